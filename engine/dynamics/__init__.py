@@ -1,0 +1,1 @@
+"""Single orbits, phase-space pictures and closed-table statistics."""

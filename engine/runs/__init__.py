@@ -1,0 +1,1 @@
+"""Large runs: scenario and run files, sweeps and clusters."""

@@ -1,0 +1,1 @@
+"""Survival of an ensemble in the open table."""

@@ -1,0 +1,1 @@
+"""What formulas and number theory say about a table. Nothing here simulates."""

@@ -1,0 +1,30 @@
+"""Tables that many tests share: the reference ones, and a strategy for any valid one."""
+
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from engine import Mushroom
+
+REFERENCE = {row["name"]: row for row in json.loads((Path(__file__).parent / "data/reference.json").read_text())}
+each_reference = pytest.mark.parametrize("name", REFERENCE)
+
+
+def reference_table(name):
+    row = REFERENCE[name]
+    return Mushroom(row["rho"], row["alpha"], row["length"], row["stem"], [row["hole"]])
+
+
+@st.composite
+def tables(draw, min_holes=0):
+    """Any table inside the limits."""
+    rho = draw(st.integers(1_000, 1_000_000).map(lambda n: f"{n}/1000000"))
+    alpha = draw(st.just("1/2") | st.integers(20, 980).map(lambda n: f"{n}/1000"))
+    length = draw(st.floats(-2, 2).map(lambda power: min(max(10**power, 0.01), 100)))
+    closed = Mushroom(rho, alpha, length, draw(st.sampled_from(["triangular", "rectangular"])), [])
+    count = draw(st.integers(min_holes, 3))
+    cuts = sorted(draw(st.lists(st.integers(0, 100), min_size=2 * count, max_size=2 * count, unique=True)))
+    ends = [closed.wall_length * (cut / 100) for cut in cuts]
+    return closed.replace(holes=list(zip(ends[::2], ends[1::2], strict=True)))
