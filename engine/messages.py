@@ -1,0 +1,40 @@
+"""Pieces of error messages that stay one short line whatever the user gave."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+
+from engine.errors import InputError
+
+_LONGEST = 60
+
+
+def printable(text: str) -> str:
+    """The text with line breaks and control characters written as escapes."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def quoted(value: object) -> str:
+    """A refused value, cut short and on one line."""
+    if isinstance(value, str):
+        return f"'{printable(value[:_LONGEST])}{'…' if len(value) > _LONGEST else ''}'"
+    try:
+        return printable(reprlib.repr(value))[:_LONGEST]
+    except ValueError:  # Python won't print an integer of thousands of digits
+        return "a huge number"
+
+
+def suggestion(word: str, allowed: Iterable[str]) -> str:
+    """The likely meaning of a misspelt word, or else all that is allowed."""
+    allowed = list(allowed)
+    close = difflib.get_close_matches(word[:_LONGEST], allowed, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"allowed are {', '.join(allowed)}"
+
+
+def parse_choice(value: object, name: str, allowed: Iterable[str]) -> str:
+    """One of the allowed words, in any letter case."""
+    allowed = list(allowed)
+    word = value.strip().lower() if isinstance(value, str) else None
+    if word is None or word not in allowed:
+        raise InputError(f"{name} must be {' or '.join(allowed)}, not {quoted(value)}")
+    return word
