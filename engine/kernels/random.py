@@ -1,0 +1,26 @@
+"""Counter-based random numbers: each is a hash of (seed, index, draw), so any one can be had at any time."""
+
+import numpy as np
+
+from engine.kernels.jit import kernel
+
+# The increment and the two multipliers of the SplitMix64 generator.
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND = np.uint64(0x94D049BB133111EB)
+
+
+@kernel(forceinline=True, cache=False)
+def _absorb(state: np.uint64, counter: int) -> np.uint64:
+    """Output number `counter` of the SplitMix64 stream that starts at `state`."""
+    bits = state + _GOLDEN + np.uint64(counter) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel(forceinline=True)
+def uniform(seed: int, index: int, draw: int) -> float:
+    """Random number `draw` of particle `index`: uniform on (0, 1), and never 0 or 1."""
+    bits = _absorb(_absorb(_absorb(np.uint64(0), seed), index), draw)
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
