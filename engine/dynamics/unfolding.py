@@ -1,0 +1,57 @@
+"""An orbit in the hat, reflected across the base walls so that it runs on in the full circle (Fig. 4)."""
+
+import numpy as np
+
+from engine.dynamics.billiard import piece_named
+from engine.dynamics.starts import mouth_corner
+from engine.kernels.mouth import times_to_mouth
+from engine.kernels.tracer import PIECE, VX, VY, T, X, Y
+from engine.stop import Stop
+from engine.table import Mushroom
+
+_LEFT_BASE, _RIGHT_BASE, _ARC, _ENTRY, _EXIT, _BREAK = range(6)
+
+
+def unfold(table: Mushroom, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The (t, x, y) of the unfolded path. Each stay in the hat begins in the real hat, and ends in a nan."""
+    t, point, event = _events(table, path, stop)
+    stop.check()
+    stay = np.maximum.accumulate(np.where(event == _EXIT, np.arange(len(event)), 0))
+
+    def since_exit(steps: np.ndarray) -> np.ndarray:
+        before = np.cumsum(steps) - steps
+        return before - before[stay]
+
+    # The copies of the hat are numbered anticlockwise, and the odd ones are mirror images.
+    steps = (event == _LEFT_BASE).astype(np.intp) - (event == _RIGHT_BASE)
+    mirrored = since_exit(steps) & 1 == 1
+    copy = since_exit(np.where(mirrored, -steps, steps))
+    stop.check()
+    point = np.where(mirrored, -point.conj(), point) * np.exp(1j * table.walls[0].z_end * copy)
+    point[event == _BREAK] = complex(np.nan, np.nan)
+    return t, point.real.copy(), point.imag.copy()
+
+
+def _events(table: Mushroom, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The time, complex position and kind of each collision in the hat and crossing of the mouth, in order."""
+    corner_x, corner_y = mouth_corner(table)
+    flights = np.diff(path[:, T], append=path[-1, T])
+    entry, leaving = np.empty((2, len(path)))
+    times_to_mouth(corner_x, corner_y, path, entry)
+    times_to_mouth(-corner_x, corner_y, path, leaving)
+    kinds = np.full(len(table.walls) + 1, -1)  # the spare slot takes the base walls that ρ = 1 lacks
+    kinds[[piece_named(table, name) for name in ("left base", "right base", "arc")]] = _LEFT_BASE, _RIGHT_BASE, _ARC
+    collision = kinds[path[:, PIECE].astype(np.intp)]
+    enters, leaves = (np.flatnonzero((delay > 0) & (delay <= flights)) for delay in (entry, leaving))
+    in_hat = np.flatnonzero(collision >= 0)
+    stop.check()
+
+    row = np.concatenate([in_hat, enters, enters, leaves])
+    delay = np.concatenate([np.zeros(len(in_hat)), entry[enters], entry[enters], leaving[leaves]])
+    crossings = np.repeat([_ENTRY, _BREAK, _EXIT], [len(enters), len(enters), len(leaves)])
+    t = path[row, T] + delay
+    order = np.argsort(t, kind="stable")
+    stop.check()
+    row, delay = row[order], delay[order]
+    point = path[row, X] + delay * path[row, VX] + 1j * (path[row, Y] + delay * path[row, VY])
+    return t[order], point, np.concatenate([collision[in_hat], crossings])[order]

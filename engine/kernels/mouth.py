@@ -1,0 +1,61 @@
+"""Crossings of the stem's mouth: the two radii from the origin to the mouth's corners (±corner_x, corner_y)."""
+
+import math
+
+import numpy as np
+
+from engine.kernels.jit import kernel
+from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, bounce, next_collision
+
+
+@kernel
+def time_to_mouth(corner_x: float, corner_y: float, x: float, y: float, vx: float, vy: float) -> float:
+    """When a line enters the stem's polygon, which may be in its past, or inf. With −corner_x: when it leaves."""
+    momentum = x * vy - y * vx
+    # Clockwise lines enter by the right radius, and anticlockwise ones by the left.
+    sense = 1.0 if momentum > 0 else -1.0
+    corner_x *= -sense
+    sweep = corner_x * vy - corner_y * vx
+    if sweep * sense <= momentum * sense:
+        return math.inf
+    share = momentum / sweep
+    return (share * corner_x - x) * vx + (share * corner_y - y) * vy
+
+
+@kernel
+def times_to_mouth(corner_x: float, corner_y: float, path: np.ndarray, times: np.ndarray) -> None:
+    for row in range(times.shape[0]):
+        times[row] = time_to_mouth(corner_x, corner_y, path[row, X], path[row, Y], path[row, VX], path[row, VY])
+
+
+@kernel
+def follow_to_mouth(
+    boundary: np.ndarray, corner_x: float, corner_y: float, states: np.ndarray, hits: np.ndarray, row: int, budget: int
+) -> int:
+    """Move each particle from `row` on, in place, to its next crossing of the mouth as `time_to_mouth` finds it.
+
+    A particle that starts on the mouth has the piece NOWHERE, and a lost one ends with t = nan. `hits` gains each
+    particle's collisions with each piece. Returns the row at which the budget ran out, or the number of rows.
+    """
+    while row < states.shape[0]:
+        piece, t = int(states[row, PIECE]), states[row, T]
+        x, y, vx, vy = states[row, X], states[row, Y], states[row, VX], states[row, VY]
+        while budget > 0:
+            budget -= 1
+            crossing = math.inf if piece == NOWHERE else time_to_mouth(corner_x, corner_y, x, y, vx, vy)
+            piece, next_x, next_y, flight = next_collision(boundary, piece, x, y, vx, vy)
+            if piece == NOWHERE:
+                t = math.nan
+                break
+            if 0 < crossing <= flight:
+                piece, x, y, t = NOWHERE, x + crossing * vx, y + crossing * vy, t + crossing
+                break
+            x, y, vx, vy = bounce(boundary, piece, next_x, next_y, vx, vy)
+            t += flight
+            hits[row, piece] += 1
+        states[row, PIECE], states[row, T] = piece, t
+        states[row, X], states[row, Y], states[row, VX], states[row, VY] = x, y, vx, vy
+        if piece != NOWHERE or budget <= 0:
+            return row + (piece == NOWHERE)
+        row += 1
+    return row

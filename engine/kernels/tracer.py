@@ -1,0 +1,173 @@
+"""The plain tracer, for any closed anticlockwise chain of straight walls and circular arcs.
+
+A boundary is an array with one row a piece. Which piece a ray meets is decided by the side on which it passes each
+corner. The two pieces that share a corner read the same sign, so no ray slips between them and no corner is padded.
+
+A state is one row (piece, x, y, vx, vy, t): a particle just after a collision. Holes are rows (piece, start, end).
+"""
+
+import math
+
+import numpy as np
+
+from engine.kernels.jit import kernel
+
+# A piece runs from A to the next row's A. N is a wall's inward normal, or the direction from an arc's centre C to its
+# middle. RADIUS is 0 for a wall, positive for a focusing arc and negative for a dispersing one.
+AX, AY, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, REFLEX_AT_A, Z_START, Z_END = range(11)
+PIECE, X, Y, VX, VY, T = range(6)
+NOWHERE = -1  # the piece of a point off the boundary
+FLYING, ESCAPED, LOST = range(3)
+
+_ROUNDING = 1e-12  # how far from 0 the flight between two pieces at their common corner can come out
+_TINY = 1e-300
+_NEARBY = 1e-6
+_TANGENT = 1e-7  # below this cos θ, sin θ is 1 to within rounding
+_CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chords of no length would never advance
+
+
+@kernel
+def next_collision(
+    boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float
+) -> tuple[int, float, float, float]:
+    """The (piece, x, y, flight) at which a ray that leaves `piece` next meets the boundary, or NOWHERE."""
+    count = boundary.shape[0]
+    following = piece + 1 if piece + 1 < count else 0
+    chord = 0.0
+    # A ray that leaves a wall has the wall's start on its left and its end on its right, whatever rounding says.
+    # On an arc that holds for an end that is nearer than the chord is long.
+    certain = math.inf
+    if piece == NOWHERE:
+        certain = -1.0
+    elif boundary[piece, RADIUS] != 0:
+        chord = -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
+        certain = min(chord * chord, _NEARBY * _NEARBY)
+
+    hit, hit_x, hit_y, flight = NOWHERE, x, y, math.inf
+    side_b = 0.0
+    for corner in range(-1, count):
+        b = corner if corner >= 0 else count - 1
+        dx, dy = boundary[b, AX] - x, boundary[b, AY] - y
+        side_a, side_b = side_b, vx * dy - vy * dx  # positive on the left
+        if b == piece and dx * dx + dy * dy <= certain:
+            side_b = max(side_b, _TINY)
+        elif b == following and dx * dx + dy * dy <= certain:
+            side_b = min(side_b, 0.0)
+        if corner < 0:
+            continue
+
+        a = b - 1 if b > 0 else count - 1
+        outward = side_a <= 0 < side_b
+        radius = boundary[a, RADIUS]
+        if radius == 0:
+            if not outward:
+                continue
+            share = side_a / (side_a - side_b)
+            at_x = boundary[a, AX] + share * (boundary[b, AX] - boundary[a, AX])
+            at_y = boundary[a, AY] + share * (boundary[b, AY] - boundary[a, AY])
+            time = (at_x - x) * vx + (at_y - y) * vy
+        else:
+            if side_b <= 0 < side_a or (a == piece and radius < 0):
+                continue
+            time = chord
+            if a != piece:
+                from_x, from_y = x - boundary[a, CX], y - boundary[a, CY]
+                offset = from_x * vy - from_y * vx
+                spread = (radius - offset) * (radius + offset)
+                if not outward:
+                    # Both ends are on one side, so the ray meets the arc only if the arc bulges across it.
+                    bulge = boundary[a, NX] * vy - boundary[a, NY] * vx
+                    if spread <= 0 or (bulge if side_a > 0 else -bulge) < boundary[a, COS_HALF_ANGLE]:
+                        continue
+                time = math.copysign(math.sqrt(max(spread, 0.0)), radius) - from_x * vx - from_y * vy
+            at_x, at_y = x + time * vx, y + time * vy
+
+        # No flight is needed to go round a convex corner. At a reflex one such a crossing is behind the particle.
+        reflex = (b == piece and boundary[b, REFLEX_AT_A] != 0) or (a == following and boundary[a, REFLEX_AT_A] != 0)
+        if (_ROUNDING if reflex else -_ROUNDING) < time < flight:
+            hit, hit_x, hit_y, flight = a, at_x, at_y, time
+    return hit, hit_x, hit_y, max(flight, 0.0)
+
+
+@kernel
+def bounce(
+    boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float
+) -> tuple[float, float, float, float]:
+    """The point put back on its piece, and the unit velocity that leaves it at the same sin θ."""
+    nx, ny, radius = boundary[piece, NX], boundary[piece, NY], boundary[piece, RADIUS]
+    if radius != 0:
+        out_x, out_y = x - boundary[piece, CX], y - boundary[piece, CY]
+        scale = 1 / math.sqrt(out_x * out_x + out_y * out_y)
+        out_x, out_y = out_x * scale, out_y * scale
+        cosine = boundary[piece, COS_HALF_ANGLE]
+        if out_x * nx + out_y * ny < cosine:  # rounding carried a grazing ray past the arc's end
+            sine = math.copysign(math.sqrt(1 - cosine * cosine), nx * out_y - ny * out_x)
+            out_x, out_y = nx * cosine - ny * sine, ny * cosine + nx * sine
+        x, y = boundary[piece, CX] + abs(radius) * out_x, boundary[piece, CY] + abs(radius) * out_y
+        nx, ny = (-out_x, -out_y) if radius > 0 else (out_x, out_y)
+    along, across = vx * ny - vy * nx, abs(vx * nx + vy * ny)
+    if radius > 0 and across < _TANGENT:
+        across = _CREEP
+    scale = 1.5 - 0.5 * (along * along + across * across)  # one Newton step to unit speed
+    return x, y, (along * ny + across * nx) * scale, (across * ny - along * nx) * scale
+
+
+@kernel
+def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: float) -> bool:
+    for hole in range(holes.shape[0]):
+        if holes[hole, 0] == piece:
+            along = (x - boundary[piece, AX]) * boundary[piece, NY] - (y - boundary[piece, AY]) * boundary[piece, NX]
+            if holes[hole, 1] <= max(along, 0.0) <= holes[hole, 2]:
+                return True
+    return False
+
+
+@kernel
+def follow(
+    boundary: np.ndarray, holes: np.ndarray, states: np.ndarray, row: int, step: int, until: float, collisions: int
+) -> tuple[int, int]:
+    """Follow the particle in `states[row]` for at most `collisions`, none of them later than `until`.
+
+    With step 1 each collision fills the next row, and with step 0 it replaces the state. Returns the number of
+    collisions made, and FLYING, ESCAPED (at the last of them) or LOST.
+    """
+    piece, t = int(states[row, PIECE]), states[row, T]
+    x, y, vx, vy = states[row, X], states[row, Y], states[row, VX], states[row, VY]
+    if piece != NOWHERE and boundary[piece, RADIUS] > 0:
+        inward = (boundary[piece, CX] - x) * vx + (boundary[piece, CY] - y) * vy
+        if inward < _TANGENT * boundary[piece, RADIUS]:  # a tangent start creeps like a tangent arrival
+            x, y, vx, vy = bounce(boundary, piece, x, y, vx, vy)
+    for made in range(collisions):
+        piece, x, y, flight = next_collision(boundary, piece, x, y, vx, vy)
+        if piece == NOWHERE:
+            return made, LOST
+        t += flight
+        if t > until:
+            return made, FLYING
+        x, y, vx, vy = bounce(boundary, piece, x, y, vx, vy)
+        row += step
+        states[row, PIECE], states[row, T] = piece, t
+        states[row, X], states[row, Y], states[row, VX], states[row, VY] = x, y, vx, vy
+        if in_hole(boundary, holes, piece, x, y):
+            return made + 1, ESCAPED
+    return collisions, FLYING
+
+
+@kernel
+def follow_all(
+    boundary: np.ndarray, holes: np.ndarray, states: np.ndarray, fates: np.ndarray, row: int, until: float, budget: int
+) -> tuple[int, int]:
+    """Bring each FLYING particle from `row` on to its last collision before `until`, and update its fate.
+
+    Returns the row at which the budget of collisions ran out, or the number of rows, and the budget left.
+    """
+    in_place = np.int64(0)  # a literal would compile `follow` a second time
+    while row < states.shape[0]:
+        if fates[row] == FLYING:
+            made, fate = follow(boundary, holes, states, row, in_place, until, budget)
+            fates[row] = fate
+            budget -= made + 1
+            if budget < 0:
+                break
+        row += 1
+    return row, budget
