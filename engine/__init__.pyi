@@ -1,6 +1,8 @@
+from .dynamics.birkhoff import birkhoff_map as birkhoff_map
 from .dynamics.orbits import trace_orbit as trace_orbit
 from .dynamics.starts import start_from_phase as start_from_phase
 from .dynamics.starts import start_from_ray as start_from_ray
+from .dynamics.sticky import sticky_image as sticky_image
 from .errors import InputError as InputError
 from .exact import parse_count as parse_count
 from .exact import parse_number as parse_number

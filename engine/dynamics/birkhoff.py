@@ -1,0 +1,65 @@
+"""The Birkhoff map (Fig. 2): the island, and where one chaotic orbit of the closed table goes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.dynamics.arguments import Range, centres, count_within, generator, parse_range, parse_shape, parse_stop
+from engine.dynamics.billiard import billiard_of
+from engine.dynamics.starts import chaotic_states, in_island
+from engine.stop import Stop
+from engine.table import Mushroom, check_table
+
+COLLISIONS_MAX = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class BirkhoffMap:
+    """Images with sin θ along the rows and z along the columns, from the first value of each range.
+
+    `island` marks the pixels whose centre is regular, and `visits` counts the orbit's collisions in each pixel.
+    """
+
+    island: np.ndarray
+    visits: np.ndarray
+    z_range: Range
+    sin_range: Range
+
+
+def birkhoff_map(
+    table: Mushroom,
+    *,
+    shape: tuple[int, int] = (300, 600),
+    z_range: Range | None = None,
+    sin_range: Range = (-1, 1),
+    collisions: int = 300_000,
+    seed: int = 0,
+    stop: Stop | None = None,
+) -> BirkhoffMap:
+    """The island and the sea in (z, sin θ), over the whole boundary unless told. Holes are closed for the orbit."""
+    billiard, stop = billiard_of(check_table(table), closed=True), parse_stop(stop)
+    rows, columns = parse_shape(shape)
+    z_range = (0.0, table.perimeter) if z_range is None else parse_range(z_range, "z_range", 0, table.perimeter)
+    sin_range = parse_range(sin_range, "sin_range", -1, 1)
+    collisions = count_within(collisions, "collisions", 0, COLLISIONS_MAX)
+    start = chaotic_states(table, 1, generator(seed))[0]
+
+    island = np.empty((rows, columns), bool)
+    along, sines, band = centres(z_range, columns), centres(sin_range, rows), max(1, 8192 // columns)
+    for first in range(0, rows, band):
+        stop.check()
+        z, sin_theta = np.meshgrid(along, sines[first : first + band])
+        island[first : first + band] = in_island(table, billiard.states(z.ravel(), sin_theta.ravel())).reshape(z.shape)
+
+    visits = np.zeros(rows * columns, np.int64)
+    for path in billiard.stretches(start, collisions, stop):
+        z, sin_theta = billiard.birkhoff(path[1:])
+        row, column = _pixel(sin_theta, sin_range, rows), _pixel(z, z_range, columns)
+        seen = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        np.add.at(visits, (row[seen] * columns + column[seen]).astype(np.intp), 1)
+    return BirkhoffMap(island, visits.reshape(rows, columns), z_range, sin_range)
+
+
+def _pixel(values: np.ndarray, span: Range, count: int) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return np.floor((values - span[0]) / (span[1] - span[0]) * count)
