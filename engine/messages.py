@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from engine.errors import InputError
 
 _LONGEST = 60
+_LONGEST_PATH = 160
 
 
 def printable(text: str) -> str:
@@ -38,3 +39,9 @@ def parse_choice(value: object, name: str, allowed: Iterable[str]) -> str:
     if word is None or word not in allowed:
         raise InputError(f"{name} must be {' or '.join(allowed)}, not {quoted(value)}")
     return word
+
+
+def quoted_path(path: object) -> str:
+    """A path on one line. A long one keeps its end, which has the file's name."""
+    text = printable(str(path))
+    return f"'{text if len(text) <= _LONGEST_PATH else '…' + text[-_LONGEST_PATH:]}'"

@@ -235,4 +235,17 @@ def _slide(holes: Holes, wall: float) -> Holes:
     if not holes or holes[-1][1] <= wall:
         return holes
     shift = min(holes[0][0], holes[-1][1] - wall)
-    return _shrink(tuple((start - shift, end - shift) for start, end in holes), wall)
+    return _reopen(_shrink(tuple((start - shift, end - shift) for start, end in holes), wall), wall)
+
+
+def _reopen(holes: Holes, wall: float) -> Holes:
+    """Widen the holes that rounding has closed, keeping them apart and on the wall."""
+    edges = [edge for hole in holes for edge in hole]
+    for index in range(1, len(edges)):
+        below = edges[index - 1]
+        edges[index] = max(edges[index], math.nextafter(below, math.inf) if index % 2 else below)
+    edges[-1] = min(edges[-1], wall)
+    for index in range(len(edges) - 1, 0, -1):
+        above = edges[index]
+        edges[index - 1] = min(edges[index - 1], math.nextafter(above, 0) if index % 2 else above)
+    return tuple(zip(edges[::2], edges[1::2], strict=True))
