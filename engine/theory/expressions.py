@@ -1,0 +1,41 @@
+"""Building and evaluating expression trees. Unlike the parser's, these builders fold nothing numerically."""
+
+from fractions import Fraction
+
+from mpmath.libmp import to_fixed
+
+from engine.exact.tree import Node, evaluate
+
+PI = Node("pi")
+
+
+def constant(value: int | Fraction) -> Node:
+    return Node("number", (), Fraction(value))
+
+
+ZERO, ONE = constant(0), constant(1)
+
+
+def call(op: str, *args: Node) -> Node:
+    return Node(op, args)
+
+
+def add(left: Node, right: Node) -> Node:
+    if left.value is not None and right.value is not None:
+        return constant(left.value + right.value)
+    return call("add", left, right)
+
+
+def subtract(left: Node, right: Node) -> Node:
+    return add(left, multiply(constant(-1), right))
+
+
+def multiply(left: Node, right: Node) -> Node:
+    if left.value is not None and right.value is not None:
+        return constant(left.value * right.value)
+    return right if left.value == 1 else left if right.value == 1 else call("mul", left, right)
+
+
+def fixed_point(node: Node, bits: int, guard_bits: int) -> int:
+    """The node's value times 2**bits, to within a unit or two. `guard_bits` must cover its cancellation."""
+    return int(to_fixed(evaluate(node, bits + guard_bits)._mpf_, bits))

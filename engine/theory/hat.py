@@ -1,0 +1,139 @@
+"""The hat as a problem in number theory: ξ = arccos(ρ)/(απ), K, and exact comparisons of a fraction with them."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from engine.exact import Exact
+from engine.exact.tree import Node
+from engine.table import check_table
+from engine.theory.budget import Budget, OutOfTime
+from engine.theory.expressions import PI, call, constant, fixed_point, multiply, subtract
+from engine.theory.identities import Prover
+
+K_BITS = 256
+_Q_IN_DOUBLES = 10**100
+_EXTRA_BITS = (256, 1024, 4096, 16384)
+_SIGNIFICANT = 2**64  # units in the last place: far above rounding, and enough for a double
+
+
+class Difference(NamedTuple):
+    """`certain` is False for a zero that holds to 4900 decimals and has no proof."""
+
+    value: Fraction
+    certain: bool = True
+
+
+@dataclass(frozen=True)
+class Hat:
+    rho: Exact
+    alpha: Exact
+
+    @property
+    def has_island(self) -> bool:
+        return self.rho.fraction != 1
+
+    @property
+    def is_half_disc(self) -> bool:
+        return self.alpha.fraction == Fraction(1, 2)
+
+    @property
+    def is_wide(self) -> bool:
+        return self.alpha.tree.approximation > Fraction(1, 2)
+
+    @property
+    def lowest_q(self) -> int:
+        """From α = ½ on, q = 1 would need ψ ≥ π/2."""
+        return 2 if self.is_half_disc or self.is_wide else 1
+
+    @cached_property
+    def half_opening(self) -> float:
+        """απ, which is M/2."""
+        return math.pi * float(self.alpha)
+
+    @cached_property
+    def border_psi(self) -> float:
+        """arccos ρ, the half-angle of the chords that touch the island."""
+        return 2 * math.asin(math.sqrt((1 - self.rho.tree.approximation) / 2))
+
+    @cached_property
+    def k_limit(self) -> float:
+        """K = απ·cot(arccos ρ)/2. Every MUPO has q²(p/q − ξ) < K, whatever its q."""
+        return self.half_opening * float(self.rho) / (2 * math.sin(self.border_psi))
+
+    def k_remainder(self, q: int) -> float:
+        """K(q, q) less K's limit: the bound on the remainder in eq. 9. It is infinite where q is too small for it."""
+        rho, sine = float(self.rho), math.sin(self.border_psi)
+        step = self.half_opening / min(q, _Q_IN_DOUBLES)
+        cos_squared = math.cos(step) ** 2
+        grown = 1 + step**2 / cos_squared
+        if step >= 1 or step >= math.cos(1) * math.sqrt((1 - rho) / rho):
+            return math.inf
+        linear = (math.tan(step) ** 2 + 4 / 3) * rho / sine + (rho / sine) ** 3 / 2
+        quadratic = grown * rho**3 / (2 * cos_squared * (1 - (rho * grown) ** 2) ** 1.5)
+        return step**2 / cos_squared * (linear + quadratic)
+
+    def precise_k_limit(self) -> Fraction:
+        """K to about `K_BITS` bits."""
+        twice = call("div", self._half_opening, call("tan", call("acos", self.rho.tree)))
+        return Fraction(self._fixed_point(twice, K_BITS), 2 ** (K_BITS + 1))
+
+    def scaled_xi(self, bits: int) -> int:
+        """ξ·2**bits, to within a unit or two."""
+        return self._fixed_point(self._xi, bits)
+
+    def proves_xi(self, value: Node, budget: Budget) -> bool:
+        """Whether ξ is proved equal to a value, which must be near it."""
+        prover, psi = Prover(self._guard_bits, budget), multiply(value, self._half_opening)
+        if prover.positives_equal(self.rho.tree, call("cos", psi)):
+            return True
+        return prover.is_zero(subtract(call("acos", self.rho.tree), psi))
+
+    def offset(self, p: int, q: int, budget: Budget) -> Difference:
+        """p/q − ξ."""
+        value = constant(Fraction(p, q))
+        return self._settle(subtract(value, self._xi), q, lambda: self.proves_xi(value, budget))
+
+    def clearance(self, p: int, q: int, budget: Budget) -> Difference:
+        """cos ψ − ρ·cos(απ/q), which is positive when the orbit can miss the stem's mouth."""
+        cos_psi, cos_step = (call("cos", multiply(constant(Fraction(n, q)), self._half_opening)) for n in (p, 1))
+        mouth, prover = multiply(self.rho.tree, cos_step), Prover(self._guard_bits, budget)
+        return self._settle(subtract(cos_psi, mouth), q, lambda: prover.positives_equal(cos_psi, mouth))
+
+    def _settle(self, difference: Node, q: int, is_proved_zero: Callable[[], bool]) -> Difference:
+        for extra in _EXTRA_BITS:
+            bits = extra + 2 * q.bit_length()
+            scaled = self._fixed_point(difference, bits)
+            if abs(scaled) > _SIGNIFICANT:
+                return Difference(Fraction(scaled, 2**bits))
+            with suppress(OutOfTime):
+                if extra == _EXTRA_BITS[0] and is_proved_zero():
+                    return Difference(Fraction(0))
+        return Difference(Fraction(0), certain=False)
+
+    def _fixed_point(self, node: Node, bits: int) -> int:
+        return fixed_point(node, bits, self._guard_bits)
+
+    @property
+    def _guard_bits(self) -> int:
+        return max(self.rho.guard_bits, self.alpha.guard_bits)
+
+    @property
+    def _half_opening(self) -> Node:
+        return multiply(self.alpha.tree, PI)
+
+    @property
+    def _xi(self) -> Node:
+        return call("div", call("acos", self.rho.tree), self._half_opening)
+
+
+def hat_of(table: object) -> Hat:
+    checked = check_table(table)
+    return _shared_hat(checked.rho, checked.alpha)
+
+
+_shared_hat = lru_cache(maxsize=256)(Hat)

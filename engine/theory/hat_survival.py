@@ -1,0 +1,120 @@
+"""The share of the starts that stay out of the stem until time t, from the three-gap theorem.
+
+    P_hat(t) = (2/Z) ∫₀^ρ (M + 2ψ) S dℓ        S = Σ max(0, gap − 2a)/M
+
+The gaps are those between N = t/(2 sin ψ) points of the rotation by 2ψ modulo M. Everything is a function of the offset
+ψ/(απ) − ξ from the island's border, where doubles are fine enough.
+
+Within a Farey cell gap − 2a is convex, so each piece of the integrand's support touches a MUPO with q ≤ N or an end of
+the range. We call those anchors, measure how far the support reaches from each, and integrate over just that.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine import limits
+from engine.errors import InputError
+from engine.messages import quoted
+from engine.table import Mushroom
+from engine.theory.hat import Hat, hat_of
+from engine.theory.measures import sea_size_of
+from engine.theory.search import MupoSet, mouth_angle, mupo_set
+from engine.theory.tails import mupo_weights, orbit_weight
+
+_BITS = 62  # the rotation runs on 64-bit integers, since its finest features are about 1/N² wide
+_NEGLIGIBLE = 3e-4  # the share of C_hat that may be left out, where there are thousands of MUPOs
+_SMALLEST_OFFSET = 1e-9  # with no island N grows without bound at the border, where the measure is this squared
+_OCTAVES = 80
+_BISECTIONS = 10
+_NODES = 32
+_TIMES_AT_ONCE = 16
+
+
+def hat_survival(table: Mushroom, times: ArrayLike) -> np.ndarray:
+    """P_hat at each time: a lower bound on P_e(t), and its limit for a triangular stem with α ≤ ½.
+
+    It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
+    """
+    hat, values = hat_of(table), _parse_times(times)
+    flat = values.ravel()
+    survival = np.zeros(len(flat))
+    if len(flat):
+        most_points = flat.max() / (2 * math.sin(hat.border_psi)) if hat.has_island else 0
+        mupos = mupo_set(hat, max(10 ** math.ceil(math.log10(most_points + 2)), 10**6))
+        for first in range(0, len(flat), _TIMES_AT_ONCE):
+            survival[first : first + _TIMES_AT_ONCE] = _integrate(hat, mupos, flat[first : first + _TIMES_AT_ONCE])
+    return (survival * 2 / sea_size_of(table)).reshape(values.shape)
+
+
+def _parse_times(times: ArrayLike) -> np.ndarray:
+    try:
+        values = np.asarray(times)
+    except ValueError:
+        values = np.array(None)
+    if values.dtype.kind not in "iuf" or not ((values >= 0) & (values <= limits.TIME_MAX)).all():
+        raise InputError(f"times must be numbers from 0 to {limits.TIME_MAX:g}, not {quoted(times)}")
+    return values.astype(float)
+
+
+def _integrate(hat: Hat, mupos: MupoSet, times: np.ndarray) -> np.ndarray:
+    sides = [_sides(hat, mupos, t) for t in times]
+    which = np.repeat(np.arange(len(times)), [side.shape[1] for side in sides])
+    anchor, room = np.concatenate(sides, axis=1)
+    t, xi = times[which], hat.scaled_xi(_BITS) % 2**_BITS
+
+    # Bisect on the logarithm of the reach, which may be any number of octaves below the room that it has.
+    too_far, within = np.zeros(len(t)), np.full(len(t), float(_OCTAVES))
+    within[_free_share(hat, xi, anchor + room, t) > 0] = 0
+    for _ in range(_BISECTIONS):
+        middle = (too_far + within) / 2
+        alive = _free_share(hat, xi, anchor + room * 2**-middle, t) > 0
+        too_far, within = np.where(alive, too_far, middle), np.where(alive, middle, within)
+    reach = room * 2**-too_far
+
+    # Squaring the nodes smooths the square root with which a rises from the border.
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    nodes = (nodes + 1) / 2
+    offset = anchor[:, None] + reach[:, None] * nodes**2
+    psi = hat.border_psi + hat.half_opening * offset
+    integrand = 2 * (hat.half_opening + psi) * np.sin(psi) * _free_share(hat, xi, offset, t[:, None])
+    pieces = hat.half_opening * abs(reach) * (integrand * nodes * weights).sum(axis=1)
+    return np.bincount(which, pieces, len(times))
+
+
+def _sides(hat: Hat, mupos: MupoSet, t: float) -> np.ndarray:
+    """Two rows: each anchor's offset, and the signed distance half way to its neighbour on one side."""
+    present = mupos.q <= t / (2 * np.sin(hat.half_opening * mupos.p / mupos.q)) + 1
+    p, q = mupos.p[present], mupos.q[present]
+    at_most = orbit_weight(hat.half_opening, p, q, 2 * hat.half_opening / q)
+    matters = np.cumsum(at_most[::-1])[::-1] > _NEGLIGIBLE * mupo_weights(hat, mupos)[present].sum()
+    order = np.argsort(mupos.offset[present])
+    ends = 0 if hat.has_island else _SMALLEST_OFFSET, (math.pi / 2 - hat.border_psi) / hat.half_opening
+    anchors = np.concatenate([ends[:1], mupos.offset[present][order], ends[1:]])
+    matters = np.concatenate([[True], matters[order], [True]])
+    kept = matters[:-1] | matters[1:]
+    low, high = anchors[:-1][kept], anchors[1:][kept]
+    return np.concatenate([[low, (high - low) / 2], [high, (low - high) / 2]], axis=1)
+
+
+def _free_share(hat: Hat, xi: int, offset: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """S, which is linear in N between whole numbers."""
+    beyond = hat.half_opening * offset
+    mouth = mouth_angle(hat.border_psi, beyond) / hat.half_opening
+    points = t / (2 * np.sin(hat.border_psi + beyond))
+    rotation = (xi + np.ldexp(offset % 1, _BITS).astype(np.int64)) % 2**_BITS | 1
+    share = sum(count * np.maximum(0, gap - mouth) for count, gap in _three_gaps(rotation, np.maximum(points, 1)))
+    return np.where(points < 1, 1 - points * np.minimum(mouth, 1), share)
+
+
+def _three_gaps(rotation: np.ndarray, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """How many gaps have each of the three lengths, by Euclid's algorithm down to the Farey neighbours of order N."""
+    gap, other_gap = rotation, 2**_BITS - rotation
+    q, other_q = np.ones_like(rotation), np.ones_like(rotation)
+    whole = np.ceil(points).astype(np.int64)
+    while (q + other_q < whole).any():
+        steps = np.minimum(gap // np.maximum(other_gap, 1), (whole - q - 1) // other_q).clip(0)
+        gap, other_gap, q, other_q = other_gap, gap - steps * other_gap, other_q, q + steps * other_q
+    counts = points - q, points - other_q, q + other_q - points
+    return list(zip(counts, (length * 2.0**-_BITS for length in (gap, other_gap, gap + other_gap)), strict=True))

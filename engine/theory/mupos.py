@@ -1,0 +1,75 @@
+"""The marginally unstable periodic orbits of a table's hat."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine import limits
+from engine.table import Mushroom
+from engine.theory.arguments import count_between
+from engine.theory.hat import Hat, hat_of
+from engine.theory.measures import sea_size_of
+from engine.theory.search import SUMMED_TO_Q, mupo_set
+from engine.theory.tails import mupo_weights
+
+
+@dataclass(frozen=True)
+class Mupo:
+    """The orbit with chords of half-angle ψ = απp/q. It is a MUPO for rho_min ≤ ρ < rho_max.
+
+    `s` and `j` are its period and rotation number in the full circle, and None unless α = ½. `c` is its term of C_hat,
+    and None without a hole. It meets the arc at `theta` = π/2 − ψ, which is `border_distance` short of arcsin ρ, in
+    intervals of φ of this `width`.
+    """
+
+    p: int
+    q: int
+    s: int | None
+    j: int | None
+    rho_min: float
+    rho_max: float
+    on_border: bool
+    c: float | None
+    theta: float
+    width: float
+    border_distance: float
+
+    @property
+    def label(self) -> str:
+        """(s, j) for a half-disc hat, and (p, q) for any other."""
+        return f"({self.p}, {self.q})" if self.s is None else f"({self.s}, {self.j})"
+
+
+def period_and_rotation(p: Any, q: Any) -> tuple[Any, Any]:
+    """s and j with j/s = p/(2q) in lowest terms. For any α, the orbit closes after s collisions with the arc."""
+    common = 2 - p % 2
+    return 2 * q // common, p // common
+
+
+def orbit_label(hat: Hat, p: int, q: int) -> str:
+    return str(period_and_rotation(p, q) if hat.is_half_disc else (p, q))
+
+
+def find_mupos(table: Mushroom, max_q: int | float | str = SUMMED_TO_Q) -> tuple[Mupo, ...]:
+    """Every MUPO with q ≤ max_q, in order of q: the coprime (p, q) with cos ψ ≤ ρ < cos ψ / cos(απ/q) (eq. 6)."""
+    hat = hat_of(table)
+    found = mupo_set(hat, count_between(max_q, "max_q", 1, limits.Q_MAX))
+    rho, beyond, step = float(hat.rho), hat.half_opening * found.offset, hat.half_opening / found.q
+    # Both ends are measured from ρ, so that rounding never puts ρ outside its interval.
+    below = 2 * np.sin(hat.border_psi + beyond / 2) * np.sin(beyond / 2)
+    above = 2 * rho * np.sin(step - found.width / 4) * np.sin(found.width / 4) / np.cos(step)
+    unknown = np.full(len(found.q), None)
+    columns = (
+        found.p,
+        found.q,
+        *(period_and_rotation(found.p, found.q) if hat.is_half_disc else (unknown, unknown)),
+        np.maximum(rho - below, 0),
+        np.where(found.p == 1, 1.0, rho + above),
+        found.on_border,
+        mupo_weights(hat, found) / sea_size_of(table) if table.holes else unknown,
+        np.pi / 2 - step * found.p,
+        found.width,
+        beyond,
+    )
+    return tuple(Mupo(*row) for row in zip(*(column.tolist() for column in columns), strict=True))

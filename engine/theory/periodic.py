@@ -1,0 +1,96 @@
+"""Counting the MUPOs of a hat whose ξ is a quadratic irrational.
+
+A fraction is a MUPO when its quality q²(p/q − ξ) is from 0 up to a threshold, which rises to K as q grows. Of the
+fractions above ξ the convergents have the lowest qualities. If the next complete quotient is ζ = (P + √D)/R, that is
+
+    R/(2√D) · (ξ − ξ′)/(p/q − ξ′)        with ξ′ the conjugate of ξ.
+
+So along the period the qualities tend to the values R/(2√D). One below K gives infinitely many MUPOs. If all are above
+it, there is a Q beyond which there are none, and the rest are checked one by one.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+
+from engine.theory.budget import Budget
+from engine.theory.hat import K_BITS, Hat
+from engine.theory.search import candidates, locate_xi
+from engine.theory.surds import Surd, last_convergents
+
+_LEAST_Q = 95  # the paper's choice, so that its example reads the same here
+_TERMS_PER_POLL = 256
+_K_ERROR = Fraction(1, 2 ** (K_BITS - 8))
+
+
+class TooClose(Exception):
+    """Two numbers that must be compared agree as far as they were computed, with no proof that they are equal."""
+
+
+@dataclass(frozen=True)
+class Period:
+    """`quality` is the least limit of q²(p/q − ξ), or the first one found below K, at the partial quotient `term`."""
+
+    start: int
+    term: int
+    index: int
+    quality: Fraction
+    is_below_k: bool
+
+
+def scan_period(hat: Hat, xi: Surd, budget: Budget) -> Period:
+    """Goes through the periodic terms that follow a convergent above ξ, and stops at the first that is below K."""
+    k = hat.precise_k_limit()
+    twice_root = 2 * Surd(0, 1, xi.radicand).approximation(K_BITS)
+    surely_below = math.ceil((k - _K_ERROR) * twice_root)
+    first, start, least = None, 0, (0, 0, 0)
+    for count, (term, top, bottom, is_periodic) in enumerate(islice(xi.quotients(), 2, None, 2), 1):
+        if count % _TERMS_PER_POLL == 0:
+            budget.check()
+        if not is_periodic:
+            continue
+        if (top, bottom) == first:
+            break
+        if first is None:
+            first, start, least = (top, bottom), 2 * count, (bottom, term, 2 * count)
+        elif bottom < least[0]:
+            least = bottom, term, 2 * count
+        if bottom < surely_below:
+            break
+    bottom, term, index = least
+    if bottom >= surely_below and bottom / twice_root <= k + _K_ERROR:
+        raise TooClose
+    return Period(start, term, index, bottom / twice_root, bottom < surely_below)
+
+
+def last_q_to_check(hat: Hat, xi: Surd, period: Period) -> int:
+    """A Q from which on every fraction above ξ has a quality over K(Q, Q)."""
+    k = hat.precise_k_limit() + _K_ERROR
+    spread = Fraction(2 * math.isqrt(xi.radicand), abs(xi.bottom))  # at most |ξ − ξ′|
+
+    def is_enough(q: int) -> bool:
+        remainder = 1.001 * hat.k_remainder(q)  # with room for its rounding
+        return remainder < 1 and (k + Fraction(remainder)) * (1 + 1 / (q * q * spread)) < period.quality
+
+    # The convergents up to Q are left to the direct check, but the argument needs all from the last of them on.
+    _, q, _, q0 = last_convergents(term for term, *_ in islice(xi.quotients(), period.start))
+    terms = (term for term, *_ in islice(xi.quotients(), period.start, None))
+    while not is_enough(q):
+        for term in islice(terms, 2):
+            q, q0 = term * q + q0, q
+    return max(q, _LEAST_Q)
+
+
+def mupos_up_to(hat: Hat, max_q: int, budget: Budget) -> list[tuple[int, int]]:
+    """The MUPOs (p, q), each settled in exact arithmetic however large q is."""
+    found = []
+    for p, q, _ in candidates(hat, locate_xi(hat, max_q, budget), max_q):
+        budget.check()
+        clearance = hat.clearance(p, q, budget)
+        if not clearance.certain:
+            budget.check()
+            raise TooClose
+        if clearance.value > 0:
+            found.append((p, q))
+    return found

@@ -1,0 +1,62 @@
+"""Bouncing balls in a rectangular stem: how the hat sends them back, and their share of the tail."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.messages import quoted
+from engine.table import Holes, Mushroom
+from engine.theory.hat import hat_of
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class ReturnBranch:
+    """The ends of a straight line of θ_out/θ_in against ω, for returns after this many collisions with the arc."""
+
+    collisions: int
+    omega: np.ndarray
+    ratio: np.ndarray
+
+
+def return_branches(table: Mushroom) -> tuple[ReturnBranch, ...]:
+    """θ_out/θ_in = 4kω − 2kρ − 1 for a nearly bouncing ball that meets the arc k times (eqs. 43 and 45), by rising ω.
+
+    ω = d/(2θ_in) lies in (0, ρ), where d is how far below the mouth the last bounce was. A negative ratio means that
+    the ball has moved to the other side of the stem.
+    """
+    if not hat_of(table).is_half_disc or table.stem != "rectangular":
+        found = f"alpha = {quoted(table.alpha.text)} with a {table.stem} stem"
+        raise InputError(f"the returns from the hat are known for alpha = 1/2 with a rectangular stem, not {found}")
+    rho = float(table.rho)
+    zeta = math.ceil(1 / rho)
+    edges = (0, rho * (rho + 1) / (2 * rho + 1), zeta * rho**2 / (2 * zeta * rho - 1), rho)
+    return tuple(
+        ReturnBranch(k, omega, 4 * k * omega - 2 * k * rho - 1)
+        for k, omega in zip((1, zeta + 1, zeta), map(np.array, pairwise(edges)), strict=True)
+        if omega[1] - omega[0] > _ROUNDING * rho
+    )
+
+
+def mean_slowdown(rho: Any) -> Any:
+    """E, the mean of |θ_in/θ_out| over the returns from a half-disc hat. ρ may be an array."""
+    zeta = np.ceil(1 / rho)
+    return ((zeta + 2) * np.log1p(2 * rho) + np.log(2 * zeta * rho - 1) / zeta) / (2 * rho * (zeta + 1))
+
+
+def stem_weight(holes: Holes, wall: Any, slowdown: Any) -> Any:
+    """Z·C_stem = 4h² + 2Σg² + (2 + 2E)D². Where the wall is too short, the holes move as in `Mushroom.refit`."""
+    below, top = holes[0][0], holes[-1][1]
+    between = sum((upper[0] - lower[1]) ** 2 for lower, upper in pairwise(holes))
+    slide = np.clip(top - wall, 0, below)
+    shrink = np.minimum(1, wall / (top - slide))
+    return 4 * (below - slide) ** 2 + 2 * between * shrink**2 + (2 + 2 * slowdown) * np.maximum(wall - top, 0) ** 2
+
+
+def has_wall_above_holes(table: Mushroom) -> bool:
+    return table.holes[-1][1] < table.wall_length * (1 - _ROUNDING)

@@ -1,0 +1,179 @@
+"""Whether a hat has no MUPOs, finitely many or infinitely many, with the proof in words."""
+
+import math
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from itertools import takewhile
+
+from engine import limits
+from engine.stop import Stop
+from engine.table import Mushroom
+from engine.theory.arguments import check_stop
+from engine.theory.budget import Budget, OutOfTime
+from engine.theory.expressions import constant
+from engine.theory.farey import partial_quotients
+from engine.theory.hat import K_BITS, Hat, hat_of
+from engine.theory.mupos import orbit_label
+from engine.theory.periodic import TooClose, last_q_to_check, mupos_up_to, scan_period
+from engine.theory.recognition import guess_xi, search_bits
+from engine.theory.search import SUMMED_TO_Q, mupo_set
+from engine.theory.surds import Surd, terms_text
+
+PROOF_SECONDS = 1.8
+_LEADING_TERMS = 16
+_ORBITS_NAMED = 6
+_BOUNCING_BALLS = "bouncing balls between the stem's parallel walls"
+_THROUGH_ORBITS = "through-orbits, which cross the stem's mouth without touching its walls (α > ½)"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`kind` is "mupo-free", "finite", "infinite" or "undecided", and `reasons` are the steps of the proof.
+
+    `continued_fraction` is that of ξ = arccos(ρ)/(απ), with its period in braces. Every q up to `checked_to` was
+    checked directly. Where the proof rests on that check, `k_bound` is K(Q, Q) of eqs. 8–9 at Q = `checked_to`.
+    `k_limit` is K's limit, and None at ρ = 1. `caveat` names the sticky orbits that eq. 6 doesn't cover, or is empty.
+    """
+
+    kind: str
+    reasons: tuple[str, ...]
+    continued_fraction: str
+    k_limit: float | None
+    k_bound: float | None = None
+    checked_to: int | None = None
+    caveat: str = ""
+
+
+def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
+    """How many MUPOs the hat has (eq. 6). Anything but "undecided" is proved, and the search ends after about 2 s."""
+    hat = hat_of(table)
+    result = hat_verdict(hat, Budget(PROOF_SECONDS, check_stop(stop)))
+    others = [_BOUNCING_BALLS] * (table.stem == "rectangular") + [_THROUGH_ORBITS] * hat.is_wide
+    if not others:
+        return result
+    caveat = f"The verdict covers the hat's MUPOs only. This table also has sticky {', and '.join(others)}."
+    return replace(result, reasons=(*result.reasons, caveat), caveat=caveat)
+
+
+def hat_verdict(hat: Hat, budget: Budget) -> Verdict:
+    try:
+        budget.check()
+        return _decide(hat, budget)
+    except OutOfTime:
+        return _undecided(hat, "The time allowed for a proof ran out before ξ was recognised.")
+
+
+def _decide(hat: Hat, budget: Budget) -> Verdict:
+    if not hat.has_island:
+        reason = "ρ = 1, so ξ = 0. The hat has no base walls, and no orbit can stay in it."
+        return Verdict("mupo-free", (reason,), terms_text([0]), None)
+    if hat.alpha.fraction is not None and hat.rho.fraction not in (None, Fraction(1, 2)):
+        return _by_niven(hat)
+    xi = guess_xi(hat, budget)
+    if xi is None:
+        digits = int(search_bits(hat) * math.log10(2))
+        return _undecided(hat, f"The first {digits} digits of ξ fit no fraction and no quadratic irrational.")
+    if not hat.proves_xi(xi.tree if isinstance(xi, Surd) else constant(xi), budget):
+        text = xi.text() if isinstance(xi, Surd) else str(xi)
+        return _undecided(hat, f"ξ matches {_short(text)} numerically, but no proof that they are equal was found.")
+    return _quadratic(hat, xi, budget) if isinstance(xi, Surd) else _rational(hat, xi)
+
+
+def _by_niven(hat: Hat) -> Verdict:
+    irrational = "ρ and α are rational and ρ is not ½ or 1, so ξ is irrational (Niven's theorem)."
+    if hat.precise_k_limit() - 1 < Fraction(1, 2 ** (K_BITS - 8)):
+        unknown = (
+            f"K tends to {hat.k_limit:.6g}, which is not above 1, so the answer depends on all of ξ's continued "
+            "fraction, and that has no period. Almost every such hat has infinitely many MUPOs."
+        )
+        return _undecided(hat, irrational, unknown)
+    endless = (
+        f"K tends to {hat.k_limit:.6g}, which is above 1. Every convergent above ξ has q²(p/q − ξ) < 1, "
+        "so all of them from some q on are MUPOs."
+    )
+    return Verdict("infinite", (irrational, endless), _leading_terms(hat), hat.k_limit)
+
+
+def _rational(hat: Hat, xi: Fraction) -> Verdict:
+    p, q = xi.as_integer_ratio()
+    last_q = max(q, math.ceil(q * Fraction(hat.k_limit * (1 + 1e-9))))
+    reasons = [
+        f"ξ = {_short(str(xi))} exactly, which puts the orbit {_short(orbit_label(hat, p, q))} on the island's border.",
+        f"Any other fraction p/q is at least 1/({_count(q)}q) from ξ, and a MUPO must be within K/q². "
+        f"So there is none beyond q = {_count(last_q)}.",
+    ]
+    checked_to = min(last_q, limits.Q_MAX)
+    reasons.append(_found(hat, _listed(hat, checked_to), checked_to))
+    return Verdict("finite", tuple(reasons), terms_text([*partial_quotients(xi)]), hat.k_limit, None, checked_to)
+
+
+def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
+    terms, k = xi.continued_fraction(), hat.k_limit
+    exact = f"ξ = {_short(xi.text())} exactly. It is a quadratic irrational, so its continued fraction is periodic."
+    try:
+        period = scan_period(hat, xi, budget)
+        if period.is_below_k:
+            endless = (
+                f"Term {period.index:,} of it, {_count(period.term)}, is in the period. At the convergents just before "
+                f"its repeats, q²(p/q − ξ) tends to {_decimal(period.quality)}. That is below K's limit, {k:.6g}, "
+                "so all of them from some q on are MUPOs."
+            )
+            return Verdict("infinite", (exact, endless), terms, k)
+        last_q = last_q_to_check(hat, xi, period)
+        found = mupos_up_to(hat, last_q, budget)
+    except OutOfTime:
+        late = "The time allowed for a proof ran out before the end of its period, or of the direct check."
+        return replace(_undecided(hat, exact, late), continued_fraction=terms)
+    except TooClose:
+        tie = "A fraction's q²(p/q − ξ) is too close to the threshold for a MUPO to tell which is larger."
+        return replace(_undecided(hat, exact, tie), continued_fraction=terms)
+    k_bound = k + hat.k_remainder(last_q)
+    none_beyond = (
+        f"From Q = {_count(last_q)} on, a MUPO needs 0 ≤ q²(p/q − ξ) < K(Q, Q) = {k_bound:.6g}. No fraction has that: "
+        f"along the period, the least value tends to {_decimal(period.quality)}."
+    )
+    reasons = exact, none_beyond, _found(hat, found, last_q)
+    return Verdict("finite" if found else "mupo-free", reasons, terms, k, k_bound, last_q)
+
+
+def _undecided(hat: Hat, *reasons: str) -> Verdict:
+    found = _found(hat, _listed(hat, SUMMED_TO_Q), SUMMED_TO_Q)
+    if not hat.has_island:
+        return Verdict("undecided", (*reasons, found), terms_text([0]), None, None, SUMMED_TO_Q)
+    return Verdict("undecided", (*reasons, found), _leading_terms(hat), hat.k_limit, None, SUMMED_TO_Q)
+
+
+def _listed(hat: Hat, max_q: int) -> list[tuple[int, int]]:
+    found = mupo_set(hat, max_q)
+    return list(zip(found.p.tolist(), found.q.tolist(), strict=True))
+
+
+def _found(hat: Hat, found: list[tuple[int, int]], max_q: int) -> str:
+    start = f"A direct check up to q = {_count(max_q)} finds"
+    if not found:
+        return f"{start} no MUPO."
+    names = [_short(orbit_label(hat, p, q)) for p, q in found[:_ORBITS_NAMED]]
+    names += ["and so on"] * (len(found) > _ORBITS_NAMED)
+    symbols = "(s, j)" if hat.is_half_disc else "(p, q)"
+    return f"{start} {len(found):,} MUPO{'s' * (len(found) > 1)}: {symbols} = {', '.join(names)}."
+
+
+def _leading_terms(hat: Hat) -> str:
+    """The terms that both ends of an interval round ξ share."""
+    scaled = hat.scaled_xi(K_BITS)
+    low, high = (partial_quotients(Fraction(scaled + error, 2**K_BITS)) for error in (-4, 4))
+    shared = [a for a, _ in takewhile(lambda pair: pair[0] == pair[1], zip(low, high, strict=False))]
+    return terms_text(shared[:_LEADING_TERMS], endless=True) if shared else f"about {round(scaled / 2**K_BITS)}"
+
+
+def _count(value: int) -> str:
+    return f"{value:,}" if value <= limits.Q_MAX else f"{Decimal(value):.3g}"
+
+
+def _decimal(value: Fraction) -> str:
+    return f"{float(value):.6g}" if float(value) else "nearly 0"
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 80 else f"{text[:38]}…{text[-38:]}"
