@@ -26,16 +26,25 @@ def count_within(value: object, name: str, low: int, high: int) -> int:
     return _within(parse_count, value, name, low, high)
 
 
+def parse_pair(value: object, name: str, form: str) -> list[Any]:
+    items = value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(items, tuple | list) or len(items) != 2:
+        raise InputError(f"{name} must be a pair {form}, not {quoted(value)}")
+    return list(items)
+
+
 def parse_range(value: object, name: str, low: float, high: float) -> Range:
     """Two different numbers from `low` to `high`, in either order."""
-    first, last = (number_within(end, f"each end of {name}", low, high) for end in _pair(value, name, "(from, to)"))
+    first, last = (
+        number_within(end, f"each end of {name}", low, high) for end in parse_pair(value, name, "(from, to)")
+    )
     if first == last:
         raise InputError(f"the two ends of {name} must differ, not both be {first!r}")
     return first, last
 
 
 def parse_shape(value: object) -> tuple[int, int]:
-    sides = _pair(value, "shape", "(rows, columns)")
+    sides = parse_pair(value, "shape", "(rows, columns)")
     rows, columns = (count_within(side, "each side of shape", 1, SIDE_MAX) for side in sides)
     return rows, columns
 
@@ -67,10 +76,3 @@ def _within(parse: Callable[[object, str], Number], value: object, name: str, lo
     if not low <= number <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {quoted(value)}")
     return number
-
-
-def _pair(value: object, name: str, form: str) -> list[Any]:
-    items = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(items, tuple | list) or len(items) != 2:
-        raise InputError(f"{name} must be a pair {form}, not {quoted(value)}")
-    return list(items)

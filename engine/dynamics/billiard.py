@@ -13,6 +13,7 @@ from engine.stop import Stop
 from engine.table import Mushroom
 
 SLICE = 1 << 16  # collisions between two looks at the stop flag, a few milliseconds
+STEP = 8 * SLICE  # collisions between two results of a stream
 
 Point = tuple[float, float]
 
@@ -105,21 +106,14 @@ class Billiard:
             start, collisions = path[-1], collisions - (len(path) - 1)
             yield path
 
-    def advance(
-        self, states: np.ndarray, fates: np.ndarray, until: float, stop: Stop, budget: float = math.inf
-    ) -> float:
-        """Bring the flying particles to their last collisions before `until`, in place.
-
-        Returns what is left of the budget of collisions. If that is negative, some particles did not get there.
-        """
-        row = 0
+    def advance(self, states: np.ndarray, fates: np.ndarray, until: float, stop: Stop) -> int:
+        """Bring the flying particles to their last collisions before `until`, in place. Returns the flights traced."""
+        row = flights = 0
         while row < len(states):
             stop.check()
-            if budget < 0:
-                return budget
             row, left = tracer.follow_all(self.boundary, self.holes, states, fates, row, until, SLICE)
-            budget -= SLICE - left
-        return max(budget, 0)
+            flights += SLICE - left
+        return flights
 
 
 def slices(count: int, stop: Stop) -> Iterator[slice]:

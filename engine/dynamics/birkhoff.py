@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.dynamics.arguments import Range, centres, count_within, generator, parse_range, parse_shape, parse_stop
 from engine.dynamics.billiard import billiard_of
-from engine.dynamics.starts import chaotic_states, in_island
+from engine.dynamics.starts import chaotic_starts, in_island
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
@@ -42,7 +42,7 @@ def birkhoff_map(
     z_range = (0.0, table.perimeter) if z_range is None else parse_range(z_range, "z_range", 0, table.perimeter)
     sin_range = parse_range(sin_range, "sin_range", -1, 1)
     collisions = count_within(collisions, "collisions", 0, COLLISIONS_MAX)
-    start = chaotic_states(table, 1, generator(seed))[0]
+    start = billiard.states(*chaotic_starts(table, 1, generator(seed)))[0]
 
     island = np.empty((rows, columns), bool)
     along, sines, band = centres(z_range, columns), centres(sin_range, rows), max(1, 8192 // columns)

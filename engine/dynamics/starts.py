@@ -51,15 +51,14 @@ def in_island(table: Mushroom, states: np.ndarray) -> np.ndarray:
     return in_hat[states[:, PIECE].astype(np.intp)] & (np.abs(momentum) > rho) & (rho < 1)
 
 
-def chaotic_states(table: Mushroom, count: int, random: np.random.Generator) -> np.ndarray:
-    """States that are uniform in (z, sin θ) outside the island."""
-    billiard, batches, found = billiard_of(table), [], 0
-    while found < count:
-        size = max(count, 1024)
-        states = billiard.states(random.uniform(0, table.perimeter, size), random.uniform(-1, 1, size))
-        batches.append(states[~in_island(table, states)])
-        found += len(batches[-1])
-    return np.concatenate(batches)[:count]
+def chaotic_starts(table: Mushroom, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The (z, sin θ) of starts that are uniform outside the island."""
+    billiard, size = billiard_of(table), max(count, 4096)
+    found = np.empty((2, 0))
+    while found.shape[1] < count:
+        starts = np.array([random.uniform(0, table.perimeter, size), random.uniform(-1, 1, size)])
+        found = np.hstack([found, starts[:, ~in_island(table, billiard.states(*starts))]])
+    return found[0, :count], found[1, :count]
 
 
 def mouth_corner(table: Mushroom) -> tuple[float, float]:

@@ -31,11 +31,12 @@ def times_to_mouth(corner_x: float, corner_y: float, path: np.ndarray, times: np
 @kernel
 def follow_to_mouth(
     boundary: np.ndarray, corner_x: float, corner_y: float, states: np.ndarray, hits: np.ndarray, row: int, budget: int
-) -> int:
+) -> tuple[int, int]:
     """Move each particle from `row` on, in place, to its next crossing of the mouth as `time_to_mouth` finds it.
 
     A particle that starts on the mouth has the piece NOWHERE, and a lost one ends with t = nan. `hits` gains each
-    particle's collisions with each piece. Returns the row at which the budget ran out, or the number of rows.
+    particle's collisions with each piece. Returns the number of rows that are finished, and what is left of the
+    budget of flights, which must be positive.
     """
     while row < states.shape[0]:
         piece, t = int(states[row, PIECE]), states[row, T]
@@ -55,7 +56,7 @@ def follow_to_mouth(
             hits[row, piece] += 1
         states[row, PIECE], states[row, T] = piece, t
         states[row, X], states[row, Y], states[row, VX], states[row, VY] = x, y, vx, vy
-        if piece != NOWHERE or budget <= 0:
-            return row + (piece == NOWHERE)
-        row += 1
-    return row
+        row += piece == NOWHERE
+        if budget <= 0:
+            break
+    return row, budget

@@ -23,8 +23,11 @@ _MARGIN = 1e-8  # covers the rounding of s in a search over 10⁷ steps
 _WIDER = 1 + 1e-14  # at ρ = 1 some gaps equal w, and rounding must not open them
 _NEWTON_STEPS = 40
 
+# Only kernels call these, and they allocate nothing, which spares much of their compile time.
+_part = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
-@kernel
+
+@_part
 def _slit(hat: Hat, u: float) -> tuple[float, float]:
     """The slit's width w as the rotation sees it, and dw/du."""
     _, border, arc, rho, rho_sine = hat
@@ -36,9 +39,9 @@ def _slit(hat: Hat, u: float) -> tuple[float, float]:
     return width * _WIDER, cos_theta / math.sqrt(depth * (2 * rho - depth))
 
 
-@kernel
+@_part
 def _cell(base: float, u: float, n: float) -> tuple[float, float, float, float]:
-    """The neighbours p/q ≤ base + u < P/Q among fractions with denominators below n, as (q, q·base − p, Q, Q·base − P)."""
+    """The neighbours p/q ≤ base + u < P/Q with denominators below n, as (q, q·base − p, Q, Q·base − P)."""
     q, above = 1.0, base - np.floor(base + u)
     if above + u < 0:
         above += 1
@@ -54,11 +57,11 @@ def _cell(base: float, u: float, n: float) -> tuple[float, float, float, float]:
     return q, above, big_q, below
 
 
-@kernel
+@_part
 def _closing(
     hat: Hat, gap: float, growth: float, u: float, w: float, slope: float, limit: float
 ) -> tuple[float, float]:
-    """The (u, w) at which the gap of length gap + growth·u, open at u, closes on the way to `limit`, or else at `limit`.
+    """The (u, w) at which the gap of length gap + growth·u, open at u, closes, or else those of `limit`.
 
     Its excess over w is convex, so Newton's method never passes the root.
     """
@@ -76,7 +79,7 @@ def _closing(
     return u, w
 
 
-@kernel
+@_part
 def _paint(row: np.ndarray, low: float, high: float, period: float, n: float) -> int:
     """Give the stay n to the blank pixels that (low, high), in pixels, meets in any period. Returns their number."""
     columns, painted = row.shape[0], 0
@@ -91,7 +94,7 @@ def _paint(row: np.ndarray, low: float, high: float, period: float, n: float) ->
     return painted
 
 
-@kernel
+@_part
 def _blank_run(row: np.ndarray, start: int, limit: int) -> tuple[int, int]:
     """The first run of blank pixels from `start` to `limit`, which is empty at `limit` if there is none."""
     while start < limit and row[start] != 0:
@@ -102,7 +105,7 @@ def _blank_run(row: np.ndarray, start: int, limit: int) -> tuple[int, int]:
     return start, end
 
 
-@kernel
+@_part
 def _paint_gaps(
     row: np.ndarray,
     base: float,
@@ -110,8 +113,12 @@ def _paint_gaps(
     points: tuple[float, float, float, float],
     sweep: tuple[float, float, float, float],
     n: float,
+    enough: int,
 ) -> int:
-    """Paint the survivors in the gaps after points first ≤ k < last, as (u, w) goes from one end of `sweep` to the other."""
+    """Paint the survivors in the gaps after the points first ≤ k < last, as (u, w) runs through `sweep`.
+
+    Returns the number of pixels painted, as soon as that is `enough`.
+    """
     first, last, gap, growth = points
     u_a, w_a, u_b, w_b = sweep
     origin, scale = view
@@ -143,6 +150,8 @@ def _paint_gaps(
             low, high = place - max(reach_a, reach_b + k * drift), place - min(clear_a, clear_b + k * drift)
             fresh = _paint(row, low * scale, high * scale, scale, n)
             painted += fresh
+            if painted >= enough:
+                return painted
             k += 1
             if fresh and not one_by_one:
                 start, end = _blank_run(row, start, end)
@@ -150,17 +159,18 @@ def _paint_gaps(
     return painted
 
 
-@kernel
+@kernel(_nrt=False)
 def paint_row(
     row: np.ndarray, hat: Hat, view: tuple[float, float], low: float, high: float, levels: np.ndarray
 ) -> None:
-    """Give each pixel of a blank row, low ≤ u ≤ high, the first of the falling `levels` that some start in it stays for."""
+    """Give each pixel of a blank row, low ≤ u ≤ high, the first of the falling `levels` that a start in it lasts."""
     base, blank = hat[0], row.shape[0]
     done, stride = -1, 1
     while blank > 0 and done < levels.shape[0] - 1:
         level = min(done + stride, levels.shape[0] - 1)
-        n, u, blank_before = levels[level], low, blank
-        while blank > 0:
+        n, u, painted = levels[level], low, 0
+        enough = blank if level == done + 1 else 1
+        while painted < enough:
             u += abs(u) * _NUDGE + 1e-30
             q, above, big_q, below = _cell(base, u, n)
             start, end = max(-above / q, low), min(-below / big_q, high)
@@ -176,9 +186,10 @@ def paint_row(
                 first, last, gap, growth = points
                 here, w, slope, there = start, w_start, slope_start, end
                 for _ in range(2):
-                    if first < last and gap + growth * here > w and start < end:
+                    if first < last and gap + growth * here > w and start < end and painted < enough:
                         closed, w_closed = _closing(hat, gap, growth, here, w, slope, there)
-                        blank -= _paint_gaps(row, base, view, points, (here, w, closed, w_closed), n)
+                        sweep = (here, w, closed, w_closed)
+                        painted += _paint_gaps(row, base, view, points, sweep, n, enough - painted)
                         if closed == there:
                             break
                     here, w, slope, there = end, w_end, slope_end, start
@@ -187,15 +198,16 @@ def paint_row(
             u = max(u, end)
             if big_q * w_end >= 1:
                 # The gaps at p/q are 1/q long, so all stay shut until just before a fraction with q < 1/w.
+                # At ρ = 1, where w = s, there is none.
                 _, _, big_q, below = _cell(base, u + abs(u) * _NUDGE + 1e-30, min(n, np.floor(1 / w_end) + 1))
-                ahead = min(-below / big_q, high)
+                ahead = min(-below / big_q, high) if hat[4] > 0 else high
                 u = max(u, ahead - 3 * (abs(ahead) * _NUDGE + 1e-30))
         # Most levels add nothing, so they are tried in growing strides. A stride that adds pixels is taken back.
-        if blank == blank_before:
+        if painted == 0:
             done, stride = level, 2 * stride
         elif level == done + 1:
-            done, stride = level, 1
+            done, stride, blank = level, 1, blank - painted
         else:
             for column in range(row.shape[0]):
                 row[column] = 0 if row[column] == n else row[column]
-            blank, stride = blank_before, (level - done + 3) // 4
+            stride = (level - done + 3) // 4

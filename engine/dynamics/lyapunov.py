@@ -1,0 +1,116 @@
+"""The largest Lyapunov exponent of the closed table, per unit time, from the tangent map."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import limits
+from engine.dynamics.arguments import count_within, generator, number_within, parse_pair, parse_start, parse_stop
+from engine.dynamics.billiard import STEP, Billiard, billiard_of
+from engine.dynamics.orbits import COLLISIONS_MAX
+from engine.dynamics.starts import chaotic_starts, in_island
+from engine.kernels.tangent import stretch
+from engine.kernels.tracer import ESCAPED, LOST, T
+from engine.stop import Stop
+from engine.table import Mushroom, check_table
+
+ORBITS = 64
+_STRETCH = 2048  # collisions of one orbit before the next has its turn
+_ALIGNED = 30  # a beam that has grown by this many factors of e has forgotten how it began
+_FIRST_BEAM = (math.sqrt(0.5), math.sqrt(0.5))
+
+
+@dataclass(frozen=True)
+class LyapunovEstimate:
+    """The `exponent` per unit time and its standard `error`, from `collisions` that took `time`, over all orbits.
+
+    `settled` is False while the beams have hardly grown, as in a very long thin stem. Until then the estimate is too
+    high by more than its error. `lost` counts orbits that left through a wall and stopped there.
+    """
+
+    exponent: float
+    error: float
+    time: float
+    collisions: int
+    settled: bool
+    lost: int
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteTimeLyapunov:
+    """At each collision time `t`, the growth rate over the last `window` (`exponent`) and since t = 0 (`running`).
+
+    Sticky episodes are dips of `exponent` to about 0. `regular` says that the start is in the island, where both tend
+    to 0. `escape_time` is when the orbit would have left the open table, or None if it would still be there.
+    """
+
+    t: np.ndarray
+    exponent: np.ndarray
+    running: np.ndarray
+    window: float
+    regular: bool
+    escape_time: float | None
+
+
+def stream_lyapunov(table: Mushroom, *, seed: int = 0, stop: Stop | None = None) -> Iterator[LyapunovEstimate]:
+    """Ever better estimates of the chaotic sea's exponent, without end, a few hundredths of a second apart.
+
+    The holes are closed. The error comes from the scatter of 64 independent orbits.
+    """
+    billiard = billiard_of(check_table(table), closed=True)
+    return _estimates(billiard, billiard.states(*chaotic_starts(table, ORBITS, generator(seed))), parse_stop(stop))
+
+
+def finite_time_lyapunov(
+    table: Mushroom, start: tuple[float, float], *, collisions: int = 5000, window: float = 30, stop: Stop | None = None
+) -> FiniteTimeLyapunov:
+    """The local exponent along the orbit of `start` = (z, sin θ), with the holes closed.
+
+    It is the orbit of `trace_orbit`, carried on past its escape. The values begin at t = `window`, which shrinks to a
+    quarter of the orbit's duration if it is longer than that.
+    """
+    billiard, stop = billiard_of(check_table(table), closed=True), parse_stop(stop)
+    state = billiard.states(*parse_start(table, *parse_pair(start, "start", "(z, sin_theta)")))
+    collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
+    window = number_within(window, "window", 1e-3, limits.TIME_MAX)
+    times, growths, beam = [np.zeros(1)], [np.zeros(1)], np.array(_FIRST_BEAM)
+    for path in billiard.stretches(state[0], collisions, stop):
+        times.append(path[1:, T])
+        growths.append(growths[-1][-1] + _growth(billiard, path, beam)[1:])
+    t, growth = np.concatenate(times), np.concatenate(growths)
+    window = min(window, float(t[-1]) / 4)
+    shown = (t >= window) & (t - window < t)
+    stop.check()
+    local = (growth[shown] - np.interp(t[shown] - window, t, growth)) / window
+    path, fate = billiard_of(table).trace(state[0], collisions, stop)
+    escape_time = float(path[-1, T]) if fate == ESCAPED else None
+    regular = bool(in_island(table, state)[0])
+    return FiniteTimeLyapunov(t[shown], local, growth[shown] / t[shown], window, regular, escape_time)
+
+
+def _growth(billiard: Billiard, path: np.ndarray, beam: np.ndarray) -> np.ndarray:
+    growth = np.empty(len(path))
+    stretch(billiard.boundary, path, beam, growth)
+    return growth
+
+
+def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[LyapunovEstimate]:
+    beams, lost = np.tile(_FIRST_BEAM, (ORBITS, 1)), np.zeros(ORBITS, bool)
+    totals, settled = np.zeros((ORBITS, 3)), False
+    while True:
+        for _ in range(STEP // (ORBITS * _STRETCH)):
+            if not settled and totals[:, 0].mean() > _ALIGNED:
+                totals[:], settled = 0, True
+            for orbit in np.flatnonzero(~lost):
+                states[orbit, T] = 0  # so that flights, which are differences of times, keep their digits
+                path, fate = billiard.trace(states[orbit], _STRETCH, stop)
+                totals[orbit] += _growth(billiard, path, beams[orbit])[-1], path[-1, T], len(path) - 1
+                states[orbit], lost[orbit] = path[-1], fate == LOST
+        growth, time, collisions = totals.T
+        exponent = growth.sum() / time.sum()
+        error = np.std(growth - exponent * time, ddof=1) / (time.mean() * math.sqrt(ORBITS))
+        yield LyapunovEstimate(
+            float(exponent), float(error), float(time.sum()), int(collisions.sum()), settled, int(lost.sum())
+        )

@@ -1,0 +1,138 @@
+"""Poincaré recurrences in the closed table: the times from one entry into the stem's polygon to the next."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import betaincinv
+
+from engine.dynamics.arguments import generator, parse_stop
+from engine.dynamics.billiard import SLICE, STEP, billiard_of
+from engine.dynamics.starts import mouth_corner
+from engine.kernels.mouth import follow_to_mouth
+from engine.kernels.tracer import NOWHERE, T
+from engine.stop import Stop
+from engine.table import Mushroom, check_table
+from engine.theory.measures import measures
+from engine.theory.mupos import find_mupos
+
+_A_DECADE = 10
+_TIMES = 10 ** (np.arange(-2 * _A_DECADE, 7 * _A_DECADE + 1) / _A_DECADE)
+_BATCH = 8192
+_ENOUGH = 30  # recurrences beyond the end of the decade over which the slope is measured
+
+
+@dataclass(frozen=True)
+class Slope:
+    """The slope on log–log axes between the two times of `window`, and its standard error."""
+
+    value: float
+    error: float
+    window: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Recurrences:
+    """`share` is the part of the `count` recurrence times that exceed `t`, with a 95% interval from `low` to `high`.
+
+    The arrays end where no recurrence is longer, so they suit log axes. `mean` ± `mean_error` (one standard error, nan
+    until there are two recurrences) is to be held against `kac_mean` = πV/(2ρ), from Kac's lemma. `measured_slope` is
+    over the last well-sampled decade, or None if there is none beyond the mean. `expected_slope` is theory's asymptote
+    as t → ∞, which the data may not have reached, or None if the times are bounded. `slope_reason` says so in a
+    sentence. `lost` counts particles that left through a wall.
+    """
+
+    t: np.ndarray
+    share: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    count: int
+    mean: float
+    mean_error: float
+    kac_mean: float
+    measured_slope: Slope | None
+    expected_slope: int | None
+    slope_reason: str
+    lost: int
+
+
+def stream_recurrences(table: Mushroom, *, seed: int = 0, stop: Stop | None = None) -> Iterator[Recurrences]:
+    """Ever better statistics of the recurrence times, without end, a few hundredths of a second apart.
+
+    The holes are closed. Each recurrence has its own start, drawn from the flow into the stem, so all are independent.
+    """
+    return _statistics(check_table(table), generator(seed), parse_stop(stop))
+
+
+def entering_states(table: Mushroom, count: int, random: np.random.Generator) -> np.ndarray:
+    """States that cross the mouth's two radii into the stem, uniform in position and in sin θ."""
+    corner_x, corner_y = mouth_corner(table)
+    place, sin = random.uniform(-1, 1, (2, count))
+    out_x, out_y, cos = corner_x / float(table.rho), corner_y / float(table.rho), np.sqrt(1 - sin * sin)
+    vx, vy = np.copysign(1, place) * (sin * out_x + cos * out_y), sin * out_y - cos * out_x
+    return np.column_stack([np.full(count, NOWHERE), place * corner_x, abs(place) * corner_y, vx, vy, np.zeros(count)])
+
+
+def _times(table: Mushroom, random: np.random.Generator, stop: Stop) -> Iterator[np.ndarray]:
+    """The recurrence times that end within each STEP flights. A long one is carried over, never cut short."""
+    boundary, corner = billiard_of(table, closed=True).boundary, mouth_corner(table)
+    hits = np.zeros((_BATCH, len(boundary)), np.int64)
+    states, row = entering_states(table, _BATCH, random), 0
+    while True:
+        ended, flights = [], 0
+        while flights < STEP:
+            stop.check()
+            if row == _BATCH:
+                states, row = entering_states(table, _BATCH, random), 0
+            first, (row, left) = row, follow_to_mouth(boundary, *corner, states, hits, row, SLICE)
+            ended.append(states[first:row, T])
+            flights += SLICE - left + row - first  # drawing a start costs about as much as a flight
+        yield np.concatenate(ended)
+
+
+def _statistics(table: Mushroom, random: np.random.Generator, stop: Stop) -> Iterator[Recurrences]:
+    kac_mean, (expected_slope, slope_reason) = measures(table).mean_return_time, _asymptote(table)
+    longer, count, lost, total, squares = np.zeros(len(_TIMES), np.int64), 0, 0, 0.0, 0.0
+    for ended in _times(table, random, stop):
+        times = np.sort(ended[~np.isnan(ended)])
+        longer += len(times) - np.searchsorted(times, _TIMES, side="right")
+        count, lost = count + len(times), lost + len(ended) - len(times)
+        total, squares = total + float(times.sum()), squares + float(np.square(times).sum())
+        mean = total / count if count else math.nan
+        seen = longer[longer > 0]
+        yield Recurrences(
+            t=_TIMES[: len(seen)].copy(),
+            share=seen / count,
+            low=betaincinv(seen, count - seen + 1, 0.025),
+            high=np.where(seen < count, betaincinv(seen + 1, np.maximum(count - seen, 1), 0.975), 1.0),
+            count=count,
+            mean=mean,
+            mean_error=math.sqrt(max(squares / count - mean**2, 0) / (count - 1)) if count > 1 else math.nan,
+            kac_mean=kac_mean,
+            measured_slope=_last_slope(longer, mean),
+            expected_slope=expected_slope,
+            slope_reason=slope_reason,
+            lost=lost,
+        )
+
+
+def _last_slope(longer: np.ndarray, mean: float) -> Slope | None:
+    last = int(np.count_nonzero(longer >= _ENOUGH)) - 1
+    first = last - _A_DECADE
+    if first < 0 or _TIMES[first] < mean:
+        return None
+    error = math.sqrt(1 / longer[last] - 1 / longer[first]) / math.log(10)
+    return Slope(math.log10(longer[last] / longer[first]), error, (float(_TIMES[first]), float(_TIMES[last])))
+
+
+def _asymptote(table: Mushroom) -> tuple[int | None, str]:
+    """Where the survival falls as t⁻ᵏ, the share of longer recurrences falls as t⁻ᵏ⁻¹."""
+    causes = ["the hat's MUPOs"] * bool(find_mupos(table)) + ["the stem's bouncing balls"] * (
+        table.stem != "triangular"
+    )
+    if causes:
+        return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}."
+    if table.rho.fraction == 1:
+        return None, "There is no island and no bouncing ball, so the recurrence times are bounded."
+    return -3, "The asymptote for long times is t⁻³, from the island's border, as there is no MUPO up to q = 10⁶."

@@ -1,0 +1,30 @@
+"""The tangent map: how a thin beam about an orbit widens."""
+
+import math
+
+import numpy as np
+
+from engine.kernels.jit import kernel
+from engine.kernels.tracer import CX, CY, PIECE, RADIUS, VX, VY, T, X, Y
+
+
+@kernel
+def stretch(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np.ndarray) -> None:
+    """Carry the unit vector `beam` along a path, in place, and fill `growth` with the log of its length at each row.
+
+    The beam is (offset across the ray, change of direction). A flight of time τ adds τ times the second to the first.
+    An arc of radius R is a lens of focal length R cos θ / 2, and a straight wall changes only signs.
+    """
+    offset, angle, total = beam[0], beam[1], 0.0
+    growth[0] = 0.0
+    for row in range(1, path.shape[0]):
+        piece = int(path[row, PIECE])
+        offset += (path[row, T] - path[row - 1, T]) * angle
+        if boundary[piece, RADIUS] != 0:
+            to_x, to_y = boundary[piece, CX] - path[row, X], boundary[piece, CY] - path[row, Y]
+            angle -= 2 * offset / (to_x * path[row, VX] + to_y * path[row, VY])
+        square = offset * offset + angle * angle
+        growth[row] = total + 0.5 * math.log(square)
+        if not 1e-60 < square < 1e60 or row == path.shape[0] - 1:
+            offset, angle, total = offset / math.sqrt(square), angle / math.sqrt(square), growth[row]
+    beam[0], beam[1] = offset, angle
