@@ -9,7 +9,8 @@ A `Node` has `.op`, `.args` (nodes) and `.value`:
 
 Every part whose value is rational is folded into one "number": `0.3484*pi` is mul(number 871/2500, pi), and
 `cos(pi/3)` and `sqrt(2)^2/4` are both number 1/2. Arithmetic on numbers is folded exactly. Any other part is folded
-when it agrees with a fraction, of at most 200 digits in its denominator, to 1000 decimals.
+when it agrees with a fraction, of at most 200 digits in its denominator, to 1000 decimals. That is no proof, so
+`.matches` lists each such part below a node, with the fraction that it was taken for.
 """
 
 import math
@@ -53,13 +54,17 @@ class Node:
     args: tuple["Node", ...] = ()
     value: Fraction | None = None
     approximation: Fraction = field(default=Fraction(0), compare=False, repr=False)
+    matches: "Matches" = field(default=(), compare=False, repr=False)
 
 
-def number(value: Fraction) -> Node:
+Matches = tuple[tuple[Node, Fraction], ...]
+
+
+def number(value: Fraction, matches: Matches = ()) -> Node:
     _check_size(value)
     if max(value.numerator.bit_length(), value.denominator.bit_length()) > _FRACTION_BITS:
         raise Refusal("it has too many digits")
-    return Node("number", (), value, value)
+    return Node("number", (), value, value, matches)
 
 
 def apply(op: str, *args: Node) -> Node:
@@ -67,6 +72,7 @@ def apply(op: str, *args: Node) -> Node:
     if (op == "div" and args[1].value == 0) or (op == "pow" and args[0].value == 0 and args[1].approximation < 0):
         raise Refusal("it divides by zero")
     _check_growth(op, args)
+    matches = tuple(match for arg in args for match in arg.matches)
     values = [arg.value for arg in args if arg.value is not None]
     if op in _OPERATORS and len(values) == len(args) and (op != "pow" or values[1].denominator == 1):
         if (
@@ -75,17 +81,18 @@ def apply(op: str, *args: Node) -> Node:
             > _FRACTION_BITS
         ):
             raise Refusal("it has too many digits")
-        return number(_OPERATORS[op](*values))
+        return number(_OPERATORS[op](*values), matches)
     ctx = _context(_BITS)
     result = _operate(ctx, op, [_to_mpf(ctx, arg.approximation) for arg in args])
     if not isinstance(result, ctx.mpf) or not ctx.isfinite(result):
         raise Refusal(f"{'a power' if op == 'pow' else op} has no real value there")
     approximation = _to_fraction(result)
+    node = Node(op, args, None, approximation, matches)
     nearest = approximation.limit_denominator(_DENOMINATOR)
     if abs(nearest - approximation) < _AGREEMENT and (nearest or not approximation or op in _CANCELLING):
-        return number(nearest)
+        return number(nearest, (*matches, (node, nearest)))
     _check_size(approximation)
-    return Node(op, args, None, approximation)
+    return node
 
 
 def evaluate(node: Node, bits: int) -> Any:
@@ -101,14 +108,21 @@ def evaluate(node: Node, bits: int) -> Any:
 
 
 def bits_lost(node: Node) -> int:
-    """How many bits cancellation costs when the node is evaluated."""
-    if node.value is not None:
-        return 0
-    error = abs(_to_fraction(evaluate(node, _BITS + 256)) / node.approximation - 1)
-    lost = max(0, _BITS + error.numerator.bit_length() - error.denominator.bit_length()) if error else 0
-    if lost > _BITS // 2:
+    """How many bits cancellation costs in the node's worst part. A part with none left could spoil the whole."""
+    ctx, losses = _context(_BITS + 256), [0]
+
+    def walk(part: Node) -> Any:
+        if part.value is not None:
+            return _to_mpf(ctx, part.value)
+        finer = _operate(ctx, part.op, [walk(arg) for arg in part.args])
+        if error := ctx.re(finer) / _to_mpf(ctx, part.approximation) - 1:
+            losses.append(_BITS + ctx.mag(error))
+        return finer
+
+    walk(node)
+    if max(losses) > _BITS // 2:
         raise Refusal("too many of its digits cancel")
-    return lost
+    return max(losses)
 
 
 def _check_size(value: Fraction) -> None:
@@ -144,6 +158,9 @@ def _operate(ctx: Any, op: str, args: list[Any]) -> Any:
 
 
 def _to_mpf(ctx: Any, value: Fraction) -> Any:
+    if value.denominator.bit_count() == 1:
+        # Exact at every precision. `bits_lost` can't see the rounding of a number that its own precision holds.
+        return ctx.ldexp(ctx.convert(value.numerator), 1 - value.denominator.bit_length())
     return ctx.fdiv(value.numerator, value.denominator)
 
 

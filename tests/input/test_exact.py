@@ -72,12 +72,26 @@ def test_a_near_miss_is_not_taken_for_a_fraction(text):
     assert parse_exact(text, "x").fraction is None
 
 
+def test_a_part_taken_for_a_fraction_is_remembered():
+    matches = parse_exact("cos(pi/3)*pi/4+sqrt(1/4)/2", "x").tree.matches
+    assert [(part.op, fraction) for part, fraction in matches] == [("cos", 0.5), ("sqrt", 0.5)]
+    assert not parse_exact("(1/3)^2+pi", "x").tree.matches
+
+
 @pytest.mark.parametrize("bits", [53, 400, 6000])
 def test_evaluation_survives_cancellation(bits):
     ctx = context(bits)
     value = parse_exact("((1e150+sqrt(2))-1e150)*(1-cos(1e-100))/sin(0.5e-100)^2", "x").evaluate(ctx)
     assert abs(value / ctx.sqrt(8) - 1) <= 2 * ctx.eps
     assert ctx.prec == bits
+
+
+@pytest.mark.parametrize(
+    "text", ["cos(1e300)", "log(1+2^-500)", "sin(1e99+1)", "atan(1/sin(acos(1-1e-299)))", "log(1+pi*1e-299)^1e-300"]
+)
+def test_no_part_is_rounded_away_at_low_precision(text):
+    exact = parse_exact(text, "x")
+    assert float(exact.evaluate(context(53))) == pytest.approx(float(exact.evaluate(context(3000))), rel=1e-15, abs=0)
 
 
 def test_threads_do_not_share_precision():
