@@ -6,7 +6,6 @@ from typing import Any
 from engine.errors import InputError
 from engine.exact import parse_count, parse_number
 from engine.messages import quoted
-from engine.stop import Stop
 
 
 def count_between(value: object, name: str, low: int, high: int) -> int:
@@ -25,9 +24,3 @@ def rising_pair(value: Any, name: str) -> tuple[float, float]:
     if len(numbers) != 2 or numbers[0] >= numbers[1]:
         raise InputError(f"{name} must be (low, high) with low < high, not {quoted(value)}")
     return numbers[0], numbers[1]
-
-
-def check_stop(stop: object) -> Stop | None:
-    if stop is not None and not isinstance(stop, Stop):
-        raise InputError(f"stop must be a Stop or None, not {quoted(stop)}")
-    return stop

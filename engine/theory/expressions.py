@@ -14,6 +14,7 @@ def constant(value: int | Fraction) -> Node:
 
 
 ZERO, ONE = constant(0), constant(1)
+HALF_PI = Node("mul", (constant(Fraction(1, 2)), PI))
 
 
 def call(op: str, *args: Node) -> Node:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from engine.exact import Exact
 from engine.exact.tree import Node
@@ -16,6 +16,7 @@ from engine.theory.expressions import PI, call, constant, fixed_point, multiply,
 from engine.theory.identities import Prover
 
 K_BITS = 256
+_MATCH_GUARD_BITS = 1200  # a folded part has left no record of its cancellation
 _Q_IN_DOUBLES = 10**100
 _EXTRA_BITS = (256, 1024, 4096, 16384)
 _SIGNIFICANT = 2**64  # units in the last place: far above rounding, and enough for a double
@@ -65,6 +66,10 @@ class Hat:
         """K = απ·cot(arccos ρ)/2. Every MUPO has q²(p/q − ξ) < K, whatever its q."""
         return self.half_opening * float(self.rho) / (2 * math.sin(self.border_psi))
 
+    def label(self, p: int, q: int) -> str:
+        """(s, j) for a half disc, and otherwise (p, q)."""
+        return str(period_and_rotation(p, q) if self.is_half_disc else (p, q))
+
     def k_remainder(self, q: int) -> float:
         """K(q, q) less K's limit: the bound on the remainder in eq. 9. It is infinite where q is too small for it."""
         rho, sine = float(self.rho), math.sin(self.border_psi)
@@ -89,9 +94,14 @@ class Hat:
     def proves_xi(self, value: Node, budget: Budget) -> bool:
         """Whether ξ is proved equal to a value, which must be near it."""
         prover, psi = Prover(self._guard_bits, budget), multiply(value, self._half_opening)
-        if prover.positives_equal(self.rho.tree, call("cos", psi)):
-            return True
-        return prover.is_zero(subtract(call("acos", self.rho.tree), psi))
+        return prover.equal(self.rho.tree, call("cos", psi)) or prover.equal(call("acos", self.rho.tree), psi)
+
+    def unproved_match(self, budget: Budget) -> Fraction | None:
+        """A fraction that the parser took a part of ρ or α for, from its digits alone, if there is one."""
+        for part, fraction in self.rho.tree.matches + self.alpha.tree.matches:
+            if not Prover(_MATCH_GUARD_BITS, budget).equal(part, constant(fraction)):
+                return fraction
+        return None
 
     def offset(self, p: int, q: int, budget: Budget) -> Difference:
         """p/q − ξ."""
@@ -102,7 +112,7 @@ class Hat:
         """cos ψ − ρ·cos(απ/q), which is positive when the orbit can miss the stem's mouth."""
         cos_psi, cos_step = (call("cos", multiply(constant(Fraction(n, q)), self._half_opening)) for n in (p, 1))
         mouth, prover = multiply(self.rho.tree, cos_step), Prover(self._guard_bits, budget)
-        return self._settle(subtract(cos_psi, mouth), q, lambda: prover.positives_equal(cos_psi, mouth))
+        return self._settle(subtract(cos_psi, mouth), q, lambda: prover.equal(cos_psi, mouth))
 
     def _settle(self, difference: Node, q: int, is_proved_zero: Callable[[], bool]) -> Difference:
         for extra in _EXTRA_BITS:
@@ -131,9 +141,12 @@ class Hat:
         return call("div", call("acos", self.rho.tree), self._half_opening)
 
 
+def period_and_rotation(p: Any, q: Any) -> tuple[Any, Any]:
+    """s and j with j/s = p/(2q) in lowest terms. For any α, the orbit closes after s collisions with the arc."""
+    common = 2 - p % 2
+    return 2 * q // common, p // common
+
+
 def hat_of(table: object) -> Hat:
     checked = check_table(table)
-    return _shared_hat(checked.rho, checked.alpha)
-
-
-_shared_hat = lru_cache(maxsize=256)(Hat)
+    return Hat(checked.rho, checked.alpha)

@@ -4,6 +4,7 @@ Numerical values only suggest which terms might cancel; each suggestion is then 
 False means "unequal, or beyond these methods".
 """
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,8 @@ from functools import reduce
 
 from engine.exact.tree import Node
 from engine.theory.budget import Budget
-from engine.theory.expressions import ONE, PI, ZERO, add, call, constant, fixed_point, multiply, subtract
+from engine.theory.expressions import HALF_PI, ONE, PI, ZERO, add, call, constant, fixed_point, multiply, subtract
+from engine.theory.rewriting import Rewriter, split_multiples
 from engine.theory.separation import algebraic_is_zero, exponent_of
 
 _BITS = 256
@@ -19,7 +21,6 @@ _TERMS_MAX = 2000
 _POWER_MAX = 32
 _SHIFT = 120  # angles that differ by a multiple of π/120 are collected together
 _DENOMINATOR_MAX = 10**4
-_HALF_PI = multiply(constant(Fraction(1, 2)), PI)
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,25 @@ class Prover:
         self._guard_bits = guard_bits
         self._budget = budget
 
-    def positives_equal(self, left: Node, right: Node) -> bool:
-        """Compares the squares too, which removes an outer square root."""
-        return self.is_zero(subtract(left, right)) or self.is_zero(subtract(_square(left), _square(right)))
+    def equal(self, left: Node, right: Node) -> bool:
+        """For two values that are not of opposite signs. Comparing the squares too removes an outer square root."""
+        rewriter = Rewriter(self._guard_bits, self._budget)
+        difference = subtract(left, right)
+        for node in (difference, subtract(_square(left), _square(right))):
+            if self._is_zero(node) or ((plain := rewriter.rewrite(node)) != node and self._is_zero(plain)):
+                return True
+        plain = rewriter.rewrite(difference)
+        return any(self._is_zero_angle(angle, rewriter) for angle in (plain, multiply(plain, PI)))
 
-    def is_zero(self, node: Node) -> bool:
+    def _is_zero_angle(self, angle: Node, rewriter: Rewriter) -> bool:
+        """A sum of arccosines is zero if a multiple of it is less than a turn and has the cosine 1."""
+        multiples, _ = split_multiples(angle, "acos")
+        whole = multiply(constant(math.lcm(*(n.denominator for n in multiples.values()))), angle)
+        if not multiples or abs(fixed_point(whole, _BITS, self._guard_bits)) > 2**_BITS:
+            return False
+        return self._is_zero(subtract(rewriter.rewrite(call("cos", whole)), ONE))
+
+    def _is_zero(self, node: Node) -> bool:
         try:
             if self._cancels(self._expand(node)[0]):
                 return True
@@ -66,11 +81,13 @@ class Prover:
             case "cos", (angle,):
                 return [_Term(angle=angle)], one
             case "sin", (angle,):
-                return [_Term(angle=subtract(angle, _HALF_PI))], one
+                return [_Term(angle=subtract(angle, HALF_PI))], one
             case "tan", (angle,):
                 return self._expand(call("div", call("sin", angle), call("cos", angle)))
-            case "asin", (value,):
-                return self._expand(subtract(_HALF_PI, call("acos", value)))
+            case "acos", (value,):
+                turn = self._guess_multiple(node, _DENOMINATOR_MAX)
+                if turn is not None and self.equal(value, call("cos", angle := multiply(constant(turn), PI))):
+                    return self._expand(angle)
             case "neg", (value,):
                 return self._expand(subtract(ZERO, value))
             case "sub", (left, right):
@@ -111,11 +128,14 @@ class Prover:
         return angle, Fraction(0)
 
     def _multiple_of_pi(self, angle: Node, denominator_max: int) -> Fraction | None:
+        guess = self._guess_multiple(angle, denominator_max)
+        return guess if guess is not None and self._is_zero(subtract(angle, multiply(constant(guess), PI))) else None
+
+    def _guess_multiple(self, angle: Node, denominator_max: int) -> Fraction | None:
         self._budget.check()
         value = Fraction(fixed_point(call("div", angle, PI), _BITS, self._guard_bits), 2**_BITS)
         guess = value.limit_denominator(denominator_max)
-        close = abs(guess - value) * 2 ** (_BITS // 2) < 1
-        return guess if close and self.is_zero(subtract(angle, multiply(constant(guess), PI))) else None
+        return guess if abs(guess - value) * 2 ** (_BITS // 2) < 1 else None
 
     def _as_algebraic(self, node: Node) -> Node | None:
         """The same value in radicals and cosines of rational multiples of π, if it has that form."""

@@ -14,8 +14,7 @@ from engine.messages import quoted
 from engine.table import Mushroom
 from engine.theory.arguments import count_between, rising_pair
 from engine.theory.farey import simplest_fractions
-from engine.theory.hat import Hat
-from engine.theory.mupos import period_and_rotation
+from engine.theory.hat import Hat, period_and_rotation
 from engine.theory.search import mupo_set
 
 _BITS = 128

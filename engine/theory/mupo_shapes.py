@@ -10,8 +10,8 @@ from engine.errors import InputError
 from engine.messages import quoted
 from engine.table import Mushroom
 from engine.theory.arguments import count_between, rising_pair
-from engine.theory.hat import hat_of
-from engine.theory.mupos import Mupo, period_and_rotation
+from engine.theory.hat import hat_of, period_and_rotation
+from engine.theory.mupos import Mupo
 from engine.theory.search import SUMMED_TO_Q, mupo_set
 
 _LIMIT_MAX = 10**6

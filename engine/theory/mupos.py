@@ -1,14 +1,13 @@
 """The marginally unstable periodic orbits of a table's hat."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from engine import limits
 from engine.table import Mushroom
 from engine.theory.arguments import count_between
-from engine.theory.hat import Hat, hat_of
+from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.measures import sea_size_of
 from engine.theory.search import SUMMED_TO_Q, mupo_set
 from engine.theory.tails import mupo_weights
@@ -39,16 +38,6 @@ class Mupo:
     def label(self) -> str:
         """(s, j) for a half-disc hat, and (p, q) for any other."""
         return f"({self.p}, {self.q})" if self.s is None else f"({self.s}, {self.j})"
-
-
-def period_and_rotation(p: Any, q: Any) -> tuple[Any, Any]:
-    """s and j with j/s = p/(2q) in lowest terms. For any α, the orbit closes after s collisions with the arc."""
-    common = 2 - p % 2
-    return 2 * q // common, p // common
-
-
-def orbit_label(hat: Hat, p: int, q: int) -> str:
-    return str(period_and_rotation(p, q) if hat.is_half_disc else (p, q))
 
 
 def find_mupos(table: Mushroom, max_q: int | float | str = SUMMED_TO_Q) -> tuple[Mupo, ...]:

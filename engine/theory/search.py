@@ -16,7 +16,7 @@ from engine.theory.farey import Approximant, upper_approximants
 from engine.theory.hat import Hat
 
 SUMMED_TO_Q = 10**6
-_PROOF_SECONDS = 0.5
+TIE_SECONDS = 0.5
 _NEAR_TIE = 1e-5
 
 
@@ -77,7 +77,7 @@ def mouth_angle(border_psi: float | np.ndarray, beyond: np.ndarray) -> np.ndarra
 def mupo_set(hat: Hat, max_q: int) -> MupoSet:
     if not hat.has_island:
         return MupoSet(*(np.empty(0, kind) for kind in (np.int64, np.int64, float, float, bool)))
-    budget = Budget(_PROOF_SECONDS)
+    budget = Budget(TIE_SECONDS)
     xi = locate_xi(hat, max_q, budget)
     found = candidates(hat, xi, max_q)
     p, q = np.array([fraction[:2] for fraction in found], np.int64).reshape(-1, 2).T

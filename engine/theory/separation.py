@@ -91,6 +91,8 @@ def _enclose(node: Node, bits: int, budget: Budget) -> Any:
         return libmpi.mpi_cos(libmpi.mpi_mul(args[0], libmpi.mpi_pi(bits), bits), bits)
     power = exponent_of(node)
     assert power is not None
+    if power.denominator > 1 and libmp.mpf_sign(args[0][0]) <= 0:
+        return libmp.fninf, libmp.finf
     # mpmath's roots are good to a unit or so in the last place, so step outwards from more places.
     root = [
         libmp.mpf_perturb(libmp.mpf_nthroot(end, power.denominator, bits + 32), outwards, bits, side)

@@ -58,5 +58,5 @@ def stem_weight(holes: Holes, wall: Any, slowdown: Any) -> Any:
     return 4 * (below - slide) ** 2 + 2 * between * shrink**2 + (2 + 2 * slowdown) * np.maximum(wall - top, 0) ** 2
 
 
-def has_wall_above_holes(table: Mushroom) -> bool:
-    return table.holes[-1][1] < table.wall_length * (1 - _ROUNDING)
+def has_wall_above_holes(holes: Holes, wall: float) -> bool:
+    return bool(holes[-1][1] < wall * (1 - _ROUNDING))

@@ -54,6 +54,6 @@ def tail_constants(table: Mushroom) -> TailConstants:
     if table.stem == "rectangular":
         slowdown = mean_slowdown(float(table.rho)) if hat.is_half_disc else 0
         c_stem = float(stem_weight(table.holes, table.wall_length, slowdown)) / sea
-        if not hat.is_half_disc and has_wall_above_holes(table):
+        if not hat.is_half_disc and has_wall_above_holes(table.holes, table.wall_length):
             notes.append(_UNKNOWN_RETURNS)
     return TailConstants(c_hat, c_stem, c_hat + c_stem, bool(notes), " ".join(notes))

@@ -7,20 +7,19 @@ from fractions import Fraction
 from itertools import takewhile
 
 from engine import limits
+from engine.dynamics.arguments import parse_stop
 from engine.stop import Stop
 from engine.table import Mushroom
-from engine.theory.arguments import check_stop
 from engine.theory.budget import Budget, OutOfTime
 from engine.theory.expressions import constant
 from engine.theory.farey import partial_quotients
 from engine.theory.hat import K_BITS, Hat, hat_of
-from engine.theory.mupos import orbit_label
 from engine.theory.periodic import TooClose, last_q_to_check, mupos_up_to, scan_period
 from engine.theory.recognition import guess_xi, search_bits
 from engine.theory.search import SUMMED_TO_Q, mupo_set
 from engine.theory.surds import Surd, terms_text
 
-PROOF_SECONDS = 1.8
+_PROOF_SECONDS = 1.8
 _LEADING_TERMS = 16
 _ORBITS_NAMED = 6
 _BOUNCING_BALLS = "bouncing balls between the stem's parallel walls"
@@ -47,8 +46,12 @@ class Verdict:
 
 def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
     """How many MUPOs the hat has (eq. 6). Anything but "undecided" is proved, and the search ends after about 2 s."""
-    hat = hat_of(table)
-    result = hat_verdict(hat, Budget(PROOF_SECONDS, check_stop(stop)))
+    hat, stop = hat_of(table), parse_stop(stop)
+    stop.check()
+    try:
+        result = _decide(hat, Budget(_PROOF_SECONDS, stop))
+    except OutOfTime:
+        result = _undecided(hat, "The time allowed for a proof ran out before ξ was recognised.")
     others = [_BOUNCING_BALLS] * (table.stem == "rectangular") + [_THROUGH_ORBITS] * hat.is_wide
     if not others:
         return result
@@ -56,15 +59,12 @@ def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
     return replace(result, reasons=(*result.reasons, caveat), caveat=caveat)
 
 
-def hat_verdict(hat: Hat, budget: Budget) -> Verdict:
-    try:
-        budget.check()
-        return _decide(hat, budget)
-    except OutOfTime:
-        return _undecided(hat, "The time allowed for a proof ran out before ξ was recognised.")
-
-
 def _decide(hat: Hat, budget: Budget) -> Verdict:
+    if (match := hat.unproved_match(budget)) is not None:
+        unproved = (
+            f"A part of ρ or α matches {_short(str(match))} numerically, but no proof that they are equal was found."
+        )
+        return _undecided(hat, f"{unproved} If they are, type that number in its place.")
     if not hat.has_island:
         reason = "ρ = 1, so ξ = 0. The hat has no base walls, and no orbit can stay in it."
         return Verdict("mupo-free", (reason,), terms_text([0]), None)
@@ -99,8 +99,8 @@ def _rational(hat: Hat, xi: Fraction) -> Verdict:
     p, q = xi.as_integer_ratio()
     last_q = max(q, math.ceil(q * Fraction(hat.k_limit * (1 + 1e-9))))
     reasons = [
-        f"ξ = {_short(str(xi))} exactly, which puts the orbit {_short(orbit_label(hat, p, q))} on the island's border.",
-        f"Any other fraction p/q is at least 1/({_count(q)}q) from ξ, and a MUPO must be within K/q². "
+        f"ξ = {_short(str(xi))} exactly, which puts the orbit {_short(hat.label(p, q))} on the island's border.",
+        "Any other fraction p/q is at least 1/(bq) from ξ = a/b, and a MUPO must be within K/q². "
         f"So there is none beyond q = {_count(last_q)}.",
     ]
     checked_to = min(last_q, limits.Q_MAX)
@@ -139,9 +139,8 @@ def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
 
 def _undecided(hat: Hat, *reasons: str) -> Verdict:
     found = _found(hat, _listed(hat, SUMMED_TO_Q), SUMMED_TO_Q)
-    if not hat.has_island:
-        return Verdict("undecided", (*reasons, found), terms_text([0]), None, None, SUMMED_TO_Q)
-    return Verdict("undecided", (*reasons, found), _leading_terms(hat), hat.k_limit, None, SUMMED_TO_Q)
+    k_limit = hat.k_limit if hat.has_island else None
+    return Verdict("undecided", (*reasons, found), _leading_terms(hat), k_limit, None, SUMMED_TO_Q)
 
 
 def _listed(hat: Hat, max_q: int) -> list[tuple[int, int]]:
@@ -153,7 +152,7 @@ def _found(hat: Hat, found: list[tuple[int, int]], max_q: int) -> str:
     start = f"A direct check up to q = {_count(max_q)} finds"
     if not found:
         return f"{start} no MUPO."
-    names = [_short(orbit_label(hat, p, q)) for p, q in found[:_ORBITS_NAMED]]
+    names = [_short(hat.label(p, q)) for p, q in found[:_ORBITS_NAMED]]
     names += ["and so on"] * (len(found) > _ORBITS_NAMED)
     symbols = "(s, j)" if hat.is_half_disc else "(p, q)"
     return f"{start} {len(found):,} MUPO{'s' * (len(found) > 1)}: {symbols} = {', '.join(names)}."

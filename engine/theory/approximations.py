@@ -1,0 +1,69 @@
+"""The best fractions above ξ, and how near each comes to being a MUPO."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import limits
+from engine.table import Mushroom
+from engine.theory.arguments import count_between
+from engine.theory.budget import Budget
+from engine.theory.farey import Approximant, upper_runs
+from engine.theory.hat import hat_of
+from engine.theory.search import SUMMED_TO_Q, TIE_SECONDS, locate_xi, mupo_set
+
+_RUN_MAX = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Approximations:
+    """Parallel arrays in order of q. A fraction that is not a convergent is an intermediate convergent.
+
+    `quality` is q²(p/q − ξ), which for a MUPO is below `k_limit`. `k_bound` is K(q, q) of eqs. 8–9, and infinite where
+    q is too small for that bound. `complete` is False if a run of hundreds of intermediate convergents was thinned.
+    """
+
+    p: np.ndarray
+    q: np.ndarray
+    quality: np.ndarray
+    is_convergent: np.ndarray
+    is_mupo: np.ndarray
+    k_bound: np.ndarray
+    k_limit: float | None
+    complete: bool
+
+
+def approximations(table: Mushroom, *, max_q: int | float | str = SUMMED_TO_Q) -> Approximations:
+    """The convergents and intermediate convergents p/q ≥ ξ with q ≤ max_q. There are none at ρ = 1.
+
+    While K ≤ 1 every MUPO is among them.
+    """
+    hat, max_q = hat_of(table), count_between(max_q, "max_q", 1, limits.Q_MAX)
+    if not hat.has_island:
+        return Approximations(*(np.empty(0, kind) for kind in (int, int, float, bool, bool, float)), None, True)
+    xi, mupos = locate_xi(hat, max_q, Budget(TIE_SECONDS)), mupo_set(hat, max_q)
+    orbits = set(zip(mupos.p.tolist(), mupos.q.tolist(), strict=True))
+    runs = list(upper_runs(xi.value, max_q))
+    found: list[tuple[Approximant, bool]] = []
+    for run in runs:
+        of_mupos = (mupos.q - run.first.q) // run.step.q
+        found += [(run.at(c), c == run.length) for c in _steps(run.length_to(max_q), of_mupos)]
+    return Approximations(
+        p=np.array([fraction.p for fraction, _ in found], np.int64),
+        q=np.array([fraction.q for fraction, _ in found], np.int64),
+        quality=np.array([fraction.q**2 * xi.offset(fraction) for fraction, _ in found], float),
+        is_convergent=np.array([is_last for _, is_last in found], bool),
+        is_mupo=np.array([fraction[:2] in orbits for fraction, _ in found], bool),
+        k_bound=np.array([hat.k_limit + hat.k_remainder(fraction.q) for fraction, _ in found], float),
+        k_limit=hat.k_limit,
+        complete=all(run.length_to(max_q) <= _RUN_MAX for run in runs),
+    )
+
+
+def _steps(length: int, wanted: np.ndarray) -> list[int]:
+    """1 to length. Of a long run, the wanted steps and a choice that is densest at the ends, where quality is least."""
+    if length <= _RUN_MAX:
+        return list(range(1, length + 1))
+    from_end = np.geomspace(1, length, _RUN_MAX // 2).round().astype(np.int64)
+    steps = np.unique(np.concatenate([from_end, length + 1 - from_end, wanted]))
+    return steps[(steps >= 1) & (steps <= length)].tolist()

@@ -1,0 +1,96 @@
+"""The tail's constants as functions of ρ."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from engine import limits
+from engine.dynamics.arguments import parse_stop
+from engine.errors import InputError
+from engine.stop import Stop
+from engine.table import Mushroom
+from engine.theory.arguments import count_between
+from engine.theory.farey import upper_approximants
+from engine.theory.hat import Hat, hat_of
+from engine.theory.intervals import mupo_intervals, parse_rho_range
+from engine.theory.measures import sea_size
+from engine.theory.search import SUMMED_TO_Q, mouth_angle
+from engine.theory.stem import has_wall_above_holes, mean_slowdown, stem_weight
+from engine.theory.tails import orbit_weight
+
+_POINTS_MAX = 20_000
+_ORBITS_PER_POINT = 150  # near ρ = 1 a point costs thousands of orbits, but the curve is smooth there
+_FEWEST_POINTS = 16
+_BESIDE = 4e-15  # clear of the rounding of cos ψ
+_BITS = 128
+
+
+@dataclass(frozen=True, eq=False)
+class TailLandscape:
+    """Parallel arrays by rising ρ, to be joined by straight lines. Two nearly equal values of ρ are a jump."""
+
+    rho: np.ndarray
+    c_hat: np.ndarray
+    c_stem: np.ndarray
+    c_is_lower_bound: bool
+
+
+def tail_landscape(
+    table: Mushroom, *, rho_range: tuple[float, float] | None = None, points: int = 1200, stop: Stop | None = None
+) -> TailLandscape:
+    """C_hat and C_stem at up to `points` values of ρ, with the table's α, stem and holes.
+
+    C_hat jumps where an orbit becomes a MUPO, in peaks that an even grid would miss. So half of the points lie on both
+    sides of the jumps of lowest q, and a narrower range shows higher q. Holes move as in `Mushroom.refit`.
+    """
+    hat, stop = hat_of(table), parse_stop(stop)
+    low, high = parse_rho_range((0, 1) if rho_range is None else rho_range)
+    points = count_between(points, "points", _FEWEST_POINTS, _POINTS_MAX)
+    if not table.holes:
+        raise InputError("the table must have a hole for its tail to be drawn: with none, C is undefined")
+    rho = _grid(hat, low, high, points)
+    wall, perimeter = _lengths(table, rho)
+    sea = sea_size(rho, float(table.alpha), perimeter)
+    c_hat = np.empty(len(rho))
+    for i, value in enumerate(rho.tolist()):
+        stop.check()
+        c_hat[i] = _hat_weight(hat, value) / sea[i]
+    if table.stem != "rectangular":
+        return TailLandscape(rho, c_hat, np.zeros(len(rho)), hat.is_wide)
+    c_stem = stem_weight(table.holes, wall, mean_slowdown(rho) if hat.is_half_disc else 0) / sea
+    unknown_returns = not hat.is_half_disc and has_wall_above_holes(table.holes, wall.max())
+    return TailLandscape(rho, c_hat, c_stem, hat.is_wide or unknown_returns)
+
+
+def _grid(hat: Hat, low: float, high: float, points: int) -> np.ndarray:
+    top = min(high, float(limits.RHO_MAX))
+    # A hat has about 10K MUPOs up to q = 10⁶.
+    orbits = 10 * np.mean(hat.half_opening / (2 * np.tan(np.arccos(np.linspace(low, top, points)))))
+    points = max(_FEWEST_POINTS, int(points * min(1, _ORBITS_PER_POINT / orbits)))
+    jumps = mupo_intervals(hat.alpha, (low, high), limit=points // 4).rho_min
+    sides = np.concatenate([jumps - _BESIDE, jumps + _BESIDE])
+    sides = sides[(sides > low) & (sides < top)]
+    return np.unique(np.concatenate([np.linspace(low, top, points - len(sides) - 1), sides, [high]]))
+
+
+def _lengths(table: Mushroom, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The stem's right wall and the perimeter."""
+    angle = math.pi * float(table.alpha)
+    half_width, height = rho * math.sin(angle), table.length + np.maximum(rho * math.cos(angle), 0)
+    wall, foot = (height, 2 * half_width) if table.stem == "rectangular" else (np.hypot(height, half_width), 0)
+    return wall, 2 * (angle + 1 - rho + wall) + foot
+
+
+def _hat_weight(hat: Hat, rho: float) -> float:
+    """Z·C_hat in doubles, which is ten times as quick as the exact search and as good except on a border."""
+    if rho == 1:
+        return 0.0
+    border_psi = math.acos(rho)
+    xi = Fraction(int(math.ldexp(border_psi / hat.half_opening, _BITS)) - 1, 2**_BITS)
+    found = upper_approximants(xi, hat.half_opening / (2 * math.tan(border_psi)), SUMMED_TO_Q)
+    p, q, excess = np.array(found, float).reshape(-1, 3).T
+    step = hat.half_opening / q
+    width = 2 * (step - mouth_angle(border_psi, step * excess / 2.0**_BITS))
+    return float(orbit_weight(hat.half_opening, p, q, width)[(width > 0) & (q >= hat.lowest_q)].sum())

@@ -1,0 +1,124 @@
+"""Finding a MUPO-free ρ near a given one.
+
+The MUPO-free ξ form a Cantor set. Walking across the MUPOs' intervals finds its nearest point on each side, to within
+rounding. Just above a fraction near that point lies [its terms, {m, 1}], whose later convergents all have qualities
+near 1. Doubles only propose such values: the one that is returned has passed the verdict.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from engine import limits
+from engine.dynamics.arguments import parse_stop
+from engine.errors import InputError
+from engine.messages import quoted
+from engine.stop import Stop
+from engine.table import Mushroom
+from engine.theory.budget import Budget
+from engine.theory.design import rho_text
+from engine.theory.farey import partial_quotients, upper_approximants
+from engine.theory.hat import Hat, hat_of
+from engine.theory.search import TIE_SECONDS
+from engine.theory.surds import Surd, last_convergents
+from engine.theory.verdict import verdict
+
+_ORDER = 2**13
+_PERIOD_TERMS = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50, 100, 200, 500, 1000, 2000, 5000, 20000)
+_STEP = 1e-12  # past the end of an interval, and its rounding
+_SLACK = 5e-5  # how much further from ρ a shorter expression may be
+_TRIES = 12
+_NUDGE = Fraction(1, 2**200)  # keeps a double from being a fraction of low q
+
+
+def nearest_mupo_free(table: Mushroom, *, stop: Stop | None = None) -> str:
+    """A ρ, as exact text, that is proved MUPO-free and at most about 10⁻⁴ further than the nearest such ρ.
+
+    Raises InputError where one orbit is a MUPO from below ρ all the way up to 1: at α = ½, from 1/√2 on.
+    """
+    hat, stop = hat_of(table), parse_stop(stop)
+    if hat.has_island:
+        _check_below_last(hat)
+    if verdict(table, stop=stop).kind == "mupo-free":
+        return hat.rho.text
+    stop.check()
+    for text in _proposals(hat, stop)[:_TRIES]:
+        if verdict(Mushroom(text, hat.alpha, holes=[]), stop=stop).kind == "mupo-free":
+            return text
+    raise InputError(
+        f"no rho near {quoted(hat.rho.text)} could be written in {limits.EXPRESSION_MAX} characters and proved "
+        f"MUPO-free at alpha = {quoted(hat.alpha.text)}; try a shorter alpha"
+    )
+
+
+def _check_below_last(hat: Hat) -> None:
+    if hat.offset(1, hat.lowest_q, Budget(TIE_SECONDS)).value >= 0:
+        last = "1/√2 = " * hat.is_half_disc + f"{math.cos(hat.half_opening / hat.lowest_q):.6f}"
+        raise InputError(
+            f"no rho near {quoted(hat.rho.text)} is MUPO-free: the orbit {hat.label(1, hat.lowest_q)} is a MUPO for "
+            f"every rho from {last} up to, but not including, 1"
+        )
+
+
+def _proposals(hat: Hat, stop: Stop) -> list[str]:
+    """Values of ρ with no MUPO of low q: first the shortest of the nearest, and then the rest by distance."""
+    xi = hat.border_psi / hat.half_opening
+    edges = [edge for upwards in (True, False) if (edge := _free_edge(hat, xi, upwards, stop)) is not None]
+    found = []
+    for head in {head for edge in edges for head in _heads_below(Fraction(edge))}:
+        stop.check()
+        for term in _PERIOD_TERMS:
+            surd = Surd.from_terms(head, (term, 1))
+            value = float(surd.approximation())
+            if _is_allowed(hat, value) and _covering(hat, value) is None:
+                found.append((abs(math.cos(hat.half_opening * value) - float(hat.rho)), surd))
+    found.sort(key=lambda pair: pair[0])
+    near = [surd for distance, surd in found if distance <= found[0][0] + _SLACK]
+    texts = sorted(_texts(hat, near, stop), key=len) + _texts(hat, [s for _, s in found[len(near) :][:_TRIES]], stop)
+    return [text for text in dict.fromkeys(texts) if len(text) <= limits.EXPRESSION_MAX]
+
+
+def _texts(hat: Hat, surds: list[Surd], stop: Stop) -> list[str]:
+    texts = []
+    for surd in surds:
+        stop.check()
+        texts.append(rho_text(surd, hat.alpha))
+    return texts
+
+
+def _is_allowed(hat: Hat, xi: float) -> bool:
+    return math.acos(limits.RHO_MAX) < hat.half_opening * xi < math.acos(limits.RHO_MIN)
+
+
+def _free_edge(hat: Hat, xi: float, upwards: bool, stop: Stop) -> float | None:
+    """The first point from ξ in one direction that has no MUPO with q ≤ _ORDER."""
+    while (interval := _covering(hat, xi)) is not None:
+        stop.check()
+        xi = interval[1] + _STEP if upwards else interval[0] - _STEP
+        if not _is_allowed(hat, xi):
+            return None
+    return xi
+
+
+def _covering(hat: Hat, xi: float) -> tuple[float, float] | None:
+    """The range of ξ of the lowest orbit that is a MUPO at this ξ."""
+    k_limit = hat.half_opening / (2 * math.tan(hat.half_opening * xi))
+    for p, q, _ in upper_approximants(Fraction(xi) - _NUDGE, k_limit, _ORDER):
+        step = hat.half_opening / q
+        if (
+            q >= hat.lowest_q
+            and (low := math.acos(min(1, math.cos(p * step) / math.cos(step))) / hat.half_opening) < xi
+        ):
+            return low, p / q
+    return None
+
+
+def _heads_below(x: Fraction) -> Iterator[tuple[int, ...]]:
+    """The terms of the nearest fractions below x with q up to 1, 2, 4, …, _ORDER, each ending at an even index."""
+    terms = [*partial_quotients(x + _NUDGE)]
+    yield (terms[0],)
+    for index in range(2, len(terms), 2):
+        _, q, _, q0 = last_convergents(terms[:index])
+        for power in range(_ORDER.bit_length()):
+            if (last := min(terms[index], (2**power - q0) // q)) > 0:
+                yield (*terms[:index], last)
