@@ -105,10 +105,8 @@ def stem_survivors(
     billiard, stop, t = billiard_of(table), parse_stop(stop), number_within(t, "t", 0, limits.TIME_MAX)
     rows, columns = parse_shape(shape)
     x_range = (0.0, table.length) if x_range is None else parse_range(x_range, "x_range", 0, table.length)
-    steepest = _steepest_survivor(table, t)
-    theta_range = parse_range(
-        (-steepest, steepest) if theta_range is None else theta_range, "theta_range", -math.pi / 2, math.pi / 2
-    )
+    theta_range = _surviving_angles(table, t) if theta_range is None else theta_range
+    theta_range = parse_range(theta_range, "theta_range", -math.pi / 2, math.pi / 2)
     names = ("escaped", "no return", *(f"k = {k}" for k in returns), "other returns", "undecided")
     x, theta, kind = centres(x_range, columns), centres(theta_range, rows), np.empty(rows * columns, np.uint8)
     # Each part takes pixels from all over the image, so that all parts need about the same work.
@@ -131,12 +129,14 @@ def _wall_states(table: Mushroom, billiard: Billiard, x: np.ndarray, theta: np.n
     return billiard.states(np.minimum(wall.z_start + x, wall.z_end * (1 - 1e-15)), np.sin(theta))
 
 
-def _steepest_survivor(table: Mushroom, t: float) -> float:
-    """A little over the largest θ that takes until t to drift to a hole. A return slows a ball by at most 2ρ + 1."""
+def _surviving_angles(table: Mushroom, t: float) -> Range:
+    """A little more than the θ that take until t to drift to a hole. A return slows a ball by at most 2ρ + 1."""
     above, below = table.length - table.holes[-1][1], table.holes[0][0]
     between = [upper[0] - lower[1] for lower, upper in pairwise(table.holes)]
-    drift = max((2 * float(table.rho) + 2) * above, 2 * below, *between, table.length / 100)
-    return math.atan2(1.25 * drift, max(t, drift))
+    down = max(above, 2 * below, *between, table.length / 100)
+    up = max((2 * float(table.rho) + 2) * above, below, *between, down / 2)
+    t = max(t, up, down)
+    return -math.atan(1.25 * down / t), math.atan(1.25 * up / t)
 
 
 def _settle(billiard: Billiard, states: np.ndarray, t: float, stop: Stop) -> np.ndarray:

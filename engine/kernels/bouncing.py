@@ -4,8 +4,23 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
-from engine.kernels.tracer import AX, AY, NOWHERE, NX, PIECE, RADIUS, VX, VY, T, X, Y, bounce, in_hole, next_collision
+from engine.kernels.tracer import (
+    AX,
+    AY,
+    NOWHERE,
+    NX,
+    PIECE,
+    RADIUS,
+    VX,
+    VY,
+    T,
+    X,
+    Y,
+    bounce,
+    in_hole,
+    lean_kernel,
+    next_collision,
+)
 
 # A record holds a particle's stage, the collisions with the arc on its first visit to the hat, and its outcome.
 STAGE, ARCS, OUTCOME = range(3)
@@ -13,7 +28,7 @@ BEFORE_HAT, IN_HAT, RETURNED, IN_HAT_AGAIN = range(4)
 UNSETTLED, GONE, SURVIVED, ASTRAY = range(4)
 
 
-@kernel
+@lean_kernel
 def _clear_run(holes: np.ndarray, length: float, height: float, vy: float) -> float:
     """How far a ball at this height above the foot can drift before it is level with a hole, the foot or the mouth."""
     run = length - height if vy > 0 else height
@@ -26,7 +41,7 @@ def _clear_run(holes: np.ndarray, length: float, height: float, vy: float) -> fl
     return run
 
 
-@kernel
+@lean_kernel
 def follow_returns(
     boundary: np.ndarray, holes: np.ndarray, states: np.ndarray, records: np.ndarray, until: float, steps: int
 ) -> int:

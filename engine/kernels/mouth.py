@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
-from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, bounce, next_collision
+from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, bounce, lean_kernel, next_collision
 
 
-@kernel
+@lean_kernel
 def time_to_mouth(corner_x: float, corner_y: float, x: float, y: float, vx: float, vy: float) -> float:
     """When a line enters the stem's polygon, which may be in its past, or inf. With −corner_x: when it leaves."""
     momentum = x * vy - y * vx
@@ -22,13 +21,13 @@ def time_to_mouth(corner_x: float, corner_y: float, x: float, y: float, vx: floa
     return (share * corner_x - x) * vx + (share * corner_y - y) * vy
 
 
-@kernel
+@lean_kernel
 def times_to_mouth(corner_x: float, corner_y: float, path: np.ndarray, times: np.ndarray) -> None:
     for row in range(times.shape[0]):
         times[row] = time_to_mouth(corner_x, corner_y, path[row, X], path[row, Y], path[row, VX], path[row, VY])
 
 
-@kernel
+@lean_kernel
 def follow_to_mouth(
     boundary: np.ndarray, corner_x: float, corner_y: float, states: np.ndarray, hits: np.ndarray, row: int, budget: int
 ) -> tuple[int, int]:

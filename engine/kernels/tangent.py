@@ -4,11 +4,10 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
-from engine.kernels.tracer import CX, CY, PIECE, RADIUS, VX, VY, T, X, Y
+from engine.kernels.tracer import CX, CY, PIECE, RADIUS, VX, VY, T, X, Y, lean_kernel
 
 
-@kernel
+@lean_kernel
 def stretch(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np.ndarray) -> None:
     """Carry the unit vector `beam` along a path, in place, and fill `growth` with the log of its length at each row.
 

@@ -25,8 +25,11 @@ _NEARBY = 1e-6
 _TANGENT = 1e-7  # below this cos θ, sin θ is 1 to within rounding
 _CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chords of no length would never advance
 
+# For kernels that allocate nothing. Without reference counts they compile and run faster.
+lean_kernel = kernel(_nrt=False, no_cfunc_wrapper=True)
 
-@kernel
+
+@lean_kernel
 def next_collision(
     boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float
 ) -> tuple[int, float, float, float]:
@@ -89,7 +92,7 @@ def next_collision(
     return hit, hit_x, hit_y, max(flight, 0.0)
 
 
-@kernel
+@lean_kernel
 def bounce(
     boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float
 ) -> tuple[float, float, float, float]:
@@ -112,7 +115,7 @@ def bounce(
     return x, y, (along * ny + across * nx) * scale, (across * ny - along * nx) * scale
 
 
-@kernel
+@lean_kernel
 def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: float) -> bool:
     for hole in range(holes.shape[0]):
         if holes[hole, 0] == piece:
@@ -122,7 +125,7 @@ def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: fl
     return False
 
 
-@kernel
+@lean_kernel
 def follow(
     boundary: np.ndarray, holes: np.ndarray, states: np.ndarray, row: int, step: int, until: float, collisions: int
 ) -> tuple[int, int]:
@@ -153,7 +156,7 @@ def follow(
     return collisions, FLYING
 
 
-@kernel
+@lean_kernel
 def follow_all(
     boundary: np.ndarray, holes: np.ndarray, states: np.ndarray, fates: np.ndarray, row: int, until: float, budget: int
 ) -> tuple[int, int]:

@@ -1,0 +1,65 @@
+"""A survival curve with its errors and fits."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.simulation.fits import Estimate, fit_constant, fit_rate
+from engine.simulation.points import Points, certain_points, counted_points, unknown_points, weighted_points
+from engine.simulation.tally import Tally
+from engine.simulation.times import Times
+from engine.table import Mushroom
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = ("survival", "stderr", "low", "high", "uncertain")
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalCurve:
+    """P_e at the times `t`, with its standard error and its 95% interval from `low` to `high`.
+
+    An `uncertain` point rests on a few samples, so its errors are themselves rough. `fitted_rate` is γ while P_e falls
+    from 0.5 to 0.01, and `measured_c` is t·P_e over the last decade, if that is level. Each is None where the data
+    don't support it. `lost` of the `particles` left the table through a numerical fault, and are not in the curve.
+    """
+
+    t: np.ndarray = field(repr=False)
+    survival: np.ndarray = field(repr=False)
+    stderr: np.ndarray = field(repr=False)
+    low: np.ndarray = field(repr=False)
+    high: np.ndarray = field(repr=False)
+    uncertain: np.ndarray = field(repr=False)
+    particles: int
+    lost: int
+    fitted_rate: Estimate | None
+    measured_c: Estimate | None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a time."""
+        import pandas as pd
+
+        return pd.DataFrame({name: getattr(self, name) for name in ("t", *_COLUMNS)})
+
+
+def read_curve(table: Mushroom, grid: Times, times: Times, tally: Tally) -> SurvivalCurve:
+    t = np.array(grid)
+    points, shown = _points(table, t, tally), np.searchsorted(t, times)
+    return SurvivalCurve(
+        t=t[shown],
+        **{name: getattr(points, name)[shown] for name in _COLUMNS},
+        particles=tally.particles,
+        lost=tally.lost,
+        fitted_rate=fit_rate(t, np.array(tally.counts[1:], float), tally.counts[0]),
+        measured_c=fit_constant(t, points),
+    )
+
+
+def _points(table: Mushroom, t: np.ndarray, tally: Tally) -> Points:
+    if not table.holes:
+        return certain_points(len(t))
+    if not tally.counts[0] or tally.weights[:1] == (0,):
+        return unknown_points(len(t))
+    return weighted_points(tally) if tally.weights else counted_points(tally)

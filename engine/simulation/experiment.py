@@ -1,0 +1,174 @@
+"""A survival experiment: all that decides what becomes of particle number n."""
+
+import threading
+from collections.abc import Generator, Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Protocol
+
+from engine import limits
+from engine.dynamics.arguments import SEED_MAX, count_within, parse_stop
+from engine.errors import InputError
+from engine.exact import parse_number
+from engine.messages import parse_choice, quoted
+from engine.simulation.curve import SurvivalCurve, read_curve
+from engine.simulation.stream import LOCAL, REMOTE, Submit, batches, parse_threads, thread_pool
+from engine.simulation.tally import Tally
+from engine.simulation.times import Times, grid_of, name_of, parse_times
+from engine.stop import Stop
+from engine.table import Mushroom, check_table
+
+DEFAULT_PARTICLES = 10**6
+_DEFAULT_T_MAX = {"uniform": 1e5, "tail": 1e6}
+_AT_ONCE = 1 << 17  # particles, which keeps memory flat whatever the batch
+
+
+class _Sampler(Protocol):
+    def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally: ...
+
+
+@dataclass(frozen=True, init=False)
+class Experiment:
+    """A numbered, endless supply of particles on one table. Each depends only on these fields and its number.
+
+    `method` is "uniform", or "tail" for importance sampling. `t_max` defaults to the last of `times`, or else to 10⁵
+    (10⁶ for "tail"). `times` are the times to report, by default ten a decade from t = 1.
+    """
+
+    table: Mushroom
+    method: str
+    seed: int
+    t_max: float
+    times: Times
+
+    def __init__(
+        self,
+        table: Mushroom,
+        *,
+        method: str = "uniform",
+        seed: int | str = 0,
+        t_max: float | str | None = None,
+        times: Iterable[float | str] | None = None,
+    ) -> None:
+        method = parse_choice(method, "method", _DEFAULT_T_MAX)
+        t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method])
+        seed = count_within(seed, "seed", 0, SEED_MAX)
+        vars(self).update(table=check_table(table), method=method, seed=seed, t_max=t_max, times=times)
+        vars(self).update(_setting_up=threading.Lock())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times), (self.table,)
+
+    def empty(self) -> Tally:
+        """The tally of no particles."""
+        return self._empty
+
+    def simulate(self, first: int, count: int, stop: Stop | None = None) -> Tally:
+        """The tally of `count` particles from number `first` on. Any split of a range adds up to the same tally."""
+        first = count_within(first, "first", 0, limits.PARTICLES_MAX)
+        end = first + count_within(count, "count", 0, limits.PARTICLES_MAX - first)
+        stop, tally = parse_stop(stop), self.empty()
+        for start in range(first, end, _AT_ONCE):
+            stop.check()
+            tally += self._sampler(stop).tally(self.seed, start, min(_AT_ONCE, end - start), stop)
+        return tally
+
+    def stream(
+        self,
+        *,
+        first: int = 0,
+        particles: int | str | None = None,
+        seconds: float | str | None = None,
+        threads: int | None = None,
+        stop: Stop | None = None,
+        submit: Submit | None = None,
+    ) -> Generator[Tally, None, None]:
+        """The tallies of small batches from particle `first` on, in order, until `particles` or `seconds` run out.
+
+        With neither it goes on until it is closed or stopped. `submit(first, count)` may return a future of
+        `simulate(first, count)` from elsewhere, such as a cluster with `threads` threads in all.
+        """
+        first = count_within(first, "first", 0, limits.PARTICLES_MAX)
+        room = limits.PARTICLES_MAX - first
+        end = first + (room if particles is None else count_within(particles, "particles", 0, room))
+        if submit is not None and not callable(submit):
+            raise InputError(f"submit must be a function or None, not {quoted(submit)}")
+        duration = None if seconds is None else parse_seconds(seconds)
+        if submit is not None:
+            return batches(submit, first, end, duration, max(1, threads or 1), REMOTE, parse_stop(stop))
+        return self._on_threads(first, end, duration, parse_threads(threads), parse_stop(stop))
+
+    def curve(self, tally: Tally) -> SurvivalCurve:
+        """The survival curve that a tally of this experiment gives."""
+        if not isinstance(tally, Tally) or not tally.is_like(self.empty()):
+            raise InputError(f"the tally must be of this method ({self.method}) and these times, not {quoted(tally)}")
+        return read_curve(self.table, self._grid, self.times, tally)
+
+    def _on_threads(
+        self, first: int, end: int, seconds: float | None, threads: int, stop: Stop
+    ) -> Generator[Tally, None, None]:
+        with thread_pool(self.simulate, threads) as submit:
+            yield from batches(submit, first, end, seconds, threads, LOCAL, stop)
+
+    @cached_property
+    def _grid(self) -> Times:
+        return grid_of(self.t_max, self.times)
+
+    @cached_property
+    def _empty(self) -> Tally:
+        zeros = (0,) * (len(self._grid) + 1)
+        weighted = zeros if self.method == "tail" else ()
+        return Tally(0, 0, name_of(self._grid), zeros, weighted, weighted, weighted)
+
+    def _sampler(self, stop: Stop) -> _Sampler:
+        """Set up on first use, once for all threads. Only then is numba imported."""
+        from engine.simulation.tail import TailSampler
+        from engine.simulation.uniform import UniformSampler
+
+        state = vars(self)
+        with state["_setting_up"]:
+            if "_ready" not in state:
+                stop.check()
+                is_tail = self.method == "tail"
+                state["_ready"] = TailSampler(self.table, self._grid, stop) if is_tail else UniformSampler(self.table, self._grid)
+        return state["_ready"]
+
+
+def parse_seconds(seconds: object) -> float:
+    duration = parse_number(seconds, "seconds")
+    if duration <= 0:
+        raise InputError(f"seconds must be more than 0, not {quoted(seconds)}")
+    return duration
+
+
+def parse_size(particles: object, seconds: object) -> tuple[int | None, float | None]:
+    """The size of a run, which is 10⁶ particles if neither is given."""
+    if seconds is None:
+        wanted = DEFAULT_PARTICLES if particles is None else particles
+        return count_within(wanted, "particles", 1, limits.PARTICLES_MAX), None
+    if particles is not None:
+        raise InputError(f"give particles or seconds, not both ({quoted(particles)} and {quoted(seconds)})")
+    return None, parse_seconds(seconds)
+
+
+def simulate_survival(
+    table: Mushroom,
+    *,
+    particles: int | float | str | None = None,
+    seconds: float | str | None = None,
+    method: str = "uniform",
+    seed: int | str = 0,
+    t_max: float | str | None = None,
+    times: Iterable[float | str] | None = None,
+    threads: int | None = None,
+    stop: Stop | None = None,
+) -> SurvivalCurve:
+    """Simulate P_e(t) with so many `particles` (10⁶ by default) or for so many `seconds`, which exclude compiling.
+
+    `threads` defaults to all cores. The other options are those of `Experiment`.
+    """
+    experiment = Experiment(table, method=method, seed=seed, t_max=t_max, times=times)
+    count, duration = parse_size(particles, seconds)
+    tallies = experiment.stream(particles=count, seconds=duration, threads=threads, stop=stop)
+    experiment.simulate(0, 1, stop)  # compiles before the stream's clock starts
+    return experiment.curve(sum(tallies, experiment.empty()))

@@ -1,0 +1,126 @@
+"""The raw result of a batch of particles, in whole numbers, so that batches add up exactly in any order."""
+
+import re
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from operator import add
+from typing import Any
+
+from engine import limits
+from engine.errors import InputError
+from engine.messages import quoted
+
+# Raise this whenever a seed comes to give other particles. The meaning of a tally's rows never changes.
+REVISION = 1
+WEIGHT_BITS = 80
+
+_WEIGHT_MAX = 2 ** (WEIGHT_BITS + 8)
+_WEIGHTED_ROWS = ("weights", "squares", "heaviest")
+_HEX = re.compile(r"[0-9a-f]{1,64}")
+_GRID_NAME = re.compile(r"[0-9a-f]{8}")
+
+Row = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What some particles of an `Experiment` did. Add tallies with `+`, and read one with `Experiment.curve`.
+
+    Each row has one entry for t = 0 and one for each time of the grid, which `grid_name` identifies. `counts` are the
+    survivors among the starts drawn uniformly. Only the tail method has the other rows: the sum of the surviving
+    weights and the largest, in units of 2⁻⁸⁰, and the sum of their squares, in units of 2⁻¹⁶⁰. `particles` includes
+    the `lost` ones, and the rows don't. `revisions` are those of the samplers that drew the particles.
+    """
+
+    particles: int
+    lost: int
+    grid_name: str = field(repr=False)
+    counts: Row = field(repr=False)
+    weights: Row = field(default=(), repr=False)
+    squares: Row = field(default=(), repr=False)
+    heaviest: Row = field(default=(), repr=False)
+    revisions: Row = field(default=(REVISION,), repr=False)
+
+    def is_like(self, other: "Tally") -> bool:
+        """Whether the two have the same method and times."""
+        mine, theirs = ((tally.grid_name, len(tally.counts), len(tally.weights)) for tally in (self, other))
+        return mine == theirs
+
+    def __add__(self, other: "Tally") -> "Tally":
+        if not isinstance(other, Tally):
+            return NotImplemented
+        if not self.is_like(other):
+            raise InputError("tallies can be added only if they have the same method and times")
+        return replace(
+            self,
+            particles=self.particles + other.particles,
+            lost=self.lost + other.lost,
+            counts=tuple(map(add, self.counts, other.counts)),
+            weights=tuple(map(add, self.weights, other.weights)),
+            squares=tuple(map(add, self.squares, other.squares)),
+            heaviest=tuple(map(max, self.heaviest, other.heaviest)),
+            revisions=tuple(sorted({*self.revisions, *other.revisions})),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON. Weights are hexadecimal text, because many readers of JSON round long integers."""
+        content = {
+            "revisions": list(self.revisions),
+            "grid": self.grid_name,
+            "particles": self.particles,
+            "lost": self.lost,
+            "counts": list(self.counts),
+        }
+        return content | {name: [f"{n:x}" for n in getattr(self, name)] for name in _WEIGHTED_ROWS if self.weights}
+
+    @classmethod
+    def from_dict(cls, content: Any) -> "Tally":
+        """The inverse of `to_dict`. Raises InputError for numbers that no simulation can give."""
+        if not isinstance(content, dict):
+            raise _damaged("content", "an object", content)
+        grid_name = content.get("grid")
+        if not isinstance(grid_name, str) or not _GRID_NAME.fullmatch(grid_name):
+            raise _damaged("'grid'", "8 hexadecimal digits", grid_name)
+        particles = _count(content.get("particles"), "particles", limits.PARTICLES_MAX)
+        lost = _count(content.get("lost"), "lost", particles)
+        revisions = tuple(_count(n, "revisions", 10**6) for n in _list(content, "revisions"))
+        counts = _falling([_count(n, "counts", particles) for n in _list(content, "counts")], "counts")
+        if not content.keys() & set(_WEIGHTED_ROWS):
+            if counts[0] != particles - lost:
+                raise _damaged("first count", f"{particles - lost}, the particles that were not lost", counts[0])
+            return cls(particles, lost, grid_name, counts, revisions=revisions)
+        weights, squares, heaviest = (_hex_row(content, name, len(counts)) for name in _WEIGHTED_ROWS)
+        for total, square, largest in zip(weights, squares, heaviest, strict=True):
+            if not (largest <= min(total, _WEIGHT_MAX) and largest**2 <= square and total <= particles * largest):
+                raise _damaged("'heaviest'", "in keeping with its weights and squares", f"{largest:x}")
+        return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions)
+
+
+def _damaged(name: str, allowed: str, value: object) -> InputError:
+    return InputError(f"the tally is damaged: its {name} must be {allowed}, not {quoted(value)}")
+
+
+def _list(content: dict[str, Any], name: str) -> list[Any]:
+    values = content.get(name)
+    if not isinstance(values, list) or not values:
+        raise _damaged(f"'{name}'", "a list that is not empty", values)
+    return values
+
+
+def _count(value: object, name: str, most: int) -> int:
+    if type(value) is not int or not 0 <= value <= most:
+        raise _damaged(f"'{name}'", f"whole, from 0 to {most}", value)
+    return value
+
+
+def _falling(row: list[int], name: str) -> Row:
+    if any(before < after for before, after in pairwise(row)):
+        raise _damaged(f"'{name}'", "numbers that never rise", row)
+    return tuple(row)
+
+
+def _hex_row(content: dict[str, Any], name: str, size: int) -> Row:
+    values = _list(content, name)
+    if len(values) != size or not all(isinstance(text, str) and _HEX.fullmatch(text) for text in values):
+        raise _damaged(f"'{name}'", f"{size} hexadecimal numbers", values)
+    return _falling([int(text, 16) for text in values], name)
