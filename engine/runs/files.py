@@ -1,0 +1,56 @@
+"""The one way in for scenario, run and sweep files. Their content decides the kind, not their name."""
+
+from engine import limits
+from engine.errors import InputError
+from engine.messages import quoted, quoted_path, suggestion
+from engine.runs.envelope import check_version, unseal
+from engine.runs.run import Run, run_from_dict
+from engine.runs.saving import PathLike, as_path
+from engine.runs.scenario import FORMAT_VERSION, KEYS, Scenario
+from engine.runs.sweep import Sweep, sweep_from_dict
+from engine.runs.text import decode, parse_toml
+
+
+def read_file(source: PathLike | bytes, *, name: str | None = None) -> Scenario | Run | Sweep:
+    """Open a scenario, run or sweep file, given its path or its bytes. `name` is what a refusal calls an upload."""
+    origin = bytes(source) if isinstance(source, bytes | bytearray) else as_path(source)
+    unnamed = "the file" if isinstance(origin, bytes) else quoted_path(origin)
+    called = quoted_path(name) if name else unnamed
+    try:
+        if isinstance(origin, bytes):
+            return _parse(origin)
+        with origin.open("rb") as file:
+            return _parse(file.read(limits.FILE_MAX + 1))
+    except OSError as error:
+        raise InputError(f"cannot read {called}: {(error.strerror or 'failed').lower()}") from None
+    except InputError as error:
+        raise InputError(f"cannot read {called}: {error}") from None
+
+
+def _parse(data: bytes) -> Scenario | Run | Sweep:
+    if len(data) > limits.FILE_MAX:
+        raise InputError(f"it is too large; the limit is {limits.FILE_MAX // 10**6} MB")
+    text, is_guess = decode(data)
+    try:
+        return _parse_text(text, len(data))
+    except InputError as error:
+        if is_guess:
+            raise InputError(f"{error} (it is not UTF-8, so it was read as Windows-1252)") from None
+        raise
+
+
+def _parse_text(text: str, size: int) -> Scenario | Run | Sweep:
+    if text.lstrip().startswith("{"):
+        kind, body = unseal(text)
+        return run_from_dict(body) if kind == "run" else sweep_from_dict(body)
+    if size > limits.SCENARIO_FILE_MAX:
+        raise InputError(f"it is too large for a scenario; the limit is {limits.SCENARIO_FILE_MAX // 1000} kB")
+    values = parse_toml(text)
+    if not values:
+        raise InputError("it is empty; a scenario has lines such as rho = 0.815")
+    # The version comes first, since a newer file may well have keys that this release doesn't know.
+    check_version(values.pop("version", FORMAT_VERSION))
+    for key in values:
+        if key not in KEYS:
+            raise InputError(f"{quoted(key)} is not a key of a scenario; {suggestion(key, ('version', *KEYS))}")
+    return Scenario.from_dict(values)

@@ -1,0 +1,107 @@
+"""A scenario: all that decides the result of a run."""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import tomli_w
+
+from engine import limits
+from engine.errors import InputError
+from engine.messages import quoted, suggestion
+from engine.simulation.experiment import DEFAULT_PARTICLES, Experiment, parse_size
+from engine.table import Mushroom, check_table
+
+FORMAT_VERSION = 1
+_TABLE_KEYS = ("rho", "alpha", "length", "stem", "holes")
+_RUN_KEYS = ("method", "particles", "seconds", "t_max", "times", "seed", "label")
+KEYS = _TABLE_KEYS + _RUN_KEYS
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A table and how to simulate it. The size is `particles` or `seconds`, and 10⁶ particles if neither is given."""
+
+    table: Mushroom = field(default_factory=Mushroom)
+    method: str = "uniform"
+    particles: int | None = None
+    seconds: float | None = None
+    t_max: float | None = None
+    times: tuple[float, ...] | None = None
+    seed: int = 0
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        check_table(self.table)
+        particles, seconds = parse_size(self.particles, self.seconds)
+        experiment = self.experiment
+        checked = {
+            "method": experiment.method,
+            "particles": particles,
+            "seconds": seconds,
+            "t_max": None if self.t_max is None else float(experiment.t_max),
+            "times": None if self.times is None else tuple(map(float, experiment.times)),
+            "seed": experiment.seed,
+            "label": _parse_label(self.label),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @cached_property
+    def experiment(self) -> Experiment:
+        return Experiment(self.table, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times)
+
+    def share_done(self, particles: int, seconds: float) -> float:
+        """How much of the scenario's size this much work is, from 0 to 1."""
+        if self.seconds is not None:
+            return min(1.0, seconds / self.seconds)
+        return min(1.0, particles / (self.particles or DEFAULT_PARTICLES))
+
+    def replace(self, **changes: Any) -> "Scenario":
+        """This scenario with some values changed, which may be the table's. A new size replaces the old one."""
+        values = self.to_dict()
+        if "table" in changes:
+            values |= check_table(changes.pop("table")).to_dict()
+        if changes.keys() & {"particles", "seconds"}:
+            values |= {"particles": None, "seconds": None}
+        return self.from_dict(values | changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of a scenario file, without those that are not set."""
+        values = self.table.to_dict() | {name: getattr(self, name) for name in _RUN_KEYS}
+        return {name: value for name, value in values.items() if value not in (None, "")}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "Scenario":
+        if not isinstance(values, Mapping):
+            raise InputError(f"a scenario must be a set of keys and values, not {quoted(values)}")
+        for name in values:
+            if name not in KEYS:
+                raise InputError(f"a scenario has no key {quoted(name)}; {suggestion(str(name), KEYS)}")
+        table = Mushroom(**{name: values[name] for name in _TABLE_KEYS if name in values})
+        return cls(table, **{name: values[name] for name in _RUN_KEYS if name in values})
+
+    def to_toml(self) -> str:
+        """The text of a scenario file."""
+        values = {"version": FORMAT_VERSION} | self.to_dict()
+        # tomli_w would spread a list over one line a number. Python prints lists of floats as valid TOML.
+        lines = (
+            f"{name} = {list(value)}\n" if isinstance(value, list | tuple) else tomli_w.dumps({name: value})
+            for name, value in values.items()
+        )
+        return "# An Open Mushrooms scenario. Run it with: mushrooms run FILE\n" + "".join(lines)
+
+
+def check_scenario(scenario: object) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario must be a Scenario, not {quoted(scenario)}")
+    return scenario
+
+
+def _parse_label(label: object) -> str:
+    if not isinstance(label, str) or len(label) > limits.LABEL_MAX:
+        raise InputError(f"label must be text of at most {limits.LABEL_MAX} characters, not {quoted(label)}")
+    # Control characters would drive a terminal, and half a surrogate pair can't be saved.
+    return "".join(" " if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char for char in label)

@@ -1,0 +1,52 @@
+"""CSV that pandas and spreadsheets read with no options, and in which text never runs as a formula."""
+
+import csv
+import io
+import math
+import re
+from typing import Any
+
+from engine.errors import InputError
+from engine.messages import quoted
+from engine.table import Mushroom, check_table
+
+# Where the comma is the decimal sign, a spreadsheet also starts a cell after a semicolon.
+_FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])""")
+
+
+def csv_text(columns: Any, *, table: Mushroom | None = None, label: str = "") -> str:
+    """CSV of a data frame or a dict of equal columns, to be saved as UTF-8.
+
+    The table's parameters and the label become further columns, so that the header stays on the first line.
+    """
+    try:
+        data = {str(name): list(values) for name, values in columns.items()}
+    except (AttributeError, TypeError):
+        raise InputError(f"columns must be a data frame or a dict of lists, not {quoted(columns)}") from None
+    lengths = {len(values) for values in data.values()}
+    if len(lengths) != 1:
+        raise InputError(f"there must be at least one column, and all of one length, not lengths {sorted(lengths)}")
+    constants = ({} if table is None else table_columns(check_table(table))) | ({"label": label} if label else {})
+    constants = {name: _cell(value) for name, value in constants.items() if name not in data}
+    output = io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow(map(_cell, [*data, *constants]))
+    writer.writerows([*map(_cell, row), *constants.values()] for row in zip(*data.values(), strict=True))
+    text = output.getvalue()
+    # Excel reads UTF-8 only after a byte-order mark, which plain readers would rather not meet.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def table_columns(table: Mushroom) -> dict[str, Any]:
+    """The table as cells. ρ and α as typed share one, since a spreadsheet would read a lone 1/2 as a date."""
+    holes = str([list(hole) for hole in table.holes])
+    numbers = {"rho": float(table.rho), "alpha": float(table.alpha), "length": table.length}
+    return numbers | {"stem": table.stem, "holes": holes, "exact": f"rho={table.rho} alpha={table.alpha}"}
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return _FORMULA_START.sub("'", value)
+    if hasattr(value, "dtype") and value.dtype.kind == "f":
+        return "" if math.isnan(value) else str(value)
+    return "" if isinstance(value, float) and math.isnan(value) else value

@@ -1,0 +1,131 @@
+"""Flags that several subcommands share. Values stay text here, and the engine's parser reads them."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any
+
+import typer
+
+import engine
+
+_TABLE, _SIMULATION, _FILES = "Table", "Simulation", "Files"
+
+
+def flag(metavar: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def switch(name: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(name, metavar="", help=text, rich_help_panel=panel, show_default=False)
+
+
+Json = Annotated[bool, switch("--json", "Print one JSON object and nothing else.")]
+
+
+@dataclass(frozen=True)
+class TableFlags:
+    rho: Annotated[
+        str | None, flag("EXPR", "Inner radius of the hat's base: 0.001 to 0.999999, or 1. Default 0.815.", _TABLE)
+    ] = None
+    alpha: Annotated[
+        str | None, flag("EXPR", "The hat's share of the full circle: 0.02 to 0.98. Default 1/2.", _TABLE)
+    ] = None
+    length: Annotated[str | None, flag("L", "Depth of the stem: 0.01 to 100. Default 1.", _TABLE)] = None
+    stem: Annotated[str | None, flag("SHAPE", "triangular (default) or rectangular.", _TABLE)] = None
+    hole: Annotated[
+        list[Any] | None,
+        flag("START END", "A hole, measured up the stem's right wall. May repeat. Default 0.3 0.5.", _TABLE),
+    ] = None
+    no_hole: Annotated[bool, switch("--no-hole", "Close the table.", _TABLE)] = False
+
+    def changes(self) -> dict[str, Any]:
+        """The table's values that were given."""
+        if self.hole and self.no_hole:
+            raise engine.InputError("give --hole or --no-hole, not both")
+        holes = [] if self.no_hole else self.hole or None
+        return _given(rho=self.rho, alpha=self.alpha, length=self.length, stem=self.stem, holes=holes)
+
+    def table(self) -> engine.Mushroom:
+        return engine.Mushroom(**self.changes())
+
+
+@dataclass(frozen=True)
+class RunFlags:
+    particles: Annotated[str | None, flag("N", "How many chaotic starts. Default 1e6.", _SIMULATION)] = None
+    seconds: Annotated[str | None, flag("S", "Simulate for this long, in place of --particles.", _SIMULATION)] = None
+    method: Annotated[
+        str | None, flag("NAME", "uniform (default), or tail for importance sampling of long times.", _SIMULATION)
+    ] = None
+    seed: Annotated[str | None, flag("N", "One seed gives one result. Default 0.", _SIMULATION)] = None
+    t_max: Annotated[str | None, flag("T", "The last time, up to 1e7. Default 1e5, or 1e6 for tail.", _SIMULATION)] = (
+        None
+    )
+    times: Annotated[str | None, flag("T1,T2,...", "The times to report. Default ten a decade.", _SIMULATION)] = None
+    threads: Annotated[str | None, flag("N", "Threads, or local workers. Default all cores.", _SIMULATION)] = None
+    scheduler: Annotated[
+        str | None, flag("ADDRESS", "Run on Dask: tcp://HOST:PORT, or local for a new cluster.", _SIMULATION)
+    ] = None
+    out: Annotated[str | None, flag("FILE", "Keep the work in this file, saved every 2 s.", _FILES)] = None
+    csv: Annotated[str | None, flag("FILE", "Write the results as CSV.", _FILES)] = None
+    force: Annotated[bool, switch("--force", "Let --out and --csv overwrite.", _FILES)] = False
+    resume: Annotated[
+        str | None, flag("FILE", "Finish the work in this file. A larger --particles extends it.", _FILES)
+    ] = None
+
+    def size(self) -> dict[str, Any]:
+        return _given(particles=self.particles, seconds=self.seconds)
+
+    def changes(self) -> dict[str, Any]:
+        """The scenario's values that were given, apart from its size."""
+        changes = _given(method=self.method, seed=self.seed, t_max=self.t_max)
+        # New times bring their own default for t_max, in place of a file's.
+        return changes if self.times is None else {"t_max": None, "times": parse_times(self.times)} | changes
+
+    def options(self) -> dict[str, Any]:
+        threads = None if self.threads is None else engine.parse_count(self.threads, "threads")
+        return {"out": self.out, "csv": self.csv, "force": self.force, "threads": threads, "scheduler": self.scheduler}
+
+
+def parse_times(text: str) -> list[float]:
+    return [engine.parse_number(part, "each of --times") for part in text.split(",")]
+
+
+def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None:
+    """Refuse settings that contradict a file of results. Repeating the file's own is harmless."""
+
+    def physics(scenario: engine.Scenario) -> Mapping[str, Any]:
+        table = {field.name: getattr(scenario.table, field.name) for field in fields(scenario.table)}
+        experiment = scenario.experiment
+        settings = {name: getattr(experiment, name) for name in ("method", "seed", "t_max")}
+        return table | settings | {"times": list(experiment.times)}
+
+    before, after = physics(saved), physics(wanted)
+    for name, value in before.items():
+        if value != after[name]:
+            found = "other times" if name == "times" else f"{name} = {saved.to_dict().get(name, value)}"
+            raise engine.InputError(f"the file's results are for {found}; leave that setting out, or start a new run")
+
+
+def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each dataclass parameter of a command as its separate flags, so that they are declared once."""
+    parameters = inspect.signature(command).parameters.values()
+    groups = {each.name: each.annotation for each in parameters if is_dataclass(each.annotation)}
+    flat = [each for each in parameters if each.name not in groups]
+    flat += [each for group in groups.values() for each in inspect.signature(group).parameters.values()]
+
+    @functools.wraps(command)
+    def wrapper(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    signature = inspect.Signature([each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flat])
+    wrapper.__signature__ = signature  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in flat}
+    return wrapper
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,0 +1,62 @@
+"""Printing. Results go to standard output and all else to standard error. No text is read as markup."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from engine import Mushroom
+
+_PIPE_WIDTH = 240  # so that a row in a file or a pipe stays on one line
+
+
+def console(*, stderr: bool = False) -> Console:
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else _PIPE_WIDTH
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def say(text: str = "") -> None:
+    console().print(text, soft_wrap=True)
+
+
+def complain(message: str) -> None:
+    line = "".join(char if char.isprintable() else " " for char in message)
+    print(f"mushrooms: {line}", file=sys.stderr)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False, default=lambda value: value.tolist()))
+
+
+def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name in header:
+        table.add_column(name, justify="right" if name else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    say()
+    console().print(table)
+
+
+def print_facts(facts: Iterable[tuple[str, str]]) -> None:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold")
+    table.add_column(overflow="fold")
+    for fact in facts:
+        table.add_row(*fact)
+    say()
+    console().print(table)
+
+
+def describe(table: Mushroom) -> str:
+    holes = ", ".join(f"({start:.10g}, {end:.10g})" for start, end in table.holes)
+    opening = {0: "no hole", 1: f"hole {holes}"}.get(len(table.holes), f"holes {holes}")
+    return f"ρ = {table.rho}, α = {table.alpha}, L = {table.length:.10g}, {table.stem} stem, {opening}"
+
+
+def number(value: float | None, digits: int = 6, *, is_lower_bound: bool = False) -> str:
+    return "–" if value is None else f"{'≥ ' * is_lower_bound}{value:.{digits}g}"

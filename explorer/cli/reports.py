@@ -1,0 +1,73 @@
+"""Runs and sweeps as readable text."""
+
+from typing import Any
+
+import engine
+from explorer.cli.output import describe, number, print_facts, print_rows, say
+
+_LOST = "left the table through a numerical fault"
+
+
+def print_run(run: "engine.Run") -> None:
+    scenario, summary = run.scenario, run.summary()
+    _print_heading(scenario)
+    columns = (summary[name] for name in ("t", "survival", "stderr", "low", "high", "uncertain"))
+    rows = [
+        [number(t), number(share), number(error, 2), number(low, 4), number(high, 4), "uncertain" * uncertain]
+        for t, share, error, low, high, uncertain in zip(*columns, strict=True)
+    ]
+    print_rows(["t", "P_e", "standard error", "95% from", "95% to", ""], rows)
+    if any(summary["uncertain"]):
+        say("\nAn uncertain point rests on too few particles for its standard error to be trusted.")
+    rate, tail = engine.measures(scenario.table).escape_rate, engine.tail_constants(scenario.table)
+    constant = number(tail.total, is_lower_bound=tail.c_is_lower_bound)
+    print_facts(
+        [
+            ("particles", f"{run.particles:,} in {run.seconds:.2f} s{' (not finished)' * (not run.finished)}"),
+            ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
+            ("fitted γ", _with_window(summary["fitted_rate"], "too few points while P_e falls from 0.5 to 0.01")),
+            ("theory's γ", f"{number(rate)} (small-hole limit)"),
+            ("measured C", _with_window(summary["measured_c"], "no level t·P_e over the last decade")),
+            ("theory's C", "undefined without a hole" if tail.total is None else f"{constant}  {tail.note}"),
+        ]
+    )
+
+
+def print_sweep(sweep: "engine.Sweep") -> None:
+    _print_heading(sweep.scenario)
+    say(f"Varied in place of the values above: {', '.join(sweep.varied)}")
+    rows = sweep.summary()["rows"]
+    header = [*sweep.varied, "theory's γ", "fitted γ", "theory's C", "measured C", "verdict", ""]
+    print_rows(header, ([*(number(row[name], 8) for name in sweep.varied), *_sweep_cells(row)] for row in rows))
+    lost = sum(row["lost"] for row in rows)
+    say(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
+    say("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
+
+
+def _print_heading(scenario: "engine.Scenario") -> None:
+    if scenario.label:
+        say(scenario.label)
+    say(f"{describe(scenario.table)}; method {scenario.method}, seed {scenario.seed}")
+
+
+def _sweep_cells(row: dict[str, Any]) -> list[str]:
+    total = None if row["c_hat"] is None or row["c_stem"] is None else row["c_hat"] + row["c_stem"]
+    return [
+        number(row["escape_rate"], 4),
+        _with_error(row["fitted_rate"]),
+        number(total, 4, is_lower_bound=bool(row["c_is_lower_bound"])),
+        _with_error(row["measured_c"]),
+        row["verdict"] or "–",
+        row["error"] or (f"{row['lost']} lost" if row["lost"] else ""),
+    ]
+
+
+def _with_error(estimate: dict[str, Any] | None) -> str:
+    return "–" if estimate is None else f"{number(estimate['value'], 5)} ± {number(estimate['error'], 2)}"
+
+
+def _with_window(estimate: dict[str, Any] | None, missing: str) -> str:
+    if estimate is None:
+        return f"none: {missing}"
+    start, end = estimate["window"]
+    return f"{_with_error(estimate)} over t = {number(start, 4)} to {number(end, 4)}"

@@ -1,0 +1,141 @@
+"""`mushrooms run` and `mushrooms sweep`: from flags and files to the engine's runs."""
+
+import shlex
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from typing import Annotated, Any
+
+import typer
+
+import engine
+from explorer.cli.flags import Json, RunFlags, TableFlags, check_unchanged, flag
+from explorer.cli.output import complain, print_json
+from explorer.cli.reports import print_run, print_sweep
+from explorer.cli.watch import Watch
+
+ScenarioFile = Annotated[
+    str | None, typer.Argument(metavar="SCENARIO", help="A scenario file. Flags override it.", show_default=False)
+]
+
+
+def run(table: TableFlags, flags: RunFlags, file: ScenarioFile = None, json: Json = False) -> None:
+    """Simulate the survival P_e(t) of the chaotic starts.
+
+    Example: mushrooms run --rho 0.64 --method tail --particles 1e7 --out run.json
+    """
+    if flags.resume is None:
+        scenario = _scenario(file, table.changes() | flags.changes() | flags.size())
+        work = partial(engine.run_scenario, scenario)
+    else:
+        work = _resumption(_read_results(flags.resume, "run"), file, table, flags)
+    _perform(work, flags, "run", json)
+
+
+def sweep(
+    table: TableFlags,
+    flags: RunFlags,
+    file: ScenarioFile = None,
+    vary: Annotated[
+        list[str] | None,
+        flag("NAME=FROM:TO:COUNT", "Vary rho, alpha, length, hole-start or hole-size. Give two for a grid."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Simulate a range or a grid of tables, beside theory. The size applies to each table.
+
+    Example: mushrooms sweep --vary rho=0.3:0.9:61 --out sweep.json --csv sweep.csv
+    """
+    ranges = _parse_vary(vary or [])
+    if flags.resume is None:
+        if not ranges:
+            raise engine.InputError("a sweep needs --vary NAME=FROM:TO:COUNT, such as --vary rho=0.3:0.9:61")
+        changes = table.changes() | flags.changes() | flags.size()
+        default_hole = file is None and "holes" not in changes
+        work = partial(engine.run_sweep, _sweep_base(file, changes, ranges), ranges, default_hole=default_hole)
+    else:
+        saved = _read_results(flags.resume, "sweep")
+        if ranges and _as_numbers(ranges) != _as_numbers(saved.grid.to_dict()):
+            found = " ".join(f"--vary {name}={span}" for name, span in saved.grid.to_dict().items())
+            raise engine.InputError(f"the file's results are for {found}; leave --vary out, or start a new sweep")
+        work = _resumption(saved, file, table, flags)
+    _perform(work, flags, "sweep", json)
+
+
+def _scenario(file: str | None, changes: dict[str, Any]) -> "engine.Scenario":
+    if file is None:
+        return engine.Scenario.from_dict(changes)
+    scenario = engine.read_file(file)
+    if not isinstance(scenario, engine.Scenario):
+        raise engine.InputError(f"'{file}' holds results and is not a scenario; open it with --resume")
+    return scenario.replace(**changes)
+
+
+def _sweep_base(file: str | None, changes: dict[str, Any], ranges: dict[str, str]) -> "engine.Scenario":
+    """The scenario to vary. Holes that do not fit the base table may still fit at an end of a range."""
+    try:
+        return _scenario(file, changes)
+    except engine.InputError:
+        names = [name for name in ("rho", "alpha", "length") if name in ranges and name not in changes]
+        for ends in product(*(ranges[name].split(":")[:2] for name in names)):
+            with suppress(engine.InputError):
+                return _scenario(file, changes | dict(zip(names, ends, strict=True)))
+        raise
+
+
+def _read_results(path: str, command: str) -> Any:
+    saved = engine.read_file(path)
+    kind = type(saved).__name__.lower()
+    if kind != command:
+        usage = "mushrooms run FILE" if kind == "scenario" else f"mushrooms {kind} --resume FILE"
+        raise engine.InputError(f"'{path}' is a {kind} file and not a {command} file; open it with {usage}")
+    return saved
+
+
+def _resumption(saved: Any, file: str | None, table: TableFlags, flags: RunFlags) -> Callable[..., Any]:
+    changes = table.changes() | flags.changes() | flags.size()
+    wanted = saved.scenario.replace(**changes) if file is None else _scenario(file, changes)
+    check_unchanged(saved.scenario, wanted)
+    return partial(engine.resume, flags.resume, particles=wanted.particles, seconds=wanted.seconds)
+
+
+def _parse_vary(texts: list[str]) -> dict[str, str]:
+    ranges: dict[str, str] = {}
+    for text in texts:
+        name, sign, span = text.partition("=")
+        name = name.strip().lower().replace("_", "-")
+        if not sign:
+            raise engine.InputError(f"--vary must be NAME=FROM:TO:COUNT, such as rho=0.3:0.9:61, not '{text[:60]}'")
+        if name in ranges:
+            raise engine.InputError(f"--vary has '{name[:60]}' twice; a grid needs two different names")
+        ranges[name] = span
+    return ranges
+
+
+def _as_numbers(ranges: dict[str, str]) -> list[tuple[str, list[float]]]:
+    return [(name, [engine.parse_number(part, "--vary") for part in span.split(":")]) for name, span in ranges.items()]
+
+
+def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool) -> None:
+    watch = Watch("compiling" if flags.scheduler is None else "waiting for workers, and compiling")
+
+    def report(result: Any) -> None:
+        if json:
+            print_json(result.summary())
+        else:
+            (print_run if command == "run" else print_sweep)(result)
+
+    try:
+        with watch.active():
+            result = work(**flags.options(), progress=watch.update, stop=watch.stop)
+    except (engine.Stopped, KeyboardInterrupt):
+        saved = flags.out or flags.resume
+        if watch.latest is None:
+            complain("stopped before the first batch")
+        else:
+            report(watch.latest)
+            advice = f"go on with: mushrooms {command} --resume {shlex.quote(saved)}" if saved else "--out saves a run"
+            complain(f"stopped after {watch.latest.particles:,} particles; {advice}")
+        raise typer.Exit(128 + watch.signal_number) from None
+    report(result)

@@ -1,0 +1,73 @@
+"""Watching long work: progress on standard error, and a clean stop on Ctrl-C or SIGTERM."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+import engine
+from explorer.cli.output import console
+
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_BAR_SECONDS, _LOG_SECONDS = 0.1, 10.0
+
+
+class Watch:
+    """`update` is a run's `progress`, and `stop` its `stop`."""
+
+    def __init__(self, waiting: str) -> None:
+        self.stop = engine.Stop()
+        self.latest: Any = None
+        self.signal_number = int(signal.SIGINT)
+        self._is_terminal = sys.stderr.isatty()
+        self._due = 0.0
+        self._bar = Progress(
+            BarColumn(bar_width=24),
+            TaskProgressColumn(),
+            TimeRemainingColumn(),
+            TextColumn("{task.description}", markup=False),
+            console=console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=4,
+        )
+        self._task = self._bar.add_task(waiting, total=None)
+
+    def update(self, result: Any) -> None:
+        self.latest = result
+        if time.monotonic() < self._due:
+            return
+        self._due = time.monotonic() + (_BAR_SECONDS if self._is_terminal else _LOG_SECONDS)
+        words = f"{result.particles:,} particles in {result.seconds:.1f} s"
+        if self._is_terminal:
+            self._bar.update(self._task, description=words, total=1, completed=result.share_done)
+        else:
+            print(f"{result.share_done:4.0%}  {words}", file=sys.stderr, flush=True)
+
+    @contextmanager
+    def active(self) -> Iterator[None]:
+        numbers = [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+        if threading.current_thread() is not threading.main_thread():
+            numbers = []
+        # Under nohup the user has asked for hang-ups to be ignored.
+        numbers = [each for each in numbers if each.name != "SIGHUP" or signal.getsignal(each) != signal.SIG_IGN]
+        previous = {each: signal.signal(each, self._on_signal) for each in numbers}
+        try:
+            with self._bar if self._is_terminal else nullcontext():
+                yield
+        finally:
+            for each, handler in previous.items():
+                signal.signal(each, handler)
+
+    def _on_signal(self, number: int, _frame: object) -> None:
+        # Compiling and connecting don't poll the stop, and until the first batch there is nothing to lose.
+        is_urgent = self.stop.is_set() or self.latest is None
+        self.signal_number = number
+        self.stop.set()
+        if is_urgent:
+            raise KeyboardInterrupt
