@@ -1,0 +1,56 @@
+"""The whole page."""
+
+from panel.viewable import Viewable
+
+from explorer import link, settings, snippets
+from explorer.component import Component
+from explorer.feed import Feed
+from explorer.parts.board import Board
+from explorer.parts.controls import Controls
+from explorer.parts.drawer import Drawer
+from explorer.parts.facts import Facts
+from explorer.resources import LOGO
+from explorer.state import TABS, State
+
+_HEIGHT_IN_A_NOTEBOOK = 760
+
+
+class Explorer(Component):
+    """Controls, facts and views on one state. Show it in a notebook, or call `servable()` in a Panel script."""
+
+    template = "page"
+    follows = (*map(settings.attribute, settings.SETTINGS), "table", "pins", "curve", "sweep", "notices")
+    logo = LOGO
+
+    def __init__(self, state: State | None = None) -> None:
+        super().__init__(state)
+        Feed.start(self.state)
+        self._parts = [kind(self.state) for kind in (Controls, Facts, Board, Drawer)]
+        self.fragment.parts = [part.fragment for part in self._parts]
+        if self.session.served:
+            self.fragment.param.update(sizing_mode="stretch_both", behaviours=["page"])
+        else:
+            self.fragment.height = _HEIGHT_IN_A_NOTEBOOK
+
+    def __panel__(self) -> Viewable:
+        for part in self._parts:
+            part.update(flowing=self.state.running)
+        return super().__panel__()
+
+    def refresh(self) -> None:
+        state = self.state
+        self.tabs = {tab: words for tab, words in TABS.items() if tab != "sweep" or state.sweep or state.tab == tab}
+        self.link = link.write(state)
+        self.as_python, self.as_command = snippets.as_python(state), snippets.as_command(state)
+
+    def on_toggle_drawer(self, text: str) -> None:
+        settings.change(self.state, "drawer", "closed" if text == self.state.drawer else text)
+
+    def on_undo(self, _: str) -> None:
+        self.state.undo()
+
+    def on_dismiss(self, _: str) -> None:
+        self.state.notices = []
+
+    def on_visible(self, text: str) -> None:
+        self.session.visible = text == "1"

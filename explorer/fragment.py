@@ -1,0 +1,44 @@
+"""A piece of HTML made of the browser's own controls, with slots for plots and other pieces."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import jinja2
+import param
+from panel.custom import Children, JSComponent
+
+from explorer import notation
+from explorer.resources import ASSETS, joined
+
+# Autoescaping is what keeps users' text from becoming markup.
+templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(ASSETS),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+templates.filters.update(number=notation.number, with_error=notation.with_error, plain=notation.plain)
+
+
+class Fragment(JSComponent):
+    """Shows `html`, puts each part into its `data-part` slot, and reports each named control that is used."""
+
+    html = param.String("")
+    parts = Children()
+    behaviours = param.List([], doc="Names of the scripts in assets/js that run with this piece")
+
+    _esm = joined("js/*.js")
+    _stylesheets: ClassVar[list[str]] = [joined("css/*.css")]
+
+    def __init__(self, receive: Callable[[str, str], None], **params: Any) -> None:
+        super().__init__(margin=0, **params)
+        self._receive = receive
+
+    def _handle_msg(self, data: Any) -> None:
+        if isinstance(data, dict) and isinstance(data.get("name"), str) and isinstance(data.get("value"), str):
+            self._receive(data["name"], data["value"])
+
+    def download(self, filename: str, text: str) -> None:
+        self._send_msg({"filename": filename, "text": text})

@@ -1,0 +1,190 @@
+"""Background work for every tab: one bounded pool, tabs served in turn, identical work done once.
+
+Workers only write to a `Job`, which is the mailbox. They never touch the page.
+"""
+
+import contextlib
+import functools
+import logging
+import os
+import sys
+import threading
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+from cachetools import LRUCache
+
+from engine import InputError, Stop, Stopped
+
+CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+STREAM_THREADS = min(CORES, 8)
+_PICTURE_THREADS = 3
+_CACHE_BYTES = 100_000_000
+_SMALLEST_RESULT_BYTES = 100_000  # what a result without large arrays is charged, which bounds their number
+
+Step = Callable[[], None]
+Listener = Callable[[], None]
+_log = logging.getLogger(__name__)
+
+
+class Job:
+    """The latest result of some work. It stops when its last listener leaves."""
+
+    def __init__(self, listener: Listener) -> None:
+        self.result: Any = None
+        self.posts = 0
+        self.error = ""
+        self.done = False
+        self.stop = Stop()
+        self.listeners = [listener]
+        self.held = False
+        self.parked: list[Step] = []
+
+    def post(self, result: Any) -> None:
+        self.result = result
+        self.posts += 1
+
+    def notify(self) -> None:
+        for listener in tuple(self.listeners):
+            listener()
+
+    @contextlib.contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Turn whatever goes wrong into this job's error, so that the worker lives on."""
+        try:
+            yield
+        except Stopped:
+            pass
+        except Exception as error:
+            self.error, self.done = describe_failure(error), True
+            self.stop.set()
+            self.notify()
+
+
+def describe_failure(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("a view failed", exc_info=error)
+    return f"This view failed: {type(error).__name__}: {error}"
+
+
+class _Rota:
+    """Threads that take one step from each owner in turn."""
+
+    def __init__(self, name: str, threads: int, niceness: int) -> None:
+        self._queues: OrderedDict[Hashable, deque[Step]] = OrderedDict()
+        self._waiting = threading.Condition()
+        for _ in range(threads):
+            threading.Thread(target=self._work, args=[niceness], name=name, daemon=True).start()
+
+    def add(self, owner: Hashable, step: Step) -> None:
+        with self._waiting:
+            self._queues.setdefault(owner, deque()).append(step)
+            self._waiting.notify()
+
+    def _take(self) -> Step:
+        with self._waiting:
+            self._waiting.wait_for(lambda: self._queues)
+            owner, queue = self._queues.popitem(last=False)
+            if len(queue) > 1:
+                self._queues[owner] = queue
+            return queue.popleft()
+
+    def _work(self, niceness: int) -> None:
+        if sys.platform == "linux":  # elsewhere this would slow the whole process, not one thread
+            os.nice(niceness)
+        while True:
+            self._take()()
+
+
+def _size(result: Any) -> int:
+    fields = getattr(result, "__dict__", {}).values()
+    return max(_SMALLEST_RESULT_BYTES, sum(getattr(field, "nbytes", 0) for field in (result, *fields)))
+
+
+class Pool:
+    """Pictures and streams have threads of their own, so that a picture never waits behind a simulation."""
+
+    def __init__(self) -> None:
+        self._pictures = _Rota("picture", _PICTURE_THREADS, niceness=0)
+        self._streams = _Rota("stream", STREAM_THREADS, niceness=5)
+        self._lock = threading.Lock()
+        self._running: dict[Hashable, Job] = {}
+        self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
+
+    def compute(self, owner: Hashable, key: Hashable, work: Callable[[Stop], Any], listener: Listener) -> Job:
+        """Run `work` once for everybody who asks with the same key."""
+        job = Job(listener)
+        with self._lock:
+            if key in self._finished:
+                job.post(self._finished[key])
+                job.done = True
+                return job
+            if (running := self._running.get(key)) and not running.stop.is_set():
+                running.listeners.append(listener)
+                return running
+            self._running[key] = job
+        self._pictures.add(owner, functools.partial(self._compute, job, key, work))
+        return job
+
+    def _compute(self, job: Job, key: Hashable, work: Callable[[Stop], Any]) -> None:
+        with job.guarded():
+            job.stop.check()
+            job.post(work(job.stop))
+            job.done = True
+            job.notify()
+        with self._lock:
+            if job.posts and _size(job.result) < _CACHE_BYTES / 4:
+                self._finished[key] = job.result
+            if self._running.get(key) is job:
+                del self._running[key]
+
+    def stream(self, owner: Hashable, work: Callable[[Stop], Iterator[Any]], listener: Listener, lanes: int) -> Job:
+        """Post each item of `work`, whose steps must be short. With several lanes, as many copies run at once."""
+        job = Job(listener)
+        live = list(range(lanes))
+
+        def step(items: Iterator[Any] | None) -> None:
+            with job.guarded():
+                job.stop.check()
+                items = items or work(job.stop)
+                if (item := next(items, None)) is None:
+                    live.pop()
+                    job.done = not live
+                    job.notify()
+                    return
+                job.post(item)
+                if job.posts == 1:
+                    job.notify()
+                self._continue(owner, job, functools.partial(step, items))
+
+        for _ in range(lanes):
+            self._streams.add(owner, functools.partial(step, None))
+        return job
+
+    def _continue(self, owner: Hashable, job: Job, step: Step) -> None:
+        with self._lock:
+            if job.held:
+                job.parked.append(step)
+            else:
+                self._streams.add(owner, step)
+
+    def hold(self, owner: Hashable, job: Job, held: bool) -> None:
+        """Pause a stream after its current steps, or let it go on."""
+        with self._lock:
+            job.held = held
+            while job.parked and not held:
+                self._streams.add(owner, job.parked.pop())
+
+    def leave(self, job: Job, listener: Listener) -> None:
+        with self._lock:
+            job.listeners.remove(listener)
+            if not job.listeners:
+                job.stop.set()
+                job.parked.clear()
+
+
+@functools.cache
+def shared_pool() -> Pool:
+    return Pool()

@@ -1,0 +1,79 @@
+"""Serving the page."""
+
+import errno
+import gc
+import sys
+import webbrowser
+from collections.abc import Sequence
+from pathlib import Path
+
+import panel as pn
+from panel.io.server import get_server
+
+from engine import InputError, Mushroom
+from explorer import link, style
+from explorer.app import Explorer
+from explorer.resources import ASSETS, LOGO
+from explorer.settings import quoted
+
+_LOOPBACK = ("localhost", "127.0.0.1")
+_EVERY_NETWORK = ("0.0.0.0", "::")
+_SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the event loop waits for it
+_MESSAGE_BYTES = 50_000_000  # the largest file that the page opens, in base64
+
+
+def page(table: Mushroom | None = None) -> pn.Template:
+    """The explorer for one tab, in the state that its URL asks for."""
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    pn.extension("mathjax", reconnect=False)
+    state = link.read(_query(), table)
+    document = pn.Template((ASSETS / "templates/document.html").read_text(encoding="utf-8"))
+    document.add_variable("background", style.backdrop(state.theme == "dark"))
+    document.add_variable("app_favicon", LOGO)
+    document.add_panel("page", Explorer(state))
+    return document
+
+
+def _query() -> str:
+    context = pn.state.curdoc and pn.state.curdoc.session_context
+    return getattr(getattr(context, "request", None), "query", "") or ""
+
+
+def serve(
+    table: Mushroom | None = None,
+    *,
+    port: int = 5006,
+    address: str = "127.0.0.1",
+    show: bool = True,
+    lessons: Path | None = None,
+    origins: Sequence[str] = (),
+) -> None:
+    """Serve the explorer until Ctrl-C. `origins` are the further names by which browsers reach this machine."""
+    try:
+        server = get_server(
+            {"/": lambda: page(table)},
+            port=port,
+            address=address,
+            title="Open Mushrooms",
+            start=False,
+            show=False,
+            verbose=False,
+            location=False,
+            ico_path=str(ASSETS / "logo.svg"),
+            websocket_max_message_size=_MESSAGE_BYTES,
+            unused_session_lifetime_milliseconds=20_000,
+            check_unused_sessions_milliseconds=5_000,
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(f"port {port} is in use; stop what listens there, or choose another with --port") from None
+        raise InputError(f"can't listen on {quoted(address)}, port {port}: {error.strerror or error}") from None
+    hosts = [*_LOOPBACK, *([] if address in _EVERY_NETWORK else [address]), *origins]
+    server._tornado.websocket_origins.update(host if ":" in host else f"{host}:{server.port}" for host in hosts)
+    url = f"http://{'localhost' if address in _EVERY_NETWORK else address}:{server.port}/"
+    gc.freeze()  # the libraries stay for good, and searching them for garbage stalls every tab
+    server.start()
+    print(f"Open Mushrooms is at {url} (Ctrl-C stops it)", flush=True)
+    if show:
+        server.io_loop.add_callback(webbrowser.open, url)
+    server.run_until_shutdown()

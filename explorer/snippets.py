@@ -1,0 +1,31 @@
+"""Text that reproduces the survival curve on show."""
+
+import shlex
+
+from explorer import settings
+from explorer.notation import plain
+from explorer.state import State
+
+_PARTICLES_UNTIL_KNOWN = 10**6
+
+
+def _particles(state: State) -> int:
+    return state.curve.particles if state.curve else _PARTICLES_UNTIL_KNOWN
+
+
+def as_python(state: State) -> str:
+    options = f"method={state.method!r}, seed={state.seed}, t_max={plain(state.t_max)}"
+    return (
+        "from engine import Mushroom, simulate_survival\n\n"
+        f"table = {state.table!r}\n"
+        f"curve = simulate_survival(table, particles={_particles(state)}, {options})\n"
+        "print(curve.to_frame().to_string())\n"
+    )
+
+
+def as_command(state: State) -> str:
+    words = ["mushrooms", "run"]
+    for name, text in settings.write_table(state.table):
+        words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name == "hole" else [text])]
+    words += ["--method", state.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
+    return shlex.join([*words, "--particles", str(_particles(state))])

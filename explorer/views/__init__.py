@@ -1,0 +1,1 @@
+"""One view a picture. A view reads the state, and never another view."""

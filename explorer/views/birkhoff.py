@@ -1,0 +1,85 @@
+"""The Birkhoff map (Fig. 2): island and sea over the whole boundary."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, LinearColorMapper, Range1d
+from bokeh.plotting import figure
+
+from engine import birkhoff_map
+from explorer import style
+from explorer.style import columns
+from explorer.view import Window, ZoomableView
+
+_NAMED_SHARE = 0.035  # the least share of the window that a wall must fill to have room for its name
+_COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
+
+
+class BirkhoffView(ZoomableView):
+    """Every start (z, sin θ) on the boundary: the island, the sea and the holes."""
+
+    slug, title = "birkhoff", "Birkhoff map"
+    follows = ("table", "map_zoom", "start")
+    window_setting, takes_turns_with = "map_zoom", "sticky"
+    _map: Any = None
+
+    def whole(self) -> Window:
+        return (0, self.state.table.perimeter, -1, 1)
+
+    def build(self) -> list[figure]:
+        plot = style.make_figure(self.slug, "z", r"\sin\theta", x_range=Range1d(), y_range=Range1d())
+        plot.grid.visible = False
+        self._image = ColumnDataSource(style.image(), name="birkhoff-image")
+        self._holes = ColumnDataSource(columns(x0=[], x1=[]), name="birkhoff-holes")
+        self._corners = ColumnDataSource(columns(x=[]), name="birkhoff-corners")
+        self._orbit = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-orbit")
+        colors = LinearColorMapper(palette=[style.PAPER, style.SEA, style.ISLAND], low=-0.5, high=2.5)
+        plot.image(source=self._image, color_mapper=colors)
+        plot.quad("x0", "x1", 1, -1, source=self._holes, fill_color=style.HOLE, fill_alpha=0.6, line_color=style.HOLE)
+        plot.segment("x", -1, "x", 1, source=self._corners, line_color=style.MUTED)
+        plot.scatter(source=self._orbit, size=3.5, fill_color=style.ORBIT, line_color=style.INK, line_alpha=0.25)
+        self._names = LinearAxis(ticker=FixedTicker(ticks=[]))
+        style.style_axis(self._names, "")
+        self._names.update(major_tick_line_color=None, major_tick_out=0, major_label_text_color=style.INK)
+        plot.add_layout(self._names, "above")
+        plot.on_event(Tap, self._launch)
+        self.enable_zoom(plot)
+        self.follow_size(plot)
+        self.show_window(self.window())
+        return [plot]
+
+    def refresh(self) -> None:
+        window = self.window()
+        collisions = min(_COLLISIONS_A_PIXEL * self.pixels[0] * self.pixels[1], _COLLISIONS_MAX)
+        options = {"shape": self.pixels, "z_range": window[:2], "sin_range": window[2:], "collisions": collisions}
+        self.compute(self._draw, birkhoff_map, self.state.table, **options)
+        self.follow_orbit(self._draw_orbit)
+
+    def _draw(self, picture: Any) -> None:
+        table, window = self.state.table, (*picture.z_range, *picture.sin_range)
+        self._map = picture
+        self._image.data = style.image(np.where(picture.island, 2, picture.visits > 0).astype(np.uint8), window)
+        x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
+        self._holes.data, self._corners.data = columns(x0=x0, x1=x1), columns(x=[wall.z_end for wall in table.walls[:-1]])
+        spans = [(max(wall.z_start, window[0]), min(wall.z_end, window[1]), wall.name) for wall in table.walls]
+        room = (window[1] - window[0]) * _NAMED_SHARE
+        names = {
+            (start + end) / 2: name if end - start > 4 * room else name.split()[-1]
+            for start, end, name in spans
+            if end - start > room / 2
+        }
+        self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
+        self.show_window(window)
+
+    def _draw_orbit(self, orbit: Any) -> None:
+        self._orbit.data = columns(x=orbit.z, y=orbit.sin_theta) if orbit else columns(x=[], y=[])
+
+    def _launch(self, event: Tap) -> None:
+        if 0 <= event.x <= self.state.table.perimeter and -1 < event.y < 1:
+            self.state.start = (event.x, event.y)
+
+    def data(self) -> dict[str, Any]:
+        z, sin_theta = style.pixel_centres(self._map.island.shape, (*self._map.z_range, *self._map.sin_range))
+        island, visits = self._map.island.ravel().astype(int), self._map.visits.ravel()
+        return {"z": z, "sin_theta": sin_theta, "island": island, "visits": visits}

@@ -1,0 +1,145 @@
+"""Each periodic orbit's interval of ρ, against its period."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.plotting import figure
+
+from engine import Mushroom, find_mupos, limits, mupo_intervals, rho_bounds
+from explorer import style
+from explorer.notation import shortest_between
+from explorer.style import columns
+from explorer.view import Window, ZoomableView
+
+_INTERVALS = 1500
+_TAP_PIXELS = 12
+_LABELLED = 8
+
+
+def _crossed(table: Mushroom) -> set[tuple[int, int]]:
+    """Which intervals hold ρ, decided exactly: doubles can't tell on which side of an interval's end it lies."""
+    return {(mupo.p, mupo.q) for mupo in find_mupos(table)}
+
+
+class IntervalsView(ZoomableView):
+    """For which ρ each orbit is a MUPO. Click an interval to select its orbit."""
+
+    slug, title = "intervals", "MUPO intervals"
+    follows = ("table", "rho_zoom", "mupo")
+    window_setting, takes_turns_with = "rho_zoom", "list"
+    intervals: Any = None
+    _crossing: frozenset[tuple[int, int]] = frozenset()
+
+    def whole(self) -> Window:
+        return (0, 1)
+
+    def build(self) -> list[figure]:
+        spans = {"x_range": Range1d(), "y_range": Range1d(2, 200)}
+        plot = style.make_figure(self.slug, r"\rho", r"\text{period}", y_axis_type="log", **spans)
+        plot.grid.visible = False
+        self._all, self._hit, self._chosen = (
+            ColumnDataSource(columns(x0=[], x1=[], y=[]), name=f"intervals-{name}") for name in ("all", "hit", "chosen")
+        )
+        self._now = ColumnDataSource(columns(x=[]), name="intervals-rho")
+        self._labels = ColumnDataSource({"x": [], "y": [], "text": []})
+        self._bounds = ColumnDataSource({"x": [], "y": [], "text": []}, name="intervals-bounds")
+        bar = {"x0": "x0", "x1": "x1", "y0": "y", "y1": "y", "line_cap": "round"}
+        plot.segment(**bar, source=self._all, line_color=style.MUTED, line_width=1.6, line_alpha=0.6)
+        plot.vspan(x="x", source=self._bounds, line_color=style.MUTED, line_dash="dotted")
+        plot.text(source=self._bounds, x_offset=-3, y_offset=-2, text_align="right", **style.text_style())
+        plot.vspan(x="x", source=self._now, line_color=style.INK, line_width=1.5)
+        plot.segment(**bar, source=self._hit, line_color=style.MUPO, line_width=6)
+        plot.segment(**bar, source=self._chosen, line_color=style.SELECTED, line_width=8)
+        label = {"text_align": "right", "text_baseline": "middle", "x_offset": -7, "background_fill_alpha": 0.8}
+        plot.text(source=self._labels, background_fill_color=style.PAPER, **label, **style.text_style(style.INK))
+        plot.on_event(Tap, self._tapped)
+        self.enable_zoom(plot)
+        self.follow_size(plot)
+        return [plot]
+
+    def zoom_centre(self, span: Range1d) -> float:
+        rho = float(self.state.table.rho)
+        return rho if span.start <= rho <= span.end else super().zoom_centre(span)
+
+    def table_changed(self) -> None:
+        table = self.state.table
+        self._now.data = columns(x=[float(table.rho)])
+        if self.changed("hat", table.rho, table.alpha):
+            self.cancel(self._cross)
+            self._cross(set())
+
+    def refresh(self) -> None:
+        table, (low, high) = self.state.table, self.window()
+        self.show_window((low, high))
+        span = min(low, float(limits.RHO_MAX) - 1e-9), max(high, 2 * float(limits.RHO_MIN))
+        if self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS) and self.changed("α", table.alpha):
+            self.intervals = None
+        self.compute(self._cross, _crossed, table)
+        self._highlight()
+
+    def _draw(self, intervals: Any) -> None:
+        self.intervals = intervals
+        self._all.data = self._bars(slice(None))
+        low, high = intervals.period.min(initial=10**15) / 1.7, intervals.period.max(initial=2) * 1.1
+        low = min(low, high / 10)
+        self.plots[0].y_range.update(start=low, end=high)
+        self.bounds = rho_bounds(self.state.table.alpha)
+        marks = {"x": [bound.rho for bound in self.bounds], "text": [f"{bound.rho:.3f}" for bound in self.bounds]}
+        self._bounds.data = marks | {"y": [low] * len(self.bounds)}
+        self._highlight()
+
+    def _cross(self, pairs: set[tuple[int, int]]) -> None:
+        self._crossing = frozenset(pairs)
+        self._highlight()
+
+    def _bars(self, rows: Any) -> dict[str, np.ndarray]:
+        if (found := self.intervals) is None:
+            return columns(x0=[], x1=[], y=[])
+        return columns(x0=found.rho_min[rows], x1=found.rho_max[rows], y=found.period[rows])
+
+    def _pairs(self) -> list[tuple[int, int]]:
+        found = self.intervals
+        return [] if found is None else list(zip(found.p.tolist(), found.q.tolist(), strict=True))
+
+    def _highlight(self) -> None:
+        pairs = self._pairs()
+        hit = [row for row, pair in enumerate(pairs) if pair in self._crossing]
+        if not self.changed("hit", id(self.intervals), hit, self.state.mupo):
+            return
+        self._hit.data = self._bars(hit)
+        self._chosen.data = self._bars([row for row in hit if pairs[row] == self.state.mupo])
+        named = self._bars(hit[:_LABELLED])
+        x = np.maximum(named["x0"], float(self.state.table.rho) - np.ptp(self.window()) / 4)
+        self._labels.data = {"x": x, "y": named["y"], "text": [self._label(row) for row in hit[:_LABELLED]]}
+
+    def _label(self, row: int) -> str:
+        found = self.intervals
+        return f"({found.p[row]}, {found.q[row]})" if found.s is None else f"({found.s[row]}, {found.j[row]})"
+
+    def _tapped(self, event: Tap) -> None:
+        """Select the nearest interval, and move ρ into it if it is not there yet."""
+        if (found := self.intervals) is None or not len(found.q) or event.y <= 0:
+            return
+        (rows, width), periods = self.pixels, self.plots[0].y_range
+        across = (np.clip(event.x, found.rho_min, found.rho_max) - event.x) * width / np.ptp(self.window())
+        up = np.log(found.period / event.y) * rows / math.log(periods.end / periods.start)
+        pairs = self._pairs()
+        # A highlighted interval wins over the crowd around it.
+        distance = np.hypot(across, up) - [_TAP_PIXELS / 2 * (pair in self._crossing) for pair in pairs]
+        if distance[row := int(distance.argmin())] > _TAP_PIXELS:
+            return
+        if pairs[row] not in self._crossing:
+            low, high = max(found.rho_min[row], float(limits.RHO_MIN)), min(found.rho_max[row], float(limits.RHO_MAX))
+            if low >= high:
+                return
+            self.state.reshape(rho=shortest_between(low, high))
+        self.state.select(*pairs[row])
+
+    def data(self) -> dict[str, Any]:
+        found = self.intervals
+        names = ("p", "q", *(() if found.s is None else ("s", "j")), "period", "rho_min", "rho_max")
+        crossed = [int(pair in self._crossing) for pair in self._pairs()]
+        return {name: getattr(found, name) for name in names} | {"holds_rho": crossed}

@@ -1,0 +1,163 @@
+"""The sticky sets of the hat (Fig. 5), with the MUPOs' analytic intervals on top."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper, LogColorMapper, Range1d
+from bokeh.plotting import figure
+
+from engine import Mupo, Mushroom, Stop, find_mupos, mupo_phases, parse_number, start_from_phase, sticky_image
+from explorer import style
+from explorer.selection import selected_mupo
+from explorer.state import COLLISIONS_MAX
+from explorer.style import columns
+from explorer.view import Window, ZoomableView, cut_window
+
+_ISLAND, _SURVIVES = 0, 255  # the codes between these two are the logarithm of the stay
+_DEEPEST = -16
+_DASHED_MUPOS, _DASHES_EACH = 40, 200
+_LABELS = {"theta": r"\theta", "distance": r"\log_{10}(\arcsin\rho-\theta)"}
+
+
+@dataclass(frozen=True, eq=False)
+class _Picture:
+    codes: np.ndarray
+    stay: np.ndarray
+    window: Window
+
+
+def _whole(table: Mushroom, vertical: str) -> Window:
+    border = math.asin(float(table.rho))
+    return (0, 4 * math.pi * float(table.alpha), *((0, border) if vertical == "theta" else (_DEEPEST, math.log10(border))))
+
+
+def _height(mupo: Mupo, vertical: str) -> float:
+    return mupo.theta if vertical == "theta" else math.log10(max(mupo.border_distance, 10.0**_DEEPEST))
+
+
+def _around(table: Mushroom, mupo: Mupo, collisions: int, vertical: str) -> Window:
+    """A few of the MUPO's sets, each of which is about w/(2N) high."""
+    reach, distance = max(mupo.width / collisions, 1e-13), mupo.border_distance
+    phi = (0, min(6, 2 * mupo.q) * 2 * math.pi * float(table.alpha) / mupo.q)
+    if vertical == "theta":
+        return (*phi, mupo.theta - reach, mupo.theta + reach)
+    return (*phi, math.log10(max(distance - reach, (distance + reach) / 1000)), math.log10(distance + reach))
+
+
+def _picture(
+    table: Mushroom, collisions: int, vertical: str, zoom: Any, pair: Any, shape: tuple[int, int], stop: Stop
+) -> _Picture:
+    if zoom == "mupo":
+        mupo = selected_mupo(table, pair)
+        zoom = mupo and _around(table, mupo, collisions, vertical)
+    window = zoom and cut_window(zoom, _whole(table, vertical))
+    spans = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
+    image = sticky_image(table, collisions, vertical=vertical, shape=shape, stop=stop, **spans)
+    shade = np.log(np.fmax(image.stay, 1)) / math.log(max(collisions, 2))
+    codes = (1 + np.minimum(shade * len(style.STAY), len(style.STAY) - 1)).astype(np.uint8)
+    codes[np.isnan(image.stay)], codes[image.survives] = _ISLAND, _SURVIVES
+    return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range))
+
+
+def _dashes(table: Mushroom, vertical: str, window: Window, pair: Any) -> dict[str, np.ndarray]:
+    """The intervals of the selected MUPO, and of the lowest others in the window."""
+    seen = [mupo for mupo in find_mupos(table) if window[2] <= _height(mupo, vertical) <= window[3]][:_DASHED_MUPOS]
+    chosen = selected_mupo(table, pair)
+    rows = [
+        (start, end, _height(mupo, vertical))
+        for mupo in [*seen, *([chosen] if chosen and chosen not in seen else [])]
+        for start, end in mupo_phases(table, mupo, phi_range=(window[0], window[1]), limit=_DASHES_EACH)
+    ]
+    x0, x1, y = np.reshape(rows, (-1, 3)).T
+    return columns(x0=x0, x1=x1, y=y)
+
+
+class StickyView(ZoomableView):
+    """The starts on the arc that stay out of the stem for N collisions."""
+
+    slug, title = "sticky", "Sticky sets"
+    follows = ("table", "collisions", "vertical", "dashes", "zoom", "mupo", "start")
+    window_setting, takes_turns_with = "zoom", "birkhoff"
+    _shown: _Picture | None = None
+
+    def whole(self) -> Window:
+        return _whole(self.state.table, self.state.vertical)
+
+    def build(self) -> list[figure]:
+        plot = style.make_figure(self.slug, r"\varphi", _LABELS["theta"], x_range=Range1d(), y_range=Range1d())
+        plot.grid.visible = False
+        self._image = ColumnDataSource(style.image(), name="sticky-image")
+        self._dashes = ColumnDataSource(columns(x0=[], x1=[], y=[]), name="sticky-dashes")
+        self._orbit = ColumnDataSource(columns(x=[], y=[]), name="sticky-orbit")
+        colors = LinearColorMapper(palette=[style.ISLAND_FILL, *style.STAY, style.SURVIVOR], low=-0.5, high=255.5)
+        plot.image(source=self._image, color_mapper=colors)
+        self._dashed = plot.segment(
+            "x0", "y", "x1", "y", source=self._dashes, line_color=style.MUPO, line_width=2, line_dash=[5, 6]
+        )
+        plot.scatter(source=self._orbit, size=3.5, fill_color=style.ORBIT, line_color=None)
+        self._scale_colors = LogColorMapper(palette=style.STAY, low=1, high=2)
+        plot.add_layout(ColorBar(color_mapper=self._scale_colors, title="collisions", **style.COLOR_BAR), "right")
+        plot.min_border_right = 4
+        plot.on_event(Tap, self._launch)
+        self.enable_zoom(plot)
+        self.follow_size(plot)
+        self.show_window(self.window())
+        return [plot]
+
+    def refresh(self) -> None:
+        state = self.state
+        self._dashed.visible = state.dashes
+        pair = state.mupo if state.zoom == "mupo" else None
+        self.compute(self._draw, _picture, state.table, state.collisions, state.vertical, state.zoom, pair, self.pixels)
+        if self.changed("axes", state.table, state.vertical):
+            self.cancel(self._draw_orbit)
+            self.cancel(self._draw_dashes)
+            self._shown, self._dashes.data = None, columns(x0=[], x1=[], y=[])
+        self.follow_orbit(self._draw_orbit)
+        self._ask_for_dashes()
+
+    def _ask_for_dashes(self) -> None:
+        if self._shown:
+            self.compute(self._draw_dashes, _dashes, self.state.table, self.state.vertical, self._shown.window, self.state.mupo)
+
+    def _draw(self, picture: _Picture) -> None:
+        self._shown, self._image.data = picture, style.image(picture.codes, picture.window)
+        self._scale_colors.high = max(self.state.collisions, 2)
+        self.plots[0].yaxis.axis_label = style.tex(_LABELS[self.state.vertical])
+        self.show_window(picture.window)
+        self._ask_for_dashes()
+
+    def _draw_dashes(self, dashes: dict[str, np.ndarray]) -> None:
+        self._dashes.data = dict(dashes)
+
+    def _draw_orbit(self, orbit: Any) -> None:
+        phi, height = (np.empty(0),) * 2 if orbit is None else (orbit.phi, orbit.theta)
+        if self.state.vertical == "distance":
+            with np.errstate(all="ignore"):
+                height = np.log10(math.asin(float(self.state.table.rho)) - height)
+        if len(phi) or len(self._orbit.data["x"]):
+            self._orbit.data = columns(x=phi[np.isfinite(height)], y=height[np.isfinite(height)])
+
+    def _launch(self, event: Tap) -> None:
+        table, (x0, x1, y0, y1) = self.state.table, self.whole()
+        if x0 <= event.x <= x1 and y0 <= event.y <= y1:
+            theta = event.y if self.state.vertical == "theta" else math.asin(float(table.rho)) - 10**event.y
+            self.state.start = start_from_phase(table, event.x, theta)
+
+    def on_log_collisions(self, text: str) -> None:
+        power = min(max(parse_number(text, "collisions"), 0), math.log10(COLLISIONS_MAX))
+        self.state.collisions = round(float(f"{10**power:.2g}"))
+
+    @property
+    def log_collisions(self) -> float:
+        return math.log10(self.state.collisions)
+
+    def data(self) -> dict[str, Any]:
+        if self._shown is None:
+            return {}
+        phi, height = style.pixel_centres(self._shown.stay.shape, self._shown.window)
+        stay, vertical = self._shown.stay.ravel(), "theta" if self.state.vertical == "theta" else "log10_distance"
+        return {"phi": phi, vertical: height, "stay": stay, "survives": (stay == self.state.collisions).astype(int)}

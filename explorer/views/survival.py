@@ -1,0 +1,171 @@
+"""The survival curve as it sharpens, beside theory and any pinned curves."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bokeh.plotting import figure
+
+from engine import InputError, Mushroom, hat_survival, measures, parse_count, tail_constants
+from explorer.feed import Feed
+from explorer.pins import pin_labels
+from explorer.selection import selected_mupo
+from explorer.state import Pin, State
+from explorer.survival_plot import SurvivalPlot
+from explorer.view import View
+
+_LINE_POINTS, _HAT_POINTS_A_DECADE = 240, 12
+_HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
+_SEMILOG_LIFETIMES = 25
+_LEGEND_LETTERS = 44
+
+
+def _theory(table: Mushroom, pair: tuple[int, int] | None) -> tuple[Any, Any]:
+    return tail_constants(table), selected_mupo(table, pair)
+
+
+def _hat_curve(table: Mushroom, t_max: float) -> tuple[Any, Any]:
+    if t_max <= _HAT_FROM or not table.holes:
+        return (), ()
+    times = np.geomspace(_HAT_FROM, t_max, 2 + round(_HAT_POINTS_A_DECADE * math.log10(t_max / _HAT_FROM)))
+    survival = hat_survival(table, times)
+    return times[survival > 0], survival[survival > 0]
+
+
+class SurvivalView(View):
+    """The share of particles still inside at time t, simulated live."""
+
+    slug, title = "survival", "Survival"
+    follows = ("table", "method", "t_max", "curve", "mupo", "measure", "semilog", "inset", "pins", "running", "failure")
+    behaviours = ("marker",)
+    tail: Any = None
+    _mupo: Any = None
+    _hat: tuple[Any, Any] = ((), ())
+
+    def __init__(self, state: State | None = None) -> None:
+        super().__init__(state)
+        Feed.start(self.state)
+
+    def build(self) -> list[figure]:
+        self._plot = SurvivalPlot()
+        return [self._plot.main, self._plot.inset]
+
+    @property
+    def busy(self) -> bool:
+        return super().busy or (self.state.curve is None and self.state.running and not self.error)
+
+    @property
+    def error(self) -> str:
+        return super().error or self.state.failure
+
+    def table_changed(self) -> None:
+        self.cancel_all()
+        self.measures, self.tail, self._mupo, self._hat = measures(self.state.table), None, None, ((), ())
+        self._plot.show_curve(None)
+
+    def refresh(self) -> None:
+        state = self.state
+        self.compute(self._keep_theory, _theory, state.table, state.mupo)
+        self.compute(self._keep_hat, _hat_curve, state.table, state.t_max)
+        self._plot.offset = self._offset(state.table)
+        self._plot.scale = 1 - self._plot.offset
+        self.labels = pin_labels(state) if state.pins else []
+        if self.changed("pins", state.pins, self.labels, state.measure):
+            short = [text if len(text) <= _LEGEND_LETTERS else text[:_LEGEND_LETTERS] + "…" for text in self.labels]
+            pins = zip(state.pins, short, strict=True)
+            self._plot.show_pins([(pin.curve, self._offset(pin.experiment.table), label) for pin, label in pins])
+        if self.changed("axes", state.table, state.method, state.t_max, state.measure, state.semilog, len(state.pins)):
+            self._set_axes()
+            self._draw_theory()
+        self._plot.show_curve(state.curve)
+        self._draw_inset()
+
+    def _offset(self, table: Mushroom) -> float:
+        """P = A + B·P_e."""
+        return measures(table).island_measure if self.state.measure == "all" else 0.0
+
+    def _set_axes(self) -> None:
+        state, rate = self.state, self.measures.escape_rate
+        experiments = [state.experiment, *(pin.experiment for pin in state.pins)]
+        t_max = max(experiment.t_max for experiment in experiments)
+        deep = any(experiment.method == "tail" for experiment in experiments)
+        floor = 1e-9 if not deep else 1e-13 if t_max <= 1e6 else 1e-15
+        if state.semilog and rate:
+            t_max, floor = min(t_max, _SEMILOG_LIFETIMES / rate), 1e-8
+        floor = max(floor, 0.6 * min(self._offset(experiment.table) for experiment in experiments))
+        label = "P_e(t)" if state.measure == "chaotic" else "P(t)"
+        self._plot.set_axes(semilog=state.semilog, t_max=t_max, floor=floor, label=label)
+
+    def _keep_theory(self, theory: tuple[Any, Any]) -> None:
+        self.tail, self._mupo = theory
+        self._draw_theory()
+        self._draw_inset()
+
+    def _keep_hat(self, curve: tuple[Any, Any]) -> None:
+        self._hat = curve
+        self._plot.show_line("hat", *curve)
+
+    def _draw_theory(self) -> None:
+        plot, c, mupo = self._plot, self.tail and self.tail.total, self._mupo
+        t = np.geomspace(1, max(self.state.t_max, 2), _LINE_POINTS)
+        exponential = np.exp(-self.measures.escape_rate * t)
+        late = t >= max(10, 10 * (c or 0))  # earlier, C/t would pass for more than it is: an asymptote
+        bound = "C/t, lower bound" if c and self.tail.c_is_lower_bound else None
+        plot.show_line("exponential", t, exponential)
+        plot.show_line("tail", *((t[late], c / t[late]) if c else ()), label=bound)
+        plot.show_line("sum", *((t[late], (exponential + c / t)[late]) if c else ()))
+        plot.show_line("hat", *self._hat)
+        own = (t[late], mupo.c / t[late]) if mupo and mupo.c else ()
+        plot.show_line("mupo", *own, label=mupo and f"MUPO {mupo.label} alone")
+
+    def _draw_inset(self) -> None:
+        if self.state.inset:
+            self._plot.show_inset(self.state.curve, self.tail and self.tail.total, self.state.t_max)
+
+    def on_retry(self, text: str) -> None:
+        super().on_retry(text)
+        self.state.restart()
+
+    def on_pin(self, _: str) -> None:
+        if (curve := self.state.curve) is None:
+            raise InputError("there is no curve to pin yet")
+        self.state.pin(Pin(self.state.experiment, curve.particles, curve=curve))
+
+    def on_unpin(self, text: str) -> None:
+        index = parse_count(text, "pin")
+        self.state.pins = self.state.pins[:index] + self.state.pins[index + 1 :]
+
+    def on_return(self, text: str) -> None:
+        for pin in self.state.pins[parse_count(text, "pin") :][:1]:
+            self.state.table = pin.experiment.table
+
+    def data(self) -> Any:
+        """The simulated curves, one under the other, each with its own table and theory."""
+        import pandas as pd  # slow to import, and only needed here
+
+        state = self.state
+        live = Pin(state.experiment, 0, curve=state.curve)
+        named = [replace(pin, label=label) for pin, label in zip([live, *state.pins], ["live", *self.labels], strict=True)]
+        return pd.concat([_rows(pin) for pin in named if pin.curve], ignore_index=True)
+
+
+def _rows(pin: Pin) -> Any:
+    assert pin.curve is not None
+    experiment, frame = pin.experiment, pin.curve.to_frame()
+    table, sizes = experiment.table, measures(experiment.table)
+    return frame.assign(
+        theory_exponential=np.exp(-sizes.escape_rate * frame.t),
+        theory_c_over_t=(tail_constants(table).total or math.nan) / frame.t,
+        island_measure=sizes.island_measure,
+        curve=pin.label,
+        method=experiment.method,
+        seed=experiment.seed,
+        particles=pin.curve.particles,
+        rho=float(table.rho),
+        alpha=float(table.alpha),
+        length=table.length,
+        stem=table.stem,
+        holes=str([list(hole) for hole in table.holes]),
+        exact=f"rho={table.rho.text} alpha={table.alpha.text}",
+    )

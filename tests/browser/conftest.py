@@ -1,0 +1,35 @@
+import os
+
+import pytest
+
+from tests.browser.driver import CHROMIUM, Tab, chromium, running_server
+
+
+@pytest.fixture(scope="package")
+def browser():
+    if not CHROMIUM:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on the PATH, and CHROMIUM is not set")
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="package")
+def server(browser):
+    with running_server() as process:
+        yield process
+
+
+@pytest.fixture
+def open_tab(browser, server):
+    """Opens a settled tab. The test fails on a script error, an outside request or a traceback in the server."""
+    tabs, logged = [], len(server.output())
+
+    def open_tab(query="", *, url=None, **options):
+        tabs.append(Tab(browser, url or server.url, query, **options))
+        return tabs[-1].settle()
+
+    yield open_tab
+    for tab in tabs:
+        tab.close()
+    assert [fault for tab in tabs for fault in tab.faults] == []
+    assert "Traceback" not in server.output()[logged:]

@@ -1,0 +1,150 @@
+"""A real server and a real Chromium, and a tab that reads what is plotted. The benchmarks use them too."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+PATIENCE_MS = 90_000  # the first page may have to wait for numba
+_SERVE = (sys.executable, "launch.py", "--no-browser", "--port", "0")
+_MODEL = "Bokeh.documents[0].get_model_by_name"
+_PLAIN = "const plain = (x) => ArrayBuffer.isView(x) || Array.isArray(x) ? Array.from(x, plain) : x"
+
+
+@contextlib.contextmanager
+def running_server(*flags, program=_SERVE, **options):
+    """Yields the process, with its address in `url` and what it printed in `output()`."""
+    with tempfile.TemporaryDirectory() as folder, (log := Path(folder) / "log").open("w") as stream:
+        options = {"cwd": ROOT, "stdout": stream, "stderr": stream} | options
+        process = subprocess.Popen([*program, *flags], **options)
+        process.output = lambda: log.read_text(encoding="utf-8")
+        try:
+            deadline = time.monotonic() + PATIENCE_MS / 1000
+            while not (found := re.search(r"http://\S+", process.output())):
+                assert process.poll() is None and time.monotonic() < deadline, process.output()
+                time.sleep(0.05)
+            process.url = found.group()
+            yield process
+        finally:
+            process.kill()
+            process.wait()
+
+
+@contextlib.contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        flags = ["--disable-gpu", "--disable-background-networking"]
+        with contextlib.closing(playwright.chromium.launch(executable_path=CHROMIUM, args=flags)) as browser:
+            yield browser
+
+
+class Tab:
+    """One tab of the explorer. `faults` collects script errors and requests to other machines."""
+
+    def __init__(self, browser, url, query="", size=(1440, 900)):
+        self.url, self.faults = url, []
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, permissions=["clipboard-read", "clipboard-write"])
+        self.page = page = self.context.new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        local = ("http://" + urlsplit(url).netloc, "data:", "blob:")
+        page.on("request", lambda request: request.url.startswith(local) or self.faults.append(request.url))
+        page.goto(f"{url}?{query}")
+
+    def close(self):
+        self.context.close()
+
+    def settle(self):
+        """Wait until every view on show is current."""
+        self.page.locator(".card").first.wait_for(state="attached")
+        calm = 0
+        for _ in range(PATIENCE_MS // 60):
+            self.page.wait_for_timeout(60)
+            calm = 0 if self.page.locator("[aria-busy=true]:visible").count() else calm + 1
+            if calm == 4:
+                return self
+        raise AssertionError("the page stays busy")
+
+    def until(self, condition, seconds=60):
+        """The first true value of `condition()`."""
+        deadline = time.monotonic() + seconds
+        while not (value := condition()):
+            assert time.monotonic() < deadline, "waited in vain"
+            self.page.wait_for_timeout(50)
+        return value
+
+    def view(self, slug):
+        return self.page.locator(f"[data-view={slug}]")
+
+    def data(self, source):
+        """The columns of a named data source, as the browser holds them."""
+        script = f"""(name) => {{ {_PLAIN}
+            return Object.fromEntries(Object.entries({_MODEL}(name).data).map(([key, x]) => [key, plain(x)])) }}"""
+        columns = self.page.evaluate(script, source)
+        ragged = {name for name, rows in columns.items() if len({np.size(row) for row in rows}) > 1}
+        return {name: rows if name in ragged else np.array(rows) for name, rows in columns.items()}
+
+    def window(self, plot):
+        """(x0, x1, y0, y1) of a named plot."""
+        script = f"(name) => ['x_range', 'y_range'].map((axis) => {_MODEL}(name)[axis]).flatMap((r) => [r.start, r.end])"
+        return tuple(self.page.evaluate(script, plot))
+
+    def pixel(self, plot, x, y):
+        """Where on the screen a named plot has the point (x, y)."""
+        script = f"""([name, x, y]) => {{
+            const view = Bokeh.index.find_one({_MODEL}(name)), box = view.el.getBoundingClientRect()
+            return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)] }}"""
+        return tuple(self.page.evaluate(script, [plot, x, y]))
+
+    def click(self, plot, x, y):
+        self.page.mouse.click(*self.pixel(plot, x, y))
+
+    def drag(self, plot, start, end):
+        start, end = self.pixel(plot, *start), self.pixel(plot, *end)
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=8)
+        self.page.mouse.up()
+
+    def type(self, name, text):
+        field = self.page.locator(f'input[type=text][name="{name}"]:visible')
+        field.fill(text)
+        field.press("Enter")
+
+    def slide(self, name, value):
+        self.page.locator(f'input[type=range][name="{name}"]:visible').fill(str(value))
+
+    def choose(self, name, value):
+        self.page.locator(f'input[name="{name}"][value="{value}"]:visible').click()
+
+    def tick(self, name):
+        self.page.locator(f'input[type=checkbox][name="{name}"]:visible').click()
+
+    def press(self, words):
+        self.page.get_by_role("button", name=words, exact=True).first.click()
+
+    def fact(self, key):
+        return self.page.locator(f".facts .{key} dd").inner_text()
+
+    def link(self):
+        """The address's parameters."""
+        return parse_qs(urlsplit(self.page.evaluate("location.href")).query)
+
+    def export(self, slug, words):
+        """The bytes of the file that an entry of a view's export menu saves."""
+        self.view(slug).locator("summary").click()
+        with self.page.expect_download() as download:
+            self.view(slug).get_by_role("button", name=words).click()
+        return Path(download.value.path()).read_bytes()
