@@ -34,3 +34,12 @@ from .theory.stem import return_branches as return_branches
 from .theory.tails import tail_constants as tail_constants
 from .theory.verdict import verdict as verdict
 from .theory.mupos import Mupo as Mupo
+from .theory.approximations import approximations as approximations
+from .theory.design import rho_from_continued_fraction as rho_from_continued_fraction
+from .theory.landscape import tail_landscape as tail_landscape
+from .simulation.curve import SurvivalCurve as SurvivalCurve
+from .simulation.experiment import Experiment as Experiment
+from .simulation.experiment import simulate_survival as simulate_survival
+from .simulation.tally import Tally as Tally
+from .theory.design import rho_bounds as rho_bounds
+from .theory.nearest import nearest_mupo_free as nearest_mupo_free
