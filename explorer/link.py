@@ -1,5 +1,6 @@
 """The state as the query of a URL."""
 
+from pathlib import Path
 from urllib.parse import quote, unquote, unquote_plus
 
 from engine import Experiment, InputError, Mushroom, parse_count, parse_number
@@ -57,11 +58,11 @@ def write(state: State) -> str:
     return _join([*settings.dump(state), *(("pin", _write_pin(pin)) for pin in state.pins)])
 
 
-def read(query: str, base: Mushroom | None = None) -> State:
+def read(query: str, base: Mushroom | None = None, lesson_folder: Path | None = None) -> State:
     """The state of a link. A bad value becomes a notice, and all the others are kept."""
     pairs, problems = split(query), Problems()
     # The state starts on the link's table, so that there is nothing to undo.
-    state = State(table=settings.read_table(pairs, base or Mushroom(), Problems()))
+    state = State(table=settings.read_table(pairs, base or Mushroom(), Problems()), lesson_folder=lesson_folder)
     problems += settings.load(state, [pair for pair in pairs if pair[0] != "pin"], base)
     for name, text in pairs:
         if name == "pin":

@@ -2,6 +2,7 @@
 
 import errno
 import gc
+import logging
 import sys
 import webbrowser
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import panel as pn
 from panel.io.server import get_server
+from tornado.websocket import WebSocketClosedError
 
 from engine import InputError, Mushroom
 from explorer import link, style
@@ -22,11 +24,19 @@ _SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the 
 _MESSAGE_BYTES = 50_000_000  # the largest file that the page opens, in base64
 
 
-def page(table: Mushroom | None = None) -> pn.Template:
+def _is_news(record: logging.LogRecord) -> bool:
+    """A tab that closes in the middle of a message is no fault."""
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not closed and "connection was closed" not in record.getMessage()
+
+
+def page(table: Mushroom | None = None, lessons: Path | None = None) -> pn.Template:
     """The explorer for one tab, in the state that its URL asks for."""
     sys.setswitchinterval(_SWITCH_SECONDS)
+    for name in ("asyncio", "bokeh.server.views.ws"):
+        logging.getLogger(name).addFilter(_is_news)
     pn.extension("mathjax", reconnect=False)
-    state = link.read(_query(), table)
+    state = link.read(_query(), table, lessons)
     document = pn.Template((ASSETS / "templates/document.html").read_text(encoding="utf-8"))
     document.add_variable("background", style.backdrop(state.theme == "dark"))
     document.add_variable("app_favicon", LOGO)
@@ -51,7 +61,7 @@ def serve(
     """Serve the explorer until Ctrl-C. `origins` are the further names by which browsers reach this machine."""
     try:
         server = get_server(
-            {"/": lambda: page(table)},
+            {"/": lambda: page(table, lessons)},
             port=port,
             address=address,
             title="Open Mushrooms",

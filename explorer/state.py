@@ -82,6 +82,7 @@ class State(param.Parameterized):
     rate = param.Number(None, doc="Particles a second")
     failure = param.String("", doc="Why the simulation stopped, if it failed")
     sweep = param.Parameter(None, doc="An opened sweep")
+    lesson_folder = param.Parameter(None, doc="A folder of further lessons")
     notices = param.List([], item_type=str)
     restarts = param.Integer(0)
     resting = param.Boolean(False, doc="Paused by the time budget, not by the user")

@@ -99,6 +99,12 @@ def style_axis(axis: Any, label: str) -> None:
     )
 
 
+def round_ticks(low: float, high: float) -> list[int]:
+    """Whole ticks for a log axis: 1, 2 and 5 in each decade, or only 1 where there are many decades."""
+    leads = (1, 2, 5) if high < 2000 * low else (1,)
+    return [tick for power in range(16) for lead in leads if low <= (tick := lead * 10**power) <= high]
+
+
 def add_legend(plot: figure, items: dict[str, Any], place: str = "above", **options: Any) -> Legend:
     """A legend in a row outside the frame, so that it never covers data. Each item is one renderer."""
     looks = {

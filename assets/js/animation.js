@@ -96,7 +96,7 @@ function followEnsemble({named, signal}) {
   let time
   const place = () => {
     const {t, p} = curve.data
-    if (!(t.length > 1 && time <= t[t.length - 1])) {
+    if (!(t.length > 1 && (time ?? Infinity) <= t[t.length - 1])) {
       if (marker.data.t.length) marker.data = {t: [], p: []}
       return
     }

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models import ColumnDataSource, FixedTicker, Range1d
 from bokeh.plotting import figure
 
 from engine import Mushroom, find_mupos, limits, mupo_intervals, rho_bounds
 from explorer import style
-from explorer.notation import shortest_between
+from explorer.notation import number, shortest_between
 from explorer.style import columns
 from explorer.view import Window, ZoomableView
 
@@ -39,7 +39,7 @@ class IntervalsView(ZoomableView):
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(), "y_range": Range1d(2, 200)}
         plot = style.make_figure(self.slug, r"\rho", r"\text{period}", y_axis_type="log", **spans)
-        plot.grid.visible = False
+        plot.grid.visible, plot.yaxis.ticker = False, FixedTicker()
         self._all, self._hit, self._chosen = (
             ColumnDataSource(columns(x0=[], x1=[], y=[]), name=f"intervals-{name}") for name in ("all", "hit", "chosen")
         )
@@ -86,6 +86,8 @@ class IntervalsView(ZoomableView):
         low, high = intervals.period.min(initial=10**15) / 1.7, intervals.period.max(initial=2) * 1.1
         low = min(low, high / 10)
         self.plots[0].y_range.update(start=low, end=high)
+        self.plots[0].yaxis.ticker.ticks = ticks = style.round_ticks(low, high)
+        self.plots[0].yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
         self.bounds = rho_bounds(self.state.table.alpha)
         marks = {"x": [bound.rho for bound in self.bounds], "text": [f"{bound.rho:.3f}" for bound in self.bounds]}
         self._bounds.data = marks | {"y": [low] * len(self.bounds)}

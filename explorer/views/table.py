@@ -81,8 +81,9 @@ class TableView(View):
         plot.scatter(source=head, size=8, fill_color=style.ORBIT, line_color=style.INK)
         plot.line(source=aim, line_color=style.ORBIT, line_width=2.5)
         clock = {"x": 6, "y": 4, "x_units": "screen", "y_units": "screen", "text": "", "syncable": False}
-        plot.add_layout(Label(name="ensemble-clock", **clock, **style.text_style(style.INK)))
+        plot.add_layout(Label(name="ensemble-clock", **clock, **style.text_style(style.INK) | {"text_font": style.FONT}))
         plot.x_range.renderers = plot.y_range.renderers = walls
+        plot.tags = [self._orbit, self._frames]  # no glyph draws these two, and the browser needs them to animate
         show_aim = CustomJS(args={"aim": aim}, code=_AIM, module=False)
         for event in (PanStart, Pan, PanEnd):
             plot.js_on_event(event, show_aim)
