@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
+from engine.arguments import count_within
 from engine.table import Mushroom
-from engine.theory.arguments import count_between
 from engine.theory.budget import Budget
 from engine.theory.farey import Approximant, upper_runs
 from engine.theory.hat import hat_of
@@ -38,7 +38,7 @@ def approximations(table: Mushroom, *, max_q: int | float | str = SUMMED_TO_Q) -
 
     While K ≤ 1 every MUPO is among them.
     """
-    hat, max_q = hat_of(table), count_between(max_q, "max_q", 1, limits.Q_MAX)
+    hat, max_q = hat_of(table), count_within(max_q, "max_q", 1, limits.Q_MAX)
     if not hat.has_island:
         return Approximations(*(np.empty(0, kind) for kind in (int, int, float, bool, bool, float)), None, True)
     xi, mupos = locate_xi(hat, max_q, Budget(TIE_SECONDS)), mupo_set(hat, max_q)

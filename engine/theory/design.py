@@ -33,7 +33,7 @@ def rho_bounds(alpha: str | float | Exact = "1/2") -> tuple[RhoBound, ...]:
         RhoBound(
             1 / math.hypot(1, 3 * hat.half_opening / 2),
             "K = ⅓",
-            "Below this ρ, a hat has no MUPOs if every even-numbered term of ξ's continued fraction, from a₂ on, is 1.",
+            "Below this ρ, a hat has no MUPOs if the terms a₂, a₄, a₆, … of ξ's endless continued fraction are all 1.",
         ),
         RhoBound(
             math.cos(hat.half_opening / hat.lowest_q),

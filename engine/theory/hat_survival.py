@@ -7,6 +7,8 @@ The gaps are those between N = t/(2 sin ψ) points of the rotation by 2ψ modulo
 
 Within a Farey cell gap − 2a is convex, so each piece of the integrand's support touches a MUPO with q ≤ N or an end of
 the range. We call those anchors, measure how far the support reaches from each, and integrate over just that.
+
+With hundreds of MUPOs that is slow, but then t·P_hat is smooth, and is interpolated between a few times a decade.
 """
 
 import math
@@ -15,12 +17,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import limits
+from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
+from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.hat import Hat, hat_of
 from engine.theory.measures import sea_size_of
-from engine.theory.search import MupoSet, mouth_angle, mupo_set
+from engine.theory.search import SUMMED_TO_Q, MupoSet, mouth_angle, mupo_set
 from engine.theory.tails import mupo_weights, orbit_weight
 
 _BITS = 62  # the rotation runs on 64-bit integers, since its finest features are about 1/N² wide
@@ -28,23 +32,24 @@ _NEGLIGIBLE = 3e-4  # the share of C_hat that may be left out, where there are t
 _SMALLEST_OFFSET = 1e-9  # with no island N grows without bound at the border, where the measure is this squared
 _OCTAVES = 80
 _BISECTIONS = 10
-_NODES = 32
-_TIMES_AT_ONCE = 16
+_NODES, _CROWDED_NODES = 32, 12
+_SIDES_AT_ONCE = 512
+_CROWD = 100  # MUPOs up to q = 10⁶
+_MUPO_KNOTS = 600  # knots a decade, times the MUPOs
+_SMOOTH_FROM = 100.0
 
 
-def hat_survival(table: Mushroom, times: ArrayLike) -> np.ndarray:
+def hat_survival(table: Mushroom, times: ArrayLike, *, stop: Stop | None = None) -> np.ndarray:
     """P_hat at each time: a lower bound on P_e(t), and its limit for a triangular stem with α ≤ ½.
 
     It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
     """
-    hat, values = hat_of(table), _parse_times(times)
-    flat = values.ravel()
-    survival = np.zeros(len(flat))
-    if len(flat):
-        most_points = flat.max() / (2 * math.sin(hat.border_psi)) if hat.has_island else 0
-        mupos = mupo_set(hat, max(10 ** math.ceil(math.log10(most_points + 2)), 10**6))
-        for first in range(0, len(flat), _TIMES_AT_ONCE):
-            survival[first : first + _TIMES_AT_ONCE] = _integrate(hat, mupos, flat[first : first + _TIMES_AT_ONCE])
+    hat, values, stop = hat_of(table), _parse_times(times), parse_stop(stop)
+    count = len(mupo_set(hat, SUMMED_TO_Q).q)
+    if count > _CROWD:
+        survival = _interpolate(hat, values.ravel(), math.ceil(_MUPO_KNOTS / count), stop)
+    else:
+        survival = _integrate(hat, values.ravel(), _NODES, stop)
     return (survival * 2 / sea_size_of(table)).reshape(values.shape)
 
 
@@ -58,11 +63,40 @@ def _parse_times(times: ArrayLike) -> np.ndarray:
     return values.astype(float)
 
 
-def _integrate(hat: Hat, mupos: MupoSet, times: np.ndarray) -> np.ndarray:
-    sides = [_sides(hat, mupos, t) for t in times]
-    which = np.repeat(np.arange(len(times)), [side.shape[1] for side in sides])
-    anchor, room = np.concatenate(sides, axis=1)
-    t, xi = times[which], hat.scaled_xi(_BITS) % 2**_BITS
+def _interpolate(hat: Hat, times: np.ndarray, knots_a_decade: int, stop: Stop) -> np.ndarray:
+    """t·P_hat is nearly linear in 1/t. The knots are fixed, so that no value depends on which others are asked for."""
+    late, survival = times >= _SMOOTH_FROM, np.empty(len(times))
+    survival[~late] = _integrate(hat, times[~late], _CROWDED_NODES, stop)
+    if late.any():
+        rungs = np.log10(times[late]) * knots_a_decade
+        knots = 10 ** (np.union1d(np.floor(rungs), np.ceil(rungs))[::-1] / knots_a_decade)
+        level = knots * _integrate(hat, knots, _CROWDED_NODES, stop)
+        survival[late] = np.interp(1 / times[late], 1 / knots, level) / times[late]
+    return survival
+
+
+def _integrate(hat: Hat, times: np.ndarray, nodes: int, stop: Stop) -> np.ndarray:
+    """Z·P_hat/2."""
+    most_points = times.max(initial=0) / (2 * math.sin(hat.border_psi)) if hat.has_island else 0
+    mupos = mupo_set(hat, max(10 ** math.ceil(math.log10(most_points + 2)), SUMMED_TO_Q))
+    rule, totals = np.polynomial.legendre.leggauss(nodes), np.zeros(len(times))
+    together = max(1, _SIDES_AT_ONCE // (2 * len(mupos.q) + 2))
+    for first in range(0, len(times), together):
+        sides = [_sides(hat, mupos, t) for t in times[first : first + together]]
+        which = first + np.repeat(np.arange(len(sides)), [side.shape[1] for side in sides])
+        anchor, room = np.concatenate(sides, axis=1)
+        for start in range(0, len(which), _SIDES_AT_ONCE):
+            stop.check()
+            part = slice(start, start + _SIDES_AT_ONCE)
+            np.add.at(totals, which[part], _pieces(hat, anchor[part], room[part], times[which[part]], *rule))
+    return totals
+
+
+def _pieces(
+    hat: Hat, anchor: np.ndarray, room: np.ndarray, t: np.ndarray, nodes: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """The integral from each anchor over the support on one side of it, by a Gauss–Legendre rule."""
+    xi = hat.scaled_xi(_BITS) % 2**_BITS
 
     # Bisect on the logarithm of the reach, which may be any number of octaves below the room that it has.
     too_far, within = np.zeros(len(t)), np.full(len(t), float(_OCTAVES))
@@ -74,13 +108,11 @@ def _integrate(hat: Hat, mupos: MupoSet, times: np.ndarray) -> np.ndarray:
     reach = room * 2**-too_far
 
     # Squaring the nodes smooths the square root with which a rises from the border.
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     nodes = (nodes + 1) / 2
     offset = anchor[:, None] + reach[:, None] * nodes**2
     psi = hat.border_psi + hat.half_opening * offset
     integrand = 2 * (hat.half_opening + psi) * np.sin(psi) * _free_share(hat, xi, offset, t[:, None])
-    pieces = hat.half_opening * abs(reach) * (integrand * nodes * weights).sum(axis=1)
-    return np.bincount(which, pieces, len(times))
+    return hat.half_opening * abs(reach) * (integrand * nodes * weights).sum(axis=1)
 
 
 def _sides(hat: Hat, mupos: MupoSet, t: float) -> np.ndarray:

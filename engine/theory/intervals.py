@@ -8,11 +8,11 @@ from itertools import islice
 import numpy as np
 
 from engine import limits
+from engine.arguments import count_within, rising_pair
 from engine.errors import InputError
 from engine.exact import Exact, parse_exact
 from engine.messages import quoted
 from engine.table import Mushroom
-from engine.theory.arguments import count_between, rising_pair
 from engine.theory.farey import simplest_fractions
 from engine.theory.hat import Hat, period_and_rotation
 from engine.theory.search import mupo_set
@@ -55,7 +55,7 @@ def mupo_intervals(alpha: str | float | Exact, rho_range: tuple[float, float], *
     """The intervals cos ψ ≤ ρ < cos ψ / cos(απ/q) that meet a range of ρ: at most `limit`, those of lowest q."""
     exact, (low, high) = parse_alpha(alpha), parse_rho_range(rho_range)
     hat = Hat(parse_exact(low, "rho_range"), exact)
-    p, q, max_q = _lowest(hat, high, count_between(limit, "limit", 1, _LIMIT_MAX))
+    p, q, max_q = _lowest(hat, high, count_within(limit, "limit", 1, _LIMIT_MAX))
     period, rotation = period_and_rotation(p, q)
     s, j = (period.copy(), rotation) if hat.is_half_disc else (None, None)
     rho_min = np.cos(hat.half_opening / q * p)

@@ -7,11 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from engine import limits
-from engine.dynamics.arguments import parse_stop
+from engine.arguments import count_within, parse_stop
 from engine.errors import InputError
 from engine.stop import Stop
 from engine.table import Mushroom
-from engine.theory.arguments import count_between
 from engine.theory.farey import upper_approximants
 from engine.theory.hat import Hat, hat_of
 from engine.theory.intervals import mupo_intervals, parse_rho_range
@@ -47,7 +46,7 @@ def tail_landscape(
     """
     hat, stop = hat_of(table), parse_stop(stop)
     low, high = parse_rho_range((0, 1) if rho_range is None else rho_range)
-    points = count_between(points, "points", _FEWEST_POINTS, _POINTS_MAX)
+    points = count_within(points, "points", _FEWEST_POINTS, _POINTS_MAX)
     if not table.holes:
         raise InputError("the table must have a hole for its tail to be drawn: with none, C is undefined")
     rho = _grid(hat, low, high, points)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
+from engine.arguments import count_within, rising_pair
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.table import Mushroom
-from engine.theory.arguments import count_between, rising_pair
 from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.mupos import Mupo
 from engine.theory.search import SUMMED_TO_Q, mupo_set
@@ -36,7 +36,7 @@ def mupo_phases(
     They are (−ψ + a + kM/q, −ψ − a + (k+1)M/q) for whole k. Of more than `limit`, an evenly spaced choice is returned.
     """
     opening, width = _opening_and_width(table, mupo)
-    limit = count_between(limit, "limit", 1, _LIMIT_MAX)
+    limit = count_within(limit, "limit", 1, _LIMIT_MAX)
     low, high = (0.0, math.inf) if phi_range is None else rising_pair(phi_range, "phi_range")
     low, high = np.clip([low, high], 0, 2 * opening)
     spacing, shift = opening / mupo.q, _centre_shift(mupo)
@@ -50,7 +50,7 @@ def mupo_phases(
 def mupo_path(table: Mushroom, mupo: Mupo, *, limit: int = 20000) -> MupoPath:
     """One orbit of the MUPO's family, with its bounces on the base walls, in at most `limit` points."""
     opening, width = _opening_and_width(table, mupo)
-    limit = count_between(limit, "limit", 2, _LIMIT_MAX)
+    limit = count_within(limit, "limit", 2, _LIMIT_MAX)
     turn = opening * mupo.p / mupo.q
     # The orbit from the very centre of an interval runs into a corner or retraces itself.
     start = _centre_shift(mupo) * opening / mupo.q + width / 4

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
+from engine.arguments import count_within
 from engine.table import Mushroom
-from engine.theory.arguments import count_between
 from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.measures import sea_size_of
 from engine.theory.search import SUMMED_TO_Q, mupo_set
@@ -43,7 +43,7 @@ class Mupo:
 def find_mupos(table: Mushroom, max_q: int | float | str = SUMMED_TO_Q) -> tuple[Mupo, ...]:
     """Every MUPO with q ≤ max_q, in order of q: the coprime (p, q) with cos ψ ≤ ρ < cos ψ / cos(απ/q) (eq. 6)."""
     hat = hat_of(table)
-    found = mupo_set(hat, count_between(max_q, "max_q", 1, limits.Q_MAX))
+    found = mupo_set(hat, count_within(max_q, "max_q", 1, limits.Q_MAX))
     rho, beyond, step = float(hat.rho), hat.half_opening * found.offset, hat.half_opening / found.q
     # Both ends are measured from ρ, so that rounding never puts ρ outside its interval.
     below = 2 * np.sin(hat.border_psi + beyond / 2) * np.sin(beyond / 2)

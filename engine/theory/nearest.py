@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from engine import limits
-from engine.dynamics.arguments import parse_stop
+from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.stop import Stop

@@ -42,6 +42,8 @@ class Rewriter:
                 return self.rewrite(multiply(_HALF, (add if node.op == "cosh" else subtract)(up, down)))
             case "tanh", (value,):
                 return self.rewrite(call("div", call("sinh", value), call("cosh", value)))
+            case ("sqrt", (value,)) | ("pow", (value, Node(value=Fraction(numerator=1, denominator=2)))):
+                return _sqrt(self.rewrite(value))
             case "pow", (Node("exp", (value,)), power):
                 return self.rewrite(call("exp", multiply(value, power)))
         args = [self.rewrite(arg) for arg in node.args]
@@ -84,15 +86,21 @@ def split_multiples(node: Node, op: str) -> tuple[dict[Node, Fraction], Node]:
         if atom.op == op and power == 1 and not others:
             multiples[atom] = n
         else:
-            factors = (atom if power == 1 else call("pow", atom, constant(power)) for atom, power in monomial)
-            rest = add(rest, reduce(multiply, factors, constant(n)))
+            rest = add(rest, _product(monomial, n))
     return multiples, rest
+
+
+def _product(monomial: _Monomial, n: Fraction) -> Node:
+    factors = (atom if power == 1 else call("pow", atom, constant(power)) for atom, power in monomial)
+    return reduce(multiply, factors, constant(n))
 
 
 def _polynomial(node: Node) -> _Polynomial:
     """Multiplied out, with whatever is not arithmetic as a symbol."""
     if node.value is not None:
         return {frozenset(): node.value} if node.value else {}
+    if node.op == "pow" and node.args[1].value == 2:
+        return _polynomial(multiply(node.args[0], node.args[0]))
     if node.op in ("neg", "sub"):
         return _polynomial(subtract(*[ZERO, *node.args][-2:]))
     if node.op in ("add", "mul", "div"):
@@ -132,6 +140,14 @@ def _multiple_angle(cos: Node, n: Fraction) -> tuple[Node, Node]:
         powers = [call("pow", base, constant(power)) for base, power in ((cos, count - k), (sin, k)) if power]
         parts[k % 2] = add(parts[k % 2], reduce(multiply, powers, constant(math.comb(count, k) * (-1) ** (k // 2))))
     return parts[0], multiply(constant(1 if n > 0 else -1), parts[1])
+
+
+def _sqrt(value: Node) -> Node:
+    """√(π²x) as π√x."""
+    terms = _polynomial(value)
+    if not terms or not all((PI, 2) in monomial for monomial in terms):
+        return call("sqrt", value)
+    return multiply(PI, call("sqrt", reduce(add, (_product(m - {(PI, 2)}, n) for m, n in terms.items()))))
 
 
 def _exp(exponent: Node) -> Node:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import takewhile
 
 from engine import limits
-from engine.dynamics.arguments import parse_stop
+from engine.arguments import parse_stop
 from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.budget import Budget, OutOfTime
@@ -84,12 +84,12 @@ def _by_niven(hat: Hat) -> Verdict:
     irrational = "ρ and α are rational and ρ is not ½ or 1, so ξ is irrational (Niven's theorem)."
     if hat.precise_k_limit() - 1 < Fraction(1, 2 ** (K_BITS - 8)):
         unknown = (
-            f"K tends to {hat.k_limit:.6g}, which is not above 1, so the answer depends on all of ξ's continued "
-            "fraction, and that has no period. Almost every such hat has infinitely many MUPOs."
+            f"K tends to {_beside_one(hat.k_limit)}, which is not above 1, so the answer depends on all of ξ's "
+            "continued fraction, and that has no period. Almost every such hat has infinitely many MUPOs."
         )
         return _undecided(hat, irrational, unknown)
     endless = (
-        f"K tends to {hat.k_limit:.6g}, which is above 1. Every convergent above ξ has q²(p/q − ξ) < 1, "
+        f"K tends to {_beside_one(hat.k_limit)}, which is above 1. Every convergent above ξ has q²(p/q − ξ) < 1, "
         "so all of them from some q on are MUPOs."
     )
     return Verdict("infinite", (irrational, endless), _leading_terms(hat), hat.k_limit)
@@ -172,6 +172,11 @@ def _count(value: int) -> str:
 
 def _decimal(value: Fraction) -> str:
     return f"{float(value):.6g}" if float(value) else "nearly 0"
+
+
+def _beside_one(value: float) -> str:
+    """With enough digits to tell it from 1, if a double has them."""
+    return next((text for digits in range(6, 16) if (text := f"{value:.{digits}g}") != "1"), "nearly 1")
 
 
 def _short(text: str) -> str:
