@@ -122,15 +122,18 @@ class Experiment:
 
     def _sampler(self, stop: Stop) -> _Sampler:
         """Set up on first use, once for all threads. Only then is numba imported."""
-        from engine.simulation.tail import TailSampler
         from engine.simulation.uniform import UniformSampler
 
         state = vars(self)
         with state["_setting_up"]:
             if "_ready" not in state:
                 stop.check()
-                is_tail = self.method == "tail"
-                state["_ready"] = TailSampler(self.table, self._grid, stop) if is_tail else UniformSampler(self.table, self._grid)
+                if self.method == "tail":
+                    from engine.simulation.tail import TailSampler
+
+                    state["_ready"] = TailSampler(self.table, self._grid, stop)
+                else:
+                    state["_ready"] = UniformSampler(self.table, self._grid)
         return state["_ready"]
 
 
