@@ -106,4 +106,6 @@ class Feed(Component):
         if (tally := self._pins[key][1].tally).particles:
             curve = key[0].curve(tally)
             pins = self.state.pins
-            self.state.pins = [replace(pin, curve=curve) if (pin.experiment, pin.particles) == key else pin for pin in pins]
+            self.state.pins = [
+                replace(pin, curve=curve) if (pin.experiment, pin.particles) == key else pin for pin in pins
+            ]

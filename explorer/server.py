@@ -15,6 +15,7 @@ from tornado.websocket import WebSocketClosedError
 from engine import InputError, Mushroom
 from explorer import link, style
 from explorer.app import Explorer
+from explorer.lessons import check_folder
 from explorer.resources import ASSETS, LOGO
 from explorer.settings import quoted
 
@@ -59,6 +60,8 @@ def serve(
     origins: Sequence[str] = (),
 ) -> None:
     """Serve the explorer until Ctrl-C. `origins` are the further names by which browsers reach this machine."""
+    if lessons is not None:
+        check_folder(lessons)
     try:
         server = get_server(
             {"/": lambda: page(table, lessons)},

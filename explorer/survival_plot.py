@@ -71,7 +71,9 @@ class SurvivalPlot:
         self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
         self._entries = {entry.renderers[0].data_source: entry for entry in self._legend.items}
 
-        self.inset = style.make_figure("survival-inset", "", r"t\,P_e", x_range=Range1d(1, 10), y_range=Range1d(0.1, 1), **logs)
+        self.inset = style.make_figure(
+            "survival-inset", "", r"t\,P_e", x_range=Range1d(1, 10), y_range=Range1d(0.1, 1), **logs
+        )
         self.inset.yaxis.ticker = LogTicker(desired_num_ticks=3)
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
         self.inset.hspan(y="y", source=self._level, **_LINES["tail"][1])
@@ -113,4 +115,6 @@ class SurvivalPlot:
         self._level.data = columns(y=[level] if level else [])
         values = [*data["p"][np.isfinite(data["p"])], *([level] if level else []), 1.0]
         self.inset.x_range.update(start=0.8, end=t_max * 1.4)
-        self.inset.y_range.update(start=10 ** math.floor(math.log10(min(values) / 2)), end=10 ** math.ceil(math.log10(max(values))))
+        self.inset.y_range.update(
+            start=10 ** math.floor(math.log10(min(values) / 2)), end=10 ** math.ceil(math.log10(max(values)))
+        )

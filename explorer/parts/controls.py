@@ -92,7 +92,9 @@ class Controls(Component):
         table = self.state.table
         if len(table.holes) == limits.HOLES_MAX:
             raise InputError(f"a table can have at most {limits.HOLES_MAX} holes")
-        stretches = [(below[1], above[0]) for below, above in pairwise([(0, 0), *table.holes, (table.wall_length,) * 2])]
+        stretches = [
+            (below[1], above[0]) for below, above in pairwise([(0, 0), *table.holes, (table.wall_length,) * 2])
+        ]
         low, high = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
         half = min(_NEW_HOLE * table.wall_length, (high - low) / 2) / 2
         if half < self.hole_step / 20:

@@ -1,8 +1,16 @@
 """The drawer beside the views."""
 
+from explorer.parts.files import FileDesk
+from explorer.parts.lessons import LessonPlayer
+from explorer.parts.presets import PresetList
 from explorer.parts.shelf import Kind, Shelf
 
-_CONTENTS: dict[str, list[Kind]] = {"closed": []}
+_CONTENTS: dict[str, list[Kind]] = {
+    "closed": [],
+    "presets": [PresetList],
+    "lessons": [LessonPlayer],
+    "files": [FileDesk],
+}
 
 
 class Drawer(Shelf):
@@ -11,4 +19,4 @@ class Drawer(Shelf):
     sizing = "stretch_width"
 
     def choose(self) -> list[Kind]:
-        return _CONTENTS.get(self.state.drawer, [])
+        return _CONTENTS[self.state.drawer]

@@ -61,7 +61,10 @@ class BirkhoffView(ZoomableView):
         self._map = picture
         self._image.data = style.image(np.where(picture.island, 2, picture.visits > 0).astype(np.uint8), window)
         x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
-        self._holes.data, self._corners.data = columns(x0=x0, x1=x1), columns(x=[wall.z_end for wall in table.walls[:-1]])
+        self._holes.data, self._corners.data = (
+            columns(x0=x0, x1=x1),
+            columns(x=[wall.z_end for wall in table.walls[:-1]]),
+        )
         spans = [(max(wall.z_start, window[0]), min(wall.z_end, window[1]), wall.name) for wall in table.walls]
         room = (window[1] - window[0]) * _NAMED_SHARE
         names = {

@@ -75,7 +75,9 @@ class IntervalsView(ZoomableView):
         table, (low, high) = self.state.table, self.window()
         self.show_window((low, high))
         span = min(low, float(limits.RHO_MAX) - 1e-9), max(high, 2 * float(limits.RHO_MIN))
-        if self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS) and self.changed("α", table.alpha):
+        if self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS) and self.changed(
+            "α", table.alpha
+        ):
             self.intervals = None
         self.compute(self._cross, _crossed, table)
         self._highlight()

@@ -31,7 +31,11 @@ class _Picture:
 
 def _whole(table: Mushroom, vertical: str) -> Window:
     border = math.asin(float(table.rho))
-    return (0, 4 * math.pi * float(table.alpha), *((0, border) if vertical == "theta" else (_DEEPEST, math.log10(border))))
+    return (
+        0,
+        4 * math.pi * float(table.alpha),
+        *((0, border) if vertical == "theta" else (_DEEPEST, math.log10(border))),
+    )
 
 
 def _height(mupo: Mupo, vertical: str) -> float:
@@ -121,7 +125,9 @@ class StickyView(ZoomableView):
 
     def _ask_for_dashes(self) -> None:
         if self._shown:
-            self.compute(self._draw_dashes, _dashes, self.state.table, self.state.vertical, self._shown.window, self.state.mupo)
+            self.compute(
+                self._draw_dashes, _dashes, self.state.table, self.state.vertical, self._shown.window, self.state.mupo
+            )
 
     def _draw(self, picture: _Picture) -> None:
         self._shown, self._image.data = picture, style.image(picture.codes, picture.window)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from bokeh.plotting import figure
 
-from engine import InputError, Mushroom, hat_survival, measures, parse_count, tail_constants
+from engine import InputError, Mushroom, Stop, hat_survival, measures, parse_count, tail_constants
 from explorer.feed import Feed
 from explorer.pins import pin_labels
 from explorer.selection import selected_mupo
@@ -25,11 +25,11 @@ def _theory(table: Mushroom, pair: tuple[int, int] | None) -> tuple[Any, Any]:
     return tail_constants(table), selected_mupo(table, pair)
 
 
-def _hat_curve(table: Mushroom, t_max: float) -> tuple[Any, Any]:
+def _hat_curve(table: Mushroom, t_max: float, stop: Stop) -> tuple[Any, Any]:
     if t_max <= _HAT_FROM or not table.holes:
         return (), ()
     times = np.geomspace(_HAT_FROM, t_max, 2 + round(_HAT_POINTS_A_DECADE * math.log10(t_max / _HAT_FROM)))
-    survival = hat_survival(table, times)
+    survival = hat_survival(table, times, stop=stop)
     return times[survival > 0], survival[survival > 0]
 
 
@@ -146,7 +146,9 @@ class SurvivalView(View):
 
         state = self.state
         live = Pin(state.experiment, 0, curve=state.curve)
-        named = [replace(pin, label=label) for pin, label in zip([live, *state.pins], ["live", *self.labels], strict=True)]
+        named = [
+            replace(pin, label=label) for pin, label in zip([live, *state.pins], ["live", *self.labels], strict=True)
+        ]
         return pd.concat([_rows(pin) for pin in named if pin.curve], ignore_index=True)
 
 

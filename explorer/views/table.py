@@ -81,7 +81,9 @@ class TableView(View):
         plot.scatter(source=head, size=8, fill_color=style.ORBIT, line_color=style.INK)
         plot.line(source=aim, line_color=style.ORBIT, line_width=2.5)
         clock = {"x": 6, "y": 4, "x_units": "screen", "y_units": "screen", "text": "", "syncable": False}
-        plot.add_layout(Label(name="ensemble-clock", **clock, **style.text_style(style.INK) | {"text_font": style.FONT}))
+        plot.add_layout(
+            Label(name="ensemble-clock", **clock, **style.text_style(style.INK) | {"text_font": style.FONT})
+        )
         plot.x_range.renderers = plot.y_range.renderers = walls
         plot.tags = [self._orbit, self._frames]  # no glyph draws these two, and the browser needs them to animate
         show_aim = CustomJS(args={"aim": aim}, code=_AIM, module=False)
@@ -158,7 +160,9 @@ class TableView(View):
         self.mupo, self.mupo_is_whole = mupo, not path or path.complete
 
     def _draw_ensemble(self, ensemble: Any) -> None:
-        x, y = ([row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y))
+        x, y = (
+            [row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y)
+        )
         self._frames.data = {"t": ensemble.t, "x": x, "y": y}
 
     def _grab(self, event: PanStart) -> None:
@@ -177,7 +181,9 @@ class TableView(View):
         sources = {"wall": self._floor, "hole": self._holes, "circle": self._circle, "mupo": self._mupo}
         lines = {name: source.data for name, source in sources.items()} | {"orbit": self._orbit.data}
         rows = [(name, x, y) for name, line in lines.items() for x, y in zip(line["x"], line["y"], strict=True)]
-        return dict(zip(("line", "x", "y"), zip(*(row for row in rows if not math.isnan(row[1])), strict=True), strict=True))
+        return dict(
+            zip(("line", "x", "y"), zip(*(row for row in rows if not math.isnan(row[1])), strict=True), strict=True)
+        )
 
     def on_orbit_csv(self, _: str) -> None:
         names = ("t", "x", "y", "z", "sin_theta") if self.orbit else ()

@@ -98,7 +98,9 @@ class Tab:
 
     def window(self, plot):
         """(x0, x1, y0, y1) of a named plot."""
-        script = f"(name) => ['x_range', 'y_range'].map((axis) => {_MODEL}(name)[axis]).flatMap((r) => [r.start, r.end])"
+        script = (
+            f"(name) => ['x_range', 'y_range'].map((axis) => {_MODEL}(name)[axis]).flatMap((r) => [r.start, r.end])"
+        )
         return tuple(self.page.evaluate(script, plot))
 
     def pixel(self, plot, x, y):
