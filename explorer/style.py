@@ -185,5 +185,6 @@ def image(codes: np.ndarray | None = None, window: tuple[float, ...] = ()) -> di
 
 def pixel_centres(shape: tuple[int, ...], window: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
     """x and y of each pixel of an image that fills the window, row by row."""
-    x, y = (np.linspace(*ends, 2 * count + 1)[1::2] for ends, count in ((window[:2], shape[1]), (window[2:], shape[0])))
+    x = np.linspace(window[0], window[1], 2 * shape[1] + 1)[1::2]
+    y = np.linspace(window[2], window[3], 2 * shape[0] + 1)[1::2]
     return np.tile(x, len(y)), np.repeat(y, len(x))

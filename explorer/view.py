@@ -18,6 +18,7 @@ Window = tuple[float, ...]  # (x0, x1) or (x0, x1, y0, y1)
 _HEIGHT_ALONE = 420
 _NARROWEST_WINDOW = 1e-13  # below this, doubles no longer tell pixels apart
 _PIXELS_MAX = 1600
+_NOTHING_YET = "there is nothing to export yet"
 
 
 @dataclass(frozen=True)
@@ -94,13 +95,16 @@ class View(Component):
         plot.on_change("inner_width", measure)
         plot.on_change("inner_height", measure)
 
-    def download_csv(self, name: str, columns: Any) -> None:
-        if self.busy or self.error or self.offer or not len(columns):
-            raise InputError("there is nothing to export yet")
-        self.fragment.download(f"{name}.csv", csv_text(columns, table=self.state.table))
+    def csv(self) -> str:
+        """The data with the table's parameters."""
+        if not len(columns := self.data()):
+            raise InputError(_NOTHING_YET)
+        return csv_text(columns, table=self.state.table)
 
     def on_csv(self, _: str) -> None:
-        self.download_csv(self.slug, self.data())
+        if self.busy or self.error or self.offer:
+            raise InputError(_NOTHING_YET)
+        self.fragment.download(f"{self.slug}.csv", self.csv())
 
     def on_offer(self, _: str) -> None:
         if self.offer:

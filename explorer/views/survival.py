@@ -1,13 +1,23 @@
 """The survival curve as it sharpens, beside theory and any pinned curves."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from bokeh.plotting import figure
 
-from engine import InputError, Mushroom, Stop, hat_survival, measures, parse_count, tail_constants
+from engine import (
+    Experiment,
+    InputError,
+    Mushroom,
+    Stop,
+    SurvivalCurve,
+    csv_text,
+    hat_survival,
+    measures,
+    parse_count,
+    tail_constants,
+)
 from explorer.feed import Feed
 from explorer.pins import pin_labels
 from explorer.selection import selected_mupo
@@ -19,6 +29,7 @@ _LINE_POINTS, _HAT_POINTS_A_DECADE = 240, 12
 _HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
 _SEMILOG_LIFETIMES = 25
 _LEGEND_LETTERS = 44
+_BOM = "\ufeff"  # tells a spreadsheet that the text is UTF-8
 
 
 def _theory(table: Mushroom, pair: tuple[int, int] | None) -> tuple[Any, Any]:
@@ -141,33 +152,28 @@ class SurvivalView(View):
             self.state.table = pin.experiment.table
 
     def data(self) -> Any:
-        """The simulated curves, one under the other, each with its own table and theory."""
-        import pandas as pd  # slow to import, and only needed here
+        return _rows(self.state.experiment, self.state.curve) if self.state.curve else {}
 
+    def csv(self) -> str:
+        """The live curve and under it the pinned ones, each with its own table."""
         state = self.state
-        live = Pin(state.experiment, 0, curve=state.curve)
-        named = [
-            replace(pin, label=label) for pin, label in zip([live, *state.pins], ["live", *self.labels], strict=True)
-        ]
-        return pd.concat([_rows(pin) for pin in named if pin.curve], ignore_index=True)
+        pins = zip([Pin(state.experiment, 0, curve=state.curve), *state.pins], ["live", *self.labels], strict=True)
+        first, *others = [
+            csv_text(_rows(pin.experiment, pin.curve), table=pin.experiment.table, label=label)
+            for pin, label in pins
+            if pin.curve
+        ] or [super().csv()]
+        text = first.removeprefix(_BOM) + "".join(other.partition("\n")[2] for other in others)
+        return text if text.isascii() else _BOM + text
 
 
-def _rows(pin: Pin) -> Any:
-    assert pin.curve is not None
-    experiment, frame = pin.experiment, pin.curve.to_frame()
-    table, sizes = experiment.table, measures(experiment.table)
-    return frame.assign(
-        theory_exponential=np.exp(-sizes.escape_rate * frame.t),
-        theory_c_over_t=(tail_constants(table).total or math.nan) / frame.t,
+def _rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
+    sizes = measures(experiment.table)
+    return curve.to_frame().assign(
+        theory_exponential=np.exp(-sizes.escape_rate * curve.t),
+        theory_c_over_t=(tail_constants(experiment.table).total or math.nan) / curve.t,
         island_measure=sizes.island_measure,
-        curve=pin.label,
         method=experiment.method,
         seed=experiment.seed,
-        particles=pin.curve.particles,
-        rho=float(table.rho),
-        alpha=float(table.alpha),
-        length=table.length,
-        stem=table.stem,
-        holes=str([list(hole) for hole in table.holes]),
-        exact=f"rho={table.rho.text} alpha={table.alpha.text}",
+        particles=curve.particles,
     )

@@ -8,7 +8,7 @@ from bokeh.events import Pan, PanEnd, PanStart
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Label
 from bokeh.plotting import figure
 
-from engine import InputError, Mushroom, mupo_path, release_ensemble, start_from_ray
+from engine import InputError, Mushroom, csv_text, mupo_path, release_ensemble, start_from_ray
 from explorer import style
 from explorer.selection import selected_mupo
 from explorer.style import columns
@@ -186,5 +186,6 @@ class TableView(View):
         )
 
     def on_orbit_csv(self, _: str) -> None:
-        names = ("t", "x", "y", "z", "sin_theta") if self.orbit else ()
-        self.download_csv("orbit", {name: getattr(self.orbit, name) for name in names})
+        if self.orbit:
+            collisions = {name: getattr(self.orbit, name) for name in ("t", "x", "y", "z", "sin_theta")}
+            self.fragment.download("orbit.csv", csv_text(collisions, table=self.state.table))

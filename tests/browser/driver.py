@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-PATIENCE_MS = 90_000  # the first page may have to wait for numba
+PATIENCE_MS = 60_000  # the first page may have to wait for numba
 _SERVE = (sys.executable, "launch.py", "--no-browser", "--port", "0")
 _MODEL = "Bokeh.documents[0].get_model_by_name"
 _PLAIN = "const plain = (x) => ArrayBuffer.isView(x) || Array.isArray(x) ? Array.from(x, plain) : x"
@@ -98,9 +98,8 @@ class Tab:
 
     def window(self, plot):
         """(x0, x1, y0, y1) of a named plot."""
-        script = (
-            f"(name) => ['x_range', 'y_range'].map((axis) => {_MODEL}(name)[axis]).flatMap((r) => [r.start, r.end])"
-        )
+        script = f"""(name) => ["x_range", "y_range"]
+            .map((axis) => {_MODEL}(name)[axis]).flatMap((range) => [range.start, range.end])"""
         return tuple(self.page.evaluate(script, plot))
 
     def pixel(self, plot, x, y):

@@ -60,7 +60,8 @@ def test_panel_serves_the_launcher(open_tab):
 
 def test_the_server_listens_on_loopback_only_and_names_a_busy_port(server):
     listening = [each.laddr for each in psutil.Process(server.pid).net_connections() if each.status == "LISTEN"]
-    assert listening == [("127.0.0.1", port := urlsplit(server.url).port)]
+    port = urlsplit(server.url).port
+    assert listening == [("127.0.0.1", port)]
     command = [sys.executable, "launch.py", "--no-browser", "--port", str(port)]
     second = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=90)
     assert second.returncode == 2 and f"port {port} is in use" in second.stderr and second.stderr.count("\n") == 1
