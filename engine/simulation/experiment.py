@@ -57,7 +57,9 @@ class Experiment:
         vars(self).update(_setting_up=threading.Lock())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times), (self.table,)
+        return partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times), (
+            self.table,
+        )
 
     def empty(self) -> Tally:
         """The tally of no particles."""
@@ -122,18 +124,14 @@ class Experiment:
 
     def _sampler(self, stop: Stop) -> _Sampler:
         """Set up on first use, once for all threads. Only then is numba imported."""
+        from engine.simulation.tail import TailSampler
         from engine.simulation.uniform import UniformSampler
 
         state = vars(self)
         with state["_setting_up"]:
             if "_ready" not in state:
                 stop.check()
-                if self.method == "tail":
-                    from engine.simulation.tail import TailSampler
-
-                    state["_ready"] = TailSampler(self.table, self._grid, stop)
-                else:
-                    state["_ready"] = UniformSampler(self.table, self._grid)
+                state["_ready"] = (TailSampler if self.method == "tail" else UniformSampler)(self.table, self._grid)
         return state["_ready"]
 
 

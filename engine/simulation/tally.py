@@ -91,7 +91,8 @@ class Tally:
             return cls(particles, lost, grid_name, counts, revisions=revisions)
         weights, squares, heaviest = (_hex_row(content, name, len(counts)) for name in _WEIGHTED_ROWS)
         for total, square, largest in zip(weights, squares, heaviest, strict=True):
-            if not (largest <= min(total, _WEIGHT_MAX) and largest**2 <= square and total <= particles * largest):
+            # A square is rounded to a double before it is added, hence the 2.
+            if not (largest <= min(total, _WEIGHT_MAX) and largest**2 <= 2 * square and total <= particles * largest):
                 raise _damaged("'heaviest'", "in keeping with its weights and squares", f"{largest:x}")
         return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions)
 

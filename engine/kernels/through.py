@@ -1,0 +1,50 @@
+"""The periodic orbits that cross the mouth of a hat wider than half a disc without touching the stem.
+
+At a fixed ψ the hat is an exchange of intervals. Let δ be the angle from a chord's midpoint on to the left base wall,
+M the hat's opening and a = arccos(cos ψ/ρ). Each chord takes 2ψ from δ. If δ is then below −a, a base wall adds M. If it
+is between −a and a − (2π − M), the chord passes through the mouth, which adds 2π. From there up to a it meets the stem.
+"""
+
+import math
+
+import numpy as np
+
+from engine.kernels.jit import kernel
+
+_LONGEST_PERIOD = 1000
+_INSIDE = 1e-9
+
+
+@kernel(forceinline=True, cache=False, _nrt=False)
+def _first_return(rho: float, opening: float, psi: float, edge: int, tolerance: float) -> tuple[int, float, float]:
+    """Follow one of the two lower edges that a family can have, until it would close for a ψ within the tolerance.
+
+    Gives the period (0 if there is none, or no passage), that ψ, and the width of the band that shares the path.
+    """
+    slit = math.acos(min(math.cos(psi) / rho, 1.0))
+    stem = slit - (2 * math.pi - opening)
+    start = (2 * math.pi - slit if edge else slit) + _INSIDE
+    delta, width, passages = start, opening, 0
+    for period in range(1, _LONGEST_PERIOD):
+        delta -= 2 * psi
+        if delta < -slit:
+            delta, width = delta + opening, min(width, -slit - delta)
+        elif delta < stem:
+            delta, width, passages = delta + 2 * math.pi, min(width, stem - delta), passages + 1
+        elif delta < slit:
+            break
+        if abs(delta - start) < 2 * period * tolerance:
+            return period if passages else 0, psi + (delta - start) / (2 * period), width
+    return 0, psi, 0.0
+
+
+@kernel(_nrt=False)
+def scan_through_orbits(rho: float, opening: float, lowest: float, found: np.ndarray) -> None:
+    """Try evenly spaced ψ from `lowest` to π/2. Each row of `found` gets a (period, ψ, width), or the period 0."""
+    spacing = (math.pi / 2 - lowest) / (found.shape[0] // 2 - 1)
+    for row in range(found.shape[0]):
+        period, psi, width = 1, lowest + spacing * (row // 2), 0.0
+        for tolerance in (spacing, _INSIDE / _LONGEST_PERIOD):
+            if period:
+                period, psi, width = _first_return(rho, opening, psi, row % 2, tolerance)
+        found[row, 0], found[row, 1], found[row, 2] = period, psi, width
