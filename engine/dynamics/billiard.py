@@ -129,7 +129,9 @@ def billiard_of(table: Mushroom, *, closed: bool = False) -> Billiard:
     *corners, arc_start = ((x, y) for x, y in table.corners.tolist())
     pieces: list[Segment | Arc] = [Arc(arc_start, (0.0, 0.0), 1.0, table.walls[0].z_end), *map(Segment, corners)]
     wall = piece_named(table, "right stem")
-    return Billiard(pieces, [] if closed else [(wall, start, end) for start, end in table.holes])
+    # A hole that reaches its wall's end has no upper limit, so that rounding leaves no sliver of wall there.
+    holes = [(wall, start, end if end < table.wall_length else math.inf) for start, end in table.holes]
+    return Billiard(pieces, [] if closed else holes)
 
 
 def piece_named(table: Mushroom, name: str) -> int:

@@ -170,10 +170,12 @@ def paint_row(
         level = min(done + stride, levels.shape[0] - 1)
         n, u, painted = levels[level], low, 0
         enough = blank if level == done + 1 else 1
-        while painted < enough:
+        # At ρ = 1 a stay must fit into one copy of the arc. Beyond that, gaps touch w and rounding would open them.
+        top = high if hat[4] > 0 else min(high, 1 / n)
+        while painted < enough and u <= top:
             u += abs(u) * _NUDGE + 1e-30
             q, above, big_q, below = _cell(base, u, n)
-            start, end = max(-above / q, low), min(-below / big_q, high)
+            start, end = max(-above / q, low), min(-below / big_q, top)
             w_start, slope_start = _slit(hat, start)
             w_end, slope_end = _slit(hat, end)
             for family in range(3):
@@ -193,14 +195,13 @@ def paint_row(
                         if closed == there:
                             break
                     here, w, slope, there = end, w_end, slope_end, start
-            if end >= high:
+            if end >= top:
                 break
             u = max(u, end)
             if big_q * w_end >= 1:
                 # The gaps at p/q are 1/q long, so all stay shut until just before a fraction with q < 1/w.
-                # At ρ = 1, where w = s, there is none.
                 _, _, big_q, below = _cell(base, u + abs(u) * _NUDGE + 1e-30, min(n, np.floor(1 / w_end) + 1))
-                ahead = min(-below / big_q, high) if hat[4] > 0 else high
+                ahead = min(-below / big_q, top)
                 u = max(u, ahead - 3 * (abs(ahead) * _NUDGE + 1e-30))
         # Most levels add nothing, so they are tried in growing strides. A stride that adds pixels is taken back.
         if painted == 0:

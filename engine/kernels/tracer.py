@@ -41,7 +41,7 @@ def next_collision(
     # On an arc that holds for an end that is nearer than the chord is long.
     certain = math.inf
     if piece == NOWHERE:
-        certain = -1.0
+        following = NOWHERE
     elif boundary[piece, RADIUS] != 0:
         chord = -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
         certain = min(chord * chord, _NEARBY * _NEARBY)
@@ -83,6 +83,8 @@ def next_collision(
                     if spread <= 0 or (bulge if side_a > 0 else -bulge) < boundary[a, COS_HALF_ANGLE]:
                         continue
                 time = math.copysign(math.sqrt(max(spread, 0.0)), radius) - from_x * vx - from_y * vy
+                if radius > 0 and from_x * from_x + from_y * from_y < radius * radius * (1 + _ROUNDING):
+                    time = max(time, 0.0)  # the root of a grazing ray has only half its digits
             at_x, at_y = x + time * vx, y + time * vy
 
         # No flight is needed to go round a convex corner. At a reflex one such a crossing is behind the particle.

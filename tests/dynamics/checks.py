@@ -52,23 +52,32 @@ def inside(table, x, y, margin=1e-12):
     return in_hat | in_stem(table, x, y) | (distance_to_boundary(table, x, y) < margin) | (np.hypot(x, y) < margin)
 
 
-def assert_sound(table, path):
-    """The path is on the boundary at speed 1, and flies straight and inside the table between its collisions."""
-    assert np.isfinite(path).all()
-    x, y, flight = path[:, X], path[:, Y], np.diff(path[:, T])
+def assert_sound(table, paths):
+    """The paths are on the boundary at speed 1, and fly straight and inside the table between their collisions."""
+    assert np.isfinite(paths).all()
+    x, y, vx, vy, flight = paths[..., X], paths[..., Y], paths[..., VX], paths[..., VY], np.diff(paths[..., T])
     assert distance_to_boundary(table, x, y).max() < 1e-12
-    assert np.abs(np.hypot(path[:, VX], path[:, VY]) - 1).max() < 1e-14
+    assert np.abs(np.hypot(vx, vy) - 1).max() < 1e-14
     assert (flight >= 0).all()
-    assert np.abs(np.hypot(np.diff(x), np.diff(y)) - flight).max(initial=0) < 1e-7
-    missed = np.hypot(np.diff(x) - flight * path[:-1, VX], np.diff(y) - flight * path[:-1, VY])[1:]
-    assert missed.max(initial=0) < 1e-7
+    assert np.abs(np.hypot(np.diff(x), np.diff(y)) - flight).max() < 1e-7
+    # A tangent start is turned a little before it flies, so the first flight's direction is left out.
+    assert np.hypot(np.diff(x) - flight * vx[..., :-1], np.diff(y) - flight * vy[..., :-1])[..., 1:].max() < 1e-7
     for share in (0.01, 0.5, 0.99):
-        assert inside(table, x[:-1] + share * np.diff(x), y[:-1] + share * np.diff(y)).all()
+        assert inside(table, x[..., :-1] + share * np.diff(x), y[..., :-1] + share * np.diff(y)).all()
 
 
-def sound_path(table, z, sin_theta, collisions=60):
-    billiard = billiard_of(table, closed=True)
-    path, fate = billiard.trace(billiard.states(np.array([z]), np.array([sin_theta]))[0], collisions, Stop())
-    assert fate == FLYING
-    assert_sound(table, path)
-    return path
+def assert_sound_from(table, states, collisions):
+    paths, fates = zip(
+        *(billiard_of(table, closed=True).trace(state, collisions, Stop()) for state in states), strict=True
+    )
+    assert set(fates) == {FLYING}
+    assert_sound(table, np.array(paths))
+
+
+def states_of(table, starts):
+    """The states of a list of (z, sin θ)."""
+    return billiard_of(table).states(*np.array(starts, float).T)
+
+
+def nth(stream, count):
+    return next(itertools.islice(stream, count - 1, None))
