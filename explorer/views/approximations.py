@@ -1,0 +1,91 @@
+"""How near the best fractions above ξ come to being MUPOs."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.plotting import figure
+
+from engine import Mushroom, approximations
+from explorer import style
+from explorer.style import columns
+from explorer.view import Offer, View
+
+_ISLAND_OFFER = Offer(
+    "At ρ = 1 there is no island and ξ = 0, so there is nothing to approximate.", "Use ρ = 0.815", {"rho": "0.815"}
+)
+_EXPORTED = ("p", "q", "quality", "is_convergent", "is_mupo", "k_bound")
+_POINTS = ("p", "q", "quality", "y")
+_BOUND_REACH = 4  # K(q, q) soars at small q, and is drawn up to this multiple of K
+
+
+class ApproximationsView(View):
+    """q²(p/q − ξ) for the convergents and intermediate convergents of ξ, against the threshold K."""
+
+    slug, title = "approximations", "Fractions near ξ"
+    follows = ("table", "max_q")
+    found: Any = None
+
+    def build(self) -> list[figure]:
+        logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(1, 10), "y_range": Range1d(0.1, 10)}
+        plot = style.make_figure(self.slug, "q", r"q^2\,(p/q-\xi)", **logs)
+        self._points = {
+            name: ColumnDataSource(columns(**{key: [] for key in _POINTS}), name=f"approximations-{name}")
+            for name in ("intermediate", "convergent", "mupo", "border")
+        }
+        self._limit = ColumnDataSource(columns(k=[], floor=[]), name="approximations-limit")
+        self._bound = ColumnDataSource(columns(q=[], k=[]), name="approximations-bound")
+        plot.hstrip(y0="floor", y1="k", source=self._limit, fill_color=style.MUPO, fill_alpha=0.13, line_color=None)
+        limit = plot.hspan(y="k", source=self._limit, line_color=style.MUPO, line_width=2)
+        bound = plot.line("q", "k", source=self._bound, line_color=style.MUTED, line_dash=[4, 3])
+        looks: dict[str, dict[str, Any]] = {
+            "mupo": {"size": 13, "fill_color": style.MUPO, "line_color": None},
+            "border": {"size": 15, "fill_color": style.MUPO, "line_color": style.INK, "marker": "inverted_triangle"},
+            "intermediate": {"size": 5, "fill_color": None, "line_color": style.MUTED},
+            "convergent": {"size": 6, "fill_color": style.INK, "line_color": style.INK},
+        }
+        dots = {name: plot.scatter("q", "y", source=self._points[name], **look) for name, look in looks.items()}
+        items = {"convergent": dots["convergent"], "intermediate": dots["intermediate"], "MUPO": dots["mupo"]}
+        style.add_legend(plot, items | {"K": limit, "K(q, q)": bound})
+        named = [dots[name] for name in ("border", "intermediate", "convergent")]
+        plot.add_tools(
+            HoverTool(renderers=named, tooltips="@p{0}/@q{0}: @quality{%.4g}", formatters={"@quality": "printf"})
+        )
+        return [plot]
+
+    def table_changed(self) -> None:
+        table = self.state.table
+        if self.changed("hat", table.rho, table.alpha) and self.found:
+            self.cancel_all()
+            self.found = None
+            for source in (*self._points.values(), self._limit, self._bound):
+                source.data = {name: [] for name in source.data}
+
+    def refresh(self) -> None:
+        table = self.state.table
+        self.offer = _ISLAND_OFFER if table.rho.fraction == 1 else None
+        if self.offer:
+            self.cancel_all()
+        else:
+            hat = Mushroom(table.rho, table.alpha, holes=[])
+            self.compute(self._draw, approximations, hat, max_q=self.state.max_q)
+
+    def _draw(self, found: Any) -> None:
+        self.found, border = found, found.quality <= 0
+        heights = np.append(found.quality[~border], found.k_limit)
+        low, high = heights.min() / (5 if border.any() else 2.5), heights.max() * 2
+        # A log axis has no 0, so an orbit on the border is drawn at its foot.
+        y = np.where(border, low * (high / low) ** 0.05, found.quality)
+        kinds = {"intermediate": ~found.is_convergent, "convergent": found.is_convergent, "mupo": found.is_mupo}
+        for name, rows in ({name: rows & ~border for name, rows in kinds.items()} | {"border": border}).items():
+            self._points[name].data = columns(p=found.p[rows], q=found.q[rows], quality=found.quality[rows], y=y[rows])
+        self._limit.data = columns(k=[found.k_limit], floor=[low])
+        near = found.k_bound < _BOUND_REACH * found.k_limit
+        self._bound.data = columns(q=found.q[near], k=found.k_bound[near])
+        last_q = found.q.max() if border.any() else self.state.max_q
+        self.plots[0].x_range.update(start=0.7, end=max(last_q, 10) * 1.5)
+        self.plots[0].y_range.update(start=low, end=high)
+
+    def data(self) -> dict[str, Any]:
+        found = self.found
+        return {name: getattr(found, name) for name in _EXPORTED} | {"k_limit": np.full(len(found.q), found.k_limit)}

@@ -1,0 +1,96 @@
+"""Choosing ρ by its number theory: from a continued fraction, or as the nearest with no MUPOs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine import InputError, Mushroom, Stop, nearest_mupo_free, rho_bounds, rho_from_continued_fraction, verdict
+from explorer.view import View
+
+_EXAMPLE = "[0; 1, 1, 3, {1, 4}]"
+# ξ must be below 1/(2α), which the usual example is not for the widest hats.
+_WIDE_EXAMPLE, _WIDE_FROM = "[0; 2, {1, 4}]", 0.89
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """A hat, or why there is none. A refusal is an answer here, and no failure of the view."""
+
+    hat: Mushroom | None = None
+    refusal: str = ""
+
+
+def _design(terms: str, alpha: Any) -> _Answer:
+    try:
+        return _Answer(Mushroom(rho_from_continued_fraction(terms, alpha), alpha, holes=[]))
+    except InputError as error:
+        return _Answer(refusal=str(error))
+
+
+def _nearest(table: Mushroom, stop: Stop) -> _Answer:
+    try:
+        return _Answer(Mushroom(nearest_mupo_free(table, stop=stop), table.alpha, holes=[]))
+    except InputError as error:
+        return _Answer(refusal=str(error))
+
+
+class DesignView(View):
+    """Type ξ's continued fraction to get its exact ρ, or jump to a nearby ρ that is proved MUPO-free."""
+
+    slug, title = "design", "Design a hat"
+    follows = ("table",)
+    design, jump = _Answer(), _Answer()
+    kind = terms = _typed = ""
+    moved = 0.0
+    bounds: Any = ()
+    _jumping = False
+
+    def table_changed(self) -> None:
+        table, reached = self.state.table, self.jump.hat
+        self.cancel(self._land)
+        self._jumping = False
+        if not reached or (reached.rho, reached.alpha) != (table.rho, table.alpha):
+            self.jump = _Answer()
+
+    def refresh(self) -> None:
+        table = self.state.table
+        self.terms = self._typed or (_EXAMPLE if float(table.alpha) < _WIDE_FROM else _WIDE_EXAMPLE)
+        if self.compute(self._keep_design, _design, self.terms, table.alpha):
+            self.cancel(self._keep_verdict)
+            self.design, self.kind = _Answer(), ""
+        self.compute(self._keep_bounds, rho_bounds, table.alpha)
+        if self._jumping:
+            self.compute(self._land, _nearest, table)
+
+    def _keep_design(self, design: _Answer) -> None:
+        self.design = design
+        if design.hat:
+            self.compute(self._keep_verdict, verdict, design.hat)
+            self.session.wake()
+
+    def _keep_verdict(self, result: Any) -> None:
+        self.kind = result.kind
+
+    def _keep_bounds(self, bounds: Any) -> None:
+        self.bounds = sorted(bounds, key=lambda bound: bound.rho)
+
+    def _land(self, answer: _Answer) -> None:
+        self.jump = answer
+        if answer.hat:
+            self.moved = float(answer.hat.rho) - float(self.state.table.rho)
+            self.state.reshape(rho=answer.hat.rho.text)
+
+    def on_terms(self, text: str) -> None:
+        self._typed = text.strip()[:1000]
+
+    def on_take(self, _: str) -> None:
+        if self.design.hat:
+            self.state.reshape(rho=self.design.hat.rho.text)
+
+    def on_jump(self, _: str) -> None:
+        self._jumping = True
+
+    def data(self) -> dict[str, Any]:
+        rows = [(bound.name, bound.rho, "", bound.meaning) for bound in self.bounds]
+        if hat := self.design.hat:
+            rows.append((self.terms, float(hat.rho), hat.rho.text, self.kind))
+        return dict(zip(("name", "at_rho", "formula", "meaning"), zip(*rows, strict=True), strict=True))

@@ -1,0 +1,114 @@
+"""The finite-time Lyapunov exponent along the launched orbit, in which sticky episodes are dips."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.plotting import figure
+
+from engine import Mushroom, Stop, finite_time_lyapunov, measures
+from explorer import style
+from explorer.style import columns
+from explorer.view import Offer, View
+
+_ORBIT_OFFER = Offer(
+    "This view follows one orbit. Drag inside the table to launch your own.", "Launch a sticky orbit", {}
+)
+_WINDOW_RETURNS, _WINDOW_FLIGHTS = 7, 20  # a window holds at least this many visits to the stem, and flights
+_WINDOWS, _COLLISIONS_MAX = 60, 200_000
+_DRAWN_POINTS = 2500
+_TRIES, _SEARCH_COLLISIONS = 200, 1_500_000
+_DIP = 0.3  # of the orbit's typical exponent
+_BEST_DIP = 0.15  # of the orbit's duration
+
+
+def _extent(table: Mushroom) -> dict[str, Any]:
+    """The window and the orbit's length, in step with the table's own times."""
+    sizes = measures(table)
+    window = float(f"{max(_WINDOW_RETURNS * sizes.mean_return_time, _WINDOW_FLIGHTS * sizes.mean_free_path):.1g}")
+    return {"window": window, "collisions": min(round(_WINDOWS * window / sizes.mean_free_path), _COLLISIONS_MAX)}
+
+
+def _along(table: Mushroom, start: tuple[float, float], stop: Stop) -> Any:
+    return finite_time_lyapunov(table, start, stop=stop, **_extent(table))
+
+
+def _longest_dip(found: Any) -> float:
+    """As a share of the orbit's duration. A dip counts only if chaos comes before and after it."""
+    chaotic = found.t[found.exponent >= _DIP * np.quantile(found.exponent, 0.75)]
+    return float(np.diff(chaotic).max(initial=0) / found.t[-1])
+
+
+def _sticky_start(table: Mushroom, seed: tuple[int, int], stop: Stop) -> tuple[float, float]:
+    """Of some random starts on the stem's wall, which are all chaotic, the one with the clearest sticky episode."""
+    wall, random = next(wall for wall in table.walls if wall.name == "right stem"), np.random.default_rng(seed)
+    tries = min(_TRIES, _SEARCH_COLLISIONS // _extent(table)["collisions"])
+    places = wall.z_start + table.wall_length * random.uniform(0.2, 0.8, tries)
+    # Six digits are what the field for a start shows, so typing them gives the same orbit.
+    starts = [(float(f"{z:.6g}"), round(random.uniform(-0.9, 0.9), 3)) for z in places]
+    return min(starts, key=lambda start: abs(_longest_dip(_along(table, start, stop)) - _BEST_DIP))
+
+
+class EpisodesView(View):
+    """How fast the launched orbit's neighbours part from it, moment by moment."""
+
+    slug, title = "episodes", "Sticky episodes"
+    follows = ("table", "start")
+    found: Any = None
+    _searches, _searching = 0, False
+
+    def build(self) -> list[figure]:
+        plot = style.make_figure(self.slug, "t", r"\lambda", x_range=Range1d(), y_range=Range1d())
+        self._curve = ColumnDataSource(columns(t=[], exponent=[], running=[]), name="episodes-curve")
+        self._escape = ColumnDataSource(columns(t=[]), name="episodes-escape")
+        plot.varea("t", 0, "exponent", source=self._curve, fill_color=style.ORBIT, fill_alpha=0.2)
+        local = plot.line(
+            "t", "exponent", source=self._curve, line_color=style.ORBIT, line_width=1.5, line_join="round"
+        )
+        running = plot.line("t", "running", source=self._curve, line_color=style.INK, line_width=1.5)
+        escape = plot.vspan(x="t", source=self._escape, line_color=style.HOLE, line_dash=[5, 4], line_width=1.5)
+        items = {"finite-time": local, "mean since t = 0": running, "escape, if the table were open": escape}
+        self._escape_entry = style.add_legend(plot, items).items[-1]
+        return [plot]
+
+    def table_changed(self) -> None:
+        self.cancel_all()
+        self._searching = False
+        self._clear()
+
+    def _clear(self) -> None:
+        if self.found:
+            self.found, self._curve.data = None, columns(t=[], exponent=[], running=[])
+            self._escape.data = columns(t=[])
+
+    def refresh(self) -> None:
+        state = self.state
+        self.offer = None if state.start or self._searching else _ORBIT_OFFER
+        if self._searching:
+            self.compute(self._launch, _sticky_start, state.table, (state.seed, self._searches))
+        if state.start is None:
+            self.cancel(self._draw)
+        if state.start is None or self.compute(self._draw, _along, state.table, state.start):
+            self._clear()
+
+    def _draw(self, found: Any) -> None:
+        self.found, t = found, found.t
+        rows = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], _DRAWN_POINTS)))
+        self._curve.data = columns(t=t[rows], exponent=found.exponent[rows], running=found.running[rows])
+        self._escape.data = columns(t=[found.escape_time] if found.escape_time else [])
+        self._escape_entry.visible = bool(found.escape_time)
+        low, high = min(found.exponent.min(), 0), max(found.exponent.max(), found.running.max(), 1 / found.window)
+        self.plots[0].x_range.update(start=0, end=t[-1])
+        self.plots[0].y_range.update(start=low - (high - low) / 20, end=high + (high - low) / 20)
+
+    def _launch(self, start: tuple[float, float]) -> None:
+        self._searching, self.state.start = False, start
+        self.repaint()
+
+    def on_offer(self, _: str) -> None:
+        self._searches, self._searching = self._searches + 1, True
+
+    def data(self) -> dict[str, Any]:
+        found = self.found
+        window = np.full(len(found.t), found.window)
+        return {"t": found.t, "exponent": found.exponent, "running": found.running, "window": window}

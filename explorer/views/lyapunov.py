@@ -1,0 +1,72 @@
+"""The largest Lyapunov exponent of the closed table, as its estimate converges."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.plotting import figure
+
+from engine import Mushroom, Stop, stream_lyapunov
+from explorer import style
+from explorer.style import columns
+from explorer.view import View
+
+_SPACING = 1.04  # the ratio of collisions between the estimates that are kept
+_BAND = 2  # standard errors
+
+
+def _history(table: Mushroom, seed: int, stop: Stop) -> Iterator[tuple[Any, ...]]:
+    """The estimates so far, evenly spaced on a log axis, and then the latest."""
+    kept: tuple[Any, ...] = ()
+    for estimate in stream_lyapunov(table, seed=seed, stop=stop):
+        if kept and kept[-1].settled != estimate.settled:  # the count starts again once the beams have settled
+            kept = ()
+        yield (*kept, estimate)
+        if not kept or estimate.collisions >= _SPACING * kept[-1].collisions:
+            kept = (*kept, estimate)
+
+
+class LyapunovView(View):
+    """The rate at which nearby orbits of the chaotic sea part, simulated live."""
+
+    slug, title = "lyapunov", "Lyapunov exponent"
+    follows = ("table", "seed", "restarts")
+    history: tuple[Any, ...] = ()
+
+    def build(self) -> list[figure]:
+        spans = {"x_range": Range1d(1e5, 1e8), "y_range": Range1d()}
+        plot = style.make_figure(self.slug, r"\text{collisions}", r"\lambda", x_axis_type="log", **spans)
+        self._curve = ColumnDataSource(columns(x=[], y=[], low=[], high=[]), name="lyapunov-history")
+        self._latest = ColumnDataSource(columns(x=[], y=[], low=[], high=[]), name="lyapunov-latest")
+        band = plot.varea("x", "low", "high", source=self._curve, fill_color=style.SEA, fill_alpha=0.8)
+        line = plot.line(source=self._curve, line_color=style.SIMULATION, line_width=2, line_join="round")
+        plot.segment("x", "low", "x", "high", source=self._latest, line_color=style.SIMULATION, line_width=1.5)
+        plot.scatter(source=self._latest, size=7, color=style.SIMULATION)
+        style.add_legend(plot, {"estimate so far": line, f"± {_BAND} standard errors": band})
+        return [plot]
+
+    def table_changed(self) -> None:
+        if self.changed("closed", self.state.table.replace(holes=[])):
+            self.cancel_all()
+            self._draw(())
+
+    def refresh(self) -> None:
+        if self.stream(self._draw, _history, self.state.table.replace(holes=[]), self.state.seed):
+            self._draw(())
+
+    def _draw(self, history: tuple[Any, ...]) -> None:
+        if not history and not self.history:
+            return
+        self.history, rows = history, [(each.collisions, each.exponent, each.error) for each in history]
+        x, y, error = np.reshape(rows, (-1, 3)).T
+        curve = columns(x=x, y=y, low=y - _BAND * error, high=y + _BAND * error)
+        self._curve.data, self._latest.data = curve, {name: values[-1:] for name, values in curve.items()}
+        if history:
+            low, high = curve["low"].min(), curve["high"].max()
+            self.plots[0].x_range.update(start=x[0] / 1.2, end=10 ** np.ceil(np.log10(max(1.2 * x[-1], 10 * x[0]))))
+            self.plots[0].y_range.update(start=low - (high - low) / 10, end=high + (high - low) / 10)
+
+    def data(self) -> dict[str, Any]:
+        names = ("collisions", "time", "exponent", "error", "settled") if self.history else ()
+        return {name: [getattr(estimate, name) for estimate in self.history] for name in names}

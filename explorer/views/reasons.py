@@ -1,0 +1,34 @@
+"""The verdict on the hat's MUPOs, and its proof."""
+
+import math
+from typing import Any
+
+from engine import verdict
+from explorer.view import View
+
+_FIELDS = ("kind", "continued_fraction", "k_limit", "k_bound", "checked_to", "caveat")
+
+
+class ReasonsView(View):
+    """Whether the hat has no MUPOs, finitely many or infinitely many, and why."""
+
+    slug, title = "reasons", "Verdict"
+    follows = ("table",)
+    verdict: Any = None
+
+    def table_changed(self) -> None:
+        self.cancel_all()
+        self.verdict = None
+
+    def refresh(self) -> None:
+        self.compute(self._keep, verdict, self.state.table)
+
+    def _keep(self, result: Any) -> None:
+        table = self.state.table
+        self.verdict, self.xi = result, math.acos(float(table.rho)) / (math.pi * float(table.alpha))
+
+    def data(self) -> dict[str, Any]:
+        """One row for each step of the proof."""
+        reasons = self.verdict.reasons
+        shared = {"xi": self.xi} | {name: getattr(self.verdict, name) for name in _FIELDS}
+        return {"reason": reasons} | {name: [value] * len(reasons) for name, value in shared.items()}

@@ -1,0 +1,87 @@
+"""The times between entries into the stem of the closed table."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.plotting import figure
+
+from engine import stream_recurrences
+from explorer import style
+from explorer.notation import number
+from explorer.style import columns
+from explorer.view import View
+
+_GUIDE_LIFT = 6  # the slope's line stands clear of the points, so that nobody takes it for a fit
+_GUIDE_COUNT = 30  # it is hung on the last point with this many recurrences
+_FLAT = 0.97  # the axis starts just before the share falls below this
+
+
+class RecurrencesView(View):
+    """The share of recurrence times that exceed t, simulated live, and their mean against Kac's lemma."""
+
+    slug, title = "recurrences", "Recurrences to the stem"
+    follows = ("table", "seed", "restarts")
+    found: Any = None
+
+    def build(self) -> list[figure]:
+        logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(0.1, 1e3), "y_range": Range1d(1e-6, 2)}
+        plot = style.make_figure(self.slug, "t", r"\text{share longer than }t", **logs)
+        self._points = ColumnDataSource(columns(t=[], share=[], low=[], high=[]), name="recurrences-points")
+        self._guide = ColumnDataSource(columns(t=[], share=[]), name="recurrences-slope")
+        self._kac = ColumnDataSource(columns(t=[]), name="recurrences-kac")
+        kac = plot.vspan(x="t", source=self._kac, line_color=style.MUTED, line_dash=[5, 4])
+        guide = plot.line("t", "share", source=self._guide, line_color=style.INK, line_dash=[2, 3], line_width=1.5)
+        plot.segment("t", "low", "t", "high", source=self._points, line_color=style.SIMULATION)
+        dots = plot.scatter("t", "share", source=self._points, size=4.5, color=style.SIMULATION)
+        items = {"simulated, 95% interval": dots, "Kac's mean": kac, "expected slope": guide}
+        self._guide_entry = style.add_legend(plot, items).items[-1]
+        return [plot]
+
+    def table_changed(self) -> None:
+        if self.changed("closed", self.state.table.replace(holes=[])):
+            self.cancel_all()
+            self._clear()
+
+    def _clear(self) -> None:
+        if self.found:
+            self.found = None
+            for source in (self._points, self._guide, self._kac):
+                source.data = {name: [] for name in source.data}
+
+    def refresh(self) -> None:
+        if self.stream(self._draw, stream_recurrences, self.state.table.replace(holes=[]), seed=self.state.seed):
+            self._clear()
+
+    def _draw(self, found: Any) -> None:
+        if not len(found.t):
+            return
+        self.found, t = found, found.t
+        self._points.data = columns(t=t, share=found.share, low=found.low, high=found.high)
+        self._kac.data = columns(t=[found.kac_mean])
+        self._draw_guide(found)
+        # Whole decades keep the axes still while the curve grows.
+        start = min(t[np.argmax(found.share < _FLAT)], found.kac_mean) / 2
+        end, floor = (
+            10 ** np.ceil(np.log10(1.3 * max(t[-1], found.kac_mean))),
+            10 ** np.floor(np.log10(0.3 / found.count)),
+        )
+        self.plots[0].x_range.update(start=10 ** np.floor(np.log10(start)), end=end)
+        self.plots[0].y_range.update(start=floor, end=floor**-0.05)
+
+    def _draw_guide(self, found: Any) -> None:
+        slope, sampled = found.expected_slope, np.flatnonzero(found.share * found.count >= _GUIDE_COUNT)
+        self._guide_entry.visible = shown = bool(slope and len(sampled))
+        if shown:
+            t, share = found.t[sampled[-1]], found.share[sampled[-1]]
+            reach = np.array([0.1, 3])
+            self._guide.data = columns(t=t * reach, share=_GUIDE_LIFT * share * reach**slope)
+            self._guide_entry.label = value(f"slope {number(slope)}, expected as t → ∞")
+
+    def data(self) -> dict[str, Any]:
+        if (found := self.found) is None:
+            return {}
+        totals = ("count", "mean", "mean_error", "kac_mean", "expected_slope")
+        curve = {name: getattr(found, name) for name in ("t", "share", "low", "high")}
+        return curve | {name: [getattr(found, name)] * len(found.t) for name in totals}

@@ -1,0 +1,96 @@
+"""How the hat sends back a nearly bouncing ball (Fig. 7)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.plotting import figure
+
+from engine import Mushroom, Stop, return_branches, stem_returns
+from explorer import style
+from explorer.bouncing import stem_offer
+from explorer.style import columns
+from explorer.view import View
+
+_BALLS, _BALLS_A_BRANCH = 48, 3
+_BRANCHES_MAX = 3
+_THETA = 1e-3  # times ρ: a ball crosses the hat about 1/ρ times, and its angle must stay small beside that
+
+
+@dataclass(frozen=True, eq=False)
+class _Returns:
+    branches: tuple[Any, ...]
+    traced: tuple[Any, ...]
+
+
+def _trace(table: Mushroom, stop: Stop) -> _Returns:
+    """Each branch has some balls, however narrow it is."""
+    branches, rho = return_branches(table), float(table.rho)
+    theta = max(float(f"{_THETA * rho:.1g}"), 1e-6)
+    counts = [max(_BALLS_A_BRANCH, math.ceil(_BALLS * np.ptp(branch.omega) / rho)) for branch in branches]
+    traced = (
+        stem_returns(table, count=count, theta=theta, omega_range=tuple(np.minimum(branch.omega, rho)), stop=stop)
+        for branch, count in zip(branches, counts, strict=True)
+    )
+    return _Returns(branches, tuple(traced))
+
+
+class ReturnsView(View):
+    """θ_out/θ_in of traced balls against ω, over the straight lines of eq. 43."""
+
+    slug, title = "returns", "Returns from the hat"
+    follows = ("table",)
+    returns: _Returns | None = None
+
+    def build(self) -> list[figure]:
+        ratio = r"\theta_\text{out}/\theta_\text{in}"
+        plot = style.make_figure(self.slug, r"\omega", ratio, x_range=Range1d(), y_range=Range1d())
+        self._lines = [ColumnDataSource(columns(x=[], y=[]), name=f"returns-branch-{n}") for n in range(_BRANCHES_MAX)]
+        self._traced = ColumnDataSource(columns(x=[], y=[]), name="returns-traced")
+        slowed = plot.hstrip(y0=[-1], y1=[1], fill_color=style.MUTED, fill_alpha=0.1, line_color=None)
+        lines = {
+            f"branch {n}": plot.line(source=source, line_color=style.CATEGORIES[n], line_width=3)
+            for n, source in enumerate(self._lines)
+        }
+        dots = plot.scatter(source=self._traced, size=6, fill_color=style.PAPER, line_color=style.INK)
+        self._legend = style.add_legend(plot, lines | {"traced": dots, "slowed down": slowed})
+        return [plot]
+
+    def table_changed(self) -> None:
+        self.cancel_all()
+        if self.returns:
+            self.returns = None
+            for source in (*self._lines, self._traced):
+                source.data = columns(x=[], y=[])
+
+    def refresh(self) -> None:
+        self.offer = stem_offer(self.state.table, needs_hole=False)
+        if not self.offer:
+            self.compute(self._draw, _trace, self.state.table.replace(holes=[]))
+
+    def _draw(self, returns: _Returns) -> None:
+        self.returns = returns
+        for item in self._legend.items[:_BRANCHES_MAX]:
+            item.visible = False
+        for branch, source, item in zip(returns.branches, self._lines, self._legend.items, strict=False):
+            source.data = columns(x=branch.omega, y=branch.ratio)
+            item.update(label=value(f"k = {branch.collisions}"), visible=True)
+        rows, rho = self.data(), float(self.state.table.rho)
+        self._traced.data = columns(x=rows["omega"], y=rows["ratio"])
+        reach = 1.12 * max(np.abs(branch.ratio).max() for branch in returns.branches)
+        self.plots[0].x_range.update(start=-0.01 * rho, end=1.01 * rho)
+        self.plots[0].y_range.update(start=-reach, end=reach)
+
+    def data(self) -> dict[str, Any]:
+        if self.returns is None:
+            return {}
+        branches, traced = self.returns.branches, self.returns.traced
+        rows = {
+            name: np.concatenate([getattr(balls, name) for balls in traced])
+            for name in ("omega", "ratio", "collisions")
+        }
+        theory = [np.interp(balls.omega, line.omega, line.ratio) for line, balls in zip(branches, traced, strict=True)]
+        return rows | {"theory_ratio": np.concatenate(theory), "theta_in": np.full(len(rows["omega"]), traced[0].theta)}

@@ -1,0 +1,107 @@
+"""The starts on the stem's wall that survive until t (Fig. 8)."""
+
+import math
+from typing import Any
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.plotting import figure
+
+from engine import parse_number, stem_survivors
+from explorer import style
+from explorer.bouncing import stem_offer
+from explorer.state import State
+from explorer.style import columns
+from explorer.view import View
+
+# A kind's code is its index in CATEGORIES. The branches take the first three, as in the view of the returns.
+_CODES = {"other returns": 3, "no return": 4, "undecided": 5, "escaped": len(style.CATEGORIES)}
+
+
+class SurvivorsView(View):
+    """Which starts (x, θ) on the stem's right wall survive until t, coloured by how the hat sends them back."""
+
+    slug, title = "survivors", "Survivors"
+    follows = ("table", "stem_time", "start")
+    log_bounds = tuple(map(math.log10, State.param.stem_time.bounds))
+    survivors: Any = None
+    kinds: tuple[tuple[str, int], ...] = ()  # the names and codes of the kinds on show
+
+    def build(self) -> list[figure]:
+        plot = style.make_figure(
+            self.slug, r"x\text{, from the foot to the hat}", r"\theta", x_range=Range1d(), y_range=Range1d()
+        )
+        plot.grid.visible = False
+        self._image = ColumnDataSource(style.image(), name="survivors-image")
+        self._holes = ColumnDataSource(columns(x0=[], x1=[]), name="survivors-holes")
+        self._start = ColumnDataSource(columns(x=[], y=[]), name="survivors-start")
+        palette = [*style.CATEGORIES, style.PAPER]
+        plot.image(
+            source=self._image, color_mapper=LinearColorMapper(palette=palette, low=-0.5, high=len(palette) - 0.5)
+        )
+        plot.vstrip("x0", "x1", source=self._holes, fill_color=style.HOLE, fill_alpha=0.25, line_color=style.HOLE)
+        plot.scatter(source=self._start, size=9, fill_color=style.ORBIT, line_color=style.INK)
+        plot.on_event(Tap, self._launch)
+        self.follow_size(plot)
+        return [plot]
+
+    def table_changed(self) -> None:
+        self.cancel_all()
+        if self.survivors:
+            self.survivors, self.kinds = None, ()
+            self._image.data, self._holes.data = style.image(), columns(x0=[], x1=[])
+
+    def refresh(self) -> None:
+        state = self.state
+        self.offer = stem_offer(state.table, needs_hole=True)
+        if self.offer:
+            return
+        self.compute(self._draw, stem_survivors, state.table, state.stem_time, shape=self.pixels)
+        z, sin_theta = np.reshape(state.start or (), (-1, 2)).T
+        self._start.data = columns(x=z - self._foot(), y=np.arcsin(sin_theta))
+
+    def _foot(self) -> float:
+        """z at the lower end of the wall with the holes."""
+        return next(wall.z_start for wall in self.state.table.walls if wall.name == "right stem")
+
+    def _draw(self, survivors: Any) -> None:
+        self.survivors, names = survivors, survivors.names
+        branches = [name for name in names if name not in _CODES]
+        codes = _CODES | {name: code for code, name in enumerate(branches)}
+        counts = np.bincount(survivors.kind.ravel(), minlength=len(names))
+        self.kinds = tuple((name, codes[name]) for name, count in zip(names[1:], counts[1:], strict=True) if count)
+        picture = np.array([codes[name] for name in names], np.uint8)[survivors.kind]
+        self._image.data = style.image(picture, (*survivors.x_range, *survivors.theta_range))
+        x0, x1 = np.transpose(self.state.table.holes)
+        self._holes.data = columns(x0=x0, x1=x1)
+        plot = self.plots[0]
+        for span, (start, end) in ((plot.x_range, survivors.x_range), (plot.y_range, survivors.theta_range)):
+            span.update(start=start, end=end)
+
+    def _launch(self, event: Tap) -> None:
+        if (shown := self.survivors) is None:
+            return
+        if shown.x_range[0] < event.x < shown.x_range[1] and shown.theta_range[0] < event.y < shown.theta_range[1]:
+            self.state.start = (self._foot() + event.x, math.sin(event.y))
+
+    @property
+    def log_time(self) -> float:
+        return math.log10(self.state.stem_time)
+
+    def on_log_time(self, text: str) -> None:
+        power = np.clip(parse_number(text, "stem-time"), *self.log_bounds)
+        self.state.stem_time = float(f"{10**power:.2g}")
+
+    def data(self) -> dict[str, Any]:
+        """The surviving starts only."""
+        shown = self.survivors
+        x, theta = style.pixel_centres(shown.kind.shape, (*shown.x_range, *shown.theta_range))
+        kind = shown.kind.ravel()
+        rows = kind > 0
+        return {
+            "x": x[rows],
+            "theta": theta[rows],
+            "kind": [shown.names[index] for index in kind[rows]],
+            "t": np.full(rows.sum(), shown.t),
+        }
