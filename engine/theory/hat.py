@@ -121,7 +121,7 @@ class Hat:
             if abs(scaled) > _SIGNIFICANT:
                 return Difference(Fraction(scaled, 2**bits))
             with suppress(OutOfTime):
-                if extra == _EXTRA_BITS[0] and is_proved_zero():
+                if extra == _EXTRA_BITS[1] and is_proved_zero():
                     return Difference(Fraction(0))
         return Difference(Fraction(0), certain=False)
 

@@ -50,7 +50,8 @@ def hat_survival(table: Mushroom, times: ArrayLike, *, stop: Stop | None = None)
         survival = _interpolate(hat, values.ravel(), math.ceil(_MUPO_KNOTS / count), stop)
     else:
         survival = _integrate(hat, values.ravel(), _NODES, stop)
-    return (survival * 2 / sea_size_of(table)).reshape(values.shape)
+    # Before the first collision the formula overcounts the starts on the base walls.
+    return np.minimum(survival * 2 / sea_size_of(table), 1).reshape(values.shape)
 
 
 def _parse_times(times: ArrayLike) -> np.ndarray:

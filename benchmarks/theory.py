@@ -1,0 +1,50 @@
+"""The theory's response times against their targets: `python -m benchmarks.theory`."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import engine
+from engine import Mushroom
+from engine.theory.search import mupo_set
+
+REPEATS = 3
+TIMES = np.geomspace(100, 1e7, 60)
+MUPO_FREE = "cos((5+sqrt(2))*pi/23)"
+RADICALS = "(-1+sqrt(17)+sqrt(34-2*sqrt(17))+2*sqrt(17+3*sqrt(17)-sqrt(34-2*sqrt(17))-2*sqrt(34+2*sqrt(17))))/16"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """The median CPU time, with no list of MUPOs kept from an earlier call."""
+    taken = []
+    for _ in range(REPEATS):
+        mupo_set.cache_clear()
+        start = time.thread_time()
+        work()
+        taken.append(time.thread_time() - start)
+    return float(np.median(taken))
+
+
+def main() -> None:
+    fig5, crowded = Mushroom("0.815"), Mushroom("0.999999", "0.98")
+    cases = [
+        ("MUPOs to q = 10⁶, ρ = 0.815", partial(engine.find_mupos, fig5, 10**6), 0.1),
+        ("MUPOs to q = 10¹², ρ = 0.815", partial(engine.find_mupos, fig5, 10**12), 1),
+        ("P_hat at 60 times, ρ = 0.815", partial(engine.hat_survival, fig5, TIMES), 0.5),
+        ("P_hat at 60 times, MUPO-free", partial(engine.hat_survival, Mushroom(MUPO_FREE), TIMES), 0.5),
+        ("verdict, MUPO-free", partial(engine.verdict, Mushroom(MUPO_FREE)), 2),
+        ("verdict, cos(2π/17) in radicals", partial(engine.verdict, Mushroom(RADICALS)), 2),
+        ("verdict, 10⁻²⁸⁰ from √3/2", partial(engine.verdict, Mushroom("sqrt(3)/2+1e-280")), 2),
+        ("nearest MUPO-free to ρ = 0.5", partial(engine.nearest_mupo_free, Mushroom("0.5")), None),
+        ("landscape of C over all ρ", partial(engine.tail_landscape, fig5), None),
+        ("MUPOs to q = 10¹², ρ = 0.999999, α = 0.98", partial(engine.find_mupos, crowded, 10**12), None),
+        ("P_hat at 60 times, ρ = 0.999999, α = 0.98", partial(engine.hat_survival, crowded, TIMES), None),
+    ]
+    for name, work, target in cases:
+        print(f"{name:44}{seconds(work):8.4f} s{f'  (target: under {target} s)' if target else ''}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
