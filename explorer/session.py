@@ -33,9 +33,9 @@ class Session:
 
     @classmethod
     def of(cls, state: State) -> "Session":
-        if "_session" not in vars(state):
-            vars(state)["_session"] = cls(state)
-        return vars(state)["_session"]
+        if not hasattr(state, "_session"):
+            state._session = cls(state)
+        return state._session
 
     def __init__(self, state: State) -> None:
         self.state = state

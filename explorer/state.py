@@ -104,8 +104,9 @@ class State(param.Parameterized):
     def reshape(self, **changes: Any) -> None:
         """Change some of the table's values. Holes slide to fit a shorter wall, and return when it grows again."""
         holes = self._chosen_holes
-        self.table = self.table.refit(holes=holes, **changes)
-        self._chosen_holes = holes
+        self.table = self.table.refit(**{"holes": holes} | changes)
+        if "holes" not in changes:
+            self._chosen_holes = holes
 
     def select(self, p: int, q: int) -> None:
         """Select a MUPO and zoom the sticky sets to it."""

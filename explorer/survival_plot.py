@@ -97,8 +97,9 @@ class SurvivalPlot:
         if label:
             entry.label = value(label)
 
-    def show_line(self, name: str, t: Any = (), p: Any = (), label: str | None = None) -> None:
-        """A line of theory, given as P_e. With no points it vanishes."""
+    def show_line(self, name: str, points: tuple[Any, Any] | None, label: str | None = None) -> None:
+        """A line of theory, given as (t, P_e). With no points it vanishes."""
+        t, p = points or ((), ())
         shown = np.maximum(self.offset + self.scale * np.asarray(p, float), _TINY)
         self._fill(self._lines[name], columns(t=t, p=shown), label or _LINES[name][0])
 

@@ -58,7 +58,7 @@ def _picture(
         mupo = selected_mupo(table, pair)
         zoom = mupo and _around(table, mupo, collisions, vertical)
     window = zoom and cut_window(zoom, _whole(table, vertical))
-    spans = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
+    spans: dict[str, Any] = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
     image = sticky_image(table, collisions, vertical=vertical, shape=shape, stop=stop, **spans)
     shade = np.log(np.fmax(image.stay, 1)) / math.log(max(collisions, 2))
     codes = (1 + np.minimum(shade * len(style.STAY), len(style.STAY) - 1)).astype(np.uint8)

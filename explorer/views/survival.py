@@ -115,7 +115,7 @@ class SurvivalView(View):
 
     def _keep_hat(self, curve: tuple[Any, Any]) -> None:
         self._hat = curve
-        self._plot.show_line("hat", *curve)
+        self._plot.show_line("hat", curve)
 
     def _draw_theory(self) -> None:
         plot, c, mupo = self._plot, self.tail and self.tail.total, self._mupo
@@ -123,12 +123,12 @@ class SurvivalView(View):
         exponential = np.exp(-self.measures.escape_rate * t)
         late = t >= max(10, 10 * (c or 0))  # earlier, C/t would pass for more than it is: an asymptote
         bound = "C/t, lower bound" if c and self.tail.c_is_lower_bound else None
-        plot.show_line("exponential", t, exponential)
-        plot.show_line("tail", *((t[late], c / t[late]) if c else ()), label=bound)
-        plot.show_line("sum", *((t[late], (exponential + c / t)[late]) if c else ()))
-        plot.show_line("hat", *self._hat)
-        own = (t[late], mupo.c / t[late]) if mupo and mupo.c else ()
-        plot.show_line("mupo", *own, label=mupo and f"MUPO {mupo.label} alone")
+        plot.show_line("exponential", (t, exponential))
+        plot.show_line("tail", (t[late], c / t[late]) if c else None, label=bound)
+        plot.show_line("sum", (t[late], (exponential + c / t)[late]) if c else None)
+        plot.show_line("hat", self._hat)
+        own = (t[late], mupo.c / t[late]) if mupo and mupo.c else None
+        plot.show_line("mupo", own, label=mupo and f"MUPO {mupo.label} alone")
 
     def _draw_inset(self) -> None:
         if self.state.inset:

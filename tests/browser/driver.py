@@ -77,7 +77,7 @@ class Tab:
                 return self
         raise AssertionError("the page stays busy")
 
-    def until(self, condition, seconds=60):
+    def until(self, condition, seconds=40):
         """The first true value of `condition()`."""
         deadline = time.monotonic() + seconds
         while not (value := condition()):

@@ -1,0 +1,126 @@
+"""A class on one server: python -m benchmarks.classroom
+
+Thirty light clients speak Bokeh's protocol, each on its own table, while one real browser moves a slider. Then 200
+tabs open and close.
+"""
+
+import asyncio
+import json
+import re
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import psutil
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+from benchmarks.feel import redraws, summary
+from tests.browser.driver import Tab, chromium, running_server
+
+CLIENTS, VISITS, VISITS_AT_ONCE = 30, 200, 10
+SECONDS_MAX = 600
+
+
+class Client:
+    """A tab without a browser. It counts the updates of its curve and notes every ρ that it is shown."""
+
+    def __init__(self, url: str, rho: str) -> None:
+        self.url, self.rho = url, rho
+        self.curves, self.seen = 0, set[str]()
+        self.drawn = asyncio.Event()
+
+    async def open(self) -> None:
+        page = await AsyncHTTPClient().fetch(f"{self.url}?rho={self.rho}", request_timeout=SECONDS_MAX)
+        token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
+        self._socket = await websocket_connect(f"ws{self.url[4:]}ws", subprotocols=["bokeh", token])
+        self._reading = asyncio.create_task(self._read())
+        self._send("PULL-DOC-REQ", {})
+
+    def _send(self, kind: str, content: dict[str, Any]) -> None:
+        for part in ({"msgid": kind, "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _read(self) -> None:
+        source = None
+        while (message := await self._socket.read_message()) is not None:
+            if not isinstance(message, str):
+                continue
+            self.seen.update(re.findall(r"data-link=\\\"\?rho=([0-9.]+)", message))
+            if message.startswith('{"doc"'):
+                source = next(_named(json.loads(message), "survival-points"))
+                ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
+                self._send(
+                    "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
+                )
+            elif source and f'"{source}"' in message:
+                self.curves += 1
+                self.drawn.set()
+
+    async def close(self) -> None:
+        self._socket.close()
+        await self._reading
+
+
+def _named(tree: Any, name: str) -> Iterator[str]:
+    """The ids of the models with this name."""
+    if isinstance(tree, dict) and tree.get("attributes", {}).get("name") == name:
+        yield tree["id"]
+    for branch in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
+        yield from _named(branch, name)
+
+
+def lecturer(url: str) -> list[float]:
+    with chromium() as browser:
+        return redraws(Tab(browser, url).settle(), 700)
+
+
+def megabytes(server: psutil.Process) -> int:
+    return round(server.memory_info().rss / 1e6)
+
+
+async def join(url: str, first: int, count: int) -> list[Client]:
+    clients = [Client(url, f"0.{300 + 3 * number:03d}1") for number in range(first, first + count)]
+    await asyncio.gather(*(client.open() for client in clients))
+    await asyncio.gather(*(client.drawn.wait() for client in clients))
+    return clients
+
+
+async def lesson(url: str, server: psutil.Process) -> None:
+    began = time.perf_counter()
+    clients = await join(url, 0, CLIENTS)
+    print(f"{CLIENTS} clients joined at once, and all had a curve after {time.perf_counter() - began:.1f} s")
+    began, before, peak = time.perf_counter(), [client.curves for client in clients], 0
+    dragging = asyncio.create_task(asyncio.to_thread(lecturer, url))
+    while not (await asyncio.wait([dragging], timeout=0.5))[0]:
+        peak = max(peak, megabytes(server))
+    updates = [client.curves - count for client, count in zip(clients, before, strict=True)]
+    print("The browser's table redrawn:", summary(dragging.result()))
+    print(f"Each curve advanced {min(updates)} to {max(updates)} times in {time.perf_counter() - began:.0f} s")
+    print(f"Clients that saw only their own table: {sum(client.seen == {client.rho} for client in clients)}")
+    print(f"Peak memory of the server: {peak} MB")
+    began = time.perf_counter()
+    await asyncio.gather(*(client.close() for client in clients))
+    while await asyncio.to_thread(server.cpu_percent, 0.2) > 25:
+        pass
+    print(f"The server was idle {time.perf_counter() - began:.1f} s after the tabs closed")
+
+
+async def visits(url: str, server: psutil.Process) -> None:
+    for first in range(0, VISITS, VISITS_AT_ONCE):
+        await asyncio.gather(*(client.close() for client in await join(url, first, VISITS_AT_ONCE)))
+        if (done := first + VISITS_AT_ONCE) % 40 == 0:
+            print(f"Memory after {done} more tabs opened and closed: {megabytes(server)} MB")
+
+
+async def measure(url: str, server: psutil.Process) -> None:
+    async with asyncio.timeout(SECONDS_MAX):
+        await (await join(url, 0, 1))[0].close()  # compiles the kernels
+        await lesson(url, server)
+        await visits(url, server)
+
+
+if __name__ == "__main__":
+    with running_server() as process:
+        asyncio.run(measure(process.url, psutil.Process(process.pid)))
+        print("Faults in the server's log:", process.output().count("Traceback"))

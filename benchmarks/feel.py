@@ -1,0 +1,84 @@
+"""How quickly the page answers, timed inside Chromium: python -m benchmarks.feel"""
+
+import os
+import statistics
+import tempfile
+import time
+from typing import Any
+
+from tests.browser.driver import Tab, chromium, running_server
+
+MOVES, RELEASES, DRAG_SECONDS = 40, 10, 5
+
+# Drags the slider through the values, and returns the milliseconds from the last one until it is painted in the
+# table, and until every view shows it.
+_MOVE = """async (slider, [values, wait]) => {
+    const named = (name) => Bokeh.documents[0].get_model_by_name(name)
+    const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+    const until = async (test) => {
+        while (!test()) await new Promise((done) => setTimeout(done, 4))
+        await frame()
+        return performance.now() - began
+    }
+    const busy = (root) => [...root.querySelectorAll("*")].some((node) =>
+        node.ariaBusy === "true" && node.checkVisibility() || node.shadowRoot && busy(node.shadowRoot))
+    let began
+    for (const value of values) {
+        if (began) await new Promise((done) => setTimeout(done, began + 1000 / 60 - performance.now()))
+        began = performance.now()
+        slider.value = value
+        slider.dispatchEvent(new Event("input", {bubbles: true}))
+    }
+    const rho = values.at(-1)
+    const table = await until(() => named("table-outline").data.x.includes(rho))
+    const current = () => Math.abs(named("sticky-image").data.dh[0] - Math.asin(rho)) < 1e-9
+        && named("intervals-rho").data.x[0] === rho && named("survival-points").data.t.length && !busy(document)
+    return [table, wait ? await until(current) : null]
+}"""
+_HAS_POINTS = "window.Bokeh?.documents[0]?.get_model_by_name('survival-points')?.data.t.length > 0"
+
+
+def move(tab: Tab, *values: float, wait: bool = True) -> list[float]:
+    return tab.page.locator("[type=range][name=rho]").evaluate(_MOVE, [[round(rho, 3) for rho in values], wait])
+
+
+def redraws(tab: Tab, pause_ms: int) -> list[float]:
+    """The table's delay after single moves, each made once the simulation has had time to start again."""
+    delays = []
+    for step in range(MOVES):
+        delays.append(move(tab, 0.5 + 0.011 * step, wait=False)[0])
+        tab.page.wait_for_timeout(pause_ms)
+    return delays
+
+
+def summary(delays: list[float]) -> str:
+    median, high = statistics.median(delays), statistics.quantiles(delays, n=20, method="inclusive")[-1]
+    return f"median {median:.0f} ms, 95th percentile {high:.0f} ms, longest {max(delays):.0f} ms"
+
+
+def open_timed(browser: Any, url: str, label: str) -> Tab:
+    began, said_so = time.perf_counter(), False
+    tab = Tab(browser, url)
+    while not (tab.page.evaluate(_HAS_POINTS) and tab.view("survival").count()):
+        said_so = said_so or tab.page.get_by_text("compiling").count() > 0
+        tab.page.wait_for_timeout(100)
+    print(f"{label}: first points after {time.perf_counter() - began:.1f} s; said 'compiling': {said_so}")
+    return tab.settle()
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as cache, chromium() as browser:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        with running_server(env=environment) as server:
+            open_timed(browser, server.url, "First start").close()
+        with running_server(env=environment) as server:
+            tab = open_timed(browser, server.url, "Later start")
+            print("Table redrawn after a move:", summary(redraws(tab, 800)))
+            releases = [move(tab, 0.303 + 0.061 * step)[1] for step in range(RELEASES)]
+            print("All views current after a release:", summary(releases))
+            table, views = move(tab, *(0.95 - 0.002 * step for step in range(60 * DRAG_SECONDS)))
+            print(f"After a {DRAG_SECONDS} s drag: table current in {table:.0f} ms, all views in {views:.0f} ms")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,110 @@
+import itertools
+import threading
+
+import pytest
+
+from engine import InputError
+from explorer.jobs import STREAM_THREADS, Pool
+
+PATIENCE = 30
+
+
+class Listener(threading.Semaphore):
+    def __init__(self):
+        super().__init__(0)
+
+    def __call__(self):
+        self.release()
+
+    def wait(self):
+        assert self.acquire(timeout=PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def pool():
+    return Pool()
+
+
+def test_identical_work_is_done_once(pool):
+    gate, calls, listeners = threading.Event(), [], [Listener() for _ in range(3)]
+
+    def work(stop):
+        calls.append(gate.wait(PATIENCE))
+        return 42
+
+    jobs = [pool.compute(owner, "same", work, listeners[owner]) for owner in range(2)]
+    pool.leave(jobs[0], listeners[0])
+    gate.set()
+    listeners[1].wait()
+    assert jobs[1].result == pool.compute(2, "same", work, listeners[2]).result == 42
+    assert calls == [True]
+
+
+def test_work_stops_when_its_last_listener_leaves(pool):
+    listener, began, ended = Listener(), threading.Event(), threading.Event()
+
+    def endless(stop):
+        began.set()
+        while not stop.is_set():
+            ended.wait(0.001)
+        ended.set()
+        stop.check()
+
+    job = pool.compute(0, "endless", endless, listener)
+    assert began.wait(PATIENCE)
+    pool.leave(job, listener)
+    assert ended.wait(PATIENCE) and not job.posts and not job.error
+
+
+@pytest.mark.parametrize(("error", "words"), [(InputError("too wide"), "too wide"), (KeyError("x"), "KeyError")])
+def test_a_failure_stays_in_its_job_and_is_not_remembered(pool, error, words):
+    def fail(stop):
+        raise error
+
+    listener = Listener()
+    job = pool.compute(0, words, fail, listener)
+    listener.wait()
+    again = pool.compute(0, words, lambda stop: 1, listener)
+    listener.wait()
+    assert words in job.error and (again.result, again.error) == (1, "")
+
+
+def test_a_tab_with_many_streams_gets_no_more_turns_than_the_others(pool):
+    turns, gate, enough, listener = [], threading.Event(), threading.Event(), Listener()
+
+    def counting(owner):
+        def steps(stop):
+            gate.wait(PATIENCE)
+            for count in itertools.count():
+                turns.append(owner)
+                if len(turns) > 600:
+                    enough.set()
+                enough.wait(0.001)
+                yield count
+
+        return steps
+
+    lanes = {"greedy": 20 * STREAM_THREADS, "modest": 2 * STREAM_THREADS}
+    jobs = [pool.stream(owner, counting(owner), listener, count) for owner, count in lanes.items()]
+    gate.set()
+    assert enough.wait(PATIENCE)
+    for job in jobs:
+        pool.leave(job, listener)
+    assert turns[:600].count("modest") == pytest.approx(300, abs=30)
+
+
+def test_a_held_stream_loses_nothing(pool):
+    listener, gate = Listener(), threading.Event()
+
+    def steps(stop):
+        gate.wait(PATIENCE)
+        yield from range(1, 6)
+
+    job = pool.stream(0, steps, listener, lanes=1)
+    pool.hold(0, job, True)
+    gate.set()
+    listener.wait()
+    assert not listener.acquire(timeout=0.2) and job.result == 1
+    pool.hold(0, job, False)
+    listener.wait()
+    assert (job.result, job.posts, job.done) == (5, 5, True)

@@ -1,0 +1,66 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine import Mushroom
+from explorer import link, settings
+from tests.tables import tables
+
+EVERYTHING = (
+    "rho=cos(0.3484*pi)&alpha=1/3&length=2&stem=rectangular&hole=0.1,0.2&hole=0.5,0.75&method=uniform&seed=3"
+    "&t-max=1000&running=0&start=1,0.25&mupo=1,2&max-q=99&unfold=1&ensemble=1&phase=birkhoff&collisions=7"
+    "&vertical=distance&dashes=0&zoom=0,1,-3,-2&map-zoom=0,1,0,0.5&mupos-as=list&rho-zoom=0.1,0.2&measure=all"
+    "&semilog=1&inset=1&landscape-zoom=0.3,0.4&stem-time=9&tab=stem&enlarge=table&theme=dark&present=1&drawer=files"
+)
+
+
+def test_every_parameter_reads_back_as_written():
+    state = link.read(EVERYTHING)
+    assert state.notices == [] and link.write(state) == EVERYTHING
+
+
+@given(tables())
+def test_any_table_survives_a_link(table):
+    assert link.read(link.write(link.State(table=table))).table == table
+
+
+@pytest.mark.parametrize(
+    "query",
+    ["cos((5+sqrt(2))*pi/23)", "cos((5%2Bsqrt(2))*pi/23)", "cos((5%20%2B%20sqrt(2))*pi/23)", "cos((5+%2B+√2)π/23)"],
+)
+def test_a_plus_sign_arrives(query):
+    state = link.read(f"rho={query}")
+    assert state.notices == [] and float(state.table.rho) == pytest.approx(0.640133, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        ("rho=9**9**9**9", "rho"),
+        ("rho=1e999999999", "rho"),
+        ("rho=sqrt(-1)", "sqrt(-1)"),
+        ("rho=" + "(" * 5000, "200"),
+        ("length=1000", "100"),
+        ("hole=0.5,9", "overruns"),
+        ("hole=0.5", "start, end"),
+        ("t-max=1e8", "1e+07"),
+        ("max-q=1e13", "1e+12"),
+        ("start=99,0", "perimeter"),
+        ("zoom=1,0,0,1", "rising"),
+        ("method=fast", "tail or uniform"),
+        ("semilgo=1", "did you mean semilog"),
+        ("pin=nonsense", "pin"),
+    ],
+)
+def test_one_bad_value_gives_one_notice_and_keeps_the_rest(bad, cause):
+    state = link.read(f"alpha=0.4&{bad}&collisions=9")
+    assert len(state.notices) == 1 and cause in state.notices[0] and len(state.notices[0]) < 400
+    assert (state.table, state.collisions) == (Mushroom(alpha="0.4"), 9)
+
+
+@given(
+    st.sampled_from([*settings.SETTINGS, *settings.SHAPE, "hole", "pin"]), st.text("0123456789,.-e%+&=x", max_size=12)
+)
+def test_no_text_breaks_a_link(name, text):
+    written = link.write(link.read(f"{name}={text}"))
+    assert link.write(link.read(written)) == written
