@@ -1,45 +1,27 @@
-"""The state as the query of a URL."""
+"""The state as a link, and the short links that only name a preset or a lesson's step."""
 
 from pathlib import Path
-from urllib.parse import quote, unquote, unquote_plus
 
-from engine import Experiment, InputError, Mushroom, parse_count, parse_number
+from engine import Experiment, InputError, Mushroom, parse_count
 from explorer import settings
+from explorer.lessons import find_lesson
 from explorer.notation import plain
+from explorer.presets import all_presets
+from explorer.query import join, split
+from explorer.scenes import Scene, look_up
 from explorer.settings import Pairs, Problems
 from explorer.state import Pin, State
 
-_PAIRS_MAX = 200
 _LABEL_MAX = 200
-
-
-def _join(pairs: Pairs) -> str:
-    return "&".join(f"{name}={quote(text, safe=',/()*')}" for name, text in pairs)
-
-
-def _decode(text: str) -> str:
-    """A "+" is a plus sign where somebody typed it into a formula, and a space where a program encoded one."""
-    if "+" in text and "%2b" not in text.lower():
-        try:
-            for item in unquote(text).split(","):
-                parse_number(item, "value")
-        except InputError:
-            return unquote_plus(text)
-        return unquote(text)
-    return unquote_plus(text)
-
-
-def split(query: str) -> list[tuple[str, str]]:
-    items = [item.partition("=") for item in query.split("&")[:_PAIRS_MAX] if item]
-    pairs = [(unquote(name).strip().lower().replace("_", "-"), _decode(text)) for name, _, text in items]
-    return [(name, text) for name, text in pairs if not name.startswith("bokeh-")]
+_HOLES = ("hole", "no-hole")
+_PLACE = ("preset", "lesson", "step")
 
 
 def _write_pin(pin: Pin) -> str:
     experiment = pin.experiment
     run = {"method": experiment.method, "seed": str(experiment.seed), "t-max": plain(experiment.t_max)}
     label = [("label", pin.label)] if pin.label else []
-    return _join([*settings.write_table(experiment.table), *run.items(), ("particles", str(pin.particles)), *label])
+    return join([*settings.write_table(experiment.table), *run.items(), ("particles", str(pin.particles)), *label])
 
 
 def _read_pin(text: str) -> Pin:
@@ -55,16 +37,50 @@ def _read_pin(text: str) -> Pin:
 
 
 def write(state: State) -> str:
-    return _join([*settings.dump(state), *(("pin", _write_pin(pin)) for pin in state.pins)])
+    return join([*settings.dump(state), *(("pin", _write_pin(pin)) for pin in state.pins)])
+
+
+def _find_place(values: dict[str, str], folder: Path | None, problems: Problems) -> tuple[Scene | None, Pairs]:
+    """The scene that a link names, and the settings that say where it comes from. A lesson wins over a preset."""
+    scene, place = None, {}
+    if values.get("preset", "").strip():
+        with problems.noted():
+            preset = look_up(all_presets(), values["preset"], "preset")
+            scene, place = preset.scene, {"preset": preset.name, "drawer": "presets"}
+    if values.get("lesson", "").strip():
+        with problems.noted():
+            lesson = find_lesson(values["lesson"], folder)
+            scene, place = lesson.steps[0].scene, place | {"lesson": lesson.name, "drawer": "lessons"}
+            step = parse_count(values.get("step", "1"), "step")
+            if not 1 <= step <= len(lesson.steps):
+                given = settings.quoted(values["step"])
+                raise InputError(f"step must be from 1 to {len(lesson.steps)} in this lesson, not {given}")
+            scene, place = lesson.steps[step - 1].scene, place | {"step": str(step)}
+    elif "step" in values:
+        problems.append("step was given without a lesson; add lesson=NAME")
+    return scene, list(place.items())
+
+
+def _expand(pairs: Pairs, base: Mushroom, folder: Path | None, problems: Problems) -> tuple[Pairs, Mushroom]:
+    """The settings of a link with those of its scene, and the table that supplies what they leave out."""
+    values = dict(pairs)
+    scene, place = _find_place(values, folder, problems)
+    own = [pair for pair in pairs if pair[0] not in (*_PLACE, "pin")]
+    # The page writes the whole table and leaves out settings at their default, which a scene must then not fill in.
+    if scene is None or (values.keys() >= set(settings.SHAPE) and values.keys() & _HOLES):
+        return [*(pair for pair in place if pair[0] != "drawer"), *own], base
+    views = [pair for pair in scene.pairs if pair[0] not in (*settings.SHAPE, *_HOLES)]
+    return [*views, *place, *own], scene.table
 
 
 def read(query: str, base: Mushroom | None = None, lesson_folder: Path | None = None) -> State:
     """The state of a link. A bad value becomes a notice, and all the others are kept."""
-    pairs, problems = split(query), Problems()
+    given, problems = split(query), Problems()
+    pairs, base = _expand(given, base or Mushroom(), lesson_folder, problems)
     # The state starts on the link's table, so that there is nothing to undo.
-    state = State(table=settings.read_table(pairs, base or Mushroom(), Problems()), lesson_folder=lesson_folder)
-    problems += settings.load(state, [pair for pair in pairs if pair[0] != "pin"], base)
-    for name, text in pairs:
+    state = State(table=settings.read_table(pairs, base, Problems()), lesson_folder=lesson_folder)
+    problems += settings.load(state, pairs, base)
+    for name, text in given:
         if name == "pin":
             with problems.noted():
                 state.pin(_read_pin(text))

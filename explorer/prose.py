@@ -1,0 +1,45 @@
+"""Markdown as HTML that is safe to show, whoever wrote it: tags stay text, and nothing in it is fetched."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
+from markupsafe import Markup, escape
+from mdit_py_plugins.subscript import sub_plugin
+
+
+class _Markdown(MarkdownIt):
+    def validateLink(self, url: str) -> bool:
+        return url.lower().startswith(("http://", "https://", "mailto:", "?", "/?"))
+
+
+def _image_as_words(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str:
+    return str(escape(tokens[index].content))
+
+
+def _link_to_new_tab(renderer: Any, tokens: Sequence[Token], index: int, *context: Any) -> str:
+    tokens[index].attrs.update(target="_blank", rel="noopener noreferrer")
+    return renderer.renderToken(tokens, index, *context)
+
+
+_markdown = _Markdown("commonmark", {"html": False}).enable("table").use(sub_plugin)
+_markdown.add_render_rule("image", _image_as_words)
+_markdown.add_render_rule("link_open", _link_to_new_tab)
+
+
+def parse(text: str) -> list[Token]:
+    return _markdown.parse(text)
+
+
+def as_html(tokens: Sequence[Token]) -> Markup:
+    return Markup(_markdown.renderer.render(tokens, _markdown.options, {}))
+
+
+def render(text: str) -> Markup:
+    return as_html(parse(text))
+
+
+def as_words(inline: Token) -> str:
+    """The text of a heading without its formatting."""
+    return " ".join("".join(child.content or " " * (child.type == "softbreak") for child in inline.children or ()).split())
