@@ -1,0 +1,36 @@
+"""A run or a sweep as one HTML file that needs no server and no network."""
+
+from pathlib import Path
+from typing import Any
+
+import holoviews as hv
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from engine import InputError, Run, Sweep, measures, tail_constants
+from explorer import style
+from explorer.figures import runs
+from explorer.fragment import templates
+from explorer.resources import LOGO
+from explorer.settings import quoted
+from explorer.sweep_data import SweepData
+
+
+def save_html(result: Run | Sweep, path: Path) -> None:
+    """Write the figure, under the table, the settings and the fits."""
+    facts: dict[str, Any]
+    if isinstance(result, Sweep):
+        rows = SweepData(result)
+        figure, facts = runs.sweep_layout(rows), {"rows": rows}
+    elif isinstance(result, Run):
+        table = result.scenario.table
+        figure, facts = runs.run(result), {"run": result, "measures": measures(table), "tail": tail_constants(table)}
+    else:
+        raise InputError(f"only a run or a sweep can be saved as a page, not {quoted(result)}")
+    script, place = components(hv.render(figure, backend="bokeh"))
+    # Bokeh's own file_html would also link to the scripts of Panel's models.
+    library = Resources(mode="inline", components=["bokeh"]).js_raw
+    parts = {"library": library, "script": script, "place": place, "style": style, "logo": LOGO}
+    # The label goes through the template, which escapes it. In a plot's title, Bokeh would read $$…$$ as TeX.
+    html = templates.get_template("templates/figure.html").render(scenario=result.scenario, **facts, **parts)
+    path.write_text(html, encoding="utf-8")

@@ -1,0 +1,90 @@
+"""Figures of the table and of what moves in it."""
+
+from itertools import cycle
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from engine import Mushroom
+from explorer import style
+from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments
+from explorer.notation import number
+
+_PLANE = (("x", "x"), ("y", "y"))
+_TIME = ("t", "t")
+_TRUE_ASPECT = {"data_aspect": 1, "frame_width": None, "show_grid": False, "padding": 0.05}
+_ARC_POINTS = 240
+
+
+def table(mushroom: Mushroom) -> hv.Overlay:
+    ends = [wall.z_end for wall in mushroom.walls]
+    x, y = mushroom.point(np.concatenate([np.linspace(0, ends[0], _ARC_POINTS), ends[1:]]))
+    (x0, x1), (y0, y1) = mushroom.point(np.reshape(mushroom.hole_bands, (-1, 2)).T)
+    rho = float(mushroom.rho)
+    layers = [
+        line(x, y, _PLANE, color=style.INK, line_width=2),
+        line(rho * x[:_ARC_POINTS], rho * y[:_ARC_POINTS], _PLANE, color=style.MUTED, line_dash="dashed"),
+        segments((x0, y0, x1, y1), _PLANE, color=style.HOLE, line_width=6),
+    ]
+    return framed(layers, **_TRUE_ASPECT)
+
+
+def orbit(path: Any) -> hv.Overlay:
+    track = line(path.x, path.y, _PLANE, color=style.ORBIT, alpha=0.6, line_width=1)
+    return framed([track, dots(path.x[:1], path.y[:1], _PLANE, color=style.ORBIT, size=8)], **_TRUE_ASPECT)
+
+
+def sticky_image(sticky: Any) -> hv.Overlay:
+    vertical = ("theta", "θ") if sticky.vertical == "theta" else ("log10_distance", "log₁₀(arcsin ρ − θ)")
+    axes, window, most = (("phi", "φ"), vertical), (sticky.phi_range, sticky.vertical_range), float(sticky.levels[-1])
+    colors = {"cmap": list(style.STAY), "logz": True, "clim": (1, max(most, 2)), "colorbar": True}
+    outside = {"NaN": style.ISLAND_FILL, "min": style.STAY[0]}
+    lasting = {"cmap": ["#00000000", style.SURVIVOR], "clim": (0, 1)}
+    layers = [
+        image(sticky.stay, *window, axes, "stay", **colors, clipping_colors=outside, clabel="collisions"),
+        image(sticky.survives.astype(np.uint8), *window, axes, "survives", **lasting),
+        key(window[0][0], axes, f"lasts {number(most, 8)}", style.SURVIVOR),
+        *([key(window[0][0], axes, "island", style.ISLAND_FILL)] if np.isnan(sticky.stay).any() else []),
+    ]
+    return framed(layers, show_grid=False, padding=0)
+
+
+def birkhoff_map(picture: Any) -> hv.Overlay:
+    colors = {"not visited": style.PAPER, "sea": style.SEA, "island": style.ISLAND}
+    codes, axes = np.where(picture.island, 2, picture.visits > 0), (("z", "z"), ("sin_theta", "sin θ"))
+    return framed(kinds(codes, picture.z_range, picture.sin_range, axes, colors), show_grid=False, padding=0)
+
+
+def stem_returns(returns: Any) -> hv.Overlay:
+    axes = (("omega", "ω"), ("ratio", "θ out / θ in"))
+    groups = {k: returns.collisions == k for k in np.unique(returns.collisions).tolist()}
+    return framed(
+        [
+            dots(returns.omega[rows], returns.ratio[rows], axes, f"k = {k}", color=color)
+            for (k, rows), color in zip(groups.items(), cycle(style.CATEGORIES))
+        ]
+    )
+
+
+def stem_survivors(survivors: Any) -> hv.Overlay:
+    returns = [color for _, color in zip(survivors.names[2:-2], cycle(style.CATEGORIES))]
+    palette = [style.PAPER, style.SIMULATION, *returns, style.INK, style.GRID]
+    colors, axes = dict(zip(survivors.names, palette, strict=True)), (("x", "x"), ("theta", "θ"))
+    layers = kinds(survivors.kind, survivors.x_range, survivors.theta_range, axes, colors)
+    return framed(layers, show_grid=False, padding=0, title=f"t = {number(survivors.t)}")
+
+
+def recurrences(found: Any) -> hv.Overlay:
+    axes = (_TIME, ("share", "share of longer recurrences"))
+    layers = [
+        dots(found.t, found.share, axes, "simulated, 95% interval", color=style.SIMULATION),
+        segments((found.t, found.low, found.t, found.high), axes, color=style.SIMULATION),
+    ]
+    return framed(layers, logx=True, logy=True, xlim=log_span(found.t), ylim=log_span(found.share, margin=3))
+
+
+def lyapunov(growth: Any) -> hv.Overlay:
+    axes, window = (_TIME, ("exponent", "λ")), f"over the last {number(growth.window, 3)}"
+    local = line(growth.t, growth.exponent, axes, window, color=style.ORBIT, line_width=1)
+    return framed([local, line(growth.t, growth.running, axes, "since t = 0", color=style.SIMULATION)])

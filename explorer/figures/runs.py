@@ -1,0 +1,70 @@
+"""Figures of survival curves, runs and sweeps."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from engine import Run, SurvivalCurve, Sweep, measures, tail_constants
+from explorer import style
+from explorer.figures.look import dots, framed, line, log_span, segments
+from explorer.survival_lines import LINES, TINY, curve_points, hat_curve, theory_lines
+from explorer.sweep_data import AXES, GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
+
+_SURVIVAL = (("t", "t"), ("survival", "Pₑ(t)"))
+
+
+def _survival(curve: SurvivalCurve, lines: list[hv.Element]) -> hv.Overlay:
+    t, p, low, high, fill = curve_points(curve).values()
+    sure, unsure, color = np.isfinite(p) & (fill > 0), np.isfinite(p) & (fill == 0), style.SIMULATION
+    layers = [
+        *lines,
+        dots(t[sure], p[sure], _SURVIVAL, "simulated, 95% interval", color=color),
+        dots(t[unsure], p[unsure], _SURVIVAL, "uncertain", color=color, fill_alpha=0),
+        segments((t, low, t, high), _SURVIVAL, color=color),
+    ]
+    floor = log_span(p, high, margin=30)[0]
+    return framed(layers, logx=True, logy=True, xlim=log_span(curve.t), ylim=(floor, floor**-0.03))
+
+
+def survival_curve(curve: SurvivalCurve) -> hv.Overlay:
+    return _survival(curve, [])
+
+
+def run(result: Run) -> hv.Overlay:
+    table, t_max = result.scenario.table, result.scenario.experiment.t_max
+    lines = theory_lines(measures(table).escape_rate, tail_constants(table), t_max)
+    lines["hat"] = (*hat_curve(table, t_max), LINES["hat"][0])
+    drawn = [line(t, np.maximum(p, TINY), _SURVIVAL, words, **LINES[name][1]) for name, (t, p, words) in lines.items()]
+    return _survival(result.curve, drawn)
+
+
+def sweep(result: Sweep) -> hv.Layout:
+    return sweep_layout(SweepData(result))
+
+
+def sweep_layout(rows: SweepData) -> hv.Layout:
+    """γ and then C: each against theory, or as two heat maps with one scale of colours."""
+    layers = ("simulated", "theory") if rows.is_grid else ("simulated",)
+    panels = [_panel(rows, quantity, layer) for quantity in QUANTITIES for layer in layers]
+    return hv.Layout(panels).cols(1).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+
+
+def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
+    picture = rows.picture(quantity, layer)
+    names = [(name, AXES[name][0]) for name in rows.axes] + [(quantity, picture.title)]
+    axes, cells, bars = (names[0], names[1]), picture.cells, picture.bars
+    corners = [*axes, *(f"{name}_end" for name, _ in axes)]
+    tiles = hv.Rectangles(
+        tuple(cells[name] for name in ("x0", "y0", "x1", "y1", "value", "note")), corners, ["value", "note"]
+    )
+    shade: dict[str, Any] = {"color": "value", "cmap": list(style.STAY), "clim": picture.colors, "colorbar": True}
+    look = shade | {"clipping_colors": {"NaN": "transparent"}} if rows.is_grid else {"fill_alpha": 0}
+    layers = [
+        tiles.opts(**look, line_alpha=0, hover_tooltips=NOTE_TOOLTIP, backend="bokeh"),
+        line(picture.guide["x"], picture.guide["y"], axes, **GUIDE),
+        *(dots(*picture.marks[name].values(), axes, picture.legend.get(name, ""), **MARKS[name]) for name in MARKS),
+        segments((bars["x"], bars["low"], bars["x"], bars["high"]), axes, color=style.SIMULATION),
+    ]
+    window = {"xlim": picture.window[:2], "ylim": picture.window[2:]}
+    return framed(layers, **window, show_grid=not rows.is_grid, title=picture.title if rows.is_grid else "")

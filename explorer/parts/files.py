@@ -1,0 +1,151 @@
+"""The drawer that leads from the page to a large run, and back."""
+
+import base64
+import binascii
+import zlib
+from collections.abc import Iterator
+
+from engine import InputError, Run, Scenario, Sweep, limits, read_file
+from explorer.component import Component
+from explorer.notation import number, plain
+from explorer.settings import quoted
+from explorer.state import Pin, State
+
+_UNITS = ("particles", "seconds")
+_SPANS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60))
+
+
+def _duration(seconds: float) -> str:
+    unit, length = next((span for span in _SPANS if seconds >= 2 * span[1]), ("seconds", 1))
+    return "a second or two" if seconds < 2 else f"{number(seconds / length, 2)} {unit}"
+
+
+def _tag(scenario: Scenario) -> str:
+    """Each scenario has its own file name, so that the command never runs an earlier download."""
+    return f"{zlib.crc32(scenario.to_toml().encode()):08x}"[:6]
+
+
+def _short(size: float) -> str:
+    """1e8 for 100000000, and any other size with all its digits."""
+    text = plain(size)
+    digits = text.rstrip("0")
+    zeros = len(text) - len(digits)
+    return f"{digits}e{zeros}" if text.isdigit() and zeros > 3 else text
+
+
+# A stream of one item, since the pool would keep every computed file in its cache.
+def _read(name: str, encoded: str) -> Iterator[Scenario | Run | Sweep | InputError]:
+    try:
+        yield read_file(base64.b64decode(encoded), name=name)
+    except InputError as error:
+        yield error
+    except binascii.Error:
+        yield InputError(f"cannot read {quoted(name)}: it was damaged on its way from the browser")
+
+
+class FileDesk(Component):
+    """Saves the page's scenario at a chosen size, and opens scenario, run and sweep files."""
+
+    template = "parts/files"
+    follows = ("table", "method", "seed", "t_max", "rate")
+    limit = limits.FILE_MAX
+
+    def __init__(self, state: State | None = None) -> None:
+        super().__init__(state)
+        self.size, self.unit = "1e8", "particles"
+        self.scenario: Scenario | None = None
+        self.reading = self.news = self.trouble = ""
+        self._opened = Scenario()
+
+    def refresh(self) -> None:
+        # A bad size stays until it is mended, so that no other size is ever saved in its place.
+        try:
+            self.scenario = self._scenario()
+        except InputError as error:
+            self.scenario = None
+            self.refuse("size", self.size, str(error))
+
+    def _scenario(self) -> Scenario:
+        """The page has no control for a file's times and label, so they stay for as long as they apply."""
+        state, opened = self.state, self._opened
+        return Scenario.from_dict(
+            {
+                **state.table.to_dict(),
+                "method": state.method,
+                self.unit: self.size,
+                "t_max": state.t_max,
+                "times": opened.times if opened.experiment.t_max == state.t_max else None,
+                "seed": state.seed,
+                "label": opened.label if opened.table == state.table else "",
+            }
+        )
+
+    @property
+    def forecast(self) -> str:
+        """The time that the size would take, or the particles that it would give."""
+        if self.scenario is None or not (rate := self.state.rate):
+            return ""
+        if self.scenario.seconds is not None:
+            return f"{number(rate * self.scenario.seconds, 2)} particles"
+        return _duration((self.scenario.particles or 0) / rate)
+
+    @staticmethod
+    def command(scenario: Scenario) -> str:
+        tag = _tag(scenario)
+        return f"mushrooms run scenario-{tag}.toml --out run-{tag}.json"
+
+    def on_size(self, text: str) -> None:
+        self.size = text
+
+    def on_unit(self, text: str) -> None:
+        if text not in _UNITS:
+            raise InputError(f"the unit must be {' or '.join(_UNITS)}, not {quoted(text)}")
+        self.unit, self.size = text, "1e8" if text == "particles" else "600"
+
+    def on_download(self, _: str) -> None:
+        self.refresh()
+        if self.scenario:
+            self.fragment.download(f"scenario-{_tag(self.scenario)}.toml", self.scenario.to_toml())
+
+    def on_open(self, text: str) -> None:
+        name, _, encoded = text.partition("/")
+        self.reading = "".join(filter(str.isprintable, name[: limits.LABEL_MAX])) or "the file"
+        self.news = self.trouble = ""
+        self.cancel(self._take)
+        self.stream(self._take, _read, self.reading, encoded)
+
+    def _take(self, content: Scenario | Run | Sweep | InputError) -> None:
+        self.cancel(self._take)
+        name, self.reading = self.reading, ""
+        try:
+            if isinstance(content, InputError):
+                raise content
+            if isinstance(content, Scenario):
+                self.news = f"{name}: {self._take_scenario(content)}"
+            elif isinstance(content, Run):
+                self.news = f"{name}: {self._take_run(content, name)}"
+            else:
+                self.state.param.update(sweep=content, tab="sweep")
+                self.news = f"{name}: the sweep is in its tab."
+        except InputError as error:
+            self.trouble = str(error)
+        self.repaint()
+
+    def _take_scenario(self, scenario: Scenario) -> str:
+        state, t_max = self.state, scenario.experiment.t_max
+        shown = max(t_max, State.param.t_max.bounds[0])
+        state.param.update(table=scenario.table, method=scenario.method, seed=scenario.seed, t_max=shown)
+        self._opened, self.unit = scenario, "particles" if scenario.seconds is None else "seconds"
+        self.size = _short(scenario.seconds or scenario.particles or 0)
+        self.refused.clear()
+        raised = "" if shown == t_max else f" Its last time, {number(t_max)}, was raised to the page's least, {shown}."
+        return f"the page has its table and settings.{raised}"
+
+    def _take_run(self, run: Run, name: str) -> str:
+        if not run.particles:
+            raise InputError(f"{quoted(name)} has no particles yet; finish it with mushrooms run --resume")
+        state, scenario = self.state, run.scenario
+        state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve))
+        state.param.update(table=scenario.table, tab="explore", enlarge="survival" * (state.enlarge == "survival"))
+        rest = "" if run.finished else f" The run is {int(100 * run.share_done)}% done; --resume finishes it."
+        return f"its curve of {number(run.particles, 3)} particles is pinned, and the page has its table.{rest}"

@@ -1,0 +1,150 @@
+"""An opened sweep: what was simulated on each table, against theory."""
+
+import contextlib
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from bokeh.core.properties import value
+from bokeh.events import Tap
+from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper, Range1d
+from bokeh.plotting import figure
+
+from engine import InputError, Mushroom, Sweep, parse_count
+from explorer import style
+from explorer.settings import quoted
+from explorer.style import columns
+from explorer.sweep_data import AXES, GUIDE, LAYERS, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData, SweepPicture
+from explorer.view import View
+
+_CORNERS = ("x0", "x1", "y0", "y1")
+
+
+# These are streams of one item, since the pool would keep the sweep of every computed result alive in its cache.
+def _prepared(sweep: Sweep) -> Iterator[SweepData]:
+    if not isinstance(sweep, Sweep):
+        raise InputError(f"state.sweep must be an engine.Sweep, not {quoted(sweep)}")
+    yield SweepData(sweep)
+
+
+def _as_csv(sweep: Sweep) -> Iterator[str]:
+    yield sweep.to_csv()
+
+
+def _one_of(text: str, name: str, options: Collection[str]) -> str:
+    if text not in options:
+        raise InputError(f"{name} must be {' or '.join(options)}, not {quoted(text)}")
+    return text
+
+
+def _source(name: str, *keys: str) -> ColumnDataSource:
+    return ColumnDataSource({key: [] for key in keys}, name=f"sweep-{name}")
+
+
+class SweepView(View):
+    """`state.sweep` as points against theory, or as a heat map if two names vary. A click sets the table."""
+
+    slug, title = "sweep", "Sweep"
+    follows = ("sweep", "table", "restarts")
+    waits_for_rest = False
+    quantity, layer = "rate", "simulated"
+    rows: SweepData | None = None
+    row: int | None = None  # the one that was chosen, for as long as the page has its table
+    _picture: SweepPicture | None = None
+    _table_then: Mushroom | None = None
+
+    def build(self) -> list[figure]:
+        plot = style.make_figure(self.slug, x_range=Range1d(), y_range=Range1d())
+        self._cells, self._chosen = _source("cells", *_CORNERS, "value", "note"), _source("chosen", *_CORNERS)
+        self._bars, self._guide = _source("bars", "x", "low", "high"), _source("guide", "x", "y")
+        self._colors = LinearColorMapper(palette=style.STAY, low=0, high=1, nan_color=(0, 0, 0, 0))
+        shade = {"field": "value", "transform": self._colors}
+        cells = plot.quad("x0", "x1", "y1", "y0", source=self._cells, fill_color=shade, line_color=shade)
+        plot.quad("x0", "x1", "y1", "y0", source=self._chosen, fill_color=None, line_color=style.ORBIT, line_width=2)
+        plot.line(source=self._guide, **GUIDE)
+        self._marks = {name: plot.scatter(source=_source(name, "x", "y"), **look) for name, look in MARKS.items()}
+        plot.segment("x", "low", "x", "high", source=self._bars, line_color=style.SIMULATION)
+        self._entries = dict(zip(MARKS, style.add_legend(plot, self._marks).items, strict=True))
+        self._bar = ColorBar(color_mapper=self._colors, visible=False, **style.COLOR_BAR)
+        plot.add_layout(self._bar, "right")
+        plot.add_tools(HoverTool(renderers=[cells], tooltips=NOTE_TOOLTIP, point_policy="follow_mouse"))
+        plot.on_event(Tap, self._tapped)
+        return [plot]
+
+    @property
+    def busy(self) -> bool:
+        return super().busy or (self.state.sweep is not None and self.rows is None and not self.error)
+
+    def refresh(self) -> None:
+        sweep = self.state.sweep
+        if self.changed("sweep", sweep):
+            self.cancel_all()
+            self.rows = self.row = None
+        if sweep is not None:
+            self.stream(self._keep, _prepared, sweep)
+        if self.state.table != self._table_then:
+            self.row = None
+        self._draw()
+
+    def _keep(self, rows: SweepData) -> None:
+        self.rows = rows
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.rows is None:
+            return
+        if self.changed("picture", self.rows, self.quantity, self.layer):
+            self._picture = self.rows.picture(self.quantity, self.layer)
+            self._show(self.rows, self._picture)
+        if self._picture and self.changed("chosen", self._picture, self.row):
+            chosen = [] if self.row is None else [self.row]
+            self._chosen.data = columns(**{name: self._picture.cells[name][chosen] for name in _CORNERS})
+
+    def _show(self, rows: SweepData, picture: SweepPicture) -> None:
+        plot, (x0, x1, y0, y1) = self.plots[0], picture.window
+        plot.x_range.update(start=x0, end=x1)
+        plot.y_range.update(start=y0, end=y1)
+        plot.xaxis.axis_label = style.tex(AXES[rows.axes[0]][1])
+        plot.yaxis.axis_label = style.tex((AXES[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity])[1])
+        plot.grid.visible = not rows.is_grid
+        self._colors.update(low=picture.colors[0], high=picture.colors[1])
+        self._bar.update(visible=rows.is_grid, title=picture.title)
+        self._cells.data, self._bars.data, self._guide.data = picture.cells, picture.bars, picture.guide
+        for name, points in picture.marks.items():
+            self._marks[name].data_source.data = points
+            self._entries[name].update(visible=name in picture.legend, label=value(picture.legend.get(name, name)))
+
+    def _tapped(self, event: Tap) -> None:
+        if self.rows and self._picture:
+            x0, x1, y0, y1 = self._picture.window
+            if x0 <= event.x <= x1 and y0 <= event.y <= y1:
+                self._choose(self.rows, self.rows.nearest_row(event.x, event.y))
+
+    def _choose(self, rows: SweepData, row: int) -> None:
+        """A point that is no table leaves the table alone, and its note says why."""
+        with contextlib.suppress(InputError):
+            self.state.table = rows.sweep.table_at(row)
+        self.row, self._table_then = row, self.state.table
+        self.repaint()
+
+    def on_row(self, text: str) -> None:
+        if self.rows:
+            self._choose(self.rows, min(parse_count(text, "row"), len(self.rows.notes) - 1))
+
+    def on_quantity(self, text: str) -> None:
+        self.quantity = _one_of(text, "quantity", QUANTITIES)
+
+    def on_layer(self, text: str) -> None:
+        self.layer = _one_of(text, "layer", LAYERS)
+
+    def data(self) -> Any:
+        return {} if self.rows is None else self.rows.frame
+
+    def on_csv(self, _: str) -> None:
+        """The command's own CSV, in which each row has its own table."""
+        if self.rows is None:
+            raise InputError("there is nothing to export yet")
+        self.stream(self._save, _as_csv, self.rows.sweep)
+
+    def _save(self, text: str) -> None:
+        self.cancel(self._save)
+        self.fragment.download("sweep.csv", text)
