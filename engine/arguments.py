@@ -10,6 +10,8 @@ from engine.exact import parse_count, parse_number
 from engine.messages import quoted
 from engine.stop import Stop
 
+SEED_MAX = 2**64 - 1
+
 Number = TypeVar("Number", int, float)
 
 
