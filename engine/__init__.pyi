@@ -43,3 +43,4 @@ from .simulation.experiment import simulate_survival as simulate_survival
 from .simulation.tally import Tally as Tally
 from .theory.design import rho_bounds as rho_bounds
 from .theory.nearest import nearest_mupo_free as nearest_mupo_free
+from .runs.text import decode_text as decode_text

@@ -3,11 +3,13 @@
 import json
 import logging
 import re
+import signal
 import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache, partial
+from multiprocessing import resource_tracker
 from typing import Any
 
 import distributed
@@ -85,7 +87,10 @@ def connect(scheduler: object, local_workers: int) -> Iterator[Cluster]:
     if text.lower() != "local" and not (address and 0 < int(address[1]) < 2**16):
         raise InputError(f"scheduler must be local or an address such as tcp://HOST:8786, not {quoted(scheduler)}")
     with ExitStack() as stack:
-        target = text if address else stack.enter_context(_local_cluster(local_workers))
+        target = text
+        if not address:
+            with _interrupt_held():
+                target = stack.enter_context(_local_cluster(local_workers))
         try:
             client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, RuntimeError, ValueError, TypeError):
@@ -104,6 +109,20 @@ def _local_cluster(workers: int) -> Any:
         memory_limit=0,
         silence_logs=logging.CRITICAL,
     )
+
+
+@contextmanager
+def _interrupt_held() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too. Those started here inherit a mask, and leave it to their parent."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would lift the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _close(client: Any) -> None:

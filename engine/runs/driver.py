@@ -1,12 +1,12 @@
 """Starting and resuming runs and sweeps, with their files kept up to date."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from engine.dynamics.arguments import parse_stop
+from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted, quoted_path
 from engine.runs.files import read_file
@@ -46,7 +46,6 @@ def run_sweep(
     scenario: Scenario,
     vary: Mapping[str, Any],
     *,
-    default_hole: bool = False,
     out: PathLike | None = None,
     csv: PathLike | None = None,
     force: bool = False,
@@ -58,9 +57,8 @@ def run_sweep(
     """Simulate a scenario on each table of a grid, with the options of `run_scenario`.
 
     `vary` maps one or two of rho, alpha, length, hole-start and hole-size to "FROM:TO:COUNT" or (from, to, count).
-    With `default_hole`, each table has the default hole shrunk to its wall, in place of the scenario's holes.
     """
-    sweep = Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table, default_hole))
+    sweep = Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table, scenario.default_hole))
     if out is not None:
         check_file_size(sweep)
     return _complete(sweep, *_outputs(out, csv, force), threads, scheduler, progress, stop)
@@ -133,14 +131,14 @@ def _complete(
     stop = parse_stop(stop)
     checkpoint = Checkpoint(out)
     with open_workers(threads, scheduler) as workers:
-        steps: Iterator[Any] = (advance if isinstance(result, Run) else advance_sweep)(result, workers, stop)
+        steps: Any = advance(result, workers, stop) if isinstance(result, Run) else advance_sweep(result, workers, stop)
         checkpoint.save(result.to_json)
         try:
             with closing(steps):
                 for result in steps:
-                    checkpoint.save_if_due(result.to_json)
                     if progress is not None:
                         progress(result)
+                    checkpoint.save_if_due(result.to_json)
         finally:
             checkpoint.save(result.to_json)
     if csv is not None:

@@ -39,8 +39,6 @@ class Grid:
     def parse(cls, vary: object, base: Mushroom, default_hole: bool) -> "Grid":
         if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2:
             raise InputError(f"vary needs one or two names with a range, such as rho=0.3:0.9:61, not {quoted(vary)}")
-        if not isinstance(default_hole, bool):
-            raise InputError(f"default_hole must be True or False, not {quoted(default_hole)}")
         grid = cls(tuple(_parse_axis(name, span) for name, span in vary.items()), default_hole)
         if len(set(grid.names)) < len(grid.names):
             raise InputError(f"{grid.names[0]} is varied twice; a grid needs two different names")

@@ -17,6 +17,8 @@ from engine.simulation.curve import SurvivalCurve
 from engine.simulation.tally import Tally
 from engine.stop import Stop
 
+_SECONDS_MAX = 1e12
+
 
 @dataclass(frozen=True)
 class Run:
@@ -71,9 +73,7 @@ class Run:
 
 def run_from_dict(body: dict[str, Any]) -> Run:
     scenario = Scenario.from_dict(body["scenario"])
-    run = Run(scenario, *work_from_dict(body, scenario))
-    _ = run.curve  # refuses a tally of other times or another method now, and not in the middle of drawing
-    return run
+    return Run(scenario, *work_from_dict(body, scenario))
 
 
 def work_to_dict(tally: Tally, seconds: float) -> dict[str, Any]:
@@ -84,10 +84,12 @@ def work_to_dict(tally: Tally, seconds: float) -> dict[str, Any]:
 def work_from_dict(content: dict[str, Any], scenario: Scenario) -> tuple[Tally, float]:
     tally = Tally.from_dict(member(content, "tally", dict))
     seconds = member(content, "seconds", float)
+    if not tally.is_like(scenario.experiment.empty()):
+        raise InputError("it is damaged: its tally is not of the scenario's method and times")
     if content.get("done") != [[0, tally.particles]] or tally.particles > (scenario.particles or math.inf):
         raise InputError(f"it is damaged: its tally of {tally.particles} particles does not match 'done' or the size")
-    if seconds < 0:
-        raise InputError(f"it is damaged: 'seconds' must not be negative, but is {seconds}")
+    if not 0 <= seconds <= _SECONDS_MAX:
+        raise InputError(f"it is damaged: 'seconds' must be from 0 to {_SECONDS_MAX:g}, not {seconds}")
     return tally, seconds
 
 

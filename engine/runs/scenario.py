@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -22,9 +22,14 @@ KEYS = _TABLE_KEYS + _RUN_KEYS
 
 @dataclass(frozen=True)
 class Scenario:
-    """A table and how to simulate it. The size is `particles` or `seconds`, and 10⁶ particles if neither is given."""
+    """A table and how to simulate it. The size is `particles` or `seconds`, and 10⁶ particles if neither is given.
+
+    With `default_hole`, as in a file that names no holes, the table has the default hole, which `replace` and a sweep
+    shrink to fit each new wall. Any other hole is refused where it overruns.
+    """
 
     table: Mushroom = field(default_factory=Mushroom)
+    _: KW_ONLY
     method: str = "uniform"
     particles: int | None = None
     seconds: float | None = None
@@ -32,9 +37,14 @@ class Scenario:
     times: tuple[float, ...] | None = None
     seed: int = 0
     label: str = ""
+    default_hole: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         check_table(self.table)
+        if not isinstance(self.default_hole, bool):
+            raise InputError(f"default_hole must be True or False, not {quoted(self.default_hole)}")
+        if self.default_hole:
+            object.__setattr__(self, "table", self.table.replace(holes=None))
         particles, seconds = parse_size(self.particles, self.seconds)
         experiment = self.experiment
         checked = {
@@ -61,7 +71,7 @@ class Scenario:
 
     def replace(self, **changes: Any) -> "Scenario":
         """This scenario with some values changed, which may be the table's. A new size replaces the old one."""
-        values = self.to_dict()
+        values = self.to_dict() | ({"holes": None} if self.default_hole else {})
         if "table" in changes:
             values |= check_table(changes.pop("table")).to_dict()
         if changes.keys() & {"particles", "seconds"}:
@@ -75,13 +85,15 @@ class Scenario:
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Scenario":
+        """The inverse of `to_dict`. Missing keys take their defaults."""
         if not isinstance(values, Mapping):
             raise InputError(f"a scenario must be a set of keys and values, not {quoted(values)}")
         for name in values:
             if name not in KEYS:
                 raise InputError(f"a scenario has no key {quoted(name)}; {suggestion(str(name), KEYS)}")
         table = Mushroom(**{name: values[name] for name in _TABLE_KEYS if name in values})
-        return cls(table, **{name: values[name] for name in _RUN_KEYS if name in values})
+        settings = {name: values[name] for name in _RUN_KEYS if name in values}
+        return cls(table, default_hole=values.get("holes") is None, **settings)
 
     def to_toml(self) -> str:
         """The text of a scenario file."""

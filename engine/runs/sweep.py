@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from engine import limits
@@ -17,6 +18,7 @@ from engine.runs.workers import Workers
 from engine.simulation.tally import Tally
 from engine.stop import Stop
 from engine.table import Mushroom
+from engine.theory.hat_survival import hat_survival
 from engine.theory.measures import measures
 from engine.theory.tails import tail_constants
 from engine.theory.verdict import verdict
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 _MEASURES = ("perimeter", "island_measure", "mean_free_path", "escape_rate")
 _ESTIMATES = ("fitted_rate", "measured_c")
+_CURVES = ("survival", "stderr", "hat_survival")  # lists, which a row has if the scenario names its times
 _VERDICTS = ("mupo-free", "finite", "infinite", "undecided")
 _RESULTS: dict[str, type] = {
     **dict.fromkeys((*_MEASURES, "c_hat", "c_stem"), float),
@@ -38,7 +41,7 @@ _RESULTS: dict[str, type] = {
 }
 _NO_RESULTS = dict.fromkeys(_RESULTS) | {"particles": 0, "lost": 0, "error": "not run yet"}
 _ERROR_MAX = 300
-_BYTES_PER_POINT, _BYTES_PER_TIME = 700, {"uniform": 12, "tail": 90}
+_BYTES_PER_POINT, _BYTES_PER_TIME, _BYTES_PER_ENTRY = 800, 70, {"uniform": 12, "tail": 120}
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,19 @@ class Point:
 
 @dataclass(frozen=True)
 class Sweep:
-    """The result of a sweep so far. Rows are in the grid's order, with the last varied name running fastest."""
+    """The result of a sweep so far. Rows are in the grid's order, with the last varied name running fastest.
+
+    Read it through its methods and properties. `grid` and `points` are its inner form, which may change.
+    """
 
     scenario: Scenario
     grid: Grid = field(repr=False)
     points: tuple[Point, ...] = field(default=(), repr=False)
+
+    @property
+    def vary(self) -> dict[str, str]:
+        """Each varied name's "FROM:TO:COUNT", as `run_sweep` takes it."""
+        return self.grid.to_dict()
 
     @property
     def varied(self) -> tuple[str, ...]:
@@ -84,20 +95,21 @@ class Sweep:
 
     def summary(self) -> dict[str, Any]:
         """The result as plain data for JSON, with None for what is not known."""
-        results = [point.results for point in self.points] + [_NO_RESULTS] * (self.grid.size - len(self.points))
+        waiting = [_no_results(self.scenario)] * (self.grid.size - len(self.points))
+        results = [point.results for point in self.points] + waiting
         rows = [
             {name: float(value) for name, value in self.grid.values(row).items()} | values
             for row, values in enumerate(results)
         ]
-        head = {"scenario": self.scenario.to_dict(), "vary": self.grid.to_dict()}
+        head = {"scenario": self.scenario.to_dict(), "vary": self.vary}
         return head | {"rows": rows, "seconds": self.seconds, "finished": self.finished}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a point. `error` is empty, or says why the point has no results."""
         import pandas as pd
 
-        rows = [_flattened(row) for row in self.summary()["rows"]]
-        numbers = [name for name in rows[0] if name.startswith(_ESTIMATES) or _RESULTS.get(name) is float]
+        rows = [_flattened(row, self.scenario.times or ()) for row in self.summary()["rows"]]
+        numbers = [name for name in rows[0] if name.startswith(_ESTIMATES + _CURVES) or _RESULTS.get(name) is float]
         return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float))
 
     def to_csv(self) -> str:
@@ -114,7 +126,7 @@ class Sweep:
             point.results | ({} if point.tally is None else work_to_dict(point.tally, point.seconds))
             for point in self.points
         ]
-        grid = {"vary": self.grid.to_dict(), "default_hole": self.grid.default_hole}
+        grid = {"vary": self.vary, "default_hole": self.grid.default_hole}
         return seal("sweep", {"scenario": self.scenario.to_dict(), **grid, "points": points})
 
     def _share_of(self, point: Point) -> float:
@@ -129,11 +141,12 @@ class Sweep:
 
 def check_file_size(sweep: Sweep) -> None:
     """Refuse a sweep whose file could grow too large to open again."""
-    times = len(sweep.scenario.experiment.times)
-    most = limits.FILE_MAX // (_BYTES_PER_POINT + times * _BYTES_PER_TIME[sweep.scenario.method])
+    scenario = sweep.scenario
+    tally_bytes = len(scenario.experiment.empty().counts) * _BYTES_PER_ENTRY[scenario.method]
+    most = limits.FILE_MAX // (_BYTES_PER_POINT + len(scenario.times or ()) * _BYTES_PER_TIME + tally_bytes)
     if sweep.grid.size > most:
         raise InputError(
-            f"a sweep file holds at most {most} points of {times} times by this method, not {sweep.grid.size}; "
+            f"a sweep file holds at most {most} points with this method and these times, not {sweep.grid.size}; "
             "use fewer points or fewer --times"
         )
 
@@ -160,32 +173,45 @@ def _advance_point(sweep: Sweep, row: int, workers: Workers, stop: Stop) -> Iter
     try:
         table = sweep.table_at(row)
     except InputError as error:
-        yield Point(_NO_RESULTS | {"error": str(error)[:_ERROR_MAX]})
+        yield Point(_no_results(sweep.scenario) | {"error": str(error)[:_ERROR_MAX]})
         return
     scenario = sweep.scenario.replace(table=table)
     point = sweep.points[row] if row < len(sweep.points) else None
     if point is None or point.tally is None:
-        results, begun = _NO_RESULTS | _theory(table, stop), Run(scenario, scenario.experiment.empty())
+        results, begun = _no_results(scenario) | _theory(scenario, stop), Run(scenario, scenario.experiment.empty())
     else:
         results, begun = point.results, Run(scenario, point.tally, point.seconds)
-    for run in advance(begun, workers, stop):
+    if begun.finished and not results["error"] and results["particles"] == begun.particles:
+        return
+    # A point that was cut short is finished as it stands, if the size is lowered to match.
+    for run in chain([begun] * begun.finished, advance(begun, workers, stop)):
         if run.finished:
-            summary = run.summary()
-            results = results | {name: summary[name] for name in (*_ESTIMATES, "particles", "lost")} | {"error": ""}
+            results = (
+                results | {name: value for name, value in run.summary().items() if name in results} | {"error": ""}
+            )
         yield Point(results, run.tally, run.seconds)
 
 
-def _theory(table: Mushroom, stop: Stop) -> dict[str, Any]:
+def _no_results(scenario: Scenario) -> dict[str, Any]:
+    return _NO_RESULTS | dict.fromkeys(_CURVES if scenario.times else ())
+
+
+def _theory(scenario: Scenario, stop: Stop) -> dict[str, Any]:
+    table = scenario.table
     sizes, tail = measures(table), tail_constants(table)
+    curve = {"hat_survival": hat_survival(table, scenario.times, stop=stop).tolist()} if scenario.times else {}
     constants = {"c_hat": tail.c_hat, "c_stem": tail.c_stem, "c_is_lower_bound": tail.c_is_lower_bound}
-    return {name: getattr(sizes, name) for name in _MEASURES} | constants | {"verdict": verdict(table, stop=stop).kind}
+    kind = verdict(table, stop=stop).kind
+    return {name: getattr(sizes, name) for name in _MEASURES} | constants | {"verdict": kind} | curve
 
 
-def _flattened(row: dict[str, Any]) -> dict[str, Any]:
-    flat = {}
+def _flattened(row: dict[str, Any], times: tuple[float, ...]) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
     for name, value in row.items():
         if name in _ESTIMATES:
             flat |= {name: value and value["value"], f"{name}_error": value and value["error"]}
+        elif name in _CURVES:
+            flat |= {f"{name}_at_{repr(t).removesuffix('.0')}": value and value[index] for index, t in enumerate(times)}
         else:
             flat[name] = value
     return flat
@@ -201,10 +227,18 @@ def _point_from_dict(content: Any, scenario: Scenario) -> Point:
     for name in _ESTIMATES:
         if results[name] is not None:
             results[name] = _estimate_from_dict(results[name])
+    for name in _CURVES if scenario.times else ():
+        values = member(content, name, list, optional=True)
+        results[name] = None if values is None else _numbers(values, name, len(scenario.times or ()), optional=True)
     return Point(results, *work_from_dict(content, scenario)) if "tally" in content else Point(results)
 
 
 def _estimate_from_dict(content: dict[str, Any]) -> dict[str, Any]:
-    ends = dict(zip(("window start", "window end"), member(content, "window", list), strict=False))
-    window = [member(ends, name, float) for name in ("window start", "window end")]
+    window = _numbers(member(content, "window", list), "window", 2)
     return {"value": member(content, "value", float), "error": member(content, "error", float), "window": window}
+
+
+def _numbers(values: list[Any], name: str, count: int, *, optional: bool = False) -> list[Any]:
+    if len(values) != count:
+        raise InputError(f"it is damaged: '{name}' must have {count} numbers, not {len(values)}")
+    return [member({name: value}, name, float, optional=optional) for value in values]

@@ -16,13 +16,24 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f−", '"""\'\'  -')
+# What a word processor makes of quotes, spaces and minus signs. Comments and proper strings are matched to be kept.
+_TYPOGRAPHY = re.compile(
+    r"""(?P<kept>#.*|"(?:[^"\\\n“”]|\\.)*+"|'[^'\n‘’]*+')"""
+    r"""|["“”„](?P<double>[^"“”\n]*+)["“”]|['‘’](?P<single>[^'‘’\n]*+)['‘’]|(?P<space>[^\S\n]|\u200b)|−"""
+)
 # tomllib needs time and memory that grow as the square of the number of dots in a key.
 _LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')[ \t]*){101}""")
 
 
+def decode_text(data: bytes) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or else Windows-1252, with \\n for every line ending."""
+    if not isinstance(data, bytes | bytearray):
+        raise InputError(f"data must be the bytes of a file, not {quoted(data)}")
+    return decode(data)[0]
+
+
 def decode(data: bytes) -> tuple[str, bool]:
-    """The text of a file, and whether its encoding is a guess: what is not Unicode is read as Windows-1252."""
+    """The text, and whether its encoding is a guess."""
     encoding, is_guess = _unicode_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")
@@ -32,7 +43,7 @@ def decode(data: bytes) -> tuple[str, bool]:
         text, is_guess = data.decode("cp1252", errors="replace"), True
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError("it is not text; expected a scenario (TOML), or a run or sweep file (JSON)")
+        raise InputError("it is not text; expected a plain text file")
     return text, is_guess
 
 
@@ -43,7 +54,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     try:
         values = _loads(text)
     except InputError:
-        values = _loads(text.translate(_TYPOGRAPHY))
+        values = _loads(_TYPOGRAPHY.sub(_as_typed, text))
     spellings: dict[str, str] = {}
     for key, value in values.items():
         if isinstance(value, dict):
@@ -54,12 +65,17 @@ def parse_toml(text: str) -> dict[str, Any]:
     return {name: values[key] for name, key in spellings.items()}
 
 
+def _as_typed(match: re.Match[str]) -> str:
+    forms = {"kept": match[0], "double": f'"{match["double"]}"', "single": f"'{match['single']}'", "space": " "}
+    return forms.get(match.lastgroup or "", "-")
+
+
 def _unicode_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero beside each of the first two letters.
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(tuple(byte == 0 for byte in data[:4]))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get("".join("x" if byte else "0" for byte in data[:4]))
 
 
 def _loads(text: str) -> dict[str, Any]:

@@ -19,8 +19,9 @@ _BAD_INPUT = 2
 _SETTINGS = {"help_option_names": ["-h", "--help"]}
 _HELP = """Explore stickiness in open mushroom billiards. With no command, this serves the page.
 
-Numbers may be expressions, such as 1/3, 1e8 or 'cos((5+sqrt(2))*pi/23)'. Each command has its own --help, and
-mushrooms --version gives the release."""
+Numbers may be expressions, such as 1/3, 1e8 or 'cos((5+sqrt(2))*pi/23)'.
+
+Each command has its own --help, and mushrooms --version gives the release."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

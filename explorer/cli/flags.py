@@ -111,7 +111,7 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each dataclass parameter of a command as its separate flags, so that they are declared once."""
     parameters = inspect.signature(command).parameters.values()
-    groups = {each.name: each.annotation for each in parameters if is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {each.name: each.annotation for each in parameters if is_dataclass(each.annotation)}
     flat = [each for each in parameters if each.name not in groups]
     flat += [each for group in groups.values() for each in inspect.signature(group).parameters.values()]
 

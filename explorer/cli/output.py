@@ -11,16 +11,12 @@ from rich.table import Table
 
 from engine import Mushroom
 
-_PIPE_WIDTH = 240  # so that a row in a file or a pipe stays on one line
+_UNLIMITED = 1000  # columns, so that no row is folded
 
 
-def console(*, stderr: bool = False) -> Console:
-    width = None if (sys.stderr if stderr else sys.stdout).isatty() else _PIPE_WIDTH
+def console(*, stderr: bool = False, fit: bool = True) -> Console:
+    width = None if fit and (sys.stderr if stderr else sys.stdout).isatty() else _UNLIMITED
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
-
-
-def say(text: str = "") -> None:
-    console().print(text, soft_wrap=True)
 
 
 def complain(message: str) -> None:
@@ -35,11 +31,10 @@ def print_json(content: dict[str, Any]) -> None:
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name in header:
-        table.add_column(name, justify="right" if name else "left", overflow="fold")
+        table.add_column(name, justify="right" if name else "left")
     for row in rows:
         table.add_row(*row)
-    say()
-    console().print(table)
+    _print_table(table, console(fit=False))  # a number folded inside its cell would read as two
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
@@ -48,8 +43,13 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
     table.add_column(overflow="fold")
     for fact in facts:
         table.add_row(*fact)
-    say()
-    console().print(table)
+    _print_table(table, console())
+
+
+def _print_table(table: Table, screen: Console) -> None:
+    with screen.capture() as drawn:
+        screen.print(table)
+    print("", *(line.rstrip() for line in drawn.get().splitlines()), sep="\n")
 
 
 def describe(table: Mushroom) -> str:

@@ -7,7 +7,7 @@ import typer
 
 import engine
 from explorer.cli.flags import Json, TableFlags, check_unchanged, flag, switch
-from explorer.cli.output import print_json, say
+from explorer.cli.output import print_json
 
 
 def serve(
@@ -55,4 +55,4 @@ def plot(
     if json:
         print_json({"out": target})
     else:
-        say(f"Wrote {target}")
+        print(f"Wrote {target}")

@@ -3,7 +3,7 @@
 from typing import Any
 
 import engine
-from explorer.cli.output import describe, number, print_facts, print_rows, say
+from explorer.cli.output import describe, number, print_facts, print_rows
 
 _LOST = "left the table through a numerical fault"
 
@@ -18,7 +18,7 @@ def print_run(run: "engine.Run") -> None:
     ]
     print_rows(["t", "P_e", "standard error", "95% from", "95% to", ""], rows)
     if any(summary["uncertain"]):
-        say("\nAn uncertain point rests on too few particles for its standard error to be trusted.")
+        print("\nAn uncertain point rests on too few particles for its standard error to be trusted.")
     rate, tail = engine.measures(scenario.table).escape_rate, engine.tail_constants(scenario.table)
     constant = number(tail.total, is_lower_bound=tail.c_is_lower_bound)
     print_facts(
@@ -35,19 +35,22 @@ def print_run(run: "engine.Run") -> None:
 
 def print_sweep(sweep: "engine.Sweep") -> None:
     _print_heading(sweep.scenario)
-    say(f"Varied in place of the values above: {', '.join(sweep.varied)}")
+    print(f"Varied in place of the values above: {', '.join(sweep.varied)}")
     rows = sweep.summary()["rows"]
     header = [*sweep.varied, "theory's γ", "fitted γ", "theory's C", "measured C", "verdict", ""]
     print_rows(header, ([*(number(row[name], 8) for name in sweep.varied), *_sweep_cells(row)] for row in rows))
+    if sweep.scenario.times:
+        header = [*sweep.varied, "t", "P_e", "standard error", "P_hat"]
+        print_rows(header, (cells for row in rows if row["survival"] for cells in _curve_cells(sweep, row)))
     lost = sum(row["lost"] for row in rows)
-    say(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
-    say("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
+    print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
+    print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
 
 
 def _print_heading(scenario: "engine.Scenario") -> None:
     if scenario.label:
-        say(scenario.label)
-    say(f"{describe(scenario.table)}; method {scenario.method}, seed {scenario.seed}")
+        print(scenario.label)
+    print(f"{describe(scenario.table)}; method {scenario.method}, seed {scenario.seed}")
 
 
 def _sweep_cells(row: dict[str, Any]) -> list[str]:
@@ -60,6 +63,12 @@ def _sweep_cells(row: dict[str, Any]) -> list[str]:
         row["verdict"] or "–",
         row["error"] or (f"{row['lost']} lost" if row["lost"] else ""),
     ]
+
+
+def _curve_cells(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:
+    varied = [number(row[name], 8) for name in sweep.varied]
+    columns = zip(sweep.scenario.times or (), row["survival"], row["stderr"], row["hat_survival"], strict=True)
+    return [[*varied, number(t), number(share), number(error, 2), number(hat)] for t, share, error, hat in columns]
 
 
 def _with_error(estimate: dict[str, Any] | None) -> str:

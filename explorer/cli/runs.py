@@ -25,11 +25,12 @@ def run(table: TableFlags, flags: RunFlags, file: ScenarioFile = None, json: Jso
 
     Example: mushrooms run --rho 0.64 --method tail --particles 1e7 --out run.json
     """
-    if flags.resume is None:
-        scenario = _scenario(file, table.changes() | flags.changes() | flags.size())
-        work = partial(engine.run_scenario, scenario)
+    changes = table.changes() | flags.changes() | flags.size()
+    if flags.resume is not None:
+        saved = _read_results(flags.resume, "run")
+        work = _resumption(flags.resume, saved, _read_scenario(file, saved).replace(**changes))
     else:
-        work = _resumption(_read_results(flags.resume, "run"), file, table, flags)
+        work = partial(engine.run_scenario, _read_scenario(file).replace(**changes))
     _perform(work, flags, "run", json)
 
 
@@ -47,40 +48,39 @@ def sweep(
 
     Example: mushrooms sweep --vary rho=0.3:0.9:61 --out sweep.json --csv sweep.csv
     """
-    ranges = _parse_vary(vary or [])
-    if flags.resume is None:
-        if not ranges:
-            raise engine.InputError("a sweep needs --vary NAME=FROM:TO:COUNT, such as --vary rho=0.3:0.9:61")
-        changes = table.changes() | flags.changes() | flags.size()
-        default_hole = file is None and "holes" not in changes
-        work = partial(engine.run_sweep, _sweep_base(file, changes, ranges), ranges, default_hole=default_hole)
-    else:
+    ranges, changes = _parse_vary(vary or []), table.changes() | flags.changes() | flags.size()
+    if flags.resume is not None:
         saved = _read_results(flags.resume, "sweep")
-        if ranges and _as_numbers(ranges) != _as_numbers(saved.grid.to_dict()):
-            found = " ".join(f"--vary {name}={span}" for name, span in saved.grid.to_dict().items())
+        if ranges and _as_numbers(ranges) != _as_numbers(saved.vary):
+            found = " ".join(f"--vary {name}={span}" for name, span in saved.vary.items())
             raise engine.InputError(f"the file's results are for {found}; leave --vary out, or start a new sweep")
-        work = _resumption(saved, file, table, flags)
+        work = _resumption(flags.resume, saved, _sweep_base(_read_scenario(file, saved), changes, saved.vary))
+    elif ranges:
+        work = partial(engine.run_sweep, _sweep_base(_read_scenario(file), changes, ranges), ranges)
+    else:
+        raise engine.InputError("a sweep needs --vary NAME=FROM:TO:COUNT, such as --vary rho=0.3:0.9:61")
     _perform(work, flags, "sweep", json)
 
 
-def _scenario(file: str | None, changes: dict[str, Any]) -> "engine.Scenario":
+def _read_scenario(file: str | None, saved: Any = None) -> "engine.Scenario":
+    """What the flags override: the file's scenario, or else that of the saved results, or else the default."""
     if file is None:
-        return engine.Scenario.from_dict(changes)
+        return engine.Scenario(default_hole=True) if saved is None else saved.scenario
     scenario = engine.read_file(file)
     if not isinstance(scenario, engine.Scenario):
         raise engine.InputError(f"'{file}' holds results and is not a scenario; open it with --resume")
-    return scenario.replace(**changes)
+    return scenario
 
 
-def _sweep_base(file: str | None, changes: dict[str, Any], ranges: dict[str, str]) -> "engine.Scenario":
+def _sweep_base(base: "engine.Scenario", changes: dict[str, Any], ranges: dict[str, str]) -> "engine.Scenario":
     """The scenario to vary. Holes that do not fit the base table may still fit at an end of a range."""
     try:
-        return _scenario(file, changes)
+        return base.replace(**changes)
     except engine.InputError:
         names = [name for name in ("rho", "alpha", "length") if name in ranges and name not in changes]
         for ends in product(*(ranges[name].split(":")[:2] for name in names)):
             with suppress(engine.InputError):
-                return _scenario(file, changes | dict(zip(names, ends, strict=True)))
+                return base.replace(**changes, **dict(zip(names, ends, strict=True)))
         raise
 
 
@@ -93,11 +93,9 @@ def _read_results(path: str, command: str) -> Any:
     return saved
 
 
-def _resumption(saved: Any, file: str | None, table: TableFlags, flags: RunFlags) -> Callable[..., Any]:
-    changes = table.changes() | flags.changes() | flags.size()
-    wanted = saved.scenario.replace(**changes) if file is None else _scenario(file, changes)
+def _resumption(path: str, saved: Any, wanted: "engine.Scenario") -> Callable[..., Any]:
     check_unchanged(saved.scenario, wanted)
-    return partial(engine.resume, flags.resume, particles=wanted.particles, seconds=wanted.seconds)
+    return partial(engine.resume, path, particles=wanted.particles, seconds=wanted.seconds)
 
 
 def _parse_vary(texts: list[str]) -> dict[str, str]:

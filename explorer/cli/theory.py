@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import engine
 from explorer.cli.flags import Json, TableFlags, flag, parse_times
-from explorer.cli.output import describe, number, print_facts, print_json, print_rows, say
+from explorer.cli.output import describe, number, print_facts, print_json, print_rows
 
 _MEASURES = {
     "perimeter": "perimeter |∂Q|",
@@ -35,14 +35,14 @@ def theory(
         constants = {name: getattr(tail, name) for name in ("c_hat", "c_stem", "c_is_lower_bound", "note")}
         print_json({"table": table.to_dict()} | asdict(sizes) | constants | {"c_total": tail.total} | curve)
         return
-    say(describe(table))
+    print(describe(table))
     facts = [(words, number(getattr(sizes, name), 9)) for name, words in _MEASURES.items()]
     print_facts([*facts, *_tail_facts(tail)])
     if tail.note:
-        say(f"\n{tail.note}")
+        print(f"\n{tail.note}")
     if curve:
         print_rows(["t", "P_hat(t)"], ([number(t), number(share)] for t, share in zip(*curve.values(), strict=True)))
-        say("\nP_hat is the share that stays out of the stem: a lower bound on P_e, up to a relative O(1/t).")
+        print("\nP_hat is the share that stays out of the stem: a lower bound on P_e, up to a relative O(1/t).")
 
 
 def mupos(
@@ -58,15 +58,15 @@ def mupos(
         head = {"table": table.to_dict(), "verdict": details.pop("kind")} | details
         print_json(head | {"max_q": largest, "mupos": [_mupo_to_dict(orbit) for orbit in orbits]})
         return
-    say(describe(table))
+    print(describe(table))
     _print_verdict(verdict)
-    say(f"\n{len(orbits)} MUPO{'s' * (len(orbits) != 1)} with q ≤ {largest:,}")
+    print(f"\n{len(orbits)} MUPO{'s' * (len(orbits) != 1)} with q ≤ {largest:,}")
     if orbits:
         names = ["(s, j)"] * (orbits[0].s is not None)
         header = [*names, "p", "q", "ρ from", "ρ below", "θ", "term of C_hat", ""]
         print_rows(header, (_mupo_row(orbit) for orbit in orbits[:_ROWS_MAX]))
     if len(orbits) > _ROWS_MAX:
-        say(f"\nThese are the first {_ROWS_MAX}. --json lists them all.")
+        print(f"\nThese are the first {_ROWS_MAX}. --json lists them all.")
 
 
 def _tail_facts(tail: Any) -> list[tuple[str, str]]:

@@ -15,6 +15,7 @@ from explorer.cli.output import console
 
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 _BAR_SECONDS, _LOG_SECONDS = 0.1, 10.0
+_ECHO_SECONDS = 1.0  # a launcher such as timeout repeats a signal, which must not cut the last save short
 
 
 class Watch:
@@ -25,7 +26,7 @@ class Watch:
         self.latest: Any = None
         self.signal_number = int(signal.SIGINT)
         self._is_terminal = sys.stderr.isatty()
-        self._due = 0.0
+        self._due = self._deaf_until = 0.0
         self._bar = Progress(
             BarColumn(bar_width=24),
             TaskProgressColumn(),
@@ -40,7 +41,7 @@ class Watch:
 
     def update(self, result: Any) -> None:
         self.latest = result
-        if time.monotonic() < self._due:
+        if time.monotonic() < self._due and not result.finished:
             return
         self._due = time.monotonic() + (_BAR_SECONDS if self._is_terminal else _LOG_SECONDS)
         words = f"{result.particles:,} particles in {result.seconds:.1f} s"
@@ -65,9 +66,11 @@ class Watch:
                 signal.signal(each, handler)
 
     def _on_signal(self, number: int, _frame: object) -> None:
+        if time.monotonic() < self._deaf_until:
+            return
         # Compiling and connecting don't poll the stop, and until the first batch there is nothing to lose.
         is_urgent = self.stop.is_set() or self.latest is None
-        self.signal_number = number
+        self.signal_number, self._deaf_until = number, time.monotonic() + _ECHO_SECONDS
         self.stop.set()
         if is_urgent:
             raise KeyboardInterrupt

@@ -62,7 +62,9 @@ def test_a_signal_saves_all_the_work_and_says_how_to_go_on(words, number):
 def test_a_terminal_gets_a_progress_bar_and_the_json_stays_clean():
     screen, terminal = os.openpty()
     words = [*MUSHROOMS, "run", "--seconds", "0.6", "--threads", "1", "--json"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
+    with subprocess.Popen(
+        words, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
+    ) as process:
         os.close(terminal)
         shown = b""
         with pytest.raises(OSError, match="Input/output"):  # how a terminal ends

@@ -10,7 +10,7 @@ import pytest
 from engine import InputError, Scenario, Stop, Stopped, read_file, run_scenario, run_sweep
 from engine.runs import workers
 
-distributed = pytest.importorskip("distributed")
+dask, distributed = map(pytest.importorskip, ["dask", "distributed"])
 SCENARIO = Scenario(particles=50_021, t_max=1000, seed=9)
 
 
@@ -73,7 +73,9 @@ def test_a_killed_worker_loses_nothing_and_counts_nothing_twice(cluster):
             held.extend(tasks)
             cluster.processes[0].kill()
 
-    run = run_scenario(scenario, scheduler=cluster.address, progress=kill_a_busy_worker)
+    # The scheduler may try this long to fetch a finished batch from the dead worker.
+    with dask.config.set({"distributed.comm.timeouts.connect": "2s"}):
+        run = run_scenario(scenario, scheduler=cluster.address, progress=kill_a_busy_worker)
     assert (len(held), len(cluster.scheduler.workers)) == (2, 1)
     assert run.tally == run_scenario(scenario).tally
 

@@ -112,7 +112,9 @@ def test_an_unquoted_decimal_keeps_every_digit():
     assert read_file(f"rho = {rho}".encode()).table == Mushroom(rho) != Mushroom("0.5")
 
 
-@given(tables(), st.text(max_size=20), st.integers(0, 2**62), st.sampled_from([{"particles": 10**12}, {"seconds": 0.1}]))
+@given(
+    tables(), st.text(max_size=20), st.integers(0, 2**62), st.sampled_from([{"particles": 10**12}, {"seconds": 0.1}])
+)
 def test_a_written_scenario_reads_back_as_typed(table, label, seed, size):
     scenario = Scenario(table, times=(0.001, 1e7), seed=seed, label=label, **size)
     again = read_file(scenario.to_toml().encode())
@@ -131,7 +133,9 @@ def test_the_examples_are_the_reference_tables(name):
 
 
 @settings(max_examples=200)
-@given(st.integers(0, len(CLEAN)), st.integers(0, 8), st.binary(max_size=3) | st.sampled_from([b"[", b'"', b"e9", b"-"]))
+@given(
+    st.integers(0, len(CLEAN)), st.integers(0, 8), st.binary(max_size=3) | st.sampled_from([b"[", b'"', b"e9", b"-"])
+)
 def test_any_damage_gives_a_scenario_or_a_refusal(place, removed, inserted):
     data = CLEAN.encode()
     try:

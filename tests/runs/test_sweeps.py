@@ -6,7 +6,7 @@ import pytest
 import engine
 from engine import InputError, Mushroom, Scenario, Stop, Stopped, read_file, resume, run_scenario, run_sweep
 
-BASE = Scenario(particles=2000, t_max=1000, seed=5)
+BASE = Scenario(particles=2000, t_max=1000, seed=5, default_hole=True)
 
 
 def test_each_row_is_theory_and_a_run_of_its_exact_table():
@@ -48,8 +48,8 @@ def test_a_stopped_sweep_resumes_and_extends_to_the_uninterrupted_result(tmp_pat
 
 def test_only_the_default_hole_shrinks_with_its_wall():
     box, vary = BASE.replace(stem="rectangular"), {"length": "0.25:0.25:1"}
-    assert run_sweep(box, vary, default_hole=True).table_at(0).holes == ((0.15, 0.25),)
-    assert "overruns" in run_sweep(box, vary).to_frame().error[0]
+    assert run_sweep(box, vary).table_at(0).holes == ((0.15, 0.25),)
+    assert "overruns" in run_sweep(box.replace(holes=[(0.3, 0.5)]), vary).to_frame().error[0]
 
 
 def test_a_closed_table_has_no_tail_constant():
