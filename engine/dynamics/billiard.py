@@ -106,14 +106,22 @@ class Billiard:
             start, collisions = path[-1], collisions - (len(path) - 1)
             yield path
 
-    def advance(self, states: np.ndarray, fates: np.ndarray, until: float, stop: Stop) -> int:
-        """Bring the flying particles to their last collisions before `until`, in place. Returns the flights traced."""
+    def advance(self, states: np.ndarray, fates: np.ndarray, until: float, stop: Stop, budget: float = math.inf) -> int:
+        """Bring the flying particles to their last collisions before `until`, in place.
+
+        Returns the number of flights traced. If that exceeds `budget`, the work may be unfinished.
+        """
         row = flights = 0
-        while row < len(states):
+        while row < len(states) and flights <= budget:
             stop.check()
             row, left = tracer.follow_all(self.boundary, self.holes, states, fates, row, until, SLICE)
             flights += SLICE - left
         return flights
+
+
+def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:
+    """After `advance`: when each particle escaped, inf if it is still flying, and nan if it is lost."""
+    return np.select([fates == tracer.FLYING, fates == tracer.LOST], [np.inf, np.nan], states[:, T])
 
 
 def slices(count: int, stop: Stop) -> Iterator[slice]:

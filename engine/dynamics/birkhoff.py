@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.dynamics.arguments import Range, centres, count_within, generator, parse_range, parse_shape, parse_stop
+from engine.arguments import count_within, parse_stop
+from engine.dynamics.arguments import Range, centres, generator, parse_range, parse_shape
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.starts import chaotic_starts, in_island
 from engine.stop import Stop

@@ -5,20 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.dynamics.arguments import count_within, generator, parse_stop
-from engine.dynamics.billiard import Billiard, billiard_of
+from engine.arguments import count_within, parse_stop
+from engine.dynamics.arguments import generator
+from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING, LOST, VX, VY, T, X, Y
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
 PARTICLES_MAX = 20_000
+PICKED_MAX = 1000
 FRAMES = 300
 FIRST_STEP = 0.04  # about one radius a second at 24 frames a second
-_FLIGHTS = 6_000_000  # the whole cloud's budget, which ends the film of a table that drains slowly or never
 _FRAMES_A_PARTICLE = 190  # the most on average, which bounds the data that a page has to send
-_FEW = 0.005  # once only this share is left, the film runs for at most `_CODA` times as long
-_CODA = 8
+_CLOUD_FLIGHTS = 6_000_000  # the budget that ends the film of a table that drains slowly or never
+_CROWD_FLIGHTS = 16_000_000  # the budget of the search for long-lived starts
+_FLIGHTS_A_START = 8  # what drawing a start costs
+_BATCH = 4096
+# Once only the share _FEW is left, the film runs _CODA times as long. Exponential decay would leave _FEW ** _CODA.
+_FEW, _CODA = 0.005, 3
+_LAST = 3  # the film ends early rather than show fewer particles than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +33,8 @@ class Ensemble:
 
     A particle keeps its column, and the longest-lived come first. `z` and `sin_theta` are the starts, so
     `trace_orbit(table, z[0], sin_theta[0])` is the last survivor's orbit. `escape_time` is inf for those that outlast
-    the film. `alive / alive[0]` estimates P_e(t). `lost` counts particles that left through a wall and are not shown.
+    the film. `picked` marks the particles that were added as the longest-lived of a `crowd` of further starts, so only
+    the others estimate P_e(t). `lost` counts particles that left through a wall and are not shown.
     """
 
     t: np.ndarray
@@ -37,22 +44,34 @@ class Ensemble:
     z: np.ndarray
     sin_theta: np.ndarray
     escape_time: np.ndarray
+    picked: np.ndarray
+    crowd: int
     lost: int
 
 
-def release_ensemble(table: Mushroom, *, particles: int = 2000, seed: int = 0, stop: Stop | None = None) -> Ensemble:
+def release_ensemble(
+    table: Mushroom, *, particles: int = 2000, picked: int = 30, seed: int = 0, stop: Stop | None = None
+) -> Ensemble:
     """Release particles uniformly in (z, sin θ) outside the island, and film them as they drain.
 
+    So few particles rarely include a sticky one, so the `picked` longest-lived of a far larger uniform crowd join them.
+    Nothing but their escape time chooses these. Where the tail takes over above about P_e = 10⁻⁴, they shadow MUPOs or
+    bounce in the stem. Where it is fainter some are ordinary lucky orbits, and on a MUPO-free table all are.
+
     There are up to 300 frames, meant for 24 a second, and ever further apart in time. The film ends while the last few
-    particles are still there. They are not picked, but on a sticky table they mostly shadow MUPOs or bouncing balls.
-    A table that drains slowly or never gets fewer frames, and its film ends with many particles left.
+    are still there. A table that drains slowly or never gets none picked, and its film ends with many particles left.
     """
-    billiard, stop = billiard_of(check_table(table)), parse_stop(stop)
-    z, sin_theta = chaotic_starts(table, count_within(particles, "particles", 1, PARTICLES_MAX), generator(seed))
-    escape_time, end = _drain(billiard, billiard.states(z, sin_theta), stop)
-    lost = np.count_nonzero(np.isnan(escape_time))
-    order = np.argsort(-escape_time, kind="stable")[: len(z) - lost]
-    z, sin_theta, escape_time = z[order], sin_theta[order], escape_time[order]
+    billiard, stop, random = billiard_of(check_table(table)), parse_stop(stop), generator(seed)
+    particles = count_within(particles, "particles", 1, PARTICLES_MAX)
+    picked = count_within(picked, "picked", 0, PICKED_MAX)
+    cloud = chaotic_starts(table, particles, random)
+    times, end, drained = _drain(billiard, billiard.states(*cloud), stop)
+    extra, crowd, lost = _longest_lived(table, picked if drained else 0, end, random, stop)
+    lost_in_cloud = int(np.isnan(times).sum())
+    everyone = np.hstack([np.array([*cloud, times]), extra])
+    order = np.argsort(-everyone[2], kind="stable")[: everyone.shape[1] - lost_in_cloud]
+    z, sin_theta, escape_time = everyone[:, order]
+    end = min(end, 0.99 * escape_time[:_LAST].min(initial=np.inf))
 
     for frames in range(FRAMES, 1, -10):
         t = _frame_times(end, frames)
@@ -67,22 +86,40 @@ def release_ensemble(table: Mushroom, *, particles: int = 2000, seed: int = 0, s
         billiard.advance(shown, fates[:count], now, stop)
         x[frame, :count] = shown[:, X] + (now - shown[:, T]) * shown[:, VX]
         y[frame, :count] = shown[:, Y] + (now - shown[:, T]) * shown[:, VY]
-    return Ensemble(t, alive, x, y, z, sin_theta, np.where(escape_time > end, np.inf, escape_time), int(lost))
+    escape_time = np.where(escape_time > end, np.inf, escape_time)
+    return Ensemble(t, alive, x, y, z, sin_theta, escape_time, order >= particles, crowd, lost + lost_in_cloud)
 
 
-def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarray, float]:
-    """Each particle's escape time (inf if none was seen, nan if lost), and the time at which the film ends."""
+def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarray, float, bool]:
+    """Each particle's escape time, how long they were followed, and whether the cloud has drained by then."""
     fates = np.full(len(states), FLYING, np.uint8)
     now, end, flights = 1e-4, limits.TIME_MAX, 0
-    while now < end and flights < _FLIGHTS:
+    while now < end and flights < _CLOUD_FLIGHTS:
         now = min(1.15 * now, end)
         flights += billiard.advance(states, fates, now, stop)
-        left = np.count_nonzero(fates == FLYING)
-        if left == 0:
-            now = end = 0.99 * float(states[:, T].max())
-        elif left <= _FEW * len(states):
+        if np.count_nonzero(fates == FLYING) <= _FEW * len(states):
             end = min(end, _CODA * now)
-    return np.select([fates == FLYING, fates == LOST], [np.inf, np.nan], states[:, T]), now
+    return times_of_escape(states, fates), now, end < limits.TIME_MAX
+
+
+def _longest_lived(
+    table: Mushroom, count: int, until: float, random: np.random.Generator, stop: Stop
+) -> tuple[np.ndarray, int, int]:
+    """The rows z, sin θ and escape time of a crowd's `count` longest-lived starts, its size, and its number lost.
+
+    The crowd grows until that many outlast `until`, or the budget is spent.
+    """
+    billiard, best, crowd, lost, flights = billiard_of(table), np.empty((3, 0)), 0, 0, 0
+    while np.isinf(best[2]).sum() < count:
+        starts, fates = chaotic_starts(table, _BATCH, random), np.full(_BATCH, FLYING, np.uint8)
+        states = billiard.states(*starts)
+        flights += billiard.advance(states, fates, until, stop, _CROWD_FLIGHTS - flights) + _FLIGHTS_A_START * _BATCH
+        if flights > _CROWD_FLIGHTS:
+            break
+        best = np.hstack([best, np.array([*starts, times_of_escape(states, fates)])[:, fates != LOST]])
+        best = best[:, np.argsort(-best[2], kind="stable")[:count]]
+        crowd, lost = crowd + _BATCH, lost + int(np.count_nonzero(fates == LOST))
+    return best, crowd, lost
 
 
 def _frame_times(end: float, frames: int) -> np.ndarray:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.dynamics.arguments import count_within, generator, number_within, parse_pair, parse_start, parse_stop
+from engine.arguments import count_within, number_within, parse_pair, parse_stop
+from engine.dynamics.arguments import generator, parse_start
 from engine.dynamics.billiard import STEP, Billiard, billiard_of
 from engine.dynamics.orbits import COLLISIONS_MAX
 from engine.dynamics.starts import chaotic_starts, in_island

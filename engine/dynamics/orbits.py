@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import limits
-from engine.dynamics.arguments import count_within, number_within, parse_start, parse_stop
-from engine.dynamics.billiard import billiard_of, slices
+from engine.arguments import count_within, number_within, parse_stop
+from engine.dynamics.arguments import parse_start
+from engine.dynamics.billiard import billiard_of, slices, times_of_escape
 from engine.dynamics.starts import in_island
 from engine.dynamics.unfolding import unfold
 from engine.errors import InputError
@@ -87,5 +88,5 @@ def escape_times(
     states, fates = states[chaotic], np.full(np.count_nonzero(chaotic), FLYING, np.uint8)
     billiard.advance(states, fates, t_max, parse_stop(stop))
     times = np.full(along.size, np.inf)
-    times[chaotic] = np.select([fates == ESCAPED, fates == LOST], [states[:, T], np.nan], np.inf)
+    times[chaotic] = times_of_escape(states, fates)
     return times.reshape(along.shape)

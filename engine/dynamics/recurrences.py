@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaincinv
 
-from engine.dynamics.arguments import generator, parse_stop
+from engine.arguments import parse_stop
+from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import SLICE, STEP, billiard_of
 from engine.dynamics.starts import mouth_corner
 from engine.kernels.mouth import follow_to_mouth
@@ -20,6 +21,7 @@ from engine.theory.mupos import find_mupos
 _A_DECADE = 10
 _TIMES = 10 ** (np.arange(-2 * _A_DECADE, 7 * _A_DECADE + 1) / _A_DECADE)
 _BATCH = 8192
+_TRUSTED = 1000  # fewer recurrences miss the long ones, and their scatter says nothing of the error
 _ENOUGH = 30  # recurrences beyond the end of the decade over which the slope is measured
 
 
@@ -37,10 +39,11 @@ class Recurrences:
     """`share` is the part of the `count` recurrence times that exceed `t`, with a 95% interval from `low` to `high`.
 
     The arrays end where no recurrence is longer, so they suit log axes. `mean` ± `mean_error` (one standard error, nan
-    until there are two recurrences) is to be held against `kac_mean` = πV/(2ρ), from Kac's lemma. `measured_slope` is
-    over the last well-sampled decade, or None if there is none beyond the mean. `expected_slope` is theory's asymptote
-    as t → ∞, which the data may not have reached, or None if the times are bounded. `slope_reason` says so in a
-    sentence. `lost` counts particles that left through a wall.
+    until there are 1000 recurrences) is to be held against `kac_mean` = πV/(2ρ), from Kac's lemma. Long recurrences
+    that have not been seen yet pull the mean down, by several errors at first if ρ is tiny. `measured_slope` is over
+    the last well-sampled decade, or None if there is none beyond the mean. `expected_slope` is theory's asymptote as
+    t → ∞, which the data may not have reached, or None if the times are bounded. `slope_reason` says so in a sentence.
+    `lost` counts particles that left through a wall.
     """
 
     t: np.ndarray
@@ -108,7 +111,7 @@ def _statistics(table: Mushroom, random: np.random.Generator, stop: Stop) -> Ite
             high=np.where(seen < count, betaincinv(seen + 1, np.maximum(count - seen, 1), 0.975), 1.0),
             count=count,
             mean=mean,
-            mean_error=math.sqrt(max(squares / count - mean**2, 0) / (count - 1)) if count > 1 else math.nan,
+            mean_error=math.sqrt(max(squares / count - mean**2, 0) / (count - 1)) if count >= _TRUSTED else math.nan,
             kac_mean=kac_mean,
             measured_slope=_last_slope(longer, mean),
             expected_slope=expected_slope,
@@ -128,9 +131,8 @@ def _last_slope(longer: np.ndarray, mean: float) -> Slope | None:
 
 def _asymptote(table: Mushroom) -> tuple[int | None, str]:
     """Where the survival falls as t⁻ᵏ, the share of longer recurrences falls as t⁻ᵏ⁻¹."""
-    causes = ["the hat's MUPOs"] * bool(find_mupos(table)) + ["the stem's bouncing balls"] * (
-        table.stem != "triangular"
-    )
+    present = {"the hat's MUPOs": find_mupos(table), "the stem's bouncing balls": table.stem == "rectangular"}
+    causes = [cause for cause, found in present.items() if found]
     if causes:
         return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}."
     if table.rho.fraction == 1:

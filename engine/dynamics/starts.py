@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.dynamics.arguments import number_within
+from engine.arguments import number_within
 from engine.dynamics.billiard import billiard_of
 from engine.errors import InputError
 from engine.exact import parse_number
@@ -53,7 +53,7 @@ def in_island(table: Mushroom, states: np.ndarray) -> np.ndarray:
 
 def chaotic_starts(table: Mushroom, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """The (z, sin θ) of starts that are uniform outside the island."""
-    billiard, size = billiard_of(table), max(count, 4096)
+    billiard, size = billiard_of(table), max(count // 2, 2048)
     found = np.empty((2, 0))
     while found.shape[1] < count:
         starts = np.array([random.uniform(0, table.perimeter, size), random.uniform(-1, 1, size)])

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from engine import limits
-from engine.dynamics.arguments import Range, centres, count_within, number_within, parse_range, parse_shape, parse_stop
+from engine.arguments import count_within, number_within, parse_stop
+from engine.dynamics.arguments import Range, centres, parse_range, parse_shape
 from engine.dynamics.billiard import SLICE, Billiard, billiard_of, piece_named
 from engine.dynamics.starts import mouth_corner
 from engine.errors import InputError

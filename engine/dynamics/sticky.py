@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import mpmath
 import numpy as np
 
-from engine.dynamics.arguments import Range, count_within, parse_range, parse_shape, parse_stop
+from engine.arguments import count_within, parse_stop
+from engine.dynamics.arguments import Range, parse_range, parse_shape
 from engine.kernels.sticky import Hat, paint_row
 from engine.messages import parse_choice
 from engine.stop import Stop

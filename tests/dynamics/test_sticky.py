@@ -156,7 +156,7 @@ def test_the_island_is_nan_and_ranges_may_fall():
     image = sticky_image(FIG5, 50, shape=(20, 30), **window)
     flipped = sticky_image(FIG5, 50, shape=(20, 30), **{name: span[::-1] for name, span in window.items()})
     np.testing.assert_array_equal(flipped.stay, image.stay[::-1, ::-1])
-    assert (np.isnan(image.stay).T == (np.linspace(0.5, 1.5, 21)[:-1] > math.asin(0.815))).all()
+    assert ((np.linspace(0.5, 1.5, 21)[:-1] > math.asin(0.815)) == np.isnan(image.stay).T).all()
 
 
 @pytest.mark.parametrize("table", LIMIT_TABLES[::4], ids=table_id)
