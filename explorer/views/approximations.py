@@ -16,7 +16,6 @@ _ISLAND_OFFER = Offer(
 )
 _EXPORTED = ("p", "q", "quality", "is_convergent", "is_mupo", "k_bound")
 _POINTS = ("p", "q", "quality", "y")
-_BOUND_REACH = 4  # K(q, q) soars at small q, and is drawn up to this multiple of K
 
 
 class ApproximationsView(View):
@@ -46,7 +45,7 @@ class ApproximationsView(View):
         }
         dots = {name: plot.scatter("q", "y", source=self._points[name], **look) for name, look in looks.items()}
         items = {"convergent": dots["convergent"], "intermediate": dots["intermediate"], "MUPO": dots["mupo"]}
-        style.add_legend(plot, items | {"K": limit, "K(q, q)": bound})
+        self._legend = style.add_legend(plot, items | {"K": limit, "K(q, q)": bound})
         named = [dots[name] for name in ("border", "intermediate", "convergent")]
         plot.add_tools(
             HoverTool(renderers=named, tooltips="@p{0}/@q{0}: @quality{%.4g}", formatters={"@quality": "printf"})
@@ -72,16 +71,20 @@ class ApproximationsView(View):
 
     def _draw(self, found: Any) -> None:
         self.found, border = found, found.quality <= 0
-        heights = np.append(found.quality[~border], found.k_limit)
-        low, high = heights.min() / (5 if border.any() else 2.5), heights.max() * 2
+        # A fraction with ψ = απp/q ≥ π/2 is no orbit at all.
+        orbit = (2 * float(self.state.table.alpha) * found.p < found.q) & ~border
+        heights = np.append(found.quality[orbit], found.k_limit)
+        low, high = heights.min() / (5 if border.any() else 1.6), heights.max() * 1.4
         # A log axis has no 0, so an orbit on the border is drawn at its foot.
         y = np.where(border, low * (high / low) ** 0.05, found.quality)
         kinds = {"intermediate": ~found.is_convergent, "convergent": found.is_convergent, "mupo": found.is_mupo}
-        for name, rows in ({name: rows & ~border for name, rows in kinds.items()} | {"border": border}).items():
+        for name, rows in ({name: rows & orbit for name, rows in kinds.items()} | {"border": border}).items():
             self._points[name].data = columns(p=found.p[rows], q=found.q[rows], quality=found.quality[rows], y=y[rows])
         self._limit.data = columns(k=[found.k_limit], floor=[low])
-        near = found.k_bound < _BOUND_REACH * found.k_limit
+        near = found.k_bound < high
         self._bound.data = columns(q=found.q[near], k=found.k_bound[near])
+        for item in self._legend.items:
+            item.visible = any(map(len, item.renderers[0].data_source.data.values()))
         last_q = found.q.max() if border.any() else self.state.max_q
         self.plots[0].x_range.update(start=0.7, end=max(last_q, 10) * 1.5)
         self.plots[0].y_range.update(start=low, end=high)

@@ -1,5 +1,6 @@
 """The tail's constants over all ρ."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from bokeh.plotting import figure
 
 from engine import Mushroom, limits, tail_constants, tail_landscape
 from explorer import style
-from explorer.notation import shortest_between
+from explorer.notation import number, shortest_between
 from explorer.style import columns
 from explorer.view import Offer, Window, ZoomableView
 
@@ -18,9 +19,8 @@ _HOLE_OFFER = Offer(
     "With no hole nothing escapes, so there is no tail and C is undefined.", "Add a hole", {"holes": None}
 )
 _RHO_MIN, _RHO_MAX = float(limits.RHO_MIN), float(limits.RHO_MAX)
+_BOUND = ", lower bound"
 _LOOKS = {"c_hat": ("C hat", style.MUPO), "c_stem": ("C stem", style.CATEGORIES[0])}
-_TINY = 1e-30  # stands for zero, which a log axis can't take
-_DEEP_SHARE = 0.03  # of the curve, which may fall below the axis: C_hat goes all the way to 0
 
 
 def _any_rho(table: Mushroom) -> Mushroom:
@@ -36,19 +36,20 @@ class LandscapeView(ZoomableView):
     window_setting = "landscape_zoom"
     landscape: Any = None
     tail: Any = None
+    _divisor = 1.0
 
     def whole(self) -> Window:
         return (0, 1)
 
     def build(self) -> list[figure]:
-        spans = {"x_range": Range1d(), "y_range": Range1d(1e-4, 1)}
-        plot = style.make_figure(self.slug, r"\rho", "C", y_axis_type="log", **spans)
+        spans = {"x_range": Range1d(), "y_range": Range1d()}
+        plot = style.make_figure(self.slug, r"\rho", "C", **spans)
         self._curves = ColumnDataSource(columns(rho=[], c_hat=[], c_stem=[]), name="landscape-curves")
         self._here = ColumnDataSource(columns(rho=[], c_hat=[], c_stem=[]), name="landscape-here")
         self._now = ColumnDataSource(columns(x=[]), name="landscape-rho")
-        plot.varea("rho", _TINY, "c_hat", source=self._curves, fill_color=style.MUPO, fill_alpha=0.18)
+        plot.varea("rho", 0, "c_hat", source=self._curves, fill_color=style.MUPO, fill_alpha=0.3)
         lines = {
-            words: plot.line("rho", name, source=self._curves, line_color=color, line_width=1.6, line_join="round")
+            words: plot.line("rho", name, source=self._curves, line_color=color, line_width=1.3, line_join="round")
             for name, (words, color) in _LOOKS.items()
         }
         plot.vspan(x="x", source=self._now, line_color=style.INK, line_width=1.5)
@@ -85,21 +86,25 @@ class LandscapeView(ZoomableView):
         self.compute(self._mark, tail_constants, table)
 
     def _draw(self, landscape: Any) -> None:
-        table, self.landscape = self.state.table, landscape
-        curves = {name: getattr(landscape, name) for name in _LOOKS}
-        self._curves.data = columns(rho=landscape.rho, **{name: np.maximum(c, _TINY) for name, c in curves.items()})
-        drawn = [c[c > 0] for c in curves.values() if c.any()] or [np.ones(1)]
-        low, high = min(np.quantile(c, _DEEP_SHARE) for c in drawn), max(c.max() for c in drawn)
-        margin = max((high / low) ** 0.08, 1.2)
-        self.plots[0].y_range.update(start=low / margin, end=high * margin)
-        bounded = {"c_hat": float(table.alpha) > 0.5, "c_stem": landscape.c_is_lower_bound}
-        for item, (name, (words, _)) in zip(self._legend.items, _LOOKS.items(), strict=True):
-            item.update(label=value(words + ", lower bound" * bounded[name]), visible=bool(curves[name].any()))
+        self.landscape, hat, stem = landscape, landscape.c_hat.max(), landscape.c_stem.max()
+        # In a long stem, or in a close zoom, C_stem would flatten C_hat's teeth.
+        decades = max(0, math.floor(math.log10(3 * stem / hat))) if hat and stem > 4 * hat else 0
+        self._divisor = 10.0**decades
+        self._curves.data = columns(rho=landscape.rho, c_hat=landscape.c_hat, c_stem=landscape.c_stem / self._divisor)
+        top = max(hat, stem / self._divisor) or 1
+        self.plots[0].y_range.update(start=-0.03 * top, end=1.06 * top)
+        hat_item, stem_item = self._legend.items
+        hat_item.label = value("C hat" + _BOUND * (float(self.state.table.alpha) > 0.5))
+        shrunk = f" ÷ {number(self._divisor)}" * (decades > 0)
+        stem_item.update(label=value("C stem" + shrunk + _BOUND * landscape.c_is_lower_bound), visible=bool(stem))
+        self._mark(self.tail)
 
     def _mark(self, tail: Any) -> None:
+        """The exact values at this ρ."""
         self.tail = tail
-        here = {name: [getattr(tail, name) or np.nan] for name in _LOOKS}
-        self._here.data = columns(rho=[float(self.state.table.rho)], **here)
+        if tail and self.landscape:
+            stem = tail.c_stem / self._divisor or math.nan
+            self._here.data = columns(rho=[float(self.state.table.rho)], c_hat=[tail.c_hat], c_stem=[stem])
 
     def _tapped(self, event: Tap) -> None:
         low, high = self.window()

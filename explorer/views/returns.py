@@ -15,7 +15,7 @@ from explorer.bouncing import stem_offer
 from explorer.style import columns
 from explorer.view import View
 
-_BALLS, _BALLS_A_BRANCH = 48, 3
+_BALLS, _BALLS_A_BRANCH = 30, 3
 _BRANCHES_MAX = 3
 _THETA = 1e-3  # times ρ: a ball crosses the hat about 1/ρ times, and its angle must stay small beside that
 
