@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from engine.simulation.tally import Tally
+from engine.simulation.unseen import unseen_share
 
 _TAIL = 0.025  # each side of a 95% interval
 _FEW = 10  # survivors, below which a standard error says little
@@ -46,12 +47,31 @@ def counted_points(tally: Tally) -> Points:
     return Points(alive / total, variance, np.zeros_like(alive), stderr, low, high, alive < _FEW)
 
 
-def weighted_points(tally: Tally) -> Points:
+def weighted_points(t: np.ndarray, tally: Tally) -> Points:
+    """The ratio of the surviving weight to all weight, with the interval of a weighted count of rare events."""
     total = tally.weights[0]
-    share = np.array([weight / total for weight in tally.weights[1:]])
+    share, heaviest = (np.array([weight / total for weight in row[1:]]) for row in (tally.weights, tally.heaviest))
     squares = np.array([square / total**2 for square in tally.squares])
-    heaviest = np.array([weight / total for weight in tally.heaviest[1:]])
     variance = np.maximum(squares[1:] * (1 - 2 * share) + share**2 * squares[0], 0)
-    stderr = np.sqrt(variance)
-    low, high = np.maximum(share - 2 * stderr, 0), np.minimum(share + 2 * stderr, 1)
-    return Points(share, variance, 0 * share, stderr, low, high, heaviest**2 * _FEW >= variance)
+    unseen = unseen_share(t, share, np.array(tally.counts, float))
+
+    # As with counts, it is the rarer of surviving and escaping that is skewed.
+    is_early, plain_weight = share > 0.5, 1 / tally.counts[0]
+    rarer = np.where(is_early, 1 - share, share)
+    is_seen = (rarer > 0) & (variance > 0)
+    typical = np.divide(variance, rarer, out=np.full(len(t), plain_weight), where=is_seen)
+    typical = np.where(is_early, typical, typical[np.maximum.accumulate(np.arange(len(t)) * is_seen)])
+    least = _gamma_quantile(rarer, variance, _TAIL)
+    most = _gamma_quantile(rarer + typical + unseen, variance + typical**2 + unseen**2, 1 - _TAIL)
+    low, high = np.where(is_early, [1 - most, 1 - least], [least, most]).clip(0, 1)
+
+    stderr = np.hypot(np.where(is_seen, np.sqrt(variance), typical), unseen)
+    return Points(share, variance, unseen, stderr, low, high, _FEW * np.maximum(heaviest, 2 * unseen) >= share)
+
+
+def _gamma_quantile(mean: np.ndarray, variance: np.ndarray, level: float) -> np.ndarray:
+    """Of the gamma distribution with these moments. For equal weights that gives the exact Poisson interval."""
+    quantile, spread = mean.copy(), (mean > 0) & (variance > 0)
+    scale = variance[spread] / mean[spread]
+    quantile[spread] = scale * special.gammaincinv(mean[spread] / scale, level)
+    return quantile

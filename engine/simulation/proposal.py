@@ -26,11 +26,14 @@ class Proposal:
     def __init__(self, table: Mushroom, t_max: float) -> None:
         walls = {wall.name: wall for wall in table.walls}
         self._rho, self._corners = float(table.rho), (walls["left stem"].z_start, walls["right stem"].z_end)
-        hat, stem = (hat_strips(table, t_max), stem_strips(table, t_max)) if table.holes else (NO_STRIPS, NO_STRIPS)
-        groups = [_hat_patches(table, hat), _stem_patches(table, stem)]
-        rows = np.concatenate([group[0] for group in groups])
+        hat, ceiling = hat_strips(table, t_max) if table.holes else (NO_STRIPS, math.inf)
+        stem = stem_strips(table, t_max) if table.holes else NO_STRIPS
+        rows, aimed = map(np.concatenate, zip(_hat_patches(table, hat), _stem_patches(table, stem), strict=True))
+        is_open = _area(rows) > 0
+        rows, aimed = rows[is_open], aimed[is_open]
         area = _area(rows)
-        plain, aimed = area / area.sum(), np.concatenate([group[1] for group in groups])
+        plain = area / area.sum()
+        aimed = np.minimum(aimed, ceiling * area / (table.walls[0].z_end / 2))  # the arc's area is M/2 for each |ℓ|
         aimed = aimed / aimed.sum() if aimed.any() else plain
 
         self._cumulative = np.cumsum([PLAIN_SHARE * plain, (1 - PLAIN_SHARE) * aimed])

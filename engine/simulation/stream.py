@@ -9,16 +9,17 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from engine.dynamics.arguments import count_within
+from engine.arguments import count_within
 from engine.simulation.tally import Tally
 from engine.stop import Stop
 
 THREADS_MAX = 1024
 
-_FIRST_BATCH = 256
+_FIRST_BATCH = 32  # on the slowest tables one particle takes milliseconds
 _POLL_SECONDS = 0.01
 _BATCHES_PER_RUN = 40  # a timed run abandons the batches in flight at its end, so they must be a small part of it
 _MEMORY_SECONDS = 2.0
+_BATCHES_AT_ONCE = 16  # more threads get longer batches, since one thread has to merge them all
 
 Submit = Callable[[int, int], Future[Tally]]
 
@@ -38,6 +39,10 @@ def parse_threads(threads: object) -> int:
     """The number of threads, where None means one for each core that this process may use."""
     if threads is not None:
         return count_within(threads, "threads", 1, THREADS_MAX)
+    return _cores()
+
+
+def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -80,7 +85,7 @@ def batches(
 
 
 class _Sizer:
-    """Batch sizes that grow from a few hundred particles until a batch takes the given time."""
+    """Batch sizes that grow from a few particles until a batch takes the given time."""
 
     def __init__(self, seconds: float, threads: int) -> None:
         self._seconds, self._threads = seconds, threads
@@ -93,7 +98,7 @@ class _Sizer:
         kept = math.exp((before - self._clock) / _MEMORY_SECONDS)
         self._particles = self._particles * kept + particles
         self._elapsed = self._elapsed * kept + self._clock - before
-        fitting = self._particles / max(self._elapsed, 1e-6) * self._seconds / self._threads
+        fitting = self._particles / max(self._elapsed, 1e-6) * self._seconds / min(self._threads, _BATCHES_AT_ONCE)
         self._size = max(1, int(min(fitting, 16 * max(particles, _FIRST_BATCH))))
 
     def next_size(self, left: int) -> int:

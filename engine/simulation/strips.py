@@ -13,11 +13,13 @@ from engine.table import Mushroom
 from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 
-_FAMILIES_MAX = 500
+_FAMILIES_MAX = 3000
+_STRIPS_MAX = 15_000
 _SCAN = 1 << 15  # values of ψ at which to look for through-orbits
-_BORDER_SHARE = 0.25
-_FINEST = 2.0**-50  # of ρ: a few steps of a double
-_COSTLY_TIME = 1e4  # a through-orbit has no skip, so beyond this its cost outweighs that of a uniform start
+_LONG_PERIOD = 100  # from about here on, the scan misses some of them
+_CROWD_REACH = 0.25  # over its period: how far from a long through-orbit the longer ones lie
+_FAMILY_SHARE, _BORDER_SHARE, _CROWD_SHARE = 3, 1, 8
+_FINEST = 2.0**-50  # of |ℓ|: a few steps of a double
 
 
 class Strips(NamedTuple):
@@ -31,15 +33,27 @@ class Strips(NamedTuple):
 NO_STRIPS = Strips(np.empty(0), np.empty(0), np.empty(0))
 
 
-def hat_strips(table: Mushroom, t_max: float) -> Strips:
-    """Strips of |ℓ|: about each family of periodic orbits, and along the island's border."""
-    times, through = _tail_times(table, t_max), _through_orbits(table)
-    effort = np.minimum(_COSTLY_TIME / times, 1) ** 0.5 if through.size else np.ones(len(times))
-    families = _family_strips(np.concatenate([_mupos(table), through], axis=1), times, effort)
-    border = _border_strips(table, times)
-    border = border._replace(share=border.share * _BORDER_SHARE / (1 - _BORDER_SHARE))
-    low, high, share = map(np.concatenate, zip(families, border, strict=True))
-    return Strips(np.maximum(low, 0), np.minimum(high, float(table.rho)), _normalised(share))
+def hat_strips(table: Mushroom, t_max: float) -> tuple[Strips, float]:
+    """Strips of |ℓ|, about each family of periodic orbits and along the island's border, and a ceiling on the density.
+
+    Through-orbits can crowd towards a value of ℓ, with as many survivors in each octave of the period as in the last.
+    No list holds them all, so the whole crowd is one strip. Nothing else may then be sampled much more densely, or its
+    many light samples would give a small error to a curve that has yet to meet the crowd's few heavy ones.
+    """
+    start, rho, through = _tail_start(table, t_max), float(table.rho), _through_orbits(table)
+    families = np.concatenate([_mupos(table, t_max), through], axis=1)
+    period, psi, width = families
+    order = np.argsort(-period * (width * np.sin(psi)) ** 2, kind="stable")
+    leading, others = families[:, order[:_FAMILIES_MAX]], psi[order[_FAMILIES_MAX:]]
+    crowd = _crowd_strips(through)
+    groups = (
+        (_family_strips(leading, start, t_max), _FAMILY_SHARE),
+        (_border_strips(table, start, t_max, rho - np.cos(others).min(initial=1)), _BORDER_SHARE),
+        (crowd, _CROWD_SHARE),
+    )
+    low, high, share = np.concatenate([(*strips[:2], strips.share * part) for strips, part in groups], axis=1)
+    ceiling = 2 * _CROWD_SHARE / share.sum() / (crowd.high - crowd.low).sum() if crowd.low.size else math.inf
+    return Strips(np.maximum(low, 0), np.minimum(high, rho), _normalised(share)), ceiling
 
 
 def stem_strips(table: Mushroom, t_max: float) -> Strips:
@@ -48,18 +62,17 @@ def stem_strips(table: Mushroom, t_max: float) -> Strips:
         return NO_STRIPS
     stretches = np.diff([0, *np.ravel(table.holes), table.wall_length])[::2]
     longest = max(stretches.max(), table.wall_length / 1000)
-    return _from_zero(longest / 2 / t_max, min(4 * longest / _tail_times(table, t_max)[0], 1))
+    return _from_zero(longest / 2 / t_max, min(4 * longest / _tail_start(table, t_max), 1))
 
 
-def _tail_times(table: Mushroom, t_max: float) -> np.ndarray:
-    """Times an octave apart, from about where the tail starts to matter."""
-    rate = measures(table).escape_rate
-    return _octaves(min(max(1 / max(rate, 1 / t_max), 10), t_max / 4), t_max)
+def _tail_start(table: Mushroom, t_max: float) -> float:
+    """A time before which the uniform starts do well enough."""
+    return min(max(1 / measures(table).escape_rate, 10), t_max / 4)
 
 
-def _octaves(low: float, high: float) -> np.ndarray:
+def _octaves(low: float, high: float, most: int = _STRIPS_MAX) -> np.ndarray:
     low = min(low, high)
-    return np.geomspace(low, high, math.ceil(math.log2(high / low)) + 1)
+    return np.geomspace(low, high, min(math.ceil(math.log2(high / low)) + 1, most))
 
 
 def _from_zero(narrowest: float, widest: float) -> Strips:
@@ -71,37 +84,45 @@ def _normalised(share: np.ndarray) -> np.ndarray:
     return share / share.sum()
 
 
-def _border_strips(table: Mushroom, times: np.ndarray) -> Strips:
+def _border_strips(table: Mushroom, start: float, end: float, deepest_family: float) -> Strips:
     """Survivors lie about 1/t² from the border, and up to 1/t if a periodic orbit is just inside the island."""
     rho, opening = float(table.rho), table.walls[0].z_end
     if rho == 1:
         return NO_STRIPS
     scale = (1 - rho**2) * opening
-    narrowest = rho * max(scale * opening / (2 * times[-1] ** 2), _FINEST)
-    depth = _from_zero(narrowest, min(max(scale / times[0], 100 * (1 - rho) / times[0]), rho))
+    narrowest = rho * max(scale * opening / (2 * end**2), _FINEST)
+    depth = _from_zero(narrowest, min(max(scale / start, 100 * (1 - rho) / start, deepest_family), rho))
     return Strips(rho - depth.high, rho - depth.low, depth.share)
 
 
-def _family_strips(families: np.ndarray, times: np.ndarray, effort: np.ndarray) -> Strips:
+def _family_strips(families: np.ndarray, start: float, end: float) -> Strips:
     """An orbit drifts across its family's width w within the time t unless it is within w·sin²ψ/t of its |ℓ|.
 
     The variance is least when a strip's density goes as the root of the share of its starts that survive.
     """
-    period, psi, width = families
-    reach, filled = width * np.sin(psi) ** 2, period * width
-    leading = np.argsort(-reach * filled, kind="stable")[:_FAMILIES_MAX, None]
-    centre, half = np.cos(psi[leading]), reach[leading] / times
-    half = np.maximum(half, centre * _FINEST)
-    share = reach[leading] * np.sqrt(filled[leading]) * effort
+    period, psi, width = families[:, :, None]
+    times = _octaves(start, end, _STRIPS_MAX // max(len(period), 1))
+    centre, reach = np.cos(psi), width * np.sin(psi) ** 2
+    half = np.maximum(reach / times, centre * _FINEST)
+    share = np.broadcast_to(reach * np.sqrt(period * width), half.shape)
     return Strips((centre - half).ravel(), (centre + half).ravel(), _normalised(share.ravel()))
 
 
-def _mupos(table: Mushroom) -> np.ndarray:
-    """Three rows: the period, ψ and the width. Longer periods lie close enough to the border for its strips."""
+def _crowd_strips(through: np.ndarray) -> Strips:
+    """One even density over the surroundings of the long through-orbits."""
+    period, psi, _ = through[:, through[0] >= _LONG_PERIOD]
+    centre, half = np.cos(psi), _CROWD_REACH * np.sin(psi) / period
+    low, high = np.sort(centre - half), np.sort(centre + half)
+    low[1:] = np.maximum(low[1:], high[:-1])
+    return Strips(low, high, _normalised(high - low))
+
+
+def _mupos(table: Mushroom, t_max: float) -> np.ndarray:
+    """Three rows: the period, ψ and the width. The border's strips suffice for an orbit that has few laps in t_max."""
     if table.rho.fraction == 1:
         return np.empty((3, 0))
-    shortest = float(table.alpha) * math.pi / math.acos(float(table.rho))
-    mupos = find_mupos(table, math.ceil(2000 + 4 * shortest))
+    chords = t_max / (2 * math.sin(math.acos(float(table.rho))))
+    mupos = find_mupos(table, int(min(max(chords / 50, 2000), 10**6)))
     return np.array([(mupo.q, math.pi / 2 - mupo.theta, mupo.width) for mupo in mupos]).reshape(-1, 3).T
 
 

@@ -1,0 +1,111 @@
+"""The error bars are as large as the scatter between seeds, and say so when they can't be trusted."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from engine import Experiment, Mushroom, simulate_survival
+from engine.simulation.counter import Counter
+from engine.simulation.times import grid_of
+from tests.tables import REFERENCE, reference_table, tables
+
+SEEDS = range(100)
+
+
+def curve_of(escape_times, t_max=1e5):
+    experiment = Experiment(Mushroom(), t_max=t_max)
+    return experiment.curve(Counter(grid_of(t_max, experiment.times)).count(escape_times))
+
+
+def assert_honest(estimates, truth):
+    misses = np.array([(estimate.value - truth) / estimate.error for estimate in estimates])
+    assert abs(misses.mean()) < 0.4
+    assert 0.75 < misses.std() < 1.25
+
+
+@cache
+def tail_curves(name):
+    table = reference_table(name)
+    return [simulate_survival(table, method="tail", particles=10_000, seed=seed, threads=1) for seed in SEEDS]
+
+
+@pytest.mark.parametrize("survivors", [0, 1, 3, 50, 1000])
+def test_a_count_has_the_exact_binomial_interval(survivors):
+    curve = curve_of(np.where(np.arange(1000) < survivors, np.inf, 0.5))
+    exact = stats.binomtest(survivors, 1000).proportion_ci(0.95, "exact")
+    assert (curve.low[-1], curve.high[-1]) == pytest.approx(tuple(exact))
+    assert curve.uncertain[-1] == (survivors < 10)
+    assert curve.stderr[-1] > 0
+
+
+def test_lost_particles_are_counted_and_left_out():
+    curve = curve_of(np.array([np.nan, np.inf, 0.5]))
+    assert (curve.particles, curve.lost, curve.survival[-1]) == (3, 1, 0.5)
+
+
+def test_the_fitted_rate_of_an_exponential_has_an_honest_error():
+    curves = [curve_of(np.random.default_rng(seed).exponential(50, 5000)) for seed in SEEDS]
+    assert_honest([curve.fitted_rate for curve in curves], 0.02)
+    assert all(curve.measured_c is None for curve in curves)
+
+
+def test_the_constant_of_a_power_law_has_an_honest_error():
+    curves = [curve_of(3 / np.random.default_rng(seed).random(50_000)) for seed in SEEDS]
+    levels = [curve.measured_c for curve in curves if curve.measured_c]
+    assert len(levels) > 90
+    assert_honest(levels, 3)
+
+
+def test_there_is_no_fit_without_the_data_for_it():
+    uniform = np.random.default_rng(0).random(1_000_000)
+    assert curve_of(30 / np.sqrt(uniform)).measured_c is None  # falls as 1/t²
+    assert curve_of(3 / uniform[:30]).fitted_rate is None
+    assert curve_of(-50 * np.log(uniform), t_max=30).fitted_rate is None
+
+
+@pytest.mark.parametrize("name", ["fig10-right", "narrow-hat-box"])
+def test_the_tail_intervals_cover_the_reference(name):
+    row, curves = REFERENCE[name], tail_curves(name)
+    late = row["hat_survival"]["p"][-2:] + row["theory"]["c_stem"] / np.array([1e5, 1e6])
+    early = np.array(row["simulated"]["survivors"])[[0, 2]] / row["simulated"]["particles"]
+    at, truth = np.searchsorted(curves[0].t, [10, 100, 1e5, 1e6]), np.concatenate([early, late])
+    covered = np.array([(curve.low[at] <= truth) & (truth <= curve.high[at]) for curve in curves])
+    assert covered.mean(axis=0).min() >= 0.89
+    assert covered.mean() <= 0.985
+
+
+@pytest.mark.parametrize("name", ["fig10-right", "narrow-hat-box"])
+def test_no_point_of_the_crossover_is_precise_and_wrong(name):
+    truth = simulate_survival(reference_table(name), method="tail", particles=1_500_000, seed=1000)
+    curves = tail_curves(name)
+    misses = np.array([(curve.survival - truth.survival) / np.hypot(curve.stderr, truth.stderr) for curve in curves])
+    is_sure = ~np.array([curve.uncertain for curve in curves])
+    assert ((np.abs(misses) > 3) & is_sure).mean(axis=0).max() <= 0.05
+    assert 0.5 < is_sure.mean() < 1
+
+
+def test_the_tail_method_measures_c_with_an_honest_error():
+    theory = REFERENCE["narrow-hat-box"]["theory"]
+    levels = [curve.measured_c for curve in tail_curves("narrow-hat-box") if curve.measured_c]
+    assert len(levels) > 90
+    assert_honest(levels, theory["c_hat"] + theory["c_stem"])
+    assert sum(curve.measured_c is not None for curve in tail_curves("fig10-right")) == 0
+
+
+@pytest.mark.parametrize("method", ["uniform", "tail"])
+@given(table=tables(min_holes=1), particles=st.sampled_from([0, 1, 2, 30, 1000]), t_max=st.floats(1e-3, 3e3))
+def test_every_curve_lies_inside_its_interval(method, table, particles, t_max):
+    experiment = Experiment(table, method=method, t_max=t_max)
+    with np.errstate(divide="raise", invalid="raise", over="raise"):
+        curve = experiment.curve(experiment.simulate(0, particles))
+    survival = curve.survival[np.isfinite(curve.survival)]
+    assert ((curve.low >= 0) & (curve.low < curve.high) & (curve.high <= 1)).all()
+    if len(survival):
+        assert ((curve.low <= survival) & (survival <= curve.high) & (curve.stderr > 0)).all()
+        assert (np.diff(survival) <= 0).all()
+    else:
+        assert curve.uncertain.all()
