@@ -41,7 +41,7 @@ _RESULTS: dict[str, type] = {
 }
 _NO_RESULTS = dict.fromkeys(_RESULTS) | {"particles": 0, "lost": 0, "error": "not run yet"}
 _ERROR_MAX = 300
-_BYTES_PER_POINT, _BYTES_PER_TIME, _BYTES_PER_ENTRY = 800, 70, {"uniform": 12, "tail": 120}
+_BYTES_PER_POINT, _BYTES_PER_TIME, _BYTES_PER_ENTRY = 800, 70, {"uniform": 12, "tail": 130}
 
 
 @dataclass(frozen=True)
