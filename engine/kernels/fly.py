@@ -4,94 +4,95 @@ import math
 
 import numpy as np
 
-from engine.kernels.hat import cross_hat
+from engine.kernels.hat import cross_half_disc, cross_sector
 from engine.kernels.jit import kernel
-from engine.kernels.lanes import (
-    CLOCK, DONE, ESCAPE, INDEX, LANES, LONG, LOST, MOMENTUM, STAY, VX, VY, Hat, Stem, lane_range,
-)
-from engine.kernels.launch import SIN_THETA, Boundary, Z, draw, launch
+from engine.kernels.lanes import CLOCK, ESCAPED, FRESH, INDEX, LANES, LINE, LONG, MOMENTUM, STAY, VX, VY, Hat, Stem
+from engine.kernels.launch import draw, launch
+from engine.kernels.pack import lowest_bit
 from engine.kernels.skips import skip_hat, skip_wedge
-from engine.kernels.stems import cross_box, cross_wedge
+from engine.kernels.stems import cross_box, cross_wedge, time_to_hole
 
+PAUSED = -1.0
 _ROUNDS = 20_000  # in one call, so that Python gets to see a Ctrl-C
 
 
-@kernel(_nrt=False)
+@kernel(_nrt=False, no_cfunc_wrapper=True, no_rewrites=True)
 def fly(
     hat: Hat,
     stem: Stem,
-    boundary: Boundary,
+    sides: np.ndarray,
     holes: np.ndarray,
     t_max: float,
+    pause: float,
     starts: np.ndarray,
     seed: np.uint64,
     first: int,
     escapes: np.ndarray,
+    lines: np.ndarray,
     bank: np.ndarray,
     queue: np.ndarray,
-    waiting: np.ndarray,
-    active: int,
-    launched: int,
     stop: np.ndarray,
-) -> tuple[int, int]:
-    """Work on `escapes`, for the starts (z, sin θ) in two rows or, if there are none, for particles drawn from `seed`.
+    busy: int,
+    waiting: int,
+    launched: int,
+) -> tuple[int, int, int]:
+    """Fill `escapes`. The `starts` are lines in four rows, or (z, sin θ) in two, or with no rows drawn from `seed`.
 
-    Returns the new numbers of `active` lanes and `launched` particles. Call again with them until no lane is active.
+    A particle that leaves the stem with its clock past `pause` is PAUSED, and its line goes to `lines`.
+
+    Returns the `busy` lanes, those of them that are `waiting` for a skip or a new particle, and the number of particles
+    `launched`. Begin with (0, −1, 0), and call again with what is returned until no lane is busy or waiting.
     """
-    total = escapes.shape[0]
+    total, rows = escapes.shape[0], starts.shape[0]
     until = t_max + 2 - stem.bottom  # a line's clock is never further than this ahead of its particle
+    alarm = pause if pause < until else until
     for _ in range(_ROUNDS):
-        count = 0
-        for lane in lane_range(active):
-            waiting[np.uint64(count)] = lane
-            count += not abs(bank[STAY + lane]) < LONG
-
-        # From the top down, so that the lane which fills a gap has been seen to.
-        for place in range(count - 1, -1, -1):
-            lane = waiting[np.uint64(place)]
-            stay = bank[STAY + lane]
-            if abs(stay) < DONE:
-                if math.isnan(bank[CLOCK + lane]):
-                    bank[STAY + lane] = LOST
-                elif stay > 0:
-                    skip_hat(bank, lane, hat, until)
+        while waiting:
+            lane, bit = lowest_bit(waiting), waiting & -waiting
+            waiting ^= bit
+            if busy & bit:
+                clock, stay, index = bank[CLOCK + lane], bank[STAY + lane], np.uint64(np.int64(bank[INDEX + lane]))
+                if stay == ESCAPED:
+                    clock += time_to_hole(stem, bank[VX + lane], bank[VY + lane], bank[MOMENTUM + lane])
+                    escapes[index] = math.inf if clock > t_max else 0.0 if clock < 0 else clock
+                elif not clock < until:
+                    escapes[index] = clock + math.inf  # a lost particle's nan stays
+                elif stay == FRESH:
+                    escapes[index] = PAUSED
+                    for row in range(LINE):
+                        lines[row, index] = bank[row * LANES + lane]
                 else:
-                    skip_wedge(bank, lane, stem, holes)
-                continue
-
-            index = int(bank[INDEX + lane])
-            if index >= 0:
-                escape = bank[ESCAPE + lane]
-                escape = max(escape, 0.0) if escape <= t_max else math.inf
-                escapes[np.uint64(index)] = math.nan if stay == LOST or math.isnan(bank[CLOCK + lane]) else escape
-
+                    if stay == LONG:
+                        skip_hat(bank, lane, hat, until)
+                    elif stay == -LONG:
+                        skip_wedge(bank, lane, stem, holes)
+                    continue
             if launched == total:
-                active -= 1
-                for row in (VX, VY, MOMENTUM, CLOCK, STAY, ESCAPE, INDEX):
-                    bank[row + lane] = bank[row + np.uint64(active)]
+                busy &= ~bit
                 continue
-            slot = np.uint64(launched) % np.uint64(LANES)
-            if slot == 0:
-                size = min(LANES, total - launched)
-                if starts.shape[1] == 0:
-                    draw(queue, size, hat, boundary, seed, first + launched)
-                else:
-                    for start in lane_range(size):
-                        column = np.uint64(launched) + start
-                        queue[Z + start], queue[SIN_THETA + start] = starts[0, column], starts[1, column]
-                launch(queue, size, hat, boundary)
-            for row in (VX, VY, MOMENTUM, CLOCK, STAY):
-                bank[row + lane] = queue[row + slot]
-            bank[ESCAPE + lane], bank[INDEX + lane] = math.inf, launched
-            launched += 1
 
-        if active == 0 or stop[0]:
+            slot = launched & (LANES - 1)
+            if slot == 0:
+                if rows == 0:
+                    draw(queue, hat, sides, seed, first + launched)
+                for row in range(rows):
+                    for start in range(LANES if total - launched > LANES else total - launched):
+                        queue[row * LANES + start] = starts[row, np.uint64(launched + start)]
+                if rows < LINE:
+                    launch(queue, hat, sides)
+            for row in range(LINE + 1):
+                bank[row * LANES + lane] = queue[row * LANES + slot]
+            bank[INDEX + lane] = launched
+            busy, launched = busy | bit, launched + 1
+
+        if not busy or stop[0]:
             break
-        cross_hat(bank, active, hat)
-        for hole in range(holes.shape[0]):
-            last = hole == holes.shape[0] - 1
-            if stem.is_box:
-                cross_box(bank, active, stem, holes[hole, 0], holes[hole, 1], last, until)
-            else:
-                cross_wedge(bank, active, stem, holes[hole, 0], holes[hole, 1], last, until)
-    return active, launched
+        if hat.cosine == 0:
+            cross_half_disc(bank, busy, hat)
+        else:
+            cross_sector(bank, busy, hat)
+        if stem.sine == 0:
+            waiting = busy & cross_box(bank, busy, stem, holes, alarm)
+        else:
+            waiting = busy & cross_wedge(bank, busy, stem, holes, alarm)
+    return busy, waiting, launched

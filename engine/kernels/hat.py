@@ -1,7 +1,6 @@
 """A few collisions in the hat for every lane, without a branch.
 
-Each line is mirrored so that it runs anticlockwise. The arc then turns its direction by 2ψ, where cos ψ = |ℓ|. The left
-base wall, followed by one more mirroring, turns it back by the hat's opening.
+The arc keeps ℓ, and turns a line's direction by 2ψ, where cos ψ = ℓ.
 """
 
 import math
@@ -9,72 +8,106 @@ import math
 import numpy as np
 
 from engine.kernels.lanes import (
-    ASTRAY, CLOCK, HAT, LONG, LOST, MOMENTUM, STAY, STEM, VX, VY, Hat, inlined, lane_range, part,
+    ASTRAY,
+    CLOCK,
+    FRESH,
+    LANES,
+    MOMENTUM,
+    PACK_LANES,
+    STAY,
+    STEM,
+    VX,
+    VY,
+    Hat,
+    inlined,
+    part,
 )
+from engine.kernels.pack import WIDTH, Pack, copies, flipped, fma, least, load, most, only, sqrt, store, where
 
-_STEPS = 2
-_TANGENT = 1 - 2.0**-53  # the largest |ℓ| whose chords have a length
-# The base walls reach this far past the arc, so that no chord slips through the joint. That biases nothing, since the
-# two reflections commute.
-_OVERLAP = 1e-13
-
-
-@inlined
-def chord_of(momentum: float) -> tuple[float, float]:
-    """The (cos ψ, sin ψ) of a line."""
-    cos = min(abs(momentum), _TANGENT)
-    return cos, math.sqrt((1 - cos) * (1 + cos))
+_STEPS = 3
+_SECTOR_STEPS = 2
+TANGENT = 1 - 2.0**-53  # the largest |ℓ| whose chords have a length
+_LEAST_SIN = 2.0**-26
+# The walls reach this far past the arc, so that no chord slips through a joint. That biases nothing, since the two
+# reflections at a base wall's joint commute.
+OVERLAP = 1e-13
 
 
 @inlined
-def mouth_overlap(hat: Hat) -> float:
-    """Without base walls, it is the mouth that has to overlap the arc."""
-    return _OVERLAP if hat.rho == 1 else 0.0
+def _turned(x: Pack, y: Pack, cos: Pack, sin: Pack) -> tuple[Pack, Pack]:
+    return fma(x, cos, -(y * sin)), fma(x, sin, y * cos)
 
 
 @part
-def cross_hat(bank: np.ndarray, count: int, hat: Hat) -> None:
-    """Advance the lanes that are in the hat, and mark those whose line then enters the stem."""
-    # In a hat of half a disc or more, the arc always comes next after a base wall or the mouth.
-    wide = hat.cosine <= 0
-    wide_share, unbounded = (1.0, 0.0) if wide else (0.0, math.inf)
+def cross_half_disc(bank: np.ndarray, busy: int, hat: Hat) -> None:
+    """Unfolded across its base, a half disc is a whole one, and the mouth is a slit that a line enters either way."""
+    per_rho = 1 / hat.rho
+    for lane in range(0, LANES, WIDTH):
+        if not busy >> lane & PACK_LANES:
+            continue
+        vx, vy, momentum = load(bank, VX + lane), load(bank, VY + lane), load(bank, MOMENTUM + lane)
+        clock, stay = load(bank, CLOCK + lane), load(bank, STAY + lane)
+        sin = sqrt(most(fma(momentum, -momentum, 1.0), _LEAST_SIN**2))
+        x, y = fma(sin, vx, momentum * vy), fma(sin, vy, -(momentum * vx))  # the next point on the arc
+        at_corner = fma(abs(momentum), per_rho, -hat.overlap)
+        inside = stay >= FRESH
+        moves = inside & (abs(vy) <= at_corner) | (stay == FRESH)
+        for _ in range(_STEPS):
+            chord = only(moves, sin + sin)
+            vx, vy, clock = fma(x, -chord, vx), fma(y, -chord, vy), clock + chord
+            x, y = fma(vx, chord, x), fma(vy, chord, y)
+            moves = moves & (abs(vy) <= at_corner)
+        sheet = only(inside, -vy)
+        store(bank, VX + lane, vx)
+        store(bank, VY + lane, flipped(vy, sheet))
+        store(bank, MOMENTUM + lane, flipped(momentum, sheet))
+        store(bank, CLOCK + lane, clock)
+        store(bank, STAY + lane, where(moves, stay + 1.0, least(stay, STEM)))
+
+
+@part
+def cross_sector(bank: np.ndarray, busy: int, hat: Hat) -> None:
+    """Any other hat. Each line is mirrored so that it runs anticlockwise.
+
+    The left base wall, followed by one more mirroring, turns it back by the hat's opening. In a hat that is wider
+    than a half disc the arc always comes next after a base wall or the mouth, and a line can pass over the mouth.
+    """
+    wide, narrow = (1.0, 0.0) if hat.cosine < 0 else (0.0, 1.0)
     back_cos, back_sin = hat.cosine * hat.cosine - hat.sine * hat.sine, -2 * hat.sine * hat.cosine
-    per_rho, overlap = 1 / hat.rho, mouth_overlap(hat)
-    for lane in lane_range(count):
-        momentum, stay, clock = bank[MOMENTUM + lane], bank[STAY + lane], bank[CLOCK + lane]
-        side = math.copysign(1.0, momentum)
-        vx, vy = side * bank[VX + lane], bank[VY + lane]
-        unit = 1.5 - 0.5 * (vx * vx + vy * vy)  # one Newton step to unit speed
-        vx, vy = vx * unit, vy * unit
-        cos, sin = chord_of(momentum)
-        arc_cos, arc_sin, chord = 2 * cos * cos - 1, 2 * cos * sin, 2 * sin
-        then_cos, then_sin = (arc_cos, arc_sin) if wide else (1.0, 0.0)
-        base_cos, base_sin = then_cos * back_cos - then_sin * back_sin, then_cos * back_sin + then_sin * back_cos
-        at_rim, at_corner = cos - _OVERLAP, cos * per_rho - overlap
+    per_rho = 1 / hat.rho
+    for lane in range(0, LANES, WIDTH):
+        if not busy >> lane & PACK_LANES:
+            continue
+        vx, vy, momentum = load(bank, VX + lane), load(bank, VY + lane), load(bank, MOMENTUM + lane)
+        clock, stay = load(bank, CLOCK + lane), load(bank, STAY + lane)
+        unit = fma(fma(vx, vx, vy * vy), -0.5, 1.5)  # one Newton step to unit speed
+        vx, vy, cos = flipped(vx * unit, momentum), vy * unit, abs(momentum)
+        sin = sqrt(most(fma(cos, -cos, 1.0), _LEAST_SIN**2))
+        chord = sin + sin
+        arc_cos, arc_sin = fma(cos + cos, cos, -1.0), cos * chord
+        base_cos, base_sin = _turned(fma(arc_cos, wide, narrow), arc_sin * wide, back_cos, back_sin)
+        at_rim, at_corner = cos - OVERLAP, fma(cos, per_rho, -hat.overlap)
 
-        fresh = wide & (stay == HAT)
-        vx, vy = (vx * arc_cos - vy * arc_sin, vx * arc_sin + vy * arc_cos) if fresh else (vx, vy)
-        flown = chord if fresh else 0.0
-        lowest = 1.0
-        for step in range(_STEPS + 1):
-            # The line crosses the left radius at |ℓ|/(down + left) from the origin, the right one at |ℓ|/(left − down).
-            down, left = -hat.sine * vy, -hat.cosine * vx
-            enters = down > max(at_corner - left, wide_share * (left - at_corner))
-            if step == _STEPS:
+        fresh = stay == FRESH
+        moves, lowest = stay >= FRESH, copies(0.0)
+        for step in range(_SECTOR_STEPS + 1):
+            # The line crosses the left radius at |ℓ|/left from the origin, and the right one at |ℓ|/right.
+            across = -hat.cosine * vx
+            left, right = fma(vy, -hat.sine, across), fma(vy, hat.sine, across)
+            slit = left > at_corner
+            moves, base = moves & (~slit | (right >= at_corner + 2 * narrow)), (left > at_rim) & ~slit
+            if step == 0:
+                moves, base = moves | fresh, base & ~fresh | fresh & (left > at_rim + 2 * wide)
+            if step == _SECTOR_STEPS:
                 break
-            base = (down + left > at_rim) & (down + left <= at_corner + unbounded)
-            turn_cos, turn_sin = (base_cos, base_sin) if base else (arc_cos, arc_sin)
-            vx, vy = (vx, vy) if enters else (vx * turn_cos - vy * turn_sin, vx * turn_sin + vy * turn_cos)
-            side = -side if base & ~enters else side
-            on_arc = ~enters & (wide | ~base)
-            flown += chord if on_arc else 0.0
-            lowest = min(lowest, -cos * vx - sin * vy if on_arc else 1.0)
+            x, y = _turned(vx, vy, where(base, base_cos, arc_cos), where(base, base_sin, arc_sin))
+            vx, vy, momentum = where(moves, x, vx), where(moves, y, vy), flipped(momentum, only(moves & base, -0.0))
+            flown = only(moves, where(base, chord * wide, chord))
+            clock = clock + flown
+            lowest = least(lowest, only(flown > 0.0, fma(x, -cos, fma(y, -sin, ASTRAY - hat.cosine))))
 
-        after = STEM if enters else stay + (flown != 0)
-        after = after if lowest > hat.cosine - ASTRAY else LOST
-        moves = (stay >= HAT) & (stay < LONG)
-        bank[VX + lane] = side * vx if moves else bank[VX + lane]
-        bank[VY + lane] = vy if moves else bank[VY + lane]
-        bank[MOMENTUM + lane] = side * cos if moves else momentum
-        bank[CLOCK + lane] = clock + flown if moves else clock
-        bank[STAY + lane] = after if moves else stay
+        store(bank, VX + lane, flipped(vx, momentum))
+        store(bank, VY + lane, vy)
+        store(bank, MOMENTUM + lane, momentum)
+        store(bank, CLOCK + lane, where(lowest < 0.0, math.nan, clock))
+        store(bank, STAY + lane, where(moves, stay + 1.0, least(stay, STEM)))

@@ -3,30 +3,32 @@
 A particle is the line that it is on: its direction (VX, VY), its MOMENTUM ℓ = x·vy − y·vx about the origin, and the
 CLOCK time at which that line passes nearest to the origin. Collisions map lines to lines, so no position is kept.
 
-A bank is one flat array with a row for each field and a column, or lane, for each particle. Rows a fixed distance
-apart let the compiler see that they don't overlap, which it must before it vectorises a loop over the lanes.
+A bank is one flat array with a row for each field and a column, or lane, for each particle. A set of lanes is a whole
+number with one bit for each.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.kernels.jit import kernel
+from engine.kernels.pack import WIDTH
 
-LANES = 256
-_ROW = LANES + 8  # rows a power of two apart would compete for the same cache lines
-VX, VY, MOMENTUM, CLOCK, STAY, ESCAPE, INDEX, BANK_SIZE = (np.uint64(row * _ROW) for row in range(8))
+LANES = 64
+PACK_LANES = (1 << WIDTH) - 1
+VX, VY, MOMENTUM, CLOCK, STAY, INDEX, BANK_SIZE = range(0, 7 * LANES, LANES)
+LINE = 4  # the rows before STAY
 
-# STAY counts the rounds of the present stay: up from 0 in the hat, where 0 means before the arc, and down from −1 in
-# the stem. From LONG on, either way, the lane waits for a skip, or for a new particle if it is DONE or LOST.
-HAT, ARC, STEM = 0.0, 1.0, -1.0
-LONG, DONE, LOST = 24.0, 100.0, 200.0
+# STAY counts the rounds of the present stay: up in the hat, where FRESH is a line that cannot enter the stem yet, and
+# down in the stem. At LONG, either way, the lane gets a skip. The CLOCK of a lost particle is nan.
+FRESH, HAT, STEM = 0.0, 1.0, -1.0
+LONG, ESCAPED = 24.0, 100.0
 
 ASTRAY = 1e-6  # a particle that is this far outside the table is lost
 
 # Only kernels call these, and they allocate nothing, which spares much of their compile time.
-part = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-inlined = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True)
+part = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, no_rewrites=True)
+inlined = kernel(
+    cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, no_rewrites=True, forceinline=True
+)
 
 
 class Hat(NamedTuple):
@@ -36,19 +38,18 @@ class Hat(NamedTuple):
     opening: float
     sine: float
     cosine: float
+    overlap: float  # of the mouth and the arc, where no base wall lies between them
 
 
 class Stem(NamedTuple):
-    """The convex cell below the line between the mouth's corners (±half_width, top). Each side is `wall` long."""
+    """The convex cell below the line between the mouth's corners (±half_width, top).
+
+    Its right side is `wall` long and rises in the direction (sine, cosine), so sine is 0 for a rectangle.
+    """
 
     half_width: float
     top: float
     bottom: float
     wall: float
-    is_box: bool
-
-
-@inlined
-def lane_range(count: int) -> range:
-    """Unsigned lane numbers, which numba does not test for counting from the end."""
-    return range(np.uint64(count))
+    sine: float
+    cosine: float

@@ -1,6 +1,7 @@
 """The stem for every lane, without a branch. Both kinds are unfolded, so that the particle flies straight.
 
-A pass looks at one hole and notes the earliest escape. Only the pass for the last hole moves the particles.
+A particle that escapes is left on its last line, which leads to the hole. Both kernels return the lanes that need more
+than another round.
 """
 
 import math
@@ -8,105 +9,151 @@ import math
 import numpy as np
 
 from engine.kernels.lanes import (
-    ASTRAY, CLOCK, DONE, ESCAPE, HAT, LONG, LOST, MOMENTUM, STAY, VX, VY, Stem, inlined, lane_range, part,
+    ASTRAY,
+    CLOCK,
+    ESCAPED,
+    FRESH,
+    LANES,
+    LONG,
+    MOMENTUM,
+    PACK_LANES,
+    STAY,
+    VX,
+    VY,
+    Stem,
+    inlined,
+    part,
+)
+from engine.kernels.pack import (
+    WIDTH,
+    Pack,
+    bits,
+    ceil,
+    copies,
+    flipped,
+    fma,
+    least,
+    load,
+    most,
+    only,
+    rint,
+    store,
+    where,
 )
 
-_WEDGE_STEPS = 4
-_SLOWEST = 1e-100  # stands in for a component of the velocity that is 0
+_SLOWEST = 1e-100  # stands in for a divisor that is 0
 
 
 @inlined
-def _first_landing(first: float, spacing: float, per_spacing: float, low: float, high: float) -> float:
-    """The least j ≥ 0 with low ≤ first + j·spacing ≤ high, or inf."""
-    j = max(np.ceil((low - first) * per_spacing), 0.0)
-    return j if first + j * spacing <= high else math.inf
+def time_to_hole(stem: Stem, vx: float, vy: float, momentum: float) -> float:
+    """How long after its CLOCK a line meets the right wall."""
+    x, y = stem.half_width - stem.wall * stem.sine, stem.bottom
+    approach = stem.cosine * vx - stem.sine * vy
+    along = (x * vy - y * vx - momentum) / (approach if approach > _SLOWEST else _SLOWEST)
+    along = stem.wall if along > stem.wall else -stem.wall if along < -stem.wall else along
+    return (x + along * stem.sine) * vx + (y + along * stem.cosine) * vy
+
+
+@inlined
+def _settle(
+    bank: np.ndarray, lane: int, stem: Stem, until: float, vx: Pack, vy: Pack, momentum: Pack, clock: Pack, stay: Pack
+) -> int:
+    beside_mouth = fma(vy, -stem.half_width, abs(fma(vx, stem.top, momentum)))
+    clock = where((stay == FRESH) & (beside_mouth > ASTRAY), math.nan, clock)
+    store(bank, VX + lane, vx)
+    store(bank, VY + lane, vy)
+    store(bank, MOMENTUM + lane, momentum)
+    store(bank, CLOCK + lane, clock)
+    store(bank, STAY + lane, stay)
+    return (bits((abs(stay) < LONG) & (clock < until)) ^ PACK_LANES) << lane
 
 
 @part
-def cross_box(bank: np.ndarray, count: int, stem: Stem, start: float, end: float, last: bool, until: float) -> None:
+def cross_box(bank: np.ndarray, busy: int, stem: Stem, holes: np.ndarray, until: float) -> int:
     """A whole stay in a rectangular stem, however many collisions it has."""
-    half, height = stem.half_width, stem.wall
-    per_width = 0.5 / half
-    for lane in lane_range(count):
-        vx, vy, momentum = bank[VX + lane], bank[VY + lane], bank[MOMENTUM + lane]
-        stay, clock = bank[STAY + lane], bank[CLOCK + lane]
-        inside = stay < HAT
-        # Mirrored, the line runs up and to the right through (x, y), with the foot at y = 0 and the mouth at ±height.
-        side = math.copysign(1.0, vx)
-        across, up = max(abs(vx), _SLOWEST), max(abs(vy), _SLOWEST)
-        x, y = side * momentum * vy, -math.copysign(1.0, vy) * (momentum * vx + stem.bottom)
-        per_both = 1 / (across * up)
-        per_across, per_up = per_both * up, per_both * across
+    period = 4 * stem.half_width
+    per_period, waiting = 1 / period, 0
+    for lane in range(0, LANES, WIDTH):
+        if not busy >> lane & PACK_LANES:
+            continue
+        vx, vy, momentum = load(bank, VX + lane), load(bank, VY + lane), load(bank, MOMENTUM + lane)
+        # Mirrored, the line runs up and to the right, with the foot at y = 0 and the mouth at ±wall. It passes through
+        # (period·(offset + rate·y), y), and its collision n with the right wall is at x = period·(first + n).
+        across, up = abs(vx), most(abs(vy), _SLOWEST)
+        about_foot = flipped(flipped(fma(vx, stem.bottom, momentum), vx), vy)
+        per_up = per_period / up
+        offset, rate, first = about_foot * per_up, across * per_up, 0.5 - flipped(0.25, vx)
+        behind, landing = offset - first, copies(math.inf)
+        hole = np.uint64(0)
+        while holes[hole, 1]:
+            start, end = holes[hole, 0], holes[hole, 1]
+            hole += np.uint64(1)
+            falling, rising = most(ceil(fma(rate, -end, behind)), 0.0), most(ceil(fma(rate, start, behind)), 0.0)
+            rising = where(rising <= fma(rate, end, behind), rising, math.inf)
+            landing = least(landing, where(falling <= fma(rate, -start, behind), falling, rising))
 
-        delay, period = ((2 - side) * half - x) * per_across, 4 * half * per_across  # of the right wall's collisions
-        first, spacing, per_spacing = y + up * delay, up * period, 0.5 * per_width * across * per_up
-        landing = min(
-            _first_landing(first, spacing, per_spacing, -end, -start),
-            _first_landing(first, spacing, per_spacing, start, end),
-        )
-        escape = min(bank[ESCAPE + lane], clock + delay + landing * period if inside else math.inf)
-        bank[ESCAPE + lane] = escape
-
-        duration = (height - y) * per_up
-        x += across * duration
-        bounces = np.rint(x * per_width)
-        x = max(-half, min(half, x - 2 * half * bounces))
-        side = side if np.rint(0.5 * bounces) == 0.5 * bounces else -side
-        leaves = clock + duration
-        after = HAT if (escape == math.inf) & (leaves < until) else DONE
-        moves = inside & last
-        bank[VX + lane] = side * across if moves else vx
-        bank[VY + lane] = up if moves else vy
-        bank[MOMENTUM + lane] = side * (x * up - stem.top * across) if moves else momentum
-        bank[CLOCK + lane] = leaves - (x * across + stem.top * up) if moves else clock
-        bank[STAY + lane] = after if moves else stay
-
-
-@inlined
-def wedge_side(stem: Stem) -> tuple[float, float]:
-    """The direction of the right wall, from the tip."""
-    return stem.half_width / stem.wall, (stem.top - stem.bottom) / stem.wall
+        stay, escapes = load(bank, STAY + lane), landing < math.inf
+        inside = stay < FRESH
+        periods = where(escapes, landing + (first - 0.25), 0.5 * rint(2.0 * fma(rate, stem.wall, offset)))
+        periods = only(inside, periods)
+        vx = flipped(vx, only(~(rint(periods) == periods), -0.0))
+        momentum = where(inside, fma(vx, -stem.bottom, flipped(fma(periods * period, -up, about_foot), vx)), momentum)
+        up = where(inside, up, vy)
+        clock = fma(periods * period, across, fma(vy - up, stem.bottom, load(bank, CLOCK + lane)))
+        stay = where(inside, where(escapes, ESCAPED, FRESH), stay)
+        waiting |= _settle(bank, lane, stem, until, vx, up, momentum, clock, stay)
+    return waiting
 
 
 @part
-def cross_wedge(bank: np.ndarray, count: int, stem: Stem, start: float, end: float, last: bool, until: float) -> None:
-    """A few collisions in a triangular stem.
+def cross_wedge(bank: np.ndarray, busy: int, stem: Stem, holes: np.ndarray, until: float) -> int:
+    """Up to four collisions in a triangular stem.
 
-    They keep the size of the momentum about the tip. Mirrored to run anticlockwise, a line meets the left wall, and
-    that with one more mirroring turns it back by the wedge's angle.
+    They keep the distance `miss` from the line to the tip. Unfolded, the line crosses a fan of copies of the walls,
+    beginning with the left one if it runs anticlockwise. It crosses copy n at miss/cos_n from the tip, where cos_n is
+    the speed at which it approaches that copy.
     """
-    sine, cosine = wedge_side(stem)
-    back_cos, back_sin = cosine * cosine - sine * sine, -2 * sine * cosine
-    per_wall, per_start, per_end = 1 / stem.wall, 1 / max(start, _SLOWEST), 1 / end
-    for lane in lane_range(count):
-        vx, vy, momentum = bank[VX + lane], bank[VY + lane], bank[MOMENTUM + lane]
-        stay, clock = bank[STAY + lane], bank[CLOCK + lane]
-        inside = (stay < HAT) & (stay > -LONG)
-        about_tip, at_tip = momentum + stem.bottom * vx, clock + stem.bottom * vy
-        side, miss = math.copysign(1.0, about_tip), max(abs(about_tip), _SLOWEST)
-        at_corner, at_start, at_end = miss * per_wall, miss * per_start, miss * per_end
-        x, y = side * vx, vy
-        for step in range(_WEDGE_STEPS + 1):
-            approach = -sine * y - cosine * x  # the wall is met at miss/approach from the tip
-            hits = (approach > at_corner) | (y < 0)
-            escapes = (side < 0) & (approach >= at_end) & (approach <= at_start)
-            if step == _WEDGE_STEPS:
-                break
-            goes_on = hits & ~escapes
-            x, y = (x * back_cos - y * back_sin, x * back_sin + y * back_cos) if goes_on else (x, y)
-            side = -side if goes_on else side
+    sine, cosine = stem.sine, stem.cosine
+    twice, per_wall, waiting = 2 * (cosine * cosine - sine * sine), 1 / stem.wall, 0
+    for lane in range(0, LANES, WIDTH):
+        if not busy >> lane & PACK_LANES:
+            continue
+        vx, vy, momentum = load(bank, VX + lane), load(bank, VY + lane), load(bank, MOMENTUM + lane)
+        about_tip = fma(vx, stem.bottom, momentum)
+        miss, x, down = abs(about_tip) + _SLOWEST, flipped(vx, about_tip), -sine * vy
+        cos0 = fma(x, -cosine, down)
+        cos1 = fma(cos0, twice, fma(x, cosine, down))
+        cos2 = fma(cos1, twice, -cos0)
+        cos3 = fma(cos2, twice, -cos1)
 
-        escape = at_tip + miss * (cosine * y - sine * x) / approach
-        escape = min(bank[ESCAPE + lane], escape if inside & escapes else math.inf)
-        bank[ESCAPE + lane] = escape
+        # Two of the four are copies of the right wall. The line lands in a hole if its depth there is not negative.
+        right_first = flipped(1.0, about_tip) < 0.0
+        early, late = where(right_first, cos0, cos1), where(right_first, cos2, cos3)
+        early_hole = late_hole = miss < 0.0
+        hole = np.uint64(0)
+        while holes[hole, 1]:
+            start, end = holes[hole, 0], holes[hole, 1]
+            early_hole = early_hole | (early * start <= miss) & (miss <= early * end)
+            late_hole = late_hole | (late * start <= miss) & (miss <= late * end)
+            hole += np.uint64(1)
 
-        leaves = at_tip - stem.bottom * y
-        after = stay - 1 if hits else HAT
-        after = after if hits | (miss - stem.wall * (sine * y - cosine * x) < ASTRAY) else LOST
-        after = after if (escape == math.inf) & (leaves < until) else DONE
-        moves = inside & last
-        bank[VX + lane] = side * x if moves else vx
-        bank[VY + lane] = y if moves else vy
-        bank[MOMENTUM + lane] = side * (miss - stem.bottom * x) if moves else momentum
-        bank[CLOCK + lane] = leaves if moves else clock
-        bank[STAY + lane] = after if moves else stay
+        stay, at_corner = load(bank, STAY + lane), miss * per_wall
+        meets0 = (stay < FRESH) & ((cos0 > at_corner) | (vy < 0.0))
+        bounce0 = meets0 & ~(right_first & early_hole)
+        bounce1 = meets0 & (cos1 > at_corner) & ~early_hole
+        meets2 = bounce1 & (cos2 > at_corner)
+        bounce2 = meets2 & ~(right_first & late_hole)
+        bounce3 = meets2 & (cos3 > at_corner) & ~late_hole
+        stay = where(bounce3 & (fma(cos3, twice, -cos2) > at_corner), stay - 1.0, most(stay, FRESH))
+        stay = where(meets0 & early_hole | meets2 & late_hole, ESCAPED, stay)
+
+        # A bounce adds 2·cos_n times its wall's normal to the velocity, and reverses the momentum about the tip.
+        even = only(bounce0, cos0) + only(bounce2, cos2)
+        odd = only(bounce1, cos1) + only(bounce3, cos3)
+        sideways, upward = flipped(even - odd, about_tip), even + odd
+        momentum = momentum - only(bounce0 ^ bounce1 ^ bounce2 ^ bounce3, about_tip + about_tip)
+        momentum = fma(sideways, -2 * cosine * stem.bottom, momentum)
+        clock = fma(upward, -2 * sine * stem.bottom, load(bank, CLOCK + lane))
+        vx, vy = fma(sideways, 2 * cosine, vx), fma(upward, 2 * sine, vy)
+        waiting |= _settle(bank, lane, stem, until, vx, vy, momentum, clock, stay)
+    return waiting

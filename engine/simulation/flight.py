@@ -9,70 +9,87 @@ from numpy.typing import ArrayLike
 from engine.errors import InputError
 from engine.kernels import lanes
 from engine.kernels.fly import fly
-from engine.kernels.launch import Boundary, Side
+from engine.kernels.hat import OVERLAP
+from engine.kernels.launch import SIDES
 from engine.stop import Stop
 from engine.table import Mushroom
-
-_SIDES = ("left base", "left stem", "foot", "right stem", "right base")
 
 
 class Flight:
     """A table prepared for the fast kernels. It is cheap to build, and threads may share it.
 
-    An escape time is inf for a particle that is still inside at `t_max`, and nan for one that was lost.
+    An escape time is inf for a particle that is still inside at `t_max`, and nan for one that was lost. It depends
+    only on the particle's own start, bit for bit.
     """
 
     def __init__(self, table: Mushroom, t_max: float) -> None:
         self.table, self.t_max = table, float(t_max)
         rho, (sine, cosine) = float(table.rho), table.corners[-1].tolist()
         bottom = min(0.0, rho * cosine) - table.length
-        self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine)
-        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, table.stem == "rectangular")
-        self._boundary = _boundary(table)
-        self._holes = np.array(table.holes, float).reshape(-1, 2)
+        self._sides = _sides(table)
+        rise = self._sides[SIDES.index("right stem"), 1:3].tolist()
+        self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine, OVERLAP if rho == 1 else 0.0)
+        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, *rise)
+        self._holes = np.array([*table.holes, (0.0, 0.0)])
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:
         """The escape times of `count` particles from number `first` on, uniform in (z, sin θ) over the chaotic starts.
 
         Each depends only on the table, the seed and its number.
         """
-        return self._escapes(np.empty((2, 0)), seed, first, count, stop)
+        return self._fly(np.empty((0, count)), math.inf, stop, seed, first)[0]
 
     def from_starts(self, z: ArrayLike, sin_theta: ArrayLike, stop: Stop | None = None) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates. A corner belongs to the wall that starts there."""
-        starts = np.array(np.broadcast_arrays(z, sin_theta), float).reshape(2, -1)
-        if not (np.isfinite(starts[0]).all() and (np.abs(starts[1]) <= 1).all()):
-            raise InputError("every start must have a finite z, and sin θ from -1 to 1")
-        perimeter = self._boundary.perimeter
-        outside = (starts[0] < 0) | (starts[0] >= perimeter)
-        starts[0, outside] = starts[0, outside] % perimeter % perimeter  # the first can round up to the perimeter
-        return self._escapes(starts, 0, 0, starts.shape[1], stop)
+        return self.until_pause(np.reshape(np.broadcast_arrays(z, sin_theta), (2, -1)), math.inf, stop)[0]
 
-    def _escapes(self, starts: np.ndarray, seed: int, first: int, count: int, stop: Stop | None) -> np.ndarray:
+    def until_pause(self, starts: ArrayLike, pause: float, stop: Stop | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Escape times, with −1 for each particle that first leaves the stem after `pause`, and the lines of those.
+
+        A line is a column (vx, vy, ℓ, clock), as in `engine.kernels.lanes`, and it is its clock that must be past
+        `pause`. `starts` has such columns, which go on from the mouth, or columns (z, sin θ).
+        """
+        columns = np.array(starts, float, order="C")
+        if columns.ndim != 2 or len(columns) not in (2, lanes.LINE):
+            raise InputError(f"starts must have 2 or {lanes.LINE} rows, not the shape {columns.shape}")
+        if not np.isfinite(columns).all():
+            raise InputError("every start must be finite")
+        if len(columns) == 2:
+            z, sin_theta = columns
+            if (np.abs(sin_theta) > 1).any():
+                raise InputError(f"sin θ must be from -1 to 1, not {sin_theta[np.abs(sin_theta).argmax()]}")
+            perimeter = self.table.perimeter
+            outside = (z < 0) | (z >= perimeter)
+            z[outside] = z[outside] % perimeter % perimeter  # the first can round up to the perimeter
+        return self._fly(columns, float(pause), stop)
+
+    def _fly(
+        self, starts: np.ndarray, pause: float, stop: Stop | None, seed: int = 0, first: int = 0
+    ) -> tuple[np.ndarray, np.ndarray]:
         stop = stop or Stop()
         stop.check()
+        count = starts.shape[1]
+        escapes, lines = np.empty(count), np.zeros((lanes.LINE, 0 if pause == math.inf else count))
         if not self.table.holes:
-            return np.full(count, math.inf)
-        escapes, waiting = np.empty(count), np.empty(lanes.LANES, np.uint64)
-        bank, queue = _bank(), _bank()
-        bank[lanes.STAY :], bank[lanes.INDEX :] = lanes.DONE, -1  # every lane asks for a particle, and has no result
-        table = self._hat, self._stem, self._boundary, self._holes, self.t_max
-        work = starts, np.uint64(seed % 2**64), int(first), escapes, bank, queue, waiting
-        active, launched = min(count, lanes.LANES), 0
-        while active:
-            active, launched = fly(*table, *work, active, launched, stop.flag)
+            escapes.fill(math.inf)
+            return escapes, lines
+        table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
+        work = starts, np.uint64(seed % 2**64), int(first), escapes, lines, _bank(), _bank(), stop.flag
+        busy, waiting, launched = 0, -1, 0
+        while busy or waiting:
+            busy, waiting, launched = fly(*table, *work, busy, waiting, launched)
             stop.check()
-        return escapes
+        return escapes, lines
 
 
 def _bank() -> np.ndarray:
-    """An empty bank that starts on a cache line, so that no vector straddles two."""
-    memory = np.zeros(int(lanes.BANK_SIZE) + 8)
+    """An empty bank that starts on a cache line, so that no pack straddles two."""
+    memory = np.zeros(lanes.BANK_SIZE + 8)
     return memory[-memory.ctypes.data % 64 // 8 :][: lanes.BANK_SIZE]
 
 
-def _boundary(table: Mushroom) -> Boundary:
-    sides: dict[str, Side] = {}
+def _sides(table: Mushroom) -> np.ndarray:
+    sides = {}
     for wall, ((x, y), (end_x, end_y)) in zip(table.walls[1:], pairwise(table.corners.tolist()), strict=True):
         length = math.hypot(end_x - x, end_y - y)
         tx, ty = (end_x - x) / length, (end_y - y) / length
@@ -83,4 +100,4 @@ def _boundary(table: Mushroom) -> Boundary:
     sides["left base"] = (table.walls[0].z_end, sine, -cosine, 0.0, -1.0)
     sides["right base"] = (right_z, sine, cosine, 0.0, float(table.rho))
     sides.setdefault("foot", sides["right stem"])
-    return Boundary(*(sides[name] for name in _SIDES), table.perimeter)
+    return np.array([sides[name] for name in SIDES])
