@@ -50,6 +50,7 @@ class TableView(View):
     orbit: Any = None
     mupo: Any = None
     mupo_is_whole = True
+    picked = crowd = 0
 
     def build(self) -> list[figure]:
         spans = {name: DataRange1d(range_padding=0.06) for name in ("x_range", "y_range")}
@@ -104,6 +105,7 @@ class TableView(View):
             self._draw_mupo((None, None))
         if self.changed("ensemble", state.table, state.ensemble, state.seed, state.restarts):
             self.cancel(self._draw_ensemble)
+            self.crowd = 0
             if len(self._frames.data["t"]):
                 self._frames.data = {"t": [], "x": [], "y": []}
         if state.ensemble and self.session.settled:
@@ -160,6 +162,7 @@ class TableView(View):
         self.mupo, self.mupo_is_whole = mupo, not path or path.complete
 
     def _draw_ensemble(self, ensemble: Any) -> None:
+        self.picked, self.crowd = int(ensemble.picked.sum()), ensemble.crowd
         x, y = (
             [row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y)
         )
