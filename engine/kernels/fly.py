@@ -4,11 +4,27 @@ import math
 
 import numpy as np
 
-from engine.kernels.hat import cross_half_disc, cross_sector
+from engine.kernels.hat import cross_half_disc, cross_narrow, cross_wide
 from engine.kernels.jit import kernel
-from engine.kernels.lanes import CLOCK, ESCAPED, FRESH, INDEX, LANES, LINE, LONG, MOMENTUM, STAY, VX, VY, Hat, Stem
-from engine.kernels.launch import draw, launch
-from engine.kernels.pack import lowest_bit
+from engine.kernels.lanes import (
+    ALL,
+    CLOCK,
+    ESCAPED,
+    FRESH,
+    INDEX,
+    LANES,
+    LINE,
+    LONG,
+    MOMENTUM,
+    STAY,
+    VX,
+    VY,
+    Hat,
+    Stem,
+)
+from engine.kernels.launch import LEAN, PLACE, launch, propose
+from engine.kernels.packwise import lowest_bit
+from engine.kernels.random import uniform
 from engine.kernels.skips import skip_hat, skip_wedge
 from engine.kernels.stems import cross_box, cross_wedge, time_to_hole
 
@@ -41,7 +57,7 @@ def fly(
     A particle that leaves the stem with its clock past `pause` is PAUSED, and its line goes to `lines`.
 
     Returns the `busy` lanes, those of them that are `waiting` for a skip or a new particle, and the number of particles
-    `launched`. Begin with (0, −1, 0), and call again with what is returned until no lane is busy or waiting.
+    `launched`. Begin with (0, ALL, 0), and call again with what is returned until no lane is busy or waiting.
     """
     total, rows = escapes.shape[0], starts.shape[0]
     until = t_max + 2 - stem.bottom  # a line's clock is never further than this ahead of its particle
@@ -73,13 +89,19 @@ def fly(
 
             slot = launched & (LANES - 1)
             if slot == 0:
-                if rows == 0:
-                    draw(queue, hat, sides, seed, first + launched)
+                undrawn, draw = 0 if rows else ALL, np.int64(0)
+                while undrawn:
+                    unfilled = undrawn
+                    while unfilled:
+                        start, unfilled = lowest_bit(unfilled), unfilled & (unfilled - 1)
+                        queue[PLACE + start] = uniform(seed, first + launched + start, draw)
+                        queue[LEAN + start] = uniform(seed, first + launched + start, draw + 1)
+                    undrawn, draw = propose(queue, undrawn, hat, sides), draw + 2
                 for row in range(rows):
                     for start in range(LANES if total - launched > LANES else total - launched):
                         queue[row * LANES + start] = starts[row, np.uint64(launched + start)]
                 if rows < LINE:
-                    launch(queue, hat, sides)
+                    launch(queue, ALL, hat, sides)
             for row in range(LINE + 1):
                 bank[row * LANES + lane] = queue[row * LANES + slot]
             bank[INDEX + lane] = launched
@@ -89,10 +111,12 @@ def fly(
             break
         if hat.cosine == 0:
             cross_half_disc(bank, busy, hat)
+        elif hat.cosine > 0:
+            cross_narrow(bank, busy, hat)
         else:
-            cross_sector(bank, busy, hat)
+            cross_wide(bank, busy, hat)
         if stem.sine == 0:
-            waiting = busy & cross_box(bank, busy, stem, holes, alarm)
+            waiting = cross_box(bank, busy, stem, holes, alarm)
         else:
-            waiting = busy & cross_wedge(bank, busy, stem, holes, alarm)
+            waiting = cross_wedge(bank, busy, stem, holes, alarm)
     return busy, waiting, launched

@@ -7,38 +7,35 @@ A bank is one flat array with a row for each field and a column, or lane, for ea
 number with one bit for each.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from engine.kernels.jit import kernel
-from engine.kernels.pack import WIDTH
 
-LANES = 64
-PACK_LANES = (1 << WIDTH) - 1
+LANES, ALL = 64, -1
 VX, VY, MOMENTUM, CLOCK, STAY, INDEX, BANK_SIZE = range(0, 7 * LANES, LANES)
-LINE = 4  # the rows before STAY
+LINE = 4  # the number of rows before STAY
 
 # STAY counts the rounds of the present stay: up in the hat, where FRESH is a line that cannot enter the stem yet, and
-# down in the stem. At LONG, either way, the lane gets a skip. The CLOCK of a lost particle is nan.
+# down in the stem. At LONG, either way, the lane gets a skip.
 FRESH, HAT, STEM = 0.0, 1.0, -1.0
 LONG, ESCAPED = 24.0, 100.0
 
-ASTRAY = 1e-6  # a particle that is this far outside the table is lost
+ASTRAY = 1e-6  # a particle that is this far outside the table is lost, and its CLOCK becomes nan
 
 # Only kernels call these, and they allocate nothing, which spares much of their compile time.
 part = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, no_rewrites=True)
-inlined = kernel(
-    cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, no_rewrites=True, forceinline=True
-)
+
+Constant = Any  # a float, or a pack of its copies
 
 
 class Hat(NamedTuple):
     """A sector of angle `opening`, whose right corner is at (sine, cosine)."""
 
-    rho: float
-    opening: float
-    sine: float
-    cosine: float
-    overlap: float  # of the mouth and the arc, where no base wall lies between them
+    rho: Constant
+    opening: Constant
+    sine: Constant
+    cosine: Constant
+    overlap: Constant  # of the mouth and the arc, where no base wall lies between them
 
 
 class Stem(NamedTuple):
@@ -47,9 +44,9 @@ class Stem(NamedTuple):
     Its right side is `wall` long and rises in the direction (sine, cosine), so sine is 0 for a rectangle.
     """
 
-    half_width: float
-    top: float
-    bottom: float
-    wall: float
-    sine: float
-    cosine: float
+    half_width: Constant
+    top: Constant
+    bottom: Constant
+    wall: Constant
+    sine: Constant
+    cosine: Constant

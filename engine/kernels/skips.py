@@ -9,27 +9,27 @@ import math
 
 import numpy as np
 
-from engine.kernels.hat import TANGENT
-from engine.kernels.lanes import ASTRAY, CLOCK, LONG, MOMENTUM, STAY, STEM, VX, VY, Hat, Stem, inlined, part
+from engine.kernels.hat import LEAST_SIN
+from engine.kernels.lanes import ASTRAY, CLOCK, LONG, MOMENTUM, STAY, STEM, VX, VY, Hat, Stem, part
 from engine.kernels.rotation import TURN, WRAP, first_hit_in_ticks, to_ticks
 
 _MOST_CHORDS = 2.0**52
 _PERIOD = 256  # the longest cycle of chords that is looked for
 
 
-@inlined
+@part
 def _angle(sine: float, cosine: float, vx: float, vy: float) -> float:
     """The δ of an anticlockwise line, for a left wall in the direction (−sine, cosine)."""
     return math.atan2(cosine * vy - sine * vx, -sine * vy - cosine * vx)
 
 
-@inlined
+@part
 def _direction(sine: float, cosine: float, delta: float) -> tuple[float, float]:
     along, approach = math.sin(delta), math.cos(delta)
     return -sine * along - cosine * approach, cosine * along - sine * approach
 
 
-@inlined
+@part
 def _rotate(opening: float, psi: float, slit: float, delta: float, limit: int) -> tuple[int, int, float, bool]:
     """The chords and base walls before the slit or the limit, the δ there, and whether it is the slit."""
     start, step = to_ticks((delta + slit) / opening), to_ticks(-2 * psi / opening)
@@ -38,7 +38,7 @@ def _rotate(opening: float, psi: float, slit: float, delta: float, limit: int) -
     return chords, int(np.rint((last - delta + 2 * psi * chords) / opening)), last, chords < limit
 
 
-@inlined
+@part
 def _drift(opening: float, psi: float, slit: float, delta: float, limit: int) -> tuple[int, int, float, bool]:
     """Like `_rotate`, but it may stop short, and chords can pass over the mouth, which adds 2π to δ.
 
@@ -68,10 +68,10 @@ def _drift(opening: float, psi: float, slit: float, delta: float, limit: int) ->
 
 
 @part
-def skip_hat(bank: np.ndarray, lane: np.uint8, hat: Hat, until: float) -> None:
+def skip_hat(bank: np.ndarray, lane: int, hat: Hat, until: float) -> None:
     """Move a lane that has met the arc to the chord that enters the stem, or past `until`."""
-    side, cos = math.copysign(1.0, bank[MOMENTUM + lane]), min(abs(bank[MOMENTUM + lane]), TANGENT)
-    sin = math.sqrt((1 - cos) * (1 + cos))
+    side, cos = math.copysign(1.0, bank[MOMENTUM + lane]), abs(bank[MOMENTUM + lane])
+    sin = math.sqrt(max((1 - cos) * (1 + cos), LEAST_SIN**2))
     psi = math.atan2(sin, cos)
     depth = max(hat.rho - cos, 0.0) / hat.rho + hat.overlap
     slit = 2 * math.asin(math.sqrt(depth / 2))  # arccos(cos ψ/ρ), without cancellation
@@ -91,14 +91,14 @@ def skip_hat(bank: np.ndarray, lane: np.uint8, hat: Hat, until: float) -> None:
 
 
 @part
-def skip_wedge(bank: np.ndarray, lane: np.uint8, stem: Stem, holes: np.ndarray) -> None:
+def skip_wedge(bank: np.ndarray, lane: int, stem: Stem, holes: np.ndarray) -> None:
     """Move a lane by an even number of collisions, to just short of the next hole or the mouth."""
     vx, vy = bank[VX + lane], bank[VY + lane]
     about_tip = bank[MOMENTUM + lane] + stem.bottom * vx
     side, miss = math.copysign(1.0, about_tip), abs(about_tip)
     delta = _angle(stem.sine, stem.cosine, side * vx, vy)
     target = math.acos(min(miss / stem.wall, 1.0))
-    for hole in range(holes.shape[0] - 1):
+    for hole in range(holes.shape[0]):
         if miss <= holes[hole, 1]:
             outer = math.acos(miss / holes[hole, 1])
             inner = math.acos(miss / holes[hole, 0]) if miss < holes[hole, 0] else 0.0

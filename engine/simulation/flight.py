@@ -30,7 +30,7 @@ class Flight:
         rise = self._sides[SIDES.index("right stem"), 1:3].tolist()
         self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine, OVERLAP if rho == 1 else 0.0)
         self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, *rise)
-        self._holes = np.array([*table.holes, (0.0, 0.0)])
+        self._holes = np.array(table.holes, float)
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:
         """The escape times of `count` particles from number `first` on, uniform in (z, sin θ) over the chaotic starts.
@@ -75,7 +75,7 @@ class Flight:
             return escapes, lines
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
         work = starts, np.uint64(seed % 2**64), int(first), escapes, lines, _bank(), _bank(), stop.flag
-        busy, waiting, launched = 0, -1, 0
+        busy, waiting, launched = 0, lanes.ALL, 0
         while busy or waiting:
             busy, waiting, launched = fly(*table, *work, busy, waiting, launched)
             stop.check()
