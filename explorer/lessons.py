@@ -34,7 +34,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Lesson:
-    """`summary` is HTML. A lesson that can't be read has no steps, and `fault` names the file, the step and the cause."""
+    """`summary` is HTML. A faulty lesson has no steps, and its `fault` names the file, the step and the cause."""
 
     name: str
     title: str = ""

@@ -1,5 +1,6 @@
 """Markdown as HTML that is safe to show, whoever wrote it: tags stay text, and nothing in it is fetched."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,14 +9,17 @@ from markdown_it.token import Token
 from markupsafe import Markup, escape
 from mdit_py_plugins.subscript import sub_plugin
 
+# A line must not break inside "t = 100" or "(4, 1)".
+_TIED_SPACE = re.compile(r" (?== )|(?<= =) |(?<=\d,) (?=\d+\))")
+
 
 class _Markdown(MarkdownIt):
     def validateLink(self, url: str) -> bool:
         return url.lower().startswith(("http://", "https://", "mailto:", "?", "/?"))
 
 
-def _image_as_words(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str:
-    return str(escape(tokens[index].content))
+def _as_text(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str:
+    return str(escape(_TIED_SPACE.sub("\u00a0", tokens[index].content)))
 
 
 def _link_to_new_tab(renderer: Any, tokens: Sequence[Token], index: int, *context: Any) -> str:
@@ -24,7 +28,8 @@ def _link_to_new_tab(renderer: Any, tokens: Sequence[Token], index: int, *contex
 
 
 _markdown = _Markdown("commonmark", {"html": False}).enable("table").use(sub_plugin)
-_markdown.add_render_rule("image", _image_as_words)
+_markdown.add_render_rule("text", _as_text)
+_markdown.add_render_rule("image", _as_text)  # an image shows as its description
 _markdown.add_render_rule("link_open", _link_to_new_tab)
 
 
@@ -42,4 +47,6 @@ def render(text: str) -> Markup:
 
 def as_words(inline: Token) -> str:
     """The text of a heading without its formatting."""
-    return " ".join("".join(child.content or " " * (child.type == "softbreak") for child in inline.children or ()).split())
+    return " ".join(
+        "".join(child.content or " " * (child.type == "softbreak") for child in inline.children or ()).split()
+    )
