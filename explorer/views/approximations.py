@@ -1,21 +1,34 @@
 """How near the best fractions above ξ come to being MUPOs."""
 
+import math
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, approximations
+from engine import Mushroom, approximations, find_mupos
 from explorer import style
+from explorer.notation import number
 from explorer.style import columns
 from explorer.view import Offer, View
 
 _ISLAND_OFFER = Offer(
     "At ρ = 1 there is no island and ξ = 0, so there is nothing to approximate.", "Use ρ = 0.815", {"rho": "0.815"}
 )
-_EXPORTED = ("p", "q", "quality", "is_convergent", "is_mupo", "k_bound")
 _POINTS = ("p", "q", "quality", "y")
+
+
+def _fractions(hat: Mushroom, max_q: int) -> tuple[Any, dict[str, np.ndarray]]:
+    """The approximations, and as columns those and the other MUPOs, which a hat can have where K > 1."""
+    found = approximations(hat, max_q=max_q)
+    kinds = np.where(found.is_convergent, "convergent", "intermediate")
+    rows = list(zip(found.q.tolist(), found.p.tolist(), found.quality, kinds, found.is_mupo, strict=True))
+    known, half_opening = {row[:2] for row in rows}, math.pi * float(hat.alpha)
+    others = (mupo for mupo in find_mupos(hat, max_q) if (mupo.q, mupo.p) not in known)
+    rows += [(mupo.q, mupo.p, mupo.q**2 * mupo.border_distance / half_opening, "other", True) for mupo in others]
+    names = ("q", "p", "quality", "kind", "is_mupo")
+    return found, {name: np.array(column) for name, column in zip(names, zip(*sorted(rows), strict=True), strict=True)}
 
 
 class ApproximationsView(View):
@@ -28,6 +41,7 @@ class ApproximationsView(View):
     def build(self) -> list[figure]:
         logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(1, 10), "y_range": Range1d(0.1, 10)}
         plot = style.make_figure(self.slug, "q", r"q^2\,(p/q-\xi)", **logs)
+        plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker()
         self._points = {
             name: ColumnDataSource(columns(**{key: [] for key in _POINTS}), name=f"approximations-{name}")
             for name in ("intermediate", "convergent", "mupo", "border")
@@ -46,9 +60,10 @@ class ApproximationsView(View):
         dots = {name: plot.scatter("q", "y", source=self._points[name], **look) for name, look in looks.items()}
         items = {"convergent": dots["convergent"], "intermediate": dots["intermediate"], "MUPO": dots["mupo"]}
         self._legend = style.add_legend(plot, items | {"K": limit, "K(q, q)": bound})
-        named = [dots[name] for name in ("border", "intermediate", "convergent")]
         plot.add_tools(
-            HoverTool(renderers=named, tooltips="@p{0}/@q{0}: @quality{%.4g}", formatters={"@quality": "printf"})
+            HoverTool(
+                renderers=[*dots.values()], tooltips="@p{0}/@q{0}: @quality{%.4g}", formatters={"@quality": "printf"}
+            )
         )
         return [plot]
 
@@ -67,28 +82,34 @@ class ApproximationsView(View):
             self.cancel_all()
         else:
             hat = Mushroom(table.rho, table.alpha, holes=[])
-            self.compute(self._draw, approximations, hat, max_q=self.state.max_q)
+            self.compute(self._draw, _fractions, hat, self.state.max_q)
 
-    def _draw(self, found: Any) -> None:
-        self.found, border = found, found.quality <= 0
+    def _draw(self, result: tuple[Any, dict[str, np.ndarray]]) -> None:
+        self.found, self.rows = found, rows = result
+        q, p, quality, kind, is_mupo = rows.values()
+        border = quality <= 0
         # A fraction with ψ = απp/q ≥ π/2 is no orbit at all.
-        orbit = (2 * float(self.state.table.alpha) * found.p < found.q) & ~border
-        heights = np.append(found.quality[orbit], found.k_limit)
-        low, high = heights.min() / (5 if border.any() else 1.6), heights.max() * 1.4
+        orbit = (2 * float(self.state.table.alpha) * p < q) & ~border
+        heights = np.append(quality[orbit], found.k_limit)
+        low, high = heights.min() / (5 if border.any() else 2), heights.max() * 1.4
         # A log axis has no 0, so an orbit on the border is drawn at its foot.
-        y = np.where(border, low * (high / low) ** 0.05, found.quality)
-        kinds = {"intermediate": ~found.is_convergent, "convergent": found.is_convergent, "mupo": found.is_mupo}
-        for name, rows in ({name: rows & orbit for name, rows in kinds.items()} | {"border": border}).items():
-            self._points[name].data = columns(p=found.p[rows], q=found.q[rows], quality=found.quality[rows], y=y[rows])
+        y = np.where(border, low * (high / low) ** 0.05, quality)
+        for name, source in self._points.items():
+            shown = border if name == "border" else orbit & (is_mupo if name == "mupo" else kind == name)
+            source.data = columns(p=p[shown], q=q[shown], quality=quality[shown], y=y[shown])
         self._limit.data = columns(k=[found.k_limit], floor=[low])
         near = found.k_bound < high
         self._bound.data = columns(q=found.q[near], k=found.k_bound[near])
         for item in self._legend.items:
             item.visible = any(map(len, item.renderers[0].data_source.data.values()))
-        last_q = found.q.max() if border.any() else self.state.max_q
-        self.plots[0].x_range.update(start=0.7, end=max(last_q, 10) * 1.5)
-        self.plots[0].y_range.update(start=low, end=high)
+        self.plots[0].x_range.update(start=0.7, end=1.5 * max(q.max() if border.any() else self.state.max_q, 10))
+        self._set_heights(low, high)
+
+    def _set_heights(self, low: float, high: float) -> None:
+        plot, unit = self.plots[0], 10.0 ** math.floor(math.log10(max(low, high * 1e-14)))
+        plot.y_range.update(start=low, end=high)
+        plot.yaxis.ticker.ticks = ticks = [tick * unit for tick in style.round_ticks(low / unit, high / unit)]
+        plot.yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
 
     def data(self) -> dict[str, Any]:
-        found = self.found
-        return {name: getattr(found, name) for name in _EXPORTED} | {"k_limit": np.full(len(found.q), found.k_limit)}
+        return self.rows | {"k_limit": np.full(len(self.rows["q"]), self.found.k_limit)} if self.found else {}

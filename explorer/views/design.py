@@ -93,4 +93,4 @@ class DesignView(View):
         rows = [(bound.name, bound.rho, "", bound.meaning) for bound in self.bounds]
         if hat := self.design.hat:
             rows.append((self.terms, float(hat.rho), hat.rho.text, self.kind))
-        return dict(zip(("name", "at_rho", "formula", "meaning"), zip(*rows, strict=True), strict=True))
+        return dict(zip(("name", "at_rho", "formula", "meaning"), zip(*rows, strict=True), strict=False))

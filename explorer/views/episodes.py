@@ -18,8 +18,9 @@ _WINDOW_RETURNS, _WINDOW_FLIGHTS = 7, 20  # a window holds at least this many vi
 _WINDOWS, _COLLISIONS_MAX = 60, 200_000
 _DRAWN_POINTS = 2500
 _TRIES, _SEARCH_COLLISIONS = 200, 1_500_000
-_DIP = 0.3  # of the orbit's typical exponent
+_DIP = 0.3  # of the orbit's exponent while it is chaotic
 _BEST_DIP = 0.15  # of the orbit's duration
+_CLUTTER = 0.5  # what the time in other dips counts against an orbit
 
 
 def _extent(table: Mushroom) -> dict[str, Any]:
@@ -33,10 +34,11 @@ def _along(table: Mushroom, start: tuple[float, float], stop: Stop) -> Any:
     return finite_time_lyapunov(table, start, stop=stop, **_extent(table))
 
 
-def _longest_dip(found: Any) -> float:
-    """As a share of the orbit's duration. A dip counts only if chaos comes before and after it."""
-    chaotic = found.t[found.exponent >= _DIP * np.quantile(found.exponent, 0.75)]
-    return float(np.diff(chaotic).max(initial=0) / found.t[-1])
+def _flaws(found: Any) -> float:
+    """How far an orbit is from being chaotic but for one long dip, in shares of its duration."""
+    low = found.exponent < _DIP * np.quantile(found.exponent, 0.9)
+    longest = np.diff(found.t[~low]).max(initial=0) / found.t[-1]  # only a dip with chaos on both sides
+    return float(abs(longest - _BEST_DIP) + _CLUTTER * (np.diff(found.t)[low[1:]].sum() / found.t[-1] - longest))
 
 
 def _sticky_start(table: Mushroom, seed: tuple[int, int], stop: Stop) -> tuple[float, float]:
@@ -46,7 +48,7 @@ def _sticky_start(table: Mushroom, seed: tuple[int, int], stop: Stop) -> tuple[f
     places = wall.z_start + table.wall_length * random.uniform(0.2, 0.8, tries)
     # Six digits are what the field for a start shows, so typing them gives the same orbit.
     starts = [(float(f"{z:.6g}"), round(random.uniform(-0.9, 0.9), 3)) for z in places]
-    return min(starts, key=lambda start: abs(_longest_dip(_along(table, start, stop)) - _BEST_DIP))
+    return min(starts, key=lambda start: _flaws(_along(table, start, stop)))
 
 
 class EpisodesView(View):
@@ -109,6 +111,7 @@ class EpisodesView(View):
         self._searches, self._searching = self._searches + 1, True
 
     def data(self) -> dict[str, Any]:
-        found = self.found
+        if (found := self.found) is None:
+            return {}
         window = np.full(len(found.t), found.window)
         return {"t": found.t, "exponent": found.exponent, "running": found.running, "window": window}

@@ -114,6 +114,7 @@ class LandscapeView(ZoomableView):
             self.state.reshape(rho="1" if float(text) > _RHO_MAX else text if float(text) > _RHO_MIN else _RHO_MIN)
 
     def data(self) -> dict[str, Any]:
-        found = self.landscape
+        if (found := self.landscape) is None:
+            return {}
         bound = np.full(len(found.rho), int(found.c_is_lower_bound))
         return {"rho": found.rho, "c_hat": found.c_hat, "c_stem": found.c_stem, "c_is_lower_bound": bound}

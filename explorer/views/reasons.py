@@ -29,6 +29,8 @@ class ReasonsView(View):
 
     def data(self) -> dict[str, Any]:
         """One row for each step of the proof."""
+        if self.verdict is None:
+            return {}
         reasons = self.verdict.reasons
         shared = {"xi": self.xi} | {name: getattr(self.verdict, name) for name in _FIELDS}
         return {"reason": reasons} | {name: [value] * len(reasons) for name, value in shared.items()}

@@ -95,7 +95,8 @@ class SurvivorsView(View):
 
     def data(self) -> dict[str, Any]:
         """The surviving starts only."""
-        shown = self.survivors
+        if (shown := self.survivors) is None:
+            return {}
         x, theta = style.pixel_centres(shown.kind.shape, (*shown.x_range, *shown.theta_range))
         kind = shown.kind.ravel()
         rows = kind > 0
