@@ -2,6 +2,7 @@
 
 import difflib
 import reprlib
+import unicodedata
 from collections.abc import Iterable
 
 from engine.errors import InputError
@@ -18,7 +19,8 @@ def printable(text: str) -> str:
 def quoted(value: object) -> str:
     """A refused value, cut short and on one line."""
     if isinstance(value, str):
-        return f"'{printable(value[:_LONGEST])}{'…' if len(value) > _LONGEST else ''}'"
+        text = printable(value[: _LONGEST + 1])
+        return f"'{text[:_LONGEST]}{'…' if len(text) > _LONGEST else ''}'"
     try:
         return printable(reprlib.repr(value))[:_LONGEST]
     except ValueError:  # Python won't print an integer of thousands of digits
@@ -35,7 +37,7 @@ def suggestion(word: str, allowed: Iterable[str]) -> str:
 def parse_choice(value: object, name: str, allowed: Iterable[str]) -> str:
     """One of the allowed words, in any letter case."""
     allowed = list(allowed)
-    word = value.strip().lower() if isinstance(value, str) else None
+    word = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else None
     if word is None or word not in allowed:
         raise InputError(f"{name} must be {' or '.join(allowed)}, not {quoted(value)}")
     return word

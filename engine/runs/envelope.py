@@ -35,7 +35,7 @@ def seal(kind: str, body: dict[str, Any]) -> str:
 def unseal(text: str) -> tuple[str, dict[str, Any]]:
     """The kind and the body of a file that is whole, unchanged, and not too new."""
     try:
-        content = json.loads(text)
+        content = json.loads(text, parse_float=_number)
     except json.JSONDecodeError as error:
         cause = "damaged" if text.rstrip().endswith("\n}") else "truncated (cut short) or damaged"
         raise InputError(f"it is {cause}: its JSON breaks at line {error.lineno}, column {error.colno}") from None
@@ -81,11 +81,16 @@ def member(content: object, key: str, kind: type, *, optional: bool = False) -> 
     return value
 
 
+def _number(text: str) -> float:
+    """Some tools that reformat JSON write 12 as 12.0."""
+    return int(text[:-2]) if text.endswith(".0") and text != "-0.0" else float(text)
+
+
 def _checksum(body: dict[str, Any]) -> str:
     """Finds damage that leaves valid JSON, such as a changed digit, whatever the file's layout and encoding."""
     scenario = {key: value for key, value in body["scenario"].items() if key != "label"}
     text = json.dumps(body | {"scenario": scenario}, sort_keys=True, separators=(",", ":"))
-    # Some tools that reformat JSON write 1.0 as 1.
+    # 1.0 and 1 are one number.
     for ending in ",]}":
         text = text.replace(".0" + ending, ending)
     return hashlib.sha256(text.encode()).hexdigest()

@@ -113,7 +113,8 @@ def check_scenario(scenario: object) -> Scenario:
 
 
 def _parse_label(label: object) -> str:
+    label = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
     if not isinstance(label, str) or len(label) > limits.LABEL_MAX:
         raise InputError(f"label must be text of at most {limits.LABEL_MAX} characters, not {quoted(label)}")
     # Control characters would drive a terminal, and half a surrogate pair can't be saved.
-    return "".join(" " if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char for char in label)
+    return "".join(" " if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp", "Zs") else char for char in label)

@@ -126,7 +126,9 @@ class Sweep:
             point.results | ({} if point.tally is None else work_to_dict(point.tally, point.seconds))
             for point in self.points
         ]
-        grid = {"vary": self.vary, "default_hole": self.grid.default_hole}
+        # A list, because the order of the names numbers the points, and tools reorder an object's keys.
+        vary = [{"name": name, "range": span} for name, span in self.vary.items()]
+        grid = {"vary": vary, "default_hole": self.grid.default_hole}
         return seal("sweep", {"scenario": self.scenario.to_dict(), **grid, "points": points})
 
     def _share_of(self, point: Point) -> float:
@@ -153,7 +155,8 @@ def check_file_size(sweep: Sweep) -> None:
 
 def sweep_from_dict(body: dict[str, Any]) -> Sweep:
     scenario = Scenario.from_dict(body["scenario"])
-    grid = Grid.parse(member(body, "vary", dict), scenario.table, member(body, "default_hole", bool))
+    vary = {member(axis, "name", str): member(axis, "range", str) for axis in member(body, "vary", list)}
+    grid = Grid.parse(vary, scenario.table, member(body, "default_hole", bool))
     points = member(body, "points", list)
     if len(points) > grid.size:
         raise InputError(f"it is damaged: it has {len(points)} points for a grid of {grid.size}")

@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Only the bytes that are not UTF-8 are read as Windows-1252, so that one pasted letter doesn't garble a π.
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 # What a word processor makes of quotes, spaces and minus signs. Comments and proper strings are matched to be kept.
 _TYPOGRAPHY = re.compile(
     r"""(?P<kept>#.*|"(?:[^"\\\n“”]|\\.)*+"|'[^'\n‘’]*+')"""
@@ -40,7 +42,7 @@ def decode(data: bytes) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"it begins as {encoding.upper()} text but is cut short or damaged") from None
-        text, is_guess = data.decode("cp1252", errors="replace"), True
+        text, is_guess = data.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("it is not text; expected a plain text file")

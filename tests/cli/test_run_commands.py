@@ -38,6 +38,13 @@ def test_flags_override_a_scenario(command):
     assert from_file["particles"] == 500
 
 
+def test_a_flag_shrinks_a_scenarios_hole_only_if_it_is_the_default(command):
+    Path("default.toml").write_text('stem = "rectangular"')
+    Path("chosen.toml").write_text('stem = "rectangular"\nholes = [[0.3, 0.5]]')
+    assert command.json(f"run default.toml --length 0.25 {SMALL}")["scenario"]["holes"] == [[0.15, 0.25]]
+    assert "overruns" in command.refusal("run chosen.toml --length 0.25")
+
+
 def test_a_label_is_printed_as_plain_text(command):
     Path("mine.toml").write_text('label = "[bold]a[/x] :smile:\\u001b[2J"')
     assert command.text(f"run mine.toml {SMALL}").startswith("[bold]a[/x] :smile: [2J\n")
@@ -87,6 +94,20 @@ def test_a_sweep_has_theory_beside_simulation_and_reports_invalid_points(command
     assert pd.read_csv("sweep.csv").error[1] == rows[1]["error"]
     assert "rho must be from" in command.text("sweep --resume sweep.json --vary rho=0.815:1.185:2")
     assert "leave --vary out" in command.refusal("sweep --resume sweep.json --vary rho=0.8:1.185:2")
+
+
+def test_a_sweep_prints_the_survival_at_the_times_asked_for(command):
+    line = f"sweep --vary rho=0.5:1.5:2 --times 25,50 {SMALL}"
+    assert f"{command.json(line)['rows'][0]['survival'][1]:.6g}" in command.text(line).split()
+
+
+@pytest.mark.parametrize("words", ["run", "sweep --vary rho=0.5:0.6:2"])
+def test_plot_writes_a_page_beside_the_file_and_keeps_an_old_one(command, words):
+    command.text(f"{words} {SMALL} --out mine.json")
+    assert command.json("plot mine.json") == {"out": "mine.html"}
+    assert "<html" in Path("mine.html").read_text(encoding="utf-8")
+    assert "--force" in command.refusal("plot mine.json")
+    assert sorted(path.name for path in Path().iterdir()) == ["mine.html", "mine.json"]
 
 
 def test_a_hole_need_only_fit_the_tables_of_the_sweep(command):

@@ -174,3 +174,9 @@ def test_any_text_gives_a_number_or_a_refusal(pieces):
         assert math.isfinite(parse_number("".join(pieces), "x"))
     except InputError as refusal:
         assert str(refusal).isprintable()
+
+
+def test_a_refusal_stays_short_when_every_character_needs_an_escape():
+    with pytest.raises(InputError) as refusal:
+        parse_exact("\ud800" * 200, "rho")
+    assert len(str(refusal.value)) < 200

@@ -117,6 +117,12 @@ def test_a_run_file_survives_an_editor(finished, encoding):
     assert read_file(text.encode(encoding)) == replace(finished, scenario=SMALL.replace(label="née"))
 
 
+def test_counts_may_be_written_with_a_point(finished):
+    text = json.dumps(json.loads(finished.to_json(), parse_int=float))
+    assert '"particles": 3000.0' in text
+    assert read_file(text.encode()) == finished
+
+
 def test_a_run_file_cut_anywhere_is_called_truncated(finished):
     data = finished.to_json().encode().rstrip()
     for length in range(1, len(data)):

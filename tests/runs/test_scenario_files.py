@@ -1,5 +1,6 @@
 import codecs
 import os
+import unicodedata
 from pathlib import Path
 
 import pytest
@@ -39,6 +40,9 @@ SAVED = {
     "decimal commas": CLEAN.replace("1.5", '"1,5"').replace("0.25", '"0,25"').replace("a = 0.5", 'a = "0,5"').encode(),
     "curly quotes": CLEAN.replace('"tail"', "“tail”").encode(),
     "no-break spaces": CLEAN.replace(" = ", "\u00a0= ").encode(),
+    "separate accents": unicodedata.normalize("NFD", CLEAN).encode(),
+    "one Windows letter in UTF-8": CLEAN.replace("*pi", "*π").encode().replace("é".encode(), b"\xe9"),
+    "full-width letters": CLEAN.replace("tail", "ｔａｉｌ").encode(),
     "no version": CLEAN.removeprefix("version = 1\n").encode(),
 }
 REFUSED = [

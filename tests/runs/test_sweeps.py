@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import pandas as pd
@@ -44,6 +45,32 @@ def test_a_stopped_sweep_resumes_and_extends_to_the_uninterrupted_result(tmp_pat
     assert resume(path).summary()["rows"] == run_sweep(scenario, vary, threads=1).summary()["rows"]
     larger = run_sweep(scenario.replace(particles=3001), vary)
     assert resume(path, particles=3001).summary()["rows"] == larger.summary()["rows"]
+
+
+def test_sorting_a_files_keys_does_not_swap_the_axes():
+    sweep = run_sweep(BASE.replace(particles=10), {"rho": "0.5:0.6:2", "length": "1:2:2"})
+    assert read_file(json.dumps(json.loads(sweep.to_json()), sort_keys=True).encode()) == sweep
+
+
+def test_with_times_a_row_has_the_survival_beside_the_hats(tmp_path):
+    scenario = BASE.replace(times=[0.5, 100])
+    sweep = run_sweep(scenario, {"rho": "0.5:1.5:2"}, out=tmp_path / "sweep.json")
+    frame, table = sweep.to_frame(), Mushroom("0.5")
+    assert frame.survival_at_100[0] == run_scenario(scenario.replace(rho="0.5")).curve.survival[1]
+    assert frame["hat_survival_at_0.5"][0] == engine.hat_survival(table, [0.5])[0]
+    assert frame.stderr_at_100.isna().tolist() == [False, True]
+    assert read_file(tmp_path / "sweep.json") == sweep
+
+
+def test_a_point_that_was_cut_short_has_results_once_the_size_is_lowered_to_it(tmp_path):
+    path, stop, vary = tmp_path / "sweep.json", Stop(), {"rho": "0.5:0.6:2"}
+    with pytest.raises(Stopped):
+        run_sweep(BASE.replace(particles=10**9), vary, out=path, stop=stop, progress=lambda _: stop.set())
+    done = read_file(path).particles
+    assert (
+        resume(path, particles=done).summary()["rows"]
+        == run_sweep(BASE.replace(particles=done), vary).summary()["rows"]
+    )
 
 
 def test_only_the_default_hole_shrinks_with_its_wall():
