@@ -66,6 +66,7 @@ class State(param.Parameterized):
     pins = param.List([], item_type=Pin, bounds=(0, PINS_MAX))
 
     landscape_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the landscape C(ρ)")
+    stem_zoom = param.NumericTuple(None, length=2, doc="Range of x of the stem's survivors")
     stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
 
     tab = param.Selector(default="explore", objects=list(TABS))

@@ -49,7 +49,7 @@ class IntervalsView(ZoomableView):
         bar = {"x0": "x0", "x1": "x1", "y0": "y", "y1": "y", "line_cap": "round"}
         plot.segment(**bar, source=self._all, line_color=style.MUTED, line_width=1.6, line_alpha=0.6)
         plot.vspan(x="x", source=self._bounds, line_color=style.MUTED, line_dash="dotted")
-        plot.text(source=self._bounds, x_offset=-3, y_offset=-2, text_align="right", **style.text_style())
+        plot.text(source=self._bounds, x_offset=-1, y_offset=-3, angle=math.pi / 2, **style.text_style())
         plot.vspan(x="x", source=self._now, line_color=style.INK, line_width=1.5)
         plot.segment(**bar, source=self._hit, line_color=style.MUPO, line_width=6)
         plot.segment(**bar, source=self._chosen, line_color=style.SELECTED, line_width=8)
