@@ -35,7 +35,7 @@ def eq30() -> None:
     table = Mushroom("0.815", holes=[])
     print(f"{table}\nTraced starts that stay out of the stem, from the middle of each interval:")
     for mupo in engine.find_mupos(table, 100):
-        count, parity = 2 * mupo.q, 2 * mupo.q // mupo.s
+        count, parity = 2 * mupo.q, 2 - mupo.p % 2
         line = f"  {mupo.label:10}"
         for name, offset in (("printed offset π/λ", math.pi / parity), ("engine's offset −π/2", -math.pi / 2)):
             middles = mupo.theta + offset + (np.arange(count) + 0.5) * 2 * math.pi / count
@@ -48,7 +48,7 @@ def eq30() -> None:
 def eq39() -> None:
     """Bouncing balls below the hole."""
     table = Mushroom("0.64013", stem="rectangular", holes=[(0.7, 0.999)])
-    compare(table, {"as printed": engine.tail_constants(table).total + table.holes[0][0] ** 2 / sea_size(table)})
+    compare(table, {"as printed": engine_c(table) + table.holes[0][0] ** 2 / sea_size(table)})
 
 
 def eq54() -> None:
@@ -81,7 +81,7 @@ def eq54() -> None:
         bracket = np.polynomial.Polynomial([0, *epsilon])(rho) / ((2 * rho + 1) * (2 * z * rho - 1) ** 2)
         bracket += j1 * math.log(2 * rho + 1) + j2 * math.log(2 * z * rho - 1)
         c_stem = above**2 * (1 + 2 * bracket / (4 * z * (1 + z) * rho)) / sea_size(table)
-        printed[f"as printed, {name} ordering"] = engine.tail_constants(table).c_hat + c_stem
+        printed[f"as printed, {name} ordering"] = hat_terms(table).sum() + c_stem
     compare(table, printed)
 
 
@@ -109,7 +109,7 @@ def bound() -> None:
 def fig10_left() -> None:
     """A fourth MUPO, on the island's border."""
     table = Mushroom(FIG10_LEFT, holes=[(0.3, 0.348)])
-    compare(table, {"the three printed MUPOs": sum(mupo.c for mupo in engine.find_mupos(table)[:3])}, t=1e6)
+    compare(table, {"the three printed MUPOs": hat_terms(table)[:3].sum()}, t=1e6)
 
 
 def fig10_right() -> None:
@@ -122,6 +122,14 @@ def lower_bounds() -> None:
     """Two tables that the paper doesn't treat, where the engine's C is only a lower bound."""
     compare(Mushroom("0.75", "0.7", holes=[(0.2, 0.9)]), {}, t=1e4)
     compare(Mushroom("1", "1/4", stem="rectangular", holes=[(0, 0.3)]), {}, t=1e4)
+
+
+def engine_c(table: Mushroom) -> float:
+    return engine.tail_constants(table).total or 0.0
+
+
+def hat_terms(table: Mushroom) -> np.ndarray:
+    return np.array([mupo.c for mupo in engine.find_mupos(table)], float)
 
 
 def sea_size(table: Mushroom) -> float:
@@ -144,7 +152,7 @@ def compare(table: Mushroom, printed: dict[str, float], t: float = 1e5) -> None:
     value, error = simulated(table, t)
     print(f"{table}\n  {f'simulated t·P_e at t = {t:,.0f}':36}{value:.4g} ± {error:.2g}")
     for name, c in {
-        "C, engine": engine.tail_constants(table).total,
+        "C, engine": engine_c(table),
         **{f"C, {k}": v for k, v in printed.items()},
     }.items():
         print(f"  {name:36}{c:<12.4g}{(c - value) / error:+.1f} standard errors")
@@ -155,8 +163,7 @@ def contrast(tables: dict[str, Mushroom], t: float = 1e5) -> None:
     for name, table in tables.items():
         value, error = simulated(table, t)
         print(f"{name}: ρ = {table.rho} = {float(table.rho):.6f}, verdict {engine.verdict(table).kind}")
-        c = engine.tail_constants(table).total
-        print(f"  C = {c:.4g}, simulated t·P_e at t = {t:,.0f}: {value:.4g} ± {error:.2g}")
+        print(f"  C = {engine_c(table):.4g}, simulated t·P_e at t = {t:,.0f}: {value:.4g} ± {error:.2g}")
 
 
 def main() -> None:

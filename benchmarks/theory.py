@@ -29,7 +29,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 def main() -> None:
     fig5, crowded = Mushroom("0.815"), Mushroom("0.999999", "0.98")
-    cases = [
+    cases: list[tuple[str, Callable[[], object], float | None]] = [
         ("MUPOs to q = 10⁶, ρ = 0.815", partial(engine.find_mupos, fig5, 10**6), 0.1),
         ("MUPOs to q = 10¹², ρ = 0.815", partial(engine.find_mupos, fig5, 10**12), 1),
         ("P_hat at 60 times, ρ = 0.815", partial(engine.hat_survival, fig5, TIMES), 0.5),

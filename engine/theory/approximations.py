@@ -40,7 +40,8 @@ def approximations(table: Mushroom, *, max_q: int | float | str = SUMMED_TO_Q) -
     """
     hat, max_q = hat_of(table), count_within(max_q, "max_q", 1, limits.Q_MAX)
     if not hat.has_island:
-        return Approximations(*(np.empty(0, kind) for kind in (int, int, float, bool, bool, float)), None, True)
+        counts, values, flags = (np.empty(0, kind) for kind in (np.int64, float, bool))
+        return Approximations(counts, counts, values, flags, flags, values, None, True)
     xi, mupos = locate_xi(hat, max_q, Budget(TIE_SECONDS)), mupo_set(hat, max_q)
     orbits = set(zip(mupos.p.tolist(), mupos.q.tolist(), strict=True))
     runs = list(upper_runs(xi.value, max_q))

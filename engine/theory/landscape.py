@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from engine.arguments import count_within, parse_stop
 from engine.errors import InputError
 from engine.stop import Stop
 from engine.table import Mushroom
-from engine.theory.farey import upper_approximants
+from engine.theory.farey import simplest_fractions, upper_approximants
 from engine.theory.hat import Hat, hat_of
 from engine.theory.intervals import mupo_intervals, parse_rho_range
 from engine.theory.measures import sea_size
@@ -41,8 +42,8 @@ def tail_landscape(
 ) -> TailLandscape:
     """C_hat and C_stem at up to `points` values of ρ, with the table's α, stem and holes.
 
-    C_hat jumps where an orbit becomes a MUPO, in peaks that an even grid would miss. So half of the points lie on both
-    sides of the jumps of lowest q, and a narrower range shows higher q. Holes move as in `Mushroom.refit`.
+    C_hat jumps where an orbit becomes a MUPO, in peaks that an even grid would miss. So up to half of the points lie
+    beside the jumps of lowest q, and a narrower range shows higher q. Holes move as in `Mushroom.refit`.
     """
     hat, stop = hat_of(table), parse_stop(stop)
     low, high = parse_rho_range((0, 1) if rho_range is None else rho_range)
@@ -68,10 +69,22 @@ def _grid(hat: Hat, low: float, high: float, points: int) -> np.ndarray:
     # A hat has about 10K MUPOs up to q = 10⁶.
     orbits = 10 * np.mean(hat.half_opening / (2 * np.tan(np.arccos(np.linspace(low, top, points)))))
     points = max(_FEWEST_POINTS, int(points * min(1, _ORBITS_PER_POINT / orbits)))
-    jumps = mupo_intervals(hat.alpha, (low, high), limit=points // 4).rho_min
+    lowest = mupo_intervals(hat.alpha, (low, high), limit=points // 6).rho_min
+    jumps = np.concatenate([lowest, _spread_jumps(hat, lowest, np.linspace(low, top, points // 12 + 1))])
     sides = np.concatenate([jumps - _BESIDE, jumps + _BESIDE])
     sides = sides[(sides > low) & (sides < top)]
     return np.unique(np.concatenate([np.linspace(low, top, points - len(sides) - 1), sides, [high]]))
+
+
+def _spread_jumps(hat: Hat, known: np.ndarray, edges: np.ndarray) -> list[float]:
+    """The jump of lowest q in each bin that has none yet. Without these, the peaks would seem to end short of ρ = 0."""
+    jumps = []
+    for low, high in pairwise(edges.tolist()):
+        xi_low, xi_high = (Fraction(math.acos(rho) / hat.half_opening) for rho in (high, low))
+        if xi_low < xi_high and not ((known >= low) & (known <= high)).any():
+            p, q = next(simplest_fractions(xi_low, xi_high))
+            jumps.append(math.cos(hat.half_opening / q * p))
+    return jumps
 
 
 def _lengths(table: Mushroom, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

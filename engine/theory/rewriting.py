@@ -8,6 +8,7 @@ from functools import reduce
 from engine.exact.tree import Node
 from engine.theory.budget import Budget
 from engine.theory.expressions import HALF_PI, ONE, PI, ZERO, add, call, constant, fixed_point, multiply, subtract
+from engine.theory.separation import exponent_of
 
 _MULTIPLE_MAX = 24
 _MONOMIALS_MAX = 200
@@ -44,6 +45,10 @@ class Rewriter:
                 return self.rewrite(call("div", call("sinh", value), call("cosh", value)))
             case ("sqrt", (value,)) | ("pow", (value, Node(value=Fraction(numerator=1, denominator=2)))):
                 return _sqrt(self.rewrite(value))
+            case "pow", (base, power) if (
+                power.value and power.value.denominator == 1 and exponent_of(base) == 1 / power.value
+            ):
+                return self.rewrite(base.args[0])
             case "pow", (Node("exp", (value,)), power):
                 return self.rewrite(call("exp", multiply(value, power)))
         args = [self.rewrite(arg) for arg in node.args]

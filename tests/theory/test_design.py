@@ -100,6 +100,13 @@ def test_the_landscape_agrees_with_the_constants_of_each_table(table, span):
     assert landscape.c_is_lower_bound == any(c.c_is_lower_bound for c in constants)
 
 
+def test_the_landscape_has_peaks_down_to_the_smallest_rho():
+    landscape = tail_landscape(Mushroom(), points=600)
+    # The tallest peaks there are those of the orbits (q − 1, q), at ρ = sin(π/2q).
+    peak = tail_constants(Mushroom("sin(pi/150)+1e-20")).c_hat
+    assert landscape.c_hat[(landscape.rho > 0.01) & (landscape.rho < 0.03)].max() > 0.9 * peak > 0
+
+
 def test_the_landscape_shows_a_jump_at_its_full_height():
     landscape = tail_landscape(Mushroom(), points=100)
     sides = landscape.c_hat[abs(landscape.rho - 0.5) < 1e-12]

@@ -54,6 +54,7 @@ def test_a_mupo_free_hat_is_recognised_however_it_is_typed(rho):
         ("sqrt(5/8-sqrt(5)/8)", "1/2", "3/5"),
         ("sqrt(2+sqrt(2+sqrt(2+sqrt(2))))/2", "1/2", "1/16"),
         ("cos(0.3484*pi)", "1/2", "871/1250"),
+        ("cos(sqrt(pi/7)^2)", "1/2", "2/7"),
         ("cos(20°)", "1/2", "2/9"),
         ("1/2+cos(2*pi/7)-cos(3*pi/7)", "1/2", "2/7"),
         ("cos(2*asin(1/2)/7)", "1/2", "2/21"),
