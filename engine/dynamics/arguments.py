@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from engine.arguments import count_within, number_within, parse_pair
-from engine.arguments import parse_stop as parse_stop
+from engine.arguments import SEED_MAX, count_within, number_within, parse_pair
 from engine.errors import InputError
 from engine.table import Mushroom
 
 SIDE_MAX = 4096
-SEED_MAX = 2**64 - 1
 
 Range = tuple[float, float]
 

@@ -126,9 +126,9 @@ def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:
 
 def slices(count: int, stop: Stop) -> Iterator[slice]:
     """Cut array work into parts, with a look at the stop flag before each."""
-    for first in range(0, count, SLICE):
+    for first in range(0, count, SLICE // 4):
         stop.check()
-        yield slice(first, first + SLICE)
+        yield slice(first, first + SLICE // 4)
 
 
 @functools.lru_cache(maxsize=64)

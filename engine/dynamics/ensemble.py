@@ -12,6 +12,7 @@ from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING, LOST, VX, VY, T, X, Y
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
+from engine.theory.measures import measures
 
 PARTICLES_MAX = 20_000
 PICKED_MAX = 1000
@@ -20,7 +21,7 @@ FIRST_STEP = 0.04  # about one radius a second at 24 frames a second
 _FRAMES_A_PARTICLE = 190  # the most on average, which bounds the data that a page has to send
 _CLOUD_FLIGHTS = 6_000_000  # the budget that ends the film of a table that drains slowly or never
 _CROWD_FLIGHTS = 16_000_000  # the budget of the search for long-lived starts
-_FLIGHTS_A_START = 8  # what drawing a start costs
+_FLIGHTS_A_DRAW = 5  # the cost of drawing a start, which is wasted if it falls in the island
 _BATCH = 4096
 # Once only the share _FEW is left, the film runs _CODA times as long. Exponential decay would leave _FEW ** _CODA.
 _FEW, _CODA = 0.005, 3
@@ -64,7 +65,7 @@ def release_ensemble(
     billiard, stop, random = billiard_of(check_table(table)), parse_stop(stop), generator(seed)
     particles = count_within(particles, "particles", 1, PARTICLES_MAX)
     picked = count_within(picked, "picked", 0, PICKED_MAX)
-    cloud = chaotic_starts(table, particles, random)
+    cloud = chaotic_starts(table, particles, random, stop)
     times, end, drained = _drain(billiard, billiard.states(*cloud), stop)
     extra, crowd, lost = _longest_lived(table, picked if drained else 0, end, random, stop)
     lost_in_cloud = int(np.isnan(times).sum())
@@ -110,10 +111,11 @@ def _longest_lived(
     The crowd grows until that many outlast `until`, or the budget is spent.
     """
     billiard, best, crowd, lost, flights = billiard_of(table), np.empty((3, 0)), 0, 0, 0
+    drawing = round(_FLIGHTS_A_DRAW * _BATCH / (1 - measures(table).island_measure))
     while np.isinf(best[2]).sum() < count:
-        starts, fates = chaotic_starts(table, _BATCH, random), np.full(_BATCH, FLYING, np.uint8)
+        starts, fates = chaotic_starts(table, _BATCH, random, stop), np.full(_BATCH, FLYING, np.uint8)
         states = billiard.states(*starts)
-        flights += billiard.advance(states, fates, until, stop, _CROWD_FLIGHTS - flights) + _FLIGHTS_A_START * _BATCH
+        flights += billiard.advance(states, fates, until, stop, _CROWD_FLIGHTS - flights) + drawing
         if flights > _CROWD_FLIGHTS:
             break
         best = np.hstack([best, np.array([*starts, times_of_escape(states, fates)])[:, fates != LOST]])

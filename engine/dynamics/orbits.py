@@ -51,27 +51,16 @@ def trace_orbit(
     first_z, first_sin = parse_start(table, z, sin_theta)
     start = billiard.states(first_z, first_sin)
     path, fate = billiard.trace(start[0], count_within(collisions, "collisions", 0, COLLISIONS_MAX), stop)
-    along, sines = np.empty((2, len(path)))
+    t, x, y, along, sines, phi, theta = np.empty((7, len(path)))
     for rows in slices(len(path), stop):
+        t[rows], x[rows], y[rows] = path[rows, [T, X, Y]].T
         along[rows], sines[rows] = billiard.birkhoff(path[rows])
-    along[0], sines[0] = first_z[0] % table.perimeter, first_sin[0]
-    on_arc = path[:, PIECE] == 0
+        along[0], sines[0] = first_z[0] % table.perimeter, first_sin[0]  # as given, without rounding
+        phi[rows], theta[rows] = np.where(path[rows, PIECE] == 0, _phase(table, along[rows], sines[rows]), np.nan)
     staying = "regular" if in_island(table, start)[0] else "chaotic"
-    unfolded_t, unfolded_x, unfolded_y = unfold(table, path, stop)
-    return Orbit(
-        t=path[:, T].copy(),
-        x=path[:, X].copy(),
-        y=path[:, Y].copy(),
-        z=along,
-        sin_theta=sines,
-        phi=np.where(on_arc, np.where(sines >= 0, along, 2 * table.walls[0].z_end - along), np.nan),
-        theta=np.where(on_arc, np.arcsin(np.abs(sines)), np.nan),
-        unfolded_t=unfolded_t,
-        unfolded_x=unfolded_x,
-        unfolded_y=unfolded_y,
-        kind={ESCAPED: "escaped", LOST: "lost"}.get(fate, staying),
-        escape_time=float(path[-1, T]) if fate == ESCAPED else None,
-    )
+    kind = {ESCAPED: "escaped", LOST: "lost"}.get(fate, staying)
+    escape_time = float(t[-1]) if fate == ESCAPED else None
+    return Orbit(t, x, y, along, sines, phi, theta, *unfold(table, path, stop), kind, escape_time)
 
 
 def escape_times(
@@ -90,3 +79,8 @@ def escape_times(
     times = np.full(along.size, np.inf)
     times[chaotic] = times_of_escape(states, fates)
     return times.reshape(along.shape)
+
+
+def _phase(table: Mushroom, z: np.ndarray, sin_theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The (φ, θ) of collisions with the arc. A clockwise one belongs to the mirror image of the hat."""
+    return np.where(sin_theta >= 0, z, 2 * table.walls[0].z_end - z), np.arcsin(np.abs(sin_theta))

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from engine.arguments import number_within
+from engine.arguments import number_within, parse_stop
 from engine.dynamics.billiard import billiard_of
 from engine.errors import InputError
 from engine.exact import parse_number
 from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, X, Y, next_collision
+from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
 _ON_THE_BOUNDARY = 1e-13  # a point this near counts as inside
@@ -51,11 +52,14 @@ def in_island(table: Mushroom, states: np.ndarray) -> np.ndarray:
     return in_hat[states[:, PIECE].astype(np.intp)] & (np.abs(momentum) > rho) & (rho < 1)
 
 
-def chaotic_starts(table: Mushroom, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def chaotic_starts(
+    table: Mushroom, count: int, random: np.random.Generator, stop: Stop | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """The (z, sin θ) of starts that are uniform outside the island."""
     billiard, size = billiard_of(table), max(count // 2, 2048)
     found = np.empty((2, 0))
     while found.shape[1] < count:
+        parse_stop(stop).check()
         starts = np.array([random.uniform(0, table.perimeter, size), random.uniform(-1, 1, size)])
         found = np.hstack([found, starts[:, ~in_island(table, billiard.states(*starts))]])
     return found[0, :count], found[1, :count]

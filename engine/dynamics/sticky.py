@@ -27,7 +27,7 @@ class StickyImage:
 
     `stay` is the most collisions that any start in the pixel makes before it enters the stem: at most N, 0 if all
     enter at once, and nan in the island. It is rounded down to one of `levels`, which rise geometrically from 1 to N.
-    Row 0 and column 0 are at the first values of their ranges.
+    Row 0 and column 0 are at the first values of their ranges. `vertical` names the vertical axis.
     """
 
     stay: np.ndarray
@@ -35,6 +35,7 @@ class StickyImage:
     phi_range: Range
     vertical_range: Range
     levels: np.ndarray
+    vertical: str
 
 
 def sticky_image(
@@ -80,7 +81,7 @@ def sticky_image(
         paint_row(stay[index], hat, view, low, high, falling)
     if phi_range[0] > phi_range[1]:
         stay = stay[:, ::-1].copy()
-    return StickyImage(stay, stay == collisions, phi_range, span, levels)
+    return StickyImage(stay, stay == collisions, phi_range, span, levels, vertical)
 
 
 @functools.lru_cache(maxsize=64)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.dynamics.billiard import piece_named
+from engine.dynamics.billiard import piece_named, slices
 from engine.dynamics.starts import mouth_corner
 from engine.kernels.mouth import times_to_mouth
 from engine.kernels.tracer import PIECE, VX, VY, T, X, Y
@@ -14,28 +14,37 @@ _LEFT_BASE, _RIGHT_BASE, _ARC, _ENTRY, _EXIT, _BREAK = range(6)
 
 def unfold(table: Mushroom, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The (t, x, y) of the unfolded path. Each stay in the hat begins in the real hat, and ends in a nan."""
-    t, point, event = _events(table, path, stop)
-    stop.check()
-    stay = np.maximum.accumulate(np.where(event == _EXIT, np.arange(len(event)), 0))
+    flights, copy = np.diff(path[:, T], append=path[-1, T]), 0
+    parts = []
+    for rows in slices(len(path), stop):
+        t, point, event = _events(table, path[rows], flights[rows])
+        copies = _copies(event, copy)
+        copy = int(copies[-1])
+        point = np.where(copies[:-1] % 2 == 1, -point.conj(), point) * np.exp(1j * table.walls[0].z_end * copies[:-1])
+        point[event == _BREAK] = complex(np.nan, np.nan)
+        parts.append((t, point.real, point.imag))
+    columns = []
+    for column in zip(*parts, strict=True):
+        stop.check()
+        columns.append(np.concatenate(column))
+    return columns[0], columns[1], columns[2]
+
+
+def _copies(event: np.ndarray, first: int) -> np.ndarray:
+    """The copy of the hat before each event and after the last, counted anticlockwise. Odd ones are mirror images."""
+    stay = np.maximum.accumulate(np.append(np.where(event == _EXIT, np.arange(len(event)), -1), -1))
 
     def since_exit(steps: np.ndarray) -> np.ndarray:
-        before = np.cumsum(steps) - steps
-        return before - before[stay]
+        total = np.cumsum(np.append(first, steps))
+        return total - np.where(stay >= 0, total[stay], 0)
 
-    # The copies of the hat are numbered anticlockwise, and the odd ones are mirror images.
     steps = (event == _LEFT_BASE).astype(np.intp) - (event == _RIGHT_BASE)
-    mirrored = since_exit(steps) & 1 == 1
-    copy = since_exit(np.where(mirrored, -steps, steps))
-    stop.check()
-    point = np.where(mirrored, -point.conj(), point) * np.exp(1j * table.walls[0].z_end * copy)
-    point[event == _BREAK] = complex(np.nan, np.nan)
-    return t, point.real.copy(), point.imag.copy()
+    return since_exit(np.where(since_exit(steps)[:-1] % 2 == 1, -steps, steps))
 
 
-def _events(table: Mushroom, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _events(table: Mushroom, path: np.ndarray, flights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The time, complex position and kind of each collision in the hat and crossing of the mouth, in order."""
     corner_x, corner_y = mouth_corner(table)
-    flights = np.diff(path[:, T], append=path[-1, T])
     entry, leaving = np.empty((2, len(path)))
     times_to_mouth(corner_x, corner_y, path, entry)
     times_to_mouth(-corner_x, corner_y, path, leaving)
@@ -44,14 +53,12 @@ def _events(table: Mushroom, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, 
     collision = kinds[path[:, PIECE].astype(np.intp)]
     enters, leaves = (np.flatnonzero((delay > 0) & (delay <= flights)) for delay in (entry, leaving))
     in_hat = np.flatnonzero(collision >= 0)
-    stop.check()
 
     row = np.concatenate([in_hat, enters, enters, leaves])
     delay = np.concatenate([np.zeros(len(in_hat)), entry[enters], entry[enters], leaving[leaves]])
     crossings = np.repeat([_ENTRY, _BREAK, _EXIT], [len(enters), len(enters), len(leaves)])
     t = path[row, T] + delay
     order = np.argsort(t, kind="stable")
-    stop.check()
     row, delay = row[order], delay[order]
     point = path[row, X] + delay * path[row, VX] + 1j * (path[row, Y] + delay * path[row, VY])
     return t[order], point, np.concatenate([collision[in_hat], crossings])[order]

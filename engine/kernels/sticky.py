@@ -133,7 +133,7 @@ def _paint_gaps(
     one_by_one = last - first < min(16 + 200 * columns / scale, 2 * columns)
 
     # Many gaps are searched, for each run of blank pixels in turn, by the rotation's first hit.
-    start = np.int64(0)  # a literal would compile `_blank_run` a second time
+    start = int(np.int64(0))  # a literal would compile `_blank_run` a second time
     while start < columns:
         end = columns
         if not one_by_one:

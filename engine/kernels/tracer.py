@@ -166,7 +166,7 @@ def follow_all(
 
     Returns the row at which the budget of collisions ran out, or the number of rows, and the budget left.
     """
-    in_place = np.int64(0)  # a literal would compile `follow` a second time
+    in_place = int(np.int64(0))  # a literal would compile `follow` a second time
     while row < states.shape[0]:
         if fates[row] == FLYING:
             made, fate = follow(boundary, holes, states, row, in_place, until, budget)

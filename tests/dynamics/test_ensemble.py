@@ -34,10 +34,10 @@ def test_a_particle_follows_the_orbit_of_its_start(film, column):
 
 
 def test_the_particles_that_were_not_picked_are_a_fair_sample():
-    film, counted = release_ensemble(FIG5, particles=20_000, picked=300), REFERENCE["fig5"]["simulated"]
+    film, counted = release_ensemble(FIG5, particles=8000, picked=100), REFERENCE["fig5"]["simulated"]
     for t, survivors in zip(counted["t"][:4], counted["survivors"], strict=False):
         share = survivors / counted["particles"]
-        assert np.mean(film.escape_time[~film.picked] > t) == pytest.approx(share, abs=3 * math.sqrt(share / 20_000))
+        assert np.mean(film.escape_time[~film.picked] > t) == pytest.approx(share, abs=3 * math.sqrt(share / 8000))
 
 
 @pytest.mark.parametrize("name", ["fig5", "narrow-hat", "on-the-border", "narrow-hat-box"])

@@ -112,3 +112,10 @@ def test_a_zoomed_birkhoff_map_is_a_part_of_the_whole():
 @pytest.mark.parametrize("table", LIMIT_TABLES, ids=table_id)
 def test_the_birkhoff_map_loses_no_collision_at_the_limits(table):
     assert birkhoff_map(table, shape=(20, 20), collisions=20_000).visits.sum() == 20_000
+
+
+def test_a_long_orbit_unfolds_without_a_seam():
+    orbit = trace_orbit(FIG5, 1, 0.9, collisions=200_000)
+    point = orbit.unfolded_x + 1j * orbit.unfolded_y
+    on_circle = point[np.isfinite(orbit.phi)]
+    assert np.abs(np.angle(on_circle[1:] / on_circle[:-1]) - 2 * math.acos(0.9)).max() < 1e-9
