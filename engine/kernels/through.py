@@ -39,10 +39,12 @@ def _first_return(rho: float, opening: float, psi: float, edge: int, tolerance: 
 
 
 @kernel(_nrt=False)
-def scan_through_orbits(rho: float, opening: float, lowest: float, found: np.ndarray) -> None:
+def scan_through_orbits(rho: float, opening: float, lowest: float, found: np.ndarray, stop: np.ndarray) -> None:
     """Try evenly spaced ψ from `lowest` to π/2. Each row of `found` gets a (period, ψ, width), or the period 0."""
     spacing = (math.pi / 2 - lowest) / (found.shape[0] // 2 - 1)
     for row in range(found.shape[0]):
+        if stop[0]:
+            return
         period, psi, width = 1, lowest + spacing * (row // 2), 0.0
         for tolerance in (spacing, _INSIDE / _LONGEST_PERIOD):
             if period:

@@ -52,7 +52,7 @@ def read_curve(table: Mushroom, grid: Times, times: Times, tally: Tally) -> Surv
         **{name: getattr(points, name)[shown] for name in _COLUMNS},
         particles=tally.particles,
         lost=tally.lost,
-        fitted_rate=fit_rate(t, np.array(tally.counts[1:], float), tally.counts[0]),
+        fitted_rate=fit_rate(t, np.array(tally.counts, float)),
         measured_c=fit_constant(t, points),
     )
 

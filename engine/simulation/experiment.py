@@ -21,7 +21,7 @@ from engine.table import Mushroom, check_table
 
 DEFAULT_PARTICLES = 10**6
 _DEFAULT_T_MAX = {"uniform": 1e5, "tail": 1e6}
-_AT_ONCE = 1 << 17  # particles, which keeps memory flat whatever the batch
+_AT_ONCE = 1 << 16  # particles, which keeps memory flat whatever the batch
 
 
 class _Sampler(Protocol):
@@ -132,7 +132,8 @@ class Experiment:
         with state["_setting_up"]:
             if "_ready" not in state:
                 stop.check()
-                state["_ready"] = (TailSampler if self.method == "tail" else UniformSampler)(self.table, self._grid)
+                setting = self.table, self._grid
+                state["_ready"] = TailSampler(*setting, stop) if self.method == "tail" else UniformSampler(*setting)
         return state["_ready"]
 
 

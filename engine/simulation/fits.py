@@ -29,21 +29,32 @@ class Estimate:
     window: tuple[float, float]
 
 
-def fit_rate(t: np.ndarray, counts: np.ndarray, total: int) -> Estimate | None:
-    """γ while P_e falls from 0.5 to 0.01: the mean of each step's rate, weighted by the time its particles spend in it.
+def fit_rate(t: np.ndarray, counts: np.ndarray) -> Estimate | None:
+    """γ while P_e falls from 0.5 to 0.01: the escapes over the time at risk. `counts` has an entry for t = 0 too.
 
-    Given the survivors at its start, each step is a binomial trial of its own, so the steps' errors are independent.
+    The decay is taken as exponential within each step, so the window's ends move smoothly with the data. Given the
+    survivors at its start, each step is a binomial trial of its own, so the steps' errors are independent.
     """
-    inside = (counts > 0) & (counts >= _RATE_TO * total) & (counts <= _RATE_FROM * total)
-    t, counts = t[inside], counts[inside]
-    if len(t) < _FEWEST_POINTS or counts[0] - counts[-1] < _FEWEST_ESCAPES:
+    needed = min(np.count_nonzero(counts > _RATE_TO * counts[0]) + 1, np.count_nonzero(counts))
+    t, counts = np.append(0, t)[:needed], counts[:needed]
+    inside = counts[counts <= _RATE_FROM * counts[0]]
+    if len(inside) < _FEWEST_POINTS or inside[0] - inside[-1] < _FEWEST_ESCAPES:
         return None
-    before, after = counts[:-1], counts[1:]
-    drop = np.log(before / after)
-    present = before * special.exprel(-drop)
-    exposure = present @ np.diff(t)
-    error = math.sqrt(present**2 @ (1 / after - 1 / before)) / exposure
-    return Estimate(float(present @ drop / exposure), float(error), (float(t[0]), float(t[-1])))
+    drops, errors = np.log(counts[:-1] / counts[1:]), np.sqrt(1 / counts[1:] - 1 / counts[:-1])
+    value = float(_mean_rate(t, drops))
+    error = float(np.linalg.norm(_mean_rate(t, drops + np.diag(errors)) - value))
+    first, last = np.interp(-np.log([_RATE_FROM, _RATE_TO]), np.log(counts[0] / counts), t).tolist()
+    return Estimate(value, error, (first, last))
+
+
+def _mean_rate(t: np.ndarray, drops: np.ndarray) -> np.ndarray:
+    """For each row of drops in ln P_e between the times."""
+    fallen = drops.cumsum(axis=-1)
+    before, after = np.clip([fallen - drops, fallen], -math.log(_RATE_FROM), -math.log(_RATE_TO))
+    is_inside = (fallen > -math.log(_RATE_FROM)) & (fallen < -math.log(_RATE_TO))
+    share = np.divide(after - before, drops, out=is_inside.astype(float), where=drops > 0)
+    at_risk = share * np.diff(t) * np.exp(-before) * special.exprel(before - after)
+    return (_RATE_FROM - np.exp(-after[..., -1])) / at_risk.sum(axis=-1)
 
 
 def fit_constant(t: np.ndarray, points: Points) -> Estimate | None:

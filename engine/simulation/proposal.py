@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.kernels import patches
 from engine.simulation.strips import NO_STRIPS, Strips, hat_strips, stem_strips
+from engine.stop import Stop
 from engine.table import Mushroom
 
-PLAIN_SHARE = 0.5  # bounds every weight by 2
-
+_PLAIN_SHARE = 0.5  # bounds every weight by 2
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses
 
 
@@ -23,10 +23,10 @@ class Starts(NamedTuple):
 
 
 class Proposal:
-    def __init__(self, table: Mushroom, t_max: float) -> None:
+    def __init__(self, table: Mushroom, t_max: float, stop: Stop) -> None:
         walls = {wall.name: wall for wall in table.walls}
         self._rho, self._corners = float(table.rho), (walls["left stem"].z_start, walls["right stem"].z_end)
-        hat, ceiling = hat_strips(table, t_max) if table.holes else (NO_STRIPS, math.inf)
+        hat, ceiling = hat_strips(table, t_max, stop) if table.holes else (NO_STRIPS, math.inf)
         stem = stem_strips(table, t_max) if table.holes else NO_STRIPS
         rows, aimed = map(np.concatenate, zip(_hat_patches(table, hat), _stem_patches(table, stem), strict=True))
         is_open = _area(rows) > 0
@@ -36,10 +36,10 @@ class Proposal:
         aimed = np.minimum(aimed, ceiling * area / (table.walls[0].z_end / 2))  # the arc's area is M/2 for each |ℓ|
         aimed = aimed / aimed.sum() if aimed.any() else plain
 
-        self._cumulative = np.cumsum([PLAIN_SHARE * plain, (1 - PLAIN_SHARE) * aimed])
+        self._cumulative = np.cumsum([_PLAIN_SHARE * plain, (1 - _PLAIN_SHARE) * aimed])
         self._cumulative /= self._cumulative[-1]
         self._guide = np.searchsorted(self._cumulative, np.arange(patches.BUCKETS) / patches.BUCKETS, "right")
-        self._patches, self._weights = rows, plain / (PLAIN_SHARE * plain + (1 - PLAIN_SHARE) * aimed)
+        self._patches, self._weights = rows, plain / (_PLAIN_SHARE * plain + (1 - _PLAIN_SHARE) * aimed)
 
     def draw(self, seed: int, first: int, count: int) -> Starts:
         """The starts from number `first` on. Their weights are right up to one factor that they all share."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels.through import scan_through_orbits
+from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
@@ -33,15 +34,16 @@ class Strips(NamedTuple):
 NO_STRIPS = Strips(np.empty(0), np.empty(0), np.empty(0))
 
 
-def hat_strips(table: Mushroom, t_max: float) -> tuple[Strips, float]:
+def hat_strips(table: Mushroom, t_max: float, stop: Stop) -> tuple[Strips, float]:
     """Strips of |ℓ|, about each family of periodic orbits and along the island's border, and a ceiling on the density.
 
     Through-orbits can crowd towards a value of ℓ, with as many survivors in each octave of the period as in the last.
     No list holds them all, so the whole crowd is one strip. Nothing else may then be sampled much more densely, or its
     many light samples would give a small error to a curve that has yet to meet the crowd's few heavy ones.
     """
-    start, rho, through = _tail_start(table, t_max), float(table.rho), _through_orbits(table)
+    start, rho, through = _tail_start(table, t_max), float(table.rho), _through_orbits(table, stop)
     families = np.concatenate([_mupos(table, t_max), through], axis=1)
+    stop.check()
     period, psi, width = families
     order = np.argsort(-period * (width * np.sin(psi)) ** 2, kind="stable")
     leading, others = families[:, order[:_FAMILIES_MAX]], psi[order[_FAMILIES_MAX:]]
@@ -126,12 +128,13 @@ def _mupos(table: Mushroom, t_max: float) -> np.ndarray:
     return np.array([(mupo.q, math.pi / 2 - mupo.theta, mupo.width) for mupo in mupos]).reshape(-1, 3).T
 
 
-def _through_orbits(table: Mushroom) -> np.ndarray:
+def _through_orbits(table: Mushroom, stop: Stop) -> np.ndarray:
     """The same rows for the orbits that cross the mouth, which need |ℓ| below the depth of the mouth's corners."""
     rho, opening = float(table.rho), table.walls[0].z_end
     if opening <= math.pi:
         return np.empty((3, 0))
     found = np.empty((2 * _SCAN, 3))
-    scan_through_orbits(rho, opening, math.acos(-rho * math.cos(opening / 2)), found)
+    scan_through_orbits(rho, opening, math.acos(-rho * math.cos(opening / 2)), found, stop.flag)
+    stop.check()
     found = found[(found[:, 0] > 0) & (found[:, 1] < math.pi / 2 + 1e-9)]
     return found[np.unique(found.round(7), axis=0, return_index=True)[1]].T

@@ -1,10 +1,9 @@
-"""The tail method: weighted starts that crowd about the sticky orbits."""
-
-import numpy as np
+"""The tail method: weighted starts that crowd about the sticky orbits, and clones of those that last."""
 
 from engine.simulation.counter import Counter
 from engine.simulation.flight import Flight
 from engine.simulation.proposal import Proposal
+from engine.simulation.splitting import Splitter
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
 from engine.stop import Stop
@@ -12,11 +11,12 @@ from engine.table import Mushroom
 
 
 class TailSampler:
-    def __init__(self, table: Mushroom, grid: Times) -> None:
-        self._flight, self._counter = Flight(table, grid[-1]), Counter(grid)
-        self._proposal = Proposal(table, grid[-1])
+    def __init__(self, table: Mushroom, grid: Times, stop: Stop) -> None:
+        self._splitter, self._counter = Splitter(Flight(table, grid[-1])), Counter(grid)
+        self._proposal = Proposal(table, grid[-1], stop)
 
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
         starts = self._proposal.draw(seed, first, count)
-        times = self._flight.from_starts(*starts.coordinates, stop)
-        return self._counter.weigh(np.arange(count), times, starts.weights, starts.is_plain)
+        fates = self._splitter.follow(starts.coordinates, starts.weights, stop)
+        is_counted = starts.is_plain[fates.family] & fates.is_original
+        return self._counter.weigh(fates.family, fates.times, fates.weights, is_counted)

@@ -12,6 +12,7 @@ import numpy as np
 _ENOUGH = 10  # survivors
 _RATE_FROM, _RATE_TO = 0.5, 0.01
 _SLOWING = 0.9  # the late decay may be this much slower than the early one
+_CLONED = 0.4  # with splitting, the number of families alive falls as this power of the decay
 _FADE = 4  # once about this many samples of a kind are due, their own spread starts to speak for them
 
 
@@ -24,9 +25,7 @@ def unseen_share(t: np.ndarray, survival: np.ndarray, counts: np.ndarray) -> np.
     last = np.flatnonzero(counts >= _ENOUGH)[-1]
     decaying = counts[last] / total * np.exp(-_SLOWING * rate * np.maximum(t - times[last], 0))
     late = _falling_rate(t, survival) / rate
-    return np.where(counts[1:] > _RATE_TO * total + 10 * _ENOUGH, 0, 1) * (
-        _faded(decaying, total * decaying) * (t > times[last]) + _faded(late, total * late)
-    )
+    return _faded(decaying, total * decaying**_CLONED / _FADE) * (t > times[last]) + _faded(late, total * late)
 
 
 def _faded(share: np.ndarray, samples_due: np.ndarray | float) -> np.ndarray:

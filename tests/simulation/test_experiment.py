@@ -82,7 +82,7 @@ def test_memory_does_not_grow_with_the_particles(method):
 
 @given(tables(min_holes=1))
 def test_the_weighted_starts_fill_each_wall_by_its_measure(table):
-    starts = Proposal(table, 1e6).draw(1, 0, 40_000)
+    starts = Proposal(table, 1e6, Stop()).draw(1, 0, 40_000)
     z, sin = starts.coordinates
     rho, arc = float(table.rho), table.walls[0].z_end
     assert (np.abs(sin[z < arc]) <= rho).all()
