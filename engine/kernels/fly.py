@@ -101,7 +101,7 @@ def fly(
                     for start in range(LANES if total - launched > LANES else total - launched):
                         queue[row * LANES + start] = starts[row, np.uint64(launched + start)]
                 if rows < LINE:
-                    launch(queue, ALL, hat, sides)
+                    launch(queue, ALL, hat, stem, sides)
             for row in range(LINE + 1):
                 bank[row * LANES + lane] = queue[row * LANES + slot]
             bank[INDEX + lane] = launched

@@ -50,3 +50,4 @@ class Stem(NamedTuple):
     wall: Constant
     sine: Constant
     cosine: Constant
+    clearance: Constant  # of a line from a triangle's tip, so that rounding cannot move it to the other side

@@ -2,8 +2,8 @@
 
 import math
 
-from engine.kernels.lanes import CLOCK, FRESH, HAT, MOMENTUM, STAY, STEM, VX, VY, Hat
-from engine.kernels.pack import Mask, Pack, where
+from engine.kernels.lanes import CLOCK, FRESH, HAT, MOMENTUM, STAY, STEM, VX, VY, Hat, Stem
+from engine.kernels.pack import Mask, Pack, only, where
 from engine.kernels.packwise import Bank, Rows, packwise
 
 _GRAZING = 1e-8  # the least cos θ, at which sin θ already rounds to 1
@@ -15,7 +15,7 @@ Z, SIN_THETA, PLACE, LEAN = VX, VY, MOMENTUM, CLOCK
 # The straight walls are rows in order of z, and one that the table lacks starts where the next one does. A row has the
 # wall's first z, its direction t, and x × t and x·t at its first point x.
 SIDES = ("left base", "left stem", "foot", "right stem", "right base")
-_LEFT_STEM, _RIGHT_BASE = SIDES.index("left stem"), SIDES.index("right base")
+_LEFT_STEM, _RIGHT_STEM, _RIGHT_BASE = map(SIDES.index, ("left stem", "right stem", "right base"))
 
 
 def _cos_sin(angle: Pack) -> tuple[Pack, Pack]:
@@ -32,7 +32,7 @@ def _cos_sin(angle: Pack) -> tuple[Pack, Pack]:
 
 
 @packwise
-def launch(bank: Bank, hat: Hat, sides: Rows) -> None:
+def launch(bank: Bank, hat: Hat, stem: Stem, sides: Rows) -> None:
     """Turn each lane's (z, sin θ) into its line. The clock of a regular start is inf."""
     z, sin = bank[Z], bank[SIN_THETA]
     cos = ((1 - sin) * (1 + sin)).call("sqrt").at_least(_GRAZING)
@@ -44,8 +44,9 @@ def launch(bank: Bank, hat: Hat, sides: Rows) -> None:
     tx, ty = where(on_arc, -arc_cos, wall[1]), where(on_arc, -arc_sin, wall[2])
     distance, along = where(on_arc, 1, wall[3]), where(on_arc, 0, wall[4] + (z - wall[0]))
 
-    momentum = distance * sin + along * cos
     in_stem = (z >= sides.at(_LEFT_STEM, 0)) & (z < sides.at(_RIGHT_BASE, 0))
+    clearance = only(in_stem, stem.clearance).flipped(z - sides.at(_RIGHT_STEM, 0))
+    momentum = distance * sin + (along * cos + clearance)
     bank[VX], bank[VY], bank[MOMENTUM] = sin * tx - cos * ty, sin * ty + cos * tx, momentum
     bank[CLOCK] = where(~in_stem & (abs(momentum) > hat.rho), math.inf, distance * cos - along * sin)
     bank[STAY] = where(in_stem, STEM, where(on_arc | (hat.cosine > 0), HAT, FRESH))

@@ -72,7 +72,7 @@ def cross_wedge(bank: Bank, stem: Stem, holes: Rows, alarm: Pack) -> Mask:
     """
     vx, vy, momentum, sine, cosine = bank[VX], bank[VY], bank[MOMENTUM], stem.sine, stem.cosine
     about_tip = momentum + stem.bottom * vx
-    miss, x, twice = abs(about_tip) + _SLOWEST, vx.flipped(about_tip), 2 * (cosine * cosine - sine * sine)
+    miss, x, twice = abs(about_tip).at_least(stem.clearance), vx.flipped(about_tip), 2 * (cosine * cosine - sine * sine)
     cos = [-cosine * x - sine * vy]
     cos.append(twice * cos[0] + (cosine * x - sine * vy))
     for _ in range(3):
@@ -98,7 +98,8 @@ def cross_wedge(bank: Bank, stem: Stem, holes: Rows, alarm: Pack) -> Mask:
     # A bounce adds 2·cos[n] times its wall's normal to the velocity, and reverses the momentum about the tip.
     even, odd = (only(bounces[n], cos[n]) + only(bounces[n + 2], cos[n + 2]) for n in range(2))
     sideways, upward = (even - odd).flipped(about_tip), even + odd
-    momentum -= only(bounces[0] ^ bounces[1] ^ bounces[2] ^ bounces[3], about_tip + about_tip)
-    momentum -= 2 * cosine * stem.bottom * sideways
+    vx, vy = vx + 2 * cosine * sideways, vy + 2 * sine * upward
+    about_tip = miss.flipped(only(right_first ^ bounces[0] ^ bounces[1] ^ bounces[2] ^ bounces[3], -0.0))
+    momentum = where(meets_first, about_tip - stem.bottom * vx, momentum)
     clock = bank[CLOCK] - 2 * sine * stem.bottom * upward
-    return _settle(bank, stem, alarm, vx + 2 * cosine * sideways, vy + 2 * sine * upward, momentum, clock, stay)
+    return _settle(bank, stem, alarm, vx, vy, momentum, clock, stay)

@@ -14,6 +14,8 @@ from engine.kernels.launch import SIDES
 from engine.stop import Stop
 from engine.table import Mushroom
 
+_ROUNDING = 2.0**-48  # a few times that of a double
+
 
 class Flight:
     """A table prepared for the fast kernels. It is cheap to build, and threads may share it.
@@ -28,8 +30,9 @@ class Flight:
         bottom = min(0.0, rho * cosine) - table.length
         self._sides = _sides(table)
         rise = self._sides[SIDES.index("right stem"), 1:3].tolist()
+        clearance = _ROUNDING * table.perimeter if table.stem == "triangular" else 0.0
         self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine, OVERLAP if rho == 1 else 0.0)
-        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, *rise)
+        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, *rise, clearance)
         self._holes = np.array(table.holes, float)
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine import Stop
-from engine.dynamics.billiard import billiard_of
-from engine.kernels.tracer import ESCAPED, FLYING, LOST, T
+from engine.dynamics.billiard import billiard_of, times_of_escape
+from engine.kernels.tracer import FLYING
+from engine.simulation.flight import Flight
 
 
 def traced(table, z, sin_theta, t_max):
@@ -12,4 +13,21 @@ def traced(table, z, sin_theta, t_max):
     states = billiard.states(*np.array(np.broadcast_arrays(z, sin_theta), float).reshape(2, -1))
     fates = np.full(len(states), FLYING, np.uint8)
     billiard.advance(states, fates, float(t_max), Stop())
-    return np.select([fates == ESCAPED, fates == LOST], [states[:, T], np.nan], np.inf)
+    return times_of_escape(states, fates)
+
+
+def agreed_escapes(table, z, sin_theta, t_max, nudge=1e-11):
+    """Hold the flight to every escape of the tracer that chaos has not hidden, and return those escape times."""
+    fast, plain = Flight(table, t_max).from_starts(z, sin_theta), traced(table, z, sin_theta, t_max)
+    assert not np.isnan(fast).any()
+    steady = np.isfinite(plain)
+    for sign in (-1, 1):
+        nudged = traced(table, z + sign * nudge, np.clip(sin_theta + sign * nudge, -1, 1), t_max)
+        steady &= np.isclose(plain, nudged, rtol=1e-6, atol=1e-6)
+    np.testing.assert_allclose(fast[steady], plain[steady], rtol=1e-5, atol=1e-5)
+    return plain[steady]
+
+
+def any_starts(table, count, seed=0):
+    random = np.random.default_rng(seed)
+    return random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count)
