@@ -7,8 +7,7 @@ from functools import cached_property, partial
 from typing import Any, Protocol
 
 from engine import limits
-from engine.arguments import count_within, parse_stop
-from engine.dynamics.arguments import SEED_MAX
+from engine.arguments import SEED_MAX, count_within, parse_stop
 from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import parse_choice, quoted

@@ -79,6 +79,7 @@ def batches(
                 tally, has_result = flying.popleft().result(), True
                 sizer.record(tally.particles)
                 yield tally
+                sizer.resume()
     finally:
         for future in flying:
             future.cancel()
@@ -100,6 +101,10 @@ class _Sizer:
         self._elapsed = self._elapsed * kept + self._clock - before
         fitting = self._particles / max(self._elapsed, 1e-6) * self._seconds / min(self._threads, _BATCHES_AT_ONCE)
         self._size = max(1, int(min(fitting, 16 * max(particles, _FIRST_BATCH))))
+
+    def resume(self) -> None:
+        """The time that the reader of the stream took says nothing of the speed."""
+        self._clock = time.perf_counter()
 
     def next_size(self, left: int) -> int:
         """The last batches shrink, so that the threads finish together."""
