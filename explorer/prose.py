@@ -47,6 +47,4 @@ def render(text: str) -> Markup:
 
 def as_words(inline: Token) -> str:
     """The text of a heading without its formatting."""
-    return " ".join(
-        "".join(child.content or " " * (child.type == "softbreak") for child in inline.children or ()).split()
-    )
+    return "".join(" " if child.type == "softbreak" else child.content for child in inline.children or ())

@@ -133,9 +133,9 @@ def the_tail_3(table, state):
     image = engine.sticky_image(table, count, phi_range=state.zoom[:2], vertical_range=state.zoom[2:])
     height = image.survives.any(axis=1).mean() * (state.zoom[3] - state.zoom[2])
     assert height / 2 == approx(square.width / (2 * count), rel=0.05)
-    # The window holds four diamonds, each of area w²/(2N).
+    # The window holds four diamonds, each of area w²/(2N), and a pixel that one only touches counts too.
     assert [sticky_area(state, n) / 4 for n in (100, count, 400)] == approx(
-        [square.width**2 / (2 * n) for n in (100, 200, 400)], rel=0.05
+        [square.width**2 / (2 * n) for n in (100, 200, 400)], rel=0.1
     )
     yield from (f"w = {square.width:.2f}", "by 2δ", "w/(2N)", "w²/t", f"N is {count}", "at 100 and at 400")
     yield "Twice as much, then half as much"
@@ -146,8 +146,6 @@ def the_tail_4(table, state):
     square, five, long = (f"{share(table, pair):.0%}" for pair in ((1, 2), (2, 5), (13, 33)))
     yield f"Chat = {tail_constants(table).c_hat:.4f}"
     yield f"{square} from the square, {five} from the pentagon and {long} from {mupo(table, 13, 33).label}"
-        *shares, mupo(table, 13, 33).label
-    )
     before, after = (tail_constants(table.replace(rho=rho)).c_hat for rho in ("0.808", "0.81"))
     yield from ("0.808 for ρ, and then 0.81", f"from {before:.2f} to {after:.2f}")
     yield f"ρ = {mupo(table, 2, 5).rho_min:.3f}"

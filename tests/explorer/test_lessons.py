@@ -117,7 +117,7 @@ def test_settings_may_be_typed_or_pasted(lines):
         ("", "it has 0 steps"),
         ("## Step\n" * (lessons.STEPS_MAX + 1), "it has 41 steps"),
         ("## Step\n" + "x" * lessons.BYTES_MAX, "it is too large"),
-        ("PK\3\4\0\0\0", "it is not text"),
+        ("PK\3\4\0\0word/document.xml", "it is not text"),
     ],
     ids=lambda value: value[:30],
 )
@@ -206,7 +206,7 @@ def test_a_link_of_the_page_round_trips_after_the_reader_undid_a_step():
         ("lesson=the-tale", "", "there is no lesson 'the-tale'; did you mean the-tail?"),
         ("lesson=../lessons/3-the-tail", "", "there is no lesson"),
         ("lesson=the-tail&step=7", "the-tail", "step must be from 1 to 6 in this lesson, not '7'"),
-        ("lesson=the-tail&step=x", "the-tail", "step must be"),
+        ("lesson=the-tail&step=x", "the-tail", "step cannot be"),
         ("step=2", "", "without a lesson"),
     ],
 )
