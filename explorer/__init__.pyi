@@ -1,5 +1,6 @@
 from .app import Explorer as Explorer
 from .figures import plot as plot
+from .notebook import extension as extension
 from .state import State as State
 from .views.approximations import ApproximationsView as ApproximationsView
 from .views.birkhoff import BirkhoffView as BirkhoffView

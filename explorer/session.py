@@ -113,7 +113,9 @@ class Session:
             return
         began, self._ticking = time.monotonic(), True
         try:
-            delay = self._update(began)
+            # One message a tick. Sent singly, Panel's changes can overtake Bokeh's and name models not yet sent.
+            with pn.io.unlocked():
+                delay = self._update(began)
         finally:
             self._ticking, self._timer = False, None
         self._earliest = self._loop.time() + max(_SHORTEST_GAP, time.monotonic() - began)

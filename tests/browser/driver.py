@@ -1,6 +1,7 @@
 """A real server and a real Chromium, and a tab that reads what is plotted. The benchmarks use them too."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
@@ -19,7 +20,11 @@ CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.whic
 PATIENCE_MS = 60_000  # the first page may have to wait for numba
 _SERVE = (sys.executable, "launch.py", "--no-browser", "--port", "0")
 _MODEL = "Bokeh.documents[0].get_model_by_name"
-_PLAIN = "const plain = (x) => ArrayBuffer.isView(x) || Array.isArray(x) ? Array.from(x, plain) : x"
+# Arrays travel as text, which is far quicker than Playwright's own encoding. JSON turns NaN into null.
+_COLUMNS = f"""(name) => JSON.stringify({_MODEL}(name).data, function (key, value) {{
+    const x = this[key]
+    return ArrayBuffer.isView(x) ? {{shape: x.shape ?? [x.length], values: Array.from(x)}} : x
+}})"""
 
 
 @contextlib.contextmanager
@@ -47,6 +52,10 @@ def chromium():
         flags = ["--disable-gpu", "--disable-background-networking"]
         with contextlib.closing(playwright.chromium.launch(executable_path=CHROMIUM, args=flags)) as browser:
             yield browser
+
+
+def _array(item):
+    return np.reshape(np.array(item["values"], float), item["shape"]) if item.keys() == {"shape", "values"} else item
 
 
 class Tab:
@@ -90,9 +99,7 @@ class Tab:
 
     def data(self, source):
         """The columns of a named data source, as the browser holds them."""
-        script = f"""(name) => {{ {_PLAIN}
-            return Object.fromEntries(Object.entries({_MODEL}(name).data).map(([key, x]) => [key, plain(x)])) }}"""
-        columns = self.page.evaluate(script, source)
+        columns = json.loads(self.page.evaluate(_COLUMNS, source), object_hook=_array)
         ragged = {name for name, rows in columns.items() if len({np.size(row) for row in rows}) > 1}
         return {name: rows if name in ragged else np.array(rows) for name, rows in columns.items()}
 
