@@ -1,5 +1,6 @@
 """A sweep as marks and cells, which the page and the notebook figures both draw."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +31,7 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 GUIDE = {"line_color": style.MUTED, "line_alpha": 0.4}  # joins theory's points, and says nothing of what lies between
 NOTE_TOOLTIP = '<div style="max-width: 24em">@note</div>'
+_NOT_RUN = "not run yet"  # a row's error until it is finished; any other says why it is no table
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +75,8 @@ class SweepData:
         self.frame = frame = sweep.to_frame()
         self.axes = [name for name in sweep.varied if frame[name].nunique() > 1] or [sweep.varied[0]]
         self.is_grid = len(self.axes) == 2
-        self.invalid = np.zeros(len(frame), bool)
-        self.invalid[: len(sweep.points)] = [point.tally is None for point in sweep.points]
-        self.unfinished = (frame.error != "").to_numpy() & ~self.invalid
+        self.unfinished = (frame.error == _NOT_RUN).to_numpy()
+        self.invalid = (frame.error != "").to_numpy() & ~self.unfinished
         self.notes = [self._note(*row) for row in zip(frame.to_dict("records"), self.invalid, strict=True)]
 
     def _note(self, row: dict[str, Any], invalid: bool) -> str:
@@ -89,6 +90,7 @@ class SweepData:
             f"C {_estimate(row['measured_c'], row['measured_c_error'])}, theory {theory}; verdict: {row['verdict']}"
         )
 
+    @functools.cached_property
     def summary(self) -> str:
         """What was simulated, and how much is missing."""
         sweep, lost = self.sweep, int(self.frame.lost.sum())

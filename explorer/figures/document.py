@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 from bokeh.embed import components
 from bokeh.resources import Resources
 
@@ -21,7 +22,8 @@ def save_html(result: Run | Sweep, path: Path) -> None:
     facts: dict[str, Any]
     if isinstance(result, Sweep):
         rows = SweepData(result)
-        figure, facts = runs.sweep_layout(rows), {"rows": rows}
+        holes = {result.table_at(row).holes for row in np.flatnonzero(~rows.invalid & ~rows.unfinished).tolist()}
+        figure, facts = runs.sweep_layout(rows), {"rows": rows, "holes_vary": holes - {result.scenario.table.holes}}
     elif isinstance(result, Run):
         table = result.scenario.table
         figure, facts = runs.run(result), {"run": result, "measures": measures(table), "tail": tail_constants(table)}

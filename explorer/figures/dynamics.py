@@ -1,5 +1,6 @@
 """Figures of the table and of what moves in it."""
 
+from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
 
@@ -56,20 +57,21 @@ def birkhoff_map(picture: Any) -> hv.Overlay:
     return framed(kinds(codes, picture.z_range, picture.sin_range, axes, colors), show_grid=False, padding=0)
 
 
+def _return_colors(collisions: Iterable[int]) -> dict[int, str]:
+    return dict(zip(sorted(set(collisions)), cycle(style.CATEGORIES)))
+
+
 def stem_returns(returns: Any) -> hv.Overlay:
-    axes = (("omega", "ω"), ("ratio", "θ out / θ in"))
-    groups = {k: returns.collisions == k for k in np.unique(returns.collisions).tolist()}
-    return framed(
-        [
-            dots(returns.omega[rows], returns.ratio[rows], axes, f"k = {k}", color=color)
-            for (k, rows), color in zip(groups.items(), cycle(style.CATEGORIES))
-        ]
-    )
+    axes, layers = (("omega", "ω"), ("ratio", "θ out / θ in")), []
+    for k, color in _return_colors(returns.collisions.tolist()).items():
+        rows = returns.collisions == k
+        layers.append(dots(returns.omega[rows], returns.ratio[rows], axes, f"k = {k}", color=color))
+    return framed(layers)
 
 
 def stem_survivors(survivors: Any) -> hv.Overlay:
-    returns = [color for _, color in zip(survivors.names[2:-2], cycle(style.CATEGORIES))]
-    palette = [style.PAPER, style.SIMULATION, *returns, style.INK, style.GRID]
+    returns = [k for k in survivors.collisions if k is not None]
+    palette = [style.PAPER, style.SIMULATION, *(_return_colors(returns)[k] for k in returns), style.INK, style.GRID]
     colors, axes = dict(zip(survivors.names, palette, strict=True)), (("x", "x"), ("theta", "θ"))
     layers = kinds(survivors.kind, survivors.x_range, survivors.theta_range, axes, colors)
     return framed(layers, show_grid=False, padding=0, title=f"t = {number(survivors.t)}")

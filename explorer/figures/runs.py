@@ -47,7 +47,7 @@ def sweep_layout(rows: SweepData) -> hv.Layout:
     """γ and then C: each against theory, or as two heat maps with one scale of colours."""
     layers = ("simulated", "theory") if rows.is_grid else ("simulated",)
     panels = [_panel(rows, quantity, layer) for quantity in QUANTITIES for layer in layers]
-    return hv.Layout(panels).cols(1).opts(shared_axes=False, merge_tools=False, backend="bokeh")
+    return hv.Layout(panels).cols(1).opts(shared_axes=False, merge_tools=False, toolbar=None, backend="bokeh")
 
 
 def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
@@ -59,7 +59,7 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
         tuple(cells[name] for name in ("x0", "y0", "x1", "y1", "value", "note")), corners, ["value", "note"]
     )
     shade: dict[str, Any] = {"color": "value", "cmap": list(style.STAY), "clim": picture.colors, "colorbar": True}
-    look = shade | {"clipping_colors": {"NaN": "transparent"}} if rows.is_grid else {"fill_alpha": 0}
+    look = shade | {"clipping_colors": {"NaN": "transparent"}, "clabel": ""} if rows.is_grid else {"fill_alpha": 0}
     layers = [
         tiles.opts(**look, line_alpha=0, hover_tooltips=NOTE_TOOLTIP, backend="bokeh"),
         line(picture.guide["x"], picture.guide["y"], axes, **GUIDE),

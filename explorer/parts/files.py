@@ -145,7 +145,10 @@ class FileDesk(Component):
         if not run.particles:
             raise InputError(f"{quoted(name)} has no particles yet; finish it with mushrooms run --resume")
         state, scenario = self.state, run.scenario
-        state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve))
+        try:
+            state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve))
+        except InputError as error:
+            raise InputError(f"cannot open {quoted(name)}: {error}") from None
         state.param.update(table=scenario.table, tab="explore", enlarge="survival" * (state.enlarge == "survival"))
         rest = "" if run.finished else f" The run is {int(100 * run.share_done)}% done; --resume finishes it."
         return f"its curve of {number(run.particles, 3)} particles is pinned, and the page has its table.{rest}"

@@ -1,0 +1,144 @@
+import math
+
+import holoviews as hv
+import numpy as np
+import pytest
+from bokeh.core.validation import check_integrity
+from bokeh.models import Image, LogScale, Plot
+
+import engine
+import explorer
+from engine import InputError, Mushroom, Scenario
+from explorer.figures import save_html
+from explorer.sweep_data import LAYERS, QUANTITIES, SweepData
+
+TABLE, BOX, STADIUM = Mushroom(), Mushroom(stem="rectangular"), Mushroom(rho="1")
+SMALL = Scenario(BOX, particles=3000, t_max=1000, seed=1)
+
+
+def run_of(**changes):
+    return engine.run_scenario(SMALL.replace(**changes))
+
+
+def layer(figure, label):
+    [found] = [each for each in figure if each.label == label]
+    return found
+
+
+def interrupted(vary, after):
+    seen = []
+
+    def progress(sweep):
+        if (sweep.to_frame().error == "").sum() == after:
+            seen.append(sweep)
+            raise engine.Stopped
+
+    with pytest.raises(engine.Stopped):
+        engine.run_sweep(SMALL, vary, progress=progress)
+    return seen[0]
+
+
+RESULTS = {
+    "table": lambda: TABLE,
+    "closed stadium": lambda: STADIUM.replace(holes=[]),
+    "orbit": lambda: engine.trace_orbit(TABLE, 4, 0.3),
+    "sticky": lambda: engine.sticky_image(TABLE, 50, shape=(20, 30), vertical_range=(0.5, 1.2)),
+    "sticky, N = 1": lambda: engine.sticky_image(TABLE, 1, shape=(1, 1), vertical="distance"),
+    "sticky, deep": lambda: engine.sticky_image(TABLE, 9, shape=(30, 30), vertical_range=(0.7, 0.7 + 1e-12)),
+    "birkhoff": lambda: engine.birkhoff_map(TABLE, shape=(20, 30), collisions=500),
+    "returns": lambda: engine.stem_returns(BOX),
+    "survivors": lambda: engine.stem_survivors(BOX, 20, shape=(20, 30)),
+    "recurrences": lambda: next(engine.stream_recurrences(TABLE)),
+    "lyapunov": lambda: engine.finite_time_lyapunov(TABLE, (4, 0.3), collisions=300),
+    "intervals": lambda: engine.mupo_intervals("0.3", (0.5, 0.9), limit=50),
+    "landscape": lambda: engine.tail_landscape(BOX, points=20),
+    "approximations": lambda: engine.approximations(TABLE),
+    "no approximations": lambda: engine.approximations(STADIUM),
+    "curve": lambda: run_of().curve,
+    "run, tail": lambda: run_of(method="tail"),
+    "run, closed": lambda: run_of(holes=[]),
+    "run, nobody left": lambda: run_of(particles=1, stem="triangular", times=[1000]),
+    "sweep of one point": lambda: engine.run_sweep(SMALL, {"rho": "0.5:0.5:1"}),
+    "sweep of no table": lambda: engine.run_sweep(SMALL, {"rho": "2:3:2"}),
+    "closed grid": lambda: engine.run_sweep(SMALL.replace(holes=[]), {"rho": "0.5:0.6:2", "length": "1:2:2"}),
+}
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_every_result_renders_on_a_canvas_with_sound_ranges(name, caplog):
+    model = hv.render(explorer.plot(RESULTS[name]()), backend="bokeh")
+    issues, plots = check_integrity(model.references()), list(model.select({"type": Plot}))
+    assert plots and not issues.error and not issues.warning and not caplog.records
+    for plot in plots:
+        assert plot.output_backend == "canvas"
+        for scale, span in ((plot.x_scale, plot.x_range), (plot.y_scale, plot.y_range)):
+            assert (0 if isinstance(scale, LogScale) else -math.inf) < span.start < span.end < math.inf
+
+
+@pytest.mark.parametrize("thing", [None, "rho", SMALL, type("Orbit", (), {})()])
+def test_other_things_are_refused(thing, tmp_path):
+    with pytest.raises(InputError, match="there are plots of Mushroom"):
+        explorer.plot(thing)
+    with pytest.raises(InputError, match="only a run or a sweep"):
+        save_html(thing, tmp_path / "figure.html")
+
+
+def test_the_outline_has_the_perimeter_and_the_hole_its_size():
+    table = Mushroom(alpha="0.7", stem="rectangular", holes=[(0.1, 0.35)])
+    outline, circle, hole = explorer.plot(table)
+    assert np.hypot(np.diff(outline["x"]), np.diff(outline["y"])).sum() == pytest.approx(table.perimeter, rel=1e-4)
+    assert np.hypot(circle["x"], circle["y"]) == pytest.approx(0.815)
+    assert hole["y_end"] - hole["y"] == pytest.approx([0.25])
+
+
+@pytest.mark.parametrize("flip", [1, -1])
+def test_an_image_is_drawn_the_right_way_up(flip):
+    spans = {"z_range": (2, 4)[::flip], "sin_range": (0, 1)[::flip]}
+    figure = explorer.plot(engine.birkhoff_map(TABLE, shape=(40, 40), collisions=0, **spans))
+    [drawn] = [each for each in hv.render(figure).renderers if isinstance(each.glyph, Image)]
+    island = drawn.data_source.data["image"][0] == 2
+    # On the arc, where z < π, the island is sin θ > ρ. Bokeh draws row 0 at the bottom.
+    assert (island[:, 0] == ((np.arange(40) + 0.5) / 40 > 0.815)).all()
+    assert not island[:, -1].any()
+
+
+def test_a_run_has_its_points_and_the_lines_of_theory():
+    run = run_of(alpha="0.7")
+    figure, curve = explorer.plot(run), run.curve
+    points = layer(figure, "simulated, 95% interval")
+    assert list(points["survival"]) == list(curve.survival[~curve.uncertain & (curve.survival > 0)])
+    tail, early = layer(figure, "C/t, lower bound"), layer(figure, "exp(−γt), small hole")
+    assert tail["t"] * tail["survival"] == pytest.approx(engine.tail_constants(run.scenario.table).total)
+    assert -math.log(early["survival"][0]) == pytest.approx(engine.measures(run.scenario.table).escape_rate)
+
+
+def test_a_sweep_shows_each_row_for_what_it_is():
+    sweep = interrupted({"alpha": "1:0.2:5"}, after=3)
+    frame, (rate, constant) = sweep.to_frame(), explorer.plot(sweep)
+    assert list(layer(rate, "not a table")["alpha"]) == [1]
+    assert list(layer(rate, "not finished")["alpha"]) == [0.2]
+    assert list(layer(rate, "fitted ± standard error")["rate"]) == list(frame.fitted_rate[1:4])
+    assert list(layer(constant, "theory is a lower bound")["alpha"]) == [0.8, 0.6, 0.4]
+    rows = SweepData(sweep)
+    bars = rows.picture("rate").bars
+    assert (bars["high"] - bars["low"])[1:4] == pytest.approx(2 * frame.fitted_rate_error[1:4])
+    assert "1 not a valid table, 1 not finished" in rows.summary and "80% done" in rows.summary
+    assert "theory ≥" in rows.notes[1]
+
+
+def test_each_cell_of_a_grid_lies_on_its_table():
+    sweep = engine.run_sweep(SMALL, {"length": "2:1:3", "rho": "0.6:0.8:2"})
+    rows = SweepData(sweep)
+    cells = {layer: rows.picture("rate", layer).cells for layer in LAYERS}
+    for row in range(6):
+        table, cell = sweep.table_at(row), {name: values[row] for name, values in cells["theory"].items()}
+        assert cell["x0"] == table.length - 0.25 and cell["y1"] == pytest.approx(float(table.rho) + 0.1)
+        assert cell["value"] == engine.measures(table).escape_rate
+        assert rows.nearest_row(cell["x0"] + 0.01, cell["y1"] - 0.01) == row
+    assert cells["ratio"]["value"] * cells["theory"]["value"] == pytest.approx(sweep.to_frame().fitted_rate)
+    assert len(explorer.plot(sweep)) == 2 * len(QUANTITIES)
+
+
+def test_a_grid_with_one_value_on_a_side_is_a_line():
+    rows = SweepData(engine.run_sweep(SMALL, {"rho": "0.5:0.5:1", "length": "1:2:2"}))
+    assert list(rows.picture("rate").marks["simulated"]["x"]) == [1, 2]
