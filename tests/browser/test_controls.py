@@ -16,7 +16,7 @@ def has_corner(tab, x, y):
 
 def holes(tab):
     """The heights at which the drawn holes start and end."""
-    heights = tab.data("table-holes")["y"].astype(float)
+    heights = tab.data("table-holes")["y"]
     return heights[np.isfinite(heights)].round(9).tolist()
 
 
@@ -63,7 +63,7 @@ def test_each_slider_reshapes_every_view(open_tab):
     line, points = tab.data("survival-exponential"), tab.data("survival-points")
     assert line["p"][0] == pytest.approx(math.exp(-rate * line["t"][0]))
     # A single batch of any earlier table, whose hole was twenty times as wide, would pull this point down.
-    assert np.interp(100, points["t"], points["p"].astype(float)) == pytest.approx(math.exp(-100 * rate), abs=0.06)
+    assert np.interp(100, points["t"], points["p"]) == pytest.approx(math.exp(-100 * rate), abs=0.06)
 
 
 def test_a_hole_slides_down_a_shrinking_wall_and_returns(open_tab):

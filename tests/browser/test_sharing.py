@@ -93,7 +93,7 @@ def test_the_copied_program_and_command_give_the_curve_on_show(open_tab):
     program, *words = shlex.split(copied(tab, "Copy as command"))
     assert program == "mushrooms"
     run = subprocess.run([sys.executable, "launch.py", *words, "--json"], cwd=ROOT, capture_output=True, check=True)
-    shown = np.nan_to_num(points["p"].astype(float)).tolist()
+    shown = np.nan_to_num(points["p"]).tolist()
     assert names["curve"].survival.tolist()[: len(shown)] == shown == json.loads(run.stdout)["survival"][: len(shown)]
 
 

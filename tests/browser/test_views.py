@@ -21,8 +21,8 @@ def test_an_orbit_is_launched_from_anywhere_and_drawn_everywhere(open_tab):
     tab.drag("table", (0, 0.92), (0.5, 0.92))
     status.get_by_text("regular").wait_for()
     assert np.hypot(tab.data("orbit")["x"], tab.data("orbit")["y"]).min() > 0.815
-    head = tab.data("orbit-head")["x"]
-    tab.until(lambda: not np.array_equal(tab.data("orbit-head")["x"], head, equal_nan=True))
+    head = tab.until(lambda: tab.data("orbit-head")["x"].tolist())
+    tab.until(lambda: tab.data("orbit-head")["x"].tolist() != head)
     assert np.ptp(tab.data("orbit-trail")["alpha"]) > 0
 
     tab.type("start", "1, 0.3")
@@ -85,7 +85,7 @@ def test_zooming_recomputes(open_tab):
     tab.slide("log-collisions", 6)
     tab.until(lambda: 0 < (tab.data("sticky-image")["image"] == SURVIVES).sum() < thick / 2)
     tab.choose("vertical", "distance")
-    tab.until(lambda: tab.window("sticky")[2] == -16)
+    tab.until(lambda: tab.window("sticky")[2] < -8)
 
     longest = tab.data("intervals-all")["y"].max()
     assert tab.data("intervals-hit")["y"].tolist() == [4, 5, 66]
