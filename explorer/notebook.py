@@ -1,19 +1,10 @@
 """What a notebook has to load before it can show figures and views."""
 
-from string import Template
-
 import holoviews as hv
 import panel as pn
 from bokeh.resources import Resources
 
-# Bokeh's MathJax fails if it meets JupyterLab's newer one while it loads, and takes every plot down with it.
-_LOAD_APART = Template("""(function load() {
-  if (!window.Bokeh) return setTimeout(load, 10)
-  const theirs = window.MathJax
-  window.MathJax = undefined
-  try { (function () { $code
-  }).call(window) } finally { window.MathJax = theirs }
-})()""")
+from explorer.fragment import templates
 
 
 def extension() -> None:
@@ -23,4 +14,4 @@ def extension() -> None:
     pn.config.inline = True
     hv.extension("bokeh", inline=True, logo=False)
     mathjax = Resources(mode="inline", components=["bokeh-mathjax"]).js_raw[0]
-    display(Javascript(_LOAD_APART.substitute(code=mathjax)))
+    display(Javascript(templates.get_template("templates/notebook.js").render(mathjax=mathjax)))
