@@ -13,20 +13,24 @@ from explorer import style
 from explorer.bouncing import stem_offer
 from explorer.state import State
 from explorer.style import columns
-from explorer.view import View
+from explorer.view import Window, ZoomableView
 
 # A kind's code is its index in CATEGORIES. The branches take the first three, as in the view of the returns.
 _CODES = {"other returns": 3, "no return": 4, "undecided": 5, "escaped": len(style.CATEGORIES)}
 
 
-class SurvivorsView(View):
+class SurvivorsView(ZoomableView):
     """Which starts (x, θ) on the stem's right wall survive until t, coloured by how the hat sends them back."""
 
     slug, title = "survivors", "Survivors"
-    follows = ("table", "stem_time", "start")
+    follows = ("table", "stem_time", "stem_zoom", "start")
+    window_setting = "stem_zoom"
     log_bounds = tuple(map(math.log10, State.param.stem_time.bounds))
     survivors: Any = None
     kinds: tuple[tuple[str, int], ...] = ()  # the names and codes of the kinds on show
+
+    def whole(self) -> Window:
+        return (0, self.state.table.length)
 
     def build(self) -> list[figure]:
         plot = style.make_figure(
@@ -43,8 +47,13 @@ class SurvivorsView(View):
         plot.vstrip("x0", "x1", source=self._holes, fill_color=style.HOLE, fill_alpha=0.25, line_color=style.HOLE)
         plot.scatter(source=self._start, size=9, fill_color=style.ORBIT, line_color=style.INK)
         plot.on_event(Tap, self._launch)
+        self.enable_zoom(plot)
         self.follow_size(plot)
         return [plot]
+
+    def zoom_centre(self, span: Range1d) -> float:
+        """The stripes fan out from the mouth, and are widest there."""
+        return span.end if span.end == self.state.table.length else super().zoom_centre(span)
 
     def table_changed(self) -> None:
         self.cancel_all()
@@ -57,7 +66,8 @@ class SurvivorsView(View):
         self.offer = stem_offer(state.table, needs_hole=True)
         if self.offer:
             return
-        self.compute(self._draw, stem_survivors, state.table, state.stem_time, shape=self.pixels)
+        self.show_window(window := self.window())
+        self.compute(self._draw, stem_survivors, state.table, state.stem_time, shape=self.pixels, x_range=window)
         z, sin_theta = np.reshape(state.start or (), (-1, 2)).T
         self._start.data = columns(x=z - self._foot(), y=np.arcsin(sin_theta))
 
@@ -75,9 +85,7 @@ class SurvivorsView(View):
         self._image.data = style.image(picture, (*survivors.x_range, *survivors.theta_range))
         x0, x1 = np.transpose(self.state.table.holes)
         self._holes.data = columns(x0=x0, x1=x1)
-        plot = self.plots[0]
-        for span, (start, end) in ((plot.x_range, survivors.x_range), (plot.y_range, survivors.theta_range)):
-            span.update(start=start, end=end)
+        self.plots[0].y_range.update(start=survivors.theta_range[0], end=survivors.theta_range[1])
 
     def _launch(self, event: Tap) -> None:
         if (shown := self.survivors) is None:

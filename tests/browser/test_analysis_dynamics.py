@@ -85,6 +85,7 @@ def test_the_stem_views_offer_a_table_and_show_figures_7_and_8(open_tab):
 
     tab.press("Zoom in")
     tab.until(lambda: tab.data("survivors-image")["dw"] == pytest.approx([0.5]))
+    assert tab.link()["stem-zoom"] == ["0.5,1"]
 
 
 def test_holes_are_added_and_removed(open_tab):
