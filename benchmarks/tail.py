@@ -40,7 +40,8 @@ def show_coverage(name: str, long_run: SurvivalCurve, particles: int) -> None:
     table, truth, late = reference_table(name), long_run.survival.copy(), np.isin(long_run.t, LATE)
     if float(table.alpha) <= 0.5:
         truth[late] = predicted(name)
-    curves = [simulate_survival(table, method="tail", particles=particles, seed=seed) for seed in range(SEEDS)]
+    experiments = [Experiment(table, method="tail", seed=seed) for seed in range(SEEDS)]
+    curves = [experiment.curve(experiment.simulate(0, particles)) for experiment in experiments]
     covered = np.mean([(curve.low <= truth) & (truth <= curve.high) for curve in curves], axis=0)
     is_known = long_run.stderr < np.median([curve.stderr for curve in curves], axis=0) / 2
     overall = f"{covered[is_known].mean():8.1%}{covered[is_known].min():7.0%}{is_known.sum():7}"

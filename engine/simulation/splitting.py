@@ -20,6 +20,8 @@ _STAGES = 16
 _FAMILY_MAX = 32  # living members, for tables on which particles escape more slowly than γ says
 _TURN = 1e-8  # times ρ
 
+_Members = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, lines or times, and weights
+
 
 class Fates(NamedTuple):
     """Each particle's start, in rising order, its escape time and its weight, and whether it is no clone."""
@@ -39,28 +41,42 @@ class Splitter:
 
     def follow(self, starts: np.ndarray, weights: np.ndarray, stop: Stop) -> Fates:
         """The fates of the starts (z, sin θ) and their clones. A family's depend on nothing but its own start."""
-        family, is_original, ended = np.arange(len(weights)), np.ones(len(weights), bool), []
+        # A member is named by twice its start's number, plus 1 if it is a clone.
+        names, shares = 2 * np.arange(len(weights)), weights
+        ended, stuck = [], []
         for stage, pause in enumerate([*self._pauses, math.inf], 1):
             times, lines = self._flight.until_pause(starts, pause, stop)
-            is_paused = times == -1
-            paused, done = np.flatnonzero(is_paused), np.flatnonzero(~is_paused)
-            ended.append([row[done] for row in (family, times, weights, is_original)])
-            if not len(paused):
+            done, paused = np.flatnonzero(times != -1), np.flatnonzero(times == -1)
+            ended.append((names[done], times[done], shares[done]))
+            # One that has been stuck for a whole stage is not of the exponential decay, and goes on unsplit.
+            is_due = lines[3, paused] < pause + self._interval
+            due, late = paused[is_due], paused[~is_due]
+            stuck.append((names[late], lines.take(late, axis=1), shares[late]))
+            if not len(due):
                 break
-            # One that has been stuck since an earlier stage is not of the exponential decay.
-            splits = (weights[paused] > _COPIES**-stage) & (lines[3, paused] < pause + self._interval)
-            splits &= np.bincount(family[paused])[family[paused]] <= _FAMILY_MAX
-            copies = np.where(splits, _COPIES, 1)
-            parent = paused.repeat(copies)
-            rank = np.arange(len(parent)) - (copies.cumsum() - copies).repeat(copies)
-            starts = _turned(lines[:, parent], rank * self._turn)
-            family, weights = family[parent], weights[parent] / copies.repeat(copies)
-            is_original = is_original[parent] & (rank == 0)
-        rows = list(map(np.concatenate, zip(*ended, strict=True)))
-        order = np.argsort(rows[0], kind="stable")
-        return Fates(*(row[order] for row in rows))
+            names, starts, shares = self._split(names[due], lines.take(due, axis=1), shares[due], stage)
+
+        names, starts, shares = _joined(stuck)
+        ended.append((names, self._flight.until_pause(starts, math.inf, stop)[0], shares))
+        names, times, shares = _joined(ended)
+        order = np.argsort(names >> 1, kind="stable")
+        return Fates(names[order] >> 1, times[order], shares[order], names[order] & 1 == 0)
+
+    def _split(self, names: np.ndarray, lines: np.ndarray, shares: np.ndarray, stage: int) -> _Members:
+        family = names >> 1
+        splits = (shares > _COPIES**-stage) & (np.bincount(family)[family] <= _FAMILY_MAX)
+        shares = np.where(splits, shares / _COPIES, shares)
+        parents = np.flatnonzero(splits)
+        name, line, share = names[parents] | 1, lines.take(parents, axis=1), shares[parents]
+        clones = [(name, _turned(line, rank * self._turn), share) for rank in range(1, _COPIES)]
+        return _joined([(names, lines, shares), *clones])
 
 
-def _turned(lines: np.ndarray, angles: np.ndarray) -> np.ndarray:
+def _joined(groups: list[_Members]) -> _Members:
+    names, values, shares = (np.concatenate(rows, axis=-1) for rows in zip(*groups, strict=True))
+    return names, values, shares
+
+
+def _turned(lines: np.ndarray, angle: float) -> np.ndarray:
     vx, vy, momentum, clock = lines
-    return np.array([vx - angles * vy, vy + angles * vx, momentum, clock])
+    return np.array([vx - angle * vy, vy + angle * vx, momentum, clock])

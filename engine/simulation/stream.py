@@ -16,6 +16,8 @@ from engine.stop import Stop
 THREADS_MAX = 1024
 
 _FIRST_BATCH = 32  # on the slowest tables one particle takes milliseconds
+_SMALLEST_BATCH = 256  # after the first ones, so that a batch's fixed cost cannot shrink it further and further
+_SHORTEST_SECONDS = 0.02
 _POLL_SECONDS = 0.01
 _BATCHES_PER_RUN = 40  # a timed run abandons the batches in flight at its end, so they must be a small part of it
 _MEMORY_SECONDS = 2.0
@@ -62,7 +64,7 @@ def batches(
 ) -> Generator[Tally, None, None]:
     """The tallies of particles first to end − 1, in order, until they or the seconds run out."""
     deadline = time.perf_counter() + (seconds or math.inf)
-    sizer = _Sizer(min(pace.seconds, (seconds or math.inf) / _BATCHES_PER_RUN), threads)
+    sizer = _Sizer(min(pace.seconds, max((seconds or math.inf) / _BATCHES_PER_RUN, _SHORTEST_SECONDS)), threads)
     flying: deque[Future[Tally]] = deque()
     has_result = False
     try:
@@ -100,7 +102,7 @@ class _Sizer:
         self._particles = self._particles * kept + particles
         self._elapsed = self._elapsed * kept + self._clock - before
         fitting = self._particles / max(self._elapsed, 1e-6) * self._seconds / min(self._threads, _BATCHES_AT_ONCE)
-        self._size = max(1, int(min(fitting, 16 * max(particles, _FIRST_BATCH))))
+        self._size = max(_SMALLEST_BATCH, int(min(fitting, 16 * max(particles, _SMALLEST_BATCH))))
 
     def resume(self) -> None:
         """The time that the reader of the stream took says nothing of the speed."""
@@ -108,4 +110,4 @@ class _Sizer:
 
     def next_size(self, left: int) -> int:
         """The last batches shrink, so that the threads finish together."""
-        return min(self._size, left, max(left // self._threads, self._size // 8, 1))
+        return min(self._size, left, max(left // self._threads, self._size // 8, _SMALLEST_BATCH))

@@ -29,8 +29,8 @@ def assert_honest(estimates, truth):
 
 @cache
 def tail_curves(name):
-    table = reference_table(name)
-    return [simulate_survival(table, method="tail", particles=10_000, seed=seed, threads=1) for seed in SEEDS]
+    experiments = [Experiment(reference_table(name), method="tail", seed=seed) for seed in SEEDS]
+    return [experiment.curve(experiment.simulate(0, 10_000)) for experiment in experiments]
 
 
 @pytest.mark.parametrize("survivors", [0, 1, 3, 50, 1000])
