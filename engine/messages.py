@@ -39,7 +39,8 @@ def parse_choice(value: object, name: str, allowed: Iterable[str]) -> str:
     allowed = list(allowed)
     word = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else None
     if word is None or word not in allowed:
-        raise InputError(f"{name} must be {' or '.join(allowed)}, not {quoted(value)}")
+        choices = " or ".join(filter(None, [", ".join(allowed[:-1]), allowed[-1]]))
+        raise InputError(f"{name} must be {choices}, not {quoted(value)}")
     return word
 
 

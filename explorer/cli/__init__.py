@@ -33,15 +33,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words == ["--version"]:
         print(f"open-mushrooms {metadata.version('open-mushrooms')}")
         return 0
-    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
-        words.insert(0, "serve")
-    command = _command()
+    is_implicit = not words or (words[0].startswith("-") and words[0] not in ("-h", "--help"))
+    words, command = ["serve"] * is_implicit + words, _command()
     try:
         return command.main(words, prog_name="mushrooms", standalone_mode=False, windows_expand_args=False) or 0
     except InputError as error:
         complain(str(error))
     except typer.TyperException as error:
-        if words[0] in command.commands:
+        if is_implicit and command.commands.keys() & words[1:]:
+            advice = "put the command before its flags"
+        elif words[0] in command.commands:
             advice = f"see mushrooms {words[0]} --help"
         else:
             advice = f"the commands are {', '.join(command.commands)}"

@@ -51,6 +51,7 @@ MANUAL = Path(__file__).parents[2] / "docs/command.md"
         ("sweep --vary hole-size=0.1:0.2:2 --no-hole", "exactly one hole"),
         ("plot", "FILE"),
         ("serve --port 70000", "port must be"),
+        ("--json theory", "put the command before its flags"),
         ("--rho 7", "rho must be"),
     ],
 )

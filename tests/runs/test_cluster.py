@@ -97,7 +97,8 @@ def test_a_lost_scheduler_is_one_line_and_the_work_is_saved(tmp_path):
     assert read_file(tmp_path / "run.json").particles > 0
 
 
-def test_an_absent_scheduler_is_refused_and_no_file_is_made(tmp_path):
+def test_an_absent_scheduler_is_refused_and_no_file_is_made(tmp_path, monkeypatch):
+    monkeypatch.setattr("engine.runs.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answered"):

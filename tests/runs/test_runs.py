@@ -1,5 +1,7 @@
 import json
 import os
+import threading
+import time
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -97,9 +99,21 @@ def test_the_file_keeps_up_with_the_run(tmp_path, monkeypatch):
     monkeypatch.setattr(saving, "CHECKPOINT_SECONDS", 0)
     monkeypatch.setattr(saving, "_WORK_PER_SAVE", 0)
     path, pairs = tmp_path / "run.json", []
-    run_scenario(SMALL.replace(particles=10**5), out=path, progress=lambda run: pairs.append((run, read_file(path))))
+    run_scenario(SMALL, out=path, progress=lambda run: pairs.append((run, read_file(path))))
     assert len(pairs) > 1
     assert all(run == saved for (run, _), (_, saved) in pairwise(pairs))
+
+
+def test_a_slow_progress_function_does_not_shrink_the_batches(monkeypatch):
+    clock, counts, own = time.perf_counter, [0], threading.local()
+    monkeypatch.setattr(time, "perf_counter", lambda: clock() + getattr(own, "delay", 0))
+
+    def note(run):
+        own.delay = 10 * len(counts)  # to this thread, each call seems to take 10 s
+        counts.append(run.particles)
+        assert len(counts) < 300
+
+    assert run_scenario(SMALL, threads=1, progress=note).particles == counts[-1] == 3000
 
 
 def test_the_csv_has_the_curve_and_a_label_that_stays_text(tmp_path):
