@@ -32,7 +32,7 @@ PAUSED = -1.0
 _ROUNDS = 20_000  # in one call, so that Python gets to see a Ctrl-C
 
 
-@kernel(_nrt=False, no_cfunc_wrapper=True, no_rewrites=True)
+@kernel(_nrt=False, no_rewrites=True)
 def fly(
     hat: Hat,
     stem: Stem,

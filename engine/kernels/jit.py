@@ -1,4 +1,4 @@
-"""The one decorator that every kernel is compiled with."""
+"""The decorators that every kernel is compiled with."""
 
 import functools
 import hashlib
@@ -12,6 +12,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_DEFAULTS = {"nogil": True, "cache": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _FOLDER = Path(__file__).parent
 _KERNEL_IMPORT = re.compile(r"^from engine\.kernels\.(\w+) import", re.MULTILINE)
 
@@ -37,6 +38,10 @@ def kernel(function: Function | None = None, /, **options: Any) -> Any:
     config: Any = numba.config
     previous, config.CACHE_DIR = config.CACHE_DIR, str(root / _digest(function.__module__.rpartition(".")[2]))
     try:
-        return cast(Function, numba.njit(**{"nogil": True, "cache": True, "error_model": "numpy", **options})(function))
+        return cast(Function, numba.njit(**_DEFAULTS | options)(function))
     finally:
         config.CACHE_DIR = previous
+
+
+# For functions that only kernels call and that allocate nothing, which spares much of their compile time.
+part = kernel(cache=False, no_cpython_wrapper=True, _nrt=False, no_rewrites=True)

@@ -9,8 +9,6 @@ number with one bit for each.
 
 from typing import Any, NamedTuple
 
-from engine.kernels.jit import kernel
-
 LANES, ALL = 64, -1
 VX, VY, MOMENTUM, CLOCK, STAY, INDEX, BANK_SIZE = range(0, 7 * LANES, LANES)
 LINE = 4  # the number of rows before STAY
@@ -21,9 +19,6 @@ FRESH, HAT, STEM = 0.0, 1.0, -1.0
 LONG, ESCAPED = 24.0, 100.0
 
 ASTRAY = 1e-6  # a particle that is this far outside the table is lost, and its CLOCK becomes nan
-
-# Only kernels call these, and they allocate nothing, which spares much of their compile time.
-part = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, no_rewrites=True)
 
 Constant = Any  # a float, or a pack of its copies
 

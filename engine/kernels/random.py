@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import kernel, part
 
 # The increment and the two multipliers of the SplitMix64 generator.
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -10,7 +10,7 @@ _FIRST = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND = np.uint64(0x94D049BB133111EB)
 
 
-@kernel(forceinline=True, cache=False)
+@part
 def _absorb(state: np.uint64, counter: int) -> np.uint64:
     """Output number `counter` of the SplitMix64 stream that starts at `state`."""
     bits = state + _GOLDEN + np.uint64(counter) * _GOLDEN

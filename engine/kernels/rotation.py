@@ -5,19 +5,19 @@ The work is done on whole multiples of 2⁻⁶², so no rounding builds up howev
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import kernel, part
 
 TURN = 1 << 62
 WRAP = TURN - 1
 
 
-@kernel
+@part
 def to_ticks(turns: float) -> int:
     """The fractional part of `turns`, in units of 1/TURN."""
     return int((turns - np.trunc(turns)) * TURN) & WRAP
 
 
-@kernel
+@part
 def first_hit_in_ticks(gap: int, step: int, width: int, limit: int) -> int:
     """The least n ≥ 0 with (gap + n·step) mod TURN < width, or `limit` if there is none below it.
 

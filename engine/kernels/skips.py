@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from engine.kernels.hat import LEAST_SIN
-from engine.kernels.lanes import ASTRAY, CLOCK, LONG, MOMENTUM, STAY, STEM, VX, VY, Hat, Stem, part
+from engine.kernels.jit import part
+from engine.kernels.lanes import ASTRAY, CLOCK, LONG, MOMENTUM, STAY, STEM, VX, VY, Hat, Stem
 from engine.kernels.rotation import TURN, WRAP, first_hit_in_ticks, to_ticks
 
 _MOST_CHORDS = 2.0**52

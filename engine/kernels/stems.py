@@ -7,7 +7,8 @@ more than another round, among them those whose clock has reached `alarm`.
 import math
 from typing import Any
 
-from engine.kernels.lanes import ASTRAY, CLOCK, ESCAPED, FRESH, LONG, MOMENTUM, STAY, VX, VY, Stem, part
+from engine.kernels.jit import part
+from engine.kernels.lanes import ASTRAY, CLOCK, ESCAPED, FRESH, LONG, MOMENTUM, STAY, VX, VY, Stem
 from engine.kernels.pack import Mask, Pack, only, where
 from engine.kernels.packwise import Bank, Rows, packwise
 

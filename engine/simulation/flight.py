@@ -29,10 +29,10 @@ class Flight:
         rho, (sine, cosine) = float(table.rho), table.corners[-1].tolist()
         bottom = min(0.0, rho * cosine) - table.length
         self._sides = _sides(table)
-        rise = self._sides[SIDES.index("right stem"), 1:3].tolist()
+        _, wall_sine, wall_cosine, *_ = self._sides[SIDES.index("right stem")].tolist()
         clearance = _ROUNDING * table.perimeter if table.stem == "triangular" else 0.0
         self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine, OVERLAP if rho == 1 else 0.0)
-        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, *rise, clearance)
+        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, wall_sine, wall_cosine, clearance)
         self._holes = np.array(table.holes, float)
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:
@@ -78,9 +78,10 @@ class Flight:
             return escapes, lines
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
         work = starts, np.uint64(seed % 2**64), int(first), escapes, lines, _bank(), _bank(), stop.flag
+        arguments = table + work
         busy, waiting, launched = 0, lanes.ALL, 0
         while busy or waiting:
-            busy, waiting, launched = fly(*table, *work, busy, waiting, launched)
+            busy, waiting, launched = fly(*arguments, busy, waiting, launched)
             stop.check()
         return escapes, lines
 
