@@ -59,7 +59,7 @@ class ApproximationsView(View):
         }
         dots = {name: plot.scatter("q", "y", source=self._points[name], **look) for name, look in looks.items()}
         items = {"convergent": dots["convergent"], "intermediate": dots["intermediate"], "MUPO": dots["mupo"]}
-        self._legend = style.add_legend(plot, items | {"K": limit, "K(q, q)": bound})
+        self._legend = style.add_legend(plot, items | {"K": limit, "K(q, q)": bound}, glyph_width=11, spacing=4)
         plot.add_tools(
             HoverTool(
                 renderers=[*dots.values()], tooltips="@p{0}/@q{0}: @quality{%.4g}", formatters={"@quality": "printf"}

@@ -11,9 +11,7 @@ from explorer import style
 from explorer.style import columns
 from explorer.view import Offer, View
 
-_ORBIT_OFFER = Offer(
-    "This view follows one orbit. Drag inside the table to launch your own.", "Launch a sticky orbit", {}
-)
+_ORBIT_OFFER = Offer("This view follows one orbit. Drag inside the table, or:", "Launch a sticky orbit", {})
 _WINDOW_RETURNS, _WINDOW_FLIGHTS = 7, 20  # a window holds at least this many visits to the stem, and flights
 _WINDOWS, _COLLISIONS_MAX = 60, 200_000
 _DRAWN_POINTS = 2500
@@ -69,7 +67,7 @@ class EpisodesView(View):
         )
         running = plot.line("t", "running", source=self._curve, line_color=style.INK, line_width=1.5)
         escape = plot.vspan(x="t", source=self._escape, line_color=style.HOLE, line_dash=[5, 4], line_width=1.5)
-        items = {"finite-time": local, "mean since t = 0": running, "escape, if the table were open": escape}
+        items = {"finite-time": local, "mean so far": running, "escape, if open": escape}
         self._escape_entry = style.add_legend(plot, items).items[-1]
         return [plot]
 

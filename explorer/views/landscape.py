@@ -97,6 +97,7 @@ class LandscapeView(ZoomableView):
         hat_item.label = value("C hat" + _BOUND * (float(self.state.table.alpha) > 0.5))
         shrunk = f" ÷ {number(self._divisor)}" * (decades > 0)
         stem_item.update(label=value("C stem" + shrunk + _BOUND * landscape.c_is_lower_bound), visible=bool(stem))
+        stem_item.renderers[0].visible = stem_item.visible
         self._mark(self.tail)
 
     def _mark(self, tail: Any) -> None:

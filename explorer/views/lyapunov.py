@@ -64,7 +64,7 @@ class LyapunovView(View):
         self._curve.data, self._latest.data = curve, {name: values[-1:] for name, values in curve.items()}
         if history:
             low, high = curve["low"].min(), curve["high"].max()
-            self.plots[0].x_range.update(start=x[0] / 1.2, end=10 ** np.ceil(np.log10(max(1.2 * x[-1], 10 * x[0]))))
+            self.plots[0].x_range.update(start=x[0] / 1.2, end=10 ** np.ceil(np.log10(max(1.2 * x[-1], 100 * x[0]))))
             self.plots[0].y_range.update(start=low - (high - low) / 10, end=high + (high - low) / 10)
 
     def data(self) -> dict[str, Any]:

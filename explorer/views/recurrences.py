@@ -16,6 +16,7 @@ from explorer.view import View
 _GUIDE_LIFT = 6  # the slope's line stands clear of the points, so that nobody takes it for a fit
 _GUIDE_COUNT = 30  # it is hung on the last point with this many recurrences
 _FLAT = 0.97  # the axis starts just before the share falls below this
+_LEGEND = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "background_fill_alpha": 0.7}
 
 
 class RecurrencesView(View):
@@ -27,7 +28,7 @@ class RecurrencesView(View):
 
     def build(self) -> list[figure]:
         logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(0.1, 1e3), "y_range": Range1d(1e-6, 2)}
-        plot = style.make_figure(self.slug, "t", r"\text{share longer than }t", **logs)
+        plot = style.make_figure(self.slug, "t", r"\text{share}>t", **logs)
         self._points = ColumnDataSource(columns(t=[], share=[], low=[], high=[]), name="recurrences-points")
         self._guide = ColumnDataSource(columns(t=[], share=[]), name="recurrences-slope")
         self._kac = ColumnDataSource(columns(t=[]), name="recurrences-kac")
@@ -36,7 +37,7 @@ class RecurrencesView(View):
         plot.segment("t", "low", "t", "high", source=self._points, line_color=style.SIMULATION)
         dots = plot.scatter("t", "share", source=self._points, size=4.5, color=style.SIMULATION)
         items = {"simulated, 95% interval": dots, "Kac's mean": kac, "expected slope": guide}
-        self._guide_entry = style.add_legend(plot, items).items[-1]
+        self._guide_entry = style.add_legend(plot, items, "center", **_LEGEND).items[-1]
         return [plot]
 
     def table_changed(self) -> None:
@@ -77,7 +78,7 @@ class RecurrencesView(View):
             t, share = found.t[sampled[-1]], found.share[sampled[-1]]
             reach = np.array([0.1, 3])
             self._guide.data = columns(t=t * reach, share=_GUIDE_LIFT * share * reach**slope)
-            self._guide_entry.label = value(f"slope {number(slope)}, expected as t → ∞")
+            self._guide_entry.label = value(f"expected slope {number(slope)}, t → ∞")
 
     def data(self) -> dict[str, Any]:
         if (found := self.found) is None:

@@ -15,7 +15,7 @@ from explorer.bouncing import stem_offer
 from explorer.style import columns
 from explorer.view import View
 
-_BALLS, _BALLS_A_BRANCH = 30, 3
+_BALLS, _BALLS_A_BRANCH = 40, 3
 _BRANCHES_MAX = 3
 _THETA = 1e-3  # times ρ: a ball crosses the hat about 1/ρ times, and its angle must stay small beside that
 
@@ -48,15 +48,20 @@ class ReturnsView(View):
     def build(self) -> list[figure]:
         ratio = r"\theta_\text{out}/\theta_\text{in}"
         plot = style.make_figure(self.slug, r"\omega", ratio, x_range=Range1d(), y_range=Range1d())
+        plot.xaxis.formatter.use_scientific = False
         self._lines = [ColumnDataSource(columns(x=[], y=[]), name=f"returns-branch-{n}") for n in range(_BRANCHES_MAX)]
         self._traced = ColumnDataSource(columns(x=[], y=[]), name="returns-traced")
         slowed = plot.hstrip(y0=[-1], y1=[1], fill_color=style.MUTED, fill_alpha=0.1, line_color=None)
         lines = {
-            f"branch {n}": plot.line(source=source, line_color=style.CATEGORIES[n], line_width=3)
+            f"branch {n}": plot.line(
+                source=source, line_color=style.CATEGORIES[n], line_width=7, line_alpha=0.6, line_cap="round"
+            )
             for n, source in enumerate(self._lines)
         }
-        dots = plot.scatter(source=self._traced, size=6, fill_color=style.PAPER, line_color=style.INK)
-        self._legend = style.add_legend(plot, lines | {"traced": dots, "slowed down": slowed})
+        dots = plot.scatter(source=self._traced, size=3.5, color=style.INK)
+        self._legend = style.add_legend(
+            plot, lines | {"traced": dots, "slowed down": slowed}, glyph_width=11, spacing=4
+        )
         return [plot]
 
     def table_changed(self) -> None:

@@ -36,7 +36,7 @@ class SurvivorsView(ZoomableView):
         plot = style.make_figure(
             self.slug, r"x\text{, from the foot to the hat}", r"\theta", x_range=Range1d(), y_range=Range1d()
         )
-        plot.grid.visible = False
+        plot.grid.visible = plot.yaxis.formatter.use_scientific = False
         self._image = ColumnDataSource(style.image(), name="survivors-image")
         self._holes = ColumnDataSource(columns(x0=[], x1=[]), name="survivors-holes")
         self._start = ColumnDataSource(columns(x=[], y=[]), name="survivors-start")
@@ -98,7 +98,8 @@ class SurvivorsView(ZoomableView):
         return math.log10(self.state.stem_time)
 
     def on_log_time(self, text: str) -> None:
-        power = np.clip(parse_number(text, "stem-time"), *self.log_bounds)
+        low, high = self.log_bounds
+        power = min(max(parse_number(text, "stem-time"), low), high)
         self.state.stem_time = float(f"{10**power:.2g}")
 
     def data(self) -> dict[str, Any]:

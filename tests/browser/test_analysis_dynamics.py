@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine import Mushroom, trace_orbit
 from tests.browser.driver import running_server
 from tests.tables import REFERENCE
 
@@ -46,6 +47,16 @@ def server(browser):
 
 def saved(tab, slug):
     return pd.read_csv(io.BytesIO(tab.export(slug, "Data as CSV")))
+
+
+def parting_rate(table):
+    """The mean rate at which pairs of nearby orbits part between t = 10 and 35."""
+    random, logs = np.random.default_rng(1), []
+    for z, sin_theta in random.uniform((table.walls[2].z_start, -1), (table.walls[2].z_end, 1), (400, 2)):
+        pair = [trace_orbit(table, z + shift, sin_theta, collisions=100) for shift in (0, 1e-12)]
+        one, other = (np.interp([10, 35], orbit.t, orbit.x + 1j * orbit.y) for orbit in pair)
+        logs.append(np.log(abs(one - other)))
+    return np.diff(logs).mean() / 25
 
 
 def test_the_stem_views_offer_a_table_and_show_figures_7_and_8(open_tab):
@@ -106,7 +117,9 @@ def test_holes_are_added_and_removed(open_tab):
 
 def test_the_closed_table_meets_kac_and_shows_sticky_episodes(open_tab):
     tab = open_tab("tab=closed")
-    tab.until(lambda: len(tab.data("lyapunov-history")["x"]) > 8 and tab.data("recurrences-points")["t"].max() > 200)
+    tab.until(
+        lambda: len(tab.data("lyapunov-history")["x"]) > 8 and tab.data("recurrences-points")["share"].min() < 1e-6
+    )
     tab.press("Pause")
     kac = 0.2 / REFERENCE["fig5"]["theory"]["escape_rate"] / (2 * 0.815)  # πV/(2ρ), and γ = ε/(πV)
     assert tab.settle().data("recurrences-kac")["t"] == pytest.approx([kac])
@@ -121,6 +134,7 @@ def test_the_closed_table_meets_kac_and_shows_sticky_episodes(open_tab):
     history = tab.data("lyapunov-history")
     band, exponent = history["high"] - history["low"], history["y"][-1]
     assert band[-1] < band[0] / 2 and np.all(abs(history["y"] - exponent) < 1.5 * band)
+    assert exponent == pytest.approx(parting_rate(Mushroom(holes=[])), rel=0.06)
     assert saved(tab, "lyapunov").exponent.to_numpy() == pytest.approx(history["y"])
 
     tab.press("Launch a sticky orbit")
