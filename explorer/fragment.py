@@ -5,7 +5,9 @@ from typing import Any, ClassVar
 
 import jinja2
 import param
+from bokeh.models import UIElement
 from panel.custom import Children, JSComponent
+from panel.io.notebook import patch_inline_stylesheets
 
 from explorer import notation
 from explorer.resources import ASSETS, joined
@@ -39,6 +41,12 @@ class Fragment(JSComponent):
     def _handle_msg(self, data: Any) -> None:
         if isinstance(data, dict) and isinstance(data.get("name"), str) and isinstance(data.get("value"), str):
             self._receive(data["name"], data["value"])
+
+    def inline_styles(self) -> None:
+        """Panel links what is built after a notebook cell's output to styles on the internet, and hides it without."""
+        for model, _ in self._models.values():
+            for element in model.select({"type": UIElement}):
+                patch_inline_stylesheets(element)
 
     def download(self, filename: str, text: str) -> None:
         self._send_msg({"filename": filename, "text": text})

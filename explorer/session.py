@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import panel as pn
 import param
+from panel.io.notebook import block_comm
 
 from explorer.state import State
 
@@ -105,8 +106,15 @@ class Session:
         if self._document:
             self._document.add_next_tick_callback(self._tick)
         else:
+            self._tick_in_a_notebook()
+
+    def _tick_in_a_notebook(self) -> None:
+        known = len(self.components)
+        with block_comm():
             self._tick()
-            pn.io.push_notebook(*(component.fragment for component in self.components if component.shown))
+            for component in self.components[known:]:
+                component.fragment.inline_styles()
+        pn.io.push_notebook(*(component.fragment for component in self.components if component.shown))
 
     def _tick(self) -> None:
         if self._closed or self._loop is None:

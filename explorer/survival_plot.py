@@ -63,7 +63,8 @@ class SurvivalPlot:
         self._pins = [_draw_points(main, f"survival-pin-{n}", style.CATEGORIES[n], 3) for n in range(PINS_MAX)]
         self._points = _draw_points(main, "survival-points", style.SIMULATION, 4.5)
         marker = ColumnDataSource(columns(t=[], p=[]), name="survival-marker", syncable=False)
-        main.scatter("t", "p", source=marker, size=14, fill_color=None, line_color=style.SIMULATION, line_width=2.5)
+        ring = {"size": 14, "fill_color": None, "line_color": style.SIMULATION, "line_width": 2.5}
+        self.marker = main.scatter("t", "p", source=marker, **ring)
         items = {"simulated, 95% interval": self._points}
         items |= {_LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo")}
         items |= {f"pin {n}": pin for n, pin in enumerate(self._pins)}
@@ -74,7 +75,7 @@ class SurvivalPlot:
         self.inset = style.make_figure(
             "survival-inset", "", r"t\,P_e", x_range=Range1d(1, 10), y_range=Range1d(0.1, 1), **logs
         )
-        self.inset.yaxis.ticker = LogTicker(desired_num_ticks=3)
+        self.inset.axis.ticker = LogTicker(desired_num_ticks=3, mantissas=[1, 2, 3])
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
         self.inset.hspan(y="y", source=self._level, **_LINES["tail"][1])
         self._scaled = _draw_points(self.inset, "survival-scaled", style.SIMULATION, 3)

@@ -48,7 +48,7 @@ class SurvivalView(View):
     """The share of particles still inside at time t, simulated live."""
 
     slug, title = "survival", "Survival"
-    follows = ("table", "method", "t_max", "curve", "mupo", "measure", "semilog", "inset", "pins", "running", "failure")
+    follows = (*Feed.follows, "curve", "running", "failure", "mupo", "measure", "semilog", "inset", "ensemble")
     behaviours = ("marker",)
     tail: Any = None
     _mupo: Any = None
@@ -80,6 +80,7 @@ class SurvivalView(View):
         self.compute(self._keep_theory, _theory, state.table, state.mupo)
         self.compute(self._keep_hat, _hat_curve, state.table, state.t_max)
         self._plot.offset = self._offset(state.table)
+        self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
         self.labels = pin_labels(state) if state.pins else []
         if self.changed("pins", state.pins, self.labels, state.measure):
