@@ -41,7 +41,10 @@ def _trace(
             for wall in range(1, len(walls)):
                 nx, ny, dx, dy = walls[wall, NX], walls[wall, NY], x - walls[wall, AX], y - walls[wall, AY]
                 closing = -(vx * nx + vy * ny)
-                if closing > 0 and -_SLACK < (time := (dx * nx + dy * ny) / closing) < flight:
+                if closing <= 0:
+                    continue
+                time = (dx * nx + dy * ny) / closing
+                if -_SLACK < time < flight:
                     along = (dx + time * vx) * ny - (dy + time * vy) * nx
                     if -_SLACK < along < walls[wall, Z_END] - walls[wall, Z_START] + _SLACK:
                         flight, met, place = time, wall, along

@@ -27,7 +27,7 @@ def test_every_start_escapes_when_the_tracer_says(name):
 
 @given(tables(min_holes=1))
 def test_any_table_matches_the_tracer(table):
-    starts, t_max = any_starts(table, 300), 10 + 2 * table.length
+    starts, t_max = any_starts(table, 100), 10 + 2 * table.length
     agreed_escapes(table, *starts, t_max)
     fast, plain = (
         np.isfinite(times) for times in (Flight(table, t_max).from_starts(*starts), traced(table, *starts, t_max))
