@@ -53,10 +53,11 @@ def weighted_points(t: np.ndarray, tally: Tally) -> Points:
     share, heaviest = (np.array([weight / total for weight in row[1:]]) for row in (tally.weights, tally.heaviest))
     squares = np.array([square / total**2 for square in tally.squares])
     variance = np.maximum(squares[1:] * (1 - 2 * share) + share**2 * squares[0], 0)
-    unseen = unseen_share(t, share, np.array(tally.counts, float))
+    plain_weight = 1 / tally.counts[0]
+    unseen = unseen_share(t, share, variance, plain_weight)
 
     # As with counts, it is the rarer of surviving and escaping that is skewed.
-    is_early, plain_weight = share > 0.5, 1 / tally.counts[0]
+    is_early = share > 0.5
     rarer = np.where(is_early, 1 - share, share)
     is_seen = (rarer > 0) & (variance > 0)
     typical = np.divide(variance, rarer, out=np.full(len(t), plain_weight), where=is_seen)

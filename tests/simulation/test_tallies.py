@@ -4,6 +4,7 @@ import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from hypothesis import strategies as st
 
 from engine import Experiment, InputError, Mushroom, Tally
 from engine.simulation.counter import Counter
+from engine.simulation.stream import timed
 from engine.simulation.tally import WEIGHT_BITS
 from engine.simulation.times import grid_of
 from tests.tables import tables
@@ -25,7 +27,7 @@ GRID = grid_of(1e4, (0.001, 7.5, 7.5000001))
 def test_any_division_adds_up_to_the_same_tally(method, table, cuts):
     experiment = Experiment(table, method=method, t_max=300, seed=5)
     edges = [0, *sorted(cuts), 600]
-    parts = [experiment.simulate(first, end - first) for first, end in zip(edges, edges[1:], strict=False)]
+    parts = [experiment.simulate(first, end - first) for first, end in pairwise(edges)]
     whole = experiment.simulate(0, 600)
     assert sum(reversed(parts), experiment.empty()) == whole
     assert (whole.particles, whole.lost) == (600, 0)
@@ -43,7 +45,9 @@ def test_threads_workers_and_resuming_change_nothing(method):
     with ThreadPoolExecutor(2) as pool:
         elsewhere = pickle.loads(pickle.dumps(experiment))
         rest = experiment.stream(
-            first=12_345, particles=150_000 - 12_345, submit=lambda *batch: pool.submit(elsewhere.simulate, *batch)
+            first=12_345,
+            particles=150_000 - 12_345,
+            submit=lambda *batch: pool.submit(timed, elsewhere.simulate, *batch, None),
         )
         assert sum(rest, saved) == whole
 
