@@ -73,7 +73,8 @@ def image(values: np.ndarray, x: Span, y: Span, axes: tuple[Axis, Axis], name: s
     """Row 0 and column 0 are at the first values of their ranges, which may fall."""
     upright = values[:: -1 if y[0] < y[1] else 1, :: 1 if x[0] < x[1] else -1]
     bounds = (min(x), min(y), max(x), max(y))
-    return hv.Image(upright, list(axes), [name], bounds=bounds).opts(**look, backend="bokeh")
+    # The pixels are even by construction, though rounding hides that in a deep zoom.
+    return hv.Image(upright, list(axes), [name], bounds=bounds, rtol=1).opts(**look, backend="bokeh")
 
 
 def kinds(codes: np.ndarray, x: Span, y: Span, axes: tuple[Axis, Axis], colors: dict[str, str]) -> list[hv.Element]:
