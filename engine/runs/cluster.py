@@ -18,6 +18,7 @@ from engine.errors import InputError
 from engine.messages import printable, quoted
 from engine.runs.envelope import program_version
 from engine.runs.scenario import Scenario
+from engine.simulation.stream import Timed, timed
 from engine.simulation.tally import Tally
 from engine.stop import Stop
 
@@ -59,17 +60,18 @@ class Cluster:
         self._counted_at = time.monotonic()
         return sum(self._threads.values())
 
-    def _submit(self, scenario: str, first: int, count: int, **placement: Any) -> Future[Tally]:
+    def _submit(self, scenario: str, first: int, count: int, **placement: Any) -> Future[Timed]:
         with _connected():
             task = self._client.submit(_simulate, scenario, first, count, program_version(), pure=False, **placement)
-        future: Future[Tally] = Future()
+        future: Future[Timed] = Future()
 
         def deliver(_: object) -> None:
             if not future.set_running_or_notify_cancel():
                 return
             try:
                 with _connected():
-                    future.set_result(Tally.from_dict(json.loads(task.result())))
+                    text, seconds = task.result()
+                future.set_result((Tally.from_dict(json.loads(text)), seconds))
             except Exception as error:
                 future.set_exception(error)
 
@@ -148,11 +150,12 @@ def _pause(stop: Stop) -> None:
     time.sleep(_POLL_SECONDS)
 
 
-def _simulate(scenario: str, first: int, count: int, version: str) -> str:
+def _simulate(scenario: str, first: int, count: int, version: str) -> tuple[str, float]:
     """Runs on a worker. The tally goes back as JSON, whose integers have no limit."""
     if version != program_version():
         raise InputError(f"a worker has open-mushrooms {program_version()}, not {version}; install the same release")
-    return json.dumps(_parsed(scenario).experiment.simulate(first, count).to_dict())
+    tally, seconds = timed(_parsed(scenario).experiment.simulate, first, count, Stop())
+    return json.dumps(tally.to_dict()), seconds
 
 
 @lru_cache(maxsize=8)
