@@ -38,6 +38,10 @@ def rate(table, **changes):
     return measures(table.replace(**changes)).escape_rate
 
 
+def fitted_rate(table):
+    return engine.simulate_survival(table, particles=50_000, t_max=1000, threads=1).fitted_rate.value
+
+
 def c_stem(table, *holes):
     return tail_constants(table.replace(holes=holes or table.holes)).c_stem
 
@@ -71,9 +75,10 @@ def island_and_sea_5(table, state):
 
 
 def island_and_sea_6(table, state):
-    doubled = rate(table, holes=[(table.holes[0][0], 0.2)])
+    doubled = rate(table, holes=[(table.holes[0][0], 0.5)])
     assert doubled == approx(2 * rate(table)) and survival(table, 1e3) > 10 * math.exp(-1e3 * rate(table))
-    yield from (f"γ = {rate(table):.4f}", "double the hole, by typing 0.2", f"doubles, to {doubled:.4f}")
+    assert fitted_rate(table) == approx(rate(table), rel=0.03)
+    yield from (f"γ = {rate(table):.4f}", "double the hole, by typing 0.5", f"doubles, to {doubled:.4f}")
 
 
 def what_a_mupo_is_1(table, state):
@@ -145,7 +150,8 @@ def the_tail_4(table, state):
     assert simulated(table).measured_c.value == approx(tail_constants(table).c_hat, rel=0.1)
     square, five, long = (f"{share(table, pair):.0%}" for pair in ((1, 2), (2, 5), (13, 33)))
     yield f"Chat = {tail_constants(table).c_hat:.4f}"
-    yield f"{square} from the square, {five} from the pentagon and {long} from {mupo(table, 13, 33).label}"
+    yield f"{square} comes from the square, whose own line is drawn here"
+    yield f"{five} from the pentagon and {long} from {mupo(table, 13, 33).label}"
     before, after = (tail_constants(table.replace(rho=rho)).c_hat for rho in ("0.808", "0.81"))
     yield from ("0.808 for ρ, and then 0.81", f"from {before:.2f} to {after:.2f}")
     yield f"ρ = {mupo(table, 2, 5).rho_min:.3f}"
@@ -170,12 +176,11 @@ def mupo_free_1(table, state):
     near, square, five = engine.approximations(table), *find_mupos(table)[:2]
     xi = 2 * math.acos(float(table.rho)) / math.pi
     assert near.quality == approx(near.q**2 * (near.p / near.q - xi), abs=1e-3)
-    assert not near.is_mupo[0] and near.quality[0] < near.k_limit
     assert {each.label for each in find_mupos(table.replace(rho="0.816"))} & {
         each.label for each in find_mupos(table)
     } == {square.label, five.label}
     yield f"{square.p}/{square.q} for the square, {five.p}/{five.q} for the pentagon"
-    yield from (f"2 arccos(ρ)/π, here {xi:.4f}", "K/q²", f"K = {near.k_limit:.2f}", f"q = {near.q[0]}", "to 0.816")
+    yield from (f"2 arccos(ρ)/π, here {xi:.4f}", "K/q²", f"K = {near.k_limit:.2f}", "to 0.816")
 
 
 def mupo_free_2(table, state):
@@ -258,7 +263,7 @@ def bouncing_balls_4(table, state):
 def bouncing_balls_5(table, state):
     places = {start: c_stem(table, (start, start + 0.1)) for start in np.arange(91) / 100}
     best = min(places, key=places.get)
-    assert rate(table, holes=[(best, best + 0.1)]) == approx(rate(table))
+    assert rate(table, holes=[(best, best + 0.1)]) == approx(rate(table)) and fitted_rate(table) < rate(table)
     assert places[best] == approx(c_stem(table) / 2, rel=0.05)
     yield from (f"length {np.ptp(table.holes):g}", f"γ = {rate(table):.4f}", f"now {c_stem(table):.3f}")
     yield from (f"To {places[best]:.3f}, with the hole from {best:.2f} to {best + 0.1:.2f}", "about half as many")

@@ -11,6 +11,7 @@ from engine import InputError
 from explorer import lessons, link, prose, settings
 from explorer.lessons import check_folder, find_lesson, find_sources, parse_lesson, read_lesson
 from explorer.parts.board import views_of
+from explorer.resources import joined
 from tests.explorer.claims import mupo, state_of, words
 
 OWN = ["island-and-sea", "what-a-mupo-is", "the-tail", "mupo-free", "bouncing-balls"]
@@ -60,6 +61,12 @@ def test_every_step_shows_something_and_asks_something(name):
         assert state.enlarge in ("", *(view.slug for view in views_of(state)))
         assert state.mupo is None or mupo(state.table, *state.mupo)
         assert "<blockquote>" in step.text and "Try:" in step.text and step.answer
+
+
+def test_the_buttons_that_a_lesson_names_are_on_the_page():
+    page = words(joined("templates/**/*.html"))
+    named = re.findall(r"press \*\*(.+?)\*\*", joined("lessons/*.md"))
+    assert named and [name for name in named if name not in page] == []
 
 
 def test_a_lesson_is_cut_into_steps():
