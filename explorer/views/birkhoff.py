@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 from engine import birkhoff_map
 from explorer import style
 from explorer.style import columns
-from explorer.view import Window, ZoomableView
+from explorer.zoom import Window, ZoomableView
 
 _NAMED_SHARE = 0.035  # the least share of the window that a wall must fill to have room for its name
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6

@@ -12,7 +12,7 @@ from engine import Mushroom, find_mupos, limits, mupo_intervals, rho_bounds
 from explorer import style
 from explorer.notation import number, shortest_between
 from explorer.style import columns
-from explorer.view import Window, ZoomableView
+from explorer.zoom import RhoView
 
 _INTERVALS = 1500
 _TAP_PIXELS = 12
@@ -24,7 +24,7 @@ def _crossed(table: Mushroom) -> set[tuple[int, int]]:
     return {(mupo.p, mupo.q) for mupo in find_mupos(table)}
 
 
-class IntervalsView(ZoomableView):
+class IntervalsView(RhoView):
     """For which ρ each orbit is a MUPO. Click an interval to select its orbit."""
 
     slug, title = "intervals", "MUPO intervals"
@@ -32,9 +32,6 @@ class IntervalsView(ZoomableView):
     window_setting, takes_turns_with = "rho_zoom", "list"
     intervals: Any = None
     _crossing: frozenset[tuple[int, int]] = frozenset()
-
-    def whole(self) -> Window:
-        return (0, 1)
 
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(), "y_range": Range1d(2, 200)}
@@ -60,10 +57,6 @@ class IntervalsView(ZoomableView):
         self.follow_size(plot)
         return [plot]
 
-    def zoom_centre(self, span: Range1d) -> float:
-        rho = float(self.state.table.rho)
-        return rho if span.start <= rho <= span.end else super().zoom_centre(span)
-
     def table_changed(self) -> None:
         table = self.state.table
         self._now.data = columns(x=[float(table.rho)])
@@ -72,9 +65,9 @@ class IntervalsView(ZoomableView):
             self._cross(set())
 
     def refresh(self) -> None:
-        table, (low, high) = self.state.table, self.window()
-        self.show_window((low, high))
-        span = min(low, float(limits.RHO_MAX) - 1e-9), max(high, 2 * float(limits.RHO_MIN))
+        table = self.state.table
+        self.show_window(self.window())
+        span = self.rho_range()
         if self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS) and self.changed(
             "α", table.alpha
         ):

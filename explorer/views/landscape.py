@@ -13,7 +13,8 @@ from engine import Mushroom, limits, tail_constants, tail_landscape
 from explorer import style
 from explorer.notation import number, shortest_between
 from explorer.style import columns
-from explorer.view import Offer, Window, ZoomableView
+from explorer.view import Offer
+from explorer.zoom import RhoView
 
 _HOLE_OFFER = Offer(
     "With no hole nothing escapes, so there is no tail and C is undefined.", "Add a hole", {"holes": None}
@@ -28,7 +29,7 @@ def _any_rho(table: Mushroom) -> Mushroom:
     return table.refit(rho="1")
 
 
-class LandscapeView(ZoomableView):
+class LandscapeView(RhoView):
     """C_hat and C_stem against ρ, for this α, stem and hole. Click to set ρ."""
 
     slug, title = "landscape", "Landscape C(ρ)"
@@ -37,9 +38,6 @@ class LandscapeView(ZoomableView):
     landscape: Any = None
     tail: Any = None
     _divisor = 1.0
-
-    def whole(self) -> Window:
-        return (0, 1)
 
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(), "y_range": Range1d()}
@@ -61,10 +59,6 @@ class LandscapeView(ZoomableView):
         self.follow_size(plot)
         return [plot]
 
-    def zoom_centre(self, span: Range1d) -> float:
-        rho = float(self.state.table.rho)
-        return rho if span.start <= rho <= span.end else super().zoom_centre(span)
-
     def table_changed(self) -> None:
         self._now.data = columns(x=[float(self.state.table.rho)])
         self.cancel(self._mark)
@@ -75,13 +69,13 @@ class LandscapeView(ZoomableView):
             self.landscape, self._curves.data = None, columns(rho=[], c_hat=[], c_stem=[])
 
     def refresh(self) -> None:
-        table, (low, high) = self.state.table, self.window()
+        table = self.state.table
         self.offer = None if table.holes else _HOLE_OFFER
         if self.offer:
             self.cancel_all()
             return
-        self.show_window((low, high))
-        span = min(low, _RHO_MAX - 1e-9), max(high, 2 * _RHO_MIN)
+        self.show_window(self.window())
+        span = self.rho_range()
         self.compute(self._draw, tail_landscape, _any_rho(table), rho_range=span)
         self.compute(self._mark, tail_constants, table)
 

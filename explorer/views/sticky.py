@@ -14,7 +14,7 @@ from explorer import style
 from explorer.selection import selected_mupo
 from explorer.state import COLLISIONS_MAX
 from explorer.style import columns
-from explorer.view import Window, ZoomableView, cut_window
+from explorer.zoom import Window, ZoomableView, cut_window
 
 _ISLAND, _SURVIVES = 0, 255  # the codes between these two are the logarithm of the stay
 _DEEPEST = -16

@@ -13,7 +13,7 @@ from explorer import style
 from explorer.bouncing import stem_offer
 from explorer.state import State
 from explorer.style import columns
-from explorer.view import Window, ZoomableView
+from explorer.zoom import Window, ZoomableView
 
 # A kind's code is its index in CATEGORIES. The branches take the first three, as in the view of the returns.
 _CODES = {"other returns": 3, "no return": 4, "undecided": 5, "escaped": len(style.CATEGORIES)}
