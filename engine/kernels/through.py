@@ -1,8 +1,8 @@
 """The periodic orbits that cross the mouth of a hat wider than half a disc without touching the stem.
 
 At a fixed ψ the hat is an exchange of intervals. Let δ be the angle from a chord's midpoint on to the left base wall,
-M the hat's opening and a = arccos(cos ψ/ρ). Each chord takes 2ψ from δ. If δ is then below −a, a base wall adds M. If it
-is between −a and a − (2π − M), the chord passes through the mouth, which adds 2π. From there up to a it meets the stem.
+M the hat's opening and a = arccos(cos ψ/ρ). Each chord takes 2ψ from δ. If δ is then below −a, a base wall adds M.
+From −a to a − (2π − M) the chord passes through the mouth, which adds 2π. From there up to a it meets the stem.
 """
 
 import math

@@ -87,8 +87,8 @@ class Experiment:
     ) -> Generator[Tally, None, None]:
         """The tallies of small batches from particle `first` on, in order, until `particles` or `seconds` run out.
 
-        With neither it goes on until it is closed or stopped. `submit(first, count)` may run the batches elsewhere, such
-        as on a cluster with `threads` threads in all. Its future gives `simulate(first, count)` and the seconds it took.
+        With neither it goes on until it is closed or stopped. `submit(first, count)` may run the batches elsewhere,
+        such as on a cluster with `threads` threads in all. Its future gives the batch's tally and the seconds it took.
         """
         first = count_within(first, "first", 0, limits.PARTICLES_MAX)
         room = limits.PARTICLES_MAX - first

@@ -37,7 +37,7 @@ def fit_rate(t: np.ndarray, counts: np.ndarray) -> Estimate | None:
     """
     needed = min(np.count_nonzero(counts > _RATE_TO * counts[0]) + 1, np.count_nonzero(counts))
     t, counts = np.append(0, t)[:needed], counts[:needed]
-    inside = counts[counts <= _RATE_FROM * counts[0]]
+    inside = counts[counts <= _RATE_FROM * counts[:1]]
     if len(inside) < _FEWEST_POINTS or inside[0] - inside[-1] < _FEWEST_ESCAPES:
         return None
     drops, errors = np.log(counts[:-1] / counts[1:]), np.sqrt(1 / counts[1:] - 1 / counts[:-1])
