@@ -31,6 +31,7 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 GUIDE = {"line_color": style.MUTED, "line_alpha": 0.4}  # joins theory's points, and says nothing of what lies between
 NOTE_TOOLTIP = '<div style="max-width: 24em">@note</div>'
+_ROOMY_CELLS = 20  # along a side of a heat map; with more, the marks shrink so as not to hide the colours
 _NOT_RUN = "not run yet"  # a row's error until it is finished; any other says why it is no table
 
 
@@ -41,6 +42,7 @@ class SweepPicture:
     window: tuple[float, ...]
     cells: dict[str, Any]
     marks: dict[str, dict[str, np.ndarray]]
+    mark_scale: float
     legend: dict[str, str]
     bars: dict[str, np.ndarray]
     guide: dict[str, np.ndarray]
@@ -138,9 +140,9 @@ class SweepData:
         marks = {name: columns(x=[], y=[]) for name in MARKS}
         marks |= {name: columns(x=x[rows], y=heights[rows]) for name, (rows, heights) in spots.items()}
         legend = {
-            "simulated": f"{fitted} ± standard error",
+            "simulated": f"{fitted} ± s.e.",
             "theory": theory_words,
-            "bound": "theory is a lower bound",
+            "bound": "lower bound",
             "unfitted": "no fit" if is_rate else "no level t·Pₑ",
             "unfinished": "not finished",
             "invalid": "not a table",
@@ -150,6 +152,7 @@ class SweepData:
             window=tuple(map(float, (x0.min(), x1.max(), y0.min(), y1.max()))),
             cells={**columns(x0=x0, x1=x1, y0=y0, y1=y1, value=shade), "note": self.notes},
             marks=marks,
+            mark_scale=min(1, _ROOMY_CELLS / frame[self.axes].nunique().max()) if self.is_grid else 1,
             legend={name: words for name, words in legend.items() if len(marks[name]["x"])},
             bars=columns(x=x[along], low=(value - error)[along], high=(value + error)[along]),
             guide=columns(x=x[along], y=theory[along]),

@@ -32,7 +32,9 @@ def _dress(plot: Any, _: Any) -> None:
     if figure.title:
         figure.title.update(**text)
     for legend in figure.legend:
-        legend.update(border_line_color=None, spacing=0, padding=8, **{f"label_{name}": look for name, look in text.items()})
+        legend.update(
+            border_line_color=None, spacing=0, padding=8, **{f"label_{name}": look for name, look in text.items()}
+        )
     for bar in figure.select(ColorBar):
         bar.update(bar_line_color=None, **style.COLOR_BAR)
 

@@ -60,10 +60,11 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
     )
     shade: dict[str, Any] = {"color": "value", "cmap": list(style.STAY), "clim": picture.colors, "colorbar": True}
     look = shade | {"clipping_colors": {"NaN": "transparent"}, "clabel": ""} if rows.is_grid else {"fill_alpha": 0}
+    marks = {name: mark | {"size": mark["size"] * picture.mark_scale} for name, mark in MARKS.items()}
     layers = [
         tiles.opts(**look, line_alpha=0, hover_tooltips=NOTE_TOOLTIP, backend="bokeh"),
         line(picture.guide["x"], picture.guide["y"], axes, **GUIDE),
-        *(dots(*picture.marks[name].values(), axes, picture.legend.get(name, ""), **MARKS[name]) for name in MARKS),
+        *(dots(*picture.marks[name].values(), axes, picture.legend.get(name, ""), **marks[name]) for name in MARKS),
         segments((bars["x"], bars["low"], bars["x"], bars["high"]), axes, color=style.SIMULATION),
     ]
     window = {"xlim": picture.window[:2], "ylim": picture.window[2:]}

@@ -12,6 +12,7 @@ from explorer.settings import quoted
 from explorer.state import Pin, State
 
 _UNITS = ("particles", "seconds")
+_TOO_LARGE = "!"  # what the browser sends in place of a file above the limit
 _SPANS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
@@ -36,7 +37,7 @@ def _short(size: float) -> str:
 # A stream of one item, since the pool would keep every computed file in its cache.
 def _read(name: str, encoded: str) -> Iterator[Scenario | Run | Sweep | InputError]:
     try:
-        yield read_file(base64.b64decode(encoded), name=name)
+        yield read_file(bytes(limits.FILE_MAX + 1) if encoded == _TOO_LARGE else base64.b64decode(encoded), name=name)
     except InputError as error:
         yield error
     except binascii.Error:
@@ -56,6 +57,13 @@ class FileDesk(Component):
         self.scenario: Scenario | None = None
         self.reading = self.news = self.trouble = ""
         self._opened = Scenario()
+
+    def update(self, flowing: bool) -> float:
+        """A file that is being read still opens if the drawer closes."""
+        shown, self.shown = self.shown, self.shown or bool(self.reading)
+        delay = super().update(flowing)
+        self.shown = shown
+        return delay
 
     def refresh(self) -> None:
         # A bad size stays until it is mended, so that no other size is ever saved in its place.

@@ -61,9 +61,12 @@ class SweepView(View):
         cells = plot.quad("x0", "x1", "y1", "y0", source=self._cells, fill_color=shade, line_color=shade)
         plot.quad("x0", "x1", "y1", "y0", source=self._chosen, fill_color=None, line_color=style.ORBIT, line_width=2)
         plot.line(source=self._guide, **GUIDE)
-        self._marks = {name: plot.scatter(source=_source(name, "x", "y"), **look) for name, look in MARKS.items()}
+        self._marks = {
+            name: plot.scatter(source=_source(name, "x", "y", "size"), **look | {"size": "size"})
+            for name, look in MARKS.items()
+        }
         plot.segment("x", "low", "x", "high", source=self._bars, line_color=style.SIMULATION)
-        self._entries = dict(zip(MARKS, style.add_legend(plot, self._marks).items, strict=True))
+        self._entries = dict(zip(MARKS, style.add_legend(plot, self._marks, ncols=3).items, strict=True))
         self._bar = ColorBar(color_mapper=self._colors, visible=False, **style.COLOR_BAR)
         plot.add_layout(self._bar, "right")
         plot.add_tools(HoverTool(renderers=[cells], tooltips=NOTE_TOOLTIP, point_policy="follow_mouse"))
@@ -110,7 +113,8 @@ class SweepView(View):
         self._bar.update(visible=rows.is_grid, title=picture.title)
         self._cells.data, self._bars.data, self._guide.data = picture.cells, picture.bars, picture.guide
         for name, points in picture.marks.items():
-            self._marks[name].data_source.data = points
+            sizes = [MARKS[name]["size"] * picture.mark_scale] * len(points["x"])
+            self._marks[name].data_source.data = points | columns(size=sizes)
             self._entries[name].update(visible=name in picture.legend, label=value(picture.legend.get(name, name)))
 
     def _tapped(self, event: Tap) -> None:

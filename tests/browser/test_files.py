@@ -34,8 +34,11 @@ def grid():
 
 def upload(tab, name, text):
     """Returns what the drawer then says."""
-    content = text if isinstance(text, bytes) else text.encode()
-    tab.page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": content})
+    if isinstance(text, Path):
+        file = text
+    else:
+        file = {"name": name, "mimeType": "text/plain", "buffer": text if isinstance(text, bytes) else text.encode()}
+    tab.page.locator("input[type=file]").set_input_files(file)
     answer = tab.page.locator('[aria-label="Back into the page"] > [role]').filter(has_not_text="Reading")
     return answer.filter(has_text=name).inner_text()
 
@@ -49,6 +52,7 @@ def download_scenario(tab):
 def test_the_copied_command_runs_the_downloaded_scenario(open_tab, tmp_path):
     tab = open_tab("drawer=files&rho=sqrt(1/2)&method=uniform&seed=5&t-max=300")
     tab.page.locator(".forecast", has_text="Estimate").wait_for()
+    tab.press("Pause")
     tab.type("size", "1e15")
     tab.page.locator(".forecast", has_text="years").wait_for()
 
@@ -56,6 +60,7 @@ def test_the_copied_command_runs_the_downloaded_scenario(open_tab, tmp_path):
     tab.page.locator(".files .wrong", has_text="'lots'").wait_for()
     tab.type("length", "2")
     tab.until(lambda: tab.link()["length"] == ["2"])
+    tab.press("Stem")  # which stops the simulation
     assert tab.page.locator("[name=size]").input_value() == "lots"
     assert tab.page.locator("[name=download]").is_disabled()
 
@@ -71,7 +76,8 @@ def test_the_copied_command_runs_the_downloaded_scenario(open_tab, tmp_path):
     assert result.scenario == Scenario(Mushroom(rho="sqrt(1/2)", length=2), particles=2000, t_max=300, seed=5)
 
 
-def test_a_scenario_comes_back_whole_and_bad_files_change_nothing(open_tab, run):
+def test_a_scenario_comes_back_whole_and_bad_files_change_nothing(open_tab, run, tmp_path):
+    (tmp_path / "huge.json").write_bytes(b" " * (engine.limits.FILE_MAX + 5))
     tab = open_tab("drawer=files&running=0")
     for size in ({"particles": 123_450_000}, {"seconds": 0.5}):
         scenario = SMALL.replace(times=[2, 30, 1000], **size)
@@ -85,7 +91,7 @@ def test_a_scenario_comes_back_whole_and_bad_files_change_nothing(open_tab, run)
         ("misspelt.toml", "rho = 0.5\nlenght = 2", "length"),
         ("newer.toml", "version = 2", "newer"),
         ("<b>cut.json", run.to_json()[:-40], "truncated"),
-        ("huge.json", b" " * (engine.limits.FILE_MAX + 5), "too large"),
+        ("huge.json", tmp_path / "huge.json", "too large"),
     ):
         assert cause in upload(tab, name, text).replace(name, "")
     assert tab.settle().link() == before

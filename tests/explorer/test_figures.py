@@ -117,8 +117,8 @@ def test_a_sweep_shows_each_row_for_what_it_is():
     frame, (rate, constant) = sweep.to_frame(), explorer.plot(sweep)
     assert list(layer(rate, "not a table")["alpha"]) == [1]
     assert list(layer(rate, "not finished")["alpha"]) == [0.2]
-    assert list(layer(rate, "fitted ± standard error")["rate"]) == list(frame.fitted_rate[1:4])
-    assert list(layer(constant, "theory is a lower bound")["alpha"]) == [0.8, 0.6, 0.4]
+    assert list(layer(rate, "fitted ± s.e.")["rate"]) == list(frame.fitted_rate[1:4])
+    assert list(layer(constant, "lower bound")["alpha"]) == [0.8, 0.6, 0.4]
     rows = SweepData(sweep)
     bars = rows.picture("rate").bars
     assert (bars["high"] - bars["low"])[1:4] == pytest.approx(2 * frame.fitted_rate_error[1:4])
