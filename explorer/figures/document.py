@@ -6,6 +6,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh.embed import components
+from bokeh.models import Plot
 from bokeh.resources import Resources
 
 from engine import InputError, Run, Sweep, measures, tail_constants
@@ -29,7 +30,10 @@ def save_html(result: Run | Sweep, path: Path) -> None:
         figure, facts = runs.run(result), {"run": result, "measures": measures(table), "tail": tail_constants(table)}
     else:
         raise InputError(f"only a run or a sweep can be saved as a page, not {quoted(result)}")
-    script, place = components(hv.render(figure, backend="bokeh"))
+    model = hv.render(figure, backend="bokeh")
+    for plot in model.select({"type": Plot}):
+        plot.sizing_mode = None  # the same size here, without Bokeh's warning that only the frame's is fixed
+    script, place = components(model)
     # Bokeh's own file_html would also link to the scripts of Panel's models.
     library = Resources(mode="inline", components=["bokeh"]).js_raw
     parts = {"library": library, "script": script, "place": place, "style": style, "logo": LOGO}

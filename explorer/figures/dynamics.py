@@ -14,7 +14,7 @@ from explorer.notation import number
 
 _PLANE = (("x", "x"), ("y", "y"))
 _TIME = ("t", "t")
-_TRUE_ASPECT = {"data_aspect": 1, "frame_width": None, "show_grid": False, "padding": 0.05}
+_TRUE_ASPECT = {"data_aspect": 1, "frame_width": 380, "frame_height": 380, "show_grid": False, "padding": 0.05}
 _ARC_POINTS = 240
 
 

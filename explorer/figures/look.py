@@ -19,8 +19,6 @@ _WIDTH, _HEIGHT = 560, 340
 def _dress(plot: Any, _: Any) -> None:
     figure = plot.state
     figure.update(output_backend="canvas", outline_line_color=style.GRID, lod_threshold=None)
-    if figure.sizing_mode == "fixed" and figure.frame_height:
-        figure.sizing_mode = None  # the same, without Bokeh's warning that a frame's size is no plot's size
     figure.toolbar.update(logo=None, active_scroll=None, autohide=True)
     figure.grid.grid_line_color = style.GRID
     for axis in figure.axis:

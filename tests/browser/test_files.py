@@ -148,9 +148,10 @@ def test_a_sweep_is_drawn_against_theory_and_a_click_sets_the_table(open_tab, li
 
 
 @pytest.mark.parametrize("kind", ["run", "line", "grid"])
-def test_a_saved_figure_draws_offline_with_its_label_as_text(browser, request, tmp_path, kind):
+def test_a_saved_figure_draws_offline_with_its_label_as_text(browser, request, tmp_path, caplog, kind):
     result, path = request.getfixturevalue(kind), tmp_path / "figure.html"
     save_html(result, path)
+    assert not caplog.records
     tab = Tab(browser, path.as_uri())
     tab.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
     drawn = tab.page.evaluate(
