@@ -63,7 +63,7 @@ def show_splitting(particles: int = 5_000_000) -> None:
     print(f"splitting on fig10-right takes {cost / plain_cost:.1f} times the CPU time for each start")
     for at in np.flatnonzero((split.survival < 0.1) & (split.survival > DEEP)):
         gain = plain.stderr[at] ** 2 * plain_cost / (split.stderr[at] ** 2 * cost)
-        print(f"  t = {split.t[at]:4.0f}, P_e = {split.survival[at]:.1e}: variance × time is {gain:.1f} times less")
+        print(f"  t = {split.t[at]:4.0f}, P_e = {split.survival[at]:.1e}: {gain:.1f} times as efficient")
 
 
 def main() -> None:

@@ -12,12 +12,13 @@ import numpy as np
 
 from engine.simulation.flight import Flight
 from engine.stop import Stop
+from engine.table import Mushroom
 from engine.theory.measures import measures
 
 _COPIES = 4
-_LIFETIMES = 2.3  # between splits. Any fewer than ln 4 would let the population grow.
 _STAGES = 16
-_FAMILY_MAX = 32  # living members, for tables on which particles escape more slowly than γ says
+_FAMILY_MAX = 4  # members that may split at once, which bounds the cost where the decay is slower than expected
+_PILOT_SEED, _PILOT_PARTICLES, _PILOT_TIME = 2**63, 500, 1e4
 _TURN = 1e-8  # times ρ
 
 _Members = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, lines or times, and weights
@@ -33,9 +34,8 @@ class Fates(NamedTuple):
 
 
 class Splitter:
-    def __init__(self, flight: Flight) -> None:
-        sizes = measures(flight.table)
-        interval = max(_LIFETIMES / sizes.escape_rate, sizes.mean_return_time) if flight.table.holes else math.inf
+    def __init__(self, flight: Flight, stop: Stop) -> None:
+        interval = _time_to_a_tenth(flight.table, stop) if flight.table.holes else math.inf
         self._flight, self._interval, self._turn = flight, interval, _TURN * float(flight.table.rho)
         self._pauses = [stage * interval for stage in range(1, _STAGES + 1) if stage * interval < flight.t_max]
 
@@ -70,6 +70,17 @@ class Splitter:
         name, line, share = names[parents] | 1, lines.take(parents, axis=1), shares[parents]
         clones = [(name, _turned(line, rank * self._turn), share) for rank in range(1, _COPIES)]
         return _joined([(names, lines, shares), *clones])
+
+
+def _time_to_a_tenth(table: Mushroom, stop: Stop) -> float:
+    """The time between splits. Where chaos is weak it is far longer than γ says, which a short pilot run shows."""
+    sizes = measures(table)
+    expected = max(math.log(10) / sizes.escape_rate, sizes.mean_return_time)
+    if expected > _PILOT_TIME / 4:
+        return expected
+    times = np.sort(Flight(table, _PILOT_TIME).uniform(_PILOT_SEED, 0, _PILOT_PARTICLES, stop))
+    fifth, fiftieth = times[[-_PILOT_PARTICLES // 5, -_PILOT_PARTICLES // 50]].tolist()
+    return max(expected, fiftieth - fifth) if math.isfinite(fiftieth) else math.inf
 
 
 def _joined(groups: list[_Members]) -> _Members:

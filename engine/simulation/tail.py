@@ -12,7 +12,7 @@ from engine.table import Mushroom
 
 class TailSampler:
     def __init__(self, table: Mushroom, grid: Times, stop: Stop) -> None:
-        self._splitter, self._counter = Splitter(Flight(table, grid[-1])), Counter(grid)
+        self._splitter, self._counter = Splitter(Flight(table, grid[-1]), stop), Counter(grid)
         self._proposal = Proposal(table, grid[-1], stop)
 
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:

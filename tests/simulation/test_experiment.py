@@ -8,7 +8,9 @@ import pytest
 from hypothesis import given
 
 from engine import Experiment, InputError, Mushroom, Stop, Stopped, simulate_survival
+from engine.simulation.flight import Flight
 from engine.simulation.proposal import Proposal
+from engine.simulation.splitting import Splitter
 from engine.theory.measures import sea_size_of
 from tests.tables import tables
 
@@ -91,3 +93,13 @@ def test_the_weighted_starts_fill_each_wall_by_its_measure(table):
             size = (wall.z_end - wall.z_start) * (rho if wall.name == "arc" else 1) / sea_size_of(table)
             inside = (wall.z_start <= z) & (z < wall.z_end) & (sin > 0)
             assert weights @ inside.astype(float) / weights.sum() == pytest.approx(size, abs=0.035 * size**0.5 + 2e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"rho": "0.001"}, {"length": 0.01}, {"length": 100}], ids=str)
+def test_splitting_keeps_each_weight_and_few_clones_however_slow_the_decay(options):
+    table = Mushroom(**options)
+    starts = Proposal(table, 1e4, Stop()).draw(0, 0, 1000)
+    fates = Splitter(Flight(table, 1e4), Stop()).follow(starts.coordinates, starts.weights, Stop())
+    assert np.bincount(fates.family, fates.weights) == pytest.approx(starts.weights)
+    assert np.array_equal(fates.times[fates.is_original], Flight(table, 1e4).from_starts(*starts.coordinates))
+    assert len(fates.family) < 3000
