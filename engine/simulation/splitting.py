@@ -18,7 +18,7 @@ from engine.theory.measures import measures
 _COPIES = 4
 _STAGES = 16
 _FAMILY_MAX = 4  # members that may split at once, which bounds the cost where the decay is slower than expected
-_PILOT_SEED, _PILOT_PARTICLES, _PILOT_TIME = 2**63, 500, 1e4
+_PILOT_SEED, _PILOT_PARTICLES, _PILOT_VISITS = 2**63, 500, 2000
 _TURN = 1e-8  # times ρ
 
 _Members = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, lines or times, and weights
@@ -76,9 +76,10 @@ def _time_to_a_tenth(table: Mushroom, stop: Stop) -> float:
     """The time between splits. Where chaos is weak it is far longer than γ says, which a short pilot run shows."""
     sizes = measures(table)
     expected = max(math.log(10) / sizes.escape_rate, sizes.mean_return_time)
-    if expected > _PILOT_TIME / 4:
+    horizon = _PILOT_VISITS * sizes.mean_return_time
+    if expected > horizon / 4:
         return expected
-    times = np.sort(Flight(table, _PILOT_TIME).uniform(_PILOT_SEED, 0, _PILOT_PARTICLES, stop))
+    times = np.sort(Flight(table, horizon).uniform(_PILOT_SEED, 0, _PILOT_PARTICLES, stop))
     fifth, fiftieth = times[[-_PILOT_PARTICLES // 5, -_PILOT_PARTICLES // 50]].tolist()
     return max(expected, fiftieth - fifth) if math.isfinite(fiftieth) else math.inf
 
