@@ -11,11 +11,7 @@ from mdit_py_plugins.subscript import sub_plugin
 
 # A line must not break inside "t = 100" or "(4, 1)".
 _TIED_SPACE = re.compile(r" (?== )|(?<= =) |(?<=\d,) (?=\d+\))")
-
-
-class _Markdown(MarkdownIt):
-    def validateLink(self, url: str) -> bool:
-        return url.lower().startswith(("http://", "https://", "mailto:", "?", "/?"))
+_LINKS = ("http://", "https://", "mailto:", "?", "/?")
 
 
 def _as_text(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str:
@@ -23,11 +19,13 @@ def _as_text(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str
 
 
 def _link_to_new_tab(renderer: Any, tokens: Sequence[Token], index: int, *context: Any) -> str:
-    tokens[index].attrs.update(target="_blank", rel="noopener noreferrer")
+    link = tokens[index]
+    is_allowed = str(link.attrs["href"]).lower().startswith(_LINKS)
+    link.attrs = link.attrs | {"target": "_blank", "rel": "noopener noreferrer"} if is_allowed else {}
     return renderer.renderToken(tokens, index, *context)
 
 
-_markdown = _Markdown("commonmark", {"html": False}).enable("table").use(sub_plugin)
+_markdown = MarkdownIt("commonmark", {"html": False}).enable("table").use(sub_plugin)
 _markdown.add_render_rule("text", _as_text)
 _markdown.add_render_rule("image", _as_text)  # an image shows as its description
 _markdown.add_render_rule("link_open", _link_to_new_tab)

@@ -190,7 +190,7 @@ def test_a_lecturers_text_stays_text(text):
 
 
 def test_tags_and_images_show_as_words():
-    assert words(prose.render("<b>1 < 2</b> ![a hat](http://example.org/hat.png)")) == "<b>1 < 2</b> a hat"
+    assert words(prose.render("<b>1 < 2</b> ![a hat](hat.png)")) == "<b>1 < 2</b> a hat"
 
 
 def test_a_short_link_opens_a_step_and_its_own_values_win():
