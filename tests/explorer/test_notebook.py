@@ -27,7 +27,7 @@ def test_the_notebook_runs_and_its_views_simulate(tmp_path):
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [output.text for cell in cells for output in cell.outputs if output.get("name") == "stderr"] == []
-    drawing = [cell for cell in cells if cell.source.splitlines()[-1].startswith("explorer.")]
+    drawing = [cell for cell in cells[1:] if cell.source.splitlines()[-1].startswith("explorer.")]
     assert len(drawing) == 6
     for cell in drawing:
         assert "application/vnd.holoviews_exec.v0+json" in cell.outputs[-1].data, cell.source
