@@ -14,7 +14,7 @@ from explorer.session import Session
 from explorer.state import State
 
 _SLICE_SECONDS = 0.04
-_FIRST_SLICE = 256
+_FIRST_SLICE = 32
 
 
 class Sampler:
@@ -40,7 +40,7 @@ class Sampler:
                 return
             began = time.perf_counter()
             self._merge(first, count, self.experiment.simulate(first, count, stop=stop))
-            size = max(16, round(size * min(4, _SLICE_SECONDS / (time.perf_counter() - began + 1e-6))))
+            size = max(4, round(size * min(8, _SLICE_SECONDS / (time.perf_counter() - began + 1e-6))))
             yield True
 
     def _merge(self, first: int, count: int, tally: Tally) -> None:

@@ -102,14 +102,15 @@ function reportControls({root, send, paint}) {
   on("click", "button", (button) => send(button.name, button.value))
 }
 
-// Sent as "name/base64". One byte more than the limit is enough for the server to refuse a large file.
+// Sent as "name/base64", or as "name/!" if it is above the limit.
 function upload(input, send) {
   const [file] = input.files
   if (!file) return
+  input.value = ""
+  if (file.size > Number(input.dataset.limit)) return send(input.name, `${file.name}/!`)
   const reader = new FileReader()
   reader.onload = () => send(input.name, `${file.name}/${reader.result.split(",")[1] ?? ""}`)
-  reader.readAsDataURL(file.slice(0, Number(input.dataset.limit) + 1))
-  input.value = ""
+  reader.readAsDataURL(file)
 }
 
 function handleKeysAndMenus({root, signal}) {
@@ -123,7 +124,7 @@ function handleKeysAndMenus({root, signal}) {
   addEventListener("keydown", (event) => {
     if (event.key === "Escape") closeMenus([])
     const focus = event.composedPath()[0]
-    const editing = focus.matches?.("[type=text], textarea, [contenteditable]")
+    const editing = !event.key.startsWith("Page") && focus.matches?.("[type=text], textarea, [contenteditable]")
     const steering = event.key.startsWith("Arrow") && focus.matches?.("[type=range], [type=radio], select")
     if (editing || steering || event.altKey || event.shiftKey) return
     const key = (event.ctrlKey || event.metaKey ? "Control+" : "") + event.key

@@ -32,4 +32,5 @@ def open_tab(browser, server):
     for tab in tabs:
         tab.close()
     assert [fault for tab in tabs for fault in tab.faults] == []
-    assert "Traceback" not in server.output()[logged:]
+    log = server.output()[logged:]
+    assert "Traceback" not in log, log
