@@ -29,7 +29,8 @@ MARKS: dict[str, dict[str, Any]] = {
     "unfinished": {"marker": "square", "size": 6, "fill_color": None, "line_color": style.MUTED},
     "invalid": {"marker": "x", "size": 7, "fill_color": None, "line_color": style.MUTED},
 }
-GUIDE = {"line_color": style.MUTED, "line_alpha": 0.4}  # joins theory's points, and says nothing of what lies between
+# The guide joins theory's points, and says nothing of what lies between them.
+GUIDE: dict[str, Any] = {"line_color": style.MUTED, "line_alpha": 0.4}
 NOTE_TOOLTIP = '<div style="max-width: 24em">@note</div>'
 _ROOMY_CELLS = 20  # along a side of a heat map; with more, the marks shrink so as not to hide the colours
 _NOT_RUN = "not run yet"  # a row's error until it is finished; any other says why it is no table

@@ -39,9 +39,9 @@ def orbit(path: Any) -> hv.Overlay:
 def sticky_image(sticky: Any) -> hv.Overlay:
     vertical = ("theta", "θ") if sticky.vertical == "theta" else ("log10_distance", "log₁₀(arcsin ρ − θ)")
     axes, window, most = (("phi", "φ"), vertical), (sticky.phi_range, sticky.vertical_range), float(sticky.levels[-1])
-    colors = {"cmap": list(style.STAY), "logz": True, "clim": (1, max(most, 2)), "colorbar": True}
+    colors: dict[str, Any] = {"cmap": list(style.STAY), "logz": True, "clim": (1, max(most, 2)), "colorbar": True}
     outside = {"NaN": style.ISLAND_FILL, "min": style.STAY[0]}
-    lasting = {"cmap": ["#00000000", style.SURVIVOR], "clim": (0, 1)}
+    lasting: dict[str, Any] = {"cmap": ["#00000000", style.SURVIVOR], "clim": (0, 1)}
     layers = [
         image(sticky.stay, *window, axes, "stay", **colors, clipping_colors=outside, clabel="collisions"),
         image(sticky.survives.astype(np.uint8), *window, axes, "survives", **lasting),

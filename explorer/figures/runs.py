@@ -64,7 +64,10 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
     layers = [
         tiles.opts(**look, line_alpha=0, hover_tooltips=NOTE_TOOLTIP, backend="bokeh"),
         line(picture.guide["x"], picture.guide["y"], axes, **GUIDE),
-        *(dots(*picture.marks[name].values(), axes, picture.legend.get(name, ""), **marks[name]) for name in MARKS),
+        *(
+            dots(at["x"], at["y"], axes, picture.legend.get(name, ""), **marks[name])
+            for name, at in picture.marks.items()
+        ),
         segments((bars["x"], bars["low"], bars["x"], bars["high"]), axes, color=style.SIMULATION),
     ]
     window = {"xlim": picture.window[:2], "ylim": picture.window[2:]}

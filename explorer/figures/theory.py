@@ -30,7 +30,7 @@ def landscape(tail: Any) -> hv.Overlay:
 def approximations(found: Any) -> hv.Overlay:
     axes = (("q", "q"), ("quality", "q²(p/q − ξ)"))
     q, quality, bounded = found.q, found.quality, np.isfinite(found.k_bound)
-    groups = {
+    groups: dict[str, tuple[np.ndarray, dict[str, Any]]] = {
         "convergent": (found.is_convergent, {"color": style.INK}),
         "intermediate": (~found.is_convergent, {"color": style.MUTED, "fill_alpha": 0}),
         "MUPO": (found.is_mupo, {"color": style.MUPO, "size": 11, "fill_alpha": 0, "line_width": 2}),
