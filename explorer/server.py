@@ -4,6 +4,7 @@ import errno
 import gc
 import logging
 import sys
+import traceback
 import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,14 +28,18 @@ _MESSAGE_BYTES = 50_000_000  # the largest file that the page opens, in base64
 
 def _is_news(record: logging.LogRecord) -> bool:
     """A tab that closes in the middle of a message is no fault."""
-    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
-    return not closed and "connection was closed" not in record.getMessage()
+    _, error, trace = record.exc_info or (None, None, None)
+    # Bokeh asserts that the connection of a message still has its session.
+    orphaned = isinstance(error, AssertionError) and traceback.extract_tb(trace)[-1].name == "session"
+    return (
+        not (orphaned or isinstance(error, WebSocketClosedError)) and "connection was closed" not in record.getMessage()
+    )
 
 
 def page(table: Mushroom | None = None, lessons: Path | None = None) -> pn.Template:
     """The explorer for one tab, in the state that its URL asks for."""
     sys.setswitchinterval(_SWITCH_SECONDS)
-    for name in ("asyncio", "bokeh.server.views.ws"):
+    for name in ("asyncio", "bokeh.server.views.ws", "bokeh.server.protocol_handler"):
         logging.getLogger(name).addFilter(_is_news)
     pn.extension("mathjax", reconnect=False)
     state = link.read(_query(), table, lessons)

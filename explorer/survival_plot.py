@@ -19,32 +19,12 @@ from bokeh.models import (
 from explorer import style
 from explorer.state import PINS_MAX
 from explorer.style import columns
-
-_POINTS = ("t", "p", "low", "high", "fill")
-_TINY = 1e-30  # stands for zero, which a log axis can't take
-# The name of each line of theory, its words in the legend and its look.
-_LINES: dict[str, tuple[str, dict[str, Any]]] = {
-    "sum": ("sum", {"line_color": style.INK, "line_width": 1.2}),
-    "exponential": ("exp(−γt), small hole", {"line_color": style.HOLE, "line_dash": [5, 4], "line_width": 1.5}),
-    "tail": ("C/t, asymptote", {"line_color": style.INK, "line_dash": [2, 3], "line_width": 1.5}),
-    "hat": ("hat alone, lower bound", {"line_color": style.MUPO, "line_width": 2.5}),
-    "mupo": ("selected MUPO", {"line_color": style.SELECTED, "line_dash": [7, 3], "line_width": 1.5}),
-}
-
-
-def _points(curve: Any, scale: Any = 1.0, offset: float = 0.0) -> dict[str, np.ndarray]:
-    """A curve as offset + scale·P_e. Of the times without a survivor, only the first shows its interval."""
-    if curve is None:
-        return columns(**{name: [] for name in _POINTS})
-    kept = np.concatenate([[True], curve.survival[:-1] > 0])
-    p, low, high = ((offset + scale * values)[kept] for values in (curve.survival, curve.low, curve.high))
-    fill = ~curve.uncertain[kept]
-    return columns(t=curve.t[kept], p=np.where(p > 0, p, np.nan), low=np.maximum(low, _TINY), high=high, fill=fill)
+from explorer.survival_lines import LINES, TINY, curve_points
 
 
 def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
     """An uncertain point is hollow."""
-    source = ColumnDataSource(_points(None), name=name)
+    source = ColumnDataSource(curve_points(None), name=name)
     plot.segment("t", "low", "t", "high", source=source, line_color=color)
     return plot.scatter("t", "p", source=source, size=size, fill_color=color, fill_alpha="fill", line_color=color)
 
@@ -54,19 +34,19 @@ class SurvivalPlot:
 
     def __init__(self) -> None:
         self.scale, self.offset = 1.0, 0.0
-        self._lines = {name: ColumnDataSource(columns(t=[], p=[]), name=f"survival-{name}") for name in _LINES}
+        self._lines = {name: ColumnDataSource(columns(t=[], p=[]), name=f"survival-{name}") for name in LINES}
         logs = {"x_axis_type": "log", "y_axis_type": "log"}
         self.main = main = style.make_figure(
             "survival", "t", "P_e(t)", x_range=Range1d(1, 10), y_range=Range1d(0.1, 1), **logs
         )
-        lines = {name: main.line("t", "p", source=self._lines[name], **look) for name, (_, look) in _LINES.items()}
+        lines = {name: main.line("t", "p", source=self._lines[name], **look) for name, (_, look) in LINES.items()}
         self._pins = [_draw_points(main, f"survival-pin-{n}", style.CATEGORIES[n], 3) for n in range(PINS_MAX)]
         self._points = _draw_points(main, "survival-points", style.SIMULATION, 4.5)
         marker = ColumnDataSource(columns(t=[], p=[]), name="survival-marker", syncable=False)
         ring = {"size": 14, "fill_color": None, "line_color": style.SIMULATION, "line_width": 2.5}
         self.marker = main.scatter("t", "p", source=marker, **ring)
         items = {"simulated, 95% interval": self._points}
-        items |= {_LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo")}
+        items |= {LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo")}
         items |= {f"pin {n}": pin for n, pin in enumerate(self._pins)}
         looks = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "margin": 4}
         self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
@@ -77,7 +57,7 @@ class SurvivalPlot:
         )
         self.inset.axis.ticker = LogTicker(desired_num_ticks=3, mantissas=[1, 2, 3])
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
-        self.inset.hspan(y="y", source=self._level, **_LINES["tail"][1])
+        self.inset.hspan(y="y", source=self._level, **LINES["tail"][1])
         self._scaled = _draw_points(self.inset, "survival-scaled", style.SIMULATION, 3)
 
     def set_axes(self, *, semilog: bool, t_max: float, floor: float, label: str) -> None:
@@ -98,22 +78,21 @@ class SurvivalPlot:
         if label:
             entry.label = value(label)
 
-    def show_line(self, name: str, points: tuple[Any, Any] | None, label: str | None = None) -> None:
-        """A line of theory, given as (t, P_e). With no points it vanishes."""
-        t, p = points or ((), ())
-        shown = np.maximum(self.offset + self.scale * np.asarray(p, float), _TINY)
-        self._fill(self._lines[name], columns(t=t, p=shown), label or _LINES[name][0])
+    def show_line(self, name: str, t: Any, p: Any, label: str) -> None:
+        """A line of theory, given as P_e. With no points it vanishes."""
+        shown = np.maximum(self.offset + self.scale * np.asarray(p, float), TINY)
+        self._fill(self._lines[name], columns(t=t, p=shown), label)
 
     def show_curve(self, curve: Any) -> None:
-        self._fill(self._points.data_source, _points(curve, self.scale, self.offset))
+        self._fill(self._points.data_source, curve_points(curve, self.scale, self.offset))
 
     def show_pins(self, pins: list[tuple[Any, float, str]]) -> None:
         """Each pin is a curve, the offset of its own table and a label."""
         for renderer, (curve, offset, label) in zip(self._pins, [*pins, *[(None, 0.0, "")] * PINS_MAX], strict=False):
-            self._fill(renderer.data_source, _points(curve, 1 - offset, offset), label)
+            self._fill(renderer.data_source, curve_points(curve, 1 - offset, offset), label)
 
     def show_inset(self, curve: Any, level: float | None, t_max: float) -> None:
-        self._scaled.data_source.data = data = _points(curve, 1.0 if curve is None else curve.t)
+        self._scaled.data_source.data = data = curve_points(curve, 1.0 if curve is None else curve.t)
         self._level.data = columns(y=[level] if level else [])
         values = [*data["p"][np.isfinite(data["p"])], *([level] if level else []), 1.0]
         self.inset.x_range.update(start=0.8, end=t_max * 1.4)

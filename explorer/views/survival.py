@@ -6,27 +6,15 @@ from typing import Any
 import numpy as np
 from bokeh.plotting import figure
 
-from engine import (
-    Experiment,
-    InputError,
-    Mushroom,
-    Stop,
-    SurvivalCurve,
-    csv_text,
-    hat_survival,
-    measures,
-    parse_count,
-    tail_constants,
-)
+from engine import Experiment, InputError, Mushroom, SurvivalCurve, csv_text, measures, parse_count, tail_constants
 from explorer.feed import Feed
 from explorer.pins import pin_labels
 from explorer.selection import selected_mupo
 from explorer.state import Pin, State
+from explorer.survival_lines import LINES, hat_curve, theory_lines
 from explorer.survival_plot import SurvivalPlot
 from explorer.view import View
 
-_LINE_POINTS, _HAT_POINTS_A_DECADE = 240, 12
-_HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
 _SEMILOG_LIFETIMES = 25
 _LEGEND_LETTERS = 44
 _BOM = "\ufeff"  # tells a spreadsheet that the text is UTF-8
@@ -34,14 +22,6 @@ _BOM = "\ufeff"  # tells a spreadsheet that the text is UTF-8
 
 def _theory(table: Mushroom, pair: tuple[int, int] | None) -> tuple[Any, Any]:
     return tail_constants(table), selected_mupo(table, pair)
-
-
-def _hat_curve(table: Mushroom, t_max: float, stop: Stop) -> tuple[Any, Any]:
-    if t_max <= _HAT_FROM or not table.holes:
-        return (), ()
-    times = np.geomspace(_HAT_FROM, t_max, 2 + round(_HAT_POINTS_A_DECADE * math.log10(t_max / _HAT_FROM)))
-    survival = hat_survival(table, times, stop=stop)
-    return times[survival > 0], survival[survival > 0]
 
 
 class SurvivalView(View):
@@ -78,7 +58,7 @@ class SurvivalView(View):
     def refresh(self) -> None:
         state = self.state
         self.compute(self._keep_theory, _theory, state.table, state.mupo)
-        self.compute(self._keep_hat, _hat_curve, state.table, state.t_max)
+        self.compute(self._keep_hat, hat_curve, state.table, state.t_max)
         self._plot.offset = self._offset(state.table)
         self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
@@ -116,20 +96,12 @@ class SurvivalView(View):
 
     def _keep_hat(self, curve: tuple[Any, Any]) -> None:
         self._hat = curve
-        self._plot.show_line("hat", curve)
+        self._plot.show_line("hat", *curve, LINES["hat"][0])
 
     def _draw_theory(self) -> None:
-        plot, c, mupo = self._plot, self.tail and self.tail.total, self._mupo
-        t = np.geomspace(1, max(self.state.t_max, 2), _LINE_POINTS)
-        exponential = np.exp(-self.measures.escape_rate * t)
-        late = t >= max(10, 10 * (c or 0))  # earlier, C/t would pass for more than it is: an asymptote
-        bound = "C/t, lower bound" if c and self.tail.c_is_lower_bound else None
-        plot.show_line("exponential", (t, exponential))
-        plot.show_line("tail", (t[late], c / t[late]) if c else None, label=bound)
-        plot.show_line("sum", (t[late], (exponential + c / t)[late]) if c else None)
-        plot.show_line("hat", self._hat)
-        own = (t[late], mupo.c / t[late]) if mupo and mupo.c else None
-        plot.show_line("mupo", own, label=mupo and f"MUPO {mupo.label} alone")
+        for name, line in theory_lines(self.measures.escape_rate, self.tail, self.state.t_max, self._mupo).items():
+            self._plot.show_line(name, *line)
+        self._keep_hat(self._hat)
 
     def _draw_inset(self) -> None:
         if self.state.inset:
