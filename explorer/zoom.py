@@ -1,8 +1,9 @@
 """Views that zoom."""
 
+from collections.abc import Callable
 from typing import ClassVar
 
-from bokeh.events import RangesUpdate
+from bokeh.events import RangesUpdate, Tap
 from bokeh.models import BoxZoomTool, PanTool, Range1d, WheelZoomTool
 from bokeh.plotting import figure
 
@@ -22,8 +23,8 @@ class ZoomableView(View):
         """The window that shows everything."""
         raise NotImplementedError
 
-    def enable_zoom(self, plot: figure) -> None:
-        """The wheel zooms. A drag draws a box to zoom to, or pans where only one axis zooms."""
+    def enable_zoom(self, plot: figure, tapped: Callable[[Tap], None]) -> None:
+        """The wheel zooms. A drag draws a box to zoom to, or pans where only one axis zooms. A click calls `tapped`."""
         self._ranges: list[Range1d] = [plot.x_range, plot.y_range][: len(self.whole()) // 2]
         self._reported: Window | None = None
         sideways = len(self._ranges) == 1
@@ -32,6 +33,8 @@ class ZoomableView(View):
         plot.add_tools(wheel, drag)
         plot.toolbar.update(active_scroll=wheel, active_drag=drag)
         plot.on_event(RangesUpdate, self._zoomed)
+        plot.on_event(Tap, tapped)
+        self.follow_size(plot)
 
     def window(self) -> Window:
         """The state's window, cut to the whole."""

@@ -11,7 +11,7 @@ _SECOND = np.uint64(0x94D049BB133111EB)
 
 
 @part
-def _absorb(state: np.uint64, counter: int) -> np.uint64:
+def _absorb(state: np.uint64, counter: int | np.integer) -> np.uint64:
     """Output number `counter` of the SplitMix64 stream that starts at `state`."""
     bits = state + _GOLDEN + np.uint64(counter) * _GOLDEN
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
@@ -20,7 +20,7 @@ def _absorb(state: np.uint64, counter: int) -> np.uint64:
 
 
 @kernel(forceinline=True)
-def uniform(seed: int, index: int, draw: int) -> float:
+def uniform(seed: int | np.uint64, index: int | np.int64, draw: int | np.int64) -> float:
     """Random number `draw` of particle `index`: uniform on (0, 1), and never 0 or 1."""
     bits = _absorb(_absorb(_absorb(np.uint64(0), seed), index), draw)
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52

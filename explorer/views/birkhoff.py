@@ -43,9 +43,7 @@ class BirkhoffView(ZoomableView):
         style.style_axis(self._names, "")
         self._names.update(major_tick_line_color=None, major_tick_out=0, major_label_text_color=style.INK)
         plot.add_layout(self._names, "above")
-        plot.on_event(Tap, self._launch)
-        self.enable_zoom(plot)
-        self.follow_size(plot)
+        self.enable_zoom(plot, self._launch)
         self.show_window(self.window())
         return [plot]
 

@@ -52,9 +52,7 @@ class IntervalsView(RhoView):
         plot.segment(**bar, source=self._chosen, line_color=style.SELECTED, line_width=8)
         label = {"text_align": "right", "text_baseline": "middle", "x_offset": -7, "background_fill_alpha": 0.8}
         plot.text(source=self._labels, background_fill_color=style.PAPER, **label, **style.text_style(style.INK))
-        plot.on_event(Tap, self._tapped)
-        self.enable_zoom(plot)
-        self.follow_size(plot)
+        self.enable_zoom(plot, self._tapped)
         return [plot]
 
     def table_changed(self) -> None:

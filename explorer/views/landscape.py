@@ -54,9 +54,7 @@ class LandscapeView(RhoView):
         for name, (_, color) in _LOOKS.items():
             plot.scatter("rho", name, source=self._here, size=9, fill_color=color, line_color=style.INK)
         self._legend = style.add_legend(plot, lines)
-        plot.on_event(Tap, self._tapped)
-        self.enable_zoom(plot)
-        self.follow_size(plot)
+        self.enable_zoom(plot, self._tapped)
         return [plot]
 
     def table_changed(self) -> None:

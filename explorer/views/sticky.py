@@ -105,9 +105,7 @@ class StickyView(ZoomableView):
         self._scale_colors = LogColorMapper(palette=style.STAY, low=1, high=2)
         plot.add_layout(ColorBar(color_mapper=self._scale_colors, title="collisions", **style.COLOR_BAR), "right")
         plot.min_border_right = 4
-        plot.on_event(Tap, self._launch)
-        self.enable_zoom(plot)
-        self.follow_size(plot)
+        self.enable_zoom(plot, self._launch)
         self.show_window(self.window())
         return [plot]
 

@@ -46,9 +46,7 @@ class SurvivorsView(ZoomableView):
         )
         plot.vstrip("x0", "x1", source=self._holes, fill_color=style.HOLE, fill_alpha=0.25, line_color=style.HOLE)
         plot.scatter(source=self._start, size=9, fill_color=style.ORBIT, line_color=style.INK)
-        plot.on_event(Tap, self._launch)
-        self.enable_zoom(plot)
-        self.follow_size(plot)
+        self.enable_zoom(plot, self._launch)
         return [plot]
 
     def zoom_centre(self, span: Range1d) -> float:
