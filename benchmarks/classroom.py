@@ -31,7 +31,9 @@ class Client:
         self.drawn = asyncio.Event()
 
     async def open(self) -> None:
-        page = await AsyncHTTPClient().fetch(f"{self.url}?rho={self.rho}", request_timeout=SECONDS_MAX)
+        page = await AsyncHTTPClient(max_clients=CLIENTS).fetch(
+            f"{self.url}?rho={self.rho}", request_timeout=SECONDS_MAX
+        )
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
         self._socket = await websocket_connect(f"ws{self.url[4:]}ws", subprotocols=["bokeh", token])
         self._reading = asyncio.create_task(self._read())

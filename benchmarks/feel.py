@@ -13,7 +13,8 @@ MOVES, RELEASES, DRAG_SECONDS = 40, 10, 5
 # Drags the slider through the values, and returns the milliseconds from the last one until it is painted in the
 # table, and until every view shows it.
 _MOVE = """async (slider, [values, wait]) => {
-    const named = (name) => Bokeh.documents[0].get_model_by_name(name)
+    const [outline, image, line, points] = ["table-outline", "sticky-image", "intervals-rho", "survival-points"]
+        .map((name) => Bokeh.documents[0].get_model_by_name(name))
     const frame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
     const until = async (test) => {
         while (!test()) await new Promise((done) => setTimeout(done, 4))
@@ -30,9 +31,9 @@ _MOVE = """async (slider, [values, wait]) => {
         slider.dispatchEvent(new Event("input", {bubbles: true}))
     }
     const rho = values.at(-1)
-    const table = await until(() => named("table-outline").data.x.includes(rho))
-    const current = () => Math.abs(named("sticky-image").data.dh[0] - Math.asin(rho)) < 1e-9
-        && named("intervals-rho").data.x[0] === rho && named("survival-points").data.t.length && !busy(document)
+    const table = await until(() => outline.data.x.includes(rho))
+    const current = () => Math.abs(image.data.dh[0] - Math.asin(rho)) < 1e-9
+        && line.data.x[0] === rho && points.data.t.length && !busy(document)
     return [table, wait ? await until(current) : null]
 }"""
 _HAS_POINTS = "window.Bokeh?.documents[0]?.get_model_by_name('survival-points')?.data.t.length > 0"

@@ -38,6 +38,12 @@ class Fragment(JSComponent):
         super().__init__(margin=0, **params)
         self._receive = receive
 
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        """Panel would search every plot inside for models to tag, at each change of the HTML. Each tags its own."""
+        if (tag := f"__ref:{ref}") not in props.tags:
+            props.tags.append(tag)
+
     def _handle_msg(self, data: Any) -> None:
         if isinstance(data, dict) and isinstance(data.get("name"), str) and isinstance(data.get("value"), str):
             self._receive(data["name"], data["value"])

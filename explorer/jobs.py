@@ -108,7 +108,7 @@ class Pool:
 
     def __init__(self) -> None:
         self._pictures = _Rota("picture", _PICTURE_THREADS, niceness=0)
-        self._streams = _Rota("stream", STREAM_THREADS, niceness=5)
+        self._streams = _Rota("stream", STREAM_THREADS, niceness=10)
         self._lock = threading.Lock()
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)

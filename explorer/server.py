@@ -23,6 +23,7 @@ from explorer.settings import quoted
 _LOOPBACK = ("localhost", "127.0.0.1")
 _EVERY_NETWORK = ("0.0.0.0", "::")
 _SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the event loop waits for it
+_OBJECTS_A_COLLECTION = 20_000
 _MESSAGE_BYTES = 50_000_000  # the largest file that the page opens, in base64
 
 
@@ -90,6 +91,7 @@ def serve(
     server._tornado.websocket_origins.update(host if ":" in host else f"{host}:{server.port}" for host in hosts)
     url = f"http://{'localhost' if address in _EVERY_NETWORK else address}:{server.port}/"
     gc.freeze()  # the libraries stay for good, and searching them for garbage stalls every tab
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     server.start()
     print(f"Open Mushrooms is at {url} (Ctrl-C stops it)", flush=True)
     if show:

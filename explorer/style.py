@@ -155,8 +155,12 @@ class Restyler:
     """Turns plots that were built in the light, small look into any other, and back."""
 
     def __init__(self) -> None:
-        self._looks = (False, False)
+        self._looks: tuple[bool, bool] | None = (False, False)
         self._bases: dict[tuple[Model, str], Any] = {}
+
+    def include_new_models(self) -> None:
+        if self._bases:
+            self._looks = None
 
     def apply(self, plots: list[figure], dark: bool, present: bool) -> None:
         if (dark, present) == self._looks:

@@ -1,6 +1,7 @@
 """The plot of survival curves: simulated points with their intervals, over the lines of theory."""
 
 import math
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,16 @@ from bokeh.models import (
     BasicTicker,
     BasicTickFormatter,
     ColumnDataSource,
+    LegendItem,
     LinearScale,
     LogScale,
     LogTicker,
     LogTickFormatter,
     Range1d,
 )
+from bokeh.plotting import figure
 
 from explorer import style
-from explorer.state import PINS_MAX
 from explorer.style import columns
 from explorer.survival_lines import LINES, TINY, curve_points
 
@@ -29,36 +31,29 @@ def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
     return plot.scatter("t", "p", source=source, size=size, fill_color=color, fill_alpha="fill", line_color=color)
 
 
+def _log_figure(name: str, x_label: str, y_label: str) -> figure:
+    spans = {"x_range": Range1d(1, 10), "y_range": Range1d(0.1, 1)}
+    return style.make_figure(name, x_label, y_label, x_axis_type="log", y_axis_type="log", **spans)
+
+
 class SurvivalPlot:
-    """`main` shows offset + scale·P_e(t), and `inset` shows t·P_e(t)."""
+    """Shows offset + scale·P_e(t)."""
 
     def __init__(self) -> None:
         self.scale, self.offset = 1.0, 0.0
         self._lines = {name: ColumnDataSource(columns(t=[], p=[]), name=f"survival-{name}") for name in LINES}
-        logs = {"x_axis_type": "log", "y_axis_type": "log"}
-        self.main = main = style.make_figure(
-            "survival", "t", "P_e(t)", x_range=Range1d(1, 10), y_range=Range1d(0.1, 1), **logs
-        )
+        self.main = main = _log_figure("survival", "t", "P_e(t)")
         lines = {name: main.line("t", "p", source=self._lines[name], **look) for name, (_, look) in LINES.items()}
-        self._pins = [_draw_points(main, f"survival-pin-{n}", style.CATEGORIES[n], 3) for n in range(PINS_MAX)]
+        self._pins: list[ColumnDataSource] = []
         self._points = _draw_points(main, "survival-points", style.SIMULATION, 4.5)
         marker = ColumnDataSource(columns(t=[], p=[]), name="survival-marker", syncable=False)
         ring = {"size": 14, "fill_color": None, "line_color": style.SIMULATION, "line_width": 2.5}
         self.marker = main.scatter("t", "p", source=marker, **ring)
         items = {"simulated, 95% interval": self._points}
         items |= {LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo")}
-        items |= {f"pin {n}": pin for n, pin in enumerate(self._pins)}
         looks = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "margin": 4}
         self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
         self._entries = {entry.renderers[0].data_source: entry for entry in self._legend.items}
-
-        self.inset = style.make_figure(
-            "survival-inset", "", r"t\,P_e", x_range=Range1d(1, 10), y_range=Range1d(0.1, 1), **logs
-        )
-        self.inset.axis.ticker = LogTicker(desired_num_ticks=3, mantissas=[1, 2, 3])
-        self._level = ColumnDataSource(columns(y=[]), name="survival-level")
-        self.inset.hspan(y="y", source=self._level, **LINES["tail"][1])
-        self._scaled = _draw_points(self.inset, "survival-scaled", style.SIMULATION, 3)
 
     def set_axes(self, *, semilog: bool, t_max: float, floor: float, label: str) -> None:
         main = self.main
@@ -88,14 +83,28 @@ class SurvivalPlot:
 
     def show_pins(self, pins: list[tuple[Any, float, str]]) -> None:
         """Each pin is a curve, the offset of its own table and a label."""
-        for renderer, (curve, offset, label) in zip(self._pins, [*pins, *[(None, 0.0, "")] * PINS_MAX], strict=False):
-            self._fill(renderer.data_source, curve_points(curve, 1 - offset, offset), label)
+        for number in range(len(self._pins), len(pins)):
+            renderer = _draw_points(self.main, f"survival-pin-{number}", style.CATEGORIES[number], 3)
+            self._pins.append(renderer.data_source)
+            self._entries[renderer.data_source] = entry = LegendItem(label=value(""), renderers=[renderer])
+            self._legend.items.append(entry)
+        for source, (curve, offset, label) in zip(self._pins, chain(pins, repeat((None, 0.0, ""))), strict=False):
+            self._fill(source, curve_points(curve, 1 - offset, offset), label)
 
-    def show_inset(self, curve: Any, level: float | None, t_max: float) -> None:
-        self._scaled.data_source.data = data = curve_points(curve, 1.0 if curve is None else curve.t)
+
+class Inset:
+    """t·P_e(t), which levels off at C."""
+
+    def __init__(self) -> None:
+        self.plot = _log_figure("survival-inset", "", r"t\,P_e")
+        self.plot.axis.ticker = LogTicker(desired_num_ticks=3, mantissas=[1, 2, 3])
+        self._level = ColumnDataSource(columns(y=[]), name="survival-level")
+        self.plot.hspan(y="y", source=self._level, **LINES["tail"][1])
+        self._scaled = _draw_points(self.plot, "survival-scaled", style.SIMULATION, 3).data_source
+
+    def show(self, curve: Any, level: float | None, t_max: float) -> None:
+        self._scaled.data = data = curve_points(curve, 1.0 if curve is None else curve.t)
         self._level.data = columns(y=[level] if level else [])
-        values = [*data["p"][np.isfinite(data["p"])], *([level] if level else []), 1.0]
-        self.inset.x_range.update(start=0.8, end=t_max * 1.4)
-        self.inset.y_range.update(
-            start=10 ** math.floor(math.log10(min(values) / 2)), end=10 ** math.ceil(math.log10(max(values)))
-        )
+        powers = np.log10([*data["p"][np.isfinite(data["p"])], *([level] if level else []), 1.0])
+        self.plot.x_range.update(start=0.8, end=t_max * 1.4)
+        self.plot.y_range.update(start=10 ** math.floor(powers.min() - 0.3), end=10 ** math.ceil(powers.max()))

@@ -43,9 +43,19 @@ class View(Component):
         super().__init__(state)
         self.offer: Offer | None = None
         self.pixels = (220, 500)  # rows and columns inside the frame, until the browser has measured them
-        self._restyler = Restyler()
-        self.plots = self.build()
-        self.fragment.parts = [pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0) for plot in self.plots]
+        self.restyler = Restyler()
+        self.plots: list[figure] = []
+        self.show_plots(self.build())
+
+    def show_plots(self, plots: list[figure]) -> None:
+        """Mount those plots that are new. Each model costs every tab time to open, so build rare ones on demand."""
+        new = plots[len(self.plots) :]
+        for renderer in (renderer for plot in new for renderer in plot.renderers):
+            renderer.update(nonselection_glyph=None, muted_glyph=None)
+        self.plots = plots
+        self.restyler.include_new_models()
+        panes = [pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0) for plot in new]
+        self.fragment.parts = [*self.fragment.parts, *panes]
 
     def __panel__(self) -> Viewable:
         self.fragment.height = _HEIGHT_ALONE
@@ -69,7 +79,7 @@ class View(Component):
             self.outdated = True
 
     def paint(self) -> None:
-        self._restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
+        self.restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
         super().paint()
 
     def follow_orbit(self, draw: Draw) -> None:

@@ -12,7 +12,7 @@ from explorer.pins import pin_labels
 from explorer.selection import selected_mupo
 from explorer.state import Pin, State
 from explorer.survival_lines import LINES, hat_curve, theory_lines
-from explorer.survival_plot import SurvivalPlot
+from explorer.survival_plot import Inset, SurvivalPlot
 from explorer.view import View
 
 _SEMILOG_LIFETIMES = 25
@@ -32,6 +32,7 @@ class SurvivalView(View):
     behaviours = ("marker",)
     tail: Any = None
     _mupo: Any = None
+    _inset: Inset | None = None
     _hat: tuple[Any, Any] = ((), ())
 
     def __init__(self, state: State | None = None) -> None:
@@ -40,7 +41,7 @@ class SurvivalView(View):
 
     def build(self) -> list[figure]:
         self._plot = SurvivalPlot()
-        return [self._plot.main, self._plot.inset]
+        return [self._plot.main]
 
     @property
     def busy(self) -> bool:
@@ -67,6 +68,7 @@ class SurvivalView(View):
             short = [text if len(text) <= _LEGEND_LETTERS else text[:_LEGEND_LETTERS] + "…" for text in self.labels]
             pins = zip(state.pins, short, strict=True)
             self._plot.show_pins([(pin.curve, self._offset(pin.experiment.table), label) for pin, label in pins])
+            self.restyler.include_new_models()
         if self.changed("axes", state.table, state.method, state.t_max, state.measure, state.semilog, len(state.pins)):
             self._set_axes()
             self._draw_theory()
@@ -105,7 +107,10 @@ class SurvivalView(View):
 
     def _draw_inset(self) -> None:
         if self.state.inset:
-            self._plot.show_inset(self.state.curve, self.tail and self.tail.total, self.state.t_max)
+            if self._inset is None:
+                self._inset = Inset()
+                self.show_plots([*self.plots, self._inset.plot])
+            self._inset.show(self.state.curve, self.tail and self.tail.total, self.state.t_max)
 
     def on_retry(self, text: str) -> None:
         super().on_retry(text)
