@@ -8,7 +8,7 @@ from typing import Any
 
 from tests.browser.driver import Tab, chromium, running_server
 
-MOVES, RELEASES, DRAG_SECONDS = 40, 10, 5
+MOVES, RELEASES, DRAG_SECONDS, SLOW_SECONDS = 40, 10, 5, 5
 
 # Drags the slider through the values, and returns the milliseconds from the last one until it is painted in the
 # table, and until every view shows it.
@@ -36,7 +36,8 @@ _MOVE = """async (slider, [values, wait]) => {
         && line.data.x[0] === rho && points.data.t.length && !busy(document)
     return [table, wait ? await until(current) : null]
 }"""
-_HAS_POINTS = "window.Bokeh?.documents[0]?.get_model_by_name('survival-points')?.data.t.length > 0"
+_HAS_POINTS = """() => { const page = window.Bokeh?.documents[0]
+    return page?.is_idle && page.get_model_by_name("survival-points").data.t.length > 0 }"""
 
 
 def move(tab: Tab, *values: float, wait: bool = True) -> list[float]:
@@ -60,9 +61,10 @@ def summary(delays: list[float]) -> str:
 def open_timed(browser: Any, url: str, label: str) -> Tab:
     began, said_so = time.perf_counter(), False
     tab = Tab(browser, url)
-    while not (tab.page.evaluate(_HAS_POINTS) and tab.view("survival").count()):
-        said_so = said_so or tab.page.get_by_text("compiling").count() > 0
+    while not tab.page.evaluate(_HAS_POINTS):
         tab.page.wait_for_timeout(100)
+        if not said_so and time.perf_counter() - began > SLOW_SECONDS:
+            said_so = tab.page.get_by_text("compiling").count() > 0
     print(f"{label}: first points after {time.perf_counter() - began:.1f} s; said 'compiling': {said_so}")
     return tab.settle()
 

@@ -1,6 +1,10 @@
-"""Whether numba is at work, so that the page can say why it waits."""
+"""numba compiles one thing at a time. The page says when it does, and has the survival curve go first."""
+
+import threading
 
 from numba.core import event
+
+from engine import Experiment, Mushroom, Stop
 
 
 class _Watch(event.Listener):
@@ -19,3 +23,17 @@ event.register("numba:compile", _watch)
 
 def is_compiling() -> bool:
     return _watch.depth > 0
+
+
+_survival = threading.Thread(target=lambda: Experiment(Mushroom(), method="tail").simulate(0, 1), daemon=True)
+
+
+def start_compiling() -> None:
+    if _survival.ident is None:
+        _survival.start()
+
+
+def wait_for_survival(stop: Stop) -> None:
+    while _survival.is_alive():
+        stop.check()
+        _survival.join(0.02)

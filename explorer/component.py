@@ -57,6 +57,7 @@ class Component(Viewer):
     follows: ClassVar[tuple[str, ...]] = ()
     behaviours: ClassVar[tuple[str, ...]] = ()
     waits_for_rest: ClassVar[bool] = False
+    urgent: ClassVar[bool] = False  # follows every step of a drag, ahead of the others
 
     def __init__(self, state: State | None = None) -> None:
         super().__init__()
@@ -70,7 +71,7 @@ class Component(Viewer):
         self.fragment = Fragment(self._receive, behaviours=list(self.behaviours), sizing_mode="stretch_width")
         self._orders: dict[Draw, _Order] = {}
         self._drawn: dict[str, Any] = {}
-        self._painted: tuple[str, str] | None = None
+        self._painted: tuple[str, str, bool] | None = None
         self.session.components.append(self)
 
     def __panel__(self) -> Viewable:
@@ -158,8 +159,12 @@ class Component(Viewer):
         except Exception as error:
             self.failure = describe_failure(error)
             self.cancel_all()
-        if self.shown and self.template and self._painted != (self.activity, self.error):
-            self._painted = (self.activity, self.error)
+        if (
+            self.shown
+            and self.template
+            and self._painted != (status := (self.activity, self.error, self.session.settled))
+        ):
+            self._painted = status
             self.paint()
         return delay
 
@@ -186,7 +191,8 @@ class Component(Viewer):
             self.failure = describe_failure(error)
             html = templates.get_template("templates/failure.html").render(it=self)
         looks = f"{self.state.theme} {'present' if self.state.present else ''}"
-        self.fragment.html = f'<div class="looks {looks}" aria-busy="{str(self.busy).lower()}">{html}</div>'
+        busy = self.busy or not self.session.settled
+        self.fragment.html = f'<div class="looks {looks}" aria-busy="{str(busy).lower()}">{html}</div>'
 
     def repaint(self) -> None:
         """Have `refresh` run and the template filled again, after a change outside the state."""

@@ -53,7 +53,7 @@ class Sampler:
 
 class Feed(Component):
     follows = ("table", "method", "seed", "t_max", "restarts", "pins")
-    waits_for_rest = True
+    waits_for_rest = urgent = True
 
     @classmethod
     def start(cls, state: State) -> None:

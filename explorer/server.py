@@ -10,12 +10,15 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import panel as pn
+from bokeh.document import Document
 from panel.io.server import get_server
+from panel.io.state import set_curdoc
 from tornado.websocket import WebSocketClosedError
 
 from engine import InputError, Mushroom
 from explorer import link, style
 from explorer.app import Explorer
+from explorer.compiling import start_compiling
 from explorer.lessons import check_folder
 from explorer.resources import ASSETS, LOGO
 from explorer.settings import quoted
@@ -56,6 +59,13 @@ def _query() -> str:
     return getattr(getattr(context, "request", None), "query", "") or ""
 
 
+def _warm_up(table: Mushroom | None) -> None:
+    """Pay now for what the first tab would wait for: Panel's own set-up, and the kernels of the survival curve."""
+    with set_curdoc(document := Document()):
+        page(table).server_doc(document)
+    start_compiling()
+
+
 def serve(
     table: Mushroom | None = None,
     *,
@@ -90,6 +100,7 @@ def serve(
     hosts = [*_LOOPBACK, *([] if address in _EVERY_NETWORK else [address]), *origins]
     server._tornado.websocket_origins.update(host if ":" in host else f"{host}:{server.port}" for host in hosts)
     url = f"http://{'localhost' if address in _EVERY_NETWORK else address}:{server.port}/"
+    _warm_up(table)
     gc.freeze()  # the libraries stay for good, and searching them for garbage stalls every tab
     gc.set_threshold(_OBJECTS_A_COLLECTION)
     server.start()

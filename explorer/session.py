@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 BUDGET_SECONDS = 120.0
 _SETTLE_SECONDS = 0.1  # how long a slider rests before the costly views follow it
+_DRAG_SECONDS = 0.2  # how often all but the urgent components catch up with a drag
+_HEAD_START = 3.0  # how long a new tab simulates while its browser is still loading
 _SHORTEST_GAP = 0.015
 _HEARTBEAT = 0.5
 _TABS_AT_FULL_RATE = 4
@@ -47,11 +49,13 @@ class Session:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._ticking = self._closed = False
-        self._earliest = self._moved_at = 0.0
-        self._spent, self._ticked_at = 0.0, time.monotonic()
+        self._earliest = self._moved_at = self._caught_up_at = self._spent = 0.0
+        self._ticked_at = time.monotonic()
+        self._expected_until = self._ticked_at + _HEAD_START
         state.param.watch(self._mark, list(state.param))
         if self._document:
             self._document.on_session_destroyed(lambda _: self.close())
+            self._document.add_next_tick_callback(self.wake)  # Bokeh builds the page outside the event loop
 
     @property
     def served(self) -> bool:
@@ -63,7 +67,10 @@ class Session:
         if self._document is None:
             return self.visible
         session = getattr(self._document.session_context, "session", None)
-        return self.visible and session is not None and session.connection_count > 0
+        if session is not None and session.connection_count > 0:
+            self._expected_until = 0.0
+            return self.visible
+        return time.monotonic() < self._expected_until
 
     @property
     def settled(self) -> bool:
@@ -79,6 +86,8 @@ class Session:
         if names - {"curve", "rate", "resting", "pins"} and not self._ticking:
             self._spent = 0.0
         if "table" in names:
+            if self.settled:
+                self._caught_up_at = time.monotonic()
             self._moved_at = time.monotonic()
         for component in self.components:
             component.mark(names)
@@ -138,6 +147,9 @@ class Session:
     def _update(self, now: float) -> float:
         """Update every component, and return how soon one needs it again."""
         flowing = self.attended and self.state.running
+        if not self.settled and now < self._caught_up_at + self.crowding * _DRAG_SECONDS:
+            return min([_HEARTBEAT, *(component.update(flowing) for component in self.components if component.urgent)])
+        self._caught_up_at = now
         delay = min((component.update(flowing) for component in self.components), default=math.inf)
         if self in self._streaming:
             self._spent += now - self._ticked_at

@@ -11,6 +11,7 @@ from bokeh.plotting import figure
 
 from engine import Mupo, Mushroom, Stop, find_mupos, mupo_phases, parse_number, start_from_phase, sticky_image
 from explorer import style
+from explorer.compiling import wait_for_survival
 from explorer.selection import selected_mupo
 from explorer.state import COLLISIONS_MAX
 from explorer.style import columns
@@ -59,6 +60,7 @@ def _picture(
         zoom = mupo and _around(table, mupo, collisions, vertical)
     window = zoom and cut_window(zoom, _whole(table, vertical))
     spans: dict[str, Any] = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
+    wait_for_survival(stop)
     image = sticky_image(table, collisions, vertical=vertical, shape=shape, stop=stop, **spans)
     shade = np.log(np.fmax(image.stay, 1)) / math.log(max(collisions, 2))
     codes = (1 + np.minimum(shade * len(style.STAY), len(style.STAY) - 1)).astype(np.uint8)

@@ -46,7 +46,7 @@ class TableView(View):
     slug, title = "table", "Table"
     follows = ("table", "start", "mupo", "unfold", "ensemble", "seed", "restarts")
     behaviours = ("orbit", "ensemble")
-    waits_for_rest = False
+    waits_for_rest, urgent = False, True
     orbit: Any = None
     mupo: Any = None
     mupo_is_whole = True
