@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import psutil
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from benchmarks.feel import redraws, summary
@@ -35,7 +35,10 @@ class Client:
             f"{self.url}?rho={self.rho}", request_timeout=SECONDS_MAX
         )
         token = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())[0]
-        self._socket = await websocket_connect(f"ws{self.url[4:]}ws", subprotocols=["bokeh", token])
+        request = HTTPRequest(f"ws{self.url[4:]}ws", connect_timeout=SECONDS_MAX, request_timeout=SECONDS_MAX)
+        self._socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        for _ in range(3):  # the parts of the server's greeting
+            await self._socket.read_message()
         self._reading = asyncio.create_task(self._read())
         self._send("PULL-DOC-REQ", {})
 

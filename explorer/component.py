@@ -159,11 +159,8 @@ class Component(Viewer):
         except Exception as error:
             self.failure = describe_failure(error)
             self.cancel_all()
-        if (
-            self.shown
-            and self.template
-            and self._painted != (status := (self.activity, self.error, self.session.settled))
-        ):
+        status = (self.activity, self.error, self.session.settled)
+        if self.shown and self.template and self._painted != status and not self.session.loading:
             self._painted = status
             self.paint()
         return delay
@@ -179,8 +176,8 @@ class Component(Viewer):
         if current and job.posts > order.seen and (now >= order.due or not live) and not (job.held and order.seen):
             order.seen, self._painted = job.posts, None
             # A young curve changes quickly and an old one slowly.
-            pace = min(max(_FASTEST_REDRAW * self.session.crowding, (now - order.began) / 8), _SLOWEST_REDRAW)
-            order.due = now + pace
+            pace = min(max(_FASTEST_REDRAW, (now - order.began) / 8), _SLOWEST_REDRAW)
+            order.due = now + pace * self.session.crowding
             draw(job.result)
         return max(order.due - now, _FASTEST_REDRAW) if live else math.inf
 

@@ -90,7 +90,7 @@ def serve(
             location=False,
             ico_path=str(ASSETS / "logo.svg"),
             websocket_max_message_size=_MESSAGE_BYTES,
-            unused_session_lifetime_milliseconds=20_000,
+            unused_session_lifetime_milliseconds=30_000,
             check_unused_sessions_milliseconds=5_000,
         )
     except OSError as error:

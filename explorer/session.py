@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 BUDGET_SECONDS = 120.0
 _SETTLE_SECONDS = 0.1  # how long a slider rests before the costly views follow it
 _DRAG_SECONDS = 0.2  # how often all but the urgent components catch up with a drag
-_HEAD_START = 3.0  # how long a new tab simulates while its browser is still loading
+_HEAD_START = 3.0  # how long the only tab simulates while its browser is still loading
 _SHORTEST_GAP = 0.015
 _HEARTBEAT = 0.5
-_TABS_AT_FULL_RATE = 4
+_TABS_AT_FULL_RATE = 3
 
 
 class Session:
@@ -51,11 +51,11 @@ class Session:
         self._ticking = self._closed = False
         self._earliest = self._moved_at = self._caught_up_at = self._spent = 0.0
         self._ticked_at = time.monotonic()
-        self._expected_until = self._ticked_at + _HEAD_START
+        self._expected_until = self._ticked_at + (0 if self._streaming else _HEAD_START)
         state.param.watch(self._mark, list(state.param))
         if self._document:
             self._document.on_session_destroyed(lambda _: self.close())
-            self._document.add_next_tick_callback(self.wake)  # Bokeh builds the page outside the event loop
+            pn.state.onload(self.wake)
 
     @property
     def served(self) -> bool:
@@ -73,13 +73,18 @@ class Session:
         return time.monotonic() < self._expected_until
 
     @property
+    def loading(self) -> bool:
+        """Whether the page is on its way to the browser. Panel drops the changes of its components meanwhile."""
+        return self._ticking and self.served and not pn.state.loaded
+
+    @property
     def settled(self) -> bool:
         return time.monotonic() - self._moved_at >= _SETTLE_SECONDS
 
     @property
     def crowding(self) -> float:
         """By how much streams are drawn less often, because many tabs share the event loop."""
-        return max(1.0, len(self._streaming) / _TABS_AT_FULL_RATE)
+        return math.sqrt(max(1.0, len(self._streaming) / _TABS_AT_FULL_RATE))
 
     def _mark(self, *events: param.parameterized.Event) -> None:
         names = {event.name for event in events}
