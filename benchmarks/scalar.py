@@ -48,7 +48,10 @@ def _trace(
                     along = (dx + time * vx) * ny - (dy + time * vy) * nx
                     if -_SLACK < along < walls[wall, Z_END] - walls[wall, Z_START] + _SLACK:
                         flight, met, place = time, wall, along
-            x, y, t, collisions = x + flight * vx, y + flight * vy, t + flight, collisions + 1
+            x += flight * vx
+            y += flight * vy
+            t += flight
+            collisions += 1
             if met == open_wall and start <= place <= end and t <= t_max:
                 escapes[row] = t
                 break

@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """A value was refused. The message is one line that names the value and what is allowed."""
+    """A value was refused. One line says which, and what would do instead."""

@@ -5,7 +5,7 @@ from fractions import Fraction
 RHO_MIN, RHO_MAX = Fraction("0.001"), Fraction("0.999999")  # exactly 1 is allowed too
 ALPHA_MIN, ALPHA_MAX = Fraction("0.02"), Fraction("0.98")
 LENGTH_MIN, LENGTH_MAX = 0.01, 100.0
-# On a MUPO-free table the survivors lie within about 1/t² of the island, so doubles run out soon after this.
+# Without MUPOs, lasting much longer takes a start nearer to the island than a double can resolve.
 TIME_MAX = 1e7
 Q_MAX = 10**12
 HOLES_MAX = 16

@@ -22,7 +22,7 @@ Draw = Callable[[Any], None]
 _FASTEST_REDRAW, _SLOWEST_REDRAW = 0.15, 1.0
 
 
-@dataclass
+@dataclass(eq=False)
 class _Order:
     key: Hashable
     job: Job
@@ -154,7 +154,11 @@ class Component(Viewer):
             if self.shown and self.outdated and (self.session.settled or not self.waits_for_rest):
                 self.outdated, self.failure, self._painted = False, "", None
                 self.refresh()
-            for draw, order in list(self._orders.items()):
+            visited: set[_Order] = set()
+            # A draw may place or cancel orders, and a cached result is ready at once.
+            while waiting := [item for item in self._orders.items() if item[1] not in visited]:
+                draw, order = waiting[0]
+                visited.add(order)
                 delay = min(delay, self._deliver(draw, order, flowing))
         except Exception as error:
             self.failure = describe_failure(error)

@@ -68,8 +68,8 @@ class Feed(Component):
         self._pins: dict[tuple[Experiment, int], tuple[Draw, Sampler]] = {}
 
     def table_changed(self) -> None:
-        self.cancel_all()
-        self._sampler, self._pins = None, {}
+        self.cancel(self._publish)
+        self._sampler = None
         self._counts.clear()
 
     def update(self, flowing: bool) -> float:
@@ -84,6 +84,9 @@ class Feed(Component):
         state = self.state
         if self.changed("run", state.experiment, state.restarts):
             self.table_changed()
+        if self.changed("restarts", state.restarts):
+            self.cancel_all()
+            self._pins = {}
         self._sampler = self._sampler or Sampler(state.experiment)
         self.stream(self._publish, self._sampler, lanes=STREAM_THREADS)
         wanted = {(pin.experiment, pin.particles) for pin in state.pins if not pin.complete}

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from engine import Experiment, InputError, Mushroom, parse_count
+from engine import Experiment, InputError, Mushroom, limits, parse_count
 from explorer import settings
 from explorer.lessons import find_lesson
 from explorer.notation import plain
@@ -12,7 +12,6 @@ from explorer.scenes import Scene, look_up
 from explorer.settings import Pairs, Problems
 from explorer.state import Pin, State
 
-_LABEL_MAX = 200
 _HOLES = ("hole", "no-hole")
 _PLACE = ("preset", "lesson", "step")
 
@@ -33,7 +32,9 @@ def _read_pin(text: str) -> Pin:
         raise InputError(f"a pin must give a table and its particles, not {settings.quoted(text)}")
     run = {name: settings.read_setting(name, values[name]) for name in ("method", "seed", "t-max") if name in values}
     experiment = Experiment(table, **{settings.attribute(name): value for name, value in run.items()})
-    return Pin(experiment, parse_count(values["particles"], "a pin's particles"), values.get("label", "")[:_LABEL_MAX])
+    return Pin(
+        experiment, parse_count(values["particles"], "a pin's particles"), values.get("label", "")[: limits.LABEL_MAX]
+    )
 
 
 def write(state: State) -> str:

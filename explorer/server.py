@@ -76,6 +76,9 @@ def serve(
     origins: Sequence[str] = (),
 ) -> None:
     """Serve the explorer until Ctrl-C. `origins` are the further names by which browsers reach this machine."""
+    for origin in origins:
+        if "/" in origin or not origin.strip():
+            raise InputError(f"an origin must be HOST or HOST:PORT, without http:// or a path, not {quoted(origin)}")
     if lessons is not None:
         check_folder(lessons)
     try:

@@ -108,7 +108,7 @@ SETTINGS = {
     "stem-zoom": _window("from, to", 0, 101),
     "stem-time": _NUMBER,
     "tab": _CHOICE,
-    "enlarge": _WORD,
+    "enlarge": _CHOICE,
     "theme": _CHOICE,
     "present": _FLAG,
     "drawer": _CHOICE,
@@ -131,7 +131,7 @@ def read_setting(name: str, text: str) -> Any:
         raise InputError(f"there is no setting {quoted(name)}; {hint}")
     value, parameter = SETTINGS[name].read(text, name), State.param[attribute(name)]
     if isinstance(parameter, param.Selector) and value not in parameter.objects:
-        raise InputError(f"{name} must be {' or '.join(parameter.objects)}, not {quoted(text)}")
+        raise InputError(f"{name} must be {' or '.join(filter(None, parameter.objects))}, not {quoted(text)}")
     if isinstance(parameter, param.Number):
         low, high = parameter.bounds
         if value < low or (high is not None and value > high):

@@ -16,6 +16,11 @@ TABS = {
     "closed": "Closed table",
     "sweep": "Sweep",
 }
+VIEWS = (
+    *("table", "sticky", "birkhoff", "intervals", "list", "survival"),
+    *("reasons", "approximations", "design", "landscape"),
+    *("returns", "survivors", "recurrences", "lyapunov", "episodes", "sweep"),
+)
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
 _GESTURE_SECONDS = 0.7  # changes closer together than this are one drag, and are undone together
@@ -70,7 +75,7 @@ class State(param.Parameterized):
     stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
 
     tab = param.Selector(default="explore", objects=list(TABS))
-    enlarge = param.String("", doc="Name of the view that fills the page")
+    enlarge = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
     theme = param.Selector(default="light", objects=["light", "dark"])
     present = param.Boolean(False, doc="Large type and thick lines")
     drawer = param.Selector(default="closed", objects=["closed", "presets", "lessons", "files"])

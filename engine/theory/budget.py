@@ -1,4 +1,4 @@
-"""A time limit that works on any thread, since the work itself polls it."""
+"""A limit that the work itself polls. It counts the thread's own CPU time, so that load can't change a verdict."""
 
 import time
 
@@ -11,11 +11,11 @@ class OutOfTime(Exception):
 
 class Budget:
     def __init__(self, seconds: float, stop: Stop | None = None) -> None:
-        self._deadline = time.monotonic() + seconds
+        self._deadline = time.thread_time() + seconds
         self._stop = stop
 
     def check(self) -> None:
         if self._stop is not None:
             self._stop.check()
-        if time.monotonic() >= self._deadline:
+        if time.thread_time() >= self._deadline:
             raise OutOfTime

@@ -2,7 +2,7 @@
 
     P_hat(t) = (2/Z) ∫₀^ρ (M + 2ψ) S dℓ        S = Σ max(0, gap − 2a)/M
 
-The gaps are those between N = t/(2 sin ψ) points of the rotation by 2ψ modulo M. Everything is a function of the offset
+By time t, rotating by 2ψ modulo M has cut the circle at N = t/(2 sin ψ) places. All is a function of the offset
 ψ/(απ) − ξ from the island's border, where doubles are fine enough.
 
 Within a Farey cell gap − 2a is convex, so each piece of the integrand's support touches a MUPO with q ≤ N or an end of

@@ -13,8 +13,8 @@ from engine.theory.stem import has_wall_above_holes, mean_slowdown, stem_weight
 
 _NO_HOLE = "With no hole nothing escapes, so C is undefined."
 _THROUGH_ORBITS = (
-    "C is a lower bound: with α > ½, orbits can cross the stem's mouth without touching its walls, "
-    "and the formula doesn't count them."
+    "C is a lower bound: a hat with α > ½ also has sticky orbits that pass through the stem's mouth clear of "
+    "its walls, which the formula leaves out."
 )
 _UNKNOWN_RETURNS = (
     "C_stem is a lower bound, though usually attained: with α ≠ ½ it leaves out bouncing balls "

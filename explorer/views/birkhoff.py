@@ -81,6 +81,8 @@ class BirkhoffView(ZoomableView):
             self.state.start = (event.x, event.y)
 
     def data(self) -> dict[str, Any]:
+        if self._map is None:
+            return {}
         z, sin_theta = style.pixel_centres(self._map.island.shape, (*self._map.z_range, *self._map.sin_range))
         island, visits = self._map.island.ravel().astype(int), self._map.visits.ravel()
         return {"z": z, "sin_theta": sin_theta, "island": island, "visits": visits}

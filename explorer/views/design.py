@@ -65,7 +65,6 @@ class DesignView(View):
         self.design = design
         if design.hat:
             self.compute(self._keep_verdict, verdict, design.hat)
-            self.session.wake()
 
     def _keep_verdict(self, result: Any) -> None:
         self.kind = result.kind

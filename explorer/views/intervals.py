@@ -19,9 +19,9 @@ _TAP_PIXELS = 12
 _LABELLED = 8
 
 
-def _crossed(table: Mushroom) -> set[tuple[int, int]]:
+def _crossed(table: Mushroom, max_q: int) -> set[tuple[int, int]]:
     """Which intervals hold ρ, decided exactly: doubles can't tell on which side of an interval's end it lies."""
-    return {(mupo.p, mupo.q) for mupo in find_mupos(table)}
+    return {(mupo.p, mupo.q) for mupo in find_mupos(table, max_q)}
 
 
 class IntervalsView(RhoView):
@@ -66,11 +66,14 @@ class IntervalsView(RhoView):
         table = self.state.table
         self.show_window(self.window())
         span = self.rho_range()
-        if self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS) and self.changed(
-            "α", table.alpha
-        ):
+        if self.changed("α", table.alpha):
             self.intervals = None
-        self.compute(self._cross, _crossed, table)
+        self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS)
+        self._ask_for_crossings()
+
+    def _ask_for_crossings(self) -> None:
+        if self.intervals:
+            self.compute(self._cross, _crossed, self.state.table, min(max(self.intervals.max_q, 1), limits.Q_MAX))
         self._highlight()
 
     def _draw(self, intervals: Any) -> None:
@@ -84,7 +87,7 @@ class IntervalsView(RhoView):
         self.bounds = rho_bounds(self.state.table.alpha)
         marks = {"x": [bound.rho for bound in self.bounds], "text": [f"{bound.rho:.3f}" for bound in self.bounds]}
         self._bounds.data = marks | {"y": [low] * len(self.bounds)}
-        self._highlight()
+        self._ask_for_crossings()
 
     def _cross(self, pairs: set[tuple[int, int]]) -> None:
         self._crossing = frozenset(pairs)
@@ -134,7 +137,8 @@ class IntervalsView(RhoView):
         self.state.select(*pairs[row])
 
     def data(self) -> dict[str, Any]:
-        found = self.intervals
+        if (found := self.intervals) is None:
+            return {}
         names = ("p", "q", *(() if found.s is None else ("s", "j")), "period", "rho_min", "rho_max")
         crossed = [int(pair in self._crossing) for pair in self._pairs()]
         return {name: getattr(found, name) for name in names} | {"holds_rho": crossed}

@@ -21,6 +21,7 @@ class MupoListView(View):
     order, falling, first = "q", False, 0
 
     def table_changed(self) -> None:
+        self.cancel_all()
         self.mupos = ()
 
     def refresh(self) -> None:

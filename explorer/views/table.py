@@ -50,7 +50,7 @@ class TableView(View):
     orbit: Any = None
     mupo: Any = None
     mupo_is_whole = True
-    picked = crowd = 0
+    picked = crowd = lost = 0
 
     def build(self) -> list[figure]:
         spans = {name: DataRange1d(range_padding=0.06) for name in ("x_range", "y_range")}
@@ -105,7 +105,7 @@ class TableView(View):
             self._draw_mupo((None, None))
         if self.changed("ensemble", state.table, state.ensemble, state.seed, state.restarts):
             self.cancel(self._draw_ensemble)
-            self.crowd = 0
+            self.crowd = self.lost = 0
             if len(self._frames.data["t"]):
                 self._frames.data = {"t": [], "x": [], "y": []}
         if state.ensemble and self.session.settled:
@@ -162,7 +162,7 @@ class TableView(View):
         self.mupo, self.mupo_is_whole = mupo, not path or path.complete
 
     def _draw_ensemble(self, ensemble: Any) -> None:
-        self.picked, self.crowd = int(ensemble.picked.sum()), ensemble.crowd
+        self.picked, self.crowd, self.lost = int(ensemble.picked.sum()), ensemble.crowd, ensemble.lost
         x, y = (
             [row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y)
         )
@@ -184,9 +184,8 @@ class TableView(View):
         sources = {"wall": self._floor, "hole": self._holes, "circle": self._circle, "mupo": self._mupo}
         lines = {name: source.data for name, source in sources.items()} | {"orbit": self._orbit.data}
         rows = [(name, x, y) for name, line in lines.items() for x, y in zip(line["x"], line["y"], strict=True)]
-        return dict(
-            zip(("line", "x", "y"), zip(*(row for row in rows if not math.isnan(row[1])), strict=True), strict=True)
-        )
+        rows = [row for row in rows if not math.isnan(row[1])]
+        return {name: [row[index] for row in rows] for index, name in enumerate(("line", "x", "y"))}
 
     def on_orbit_csv(self, _: str) -> None:
         if self.orbit:

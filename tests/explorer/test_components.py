@@ -3,11 +3,14 @@
 import asyncio
 import time
 
+import numpy as np
 import pytest
 
-from engine import Mushroom
-from explorer import State, SurvivalView, TableView, session
+import explorer
+from engine import Mushroom, find_mupos
+from explorer import MupoListView, State, SurvivalView, TableView, session
 from explorer.notation import number, with_error
+from explorer.state import VIEWS, Pin
 from explorer.views import intervals
 
 
@@ -78,6 +81,52 @@ def test_a_curve_never_belongs_to_an_earlier_table():
             assert (curve.survival[curve.t == 100] > 0.5) == (table.holes[0][1] < 1)
 
     on_a_loop(scenario)
+
+
+def test_the_list_refills_when_a_drag_returns_to_its_start():
+    async def scenario(state):
+        view = MupoListView(state)
+        view.repaint()
+        await until(lambda: view.mupos)
+        for rho in ("0.8", "0.815"):
+            state.reshape(rho=rho)
+            view.update(flowing=True)
+        await until(lambda: not view.busy)
+        assert len(view.mupos) == 7
+
+    on_a_loop(scenario)
+
+
+def test_a_deep_zoom_highlights_mupos_beyond_a_million():
+    async def scenario(state):
+        view = intervals.IntervalsView(state)
+        state.param.update(table=Mushroom("0.9"), rho_zoom=(0.9 - 1e-10, 0.9 + 1e-10))
+        await until(lambda: not view.busy)
+        data = view.data()
+        crossed = data["q"][np.flatnonzero(data["holds_rho"])].tolist()
+        assert crossed == [mupo.q for mupo in find_mupos(state.table, data["q"].max())] and crossed[-1] > 10**6
+
+    on_a_loop(scenario)
+
+
+def test_a_pin_from_a_link_keeps_its_progress_when_the_table_changes():
+    async def scenario(state):
+        SurvivalView(state)
+        state.pin(Pin(state.experiment, 10**12))
+        counts = []
+        state.param.watch(lambda event: counts.append(event.new[0].curve.particles), "pins")
+        await until(lambda: len(counts) > 3)
+        state.reshape(rho="0.6")
+        await until(lambda: len(counts) > 7 and state.curve)
+        assert counts == sorted(counts)
+
+    on_a_loop(scenario)
+
+
+def test_every_view_can_be_enlarged_and_has_data_before_it_is_drawn():
+    views = [getattr(explorer, name) for name in explorer.__all__ if name.endswith("View")]
+    assert sorted(view.slug for view in views) == sorted(VIEWS)
+    assert all(view().data() is not None for view in views)
 
 
 def test_a_drag_is_undone_in_one_step():

@@ -50,6 +50,7 @@ def test_a_plus_sign_arrives(query):
         ("zoom=1,0,0,1", "rising"),
         ("method=fast", "tail or uniform"),
         ("semilgo=1", "did you mean semilog"),
+        ("enlarge=survivl", "survival"),
         ("pin=nonsense", "pin"),
     ],
 )
