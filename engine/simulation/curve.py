@@ -21,7 +21,7 @@ _COLUMNS = ("survival", "stderr", "low", "high", "uncertain")
 class SurvivalCurve:
     """P_e at the times `t`, with its standard error and its 95% interval from `low` to `high`.
 
-    An `uncertain` point rests on a few samples, so its errors are themselves rough. `fitted_rate` is the slope γ between
+    An `uncertain` point rests on a few samples, so its errors are themselves rough. `fitted_rate` is γ between
     P_e = 0.5 and 0.01. `measured_c` is the plateau of t·P_e in the final decade. Without enough data, or a plateau,
     they are None. `lost` of the `particles` left the table through a numerical fault, and are not in the curve.
     """

@@ -51,6 +51,10 @@ class SurvivalView(View):
     def error(self) -> str:
         return super().error or self.state.failure
 
+    @property
+    def labels(self) -> list[str]:
+        return pin_labels(self.state) if self.state.pins else []
+
     def table_changed(self) -> None:
         self.cancel_all()
         self.measures, self.tail, self._mupo, self._hat = measures(self.state.table), None, None, ((), ())
@@ -63,7 +67,6 @@ class SurvivalView(View):
         self._plot.offset = self._offset(state.table)
         self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
-        self.labels = pin_labels(state) if state.pins else []
         if self.changed("pins", state.pins, self.labels, state.measure):
             short = [text if len(text) <= _LEGEND_LETTERS else text[:_LEGEND_LETTERS] + "…" for text in self.labels]
             pins = zip(state.pins, short, strict=True)

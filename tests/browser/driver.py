@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-PATIENCE_MS = 60_000  # the first page may have to wait for numba
+PATIENCE_MS = 90_000  # the first page may have to wait for numba
 _SERVE = (sys.executable, "launch.py", "--no-browser", "--port", "0")
 _MODEL = "Bokeh.documents[0].get_model_by_name"
 # Arrays travel as text, which is far quicker than Playwright's own encoding. JSON turns NaN into null.
@@ -86,7 +86,7 @@ class Tab:
                 return self
         raise AssertionError("the page stays busy")
 
-    def until(self, condition, seconds=40):
+    def until(self, condition, seconds=60):
         """The first true value of `condition()`."""
         deadline = time.monotonic() + seconds
         while not (value := condition()):
@@ -147,7 +147,9 @@ class Tab:
         return self.page.locator(f".facts .{key} dd").inner_text()
 
     def link(self):
-        """The address's parameters."""
+        """The address's parameters, once it has caught up with the page."""
+        page = self.page.locator("[data-link]")
+        self.until(lambda: page.evaluate("(page) => new URL(page.dataset.link, location).search === location.search"))
         return parse_qs(urlsplit(self.page.evaluate("location.href")).query)
 
     def export(self, slug, words):

@@ -117,6 +117,7 @@ def test_undo_and_the_keyboard(open_tab):
     tab = open_tab("running=0")
     tab.page.get_by_role("slider", name="Mouth rho").press("ArrowLeft")
     tab.until(lambda: has_corner(tab, 0.814, 0))
+    tab.page.locator("[name=undo]:enabled").wait_for()
     tab.page.keyboard.press("Control+z")
     tab.until(lambda: has_corner(tab, 0.815, 0))
     tab.press("Enlarge Survival")

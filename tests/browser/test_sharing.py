@@ -32,18 +32,19 @@ def pause(tab):
 def test_a_link_holds_the_whole_state_and_survives_one_bad_value(open_tab):
     tab = open_tab("rho=cos((5+sqrt(2))*pi/23)&alpha=7&stem=rectangular&hole=0.1,0.2&hole=0.6,0.7&method=uniform")
     assert "alpha must be" in tab.page.locator(".notice:visible").inner_text()
+    tab.press("Pin")
     assert tab.fact("mupos") == "0"
     tab.type("collisions", "1e3")
     tab.type("start", "1, 0.3")
     tab.tick("inset")
-    tab.press("Pin")
-    tab.until(lambda: "pin" in tab.link())
+    tab.until(lambda: {"pin", "inset"} <= tab.link().keys())
     assert tab.link()["rho"] == ["cos((5+sqrt(2))*pi/23)"]
     other = open_tab(urlsplit(copied(tab, "Copy link")).query)
     assert other.link() == tab.link() and not other.page.locator(".notice:visible").count()
     for source, column in (("table-holes", "y"), ("orbit", "x"), ("sticky-dashes", "y")):
         np.testing.assert_array_equal(other.data(source)[column], tab.data(source)[column])
     pinned = tab.data("survival-pin-0")["high"]
+    tab.page.close()
     other.until(lambda: np.array_equal(other.data("survival-pin-0")["high"], pinned))
 
 

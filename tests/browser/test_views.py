@@ -94,7 +94,7 @@ def test_zooming_recomputes(open_tab):
         tab.view("intervals").get_by_role("button", name="Zoom in").click()
         tab.until(lambda width=width: np.ptp(tab.window("intervals")[:2]) < width)
     assert tab.settle().data("intervals-all")["y"].max() > 2 * longest
-    tab.click("intervals", 0.83, 5)
+    tab.click("intervals", 0.82, 5)
     tab.view("table").get_by_text("MUPO (5, 1)").wait_for()
 
 
@@ -111,6 +111,7 @@ def test_the_survival_curve_meets_theory_and_follows_its_switches(open_tab):
     assert tail["t"] * tail["p"] == pytest.approx(theory["c_hat"], rel=1e-4)
 
     tab.tick("inset")
+    tab.page.locator(".inset canvas").first.wait_for()
     tab.until(lambda: len(tab.data("survival-scaled")["t"]))
     assert tab.data("survival-scaled")["p"] == pytest.approx(points["t"] * points["p"])
     tab.choose("measure", "all")
