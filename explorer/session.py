@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from explorer.component import Component
 
 BUDGET_SECONDS = 120.0
-_SETTLE_SECONDS = 0.1  # how long a slider rests before the costly views follow it
+_SETTLE_SECONDS = 0.07  # how long a slider rests before the costly views follow it
 _DRAG_SECONDS = 0.2  # how often all but the urgent components catch up with a drag
 _HEAD_START = 3.0  # how long the only tab simulates while its browser is still loading
 _SHORTEST_GAP = 0.015

@@ -12,6 +12,7 @@ from functools import lru_cache, partial
 from multiprocessing import resource_tracker
 from typing import Any
 
+import dask.config
 import distributed
 
 from engine.errors import InputError
@@ -26,6 +27,13 @@ _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-f:]+\]):(\d{1,5})"
 _CONNECT_SECONDS = 4
 _RECOUNT_SECONDS = 3.0
 _POLL_SECONDS = 0.05
+# A local cluster's self-observation competes with its workers for the same cores.
+_QUIET = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
 
 
 class Cluster:
@@ -91,6 +99,7 @@ def connect(scheduler: object, local_workers: int) -> Iterator[Cluster]:
     with ExitStack() as stack:
         target = text
         if not address:
+            stack.enter_context(dask.config.set(_QUIET))
             with _interrupt_held():
                 target = stack.enter_context(_local_cluster(local_workers))
         try:
