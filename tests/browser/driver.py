@@ -84,7 +84,8 @@ class Tab:
             calm = 0 if self.page.locator("[aria-busy=true]:visible").count() else calm + 1
             if calm == 4:
                 return self
-        raise AssertionError("the page stays busy")
+        busy = [text[:60] for text in self.page.locator("[aria-busy=true]:visible").all_inner_texts()]
+        raise AssertionError(f"the page stays busy at {self.page.url}: {busy}")
 
     def until(self, condition, seconds=60):
         """The first true value of `condition()`."""

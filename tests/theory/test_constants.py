@@ -84,7 +84,7 @@ def test_c_stem_agrees_with_simulation(holes):
         (Mushroom(alpha=0.3), None),
         (Mushroom(1, 0.3, 0.5, "rectangular", [(0.2, 0.5 + math.cos(0.3 * math.pi))]), None),
         (Mushroom(alpha=0.3, stem="rectangular"), "bouncing balls"),
-        (Mushroom(alpha="1/2+1e-30"), "cross the stem's mouth"),
+        (Mushroom(alpha="1/2+1e-30"), "through the stem's mouth"),
     ],
     ids=str,
 )
