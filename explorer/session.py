@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import panel as pn
 import param
+from panel.io import document as panel_document
 from panel.io.notebook import block_comm
 
 from explorer.state import State
@@ -133,6 +134,9 @@ class Session:
     def _tick(self) -> None:
         if self._closed or self._loop is None:
             return
+        # Panel strands a message that is queued while it writes an earlier one, until some later change.
+        if self._document and self._document in panel_document._WRITE_MSGS:
+            panel_document.schedule_write_events(self._document, [], [])
         began, self._ticking = time.monotonic(), True
         try:
             # One message a tick. Sent singly, Panel's changes can overtake Bokeh's and name models not yet sent.
