@@ -65,7 +65,8 @@ def open_timed(browser: Any, url: str, label: str) -> Tab:
         tab.page.wait_for_timeout(100)
         if not said_so and time.perf_counter() - began > SLOW_SECONDS:
             said_so = tab.page.get_by_text("compiling").count() > 0
-    print(f"{label}: first points after {time.perf_counter() - began:.1f} s; said 'compiling': {said_so}")
+    seconds = tab.page.evaluate("performance.now()") / 1000  # since the browser asked for the page
+    print(f"{label}: first points after {seconds:.1f} s; said 'compiling': {said_so}")
     return tab.settle()
 
 

@@ -6,6 +6,8 @@ from numba.core import event
 
 from engine import Experiment, Mushroom, Stop
 
+_LOADING_SECONDS = 2.0
+
 
 class _Watch(event.Listener):
     depth = 0
@@ -29,8 +31,10 @@ _survival = threading.Thread(target=lambda: Experiment(Mushroom(), method="tail"
 
 
 def start_compiling() -> None:
+    """Return once the kernels have loaded from the cache, or leave them compiling."""
     if _survival.ident is None:
         _survival.start()
+        _survival.join(_LOADING_SECONDS)
 
 
 def wait_for_survival(stop: Stop) -> None:

@@ -10,6 +10,7 @@ from bokeh.models import (
     BasicTicker,
     BasicTickFormatter,
     ColumnDataSource,
+    FixedTicker,
     LegendItem,
     LinearScale,
     LogScale,
@@ -97,7 +98,7 @@ class Inset:
 
     def __init__(self) -> None:
         self.plot = _log_figure("survival-inset", "", r"t\,P_e")
-        self.plot.axis.ticker = LogTicker(desired_num_ticks=3, mantissas=[1, 2, 3])
+        self.plot.xaxis.ticker, self.plot.yaxis.ticker = FixedTicker(ticks=[1, 1e3, 1e6]), FixedTicker()
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
         self.plot.hspan(y="y", source=self._level, **LINES["tail"][1])
         self._scaled = _draw_points(self.plot, "survival-scaled", style.SIMULATION, 3).data_source
@@ -107,4 +108,6 @@ class Inset:
         self._level.data = columns(y=[level] if level else [])
         powers = np.log10([*data["p"][np.isfinite(data["p"])], *([level] if level else []), 1.0])
         self.plot.x_range.update(start=0.8, end=t_max * 1.4)
-        self.plot.y_range.update(start=10 ** math.floor(powers.min() - 0.3), end=10 ** math.ceil(powers.max()))
+        low, high = math.floor(powers.min() - 0.3), math.ceil(powers.max())
+        self.plot.y_range.update(start=10**low, end=10**high)
+        self.plot.yaxis.ticker.ticks = [10.0**power for power in range(high, low - 1, -math.ceil((high - low) / 2))]
