@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.browser.driver import CHROMIUM, Tab, chromium, running_server
+from tests.browser.driver import CHROMIUM, SERVERS, Tab, chromium, running_server
 
 
 @pytest.fixture(scope="package")
@@ -21,8 +21,8 @@ def server(browser):
 
 @pytest.fixture
 def open_tab(browser, server):
-    """Opens a settled tab. The test fails on a script error, an outside request or a traceback in the server."""
-    tabs, logged = [], len(server.output())
+    """Opens a settled tab. The test fails on a script error, an outside request or a traceback in any server."""
+    tabs, logged = [], {each: len(each.output()) for each in SERVERS}
 
     def open_tab(query="", *, url=None, **options):
         tabs.append(Tab(browser, url or server.url, query, **options))
@@ -32,5 +32,5 @@ def open_tab(browser, server):
     for tab in tabs:
         tab.close()
     assert [fault for tab in tabs for fault in tab.faults] == []
-    log = server.output()[logged:]
+    log = "".join(each.output()[logged.get(each, 0) :] for each in SERVERS)
     assert "Traceback" not in log, log

@@ -25,6 +25,7 @@ _COLUMNS = f"""(name) => JSON.stringify({_MODEL}(name).data, function (key, valu
     const x = this[key]
     return ArrayBuffer.isView(x) ? {{shape: x.shape ?? [x.length], values: Array.from(x)}} : x
 }})"""
+SERVERS = []  # every server that was started, running or not
 
 
 @contextlib.contextmanager
@@ -34,6 +35,7 @@ def running_server(*flags, program=_SERVE, **options):
         options = {"cwd": ROOT, "stdout": stream, "stderr": stream} | options
         process = subprocess.Popen([*program, *flags], **options)
         process.output = lambda: log.read_text(encoding="utf-8")
+        SERVERS.append(process)
         try:
             deadline = time.monotonic() + PATIENCE_MS / 1000
             while not (found := re.search(r"http://\S+", process.output())):
@@ -44,12 +46,16 @@ def running_server(*flags, program=_SERVE, **options):
         finally:
             process.kill()
             process.wait()
+            printed = process.output()
+            process.output = lambda: printed
 
 
 @contextlib.contextmanager
 def chromium():
+    """A browser in which every name under .example leads to this machine."""
     with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-background-networking"]
+        flags = ["--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
+        flags.append("--host-resolver-rules=MAP *.example 127.0.0.1, MAP *.example. 127.0.0.1")
         with contextlib.closing(playwright.chromium.launch(executable_path=CHROMIUM, args=flags)) as browser:
             yield browser
 
@@ -59,16 +65,21 @@ def _array(item):
 
 
 class Tab:
-    """One tab of the explorer. `faults` collects script errors and requests to other machines."""
+    """One tab of the explorer. `faults` collects script errors and requests to other machines.
 
-    def __init__(self, browser, url, query="", size=(1440, 900)):
+    Further options, such as `has_touch`, go to Playwright's `new_context`.
+    """
+
+    def __init__(self, browser, url, query="", size=(1440, 900), **options):
         self.url, self.faults = url, []
         viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, permissions=["clipboard-read", "clipboard-write"])
+        defaults = {"viewport": viewport, "permissions": ["clipboard-read", "clipboard-write"]}
+        self.context = browser.new_context(**defaults | options)
         self.page = page = self.context.new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
-        local = ("http://" + urlsplit(url).netloc, "data:", "blob:")
+        home = urlsplit(url)
+        local = (f"{home.scheme}://{home.netloc}/" if home.netloc else url, "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(local) or self.faults.append(request.url))
         page.goto(f"{url}?{query}")
 

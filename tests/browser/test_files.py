@@ -161,5 +161,5 @@ def test_a_saved_figure_draws_offline_with_its_label_as_text(browser, request, t
     assert (result.curve.survival[12] if kind == "run" else result.to_frame().fitted_rate[1]) in drawn
     assert tab.page.locator("canvas").first.bounding_box()["width"] > 500
     assert tab.page.locator("h1").inner_text() == LABEL
-    assert tab.faults == [path.as_uri() + "?"]
+    assert tab.faults == []
     tab.close()
