@@ -132,7 +132,7 @@ def read_setting(name: str, text: str) -> Any:
     value, parameter = SETTINGS[name].read(text, name), State.param[attribute(name)]
     if isinstance(parameter, param.Selector) and value not in parameter.objects:
         raise InputError(f"{name} must be {' or '.join(filter(None, parameter.objects))}, not {quoted(text)}")
-    if isinstance(parameter, param.Number):
+    if isinstance(parameter, param.Number) and parameter.bounds:
         low, high = parameter.bounds
         if value < low or (high is not None and value > high):
             allowed = f"at least {low:g}" if high is None else f"from {low:g} to {high:g}"

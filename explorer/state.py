@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from engine import Experiment, InputError, Mushroom, SurvivalCurve, limits
+from engine import Experiment, InputError, Mushroom, SurvivalCurve, Sweep, limits
 
 TABS = {
     "explore": "Explore",
@@ -25,6 +25,7 @@ COLLISIONS_MAX = 10**6
 PINS_MAX = 6
 _GESTURE_SECONDS = 0.7  # changes closer together than this are one drag, and are undone together
 _UNDO_DEPTH = 100
+_Choice = param.Parameter[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class State(param.Parameterized):
     """What the explorer shows. Change a parameter, and every view on this state follows."""
 
     table = param.ClassSelector(class_=Mushroom, default=Mushroom(), instantiate=False)
-    method = param.Selector(default="tail", objects=["tail", "uniform"])
+    method: _Choice = param.Selector(default="tail", objects=["tail", "uniform"])
     seed = param.Integer(0, bounds=(0, None))
     t_max = param.Number(1e6, bounds=(1, limits.TIME_MAX))
     running = param.Boolean(True, doc="Whether simulations advance")
@@ -56,16 +57,16 @@ class State(param.Parameterized):
     unfold = param.Boolean(False, doc="Show the hat unfolded into a circle beside the table")
     ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
 
-    phase = param.Selector(default="sticky", objects=["sticky", "birkhoff"])
+    phase: _Choice = param.Selector(default="sticky", objects=["sticky", "birkhoff"])
     collisions = param.Integer(200, bounds=(1, COLLISIONS_MAX), doc="N of the sticky sets")
-    vertical = param.Selector(default="theta", objects=["theta", "distance"])
+    vertical: _Choice = param.Selector(default="theta", objects=["theta", "distance"])
     dashes = param.Boolean(True, doc="Draw the MUPOs' analytic intervals on the sticky sets")
     zoom = param.Parameter(None, doc='Window of the sticky sets: None for all, "mupo", or (x0, x1, y0, y1)')
     map_zoom = param.NumericTuple(None, length=4, doc="Window of the Birkhoff map")
-    mupos_as = param.Selector(default="intervals", objects=["intervals", "list"])
+    mupos_as: _Choice = param.Selector(default="intervals", objects=["intervals", "list"])
     rho_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the MUPO intervals")
 
-    measure = param.Selector(default="chaotic", objects=["chaotic", "all"], doc="P_e or P")
+    measure: _Choice = param.Selector(default="chaotic", objects=["chaotic", "all"], doc="P_e or P")
     semilog = param.Boolean(False)
     inset = param.Boolean(False, doc="Show t·P_e(t)")
     pins = param.List([], item_type=Pin, bounds=(0, PINS_MAX))
@@ -74,24 +75,25 @@ class State(param.Parameterized):
     stem_zoom = param.NumericTuple(None, length=2, doc="Range of x of the stem's survivors")
     stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
 
-    tab = param.Selector(default="explore", objects=list(TABS))
-    enlarge = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
-    theme = param.Selector(default="light", objects=["light", "dark"])
+    tab: _Choice = param.Selector(default="explore", objects=list(TABS))
+    enlarge: _Choice = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
+    theme: _Choice = param.Selector(default="light", objects=["light", "dark"])
     present = param.Boolean(False, doc="Large type and thick lines")
-    drawer = param.Selector(default="closed", objects=["closed", "presets", "lessons", "files"])
+    drawer: _Choice = param.Selector(default="closed", objects=["closed", "presets", "lessons", "files"])
     preset = param.String("")
     lesson = param.String("")
     step = param.Integer(1, bounds=(1, None))
 
     # What follows is written by the page, and is not part of a link.
-    curve = param.Parameter(None, doc="The survival curve so far")
+    curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
     rate = param.Number(None, doc="Particles a second")
     failure = param.String("", doc="Why the simulation stopped, if it failed")
-    sweep = param.Parameter(None, doc="An opened sweep")
+    sweep: param.Parameter[Sweep | None] = param.Parameter(None, doc="An opened sweep")
     lesson_folder = param.Parameter(None, doc="A folder of further lessons")
     notices = param.List([], item_type=str)
     restarts = param.Integer(0)
     resting = param.Boolean(False, doc="Paused by the time budget, not by the user")
+    _session: Any  # set by Session.of
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
