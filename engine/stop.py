@@ -1,6 +1,14 @@
 """A stop request that compiled kernels can poll."""
 
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, ParamSpec, TypeVar
+
 import numpy as np
+from cachetools import LRUCache, cached
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Stopped(Exception):
@@ -23,3 +31,15 @@ class Stop:
         """Raise `Stopped` if a stop was asked for."""
         if self.is_set():
             raise Stopped
+
+    def during(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a `check` before each."""
+        for item in items:
+            self.check()
+            yield item
+
+
+def remembered(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Like `lru_cache`, for work whose result does not depend on its `stop=`."""
+    decorator: Any = cached(LRUCache(size), key=lambda *args, stop: args, lock=threading.Lock())
+    return decorator

@@ -14,6 +14,7 @@ from engine import limits
 from engine.errors import InputError
 from engine.exact import Exact, parse_exact, parse_number
 from engine.messages import parse_choice, quoted, suggestion
+from engine.numerics import own_numerics
 
 STEMS = ("triangular", "rectangular")
 DEFAULT_HOLE = (0.3, 0.5)
@@ -111,6 +112,7 @@ class Mushroom:
     def _right_stem(self) -> np.ndarray:
         return self.corners[-2:] if self.rho.fraction == 1 else self.corners[-3:-1]
 
+    @own_numerics
     def point(self, z: ArrayLike) -> tuple[Any, Any]:
         """The (x, y) of the boundary at z, a number or an array, which runs anticlockwise from the arc's right end."""
         along = _parse_z(z) % self.perimeter

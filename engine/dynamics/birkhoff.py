@@ -8,6 +8,7 @@ from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import Range, centres, generator, parse_range, parse_shape
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.starts import chaotic_starts, in_island
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
@@ -27,6 +28,7 @@ class BirkhoffMap:
     sin_range: Range
 
 
+@own_numerics
 def birkhoff_map(
     table: Mushroom,
     *,
@@ -62,5 +64,4 @@ def birkhoff_map(
 
 
 def _pixel(values: np.ndarray, span: Range, count: int) -> np.ndarray:
-    with np.errstate(over="ignore"):
-        return np.floor((values - span[0]) / (span[1] - span[0]) * count)
+    return np.floor((values - span[0]) / (span[1] - span[0]) * count)

@@ -10,6 +10,7 @@ from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING, LOST, VX, VY, T, X, Y
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 from engine.theory.measures import measures
@@ -50,6 +51,7 @@ class Ensemble:
     lost: int
 
 
+@own_numerics
 def release_ensemble(
     table: Mushroom, *, particles: int = 2000, picked: int = 30, seed: int = 0, stop: Stop | None = None
 ) -> Ensemble:

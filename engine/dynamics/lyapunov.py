@@ -14,6 +14,7 @@ from engine.dynamics.orbits import COLLISIONS_MAX
 from engine.dynamics.starts import chaotic_starts, in_island
 from engine.kernels.tangent import stretch
 from engine.kernels.tracer import ESCAPED, LOST, T
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
@@ -55,6 +56,7 @@ class FiniteTimeLyapunov:
     escape_time: float | None
 
 
+@own_numerics
 def stream_lyapunov(table: Mushroom, *, seed: int = 0, stop: Stop | None = None) -> Iterator[LyapunovEstimate]:
     """Ever better estimates of the chaotic sea's exponent, without end, a few hundredths of a second apart.
 
@@ -64,6 +66,7 @@ def stream_lyapunov(table: Mushroom, *, seed: int = 0, stop: Stop | None = None)
     return _estimates(billiard, billiard.states(*chaotic_starts(table, ORBITS, generator(seed))), parse_stop(stop))
 
 
+@own_numerics
 def finite_time_lyapunov(
     table: Mushroom, start: tuple[float, float], *, collisions: int = 5000, window: float = 30, stop: Stop | None = None
 ) -> FiniteTimeLyapunov:

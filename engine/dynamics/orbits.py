@@ -13,6 +13,7 @@ from engine.dynamics.starts import in_island
 from engine.dynamics.unfolding import unfold
 from engine.errors import InputError
 from engine.kernels.tracer import ESCAPED, FLYING, LOST, PIECE, T, X, Y
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
@@ -43,6 +44,7 @@ class Orbit:
     escape_time: float | None
 
 
+@own_numerics
 def trace_orbit(
     table: Mushroom, z: float, sin_theta: float, *, collisions: int = 2000, stop: Stop | None = None
 ) -> Orbit:

@@ -13,6 +13,7 @@ from engine.dynamics.billiard import SLICE, STEP, billiard_of
 from engine.dynamics.starts import mouth_corner
 from engine.kernels.mouth import follow_to_mouth
 from engine.kernels.tracer import NOWHERE, T
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 from engine.theory.measures import measures
@@ -60,6 +61,7 @@ class Recurrences:
     lost: int
 
 
+@own_numerics
 def stream_recurrences(table: Mushroom, *, seed: int = 0, stop: Stop | None = None) -> Iterator[Recurrences]:
     """Ever better statistics of the recurrence times, without end, a few hundredths of a second apart.
 
@@ -95,7 +97,7 @@ def _times(table: Mushroom, random: np.random.Generator, stop: Stop) -> Iterator
 
 
 def _statistics(table: Mushroom, random: np.random.Generator, stop: Stop) -> Iterator[Recurrences]:
-    kac_mean, (expected_slope, slope_reason) = measures(table).mean_return_time, _asymptote(table)
+    kac_mean, (expected_slope, slope_reason) = measures(table).mean_return_time, _asymptote(table, stop)
     longer, count, lost, total, squares = np.zeros(len(_TIMES), np.int64), 0, 0, 0.0, 0.0
     for ended in _times(table, random, stop):
         times = np.sort(ended[~np.isnan(ended)])
@@ -129,9 +131,12 @@ def _last_slope(longer: np.ndarray, mean: float) -> Slope | None:
     return Slope(math.log10(longer[last] / longer[first]), error, (float(_TIMES[first]), float(_TIMES[last])))
 
 
-def _asymptote(table: Mushroom) -> tuple[int | None, str]:
+def _asymptote(table: Mushroom, stop: Stop) -> tuple[int | None, str]:
     """Where the survival falls as t⁻ᵏ, the share of longer recurrences falls as t⁻ᵏ⁻¹."""
-    present = {"the hat's MUPOs": find_mupos(table), "the stem's bouncing balls": table.stem == "rectangular"}
+    present = {
+        "the hat's MUPOs": find_mupos(table, stop=stop),
+        "the stem's bouncing balls": table.stem == "rectangular",
+    }
     causes = [cause for cause, found in present.items() if found]
     if causes:
         return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}."

@@ -8,13 +8,16 @@ from engine.arguments import number_within, parse_stop
 from engine.dynamics.billiard import billiard_of
 from engine.errors import InputError
 from engine.exact import parse_number
-from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, X, Y, next_collision
+from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, next_collision
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
 _ON_THE_BOUNDARY = 1e-13  # a point this near counts as inside
+_RETRACED = 1e-7  # sin θ holds the direction of a grazing ray to only half of a double's digits
 
 
+@own_numerics
 def start_from_ray(table: Mushroom, x: float, y: float, vx: float, vy: float) -> tuple[float, float]:
     """The (z, sin θ) of the last boundary point behind (x, y) on the ray with direction (vx, vy), of any length."""
     billiard = billiard_of(check_table(table))
@@ -32,9 +35,15 @@ def start_from_ray(table: Mushroom, x: float, y: float, vx: float, vy: float) ->
     if piece == NOWHERE or not all(_contains(table, x - vx * t, y - vy * t) for t in (min(behind, 1e-9), behind / 2)):
         raise InputError(f"the ray through ({x!r}, {y!r}) only touches the table; aim it into the table")
     z, sin_theta = billiard.birkhoff(np.array([[piece, start_x, start_y, vx, vy, 0.0]]))
+    # On a wall, or exactly past a corner, the way forward need not retrace the way back.
+    ahead = billiard.trace(billiard.states(z, sin_theta)[0], 1, Stop())[0][-1]
+    flight, reach = ahead[T], _RETRACED * max(behind, ahead[T], 1)
+    if flight < behind - reach or math.dist(ahead[[X, Y]], (start_x + flight * vx, start_y + flight * vy)) > reach:
+        raise InputError(f"the ray through ({x!r}, {y!r}) only touches a wall or a corner; move or turn it a little")
     return float(z[0]), float(sin_theta[0])
 
 
+@own_numerics
 def start_from_phase(table: Mushroom, phi: float, theta: float) -> tuple[float, float]:
     """The (z, sin θ) of a point (φ, θ) of the unfolded hat. φ counts modulo 2M, where M = 2απ is the arc's length."""
     arc = check_table(table).walls[0].z_end

@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.kernels import bouncing
 from engine.kernels.mouth import follow_to_mouth
 from engine.kernels.tracer import VX, VY, T
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 from engine.theory.stem import return_branches
@@ -57,6 +58,7 @@ class StemSurvivors:
     t: float
 
 
+@own_numerics
 def stem_returns(
     table: Mushroom,
     *,
@@ -86,6 +88,7 @@ def stem_returns(
     return StemReturns(omega, (-1.0) ** on_base * theta_out / theta, hits[:, 0].copy(), theta)
 
 
+@own_numerics
 def stem_survivors(
     table: Mushroom,
     t: float,

@@ -11,6 +11,7 @@ from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import Range, parse_range, parse_shape
 from engine.kernels.sticky import Hat, paint_row
 from engine.messages import parse_choice
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom, check_table
 
@@ -38,6 +39,7 @@ class StickyImage:
     vertical: str
 
 
+@own_numerics
 def sticky_image(
     table: Mushroom,
     collisions: int,

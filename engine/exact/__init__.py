@@ -18,6 +18,8 @@ from functools import lru_cache
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.exact.syntax import parse
 from engine.exact.tree import Node, Refusal, bits_lost, evaluate
@@ -62,7 +64,7 @@ def parse_exact(value: object, name: str) -> Exact:
         raise InputError(f"{name} must be a number or an expression, not {quoted(value)}")
     too_long = f"{name} must have at most {EXPRESSION_MAX} characters, not {quoted(value)}"
     try:
-        text = str(value).strip()
+        text = _as_text(value)
     except ValueError:  # Python won't print an integer of thousands of digits
         raise InputError(too_long) from None
     if len(text) > EXPRESSION_MAX:
@@ -90,6 +92,11 @@ def parse_count(value: object, name: str) -> int:
     if exact.fraction is None or exact.fraction.denominator != 1 or exact.fraction < 0:
         raise InputError(f"{name} must be a whole number that is not negative, not {quoted(exact.text)}")
     return int(exact.fraction)
+
+
+def _as_text(value: object) -> str:
+    """A NumPy float prints with fewer digits under the user's `set_printoptions(legacy=…)`."""
+    return str(float(np.format_float_scientific(value)) if isinstance(value, np.floating) else value).strip()
 
 
 @lru_cache(maxsize=512)

@@ -73,12 +73,14 @@ class Run:
 
 def run_from_dict(body: dict[str, Any]) -> Run:
     scenario = Scenario.from_dict(body["scenario"])
-    return Run(scenario, *work_from_dict(body, scenario))
+    tally, seconds = work_from_dict(body, scenario)
+    return Run(scenario, scenario.experiment.empty() + tally, seconds)
 
 
 def work_to_dict(tally: Tally, seconds: float) -> dict[str, Any]:
     """Batches are merged in order, so the particles that are done are always one range from 0."""
-    return {"done": [[0, tally.particles]], "seconds": seconds, "tally": tally.to_dict()}
+    unnamed = replace(tally, experiment_name="")  # the file's scenario says which it is
+    return {"done": [[0, tally.particles]], "seconds": seconds, "tally": unnamed.to_dict()}
 
 
 def work_from_dict(content: dict[str, Any], scenario: Scenario) -> tuple[Tally, float]:

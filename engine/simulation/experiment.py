@@ -1,5 +1,6 @@
 """A survival experiment: all that decides what becomes of particle number n."""
 
+import hashlib
 import threading
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from engine.arguments import SEED_MAX, count_within, parse_stop
 from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import parse_choice, quoted
+from engine.numerics import own_numerics
 from engine.simulation.curve import SurvivalCurve, read_curve
 from engine.simulation.stream import LOCAL, REMOTE, Submit, batches, parse_threads, thread_pool
 from engine.simulation.tally import Tally
@@ -65,6 +67,7 @@ class Experiment:
         """The tally of no particles."""
         return self._empty
 
+    @own_numerics
     def simulate(self, first: int, count: int, stop: Stop | None = None) -> Tally:
         """The tally of `count` particles from number `first` on. Any split of a range adds up to the same tally."""
         first = count_within(first, "first", 0, limits.PARTICLES_MAX)
@@ -100,10 +103,12 @@ class Experiment:
             return batches(submit, first, end, duration, max(1, threads or 1), REMOTE, parse_stop(stop))
         return self._on_threads(first, end, duration, parse_threads(threads), parse_stop(stop))
 
+    @own_numerics
     def curve(self, tally: Tally) -> SurvivalCurve:
         """The survival curve that a tally of this experiment gives."""
         if not isinstance(tally, Tally) or not tally.is_like(self.empty()):
-            raise InputError(f"the tally must be of this method ({self.method}) and these times, not {quoted(tally)}")
+            wanted = f"this table, this seed ({self.seed}), this method ({self.method})"
+            raise InputError(f"the tally must be of {wanted} and these times, not {quoted(tally)}")
         return read_curve(self.table, self._grid, self.times, tally)
 
     def _on_threads(
@@ -120,7 +125,10 @@ class Experiment:
     def _empty(self) -> Tally:
         zeros = (0,) * (len(self._grid) + 1)
         weighted = zeros if self.method == "tail" else ()
-        return Tally(0, 0, name_of(self._grid), zeros, weighted, weighted, weighted)
+        table = self.table  # as doubles, which are the same however ρ and α were typed
+        values = (float(table.rho), float(table.alpha), table.length, table.stem, table.holes, self.seed)
+        name = hashlib.sha256(repr(values).encode()).hexdigest()[:16]
+        return Tally(0, 0, name_of(self._grid), zeros, weighted, weighted, weighted, experiment_name=name)
 
     def _sampler(self, stop: Stop) -> _Sampler:
         """Set up on first use, once for all threads. Only then is numba imported."""

@@ -42,7 +42,7 @@ def hat_strips(table: Mushroom, t_max: float, stop: Stop) -> tuple[Strips, float
     many light samples would give a small error to a curve that has yet to meet the crowd's few heavy ones.
     """
     start, rho, through = _tail_start(table, t_max), float(table.rho), _through_orbits(table, stop)
-    families = np.concatenate([_mupos(table, t_max), through], axis=1)
+    families = np.concatenate([_mupos(table, t_max, stop), through], axis=1)
     stop.check()
     period, psi, width = families
     order = np.argsort(-period * (width * np.sin(psi)) ** 2, kind="stable")
@@ -119,12 +119,12 @@ def _crowd_strips(through: np.ndarray) -> Strips:
     return Strips(low, high, _normalised(high - low))
 
 
-def _mupos(table: Mushroom, t_max: float) -> np.ndarray:
+def _mupos(table: Mushroom, t_max: float, stop: Stop) -> np.ndarray:
     """Three rows: the period, ψ and the width. The border's strips suffice for an orbit that has few laps in t_max."""
     if table.rho.fraction == 1:
         return np.empty((3, 0))
     chords = t_max / (2 * math.sin(math.acos(float(table.rho))))
-    mupos = find_mupos(table, int(min(max(chords / 50, 2000), 10**6)))
+    mupos = find_mupos(table, int(min(max(chords / 50, 2000), 10**6)), stop=stop)
     return np.array([(mupo.q, math.pi / 2 - mupo.theta, mupo.width) for mupo in mupos]).reshape(-1, 3).T
 
 

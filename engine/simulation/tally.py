@@ -30,6 +30,7 @@ class Tally:
     survivors among the starts drawn uniformly. Only the tail method has the other rows: the sum of the surviving
     weights and the largest, in units of 2⁻⁸⁰, and the sum of their squares, in units of 2⁻¹⁶⁰. `particles` includes
     the `lost` ones, and the rows don't. `revisions` are those of the samplers that drew the particles.
+    `experiment_name` identifies the table and the seed, and is empty in a tally that was stored without it.
     """
 
     particles: int
@@ -40,17 +41,20 @@ class Tally:
     squares: Row = field(default=(), repr=False)
     heaviest: Row = field(default=(), repr=False)
     revisions: Row = field(default=(REVISION,), repr=False)
+    experiment_name: str = field(default="", repr=False, compare=False)
 
     def is_like(self, other: "Tally") -> bool:
-        """Whether the two have the same method and times."""
+        """Whether the two are of one experiment, as far as they say."""
         mine, theirs = ((tally.grid_name, len(tally.counts), len(tally.weights)) for tally in (self, other))
-        return mine == theirs
+        return mine == theirs and len({self.experiment_name, other.experiment_name} - {""}) < 2
 
     def __add__(self, other: "Tally") -> "Tally":
         if not isinstance(other, Tally):
             return NotImplemented
         if not self.is_like(other):
-            raise InputError("tallies can be added only if they have the same method and times")
+            raise InputError(
+                "tallies can be added only if they are of one table and seed, with the same method and times"
+            )
         return replace(
             self,
             particles=self.particles + other.particles,
@@ -60,6 +64,7 @@ class Tally:
             squares=tuple(map(add, self.squares, other.squares)),
             heaviest=tuple(map(max, self.heaviest, other.heaviest)),
             revisions=tuple(sorted({*self.revisions, *other.revisions})),
+            experiment_name=self.experiment_name or other.experiment_name,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -71,6 +76,7 @@ class Tally:
             "lost": self.lost,
             "counts": list(self.counts),
         }
+        content |= {"experiment": self.experiment_name} if self.experiment_name else {}
         return content | {name: [f"{n:x}" for n in getattr(self, name)] for name in _WEIGHTED_ROWS if self.weights}
 
     @classmethod
@@ -81,6 +87,8 @@ class Tally:
         grid_name = content.get("grid")
         if not isinstance(grid_name, str) or not _GRID_NAME.fullmatch(grid_name):
             raise _damaged("'grid'", "8 hexadecimal digits", grid_name)
+        if not isinstance(name := content.get("experiment", ""), str) or (name and not _HEX.fullmatch(name)):
+            raise _damaged("'experiment'", "hexadecimal digits", name)
         particles = _count(content.get("particles"), "particles", limits.PARTICLES_MAX)
         lost = _count(content.get("lost"), "lost", particles)
         revisions = tuple(_count(n, "revisions", 10**6) for n in _list(content, "revisions"))
@@ -88,13 +96,13 @@ class Tally:
         if not content.keys() & set(_WEIGHTED_ROWS):
             if counts[0] != particles - lost:
                 raise _damaged("first count", f"{particles - lost}, the particles that were not lost", counts[0])
-            return cls(particles, lost, grid_name, counts, revisions=revisions)
-        weights, squares, heaviest = (_hex_row(content, name, len(counts)) for name in _WEIGHTED_ROWS)
+            return cls(particles, lost, grid_name, counts, revisions=revisions, experiment_name=name)
+        weights, squares, heaviest = (_hex_row(content, row, len(counts)) for row in _WEIGHTED_ROWS)
         for total, square, largest in zip(weights, squares, heaviest, strict=True):
             # A square is rounded to a double before it is added, hence the 2.
             if not (largest <= min(total, _WEIGHT_MAX) and largest**2 <= 2 * square and total <= particles * largest):
                 raise _damaged("'heaviest'", "in keeping with its weights and squares", f"{largest:x}")
-        return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions)
+        return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name)
 
 
 def _damaged(name: str, allowed: str, value: object) -> InputError:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.arguments import count_within
+from engine.arguments import count_within, parse_stop
+from engine.numerics import own_numerics
+from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.budget import Budget
 from engine.theory.farey import Approximant, upper_runs
@@ -33,20 +35,23 @@ class Approximations:
     complete: bool
 
 
-def approximations(table: Mushroom, *, max_q: int | float | str = SUMMED_TO_Q) -> Approximations:
+@own_numerics
+def approximations(
+    table: Mushroom, *, max_q: int | float | str = SUMMED_TO_Q, stop: Stop | None = None
+) -> Approximations:
     """The convergents and intermediate convergents p/q ≥ ξ with q ≤ max_q. There are none at ρ = 1.
 
     While K ≤ 1 every MUPO is among them.
     """
-    hat, max_q = hat_of(table), count_within(max_q, "max_q", 1, limits.Q_MAX)
+    hat, max_q, stop = hat_of(table), count_within(max_q, "max_q", 1, limits.Q_MAX), parse_stop(stop)
     if not hat.has_island:
         counts, values, flags = (np.empty(0, kind) for kind in (np.int64, float, bool))
         return Approximations(counts, counts, values, flags, flags, values, None, True)
-    xi, mupos = locate_xi(hat, max_q, Budget(TIE_SECONDS)), mupo_set(hat, max_q)
+    xi, mupos = locate_xi(hat, max_q, Budget(TIE_SECONDS, stop)), mupo_set(hat, max_q, stop=stop)
     orbits = set(zip(mupos.p.tolist(), mupos.q.tolist(), strict=True))
     runs = list(upper_runs(xi.value, max_q))
     found: list[tuple[Approximant, bool]] = []
-    for run in runs:
+    for run in stop.during(runs):
         of_mupos = (mupos.q - run.first.q) // run.step.q
         found += [(run.at(c), c == run.length) for c in _steps(run.length_to(max_q), of_mupos)]
     return Approximations(

@@ -10,12 +10,11 @@ class OutOfTime(Exception):
 
 
 class Budget:
-    def __init__(self, seconds: float, stop: Stop | None = None) -> None:
+    def __init__(self, seconds: float, stop: Stop) -> None:
         self._deadline = time.thread_time() + seconds
-        self._stop = stop
+        self.stop = stop
 
     def check(self) -> None:
-        if self._stop is not None:
-            self._stop.check()
+        self.stop.check()
         if time.thread_time() >= self._deadline:
             raise OutOfTime

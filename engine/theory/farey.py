@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from engine.stop import Stop
+
 
 class Approximant(NamedTuple):
     """The fraction p/q, and its excess p − qx times the denominator of x. All three add up in a mediant."""
@@ -50,7 +52,7 @@ def upper_runs(x: Fraction, max_q: int) -> Iterator[Run]:
             return
 
 
-def upper_approximants(x: Fraction, quality: float, max_q: int) -> list[Approximant]:
+def upper_approximants(x: Fraction, quality: float, max_q: int, stop: Stop) -> list[Approximant]:
     """Every fraction with q ≤ max_q and 0 < p − qx < min(1, quality/q), in order of q. Complete for any quality.
 
     A fraction above x lies on a run or between two neighbours on one. There q and the excess are both sums, so a
@@ -72,6 +74,7 @@ def upper_approximants(x: Fraction, quality: float, max_q: int) -> list[Approxim
         found += [fraction for c, fraction in passed.items() if c]
         cells += [(fraction, passed[c + 1]) for c, fraction in passed.items() if c + 1 in passed]
     while cells:
+        stop.check()
         left, right = cells.pop()
         q, excess = left.q + right.q, left.excess + right.excess
         if q <= max_q and excess < unit and q * excess < bound:

@@ -20,6 +20,7 @@ from engine import limits
 from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.hat import Hat, hat_of
@@ -39,13 +40,14 @@ _MUPO_KNOTS = 600  # knots a decade, times the MUPOs
 _SMOOTH_FROM = 100.0
 
 
+@own_numerics
 def hat_survival(table: Mushroom, times: ArrayLike, *, stop: Stop | None = None) -> np.ndarray:
     """P_hat at each time: a lower bound on P_e(t), and its limit for a triangular stem with α ≤ ½.
 
     It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
     """
     hat, values, stop = hat_of(table), _parse_times(times), parse_stop(stop)
-    count = len(mupo_set(hat, SUMMED_TO_Q).q)
+    count = len(mupo_set(hat, SUMMED_TO_Q, stop=stop).q)
     if count > _CROWD:
         survival = _interpolate(hat, values.ravel(), math.ceil(_MUPO_KNOTS / count), stop)
     else:
@@ -79,7 +81,7 @@ def _interpolate(hat: Hat, times: np.ndarray, knots_a_decade: int, stop: Stop) -
 def _integrate(hat: Hat, times: np.ndarray, nodes: int, stop: Stop) -> np.ndarray:
     """Z·P_hat/2."""
     most_points = times.max(initial=0) / (2 * math.sin(hat.border_psi)) if hat.has_island else 0
-    mupos = mupo_set(hat, max(10 ** math.ceil(math.log10(most_points + 2)), SUMMED_TO_Q))
+    mupos = mupo_set(hat, max(10 ** math.ceil(math.log10(most_points + 2)), SUMMED_TO_Q), stop=stop)
     rule, totals = np.polynomial.legendre.leggauss(nodes), np.zeros(len(times))
     together = max(1, _SIDES_AT_ONCE // (2 * len(mupos.q) + 2))
     for first in range(0, len(times), together):

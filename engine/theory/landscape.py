@@ -10,6 +10,7 @@ import numpy as np
 from engine import limits
 from engine.arguments import count_within, parse_stop
 from engine.errors import InputError
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.farey import simplest_fractions, upper_approximants
@@ -37,6 +38,7 @@ class TailLandscape:
     c_is_lower_bound: bool
 
 
+@own_numerics
 def tail_landscape(
     table: Mushroom, *, rho_range: tuple[float, float] | None = None, points: int = 1200, stop: Stop | None = None
 ) -> TailLandscape:
@@ -50,13 +52,13 @@ def tail_landscape(
     points = count_within(points, "points", _FEWEST_POINTS, _POINTS_MAX)
     if not table.holes:
         raise InputError("the table must have a hole for its tail to be drawn: with none, C is undefined")
-    rho = _grid(hat, low, high, points)
+    rho = _grid(hat, low, high, points, stop)
     wall, perimeter = _lengths(table, rho)
     sea = sea_size(rho, float(table.alpha), perimeter)
     c_hat = np.empty(len(rho))
     for i, value in enumerate(rho.tolist()):
         stop.check()
-        c_hat[i] = _hat_weight(hat, value) / sea[i]
+        c_hat[i] = _hat_weight(hat, value, stop) / sea[i]
     if table.stem != "rectangular":
         return TailLandscape(rho, c_hat, np.zeros(len(rho)), hat.is_wide)
     c_stem = stem_weight(table.holes, wall, mean_slowdown(rho) if hat.is_half_disc else 0) / sea
@@ -64,12 +66,12 @@ def tail_landscape(
     return TailLandscape(rho, c_hat, c_stem, hat.is_wide or unknown_returns)
 
 
-def _grid(hat: Hat, low: float, high: float, points: int) -> np.ndarray:
+def _grid(hat: Hat, low: float, high: float, points: int, stop: Stop) -> np.ndarray:
     top = min(high, float(limits.RHO_MAX))
     # A hat has about 10K MUPOs up to q = 10⁶.
     orbits = 10 * np.mean(hat.half_opening / (2 * np.tan(np.arccos(np.linspace(low, top, points)))))
     points = max(_FEWEST_POINTS, int(points * min(1, _ORBITS_PER_POINT / orbits)))
-    lowest = mupo_intervals(hat.alpha, (low, high), limit=points // 6).rho_min
+    lowest = mupo_intervals(hat.alpha, (low, high), limit=points // 6, stop=stop).rho_min
     jumps = np.concatenate([lowest, _spread_jumps(hat, lowest, np.linspace(low, top, points // 12 + 1))])
     sides = np.concatenate([jumps - _BESIDE, jumps + _BESIDE])
     sides = sides[(sides > low) & (sides < top)]
@@ -95,13 +97,13 @@ def _lengths(table: Mushroom, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return wall, 2 * (angle + 1 - rho + wall) + foot
 
 
-def _hat_weight(hat: Hat, rho: float) -> float:
+def _hat_weight(hat: Hat, rho: float, stop: Stop) -> float:
     """Z·C_hat in doubles, which is ten times as quick as the exact search and as good except on a border."""
     if rho == 1:
         return 0.0
     border_psi = math.acos(rho)
     xi = Fraction(int(math.ldexp(border_psi / hat.half_opening, _BITS)) - 1, 2**_BITS)
-    found = upper_approximants(xi, hat.half_opening / (2 * math.tan(border_psi)), SUMMED_TO_Q)
+    found = upper_approximants(xi, hat.half_opening / (2 * math.tan(border_psi)), SUMMED_TO_Q, stop)
     p, q, excess = np.array(found, float).reshape(-1, 3).T
     step = hat.half_opening / q
     width = 2 * (step - mouth_angle(border_psi, step * excess / 2.0**_BITS))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.numerics import own_numerics
 from engine.table import Mushroom, check_table
 
 
@@ -34,6 +35,7 @@ def sea_size_of(table: Mushroom) -> float:
     return float(sea_size(float(table.rho), float(table.alpha), table.perimeter))
 
 
+@own_numerics
 def measures(table: Mushroom) -> Measures:
     """The table's measures: V = Q_s + 2α(arcsin ρ + ρ√(1−ρ²)), mean free path 2πV/Z and γ = Σε/(πV)."""
     rho, sea = float(check_table(table).rho), sea_size_of(table)

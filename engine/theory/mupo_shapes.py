@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.arguments import count_within, rising_pair
+from engine.arguments import count_within, parse_stop, rising_pair
 from engine.errors import InputError
 from engine.messages import quoted
+from engine.numerics import own_numerics
+from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.mupos import Mupo
@@ -28,14 +30,20 @@ class MupoPath:
     sin_theta: float
 
 
+@own_numerics
 def mupo_phases(
-    table: Mushroom, mupo: Mupo, *, phi_range: tuple[float, float] | None = None, limit: int = 2000
+    table: Mushroom,
+    mupo: Mupo,
+    *,
+    phi_range: tuple[float, float] | None = None,
+    limit: int = 2000,
+    stop: Stop | None = None,
 ) -> np.ndarray:
     """The (n, 2) intervals of φ that the MUPO fills, cut to (0, 2M) and to `phi_range`.
 
     They are (−ψ + a + kM/q, −ψ − a + (k+1)M/q) for whole k. Of more than `limit`, an evenly spaced choice is returned.
     """
-    opening, width = _opening_and_width(table, mupo)
+    opening, width = _opening_and_width(table, mupo, stop)
     limit = count_within(limit, "limit", 1, _LIMIT_MAX)
     low, high = (0.0, math.inf) if phi_range is None else rising_pair(phi_range, "phi_range")
     low, high = np.clip([low, high], 0, 2 * opening)
@@ -47,9 +55,10 @@ def mupo_phases(
     return intervals if low < high else intervals[:0]
 
 
-def mupo_path(table: Mushroom, mupo: Mupo, *, limit: int = 20000) -> MupoPath:
+@own_numerics
+def mupo_path(table: Mushroom, mupo: Mupo, *, limit: int = 20000, stop: Stop | None = None) -> MupoPath:
     """One orbit of the MUPO's family, with its bounces on the base walls, in at most `limit` points."""
-    opening, width = _opening_and_width(table, mupo)
+    opening, width = _opening_and_width(table, mupo, stop)
     limit = count_within(limit, "limit", 2, _LIMIT_MAX)
     turn = opening * mupo.p / mupo.q
     # The orbit from the very centre of an interval runs into a corner or retraces itself.
@@ -72,11 +81,11 @@ def _centre_shift(mupo: Mupo) -> float:
     return 0.0 if mupo.p % 2 else 0.5
 
 
-def _opening_and_width(table: Mushroom, mupo: object) -> tuple[float, float]:
+def _opening_and_width(table: Mushroom, mupo: object, stop: Stop | None) -> tuple[float, float]:
     hat = hat_of(table)
     if not isinstance(mupo, Mupo):
         raise InputError(f"mupo must be one of those that find_mupos returns, not {quoted(mupo)}")
-    found = mupo_set(hat, SUMMED_TO_Q if mupo.q <= SUMMED_TO_Q else limits.Q_MAX)
+    found = mupo_set(hat, SUMMED_TO_Q if mupo.q <= SUMMED_TO_Q else limits.Q_MAX, stop=parse_stop(stop))
     widths = found.width[(found.p == mupo.p) & (found.q == mupo.q)]
     if not len(widths):
         raise InputError(f"mupo {mupo.label} belongs to another table; take one from find_mupos for this table")

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.arguments import count_within
+from engine.arguments import count_within, parse_stop
+from engine.numerics import own_numerics
+from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.measures import sea_size_of
@@ -40,10 +42,13 @@ class Mupo:
         return f"({self.p}, {self.q})" if self.s is None else f"({self.s}, {self.j})"
 
 
-def find_mupos(table: Mushroom, max_q: int | float | str = SUMMED_TO_Q) -> tuple[Mupo, ...]:
+@own_numerics
+def find_mupos(
+    table: Mushroom, max_q: int | float | str = SUMMED_TO_Q, *, stop: Stop | None = None
+) -> tuple[Mupo, ...]:
     """Every MUPO with q ≤ max_q, in order of q: the coprime (p, q) with cos ψ ≤ ρ < cos ψ / cos(απ/q) (eq. 6)."""
-    hat = hat_of(table)
-    found = mupo_set(hat, count_within(max_q, "max_q", 1, limits.Q_MAX))
+    hat, stop = hat_of(table), parse_stop(stop)
+    found = mupo_set(hat, count_within(max_q, "max_q", 1, limits.Q_MAX), stop=stop)
     rho, beyond, step = float(hat.rho), hat.half_opening * found.offset, hat.half_opening / found.q
     # Both ends are measured from ρ, so that rounding never puts ρ outside its interval.
     below = 2 * np.sin(hat.border_psi + beyond / 2) * np.sin(beyond / 2)
@@ -61,4 +66,4 @@ def find_mupos(table: Mushroom, max_q: int | float | str = SUMMED_TO_Q) -> tuple
         found.width,
         beyond,
     )
-    return tuple(Mupo(*row) for row in zip(*(column.tolist() for column in columns), strict=True))
+    return tuple(Mupo(*row) for row in stop.during(zip(*(column.tolist() for column in columns), strict=True)))

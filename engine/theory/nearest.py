@@ -13,6 +13,7 @@ from engine import limits
 from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.budget import Budget
@@ -31,6 +32,7 @@ _TRIES = 12
 _NUDGE = Fraction(1, 2**200)  # keeps a double from being a fraction of low q
 
 
+@own_numerics
 def nearest_mupo_free(table: Mushroom, *, stop: Stop | None = None) -> str:
     """A ρ, as exact text, that is proved MUPO-free and at most about 10⁻⁴ further than the nearest such ρ.
 
@@ -38,7 +40,7 @@ def nearest_mupo_free(table: Mushroom, *, stop: Stop | None = None) -> str:
     """
     hat, stop = hat_of(table), parse_stop(stop)
     if hat.has_island:
-        _check_below_last(hat)
+        _check_below_last(hat, stop)
     if verdict(table, stop=stop).kind == "mupo-free":
         return hat.rho.text
     stop.check()
@@ -51,8 +53,8 @@ def nearest_mupo_free(table: Mushroom, *, stop: Stop | None = None) -> str:
     )
 
 
-def _check_below_last(hat: Hat) -> None:
-    if hat.offset(1, hat.lowest_q, Budget(TIE_SECONDS)).value >= 0:
+def _check_below_last(hat: Hat, stop: Stop) -> None:
+    if hat.offset(1, hat.lowest_q, Budget(TIE_SECONDS, stop)).value >= 0:
         last = "1/√2 = " * hat.is_half_disc + f"{math.cos(hat.half_opening / hat.lowest_q):.6f}"
         raise InputError(
             f"no rho near {quoted(hat.rho.text)} is MUPO-free: the orbit {hat.label(1, hat.lowest_q)} is a MUPO for "
@@ -70,7 +72,7 @@ def _proposals(hat: Hat, stop: Stop) -> list[str]:
         for term in _PERIOD_TERMS:
             surd = Surd.from_terms(head, (term, 1))
             value = float(surd.approximation())
-            if _is_allowed(hat, value) and _covering(hat, value) is None:
+            if _is_allowed(hat, value) and _covering(hat, value, stop) is None:
                 found.append((abs(math.cos(hat.half_opening * value) - float(hat.rho)), surd))
     found.sort(key=lambda pair: pair[0])
     near = [surd for distance, surd in found if distance <= found[0][0] + _SLACK]
@@ -92,7 +94,7 @@ def _is_allowed(hat: Hat, xi: float) -> bool:
 
 def _free_edge(hat: Hat, xi: float, upwards: bool, stop: Stop) -> float | None:
     """The first point from ξ in one direction that has no MUPO with q ≤ _ORDER."""
-    while (interval := _covering(hat, xi)) is not None:
+    while (interval := _covering(hat, xi, stop)) is not None:
         stop.check()
         xi = interval[1] + _STEP if upwards else interval[0] - _STEP
         if not _is_allowed(hat, xi):
@@ -100,10 +102,10 @@ def _free_edge(hat: Hat, xi: float, upwards: bool, stop: Stop) -> float | None:
     return xi
 
 
-def _covering(hat: Hat, xi: float) -> tuple[float, float] | None:
+def _covering(hat: Hat, xi: float, stop: Stop) -> tuple[float, float] | None:
     """The range of ξ of the lowest orbit that is a MUPO at this ξ."""
     k_limit = hat.half_opening / (2 * math.tan(hat.half_opening * xi))
-    for p, q, _ in upper_approximants(Fraction(xi) - _NUDGE, k_limit, _ORDER):
+    for p, q, _ in upper_approximants(Fraction(xi) - _NUDGE, k_limit, _ORDER, stop):
         step = hat.half_opening / q
         if (
             q >= hat.lowest_q

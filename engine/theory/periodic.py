@@ -85,7 +85,7 @@ def last_q_to_check(hat: Hat, xi: Surd, period: Period) -> int:
 def mupos_up_to(hat: Hat, max_q: int, budget: Budget) -> list[tuple[int, int]]:
     """The MUPOs (p, q), each settled in exact arithmetic however large q is."""
     found = []
-    for p, q, _ in candidates(hat, locate_xi(hat, max_q, budget), max_q):
+    for p, q, _ in candidates(hat, locate_xi(hat, max_q, budget), max_q, budget.stop):
         budget.check()
         clearance = hat.clearance(p, q, budget)
         if not clearance.certain:

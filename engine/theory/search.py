@@ -7,10 +7,10 @@ border decide all but the near ties, which are settled exactly.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 
 import numpy as np
 
+from engine.stop import Stop, remembered
 from engine.theory.budget import Budget
 from engine.theory.farey import Approximant, upper_approximants
 from engine.theory.hat import Hat
@@ -61,9 +61,9 @@ def locate_xi(hat: Hat, max_q: int, budget: Budget) -> Xi:
     return Xi(Fraction(scaled | 1, 2**bits), (p, q), offset)
 
 
-def candidates(hat: Hat, xi: Xi, max_q: int) -> list[Approximant]:
+def candidates(hat: Hat, xi: Xi, max_q: int, stop: Stop) -> list[Approximant]:
     """The fractions with 0 ≤ p/q − ξ < K/q², among which are all the MUPOs."""
-    found = upper_approximants(xi.value, hat.k_limit * (1 + 1e-9), max_q)
+    found = upper_approximants(xi.value, hat.k_limit * (1 + 1e-9), max_q, stop)
     return [fraction for fraction in found if fraction.q >= hat.lowest_q]
 
 
@@ -73,19 +73,20 @@ def mouth_angle(border_psi: float | np.ndarray, beyond: np.ndarray) -> np.ndarra
     return 2 * np.arcsin(np.sqrt(np.clip(half_versine, 0, 1)))
 
 
-@lru_cache(maxsize=64)
-def mupo_set(hat: Hat, max_q: int) -> MupoSet:
+@remembered(64)
+def mupo_set(hat: Hat, max_q: int, *, stop: Stop) -> MupoSet:
     if not hat.has_island:
         return MupoSet(*(np.empty(0, kind) for kind in (np.int64, np.int64, float, float, bool)))
-    budget = Budget(TIE_SECONDS)
+    budget = Budget(TIE_SECONDS, stop)
     xi = locate_xi(hat, max_q, budget)
-    found = candidates(hat, xi, max_q)
+    found = candidates(hat, xi, max_q, stop)
     p, q = np.array([fraction[:2] for fraction in found], np.int64).reshape(-1, 2).T
     offset = np.array([xi.offset(fraction) for fraction in found])
     step, mouth = hat.half_opening / q, mouth_angle(hat.border_psi, hat.half_opening * offset)
     width = 2 * (step - mouth)
     is_mupo = width > 0
     for i in np.flatnonzero(abs(width) < _NEAR_TIE * step):
+        stop.check()
         clearance = hat.clearance(int(p[i]), int(q[i]), budget).value
         is_mupo[i] = clearance > 0
         width[i] = 2 * float(clearance) / (float(hat.rho) * np.sin((step[i] + mouth[i]) / 2))

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import quoted
+from engine.numerics import own_numerics
 from engine.table import Holes, Mushroom
 from engine.theory.hat import hat_of
 
@@ -24,6 +25,7 @@ class ReturnBranch:
     ratio: np.ndarray
 
 
+@own_numerics
 def return_branches(table: Mushroom) -> tuple[ReturnBranch, ...]:
     """θ_out/θ_in = 4kω − 2kρ − 1 for a nearly bouncing ball that meets the arc k times (eqs. 43 and 45), by rising ω.
 

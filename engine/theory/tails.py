@@ -5,6 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.arguments import parse_stop
+from engine.numerics import own_numerics
+from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.hat import Hat, hat_of
 from engine.theory.measures import sea_size_of
@@ -43,13 +46,14 @@ def mupo_weights(hat: Hat, mupos: MupoSet) -> np.ndarray:
     return orbit_weight(hat.half_opening, mupos.p, mupos.q, mupos.width) / (1 + mupos.on_border)
 
 
-def tail_constants(table: Mushroom) -> TailConstants:
+@own_numerics
+def tail_constants(table: Mushroom, *, stop: Stop | None = None) -> TailConstants:
     """C_hat, summed over the MUPOs to q = 10⁶, and C_stem, from the bouncing balls of a rectangular stem."""
-    hat = hat_of(table)
+    hat, stop = hat_of(table), parse_stop(stop)
     if not table.holes:
         return TailConstants(None, None, None, False, _NO_HOLE)
     sea = sea_size_of(table)
-    c_hat, c_stem = float(mupo_weights(hat, mupo_set(hat, SUMMED_TO_Q)).sum()) / sea, 0.0
+    c_hat, c_stem = float(mupo_weights(hat, mupo_set(hat, SUMMED_TO_Q, stop=stop)).sum()) / sea, 0.0
     notes = [_THROUGH_ORBITS] if hat.is_wide else []
     if table.stem == "rectangular":
         slowdown = mean_slowdown(float(table.rho)) if hat.is_half_disc else 0

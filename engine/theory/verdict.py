@@ -8,6 +8,7 @@ from itertools import takewhile
 
 from engine import limits
 from engine.arguments import parse_stop
+from engine.numerics import own_numerics
 from engine.stop import Stop
 from engine.table import Mushroom
 from engine.theory.budget import Budget, OutOfTime
@@ -44,6 +45,7 @@ class Verdict:
     caveat: str = ""
 
 
+@own_numerics
 def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
     """How many MUPOs the hat has (eq. 6). Anything but "undecided" is proved, and the search ends after about 2 s."""
     hat, stop = hat_of(table), parse_stop(stop)
@@ -51,7 +53,7 @@ def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
     try:
         result = _decide(hat, Budget(_PROOF_SECONDS, stop))
     except OutOfTime:
-        result = _undecided(hat, "The time allowed for a proof ran out before ξ was recognised.")
+        result = _undecided(hat, stop, "The time allowed for a proof ran out before ξ was recognised.")
     others = [_BOUNCING_BALLS] * (table.stem == "rectangular") + [_THROUGH_ORBITS] * hat.is_wide
     if not others:
         return result
@@ -64,30 +66,34 @@ def _decide(hat: Hat, budget: Budget) -> Verdict:
         unproved = (
             f"A part of ρ or α matches {_short(str(match))} numerically, but no proof that they are equal was found."
         )
-        return _undecided(hat, f"{unproved} If they are, type that number in its place.")
+        return _undecided(hat, budget.stop, f"{unproved} If they are, type that number in its place.")
     if not hat.has_island:
         reason = "ρ = 1, so ξ = 0. The hat has no base walls, and no orbit can stay in it."
         return Verdict("mupo-free", (reason,), terms_text([0]), None)
     if hat.alpha.fraction is not None and hat.rho.fraction not in (None, Fraction(1, 2)):
-        return _by_niven(hat)
+        return _by_niven(hat, budget)
     xi = guess_xi(hat, budget)
     if xi is None:
         digits = int(search_bits(hat) * math.log10(2))
-        return _undecided(hat, f"The first {digits} digits of ξ fit no fraction and no quadratic irrational.")
+        return _undecided(
+            hat, budget.stop, f"The first {digits} digits of ξ fit no fraction and no quadratic irrational."
+        )
     if not hat.proves_xi(xi.tree if isinstance(xi, Surd) else constant(xi), budget):
         text = xi.text() if isinstance(xi, Surd) else str(xi)
-        return _undecided(hat, f"ξ matches {_short(text)} numerically, but no proof that they are equal was found.")
-    return _quadratic(hat, xi, budget) if isinstance(xi, Surd) else _rational(hat, xi)
+        return _undecided(
+            hat, budget.stop, f"ξ matches {_short(text)} numerically, but no proof that they are equal was found."
+        )
+    return _quadratic(hat, xi, budget) if isinstance(xi, Surd) else _rational(hat, xi, budget.stop)
 
 
-def _by_niven(hat: Hat) -> Verdict:
+def _by_niven(hat: Hat, budget: Budget) -> Verdict:
     irrational = "ρ and α are rational and ρ is not ½ or 1, so ξ is irrational (Niven's theorem)."
     if hat.precise_k_limit() - 1 < Fraction(1, 2 ** (K_BITS - 8)):
         unknown = (
             f"K tends to {_beside_one(hat.k_limit)}, which is not above 1, so the answer depends on all of ξ's "
             "continued fraction, and that has no period. Almost every such hat has infinitely many MUPOs."
         )
-        return _undecided(hat, irrational, unknown)
+        return _undecided(hat, budget.stop, irrational, unknown)
     endless = (
         f"K tends to {_beside_one(hat.k_limit)}, which is above 1. Every convergent above ξ has q²(p/q − ξ) < 1, "
         "so all of them from some q on are MUPOs."
@@ -95,7 +101,7 @@ def _by_niven(hat: Hat) -> Verdict:
     return Verdict("infinite", (irrational, endless), _leading_terms(hat), hat.k_limit)
 
 
-def _rational(hat: Hat, xi: Fraction) -> Verdict:
+def _rational(hat: Hat, xi: Fraction, stop: Stop) -> Verdict:
     p, q = xi.as_integer_ratio()
     last_q = max(q, math.ceil(q * Fraction(hat.k_limit * (1 + 1e-9))))
     reasons = [
@@ -104,7 +110,7 @@ def _rational(hat: Hat, xi: Fraction) -> Verdict:
         f"So there is none beyond q = {_count(last_q)}.",
     ]
     checked_to = min(last_q, limits.Q_MAX)
-    reasons.append(_found(hat, _listed(hat, checked_to), checked_to))
+    reasons.append(_found(hat, _listed(hat, checked_to, stop), checked_to))
     return Verdict("finite", tuple(reasons), terms_text([*partial_quotients(xi)]), hat.k_limit, None, checked_to)
 
 
@@ -124,10 +130,10 @@ def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
         found = mupos_up_to(hat, last_q, budget)
     except OutOfTime:
         late = "The time allowed for a proof ran out before the end of its period, or of the direct check."
-        return replace(_undecided(hat, exact, late), continued_fraction=terms)
+        return replace(_undecided(hat, budget.stop, exact, late), continued_fraction=terms)
     except TooClose:
         tie = "A fraction's q²(p/q − ξ) is too close to the threshold for a MUPO to tell which is larger."
-        return replace(_undecided(hat, exact, tie), continued_fraction=terms)
+        return replace(_undecided(hat, budget.stop, exact, tie), continued_fraction=terms)
     k_bound = k + hat.k_remainder(last_q)
     none_beyond = (
         f"From Q = {_count(last_q)} on, a MUPO needs 0 ≤ q²(p/q − ξ) < K(Q, Q) = {k_bound:.6g}. No fraction has that: "
@@ -137,14 +143,14 @@ def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
     return Verdict("finite" if found else "mupo-free", reasons, terms, k, k_bound, last_q)
 
 
-def _undecided(hat: Hat, *reasons: str) -> Verdict:
-    found = _found(hat, _listed(hat, SUMMED_TO_Q), SUMMED_TO_Q)
+def _undecided(hat: Hat, stop: Stop, *reasons: str) -> Verdict:
+    found = _found(hat, _listed(hat, SUMMED_TO_Q, stop), SUMMED_TO_Q)
     k_limit = hat.k_limit if hat.has_island else None
     return Verdict("undecided", (*reasons, found), _leading_terms(hat), k_limit, None, SUMMED_TO_Q)
 
 
-def _listed(hat: Hat, max_q: int) -> list[tuple[int, int]]:
-    found = mupo_set(hat, max_q)
+def _listed(hat: Hat, max_q: int, stop: Stop) -> list[tuple[int, int]]:
+    found = mupo_set(hat, max_q, stop=stop)
     return list(zip(found.p.tolist(), found.q.tolist(), strict=True))
 
 
