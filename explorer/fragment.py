@@ -54,5 +54,6 @@ class Fragment(JSComponent):
             for element in model.select({"type": UIElement}):
                 patch_inline_stylesheets(element)
 
-    def download(self, filename: str, text: str) -> None:
-        self._send_msg({"filename": filename, "text": text})
+    def download(self, filename: str, text: str, *, first: bool = True, last: bool = True) -> None:
+        """Save a file in the browser. After a piece that is not the `last`, the browser reports the control `piece`."""
+        self._send_msg({"filename": filename, "text": text, "first": first, "last": last})

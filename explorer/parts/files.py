@@ -12,7 +12,7 @@ from explorer.settings import quoted
 from explorer.state import Pin, State
 
 _UNITS = ("particles", "seconds")
-_TOO_LARGE = "!"  # what the browser sends in place of a file above the limit
+_TOO_LARGE, _UNREADABLE = "!", "?"  # what the browser sends in place of such a file
 _SPANS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
@@ -37,6 +37,8 @@ def _short(size: float) -> str:
 # A stream of one item, since the pool would keep every computed file in its cache.
 def _read(name: str, encoded: str) -> Iterator[Scenario | Run | Sweep | InputError]:
     try:
+        if encoded == _UNREADABLE:
+            raise InputError(f"cannot read {quoted(name)}: the browser could not open it")
         yield read_file(bytes(limits.FILE_MAX + 1) if encoded == _TOO_LARGE else base64.b64decode(encoded), name=name)
     except InputError as error:
         yield error
@@ -57,6 +59,7 @@ class FileDesk(Component):
         self.scenario: Scenario | None = None
         self.reading = self.news = self.trouble = ""
         self._opened = Scenario()
+        self._pieces: list[str] = []
 
     def update(self, flowing: bool) -> float:
         """A file that is being read still opens if the drawer closes."""
@@ -115,8 +118,15 @@ class FileDesk(Component):
         if self.scenario:
             self.fragment.download(f"scenario-{_tag(self.scenario)}.toml", self.scenario.to_toml())
 
+    def on_piece(self, text: str, index: int) -> None:
+        """A file comes in pieces of base64, ahead of its name. Of one far above the limit, the rest is dropped."""
+        del self._pieces[index:]
+        if sum(map(len, self._pieces)) < 2 * self.limit:
+            self._pieces.append(text)
+
     def on_open(self, text: str) -> None:
         name, _, encoded = text.partition("/")
+        encoded, self._pieces = encoded or "".join(self._pieces), []
         self.reading = "".join(filter(str.isprintable, name[: limits.LABEL_MAX])) or "the file"
         self.news = self.trouble = ""
         self.cancel(self._take)
