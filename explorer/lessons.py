@@ -78,17 +78,25 @@ def find_lesson(name: str, folder: Path | None) -> Lesson:
     return lesson
 
 
-@functools.lru_cache(maxsize=2 * FILES_MAX)
 def read_lesson(source: Source) -> Lesson:
     if source.fault:
         return Lesson(source.name, fault=source.fault)
     try:
+        return _read_once(source)
+    except OSError as error:  # not remembered, since another program may hold the file for just a moment
+        return _faulty(source, (error.strerror or "it can't be read").lower())
+
+
+@functools.lru_cache(maxsize=2 * FILES_MAX)
+def _read_once(source: Source) -> Lesson:
+    try:
         with source.path.open("rb") as file:
             return parse_lesson(source.name, file.read(BYTES_MAX + 1))
-    except OSError as error:
-        cause = (error.strerror or "it can't be read").lower()
     except InputError as error:
-        cause = str(error)
+        return _faulty(source, str(error))
+
+
+def _faulty(source: Source, cause: str) -> Lesson:
     return Lesson(source.name, fault=f"{quoted(source.path.name)}: {cause}")
 
 

@@ -1,7 +1,7 @@
 """Starting and resuming runs and sweeps, with their files kept up to date."""
 
-from collections.abc import Callable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,7 +12,7 @@ from engine.messages import quoted, quoted_path
 from engine.runs.files import read_file
 from engine.runs.grid import Grid
 from engine.runs.run import Run, advance
-from engine.runs.saving import Checkpoint, PathLike, as_path, check_output, is_same_file, write_text
+from engine.runs.saving import Checkpoint, PathLike, as_path, check_output, is_same_file
 from engine.runs.scenario import Scenario, check_scenario
 from engine.runs.sweep import Sweep, advance_sweep, check_file_size
 from engine.runs.workers import open_workers
@@ -132,7 +132,7 @@ def _complete(
     checkpoint = Checkpoint(out)
     with open_workers(threads, scheduler) as workers:
         steps: Any = advance(result, workers, stop) if isinstance(result, Run) else advance_sweep(result, workers, stop)
-        checkpoint.save(result.to_json)
+        checkpoint.begin(result.to_json)
         try:
             with closing(steps):
                 for result in steps:
@@ -140,7 +140,18 @@ def _complete(
                         progress(result)
                     checkpoint.save_if_due(result.to_json)
         finally:
-            checkpoint.save(result.to_json)
-    if csv is not None:
-        write_text(csv, result.to_csv())
+            with _holding(result):
+                checkpoint.finish(result.to_json)
+    with _holding(result):
+        Checkpoint(csv).finish(result.to_csv)
     return result
+
+
+@contextmanager
+def _holding(result: Run | Sweep) -> Iterator[None]:
+    """A failed save carries the work as `result`, since every disk may have refused it."""
+    try:
+        yield
+    except InputError as error:
+        vars(error)["result"] = result
+        raise

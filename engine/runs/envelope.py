@@ -10,7 +10,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.exact import parse_count
 from engine.messages import quoted
-from engine.runs.scenario import FORMAT_VERSION
+from engine.runs.scenario import FORMAT_VERSION, portable
 
 _PREFIX = "open-mushrooms "
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a count", float: "a number"}
@@ -27,6 +27,7 @@ def program_version() -> str:
 def seal(kind: str, body: dict[str, Any]) -> str:
     """The text of a file, with one line for each key."""
     head = {"format": _PREFIX + kind, "version": FORMAT_VERSION, "program": program_version()}
+    body = body | {"scenario": portable(body["scenario"])}
     content = head | body | {"checksum": _checksum(body)}
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in content.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -82,8 +83,11 @@ def member(content: object, key: str, kind: type, *, optional: bool = False) -> 
 
 
 def _number(text: str) -> float:
-    """Some tools that reformat JSON write 12 as 12.0."""
-    return int(text[:-2]) if text.endswith(".0") and text != "-0.0" else float(text)
+    """Tools that reformat JSON may write 1200 as 1200.0 or 1.2e3."""
+    if text.endswith(".0") and text != "-0.0":
+        return int(text[:-2])
+    number = float(text)
+    return int(number) if number.is_integer() and number < 2**53 and not text.startswith("-") else number
 
 
 def _checksum(body: dict[str, Any]) -> str:

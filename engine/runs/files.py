@@ -1,14 +1,20 @@
 """The one way in for scenario, run and sweep files. Their content decides the kind, not their name."""
 
+import logging
+from functools import partial
+from pathlib import Path
+
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted, quoted_path, suggestion
 from engine.runs.envelope import check_version, unseal
 from engine.runs.run import Run, run_from_dict
-from engine.runs.saving import PathLike, as_path
+from engine.runs.saving import PathLike, as_path, patiently
 from engine.runs.scenario import FORMAT_VERSION, KEYS, Scenario
 from engine.runs.sweep import Sweep, sweep_from_dict
 from engine.runs.text import decode, parse_toml
+
+_log = logging.getLogger(__name__)
 
 
 def read_file(source: PathLike | bytes, *, name: str | None = None) -> Scenario | Run | Sweep:
@@ -17,26 +23,33 @@ def read_file(source: PathLike | bytes, *, name: str | None = None) -> Scenario 
     unnamed = "the file" if isinstance(origin, bytes) else quoted_path(origin)
     called = quoted_path(name) if name else unnamed
     try:
-        if isinstance(origin, bytes):
-            return _parse(origin)
-        with origin.open("rb") as file:
-            return _parse(file.read(limits.FILE_MAX + 1))
+        return _parse(origin if isinstance(origin, bytes) else patiently(partial(_read, origin)), called)
     except OSError as error:
         raise InputError(f"cannot read {called}: {(error.strerror or 'failed').lower()}") from None
     except InputError as error:
         raise InputError(f"cannot read {called}: {error}") from None
 
 
-def _parse(data: bytes) -> Scenario | Run | Sweep:
+def _read(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(limits.FILE_MAX + 1)
+
+
+def _parse(data: bytes, called: str) -> Scenario | Run | Sweep:
     if len(data) > limits.FILE_MAX:
         raise InputError(f"it is too large; the limit is {limits.FILE_MAX // 10**6} MB")
-    text, is_guess = decode(data)
+    text, is_guess = decode(data, has_comments=True)
     try:
-        return _parse_text(text, len(data))
+        content = _parse_text(text, len(data))
     except InputError as error:
         if is_guess:
-            raise InputError(f"{error} (it is not UTF-8, so it was read as Windows-1252)") from None
+            raise InputError(f"{error} (it is not UTF-8, so it was read as Windows-1252; save it as UTF-8)") from None
         raise
+    label = (content if isinstance(content, Scenario) else content.scenario).label
+    if is_guess and not label.isascii():
+        # Spelling can't tell every code page apart: Lithuanian "failą" has the bytes of "failà".
+        _log.warning("%s was read as Windows-1252; if its label is not '%s', save it as UTF-8", called, label)
+    return content
 
 
 def _parse_text(text: str, size: int) -> Scenario | Run | Sweep:

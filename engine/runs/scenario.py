@@ -97,7 +97,7 @@ class Scenario:
 
     def to_toml(self) -> str:
         """The text of a scenario file."""
-        values = {"version": FORMAT_VERSION} | self.to_dict()
+        values = {"version": FORMAT_VERSION} | portable(self.to_dict())
         # tomli_w would spread a list over one line a number. Python prints lists of floats as valid TOML.
         lines = (
             f"{name} = {list(value)}\n" if isinstance(value, list | tuple) else tomli_w.dumps({name: value})
@@ -110,6 +110,17 @@ def check_scenario(scenario: object) -> Scenario:
     if not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a Scenario, not {quoted(scenario)}")
     return scenario
+
+
+def portable(value: Any) -> Any:
+    """A scenario's values in forms that every reader of JSON or TOML keeps: a huge number as text, and no −0."""
+    if isinstance(value, dict):
+        return {name: portable(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [portable(item) for item in value]
+    if isinstance(value, int | float):
+        return value + 0 if abs(value) < 2**53 else str(value)
+    return value
 
 
 def _parse_label(label: object) -> str:

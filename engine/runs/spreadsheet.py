@@ -6,6 +6,8 @@ import math
 import re
 from typing import Any
 
+import numpy as np
+
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.table import Mushroom, check_table
@@ -44,9 +46,14 @@ def table_columns(table: Mushroom) -> dict[str, Any]:
     return numbers | {"stem": table.stem, "holes": holes, "exact": f"rho={table.rho} alpha={table.alpha}"}
 
 
+def _shortest(number: np.floating) -> str:
+    """The fewest digits that give the number back in its own precision. NumPy's `str` follows the user's settings."""
+    return repr(float(np.format_float_scientific(number)))
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
         return _FORMULA_START.sub("'", value)
     if hasattr(value, "dtype") and value.dtype.kind == "f":
-        return "" if math.isnan(value) else str(value)
+        return "" if math.isnan(value) else _shortest(value)
     return "" if isinstance(value, float) and math.isnan(value) else value

@@ -1,12 +1,15 @@
 """Text as editors save it: any common encoding and line ending, and TOML with the usual slips."""
 
 import codecs
+import logging
 import re
 import tomllib
 from typing import Any
 
+from engine import limits
 from engine.errors import InputError
 from engine.messages import printable, quoted
+from engine.runs.western import STRAY, as_western, find_oddity
 
 # The marks of UTF-32 come first, since one begins like UTF-16's.
 _MARKS = (
@@ -16,37 +19,49 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Only the bytes that are not UTF-8 are read as Windows-1252, so that one pasted letter doesn't garble a π.
-_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 # What a word processor makes of quotes, spaces and minus signs. Comments and proper strings are matched to be kept.
 _TYPOGRAPHY = re.compile(
     r"""(?P<kept>#.*|"(?:[^"\\\n“”]|\\.)*+"|'[^'\n‘’]*+')"""
     r"""|["“”„](?P<double>[^"“”\n]*+)["“”]|['‘’](?P<single>[^'‘’\n]*+)['‘’]|(?P<space>[^\S\n]|\u200b)|−"""
 )
+_SAVE_AS_UTF8 = "save the file as UTF-8"
+_log = logging.getLogger(__name__)
 # tomllib needs time and memory that grow as the square of the number of dots in a key.
 _LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')[ \t]*){101}""")
 
 
 def decode_text(data: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or else Windows-1252, with \\n for every line ending."""
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with \\n for every line ending.
+
+    Text that is not spelt like Windows-1252 is in some other code page, and is refused.
+    """
     if not isinstance(data, bytes | bytearray):
         raise InputError(f"data must be the bytes of a file, not {quoted(data)}")
-    return decode(data)[0]
+    text, is_guess = decode(data)
+    if is_guess:
+        _log.warning("a file was read as Windows-1252; if its letters look wrong, %s", _SAVE_AS_UTF8)
+    return text
 
 
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text, and whether its encoding is a guess."""
-    encoding, is_guess = _unicode_encoding(data), False
+def decode(data: bytes, *, has_comments: bool = False) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess. A scenario's comments may be in any code page."""
+    encoding = _unicode_encoding(data)
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding) if encoding else data.decode(errors="surrogateescape")
     except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"it begins as {encoding.upper()} text but is cut short or damaged") from None
-        text, is_guess = data.decode(errors="surrogateescape").translate(_STRAY_BYTES), True
+        raise InputError(f"it begins as {str(encoding).upper()} text but is cut short or damaged") from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise InputError("it is not text; expected a plain text file")
-    return text, is_guess
+    if "\x1b$" in text:
+        raise InputError(f"it has the escapes of ISO-2022; {_SAVE_AS_UTF8}")
+    is_toml = has_comments and len(text) <= limits.SCENARIO_FILE_MAX and not text.lstrip().startswith("{")
+    is_guess = _has_strays_outside_comments(text) if is_toml else STRAY.search(text) is not None
+    if is_guess and (place := find_oddity(text)) is not None:
+        before, after = text[:place].split("\n"), text[place : place + 15].partition("\n")[0]
+        found = f"line {len(before)} has {quoted(as_western(before[-1][-15:] + after).strip())}"
+        raise InputError(f"it is not UTF-8, and read as Windows-1252 its {found}; {_SAVE_AS_UTF8}")
+    return as_western(text), is_guess
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -67,6 +82,11 @@ def parse_toml(text: str) -> dict[str, Any]:
     return {name: values[key] for name, key in spellings.items()}
 
 
+def _has_strays_outside_comments(escaped: str) -> bool:
+    comments = [piece.span() for piece in _TYPOGRAPHY.finditer(as_western(escaped)) if piece[0].startswith("#")]
+    return len(STRAY.findall(escaped)) > sum(len(STRAY.findall(escaped, *span)) for span in comments)
+
+
 def _as_typed(match: re.Match[str]) -> str:
     forms = {"kept": match[0], "double": f'"{match["double"]}"', "single": f"'{match['single']}'", "space": " "}
     return forms.get(match.lastgroup or "", "-")
@@ -82,7 +102,7 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 def _loads(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text, parse_float=str)
+        return tomllib.loads(text, parse_float=lambda number: number.replace("_", ""))
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         number = int(place[1]) if place else text.rstrip("\n").count("\n") + 1

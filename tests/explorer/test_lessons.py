@@ -95,6 +95,22 @@ def test_any_usual_encoding_gives_the_same_lesson(encoding, newline):
     assert ("Windows-1252" in lesson.note) == (encoding == "cp1252")
 
 
+def test_a_lesson_in_another_code_page_is_refused():
+    with pytest.raises(InputError, match=r"line 2 has '## £agodny grzyb'; save the file as UTF-8"):
+        parse_lesson("sample", "# Bilard\n## Łagodny grzyb\n".encode("cp1250"))
+
+
+def test_a_lesson_that_was_held_for_a_moment_is_read_again(tmp_path, monkeypatch):
+    def held(*_):
+        raise PermissionError(13, "Permission denied")
+
+    (tmp_path / "mine.md").write_text(SAMPLE, encoding="utf-8")
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="permission denied"):
+        patch.setattr(Path, "open", held)
+        find_lesson("mine", tmp_path)
+    assert find_lesson("mine", tmp_path).steps
+
+
 @pytest.mark.parametrize(
     "lines",
     [

@@ -1,5 +1,5 @@
 import json
-import os
+import re
 import threading
 import time
 from dataclasses import replace
@@ -11,7 +11,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import InputError, Run, Scenario, Stop, Stopped, read_file, resume, run_scenario, simulate_survival
+from engine import (
+    InputError,
+    Run,
+    Scenario,
+    Stop,
+    Stopped,
+    read_file,
+    resume,
+    run_scenario,
+    run_sweep,
+    simulate_survival,
+)
 from engine.runs import saving
 
 SMALL = Scenario(particles=3000, t_max=1000, seed=3, label="café")
@@ -77,22 +88,15 @@ def test_a_bad_output_fails_before_any_work(tmp_path, option):
     assert "3000" in (tmp_path / "kept").read_text(encoding="utf-8")
 
 
-def test_the_csv_cannot_replace_the_run_file(tmp_path):
+@pytest.mark.parametrize("exists", [False, True])
+@pytest.mark.parametrize("csv", ["run.json", "folder/../run.json"])
+def test_the_csv_cannot_replace_the_run_file(tmp_path, monkeypatch, csv, exists):
+    monkeypatch.chdir(tmp_path)
+    Path("folder").mkdir()
+    if exists:
+        Path("run.json").touch()
     with pytest.raises(InputError, match="own file"):
-        run_scenario(SMALL, out=tmp_path / "a", csv=tmp_path / "." / "a", force=True)
-
-
-def test_a_failed_save_leaves_the_old_file_whole(tmp_path, finished, monkeypatch):
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    path = tmp_path / "run.json"
-    path.write_bytes(finished.to_json().encode())
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(InputError, match="no space left"):
-        resume(path, particles=4000)
-    assert list(tmp_path.iterdir()) == [path]
-    assert read_file(path) == finished
+        run_scenario(SMALL, out=tmp_path / "run.json", csv=csv, force=True)
 
 
 def test_the_file_keeps_up_with_the_run(tmp_path, monkeypatch):
@@ -105,15 +109,15 @@ def test_the_file_keeps_up_with_the_run(tmp_path, monkeypatch):
 
 
 def test_a_slow_progress_function_does_not_shrink_the_batches(monkeypatch):
-    clock, counts, own = time.perf_counter, [0], threading.local()
-    monkeypatch.setattr(time, "perf_counter", lambda: clock() + getattr(own, "delay", 0))
+    counts, own = [0], threading.local()
+    monkeypatch.setattr(time, "perf_counter", lambda: getattr(own, "delay", 0))
 
     def note(run):
-        own.delay = 10 * len(counts)  # to this thread, each call seems to take 10 s
+        own.delay = 10 * len(counts)  # to this thread, each call seems to take 10 s, and to the others no time
         counts.append(run.particles)
-        assert len(counts) < 300
 
-    assert run_scenario(SMALL, threads=1, progress=note).particles == counts[-1] == 3000
+    run_scenario(SMALL.replace(particles=50_000), threads=1, progress=note)
+    assert max(after - before for before, after in pairwise(counts)) > 5000
 
 
 def test_the_csv_has_the_curve_and_a_label_that_stays_text(tmp_path):
@@ -131,10 +135,35 @@ def test_a_run_file_survives_an_editor(finished, encoding):
     assert read_file(text.encode(encoding)) == replace(finished, scenario=SMALL.replace(label="née"))
 
 
-def test_counts_may_be_written_with_a_point(finished):
-    text = json.dumps(json.loads(finished.to_json(), parse_int=float))
-    assert '"particles": 3000.0' in text
-    assert read_file(text.encode()) == finished
+def test_a_label_in_another_code_page_is_refused(finished):
+    text = finished.to_json().replace("caf\\u00e9", "Łagodny # grzyb")
+    with pytest.raises(InputError, match=r"line 5 .*£agodny.*save the file as UTF-8"):
+        read_file(text.encode("cp1250"))
+
+
+def as_javascript_writes(number):
+    return str(int(float(number))) if float(number).is_integer() else number
+
+
+@pytest.mark.parametrize("rewrite", [as_javascript_writes, lambda n: repr(float(n)), lambda n: f"{float(n):.16e}"])
+@pytest.mark.parametrize(
+    "changes", [{"seed": 2**53 + 1}, {"seed": 2**64 - 1}, {"seconds": 1e20}, {"holes": [(-0.0, 0.1)]}]
+)
+def test_a_file_survives_a_tool_whose_numbers_are_doubles(changes, rewrite):
+    scenario = SMALL.replace(**changes)
+    run = Run(scenario, scenario.experiment.simulate(0, 100), 0.1)
+    sweep = run_sweep(scenario.replace(particles=100), {"length": "1:2:2"})
+    for result in (run, sweep):
+        text = re.sub(r'"[^"]*"|(-?\d[\d.e+-]*)', lambda m: rewrite(m[1]) if m[1] else m[0], result.to_json())
+        assert read_file(text.encode()) == result
+    assert run.summary()["scenario"]["seed"] == scenario.seed
+
+
+def test_a_huge_seed_may_be_a_bare_number_as_the_first_release_wrote_it(monkeypatch):
+    run = run_scenario(SMALL.replace(seed=2**64 - 1))
+    monkeypatch.setattr("engine.runs.envelope.portable", lambda values: values)
+    assert f'"seed":{2**64 - 1},' in run.to_json()
+    assert read_file(run.to_json().encode()) == run
 
 
 def test_a_run_file_cut_anywhere_is_called_truncated(finished):

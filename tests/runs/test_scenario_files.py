@@ -111,13 +111,29 @@ def test_what_is_not_a_readable_file_is_refused(path):
         read_file(path)
 
 
+@pytest.mark.parametrize(
+    ("key", "forms", "value"),
+    [
+        ("rho", "0.815_5 +0.8155 8_155e-4 8.155E-0_1 0.081_55e+01", "0.8155"),
+        ("seed", "1_000 +1000 0x3E8 0x3_e8 0o1750 0b11_1110_1000 1e3 1_000.0 1_0e0_2", 1000),
+        ("seed", "0 +0 -0 0.0 -0.0 0e0", 0),
+    ],
+)
+def test_every_form_of_a_toml_number_is_read(key, forms, value):
+    for form in forms.split():
+        assert read_file(f"{key} = {form}".encode()) == Scenario().replace(**{key: value}), form
+
+
 def test_an_unquoted_decimal_keeps_every_digit():
     rho = "0.5" + "0" * 30 + "1"
     assert read_file(f"rho = {rho}".encode()).table == Mushroom(rho) != Mushroom("0.5")
 
 
 @given(
-    tables(), st.text(max_size=20), st.integers(0, 2**62), st.sampled_from([{"particles": 10**12}, {"seconds": 0.1}])
+    tables(),
+    st.text(max_size=20),
+    st.integers(0, 2**64 - 1),
+    st.sampled_from([{"particles": 10**12}, {"seconds": 0.1}]),
 )
 def test_a_written_scenario_reads_back_as_typed(table, label, seed, size):
     scenario = Scenario(table, times=(0.001, 1e7), seed=seed, label=label, **size)

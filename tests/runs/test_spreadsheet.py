@@ -20,6 +20,11 @@ def test_pandas_reads_numbers_gaps_and_the_table_with_no_options():
     assert set(frame.label) == {'ρ, "large"'}
 
 
+def test_numpys_print_options_cost_no_digit():
+    with np.printoptions(legacy="1.13", precision=2):
+        assert csv_text({"t": np.array([0.1 + 0.2, np.inf])}).split() == ["t", "0.30000000000000004", "inf"]
+
+
 @pytest.mark.parametrize("label", ["=1+1", "+1", "-1+2", "@SUM(A1)", "  =1", "\t=1", '"=1', "a;=1", "a\r=1", "＝1"])
 @pytest.mark.parametrize("separator", ",;")
 def test_text_never_starts_a_formula(label, separator):
