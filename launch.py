@@ -1,10 +1,12 @@
-"""Open the explorer: `python launch.py`, or `panel serve launch.py`."""
+"""Open the explorer: `uv run launch.py`, or `panel serve launch.py`."""
 
 import sys
 
 if __name__ == "__main__":
-    from explorer.cli import main
-
+    try:
+        from explorer.cli import main
+    except KeyboardInterrupt:
+        sys.exit(130)
     sys.exit(main())
 elif __name__.startswith("bokeh_app"):
     from explorer.server import page

@@ -1,9 +1,8 @@
 """Text that reproduces the survival curve on show."""
 
-import shlex
-
 from explorer import settings
 from explorer.notation import plain
+from explorer.shell import command_line
 from explorer.state import State
 
 _PARTICLES_UNTIL_KNOWN = 10**6
@@ -28,4 +27,5 @@ def as_command(state: State) -> str:
     for name, text in settings.write_table(state.table):
         words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name == "hole" else [text])]
     words += ["--method", state.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
-    return shlex.join([*words, "--particles", str(_particles(state))])
+    words += ["--particles", str(_particles(state))]
+    return command_line(" ".join(word.split()) for word in words)  # an expression from a link may have line breaks

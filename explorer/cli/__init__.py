@@ -1,63 +1,47 @@
-"""The `mushrooms` command. Each subcommand loads only what it needs, so theory never waits for numba or Panel."""
+"""The `mushrooms` command. Each subcommand loads only what it needs, so theory never waits for numba or Panel.
 
-import io
+This file imports inside its functions, where Ctrl-C is caught.
+"""
+
 import sys
-from collections.abc import Sequence
-from importlib import metadata
-from typing import Any
-
-import typer
-
-from engine import InputError
-from explorer.cli.flags import with_flag_groups
-from explorer.cli.output import complain
-from explorer.cli.pages import plot, serve
-from explorer.cli.runs import run, sweep
-from explorer.cli.theory import mupos, theory
-
-_BAD_INPUT = 2
-_SETTINGS = {"help_option_names": ["-h", "--help"]}
-_HELP = """Explore stickiness in open mushroom billiards. With no command, this serves the page.
-
-Numbers may be expressions, such as 1/3, 1e8 or 'cos((5+sqrt(2))*pi/23)'.
-
-Each command has its own --help, and mushrooms --version gives the release."""
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command and return its exit code."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every terminal has ρ
-    if words == ["--version"]:
-        print(f"open-mushrooms {metadata.version('open-mushrooms')}")
-        return 0
-    is_implicit = not words or (words[0].startswith("-") and words[0] not in ("-h", "--help"))
-    words, command = ["serve"] * is_implicit + words, _command()
+def main(arguments: list[str] | tuple[str, ...] | None = None) -> int:
+    """Run the command and return its exit code. Without `arguments` it takes those of the process, and its Ctrl-C."""
     try:
-        return command.main(words, prog_name="mushrooms", standalone_mode=False, windows_expand_args=False) or 0
-    except InputError as error:
-        complain(str(error))
-    except typer.TyperException as error:
-        if is_implicit and command.commands.keys() & words[1:]:
-            advice = "put the command before its flags"
-        elif words[0] in command.commands:
-            advice = f"see mushrooms {words[0]} --help"
-        else:
-            advice = f"the commands are {', '.join(command.commands)}"
-        complain(f"{error.format_message()[:200].rstrip('.')} ({advice})")
-    return _BAD_INPUT
+        from explorer.cli import interrupts
+
+        if arguments is None:
+            interrupts.take_over()
+        from explorer.cli.streams import with_safe_streams
+
+        return with_safe_streams(lambda: _start(list(sys.argv[1:] if arguments is None else arguments)))
+    except KeyboardInterrupt:
+        return 130
 
 
-def _command() -> Any:
-    app = typer.Typer(help=_HELP, add_completion=False, context_settings=_SETTINGS)
-    for function in (serve, theory, mupos, run, sweep, plot):
-        app.command()(with_flag_groups(function))
-    group: Any = typer.main.get_command(app)
-    for command in (group, *group.commands.values()):
-        command.get_help_option(command.context_class(command, **_SETTINGS)).metavar = ""  # not <bool>
-    for command in group.commands.values():
-        # Typer has no annotation for a flag that takes two values and repeats.
-        next(flag for flag in command.params if flag.name == "hole").nargs = 2
-    return group
+def _start(words: list[str]) -> int:
+    from explorer.cli.streams import REFUSED, complain
+
+    if words == ["--version"]:
+        print(f"open-mushrooms {_version()}")
+        return 0
+    try:
+        from explorer.cli.commands import dispatch
+
+        return dispatch(words)
+    except ModuleNotFoundError as error:
+        complain(f"'{error.name}' is not installed for {sys.executable}; install Open Mushrooms as its README says")
+        return REFUSED
+
+
+def _version() -> str:
+    import tomllib
+    from importlib import metadata
+    from pathlib import Path
+
+    try:
+        return metadata.version("open-mushrooms")
+    except metadata.PackageNotFoundError:
+        project = Path(__file__).parents[2] / "pyproject.toml"
+        return tomllib.loads(project.read_text("utf-8"))["project"]["version"] if project.exists() else "unknown"

@@ -4,6 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, is_dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -106,6 +107,14 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
         if value != after[name]:
             found = "other times" if name == "times" else f"{name} = {saved.to_dict().get(name, value)}"
             raise engine.InputError(f"the file's results are for {found}; leave that setting out, or start a new run")
+
+
+def check_working_folder() -> None:
+    """Panel and Dask can't start without one."""
+    try:
+        Path.cwd()
+    except OSError:
+        raise engine.InputError("the working folder no longer exists; change to another with cd") from None
 
 
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -10,8 +10,10 @@ from rich.console import Console
 from rich.table import Table
 
 from engine import Mushroom
+from explorer.cli.spelling import spell
 
 _UNLIMITED = 1000  # columns, so that no row is folded
+_ASCII_RULE = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
 
 
 def console(*, stderr: bool = False, fit: bool = True) -> Console:
@@ -19,22 +21,19 @@ def console(*, stderr: bool = False, fit: bool = True) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
-def complain(message: str) -> None:
-    line = "".join(char if char.isprintable() else " " for char in message)
-    print(f"mushrooms: {line}", file=sys.stderr)
-
-
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, allow_nan=False, default=lambda value: value.tolist()))
 
 
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for name in header:
+    screen = console(fit=False)  # a number folded inside its cell would read as two
+    rule = _ASCII_RULE if screen.options.ascii_only else box.SIMPLE_HEAD
+    table = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name in _spelt(header):
         table.add_column(name, justify="right" if name else "left")
     for row in rows:
-        table.add_row(*row)
-    _print_table(table, console(fit=False))  # a number folded inside its cell would read as two
+        table.add_row(*_spelt(row))
+    _print_table(table, screen)
 
 
 def print_facts(facts: Iterable[tuple[str, str]]) -> None:
@@ -42,8 +41,13 @@ def print_facts(facts: Iterable[tuple[str, str]]) -> None:
     table.add_column(style="bold")
     table.add_column(overflow="fold")
     for fact in facts:
-        table.add_row(*fact)
+        table.add_row(*_spelt(fact))
     _print_table(table, console())
+
+
+def _spelt(cells: Iterable[str]) -> list[str]:
+    """The cells as the stream will have them, so that their widths are measured rightly."""
+    return [spell(cell, sys.stdout.encoding) for cell in cells]
 
 
 def _print_table(table: Table, screen: Console) -> None:

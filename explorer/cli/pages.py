@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 import engine
-from explorer.cli.flags import Json, TableFlags, check_unchanged, flag, switch
+from explorer.cli.flags import Json, TableFlags, check_unchanged, check_working_folder, flag, switch
+from explorer.cli.interrupts import unwinding
 from explorer.cli.output import print_json
 
 
@@ -27,6 +28,8 @@ def serve(
     if not address.strip():
         # To a socket, an empty address means every network.
         raise engine.InputError("address must be a host name or an IP address, such as 127.0.0.1, not ''")
+    check_working_folder()
+    _ = engine.trace_orbit  # the engine meets numba first, and says what is wrong with its settings
     from explorer import server
 
     folder = None if lessons is None else Path(lessons)
@@ -41,6 +44,7 @@ def plot(
     json: Json = False,
 ) -> None:
     """Draw a run or sweep file as a web page that needs no server."""
+    check_working_folder()
     result = engine.read_file(file)
     if isinstance(result, engine.Scenario):
         raise engine.InputError(f"'{file}' is a scenario, which has no results; run it with --out, and plot that file")
@@ -48,7 +52,7 @@ def plot(
     target = str(Path(file).with_suffix(".html")) if out is None else out
     if Path(target).suffix.lower() not in (".html", ".htm"):
         raise engine.InputError(f"--out must name an .html file, not '{target}'")
-    with engine.output_file(target, force=force) as scratch:
+    with unwinding(), engine.output_file(target, force=force) as scratch:
         from explorer import figures
 
         figures.save_html(result, scratch)

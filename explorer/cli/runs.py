@@ -1,6 +1,5 @@
 """`mushrooms run` and `mushrooms sweep`: from flags and files to the engine's runs."""
 
-import shlex
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -10,10 +9,12 @@ from typing import Annotated, Any
 import typer
 
 import engine
-from explorer.cli.flags import Json, RunFlags, TableFlags, check_unchanged, flag
-from explorer.cli.output import complain, print_json
+from explorer.cli.flags import Json, RunFlags, TableFlags, check_unchanged, check_working_folder, flag
+from explorer.cli.output import print_json
 from explorer.cli.reports import print_run, print_sweep
-from explorer.cli.watch import Watch
+from explorer.cli.streams import complain
+from explorer.cli.watch import NOTHING_DONE, Watch
+from explorer.shell import command_line
 
 ScenarioFile = Annotated[
     str | None, typer.Argument(metavar="SCENARIO", help="A scenario file. Flags override it.", show_default=False)
@@ -116,6 +117,8 @@ def _as_numbers(ranges: dict[str, str]) -> list[tuple[str, list[float]]]:
 
 
 def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool) -> None:
+    if flags.scheduler is not None:
+        check_working_folder()
     watch = Watch("compiling" if flags.scheduler is None else "waiting for workers, and compiling")
 
     def report(result: Any) -> None:
@@ -130,10 +133,18 @@ def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool
     except (engine.Stopped, KeyboardInterrupt):
         saved = flags.out or flags.resume
         if watch.latest is None:
-            complain("stopped before the first batch")
+            complain(NOTHING_DONE)
         else:
             report(watch.latest)
-            advice = f"go on with: mushrooms {command} --resume {shlex.quote(saved)}" if saved else "--out saves a run"
+            advice = (
+                f"go on with: {command_line(['mushrooms', command, '--resume', saved])}"
+                if saved
+                else "--out saves a run"
+            )
             complain(f"stopped after {watch.latest.particles:,} particles; {advice}")
         raise typer.Exit(128 + watch.signal_number) from None
+    except engine.InputError:
+        if watch.latest is not None:  # no file may have taken it
+            report(watch.latest)
+        raise
     report(result)

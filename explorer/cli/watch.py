@@ -6,13 +6,17 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from types import FrameType
 from typing import Any
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 import engine
+from explorer.cli import interrupts
 from explorer.cli.output import console
+from explorer.cli.streams import complain
 
+NOTHING_DONE = "stopped before the first batch"
 _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 _BAR_SECONDS, _LOG_SECONDS = 0.1, 10.0
 _ECHO_SECONDS = 1.0  # a launcher such as timeout repeats a signal, which must not cut the last save short
@@ -25,6 +29,7 @@ class Watch:
         self.stop = engine.Stop()
         self.latest: Any = None
         self.signal_number = int(signal.SIGINT)
+        self._may_leave = interrupts.is_taken_over()
         self._is_terminal = sys.stderr.isatty()
         self._due = self._deaf_until = 0.0
         self._bar = Progress(
@@ -65,12 +70,16 @@ class Watch:
             for each, handler in previous.items():
                 signal.signal(each, handler)
 
-    def _on_signal(self, number: int, _frame: object) -> None:
+    def _on_signal(self, number: int, frame: FrameType | None) -> None:
         if time.monotonic() < self._deaf_until:
             return
         # Compiling and connecting don't poll the stop, and until the first batch there is nothing to lose.
         is_urgent = self.stop.is_set() or self.latest is None
         self.signal_number, self._deaf_until = number, time.monotonic() + _ECHO_SECONDS
         self.stop.set()
+        if self._may_leave and self.latest is None and interrupts.is_fragile(frame):
+            self._bar.live.stop()  # which gives the cursor back
+            complain(NOTHING_DONE)
+            interrupts.leave(number)
         if is_urgent:
             raise KeyboardInterrupt

@@ -15,6 +15,11 @@ from engine import read_file
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs signals, terminals and /proc")
 MUSHROOMS = [sys.executable, "-m", "explorer.cli"]
+ENTRIES = {
+    "script": [Path(sys.executable).with_name("mushrooms")],
+    "launch": [sys.executable, Path(__file__).parents[2] / "launch.py"],
+    "module": MUSHROOMS,
+}
 ENDLESS = "--particles 1e12 --t-max 1000 --threads 1 --out work.json --json"
 
 
@@ -93,3 +98,70 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
     modules, kilobytes = printed.splitlines()[-2:]
     assert not set(unwanted.split()) & set(modules.split())
     assert int(kilobytes) < 400_000
+
+
+def finish(words, **variables):
+    environment = os.environ | {"PYTHONUNBUFFERED": ""} | variables
+    done = subprocess.run(words, capture_output=True, text=True, env=environment, timeout=180)
+    return done.returncode, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("entry", "line", "module"),
+    [
+        *((entry, "theory", module) for entry in ENTRIES for module in ("signal", "lazy_loader", "typer")),
+        ("script", "run", "numba"),
+        ("script", "serve --port 0 --no-browser", "numba"),
+    ],
+)
+def test_ctrl_c_during_an_import_exits_with_130(tmp_path, entry, line, module):
+    # Until `signal` is there, only the exception can come. Later it must not, since some libraries swallow it.
+    Path("sitecustomize.py").write_text(f"""
+import _signal, sys
+_signal.signal(2, _signal.default_int_handler)
+def interrupt(event, details):
+    if event == "import" and details[0] == {module!r}:
+        try:
+            _signal.raise_signal(2)
+        except {"()" if module == "signal" else "KeyboardInterrupt"}:
+            print("swallowed", file=sys.stderr)
+sys.addaudithook(interrupt)
+""")
+    complaint = "mushrooms: stopped before the first batch\n" * (line == "run")
+    assert finish([*ENTRIES[entry], *line.split()], PYTHONPATH=str(tmp_path)) == (130, complaint)
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "lines"),
+    [("mupos --rho 0.9999 | true", 141, 0), ("--version >/dev/full", 2, 1), ("theory --rho 9 >&- 2>/dev/full", 2, 0)],
+)
+def test_a_broken_stream_stays_quiet_while_python_exits(line, code, lines):
+    found, complaints = finish(["bash", "-c", f'set -o pipefail; "$@" {line}', "bash", *MUSHROOMS])
+    assert (found, complaints.count("\n")) == (code, lines)
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "value"), [("run", "NUMBA_DISABLE_JIT", "1"), ("--port 0 --no-browser", "NUMBA_NUM_THREADS", "0")]
+)
+def test_a_setting_that_stops_numba_is_named(line, name, value):
+    code, complaints = finish([*MUSHROOMS, *line.split()], **{name: value})
+    assert (code, complaints.count("\n")) == (2, 1)
+    assert name in complaints
+
+
+@pytest.mark.parametrize("name", ["engine.py", "engine/__init__.py"])
+def test_the_users_own_engine_is_named_and_never_run(tmp_path, name):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_text("raise SystemExit('it ran')")
+    advice = f"'{tmp_path / Path(name).parts[0]}' hides the package 'engine' of Open Mushrooms; rename or move it\n"
+    assert finish([sys.executable, "-c", "import explorer"])[1].endswith(f"ImportError: {advice}")
+    assert finish([*MUSHROOMS, "theory"]) == (2, f"mushrooms: {advice}")
+    assert finish([*ENTRIES["script"], "theory"], PYTHONPATH=str(tmp_path)) == (2, f"mushrooms: {advice}")
+
+
+def test_the_users_other_namesakes_do_no_harm():
+    Path("engine").mkdir()
+    assert finish([*MUSHROOMS, "--help"]) == (0, "")
+    Path("engine.py").touch()
+    Path("explorer.py").touch()
+    assert finish([*ENTRIES["script"], "--help"]) == finish([*ENTRIES["launch"], "--help"]) == (0, "")

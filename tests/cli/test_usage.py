@@ -1,7 +1,9 @@
 import re
 import sys
+from importlib import metadata
 from pathlib import Path
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -77,3 +79,23 @@ def test_serve_is_the_default_and_stays_on_this_machine(command, monkeypatch):
     defaults = {"table": Mushroom(), "port": 5006, "address": "127.0.0.1", "show": True, "lessons": None, "origins": []}
     changes = {"table": Mushroom("1/2"), "port": 6000, "show": False, "origins": ["class:6000"]}
     assert calls == [defaults, defaults | changes]
+
+
+def test_a_clone_that_is_not_installed_knows_its_version(command, monkeypatch):
+    installed = command.text("--version")
+    monkeypatch.setattr(metadata, "version", Mock(side_effect=metadata.PackageNotFoundError))
+    assert command.text("--version") == installed
+
+
+def test_a_missing_library_is_named(command, monkeypatch):
+    monkeypatch.delitem(sys.modules, "explorer.cli.commands", raising=False)
+    monkeypatch.setitem(sys.modules, "typer", None)
+    assert "'typer' is not installed" in command.refusal("theory")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps a folder that is in use")
+def test_only_panel_and_dask_need_the_working_folder(command):
+    Path.cwd().rmdir()
+    assert command.json("run --particles 100")["finished"]
+    for line in ("serve --port 0 --no-browser", "plot run.json", "run --scheduler local"):
+        assert "working folder no longer exists" in command.refusal(line)
