@@ -2,6 +2,7 @@
 
 import threading
 
+from llvmlite.binding import ffi
 from numba.core import event
 
 from engine import Experiment, Mushroom, Stop
@@ -35,6 +36,11 @@ def start_compiling() -> None:
     if _survival.ident is None:
         _survival.start()
         _survival.join(_LOADING_SECONDS)
+
+
+def stop_compiling() -> None:
+    """Wait for any call into LLVM, and let no other thread make one. The process aborts if it exits during one."""
+    ffi.lib._lock.__enter__()
 
 
 def wait_for_survival(stop: Stop) -> None:

@@ -11,7 +11,7 @@ from mdit_py_plugins.subscript import sub_plugin
 
 # A line must not break inside "t = 100" or "(4, 1)".
 _TIED_SPACE = re.compile(r" (?== )|(?<= =) |(?<=\d,) (?=\d+\))")
-_LINKS = ("http://", "https://", "mailto:", "?", "/?")
+_LINKS = ("http://", "https://", "mailto:", "?")
 
 
 def _as_text(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str:
@@ -20,6 +20,8 @@ def _as_text(renderer: Any, tokens: Sequence[Token], index: int, *_: Any) -> str
 
 def _link_to_new_tab(renderer: Any, tokens: Sequence[Token], index: int, *context: Any) -> str:
     link = tokens[index]
+    # Behind a proxy, the page is not at the root.
+    link.attrs["href"] = re.sub(r"^\.?/\?", "?", str(link.attrs["href"]))
     is_allowed = str(link.attrs["href"]).lower().startswith(_LINKS)
     link.attrs = link.attrs | {"target": "_blank", "rel": "noopener noreferrer"} if is_allowed else {}
     return renderer.renderToken(tokens, index, *context)

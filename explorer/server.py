@@ -1,33 +1,51 @@
 """Serving the page."""
 
+import atexit
 import errno
+import functools
 import gc
+import ipaddress
 import logging
+import os
+import signal
+import socket
+import subprocess
 import sys
+import threading
 import traceback
-import webbrowser
 from collections.abc import Sequence
 from pathlib import Path
 
 import panel as pn
 from bokeh.document import Document
-from panel.io.server import get_server
+from bokeh.server.server import BaseServer
+from bokeh.settings import settings as bokeh_settings
+from panel.io.application import build_applications
+from panel.io.resources import get_dist_path
 from panel.io.state import set_curdoc
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop
+from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
 from engine import InputError, Mushroom
 from explorer import link, style
 from explorer.app import Explorer
-from explorer.compiling import start_compiling
+from explorer.compiling import start_compiling, stop_compiling
+from explorer.gate import Gate, Name, allowed_names
 from explorer.lessons import check_folder
 from explorer.resources import ASSETS, LOGO
 from explorer.settings import quoted
 
-_LOOPBACK = ("localhost", "127.0.0.1")
-_EVERY_NETWORK = ("0.0.0.0", "::")
 _SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the event loop waits for it
 _OBJECTS_A_COLLECTION = 20_000
 _MESSAGE_BYTES = 50_000_000  # the largest file that the page opens, in base64
+_UNUSED_SECONDS = 30  # how long a tab's session outlives it, or waits for it. A later one gets a new session
+_LOADING_SECONDS = 86_400  # how late that may be
+# The "bad ports" of the Fetch standard.
+_BLOCKED_PORTS = """1 7 9 11 13 15 17 19 20 21 22 23 25 37 42 43 53 69 77 79 87 95 101 102 103 104 109 110 111 113 115
+117 119 123 135 137 139 143 161 179 389 427 465 512 513 514 515 526 530 531 532 540 548 554 556 563 587 601 636 989 990
+993 995 1719 1720 1723 2049 3659 4045 4190 5060 5061 6000 6566 6665 6666 6667 6668 6669 6679 6697 10080"""
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -40,23 +58,29 @@ def _is_news(record: logging.LogRecord) -> bool:
     )
 
 
-def page(table: Mushroom | None = None, lessons: Path | None = None) -> pn.Template:
-    """The explorer for one tab, in the state that its URL asks for."""
+@functools.cache
+def prepare_process() -> None:
+    """The settings of a process that is there to serve the page, which a notebook's is not."""
     sys.setswitchinterval(_SWITCH_SECONDS)
     for name in ("asyncio", "bokeh.server.views.ws", "bokeh.server.protocol_handler"):
         logging.getLogger(name).addFilter(_is_news)
+    atexit.register(stop_compiling)
+
+
+def page(table: Mushroom | None = None, lessons: Path | None = None) -> pn.Template:
+    """The explorer for one tab, in the state that its URL asks for."""
     pn.extension("mathjax", reconnect=False)
-    state = link.read(_query(), table, lessons)
+    tab = pn.state.curdoc or Document()
+    request = getattr(tab.session_context, "request", None)
+    state = link.read(getattr(request, "query", ""), table, lessons)
+    # Panel sets this only as it sends the HTML, so a session that a late websocket starts would take styles from a CDN.
+    tab.template_variables["dist_url"] = get_dist_path()
     document = pn.Template((ASSETS / "templates/document.html").read_text(encoding="utf-8"))
     document.add_variable("background", style.backdrop(state.theme == "dark"))
     document.add_variable("app_favicon", LOGO)
+    document.add_variable("is_folder", getattr(request, "path", "") == "/")
     document.add_panel("page", Explorer(state))
     return document
-
-
-def _query() -> str:
-    context = pn.state.curdoc and pn.state.curdoc.session_context
-    return getattr(getattr(context, "request", None), "query", "") or ""
 
 
 def _warm_up(table: Mushroom | None) -> None:
@@ -64,6 +88,59 @@ def _warm_up(table: Mushroom | None) -> None:
     with set_curdoc(document := Document()):
         page(table).server_doc(document)
     start_compiling()
+
+
+def _listen(address: str, port: int) -> tuple[list[socket.socket], Name]:
+    """The sockets, and the name under which this machine reaches them."""
+    try:
+        name = Name.parse(address)
+        if name.port:
+            raise ValueError(address)
+        # Tornado keeps IPv4 off an IPv6 socket. Without an address it opens one of each.
+        sockets = bind_sockets(port, None if name.host == "[::]" else name.host.strip("[]"))
+    except ValueError:
+        forms = "a host name or an IP address, such as 127.0.0.1, without a port"
+        raise InputError(f"address must be {forms}, not {quoted(address)}") from None
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(f"port {port} is in use; stop what listens there, or choose another with --port") from None
+        raise InputError(f"can't listen on {quoted(address)}, port {port}: {error.strerror or error}") from None
+    bound, port = sockets[0].getsockname()[:2]
+    return sockets, Name("localhost" if ipaddress.ip_address(bound).is_unspecified else name.host, str(port))
+
+
+def _open_browser(url: str) -> None:
+    """`webbrowser` may wait for the browser to exit, so it runs apart. With no terminal it tries no text browser."""
+    subprocess.run(
+        [sys.executable, "-P", "-m", "webbrowser", url],
+        env={name: value for name, value in os.environ.items() if name != "TERM"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        check=False,
+    )
+
+
+def _server(
+    table: Mushroom | None, lessons: Path | None, names: list[Name], sockets: list[socket.socket]
+) -> BaseServer:
+    gate = Gate(
+        build_applications({"/": lambda: page(table, lessons)}, title="Open Mushrooms", location=False),
+        names,
+        sockets[0].getsockname()[1],
+        ico_path=str(ASSETS / "logo.svg"),
+        # Bokeh would copy these into a header of the websocket, which proxies limit.
+        include_cookies=[],
+        include_headers=[],
+        websocket_max_message_size_bytes=_MESSAGE_BYTES,
+        session_token_expiration=_LOADING_SECONDS,
+        unused_session_lifetime_milliseconds=1000 * _UNUSED_SECONDS,
+        check_unused_sessions_milliseconds=1000 * _UNUSED_SECONDS / 6,
+    )
+    http = HTTPServer(gate)
+    http.add_sockets(sockets)
+    return BaseServer(IOLoop.current(), gate, http)
 
 
 def serve(
@@ -76,38 +153,24 @@ def serve(
     origins: Sequence[str] = (),
 ) -> None:
     """Serve the explorer until Ctrl-C. `origins` are the further names by which browsers reach this machine."""
-    for origin in origins:
-        if "/" in origin or not origin.strip():
-            raise InputError(f"an origin must be HOST or HOST:PORT, without http:// or a path, not {quoted(origin)}")
+    names = allowed_names([*origins, *bokeh_settings.allowed_ws_origin()])
     if lessons is not None:
         check_folder(lessons)
-    try:
-        server = get_server(
-            {"/": lambda: page(table, lessons)},
-            port=port,
-            address=address,
-            title="Open Mushrooms",
-            start=False,
-            show=False,
-            verbose=False,
-            location=False,
-            ico_path=str(ASSETS / "logo.svg"),
-            websocket_max_message_size=_MESSAGE_BYTES,
-            unused_session_lifetime_milliseconds=30_000,
-            check_unused_sessions_milliseconds=5_000,
-        )
-    except OSError as error:
-        if error.errno == errno.EADDRINUSE:
-            raise InputError(f"port {port} is in use; stop what listens there, or choose another with --port") from None
-        raise InputError(f"can't listen on {quoted(address)}, port {port}: {error.strerror or error}") from None
-    hosts = [*_LOOPBACK, *([] if address in _EVERY_NETWORK else [address]), *origins]
-    server._tornado.websocket_origins.update(host if ":" in host else f"{host}:{server.port}" for host in hosts)
-    url = f"http://{'localhost' if address in _EVERY_NETWORK else address}:{server.port}/"
+    sockets, home = _listen(address, port)
+    server = _server(table, lessons, [*names, Name(home.host)], sockets)
+    prepare_process()
     _warm_up(table)
     gc.freeze()  # the libraries stay for good, and searching them for garbage stalls every tab
     gc.set_threshold(_OBJECTS_A_COLLECTION)
-    server.start()
-    print(f"Open Mushrooms is at {url} (Ctrl-C stops it)", flush=True)
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a second Ctrl-C waits for nothing
+        server.io_loop.asyncio_loop.call_soon_threadsafe(server.io_loop.stop)
+
+    signal.signal(signal.SIGINT, interrupt)
+    if home.port in _BLOCKED_PORTS.split():
+        print(f"Browsers refuse port {home.port}. Unless a proxy is in front, choose another --port.", file=sys.stderr)
+    print(f"Open Mushrooms is at http://{home}/ (Ctrl-C stops it)", flush=True)
     if show:
-        server.io_loop.add_callback(webbrowser.open, url)
+        threading.Thread(target=_open_browser, args=[f"http://{home}/"], daemon=True).start()
     server.run_until_shutdown()

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -52,12 +53,18 @@ def running_server(*flags, program=_SERVE, **options):
 
 @contextlib.contextmanager
 def chromium():
-    """A browser in which every name under .example leads to this machine."""
-    with sync_playwright() as playwright:
-        flags = ["--disable-gpu", "--disable-background-networking", "--no-proxy-server"]
-        flags.append("--host-resolver-rules=MAP *.example 127.0.0.1, MAP *.example. 127.0.0.1")
-        with contextlib.closing(playwright.chromium.launch(executable_path=CHROMIUM, args=flags)) as browser:
-            yield browser
+    with sync_playwright() as playwright, launched(playwright.chromium) as browser:
+        yield browser
+
+
+def launched(browser_type, *flags):
+    flags = ["--disable-gpu", "--disable-background-networking", "--no-proxy-server", *flags]
+    return contextlib.closing(browser_type.launch(executable_path=CHROMIUM, args=flags))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return str(probe.getsockname()[1])
 
 
 def _array(item):

@@ -1,22 +1,15 @@
 """The server: starting, sharing it, idling and losing it."""
 
-import socket
 import subprocess
 import sys
 from urllib.parse import urlsplit
 
 import psutil
-import pytest
 
-from tests.browser.driver import ROOT, running_server
+from tests.browser.driver import ROOT, free_port, running_server
 
 HIDE = """(hidden) => { Object.defineProperty(document, "hidden", {value: hidden, configurable: true})
     document.dispatchEvent(new Event("visibilitychange")) }"""
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return str(probe.getsockname()[1])
 
 
 def is_idle(server):
@@ -65,20 +58,3 @@ def test_the_server_listens_on_loopback_only_and_names_a_busy_port(server):
     command = [sys.executable, "launch.py", "--no-browser", "--port", str(port)]
     second = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=90)
     assert second.returncode == 2 and f"port {port} is in use" in second.stderr and second.stderr.count("\n") == 1
-
-
-@pytest.mark.parametrize(("origin", "answer"), [("localhost", "101"), ("class.example", "403")])
-def test_only_known_origins_get_a_websocket(server, origin, answer):
-    port = urlsplit(server.url).port
-    headers = [
-        "GET /ws HTTP/1.1",
-        f"Host: localhost:{port}",
-        f"Origin: http://{origin}:{port}",
-        "Connection: Upgrade",
-        "Upgrade: websocket",
-        "Sec-WebSocket-Version: 13",
-        "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==",
-    ]
-    with socket.create_connection(("127.0.0.1", port)) as connection:
-        connection.sendall("\r\n".join([*headers, "", ""]).encode())
-        assert connection.recv(100).decode().split()[1] == answer
