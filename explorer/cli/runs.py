@@ -136,11 +136,8 @@ def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool
             complain(NOTHING_DONE)
         else:
             report(watch.latest)
-            advice = (
-                f"go on with: {command_line(['mushrooms', command, '--resume', saved])}"
-                if saved
-                else "--out saves a run"
-            )
+            resume = saved and command_line(["mushrooms", command, "--resume", saved])
+            advice = f"go on with: {resume}" if resume else "--out saves a run"
             complain(f"stopped after {watch.latest.particles:,} particles; {advice}")
         raise typer.Exit(128 + watch.signal_number) from None
     except engine.InputError:

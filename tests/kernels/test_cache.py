@@ -29,7 +29,8 @@ def run(seed=1):
 
 def flip_a_bit(path):
     content = bytearray(path.read_bytes())
-    content[len(content) // 3] ^= 1  # in a data file this is machine code, which still unpickles
+    # A data file still loads with this bit flipped, since it is in the copy of the kernel's source.
+    content[content.index(b"Random number" if path.suffix == ".nbc" else b".1.nbc") + 1] ^= 1
     path.write_bytes(content)
 
 
@@ -61,7 +62,7 @@ def test_a_damaged_file_costs_one_compile(tmp_path, suffix, damage):
     (path,) = tmp_path.rglob(f"*.{suffix}")
     DAMAGE[damage](path)
     assert [run(), run()] == ["compiled", "loaded"]
-    assert path.is_file()
+    assert not (tmp_path / "personal").exists()
 
 
 def test_another_signatures_file_is_not_run(tmp_path):
