@@ -13,7 +13,7 @@ from engine.dynamics.billiard import billiard_of
 from engine.dynamics.starts import mouth_corner
 from engine.kernels.mouth import follow_to_mouth
 from tests.dynamics.checks import LIMIT_TABLES, states_of, table_id
-from tests.tables import each_reference, reference_table, tables
+from tests.tables import reference_table, tables
 
 FIG5 = Mushroom()
 HATS = [Mushroom(rho, alpha) for rho in ("0.3", "0.5", "0.815", "0.97", "1") for alpha in ("0.1", "1/2", "0.7")]
@@ -96,12 +96,19 @@ def test_a_coarse_image_is_the_maximum_of_a_fine_one(table, collisions, vertical
     np.testing.assert_array_equal(coarse.stay, fine.stay.reshape(23, 8, 37, 8).max(axis=(1, 3)))
 
 
-@each_reference
-def test_the_analytic_intervals_are_the_sets_that_survive(name):
-    table, columns = reference_table(name), 3000
-    for mupo in find_mupos(table, 300):
-        if mupo.on_border:
-            continue
+@pytest.mark.parametrize(
+    "table",
+    [
+        *map(reference_table, ["fig10-left", "fig5", "narrow-hat", "wide-hat"]),
+        Mushroom("0.97", "0.1"),
+        Mushroom("0.97"),
+    ],
+    ids=table_id,
+)
+def test_the_analytic_intervals_are_the_sets_that_survive(table):
+    mupos, columns = [mupo for mupo in find_mupos(table, 300) if not mupo.on_border], 3000
+    assert mupos
+    for mupo in mupos:
         span = (0.0, min(2, 7 / mupo.q) * table.walls[0].z_end)
         thin = (mupo.theta - 1e-13, mupo.theta + 1e-13)
         image = sticky_image(table, 10**5, phi_range=span, vertical_range=thin, shape=(1, columns))
@@ -135,20 +142,19 @@ def test_a_set_is_a_diamond_as_high_as_its_width_over_twice_the_collisions():
     assert image.survives.any(axis=1).mean() == pytest.approx(0.5, abs=0.01)
 
 
-def test_a_deep_zoom_sees_the_exact_rho():
-    table = Mushroom("cos((5+sqrt(2))*pi/23)")
+@pytest.mark.parametrize("edge", [-1, 1])
+@pytest.mark.parametrize("miss", [-1e-12, 1e-12])
+def test_a_deep_zoom_sees_the_exact_rho(edge, miss):
+    """The last chord passes 10⁻¹² from an edge of the slit. Rounding ρ to a double would move it far more."""
+    table, collisions = Mushroom("cos((5+sqrt(2))*pi/23)"), 10**6
     with mpmath.workdps(40):
         rho = mpmath.cos((5 + mpmath.sqrt(2)) * mpmath.pi / 23)
         theta = mpmath.asin(rho) - mpmath.mpf("1e-14")
-        psi, slit = mpmath.pi / 2 - theta, float(mpmath.acos(mpmath.sin(theta) / rho))
-        step = int(2 * psi / mpmath.pi * 2**64)
-        first = [int((phi + psi + slit) / mpmath.pi * 2**64) % 2**64 for phi in (0.5, 1.5, 2.5)]
-    turns = np.arange(10**7, dtype=np.uint64) * np.uint64(step)
-    for phi, start in zip((0.5, 1.5, 2.5), first, strict=True):
-        enters = turns + np.uint64(start) < np.uint64(2 * slit / math.pi * 2**64)
-        window = {"phi_range": (phi, phi + 1e-14), "vertical_range": (-14, -14 + 1e-9), "vertical": "distance"}
-        image = sticky_image(table, 10**7, shape=(1, 1), **window)
-        assert image.stay[0, 0] == rounded(image, np.append(enters, True).argmax())
+        psi, slit = mpmath.pi / 2 - theta, mpmath.acos(mpmath.sin(theta) / rho)
+        phi = float((edge * (slit + miss) - (2 * collisions - 1) * psi) % mpmath.pi)
+    window = {"phi_range": (phi, phi + 1e-14), "vertical_range": (-14, -14 + 1e-9), "vertical": "distance"}
+    assert sticky_image(table, collisions - 1, shape=(1, 1), **window).survives[0, 0]
+    assert sticky_image(table, collisions, shape=(1, 1), **window).survives[0, 0] == (miss > 0)
 
 
 def test_the_island_is_nan_and_ranges_may_fall():

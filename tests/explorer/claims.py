@@ -10,8 +10,13 @@ import numpy as np
 from engine import find_mupos, hat_survival, simulate_survival, stem_returns, sticky_image, tail_constants, trace_orbit
 from explorer.state import State
 
-_WORDS = "two|three|four|five|six|seven|eight|nine|ten|hundred|thousand|million|twice|double|half|third|quarter"
-_NUMBER = re.compile(rf"[\d⁰¹²³⁴⁵⁶⁷⁸⁹½⅓¼¾]|\b(?:{_WORDS})s?\b", re.IGNORECASE)
+# "One", "first" and "second" are left out, since they mostly count nothing.
+_WORDS = (
+    "zero|two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|dozen|hundred|thousand|[a-z]+illion"
+    "|(?:twen|thir|four|for|fif|six|seven|eigh|nine)(?:teen|ty|tie)|third|fifth|eighth|ninth|twelfth|quarter"
+    "|twice|thrice|half|halv(?:e|ed|ing)|(?:doub|trip|treb|quadrup)l(?:e|ed|ing)"
+)
+_NUMBER = re.compile(rf"[\d⁰¹²³⁴⁵⁶⁷⁸⁹¼-¾⅐-⅞]|\b(?:{_WORDS})(?:th|fold)?s?\b", re.IGNORECASE)
 _NAMES = re.compile(r"half (?:a )?stadium|half disc|half turn")
 
 

@@ -125,6 +125,12 @@ def test_a_wrong_or_unchecked_number_is_noticed(text):
     assert not unsupported("So C = 0.15.", ["C = 0.15"])
 
 
+def test_a_number_in_words_is_noticed():
+    numbers = "zero Twelve a-billion a-tenth thirteen forty eighty twentieth fifths tenfold tripled halves dozens ⅔"
+    assert [word for word in numbers.split() if not unsupported(word, [])] == []
+    assert not unsupported("It often tends to the mouth's width, and is forthright.", [])
+
+
 @each_preset
 def test_a_preset_has_two_sentences_and_names_what_exists(name):
     preset = all_presets()[name]

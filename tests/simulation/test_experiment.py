@@ -1,18 +1,20 @@
 """The experiment's options, its stream and its edge cases."""
 
 import threading
+import time
 import tracemalloc
 
 import numpy as np
 import pytest
 from hypothesis import given
 
-from engine import Experiment, InputError, Mushroom, Stop, Stopped, simulate_survival
+from engine import Experiment, InputError, Mushroom, Scenario, Stop, Stopped, run_scenario, simulate_survival
+from engine.simulation import splitting
 from engine.simulation.flight import Flight
 from engine.simulation.proposal import Proposal
 from engine.simulation.splitting import Splitter
 from engine.theory.measures import sea_size_of
-from tests.tables import tables
+from tests.tables import reference_table, tables
 
 each_method = pytest.mark.parametrize("method", ["uniform", "tail"])
 
@@ -102,4 +104,30 @@ def test_splitting_keeps_each_weight_and_few_clones_however_slow_the_decay(optio
     fates = Splitter(Flight(table, 1e4), Stop()).follow(starts.coordinates, starts.weights, Stop())
     assert np.bincount(fates.family, fates.weights) == pytest.approx(starts.weights)
     assert np.array_equal(fates.times[fates.is_original], Flight(table, 1e4).from_starts(*starts.coordinates))
-    assert len(fates.family) < 3000
+    assert (1100 if options == {} else 1000) <= len(fates.family) < 3000
+
+
+def test_splitting_sharpens_the_end_of_the_exponential(monkeypatch):
+    def estimates():
+        table = reference_table("fig10-right")
+        experiments = [Experiment(table, method="tail", seed=seed, times=[1300]) for seed in range(40)]
+        return [experiment.curve(experiment.simulate(0, 5000)).survival[0] for experiment in experiments]
+
+    split = estimates()
+    monkeypatch.setattr(splitting, "_STAGES", 0)
+    plain = estimates()
+    assert np.std(split) < 0.5 * np.std(plain)
+    assert abs(np.mean(split) - np.mean(plain)) < 4 * np.std(plain) / np.sqrt(len(plain))
+
+
+def test_a_slow_progress_function_does_not_shrink_the_batches(monkeypatch):
+    own, counts = threading.local(), [0]
+    monkeypatch.setattr(time, "perf_counter", lambda: getattr(own, "now", 0))
+
+    def note(run):
+        own.now = 10 * len(counts)  # to this thread each call takes 10 s, and to the others a batch takes no time
+        counts.append(run.particles)
+
+    run_scenario(Scenario(particles=50_000, t_max=10), threads=1, progress=note)
+    assert counts[-1] == 50_000
+    assert len(counts) < 20
