@@ -3,8 +3,7 @@
 import argparse
 
 import engine
-
-TARGET = 0.85
+from benchmarks.targets import Targets
 
 
 def main() -> None:
@@ -18,7 +17,8 @@ def main() -> None:
         run = engine.run_scenario(scenario, threads=2, scheduler=scheduler)
         rates.append(run.particles / run.seconds)
         print(f"{name}: {rates[-1]:,.0f} particles a second, over {run.seconds:.1f} s", flush=True)
-    print(f"workers / threads: {rates[1] / rates[0]:.1%} (target: {TARGET:.0%} or more)")
+    with Targets() as targets:
+        targets.at_least("workers / threads", rates[1] / rates[0], 0.85)
 
 
 if __name__ == "__main__":

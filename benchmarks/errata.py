@@ -7,11 +7,14 @@ from collections.abc import Callable
 import numpy as np
 
 import engine
+from benchmarks.targets import Targets
 from engine import Mushroom
 
 MUPO_FREE = "cos((5+sqrt(2))*pi/23)"
 FIG10_LEFT = "cos(0.3484*pi)"
 PARTICLES = 2 * 10**6
+ERRORS_MAX = 4
+targets = Targets()
 
 
 def eq36() -> None:
@@ -43,6 +46,7 @@ def eq30() -> None:
             staying = sum(stays(table, phi + mupo.width / 8, mupo.theta, 1000) for phi in middles)
             line += f"  {name}: {staying:2} of {count:2}"
         print(line)
+        targets.at_least(f"Intervals of {mupo.label} that hold their orbit, by the engine's offset", staying, count)
 
 
 def eq39() -> None:
@@ -156,6 +160,9 @@ def compare(table: Mushroom, printed: dict[str, float], t: float = 1e5) -> None:
         **{f"C, {k}": v for k, v in printed.items()},
     }.items():
         print(f"  {name:36}{c:<12.4g}{(c - value) / error:+.1f} standard errors")
+    excess = (engine_c(table) - value) / error
+    miss = excess if engine.tail_constants(table).c_is_lower_bound else abs(excess)
+    targets.at_most(f"Standard errors by which the engine's C misses, at ρ = {table.rho}", miss, ERRORS_MAX)
 
 
 def contrast(tables: dict[str, Mushroom], t: float = 1e5) -> None:
@@ -172,9 +179,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("name", choices=[*checks, "all"])
     wanted = parser.parse_args().name
-    for name in checks if wanted == "all" else [wanted]:
-        print(f"\n{name}. {checks[name].__doc__}", flush=True)
-        checks[name]()
+    with targets:
+        for name in checks if wanted == "all" else [wanted]:
+            print(f"\n{name}. {checks[name].__doc__}", flush=True)
+            checks[name]()
 
 
 if __name__ == "__main__":

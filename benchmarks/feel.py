@@ -6,9 +6,11 @@ import tempfile
 import time
 from typing import Any
 
+from benchmarks.targets import Targets
 from tests.browser.driver import Tab, chromium, running_server
 
 MOVES, RELEASES, DRAG_SECONDS, SLOW_SECONDS = 40, 10, 5, 5
+targets = Targets()
 
 # Drags the slider through the values, and returns the milliseconds from the last one until it is painted in the
 # table, and until every view shows it.
@@ -53,12 +55,16 @@ def redraws(tab: Tab, pause_ms: int) -> list[float]:
     return delays
 
 
+def percentile_95(delays: list[float]) -> float:
+    return statistics.quantiles(delays, n=20, method="inclusive")[-1]
+
+
 def summary(delays: list[float]) -> str:
-    median, high = statistics.median(delays), statistics.quantiles(delays, n=20, method="inclusive")[-1]
+    median, high = statistics.median(delays), percentile_95(delays)
     return f"median {median:.0f} ms, 95th percentile {high:.0f} ms, longest {max(delays):.0f} ms"
 
 
-def open_timed(browser: Any, url: str, label: str) -> Tab:
+def open_timed(browser: Any, url: str, label: str, limit: float) -> Tab:
     began, said_so = time.perf_counter(), False
     tab = Tab(browser, url)
     while not tab.page.evaluate(_HAS_POINTS):
@@ -67,21 +73,25 @@ def open_timed(browser: Any, url: str, label: str) -> Tab:
             said_so = tab.page.get_by_text("compiling").count() > 0
     seconds = tab.page.evaluate("performance.now()") / 1000  # since the browser asked for the page
     print(f"{label}: first points after {seconds:.1f} s; said 'compiling': {said_so}")
+    targets.at_most(f"{label}, seconds to the first points", seconds, limit)
     return tab.settle()
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as cache, chromium() as browser:
+    with targets, tempfile.TemporaryDirectory() as cache, chromium() as browser:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         with running_server(env=environment) as server:
-            open_timed(browser, server.url, "First start").close()
+            open_timed(browser, server.url, "First start", 15).close()
         with running_server(env=environment) as server:
-            tab = open_timed(browser, server.url, "Later start")
-            print("Table redrawn after a move:", summary(redraws(tab, 800)))
+            tab = open_timed(browser, server.url, "Later start", 5)
+            print("Table redrawn after a move:", summary(moves := redraws(tab, 800)))
             releases = [move(tab, 0.303 + 0.061 * step)[1] for step in range(RELEASES)]
             print("All views current after a release:", summary(releases))
             table, views = move(tab, *(0.95 - 0.002 * step for step in range(60 * DRAG_SECONDS)))
             print(f"After a {DRAG_SECONDS} s drag: table current in {table:.0f} ms, all views in {views:.0f} ms")
+            targets.at_most("Milliseconds to redraw the table, 95th percentile", percentile_95(moves), 150)
+            targets.at_most("Milliseconds to all views, 95th percentile", percentile_95(releases), 700)
+            targets.at_most("Milliseconds to all views after a drag", views, 700)
 
 
 if __name__ == "__main__":

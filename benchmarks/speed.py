@@ -15,11 +15,13 @@ import numpy as np
 
 import engine
 from benchmarks import scalar
+from benchmarks.targets import Targets
 from engine.simulation.flight import Flight
 from tests.tables import REFERENCE, reference_table
 
 T_MAX, BATCH, REPEATS = 1e5, 1 << 16, 5
-TARGETS = {"fig10-left": 8, "fig10-middle": 8}  # and 5 on every other table
+RATIOS = {"fig10-left": 8, "fig10-middle": 8}  # and 5 on every other table
+targets = Targets()
 
 
 def seconds(*works: Callable[[], object], clock: Callable[[], float] = time.thread_time) -> list[float]:
@@ -39,7 +41,7 @@ def fly(flight: Flight, batches: int, seed: int = 0) -> int:
 
 def kernels() -> None:
     print("Particles a second on one thread, to t = 1e5. The scalar kernel is given its starts ready-made.")
-    print(f"{'table':16}{'scalar':>12}{'fast':>12}{'ratio':>7}{'target':>8}{'cost of t = 1e7 (≤ 2)':>24}")
+    print(f"{'table':16}{'scalar':>12}{'fast':>12}{'ratio':>7}{'cost of t = 1e7':>18}")
     for name in REFERENCE:
         table = reference_table(name)
         starts = scalar.chaotic_starts(table, 50_000, 0)
@@ -47,19 +49,21 @@ def kernels() -> None:
         slow, fast, longer = seconds(partial(scalar.escape_times, table, starts, T_MAX), *works)
         plain, packed = len(starts) / slow, 8 * BATCH / fast
         rates = f"{plain:12,.0f}{packed:12,.0f}{packed / plain:7.1f}"
-        print(f"{name:16}{rates}{TARGETS.get(name, 5):8}{longer / fast:24.2f}", flush=True)
+        print(f"{name:16}{rates}{longer / fast:18.2f}", flush=True)
+        targets.at_least(f"{name}, fast against scalar", packed / plain, RATIOS.get(name, 5))
+        targets.at_most(f"{name}, cost of t = 1e7 against 1e5", longer / fast, 2)
 
 
 def threads() -> None:
     work = partial(fly, Flight(reference_table("fig10-left"), T_MAX), 32)
     with ThreadPoolExecutor(2) as pool:
         one, two = seconds(work, lambda: list(pool.map(work, (0, 1))), clock=time.perf_counter)
-    print(f"Two threads against one: {2 * one / two:.2f} (target: 1.7 or more)")
+    targets.at_least("Two threads against one", 2 * one / two, 1.7)
 
 
 def sticky() -> None:
     few, many = seconds(*(partial(engine.sticky_image, reference_table("fig5"), n) for n in (200, 10**6)))
-    print(f"Sticky image, N = 1e6 against N = 200: {many / few:.2f} (target: 3 or less)")
+    targets.at_most("Sticky image, N = 1e6 against N = 200", many / few, 3)
 
 
 def command() -> None:
@@ -76,9 +80,8 @@ def command() -> None:
             simulating = json.load(job.stdout)["seconds"]
             peak = os.wait4(job.pid, 0)[2].ru_maxrss * (1 if sys.platform == "darwin" else 1024)
         spent = f"{simulating:.1f} s simulating, {time.perf_counter() - began:.1f} s in all"
-        print(
-            f"mushrooms run, {particles} particles on fig10-left: {spent}, peak {peak / 1e6:.0f} MB (target: under 400)"
-        )
+        print(f"mushrooms run, {particles} particles on fig10-left: {spent}")
+        targets.at_most(f"Peak MB of mushrooms run, {particles} particles", peak / 1e6, 400)
 
 
 def lost() -> None:
@@ -92,7 +95,7 @@ def lost() -> None:
         with ThreadPoolExecutor(2) as pool:
             count += sum(pool.map(partial(fly, Flight(table, T_MAX), batches), (1, 2)))
         particles += 2 * batches * BATCH
-    print(f"Lost over 1e10 collisions, by {particles:,} particles on all these tables: {count} (target: 0)")
+    targets.at_most(f"Lost over 1e10 collisions, by {particles:,} particles on all tables", count, 0)
 
 
 def main() -> None:
@@ -100,8 +103,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="one part alone")
     only = parser.parse_args().only
-    for name in [only] if only else parts:
-        parts[name]()
+    with targets:
+        for name in [only] if only else parts:
+            parts[name]()
 
 
 if __name__ == "__main__":

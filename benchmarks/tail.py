@@ -6,6 +6,7 @@ from unittest import mock
 
 import numpy as np
 
+from benchmarks.targets import Targets
 from engine import Experiment, SurvivalCurve, simulate_survival
 from engine.simulation import splitting
 from tests.tables import REFERENCE, reference_table
@@ -13,6 +14,7 @@ from tests.tables import REFERENCE, reference_table
 LATE = np.array([1e5, 1e6])
 SEEDS = 100
 DEEP = 2e-5  # a P_e that is still exponential on the MUPO-free table, and that uniform starts can just measure
+targets = Targets()
 
 
 def timed_run(name: str, seconds: float) -> SurvivalCurve:
@@ -33,6 +35,11 @@ def show_errors(curves: dict[str, SurvivalCurve]) -> None:
         ratios = "   ".join(f"{ratio:.3f} ± {error:.3f}" for ratio, error in pairs)
         worst = f"{relative.max():.1%} at {curve.t[relative.argmax()]:.0f}"
         print(f"{name:16}{curve.particles:11,}{curve.lost:5}   {ratios}   {worst:15}{curve.uncertain.sum()}")
+        targets.at_most(f"{name}, relative error at 1e5 and 1e6", relative[late].max(), 0.05)
+        excess = curve.survival[late] / predicted(name) - 1
+        targets.at_most(f"{name}, share below theory", -excess.min(), 0.05)
+        if float(reference_table(name).alpha) <= 0.5:
+            targets.at_most(f"{name}, share above theory", excess.max(), 0.05)
 
 
 def show_coverage(name: str, long_run: SurvivalCurve, particles: int) -> None:
@@ -46,6 +53,7 @@ def show_coverage(name: str, long_run: SurvivalCurve, particles: int) -> None:
     is_known = long_run.stderr < np.median([curve.stderr for curve in curves], axis=0) / 2
     overall = f"{covered[is_known].mean():8.1%}{covered[is_known].min():7.0%}{is_known.sum():7}"
     print(f"{name:16}{covered[late][0]:7.0%}{covered[late][1]:7.0%}{overall}", flush=True)
+    targets.at_least(f"{name}, mean coverage", covered[is_known].mean(), 0.93)
 
 
 def cost_of_precision(particles: int) -> tuple[float, SurvivalCurve]:
@@ -72,14 +80,15 @@ def main() -> None:
     parser.add_argument("--particles", type=int, default=30_000, help="of each of the short runs")
     options = parser.parse_args()
     curves = {name: timed_run(name, options.seconds) for name in REFERENCE}
-    print(f"After {options.seconds:g} s (target: errors under 5% at 1e5 and 1e6; wide-hat's theory is a lower bound)")
-    show_errors(curves)
-    print(f"\nHow often the 95% interval covers the truth, over {SEEDS} seeds of {options.particles:,} particles")
-    print(f"{'table':16}{'at 1e5':>7}{'at 1e6':>7}{'mean':>8}{'least':>7}{'times':>7}")
-    for name, curve in curves.items():
-        show_coverage(name, curve, options.particles)
-    print()
-    show_splitting()
+    print(f"After {options.seconds:g} s (wide-hat's theory is a lower bound)")
+    with targets:
+        show_errors(curves)
+        print(f"\nHow often the 95% interval covers theory or the long run: {SEEDS} seeds of {options.particles:,}")
+        print(f"{'table':16}{'at 1e5':>7}{'at 1e6':>7}{'mean':>8}{'least':>7}{'times':>7}")
+        for name, curve in curves.items():
+            show_coverage(name, curve, options.particles)
+        print()
+        show_splitting()
 
 
 if __name__ == "__main__":

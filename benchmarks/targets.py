@@ -12,7 +12,8 @@ class Targets:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        print("\nTargets:")
+        if self._results:
+            print("\nTargets:")
         for met, line in self._results:
             print(f"  {'met' if met else 'MISSED':8}{line}")
         if failure is None and not all(met for met, _ in self._results):

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 import engine
+from benchmarks.targets import Targets
 from engine import Mushroom
 from engine.theory.search import mupo_set
 
@@ -42,8 +43,11 @@ def main() -> None:
         ("MUPOs to q = 10¹², ρ = 0.999999, α = 0.98", partial(engine.find_mupos, crowded, 10**12), None),
         ("P_hat at 60 times, ρ = 0.999999, α = 0.98", partial(engine.hat_survival, crowded, TIMES), None),
     ]
-    for name, work, target in cases:
-        print(f"{name:44}{seconds(work):8.4f} s{f'  (target: under {target} s)' if target else ''}", flush=True)
+    with Targets() as targets:
+        for name, work, limit in cases:
+            print(f"{name:44}{(taken := seconds(work)):8.4f} s", flush=True)
+            if limit:
+                targets.at_most(f"{name}, seconds", taken, limit)
 
 
 if __name__ == "__main__":

@@ -3,16 +3,25 @@
 import importlib
 import math
 import pkgutil
+import sys
 
 import pytest
 
 import benchmarks
+from benchmarks import errata
 from benchmarks.targets import Targets
 
 
 @pytest.mark.parametrize("name", [module.name for module in pkgutil.iter_modules(benchmarks.__path__)])
 def test_a_benchmark_loads(name):
     assert importlib.import_module(f"benchmarks.{name}").__doc__
+
+
+def test_the_errata_hold_at_a_small_size(monkeypatch, capsys):
+    monkeypatch.setattr(errata, "PARTICLES", 20_000)
+    monkeypatch.setattr(sys, "argv", ["errata", "all"])
+    errata.main()
+    assert capsys.readouterr().out.count("  met  ") == 9
 
 
 @pytest.mark.parametrize(
