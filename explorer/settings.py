@@ -1,4 +1,4 @@
-"""The state as named pieces of text. Controls, links, presets and lessons all change it through here."""
+"""The state as named pieces of text. Links, presets, lessons and plain controls change it through here."""
 
 import contextlib
 import difflib

@@ -1,51 +1,55 @@
-"""The manual stays true: its examples run, its links lead somewhere, and it names all that is public."""
+"""The manual's links and paths lead somewhere, and it names all that is public. test_examples.py runs its code."""
 
 import re
-from pathlib import Path
+import subprocess
+import sys
+from importlib.util import find_spec
+from urllib.parse import unquote, urlsplit
 
 import pytest
 
 import engine
 import explorer
 from explorer import settings
+from tests.manual import PAGES, ROOT, anchors, blocks, inline
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def read(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+DOCS = ROOT / "docs"
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def run_examples(name):
-    names = {}
-    for code in re.findall(r"```python\n(.*?)```", read(name), re.DOTALL):
-        exec(code, names)
-    return names
-
-
-def test_the_api_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert len(run_examples("api.md")["frame"]) > 50
-
-
-def test_the_example_view_plots_the_shares():
-    view = run_examples("architecture.md")["SharesView"]()
+def test_the_example_view_plots_the_shares_and_passes_the_linter():
+    (code,) = (block.code for block in blocks(DOCS / "architecture.md") if "class SharesView" in block.code)
+    exec(code, names := {})
+    view = names["SharesView"]()
     view.draw(engine.find_mupos(view.state.table))
     assert view.data()["c"].sum() == pytest.approx(0.1495, abs=1e-4)
+    for check in (["check"], ["format", "--check"]):
+        ruff = [sys.executable, "-m", "ruff", *check, "--stdin-filename", "explorer/views/shares.py"]
+        subprocess.run(ruff, input=code.encode(), cwd=ROOT, check=True)
 
 
 @pytest.mark.parametrize(
-    ("page", "names"), [("api.md", [*engine.__all__, *explorer.__all__]), ("explorer.md", settings.SETTINGS)]
+    ("pages", "names"),
+    [(["api.md"], [*engine.__all__, *explorer.__all__]), (["explorer.md", "lessons.md"], settings.SETTINGS)],
 )
-def test_every_public_name_is_described(page, names):
-    text = read(page)
+def test_every_public_name_is_described(pages, names):
+    text = "".join((DOCS / page).read_text("utf-8") for page in pages)
     assert [name for name in names if not re.search(rf"`{name}[`(=]", text)] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each_page
 def test_links_lead_somewhere(page):
-    targets = re.findall(
-        r"\]\((?!http)([^)#\s]+)", re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.S)
-    )
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for token in inline(page, "link_open", "image"):
+        link = urlsplit(unquote(token.attrs.get("href") or token.attrs["src"]))
+        if not link.scheme:
+            target = page.parent / link.path if link.path else page
+            assert target.exists()
+            assert not link.fragment or link.fragment in anchors(target)
+
+
+@each_page
+def test_the_files_and_modules_that_a_page_names_exist(page):
+    spans = [token.content for token in inline(page, "code_inline")]
+    paths = [span for span in spans if re.fullmatch(r"(assets|benchmarks|engine|examples|explorer|tests)/\S*", span)]
+    assert [path for path in paths if not (ROOT / path).exists() and "shares" not in path] == []
+    assert [name for name in re.findall(r"python -m ([\w.]+)", "\n".join(spans)) if not find_spec(name)] == []
