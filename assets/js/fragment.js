@@ -3,6 +3,9 @@
 
 const SLIDER_GAP_MS = 30
 const HANDS_OFF_MS = 400
+const PIECE_LENGTH = 500_000
+
+const isShown = (element) => element.getClientRects().length > 0
 
 function identity(node) {
   if (node.nodeType !== Node.ELEMENT_NODE) return node.nodeName
@@ -102,14 +105,22 @@ function reportControls({root, send, paint}) {
   on("click", "button", (button) => send(button.name, button.value))
 }
 
-// Sent as "name/base64", or as "name/!" if it is above the limit.
+// A file goes in base64, in pieces, since a server hangs up on a message above its limit. Then "name/" opens it.
+// For a file above our own limit there is only "name/!".
 function upload(input, send) {
   const [file] = input.files
   if (!file) return
   input.value = ""
   if (file.size > Number(input.dataset.limit)) return send(input.name, `${file.name}/!`)
   const reader = new FileReader()
-  reader.onload = () => send(input.name, `${file.name}/${reader.result.split(",")[1] ?? ""}`)
+  reader.onloadend = () => {
+    if (reader.error) return send(input.name, `${file.name}/?`)
+    const text = reader.result.split(",")[1] ?? ""
+    for (let n = 0; n * PIECE_LENGTH < text.length; n++) {
+      send(`piece:${n}`, text.slice(n * PIECE_LENGTH, (n + 1) * PIECE_LENGTH))
+    }
+    send(input.name, `${file.name}/`)
+  }
   reader.readAsDataURL(file)
 }
 
@@ -130,7 +141,7 @@ function handleKeysAndMenus({root, signal}) {
     const key = (event.ctrlKey || event.metaKey ? "Control+" : "") + event.key
     const buttons = [...root.querySelectorAll("button[aria-keyshortcuts]:enabled")]
     const button = buttons.find((each) => each.getAttribute("aria-keyshortcuts").split(" ").includes(key))
-    if (button?.checkVisibility()) {
+    if (button && isShown(button)) {
       event.preventDefault()
       button.click()
     }
@@ -160,8 +171,7 @@ export function render({model, view}) {
   paint()
   model.on("html", paint)
   const optional = {page: runPage, orbit: animateOrbit, ensemble: animateEnsemble, marker: followEnsemble}
-  for (const start of [reportControls, handleKeysAndMenus, offerExports, ...model.behaviours.map((name) => optional[name])]) {
-    start(piece)
-  }
+  const always = [reportControls, handleKeysAndMenus, offerExports, readGestures, showHints]
+  for (const start of [...always, ...model.behaviours.map((name) => optional[name])]) start(piece)
   return root
 }

@@ -1,6 +1,6 @@
 // What concerns the whole tab: its address, its visibility and its connection.
 
-const ADDRESS_GAP_MS = 250 // browsers refuse more than a few changes of address a second
+const ADDRESS_GAP_MS = 350 // Safari refuses more than 100 changes of address in 30 s
 
 function runPage({root, view, signal, send}) {
   let timer = null
