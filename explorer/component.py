@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+import numpy as np
 from panel.viewable import Viewable, Viewer
 
 from engine import InputError, Stop, parse_count
@@ -36,13 +37,9 @@ class _Order:
         return not self.seen and not self.job.error and not (self.streams and (self.job.held or self.job.done))
 
 
-@functools.cache
-def _takes_stop(function: Callable[..., Any]) -> bool:
-    return "stop" in inspect.signature(function).parameters
-
-
 def _call(function: Callable[..., Any], args: tuple[Any, ...], options: dict[str, Any], stop: Stop) -> Any:
-    return function(*args, **options, **({"stop": stop} if _takes_stop(function) else {}))
+    takes_stop = "stop" in inspect.signature(function).parameters
+    return function(*args, **options, **({"stop": stop} if takes_stop else {}))
 
 
 class Component(Viewer):
@@ -145,11 +142,12 @@ class Component(Viewer):
         if names.intersection(("theme", "present")):
             self._painted = None
 
+    @np.errstate(all="ignore")  # whatever a notebook has told NumPy
     def update(self, flowing: bool) -> float:
         """Catch up with the state and the mailbox. Return how soon a stream needs this again."""
         delay = math.inf
         try:
-            if "table" in self.follows and self.changed("table", self.state.table):
+            if "table" in self.follows and self.outdated and self.changed("table", self.state.table):
                 self.table_changed()
             if self.shown and self.outdated and (self.session.settled or not self.waits_for_rest):
                 self.outdated, self.failure, self._painted = False, "", None
@@ -161,8 +159,8 @@ class Component(Viewer):
                 visited.add(order)
                 delay = min(delay, self._deliver(draw, order, flowing))
         except Exception as error:
-            self.failure = describe_failure(error)
-            self.cancel_all()
+            self.failure, self.outdated = describe_failure(error), False
+            self._forget()
         status = (self.activity, self.error, self.session.settled)
         if self.shown and self.template and self._painted != status and not self.session.loading:
             self._painted = status
@@ -185,11 +183,16 @@ class Component(Viewer):
             draw(job.result)
         return max(order.due - now, _FASTEST_REDRAW) if live else math.inf
 
+    def restyle(self) -> None:
+        """Bring whatever the template doesn't hold in line with the theme."""
+
     def paint(self) -> None:
         try:
+            self.restyle()
             html = templates.get_template(f"templates/{self.template}.html").render(it=self, state=self.state)
         except Exception as error:
-            self.failure = describe_failure(error)
+            # A template misses what an earlier failure left undone, and must not hide that one.
+            self.failure = self.error or describe_failure(error)
             html = templates.get_template("templates/failure.html").render(it=self)
         looks = f"{self.state.theme} {'present' if self.state.present else ''}"
         busy = self.busy or not self.session.settled
@@ -200,6 +203,7 @@ class Component(Viewer):
         self.outdated = True
         self.session.wake()
 
+    @np.errstate(all="ignore")
     def _receive(self, name: str, text: str) -> None:
         action, _, index = name.partition(":")
         handler = getattr(self, f"on_{settings.attribute(action)}", None)
@@ -211,9 +215,14 @@ class Component(Viewer):
                 settings.change(self.state, name, text)
         except InputError as error:
             self.refuse(name, text, str(error))
+        except Exception as error:
+            self.refuse(name, text, describe_failure(error))
         self.repaint()
 
     def on_retry(self, _: str) -> None:
+        self._forget()
+
+    def _forget(self) -> None:
         self.cancel_all()
         self._drawn.clear()
 

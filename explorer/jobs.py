@@ -9,19 +9,21 @@ import logging
 import os
 import sys
 import threading
-from collections import OrderedDict, deque
+from collections import Counter, OrderedDict, deque
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
+import numpy as np
 from cachetools import LRUCache
 
 from engine import InputError, Stop, Stopped
 
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-STREAM_THREADS = min(CORES, 8)
-_PICTURE_THREADS = 3
+# The most that one tab can have. The pool has twice as many.
+STREAM_THREADS, PICTURE_THREADS = min(CORES, 8), 4
 _CACHE_BYTES = 100_000_000
 _SMALLEST_RESULT_BYTES = 100_000  # what a result without large arrays is charged, which bounds their number
+_ITEM_BYTES = 500  # of a record in a tuple, such as a MUPO
 
 Step = Callable[[], None]
 Listener = Callable[[], None]
@@ -35,7 +37,7 @@ class Job:
         self.result: Any = None
         self.posts = 0
         self.error = ""
-        self.done = False
+        self.begun = self.done = False
         self.stop = Stop()
         self.listeners = [listener]
         self.held = False
@@ -53,7 +55,8 @@ class Job:
     def guarded(self) -> Iterator[None]:
         """Turn whatever goes wrong into this job's error, so that the worker lives on."""
         try:
-            yield
+            with np.errstate(all="ignore"):
+                yield
         except Stopped:
             pass
         except Exception as error:
@@ -70,10 +73,15 @@ def describe_failure(error: Exception) -> str:
 
 
 class _Rota:
-    """Threads that take one step from each owner in turn."""
+    """Threads that take one step from each owner in turn.
+
+    An owner gets a thread only while more are idle than it has. So however long its steps are, it has at most half,
+    and the next owner at most half of the rest.
+    """
 
     def __init__(self, name: str, threads: int, niceness: int) -> None:
         self._queues: OrderedDict[Hashable, deque[Step]] = OrderedDict()
+        self._threads, self._taken = threads, Counter[Hashable]()
         self._waiting = threading.Condition()
         for _ in range(threads):
             threading.Thread(target=self._work, args=[niceness], name=name, daemon=True).start()
@@ -83,38 +91,48 @@ class _Rota:
             self._queues.setdefault(owner, deque()).append(step)
             self._waiting.notify()
 
-    def _take(self) -> Step:
+    def _entitled(self) -> list[Hashable]:
+        idle = self._threads - self._taken.total()
+        return [owner for owner in self._queues if self._taken[owner] < idle]
+
+    def _take_turn(self) -> None:
         with self._waiting:
-            self._waiting.wait_for(lambda: self._queues)
-            owner, queue = self._queues.popitem(last=False)
+            owner = self._waiting.wait_for(self._entitled)[0]
+            queue = self._queues.pop(owner)
             if len(queue) > 1:
                 self._queues[owner] = queue
-            return queue.popleft()
+            self._taken[owner] += 1
+            step = queue.popleft()
+        step()
+        with self._waiting:
+            self._taken -= Counter([owner])
+            self._waiting.notify()
 
     def _work(self, niceness: int) -> None:
         if sys.platform == "linux":  # elsewhere this would slow the whole process, not one thread
             os.nice(niceness)
         while True:
-            self._take()()
+            self._take_turn()
 
 
 def _size(result: Any) -> int:
-    fields = getattr(result, "__dict__", {}).values()
-    return max(_SMALLEST_RESULT_BYTES, sum(getattr(field, "nbytes", 0) for field in (result, *fields)))
+    fields = (result, *getattr(result, "__dict__", {}).values())
+    sizes = (_ITEM_BYTES * len(field) if isinstance(field, tuple) else getattr(field, "nbytes", 0) for field in fields)
+    return max(_SMALLEST_RESULT_BYTES, sum(sizes))
 
 
 class Pool:
     """Pictures and streams have threads of their own, so that a picture never waits behind a simulation."""
 
     def __init__(self) -> None:
-        self._pictures = _Rota("picture", _PICTURE_THREADS, niceness=0)
-        self._streams = _Rota("stream", STREAM_THREADS, niceness=10)
+        self._pictures = _Rota("picture", 2 * PICTURE_THREADS, niceness=0)
+        self._streams = _Rota("stream", 2 * STREAM_THREADS, niceness=10)
         self._lock = threading.Lock()
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
 
     def compute(self, owner: Hashable, key: Hashable, work: Callable[[Stop], Any], listener: Listener) -> Job:
-        """Run `work` once for everybody who asks with the same key."""
+        """Run `work` once for everybody who asks with the same key. Under None it is neither shared nor kept."""
         job = Job(listener)
         with self._lock:
             if key in self._finished:
@@ -122,20 +140,26 @@ class Pool:
                 job.done = True
                 return job
             if (running := self._running.get(key)) and not running.stop.is_set():
-                running.listeners.append(listener)
-                return running
-            self._running[key] = job
+                job = running
+                job.listeners.append(listener)
+            elif key is not None:
+                self._running[key] = job
+        # A shared job stands in every owner's queue, since the first one's may be long.
         self._pictures.add(owner, functools.partial(self._compute, job, key, work))
         return job
 
     def _compute(self, job: Job, key: Hashable, work: Callable[[Stop], Any]) -> None:
+        with self._lock:
+            if job.begun:
+                return
+            job.begun = True
         with job.guarded():
             job.stop.check()
             job.post(work(job.stop))
             job.done = True
             job.notify()
         with self._lock:
-            if job.posts and _size(job.result) < _CACHE_BYTES / 4:
+            if key is not None and job.posts and _size(job.result) < _CACHE_BYTES / 4:
                 self._finished[key] = job.result
             if self._running.get(key) is job:
                 del self._running[key]

@@ -24,6 +24,7 @@ _HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
 Line = tuple[Any, Any, str]  # t, P_e and the words in the legend
 
 
+@np.errstate(all="ignore")
 def curve_points(curve: Any, scale: Any = 1.0, offset: float = 0.0) -> dict[str, np.ndarray]:
     """A curve as offset + scale·P_e. Of the times without a survivor, only the first shows its interval."""
     if curve is None:
@@ -34,6 +35,7 @@ def curve_points(curve: Any, scale: Any = 1.0, offset: float = 0.0) -> dict[str,
     return columns(t=curve.t[kept], p=np.where(p > 0, p, np.nan), low=np.maximum(low, TINY), high=high, fill=fill)
 
 
+@np.errstate(all="ignore")
 def theory_lines(escape_rate: float, tail: Any, t_max: float, mupo: Any = None) -> dict[str, Line]:
     """Every line but the hat's. One that theory doesn't give, or whose `tail` is None, has no points."""
     c, own = (tail and tail.total) or 0, (mupo and mupo.c) or 0

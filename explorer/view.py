@@ -1,5 +1,6 @@
 """A view is a component on a card: plots, a title, exports and a way to enlarge it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -7,14 +8,15 @@ import panel as pn
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
-from engine import InputError, csv_text, trace_orbit
+from engine import InputError, trace_orbit
 from explorer.component import Component, Draw
+from explorer.export import Export, csv_pieces
 from explorer.state import State
 from explorer.style import Restyler
 
 _HEIGHT_ALONE = 420
 _PIXELS_MAX = 1600
-_NOTHING_YET = "there is nothing to export yet"
+NOTHING_YET = "there is nothing to export yet"
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class View(Component):
         self.offer: Offer | None = None
         self.pixels = (220, 500)  # rows and columns inside the frame, until the browser has measured them
         self.restyler = Restyler()
+        self.saving: dict[str, Export] = {}
         self.plots: list[figure] = []
         self.show_plots(self.build())
 
@@ -70,7 +73,7 @@ class View(Component):
         return []
 
     def data(self) -> Any:
-        """What is on show, as a dict of equal columns or a data frame."""
+        """What is on show, as a dict of equal columns or a data frame. It runs on the event loop, so keep it quick."""
         return {}
 
     def mark(self, names: set[str]) -> None:
@@ -78,9 +81,8 @@ class View(Component):
         if "enlarge" in names:
             self.outdated = True
 
-    def paint(self) -> None:
+    def restyle(self) -> None:
         self.restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
-        super().paint()
 
     def follow_orbit(self, draw: Draw) -> None:
         """Have `draw` called with the launched orbit, and with None while there is none for this table."""
@@ -101,16 +103,37 @@ class View(Component):
         plot.on_change("inner_width", measure)
         plot.on_change("inner_height", measure)
 
-    def csv(self) -> str:
-        """The data with the table's parameters."""
+    def csv_pieces(self) -> Iterator[str]:
+        """The data of this moment with the table's parameters. A worker goes through the pieces later."""
         if not len(columns := self.data()):
-            raise InputError(_NOTHING_YET)
-        return csv_text(columns, table=self.state.table)
+            raise InputError(NOTHING_YET)
+        return csv_pieces(columns, self.state.table)
+
+    def csv(self) -> str:
+        return "".join(self.csv_pieces())
+
+    def save(self, filename: str, pieces: Iterator[str]) -> None:
+        """Start a download, which goes on whatever becomes of the view."""
+        self.saving[filename] = Export(self.session, filename, pieces)
+
+    def update(self, flowing: bool) -> float:
+        for filename, export in list(self.saving.items()):
+            export.send(self.fragment)
+            if export.job.error:
+                self.refuse("csv", "", f"{filename} was not saved. {export.job.error}")
+            if export.finished or export.job.error:
+                del self.saving[filename]
+                self._painted = None
+        return super().update(flowing)
+
+    def on_piece(self, filename: str) -> None:
+        if filename in self.saving:
+            self.saving[filename].asked = True
 
     def on_csv(self, _: str) -> None:
         if self.busy or self.error or self.offer:
-            raise InputError(_NOTHING_YET)
-        self.fragment.download(f"{self.slug}.csv", self.csv())
+            raise InputError(NOTHING_YET)
+        self.save(f"{self.slug}.csv", self.csv_pieces())
 
     def on_offer(self, _: str) -> None:
         if self.offer:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import ClassVar
 
+import numpy as np
 from bokeh.events import RangesUpdate, Tap
 from bokeh.models import BoxZoomTool, PanTool, Range1d, WheelZoomTool
 from bokeh.plotting import figure
@@ -33,7 +34,7 @@ class ZoomableView(View):
         plot.add_tools(wheel, drag)
         plot.toolbar.update(active_scroll=wheel, active_drag=drag)
         plot.on_event(RangesUpdate, self._zoomed)
-        plot.on_event(Tap, tapped)
+        plot.on_event(Tap, np.errstate(all="ignore")(tapped))
         self.follow_size(plot)
 
     def window(self) -> Window:

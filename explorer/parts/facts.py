@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from engine import Mushroom, find_mupos, measures, tail_constants
+from engine import Mushroom, Stop, find_mupos, measures, tail_constants
 from explorer.component import Component
 
 
-def _theory(table: Mushroom, max_q: int) -> tuple[Any, int]:
-    return tail_constants(table), len(find_mupos(table, max_q))
+def _theory(table: Mushroom, max_q: int, stop: Stop) -> tuple[Any, int]:
+    return tail_constants(table, stop=stop), len(find_mupos(table, max_q, stop=stop))
 
 
 class Facts(Component):

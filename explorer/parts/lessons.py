@@ -1,13 +1,16 @@
 """The lessons in the drawer: their list, or one step of the open one."""
 
+import time
+from pathlib import Path
+
 from engine import parse_count
 from explorer.component import Component
-from explorer.lessons import Lesson, Source, Step, find_sources, read_lesson
+from explorer.lessons import Lesson, Step, find_sources, read_lesson
 from explorer.scenes import look_up
 
 
-def _read_all(sources: tuple[Source, ...]) -> tuple[Lesson, ...]:
-    return tuple(map(read_lesson, sources))
+def _read_all(folder: Path | None, _moment: float) -> tuple[Lesson, ...]:
+    return tuple(map(read_lesson, find_sources(folder)))
 
 
 class LessonPlayer(Component):
@@ -23,8 +26,8 @@ class LessonPlayer(Component):
     def refresh(self) -> None:
         # Looking at the folder again on each step shows a lecturer's edits without a restart.
         if self.changed("place", self.state.lesson, self.state.step, self.state.lesson_folder):
-            self._sources = find_sources(self.state.lesson_folder)
-        self.compute(self._keep, _read_all, self._sources)
+            self._moment = time.monotonic()
+        self.compute(self._keep, _read_all, self.state.lesson_folder, self._moment)
 
     def _keep(self, lessons: tuple[Lesson, ...]) -> None:
         self.lessons = lessons

@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, approximations, find_mupos
+from engine import Mushroom, Stop, approximations, find_mupos
 from explorer import style
 from explorer.notation import number
 from explorer.style import columns
@@ -17,15 +17,16 @@ _ISLAND_OFFER = Offer(
     "At ρ = 1 there is no island and ξ = 0, so there is nothing to approximate.", "Use ρ = 0.815", {"rho": "0.815"}
 )
 _POINTS = ("p", "q", "quality", "y")
+_TOOLTIPS = 4
 
 
-def _fractions(hat: Mushroom, max_q: int) -> tuple[Any, dict[str, np.ndarray]]:
+def _fractions(hat: Mushroom, max_q: int, stop: Stop) -> tuple[Any, dict[str, np.ndarray]]:
     """The approximations, and as columns those and the other MUPOs, which a hat can have where K > 1."""
-    found = approximations(hat, max_q=max_q)
+    found = approximations(hat, max_q=max_q, stop=stop)
     kinds = np.where(found.is_convergent, "convergent", "intermediate")
     rows = list(zip(found.q.tolist(), found.p.tolist(), found.quality, kinds, found.is_mupo, strict=True))
     known, half_opening = {row[:2] for row in rows}, math.pi * float(hat.alpha)
-    others = (mupo for mupo in find_mupos(hat, max_q) if (mupo.q, mupo.p) not in known)
+    others = (mupo for mupo in find_mupos(hat, max_q, stop=stop) if (mupo.q, mupo.p) not in known)
     rows += [(mupo.q, mupo.p, mupo.q**2 * mupo.border_distance / half_opening, "other", True) for mupo in others]
     names = ("q", "p", "quality", "kind", "is_mupo")
     return found, {name: np.array(column) for name, column in zip(names, zip(*sorted(rows), strict=True), strict=True)}
@@ -60,11 +61,11 @@ class ApproximationsView(View):
         dots = {name: plot.scatter("q", "y", source=self._points[name], **look) for name, look in looks.items()}
         items = {"convergent": dots["convergent"], "intermediate": dots["intermediate"], "MUPO": dots["mupo"]}
         self._legend = style.add_legend(plot, items | {"K": limit, "K(q, q)": bound}, glyph_width=11, spacing=4)
-        plot.add_tools(
-            HoverTool(
-                renderers=[*dots.values()], tooltips="@p{0}/@q{0}: @quality{%.4g}", formatters={"@quality": "printf"}
-            )
-        )
+        # The dots are too small for a finger.
+        self._targets = ColumnDataSource(columns(**{key: [] for key in _POINTS}))
+        targets = plot.scatter("q", "y", source=self._targets, size=20, fill_color=None, line_color=None)
+        words = {"tooltips": "@p{0}/@q{0}: @quality{%.4g}", "formatters": {"@quality": "printf"}}
+        plot.add_tools(HoverTool(renderers=[targets], limit=_TOOLTIPS, **words))
         return [plot]
 
     def table_changed(self) -> None:
@@ -72,7 +73,7 @@ class ApproximationsView(View):
         if self.changed("hat", table.rho, table.alpha) and self.found:
             self.cancel_all()
             self.found = None
-            for source in (*self._points.values(), self._limit, self._bound):
+            for source in (*self._points.values(), self._targets, self._limit, self._bound):
                 source.data = {name: [] for name in source.data}
 
     def refresh(self) -> None:
@@ -94,8 +95,9 @@ class ApproximationsView(View):
         low, high = heights.min() / (5 if border.any() else 2), heights.max() * 1.4
         # A log axis has no 0, so an orbit on the border is drawn at its foot.
         y = np.where(border, low * (high / low) ** 0.05, quality)
-        for name, source in self._points.items():
-            shown = border if name == "border" else orbit & (is_mupo if name == "mupo" else kind == name)
+        chosen = {name: orbit & (kind == name) for name in self._points} | {"mupo": orbit & is_mupo, "border": border}
+        sources = {self._points[name]: shown for name, shown in chosen.items()} | {self._targets: orbit | border}
+        for source, shown in sources.items():
             source.data = columns(p=p[shown], q=q[shown], quality=quality[shown], y=y[shown])
         self._limit.data = columns(k=[found.k_limit], floor=[low])
         near = found.k_bound < high

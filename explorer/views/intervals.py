@@ -8,7 +8,7 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, find_mupos, limits, mupo_intervals, rho_bounds
+from engine import Mushroom, Stop, find_mupos, limits, mupo_intervals, rho_bounds
 from explorer import style
 from explorer.notation import number, shortest_between
 from explorer.style import columns
@@ -19,9 +19,9 @@ _TAP_PIXELS = 12
 _LABELLED = 8
 
 
-def _crossed(table: Mushroom, max_q: int) -> set[tuple[int, int]]:
+def _crossed(table: Mushroom, max_q: int, stop: Stop) -> set[tuple[int, int]]:
     """Which intervals hold ρ, decided exactly: doubles can't tell on which side of an interval's end it lies."""
-    return {(mupo.p, mupo.q) for mupo in find_mupos(table, max_q)}
+    return {(mupo.p, mupo.q) for mupo in find_mupos(table, max_q, stop=stop)}
 
 
 class IntervalsView(RhoView):

@@ -1,8 +1,9 @@
 """The MUPOs of this table, as a list that sorts."""
 
+from dataclasses import dataclass
 from typing import Any
 
-from engine import Mupo, find_mupos, parse_count
+from engine import Mupo, Mushroom, Stop, find_mupos, parse_count
 from explorer import settings
 from explorer.view import View
 
@@ -11,33 +12,49 @@ _ORDERS = ("q", "rho_min", "theta", "c")
 _EXPORTED = ("p", "q", "s", "j", "rho_min", "rho_max", "theta", "width", "on_border", "c")
 
 
+@dataclass(frozen=True)
+class _Listing:
+    mupos: tuple[Mupo, ...] = ()
+    ordered: tuple[Mupo, ...] = ()
+    total: float = 0.0
+
+
+def _listing(table: Mushroom, max_q: int, order: str, falling: bool, stop: Stop) -> _Listing:
+    mupos = find_mupos(table, max_q, stop=stop)
+    ordered = sorted(mupos, key=lambda mupo: getattr(mupo, order) or 0, reverse=falling)
+    return _Listing(mupos, tuple(ordered), sum(mupo.c or 0 for mupo in mupos))
+
+
 class MupoListView(View):
     """The table's MUPOs. Click one to select it."""
 
     slug, title = "list", "List of MUPOs"
     follows = ("table", "max_q", "mupo")
     takes_turns_with = "intervals"
-    mupos: tuple[Mupo, ...] = ()
+    _found = _Listing()
     order, falling, first = "q", False, 0
 
     def table_changed(self) -> None:
         self.cancel_all()
-        self.mupos = ()
+        self._found = _Listing()
 
     def refresh(self) -> None:
-        self.compute(self._keep, find_mupos, self.state.table, self.state.max_q)
+        self.compute(self._keep, _listing, self.state.table, self.state.max_q, self.order, self.falling)
 
-    def _keep(self, mupos: tuple[Mupo, ...]) -> None:
-        self.mupos, self.first = mupos, 0
+    def _keep(self, found: _Listing) -> None:
+        self._found, self.first = found, 0
+
+    @property
+    def mupos(self) -> tuple[Mupo, ...]:
+        return self._found.mupos
 
     @property
     def total(self) -> float:
-        return sum(mupo.c or 0 for mupo in self.mupos)
+        return self._found.total
 
     @property
     def rows(self) -> list[Mupo]:
-        ordered = sorted(self.mupos, key=lambda mupo: getattr(mupo, self.order) or 0, reverse=self.falling)
-        return ordered[self.first : self.first + _ROWS_A_PAGE]
+        return list(self._found.ordered[self.first : self.first + _ROWS_A_PAGE])
 
     def on_sort(self, text: str) -> None:
         if text in _ORDERS:

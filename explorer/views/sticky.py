@@ -56,7 +56,7 @@ def _picture(
     table: Mushroom, collisions: int, vertical: str, zoom: Any, pair: Any, shape: tuple[int, int], stop: Stop
 ) -> _Picture:
     if zoom == "mupo":
-        mupo = selected_mupo(table, pair)
+        mupo = selected_mupo(table, pair, stop)
         zoom = mupo and _around(table, mupo, collisions, vertical)
     window = zoom and cut_window(zoom, _whole(table, vertical))
     spans: dict[str, Any] = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
@@ -68,14 +68,15 @@ def _picture(
     return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range))
 
 
-def _dashes(table: Mushroom, vertical: str, window: Window, pair: Any) -> dict[str, np.ndarray]:
+def _dashes(table: Mushroom, vertical: str, window: Window, pair: Any, stop: Stop) -> dict[str, np.ndarray]:
     """The intervals of the selected MUPO, and of the lowest others in the window."""
-    seen = [mupo for mupo in find_mupos(table) if window[2] <= _height(mupo, vertical) <= window[3]][:_DASHED_MUPOS]
-    chosen = selected_mupo(table, pair)
+    mupos = find_mupos(table, stop=stop)
+    seen = [mupo for mupo in mupos if window[2] <= _height(mupo, vertical) <= window[3]][:_DASHED_MUPOS]
+    chosen = selected_mupo(table, pair, stop)
     rows = [
         (start, end, _height(mupo, vertical))
         for mupo in [*seen, *([chosen] if chosen and chosen not in seen else [])]
-        for start, end in mupo_phases(table, mupo, phi_range=(window[0], window[1]), limit=_DASHES_EACH)
+        for start, end in mupo_phases(table, mupo, phi_range=(window[0], window[1]), limit=_DASHES_EACH, stop=stop)
     ]
     x0, x1, y = np.reshape(rows, (-1, 3)).T
     return columns(x0=x0, x1=x1, y=y)
@@ -142,8 +143,7 @@ class StickyView(ZoomableView):
     def _draw_orbit(self, orbit: Any) -> None:
         phi, height = (np.empty(0),) * 2 if orbit is None else (orbit.phi, orbit.theta)
         if self.state.vertical == "distance":
-            with np.errstate(all="ignore"):
-                height = np.log10(math.asin(float(self.state.table.rho)) - height)
+            height = np.log10(math.asin(float(self.state.table.rho)) - height)
         if len(phi) or len(self._orbit.data["x"]):
             self._orbit.data = columns(x=phi[np.isfinite(height)], y=height[np.isfinite(height)])
 

@@ -1,27 +1,38 @@
 """The survival curve as it sharpens, beside theory and any pinned curves."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from bokeh.plotting import figure
 
-from engine import Experiment, InputError, Mushroom, SurvivalCurve, csv_text, measures, parse_count, tail_constants
+from engine import (
+    Experiment,
+    InputError,
+    Mushroom,
+    Stop,
+    SurvivalCurve,
+    csv_text,
+    measures,
+    parse_count,
+    tail_constants,
+)
 from explorer.feed import Feed
 from explorer.pins import pin_labels
 from explorer.selection import selected_mupo
 from explorer.state import Pin, State
 from explorer.survival_lines import LINES, hat_curve, theory_lines
 from explorer.survival_plot import Inset, SurvivalPlot
-from explorer.view import View
+from explorer.view import NOTHING_YET, View
 
 _SEMILOG_LIFETIMES = 25
 _LEGEND_LETTERS = 44
 _BOM = "\ufeff"  # tells a spreadsheet that the text is UTF-8
 
 
-def _theory(table: Mushroom, pair: tuple[int, int] | None) -> tuple[Any, Any]:
-    return tail_constants(table), selected_mupo(table, pair)
+def _theory(table: Mushroom, pair: tuple[int, int] | None, stop: Stop) -> tuple[Any, Any]:
+    return tail_constants(table, stop=stop), selected_mupo(table, pair, stop)
 
 
 class SurvivalView(View):
@@ -135,19 +146,22 @@ class SurvivalView(View):
     def data(self) -> Any:
         return _rows(self.state.experiment, self.state.curve) if self.state.curve else {}
 
-    def csv(self) -> str:
+    def csv_pieces(self) -> Iterator[str]:
         """The live curve and under it the pinned ones, each with its own table."""
         state = self.state
         pins = zip([Pin(state.experiment, 0, curve=state.curve), *state.pins], ["live", *self.labels], strict=True)
-        first, *others = [
-            csv_text(_rows(pin.experiment, pin.curve), table=pin.experiment.table, label=label)
-            for pin, label in pins
-            if pin.curve
-        ] or [super().csv()]
-        text = first.removeprefix(_BOM) + "".join(other.partition("\n")[2] for other in others)
-        return text if text.isascii() else _BOM + text
+        if not (curves := [(pin.experiment, pin.curve, label) for pin, label in pins if pin.curve]):
+            raise InputError(NOTHING_YET)
+        return _as_csv(curves)
 
 
+def _as_csv(curves: list[tuple[Experiment, SurvivalCurve, str]]) -> Iterator[str]:
+    first, *others = [csv_text(_rows(run, curve), table=run.table, label=label) for run, curve, label in curves]
+    text = first.removeprefix(_BOM) + "".join(other.partition("\n")[2] for other in others)
+    yield text if text.isascii() else _BOM + text
+
+
+@np.errstate(all="ignore")
 def _rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
     sizes = measures(experiment.table)
     return curve.to_frame().assign(

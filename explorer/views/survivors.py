@@ -110,6 +110,6 @@ class SurvivorsView(ZoomableView):
         return {
             "x": x[rows],
             "theta": theta[rows],
-            "kind": [shown.names[index] for index in kind[rows]],
+            "kind": np.array(shown.names, object)[kind[rows]],
             "t": np.full(rows.sum(), shown.t),
         }

@@ -14,20 +14,16 @@ from explorer import style
 from explorer.settings import quoted
 from explorer.style import columns
 from explorer.sweep_data import AXES, GUIDE, LAYERS, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData, SweepPicture
-from explorer.view import View
+from explorer.view import NOTHING_YET, View
 
 _CORNERS = ("x0", "x1", "y0", "y1")
 
 
-# These are streams of one item, since the pool would keep the sweep of every computed result alive in its cache.
+# A stream of one item, since the pool would keep the sweep of every computed result alive in its cache.
 def _prepared(sweep: Sweep) -> Iterator[SweepData]:
     if not isinstance(sweep, Sweep):
         raise InputError(f"state.sweep must be an engine.Sweep, not {quoted(sweep)}")
     yield SweepData(sweep)
-
-
-def _as_csv(sweep: Sweep) -> Iterator[str]:
-    yield sweep.to_csv()
 
 
 def _one_of(text: str, name: str, options: Collection[str]) -> str:
@@ -143,12 +139,8 @@ class SweepView(View):
     def data(self) -> Any:
         return {} if self.rows is None else self.rows.frame
 
-    def on_csv(self, _: str) -> None:
+    def csv_pieces(self) -> Iterator[str]:
         """The command's own CSV, in which each row has its own table."""
         if self.rows is None:
-            raise InputError("there is nothing to export yet")
-        self.stream(self._save, _as_csv, self.rows.sweep)
-
-    def _save(self, text: str) -> None:
-        self.cancel(self._save)
-        self.fragment.download("sweep.csv", text)
+            raise InputError(NOTHING_YET)
+        return map(Sweep.to_csv, [self.rows.sweep])

@@ -8,8 +8,9 @@ from bokeh.events import Pan, PanEnd, PanStart
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Label
 from bokeh.plotting import figure
 
-from engine import InputError, Mushroom, csv_text, mupo_path, release_ensemble, start_from_ray
+from engine import InputError, Mushroom, Stop, mupo_path, release_ensemble, start_from_ray
 from explorer import style
+from explorer.export import csv_pieces
 from explorer.selection import selected_mupo
 from explorer.style import columns
 from explorer.view import View
@@ -18,6 +19,7 @@ _ARC_POINTS = 120
 _DRAWN_COLLISIONS = 300  # of the faint path under the moving trail
 _MUPO_POINTS = 3000
 _TWIN_SHIFT = 2.2  # how far to the right the unfolded hat is drawn
+_SHORTEST_DRAG = 4  # pixels
 _AIM = """
 if (cb_obj.event_name === "panstart") aim.data = {x: [cb_obj.x], y: [cb_obj.y]}
 else if (cb_obj.event_name === "panend") aim.data = {x: [], y: []}
@@ -25,9 +27,16 @@ else aim.data = {x: [aim.data.x[0], cb_obj.x], y: [aim.data.y[0], cb_obj.y]}
 """
 
 
-def _mupo_and_path(table: Mushroom, pair: tuple[int, int] | None) -> tuple[Any, Any]:
-    mupo = selected_mupo(table, pair)
-    return mupo, mupo and mupo_path(table, mupo, limit=_MUPO_POINTS)
+def _mupo_and_path(table: Mushroom, pair: tuple[int, int] | None, stop: Stop) -> tuple[Any, Any]:
+    mupo = selected_mupo(table, pair, stop)
+    return mupo, mupo and mupo_path(table, mupo, limit=_MUPO_POINTS, stop=stop)
+
+
+def _start_of(table: Mushroom, ray: tuple[float, ...]) -> tuple[float, float] | None:
+    try:
+        return start_from_ray(table, *ray)
+    except InputError:
+        return None
 
 
 def _arc(radius: float, start: float, end: float) -> np.ndarray:
@@ -51,6 +60,8 @@ class TableView(View):
     mupo: Any = None
     mupo_is_whole = True
     picked = crowd = lost = 0
+    _grabbed: PanStart | None = None
+    _ray: tuple[float, ...] | None = None
 
     def build(self) -> list[figure]:
         spans = {name: DataRange1d(range_padding=0.06) for name in ("x_range", "y_range")}
@@ -90,13 +101,18 @@ class TableView(View):
         show_aim = CustomJS(args={"aim": aim}, code=_AIM, module=False)
         for event in (PanStart, Pan, PanEnd):
             plot.js_on_event(event, show_aim)
-        self._grabbed = (0.0, 0.0)
         plot.on_event(PanStart, self._grab)
-        plot.on_event(PanEnd, self._launch)
+        plot.on_event(PanEnd, self._release)
         return [plot]
+
+    def table_changed(self) -> None:
+        self.cancel(self._launch)
+        self._ray = None
 
     def refresh(self) -> None:
         state = self.state
+        if self._ray:
+            self.compute(self._launch, _start_of, state.table, self._ray)
         if self.changed("shape", state.table, state.unfold):
             self._draw_walls()
             self._draw_orbit(self.orbit)
@@ -169,25 +185,33 @@ class TableView(View):
         self._frames.data = {"t": ensemble.t, "x": x, "y": y}
 
     def _grab(self, event: PanStart) -> None:
-        self._grabbed = (event.x, event.y)
+        self._grabbed = event
 
-    def _launch(self, event: PanEnd) -> None:
-        x, y = self._grabbed
-        self.refused.clear()
-        try:
-            self.state.start = start_from_ray(self.state.table, x, y, event.x - x, event.y - y)
-        except InputError:
+    def _release(self, event: PanEnd) -> None:
+        """A cancelled drag ends where it began."""
+        start, self._grabbed = self._grabbed, None
+        if start and math.hypot(event.sx - start.sx, event.sy - start.sy) > _SHORTEST_DRAG:
+            self._ray = (start.x, start.y, event.x - start.x, event.y - start.y)
+            self.refused.clear()
+            self.repaint()
+
+    def _launch(self, start: tuple[float, float] | None) -> None:
+        self.cancel(self._launch)
+        self._ray = None
+        if start:
+            self.state.start = start
+        else:
             self.refuse("drag", "", "Start the drag inside the table, and pull the way the particle should fly.")
-        self.repaint()
 
     def data(self) -> dict[str, Any]:
         sources = {"wall": self._floor, "hole": self._holes, "circle": self._circle, "mupo": self._mupo}
         lines = {name: source.data for name, source in sources.items()} | {"orbit": self._orbit.data}
-        rows = [(name, x, y) for name, line in lines.items() for x, y in zip(line["x"], line["y"], strict=True)]
-        rows = [row for row in rows if not math.isnan(row[1])]
-        return {name: [row[index] for row in rows] for index, name in enumerate(("line", "x", "y"))}
+        names = np.repeat(list(lines), [len(line["x"]) for line in lines.values()])
+        x, y = (np.concatenate([line[axis] for line in lines.values()]) for axis in "xy")
+        rows = ~np.isnan(x)
+        return {"line": names[rows], "x": x[rows], "y": y[rows]}
 
     def on_orbit_csv(self, _: str) -> None:
         if self.orbit:
             collisions = {name: getattr(self.orbit, name) for name in ("t", "x", "y", "z", "sin_theta")}
-            self.fragment.download("orbit.csv", csv_text(collisions, table=self.state.table))
+            self.save("orbit.csv", csv_pieces(collisions, self.state.table))

@@ -1,17 +1,20 @@
 """Components on an event loop, without a browser."""
 
 import asyncio
+import threading
 import time
 
 import numpy as np
 import pytest
+from bokeh.events import PanEnd, PanStart
 
 import explorer
-from engine import Mushroom, find_mupos
-from explorer import MupoListView, State, SurvivalView, TableView, session
+from engine import Mushroom, csv_text, find_mupos
+from explorer import MupoListView, State, SurvivalView, TableView, export, session
 from explorer.notation import number, with_error
+from explorer.parts import board, facts, lessons
 from explorer.state import VIEWS, Pin
-from explorer.views import intervals
+from explorer.views import intervals, mupo_list, survival, table
 
 
 async def until(condition):
@@ -40,17 +43,121 @@ def test_a_failing_view_says_so_and_the_others_go_on(monkeypatch):
 
     async def scenario(state):
         monkeypatch.setattr(intervals, "mupo_intervals", broken)
-        failing, table, survival = intervals.IntervalsView(state), TableView(state), SurvivalView(state)
+        failing, drawn, curve = intervals.IntervalsView(state), TableView(state), SurvivalView(state)
         state.start = (1, 0.3)
         await until(lambda: "ZeroDivisionError: &lt;b&gt;oops" in failing.fragment.html)
-        await until(lambda: state.curve and "escaped at" in table.fragment.html)
-        assert not table.error and not survival.error
+        await until(lambda: state.curve and "escaped at" in drawn.fragment.html)
+        assert not drawn.error and not curve.error
         monkeypatch.undo()
         failing.on_retry("")
         failing.repaint()
         await until(lambda: failing.intervals is not None and not failing.error)
 
     on_a_loop(scenario)
+
+
+def oops(*args, **options):
+    raise ZeroDivisionError("oops")
+
+
+def test_a_view_that_cannot_be_built_says_why_and_the_others_go_on(monkeypatch):
+    async def scenario(state):
+        monkeypatch.setattr(intervals.IntervalsView, "build", oops)
+        shelf = board.Board(state)
+        shelf.repaint()
+        await until(lambda: state.curve and not any(part.busy for part in shelf.session.components))
+        assert "ZeroDivisionError: oops" in shelf.fragment.html and len(shelf.fragment.parts) == 3
+        assert not any(part.error for part in shelf.session.components)
+        monkeypatch.undo()
+        shelf.fragment._handle_msg({"name": "retry", "value": ""})
+        await until(lambda: len(shelf.fragment.parts) == 4 and "oops" not in shelf.fragment.html)
+
+    on_a_loop(scenario)
+
+
+@pytest.mark.parametrize(
+    ("kind", "owner", "name"),
+    [(facts.Facts, facts, "measures"), (SurvivalView, survival, "measures"), (TableView, TableView, "restyle")],
+)
+def test_the_first_error_is_the_one_shown(monkeypatch, kind, owner, name):
+    monkeypatch.setattr(owner, name, oops)
+    part = kind(State(running=False))
+    for _ in range(2):
+        part.update(flowing=False)
+        assert "ZeroDivisionError: oops" in part.fragment.html
+    part.session.close()
+
+
+def saved_pieces(view, answered):
+    """Stands in for the browser, which asks for more if `answered`."""
+    pieces = []
+
+    def download(filename, text, first, last):
+        pieces.append(None if last else text)
+        if answered and not last:
+            asyncio.get_running_loop().call_soon(view.fragment._handle_msg, {"name": "piece", "value": filename})
+
+    view.fragment.download = download
+    view.fragment._handle_msg({"name": "csv", "value": ""})
+    return pieces
+
+
+def test_an_export_waits_for_the_browser_and_outlives_its_table(monkeypatch):
+    async def scenario(state):
+        monkeypatch.setattr(export, "_ROWS_A_PIECE", 2)
+        state.table = Mushroom("cos(0.3484π)")
+        view = MupoListView(state)
+        view.repaint()
+        await until(lambda: not view.busy)
+        whole = csv_text(view.data(), table=state.table)
+        pieces = saved_pieces(view, answered=False)
+        await until(lambda: pieces and view.saving["list.csv"].job.done)
+        view.update(flowing=True)
+        assert len(pieces) == 1
+        pieces = saved_pieces(view, answered=True)
+        state.reshape(rho="0.5")
+        await until(lambda: None in pieces)
+        assert len(pieces) > 2 and "".join(pieces[:-1]) == whole and not view.saving
+
+    on_a_loop(scenario)
+
+
+def test_slow_work_stays_off_the_event_loop_and_ignores_numpys_settings(monkeypatch):
+    slow = {
+        export: "csv_text",
+        survival: "tail_constants",
+        table: "start_from_ray",
+        mupo_list: "find_mupos",
+        lessons: "find_sources",
+    }
+    threads = {}
+
+    def noted(module, function):
+        def call(*args, **options):
+            threads.setdefault(module, set()).add(threading.current_thread().name)
+            return function(*args, **options)
+
+        return call
+
+    async def scenario(state):
+        views = [kind(state) for kind in (TableView, SurvivalView, MupoListView)]
+        lessons.LessonPlayer(state).repaint()
+        await until(lambda: state.curve and not any(view.busy for view in views))
+        assert not any(view.error for view in views)
+        state.running = False
+        for event in (PanStart(None, sx=0, sy=0, x=0, y=0.3), PanEnd(None, sx=40, sy=0, x=0.3, y=0.5)):
+            views[0].plots[0]._event_callbacks[event.event_name][0](event)
+        await until(lambda: views[0].orbit and not any(view.busy for view in views))
+        files = [saved_pieces(view, answered=True) for view in views]
+        await until(lambda: not any(view.saving for view in views))
+        assert all(pieces[0] for pieces in files) and not any(view.error for view in views)
+        assert files[1][0] == await asyncio.to_thread(views[1].csv)
+
+    for module, name in slow.items():
+        monkeypatch.setattr(module, name, noted(module, getattr(module, name)))
+    with np.errstate(all="raise"):
+        on_a_loop(scenario)
+    assert threads.keys() == slow.keys() and not any("MainThread" in names for names in threads.values())
 
 
 def test_a_simulation_rests_after_its_budget_and_goes_on_from_there(monkeypatch):
@@ -77,8 +184,8 @@ def test_a_curve_never_belongs_to_an_earlier_table():
             state.table = Mushroom(holes=[hole])
             await until(lambda: state.curve)
         assert len(seen) >= 6
-        for table, curve in seen:
-            assert (curve.survival[curve.t == 100] > 0.5) == (table.holes[0][1] < 1)
+        for shown, curve in seen:
+            assert (curve.survival[curve.t == 100] > 0.5) == (shown.holes[0][1] < 1)
 
     on_a_loop(scenario)
 

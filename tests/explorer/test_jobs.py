@@ -1,10 +1,11 @@
 import itertools
 import threading
+import time
 
 import pytest
 
 from engine import InputError
-from explorer.jobs import STREAM_THREADS, Pool
+from explorer.jobs import PICTURE_THREADS, STREAM_THREADS, Pool
 
 PATIENCE = 30
 
@@ -108,3 +109,48 @@ def test_a_held_stream_loses_nothing(pool):
     pool.hold(0, job, False)
     listener.wait()
     assert (job.result, job.posts, job.done) == (5, 5, True)
+
+
+@pytest.mark.parametrize(("kind", "most"), [("picture", PICTURE_THREADS), ("stream", STREAM_THREADS)])
+def test_a_tab_of_endless_steps_leaves_threads_for_the_others(pool, kind, most):
+    gate, began, listener = threading.Event(), Listener(), Listener()
+
+    def endless(stop):
+        began()
+        gate.wait(2 * PATIENCE)
+        return iter([1])
+
+    def ask(owner, work, listener):
+        return pool.compute(owner, None, work, listener) if kind == "picture" else pool.stream(owner, work, listener, 1)
+
+    try:
+        for _ in range(3 * most):
+            ask("slow", endless, lambda: None)
+        for _ in range(most):
+            began.wait()
+        ask("quick", lambda stop: iter([1]), listener)
+        listener.wait()
+        assert not began.acquire(blocking=False)
+    finally:
+        gate.set()
+
+
+def test_shared_work_does_not_wait_in_a_slow_tabs_queue(pool):
+    gate, listener = threading.Event(), Listener()
+    try:
+        for _ in range(PICTURE_THREADS):
+            pool.compute("slow", None, lambda stop: gate.wait(2 * PATIENCE), lambda: None)
+        jobs = [pool.compute(owner, "queued", lambda stop: 7, listener) for owner in ("slow", "quick")]
+        listener.wait()
+        assert jobs[0].result == jobs[1].result == 7
+    finally:
+        gate.set()
+
+
+def test_a_long_list_counts_against_the_cache_by_its_length(pool):
+    listener = Listener()
+    pool.compute(0, "long", lambda stop: tuple(range(10**6)), listener)
+    listener.wait()
+    while "long" in pool._running:
+        time.sleep(0.001)
+    assert "long" not in pool._finished
