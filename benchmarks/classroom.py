@@ -1,12 +1,15 @@
-"""A class on one server: python -m benchmarks.classroom
+"""A class on one server: python -m benchmarks.classroom [lesson] [stall] [visits]
 
-Thirty light clients speak Bokeh's protocol, each on its own table, while one real browser moves a slider. Then 200
-tabs open and close.
+lesson: thirty light clients speak Bokeh's protocol, each on its own table, while one real browser moves a slider.
+stall: the browser does so while one tab roams the slowest tables and another exports the largest file.
+visits: 200 tabs open and close.
 """
 
 import asyncio
 import json
 import re
+import statistics
+import sys
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -15,11 +18,30 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from benchmarks.feel import redraws, summary
+from benchmarks.feel import RELEASES, move, redraws, summary
+from benchmarks.targets import Targets
 from tests.browser.driver import Tab, chromium, running_server
 
 CLIENTS, VISITS, VISITS_AT_ONCE = 30, 200, 10
 SECONDS_MAX = 600
+REDRAW_MS = 500
+SLOW_TABLE = (
+    "rho=0.999999&max-q=1e12&t-max=1e7&collisions=1e6&stem=rectangular&stem-time=1e4"
+    "&mupos-as=list&mupo=1,2000&start=1,0.3&ensemble=1"
+)
+
+# Goes round the tabs of views, on a new table each time, so that the cache is no help.
+_ROAM = """(field, tabs) => {
+    let turn = 0
+    setInterval(() => {
+        const tab = tabs[turn++ % tabs.length]
+        field.value = tab.value === "stem" ? "1/2" : (0.98 - turn / 1000).toFixed(3)
+        field.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter", bubbles: true}))
+        tab.click()
+    }, 2000)
+}"""
+_KEEP_EXPORTING = """(card) => setInterval(() =>
+    card.querySelector(".working") || card.querySelector("[name=csv]").click(), 1000)"""
 
 
 class Client:
@@ -80,6 +102,29 @@ def lecturer(url: str) -> list[float]:
         return redraws(Tab(browser, url).settle(), 700)
 
 
+def hindered_lecturer(url: str) -> tuple[list[float], list[float], int]:
+    """The delays of the table and of all views, and how many files were saved."""
+    with chromium() as browser:
+        exporter = Tab(browser, url, "enlarge=sticky").settle()
+        slow, third = Tab(browser, url, SLOW_TABLE).settle(), Tab(browser, url).settle()
+        files: list[Any] = []
+        exporter.page.on("download", lambda file: files.append(file))
+        exporter.view("sticky").evaluate(_KEEP_EXPORTING)
+        tabs = slow.page.locator("nav [name=tab]").element_handles()
+        slow.page.locator("[type=text][name=alpha]").evaluate(_ROAM, tabs)
+        delays = redraws(third, 700)
+        releases = [move(third, 0.303 + 0.061 * step)[1] for step in range(RELEASES)]
+        exporter.until(lambda: files, SECONDS_MAX / 2)
+        return delays, releases, len(files)
+
+
+def check_redraws(name: str, delays: list[float], targets: Targets) -> None:
+    print(f"{name}:", summary(delays))
+    targets.at_most(
+        f"{name}, 95th percentile, ms", statistics.quantiles(delays, n=20, method="inclusive")[-1], REDRAW_MS
+    )
+
+
 def megabytes(server: psutil.Process) -> int:
     return round(server.memory_info().rss / 1e6)
 
@@ -91,7 +136,7 @@ async def join(url: str, first: int, count: int) -> list[Client]:
     return clients
 
 
-async def lesson(url: str, server: psutil.Process) -> None:
+async def lesson(url: str, server: psutil.Process, targets: Targets) -> None:
     began = time.perf_counter()
     clients = await join(url, 0, CLIENTS)
     print(f"{CLIENTS} clients joined at once, and all had a curve after {time.perf_counter() - began:.1f} s")
@@ -100,9 +145,10 @@ async def lesson(url: str, server: psutil.Process) -> None:
     while not (await asyncio.wait([dragging], timeout=0.5))[0]:
         peak = max(peak, megabytes(server))
     updates = [client.curves - count for client, count in zip(clients, before, strict=True)]
-    print("The browser's table redrawn:", summary(dragging.result()))
+    check_redraws("The browser's table redrawn in a class", dragging.result(), targets)
     print(f"Each curve advanced {min(updates)} to {max(updates)} times in {time.perf_counter() - began:.0f} s")
-    print(f"Clients that saw only their own table: {sum(client.seen == {client.rho} for client in clients)}")
+    targets.at_least("Updates of the slowest client's curve", min(updates), 1)
+    targets.at_least("Clients that saw only their own table", sum(each.seen == {each.rho} for each in clients), CLIENTS)
     print(f"Peak memory of the server: {peak} MB")
     began = time.perf_counter()
     await asyncio.gather(*(client.close() for client in clients))
@@ -111,21 +157,37 @@ async def lesson(url: str, server: psutil.Process) -> None:
     print(f"The server was idle {time.perf_counter() - began:.1f} s after the tabs closed")
 
 
-async def visits(url: str, server: psutil.Process) -> None:
+async def stall(url: str, server: psutil.Process, targets: Targets) -> None:
+    delays, releases, files = await asyncio.to_thread(hindered_lecturer, url)
+    check_redraws("The table redrawn beside a slow tab and an export", delays, targets)
+    print("All its views current after a release:", summary(releases))
+    print(f"Files saved meanwhile: {files}. Memory of the server: {megabytes(server)} MB")
+
+
+async def visits(url: str, server: psutil.Process, _: Targets) -> None:
     for first in range(0, VISITS, VISITS_AT_ONCE):
         await asyncio.gather(*(client.close() for client in await join(url, first, VISITS_AT_ONCE)))
         if (done := first + VISITS_AT_ONCE) % 40 == 0:
             print(f"Memory after {done} more tabs opened and closed: {megabytes(server)} MB")
 
 
-async def measure(url: str, server: psutil.Process) -> None:
-    async with asyncio.timeout(SECONDS_MAX):
-        await (await join(url, 0, 1))[0].close()  # compiles the kernels
-        await lesson(url, server)
-        await visits(url, server)
+PARTS = {"lesson": lesson, "stall": stall, "visits": visits}
+
+
+async def measure(parts: list[str], url: str, server: psutil.Process, targets: Targets) -> None:
+    await (await join(url, 0, 1))[0].close()  # compiles the kernels
+    for name in parts:
+        async with asyncio.timeout(SECONDS_MAX):
+            await PARTS[name](url, server, targets)
+
+
+def main(parts: list[str]) -> None:
+    if not PARTS.keys() >= set(parts):
+        sys.exit(f"the parts are {', '.join(PARTS)}, not {' '.join(parts)}")
+    with Targets() as targets, running_server() as process:
+        asyncio.run(measure(parts, process.url, psutil.Process(process.pid), targets))
+        targets.at_most("Faults in the server's log", process.output().count("Traceback"), 0)
 
 
 if __name__ == "__main__":
-    with running_server() as process:
-        asyncio.run(measure(process.url, psutil.Process(process.pid)))
-        print("Faults in the server's log:", process.output().count("Traceback"))
+    main(sys.argv[1:] or list(PARTS))
