@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy import stats
 
 from engine import (
     Mushroom,
@@ -31,7 +32,9 @@ def test_the_mean_recurrence_time_obeys_kacs_lemma(table):
     assert found.mean == pytest.approx(found.kac_mean, abs=3.5 * found.mean_error)
     assert found.mean_error < 0.005 * found.mean
     assert found.lost == 0
-    assert ((found.low <= found.share) & (found.share <= found.high)).all()
+    for row in (len(found.t) // 2, -1):
+        exact = stats.binomtest(round(found.share[row] * found.count), found.count).proportion_ci(0.95, "exact")
+        assert (found.low[row], found.high[row]) == pytest.approx(tuple(exact), rel=1e-3)
 
 
 def test_the_errors_of_the_mean_match_its_scatter():

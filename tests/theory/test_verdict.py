@@ -18,6 +18,7 @@ def test_the_mupo_free_example_has_the_figures_of_the_paper():
     assert (result.kind, result.continued_fraction, result.checked_to) == ("mupo-free", "[0; 1, 1, 3, {1, 4}]", 95)
     assert result.k_bound == pytest.approx(0.654873, abs=5e-7)
     assert quality[43] == pytest.approx(0.706011, abs=5e-7)  # K₅
+    assert ((near.k_bound > result.k_bound) == (near.q < 95)).all() and (near.k_bound >= near.k_limit).all()
     assert quality[43 + 52] == pytest.approx(1.2367, abs=5e-5)  # K̄₅(1)
 
 
@@ -180,6 +181,8 @@ def test_approximations_are_the_record_fractions_above_xi(rho, alpha):
     assert list(zip(near.p.tolist(), near.q.tolist(), strict=True)) == records
     np.testing.assert_allclose(near.quality, [float(q * (p - q * xi)) for p, q in records], atol=1e-12)
     assert near.is_mupo.tolist() == [pair in mupos for pair in records]
+    misses = [abs(q * xi - MP.nint(q * xi)) for q in range(1, 301)]  # a convergent beats every smaller q
+    assert near.is_convergent.tolist() == [p - q * xi <= min(misses[:q]) for p, q in records]
     assert near.k_limit == pytest.approx(float(table.alpha) * math.pi / 2 / math.tan(math.acos(float(table.rho))))
 
 
