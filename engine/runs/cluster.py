@@ -4,12 +4,16 @@ import json
 import logging
 import re
 import signal
+import threading
 import time
+import uuid
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import lru_cache, partial
 from multiprocessing import resource_tracker
+from operator import call
+from pkgutil import resolve_name
 from typing import Any
 
 import dask.config
@@ -18,15 +22,17 @@ import distributed
 from engine.errors import InputError
 from engine.messages import printable, quoted
 from engine.runs.envelope import program_version
+from engine.runs.handshake import check_versions, open_client
 from engine.runs.scenario import Scenario
 from engine.simulation.stream import Timed, timed
 from engine.simulation.tally import Tally
 from engine.stop import Stop
 
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-f:]+\]):(\d{1,5})", re.ASCII | re.IGNORECASE)
-_CONNECT_SECONDS = 4
-_RECOUNT_SECONDS = 3.0
+_SIMULATE = f"{__name__}:_simulate"
+_RECOUNT_SECONDS = 1.0
 _POLL_SECONDS = 0.05
+_log = logging.getLogger(__name__)
 # A local cluster's self-observation competes with its workers for the same cores.
 _QUIET = {
     "distributed.worker.profile.enabled": False,
@@ -37,47 +43,99 @@ _QUIET = {
 
 
 class Cluster:
+    """A thread keeps watch, since a worker with another Dask may join at any time and then hold a batch for ever."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
-        self._threads: dict[str, int] = {}
-        self._counted_at = 0.0
+        self._threads: dict[str, int] = {}  # of the workers whose versions match
+        self._answered: set[str] = set()
+        self._threads_in_use = 0
         self._is_compiled = False
+        self._fault: Exception | None = None
+        self._closed = threading.Event()
+        # An adaptive cluster starts a worker only for a waiting task, and no worker can take this one.
+        self._demand = client.submit(int, key=f"wanted-{client.id}", resources={"open-mushrooms-wanted": 1})
+        client.subscribe_topic("all", self._on_event)
+        threading.Thread(target=self._watch, name="cluster", daemon=True).start()
 
     def prepare(self, scenario: Scenario, stop: Stop) -> dict[str, Any]:
         submit = partial(self._submit, json.dumps(scenario.to_dict()))
         # A batch queue may take long to start the first worker.
-        while not self._count_threads():
-            _pause(stop)
+        while not (threads := self._threads):
+            self._pause(stop)
         # Workers that join later compile in their first batch, so that the others need not wait.
         if not self._is_compiled:
-            trials = [submit(0, 1, workers=[address], allow_other_workers=True) for address in self._threads]
+            trials = [submit(0, 1, workers=[address], allow_other_workers=True) for address in threads]
             for trial in trials:
                 while not trial.done():
-                    _pause(stop)
+                    self._pause(stop)
                 trial.result()
             self._is_compiled = True
-        return {"threads": sum(self._threads.values()), "submit": submit}
+        self._threads_in_use = sum(threads.values())
+        return {"threads": self._threads_in_use, "submit": submit}
 
     def have_changed(self) -> bool:
-        before = sum(self._threads.values())
-        return time.monotonic() > self._counted_at + _RECOUNT_SECONDS and self._count_threads() > before
+        return sum(self._threads.values()) > self._threads_in_use
 
-    def _count_threads(self) -> int:
-        with _connected():
-            self._threads = self._client.nthreads()
-        self._counted_at = time.monotonic()
-        return sum(self._threads.values())
+    def close(self) -> None:
+        self._closed.set()
+        with suppress(Exception):  # closed already. Otherwise the scheduler would log that it can't reach us
+            self._client.unsubscribe_topic("all")
+        with suppress(OSError):  # the scheduler may be gone
+            self._client.close()
+
+    def _watch(self) -> None:
+        try:
+            with self._explained():
+                while not self._closed.is_set():
+                    self._threads = self._matching_workers()
+                    self._closed.wait(_RECOUNT_SECONDS if self._threads else _POLL_SECONDS)
+        except Exception as error:
+            if not self._closed.is_set():
+                self._fault = error
+                self.close()  # which ends every batch
+
+    def _matching_workers(self) -> dict[str, int]:
+        client = self._client
+        threads = client.nthreads()
+        new = sorted(threads.keys() - self._answered)
+        ask = partial(client.scheduler.broadcast, msg={"op": "versions"}, workers=new, on_error="ignore")
+        answers = client.sync(ask) if new else {}
+        for address in new:
+            if address in answers:
+                check_versions(f"the worker at {printable(address)}", answers[address])
+                self._answered.add(address)
+            elif address in client.nthreads():
+                raise InputError(f"the scheduler cannot reach its worker at {printable(address)}; see the logs of both")
+        return {address: count for address, count in threads.items() if address in self._answered}
+
+    def _on_event(self, event: tuple[float, Any]) -> None:
+        """A worker with another Dask may die of its first batch before we can ask it anything."""
+        match event[1]:
+            case {"action": "remove-worker", "worker": address} if address not in self._answered:
+                advice = f"see its log, and check that it has dask and distributed {distributed.__version__}"
+                if not self._closed.is_set():
+                    _log.warning("the worker at %s left as soon as it came; %s", printable(address), advice)
+
+    def _pause(self, stop: Stop) -> None:
+        stop.check()
+        if self._fault:
+            raise self._fault
+        time.sleep(_POLL_SECONDS)
 
     def _submit(self, scenario: str, first: int, count: int, **placement: Any) -> Future[Timed]:
-        with _connected():
-            task = self._client.submit(_simulate, scenario, first, count, program_version(), pure=False, **placement)
+        # The task imports its function, since a worker without the package would die of unpickling it.
+        key = f"mushrooms-{uuid.uuid4().hex}"
+        graph = {key: (call, (resolve_name, _SIMULATE), scenario, first, count, program_version())}
+        with self._explained():
+            task = self._client.get(graph, key, sync=False, **placement)
         future: Future[Timed] = Future()
 
         def deliver(_: object) -> None:
             if not future.set_running_or_notify_cancel():
                 return
             try:
-                with _connected():
+                with self._explained():
                     text, seconds = task.result()
                 future.set_result((Tally.from_dict(json.loads(text)), seconds))
             except Exception as error:
@@ -88,6 +146,32 @@ class Cluster:
         task.add_done_callback(deliver)
         return future
 
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        """Dask's many ways to fail, as one line each."""
+        try:
+            yield
+        except Exception as error:
+            if self._fault:
+                raise self._fault from None
+            if isinstance(error, ImportError):
+                raise _cannot_import(self._worker_without_package(), error) from None
+            if isinstance(error, distributed.KilledWorker):
+                last = printable(error.last_worker.address)
+                advice = "see their logs and compare their versions of Dask, then resume the run"
+                raise InputError(f"several workers died on one batch, the last at {last}; {advice}") from None
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                advice = "start it again, then resume the run"
+                raise InputError(f"the connection to the Dask scheduler was lost; {advice}") from None
+            raise
+
+    def _worker_without_package(self) -> str:
+        with suppress(OSError):
+            for address, answer in self._client.run(resolve_name, _SIMULATE, on_error="return").items():
+                if isinstance(answer, ImportError):
+                    return f"the worker at {printable(address)}"
+        return "a worker"
+
 
 @contextmanager
 def connect(scheduler: object, local_workers: int) -> Iterator[Cluster]:
@@ -97,17 +181,11 @@ def connect(scheduler: object, local_workers: int) -> Iterator[Cluster]:
     if text.lower() != "local" and not (address and 0 < int(address[1]) < 2**16):
         raise InputError(f"scheduler must be local or an address such as tcp://HOST:8786, not {quoted(scheduler)}")
     with ExitStack() as stack:
-        target = text
         if not address:
             stack.enter_context(dask.config.set(_QUIET))
             with _interrupt_held():
-                target = stack.enter_context(_local_cluster(local_workers))
-        try:
-            client = distributed.Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, RuntimeError, ValueError, TypeError):
-            raise InputError(f"no Dask scheduler answered at {quoted(text)} within {_CONNECT_SECONDS} s") from None
-        stack.callback(_close, client)
-        yield Cluster(client)
+                text = stack.enter_context(_local_cluster(local_workers)).scheduler_address
+        yield stack.enter_context(closing(Cluster(open_client(text))))
 
 
 def _local_cluster(workers: int) -> Any:
@@ -136,34 +214,20 @@ def _interrupt_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _close(client: Any) -> None:
-    with suppress(OSError):  # the scheduler may be gone
-        client.close()
-
-
-@contextmanager
-def _connected() -> Iterator[None]:
-    """Dask's many ways to fail, as one line each."""
-    try:
-        yield
-    except ImportError as error:
-        raise InputError(f"the cluster needs open-mushrooms on every machine: {printable(str(error))[:100]}") from None
-    except distributed.KilledWorker:
-        raise InputError("several workers died on one batch; see their logs, then resume the run") from None
-    except (OSError, CancelledError, distributed.client.ClosedClientError):
-        raise InputError("the connection to the Dask scheduler was lost; start it again, then resume the run") from None
-
-
-def _pause(stop: Stop) -> None:
-    stop.check()
-    time.sleep(_POLL_SECONDS)
+def _cannot_import(worker: str, error: ImportError) -> InputError:
+    advice = f"install open-mushrooms {program_version()} in its environment"
+    return InputError(f"{worker} cannot import open-mushrooms ({printable(str(error))[:100]}); {advice}")
 
 
 def _simulate(scenario: str, first: int, count: int, version: str) -> tuple[str, float]:
     """Runs on a worker. The tally goes back as JSON, whose integers have no limit."""
+    worker = f"the worker at {distributed.get_worker().address}"
     if version != program_version():
-        raise InputError(f"a worker has open-mushrooms {program_version()}, not {version}; install the same release")
-    tally, seconds = timed(_parsed(scenario).experiment.simulate, first, count, Stop())
+        raise InputError(f"{worker} has open-mushrooms {program_version()}, not {version}; install the same release")
+    try:
+        tally, seconds = timed(_parsed(scenario).experiment.simulate, first, count, Stop())
+    except ImportError as error:
+        raise _cannot_import(worker, error) from None
     return json.dumps(tally.to_dict()), seconds
 
 

@@ -1,6 +1,7 @@
 """The one way in for scenario, run and sweep files. Their content decides the kind, not their name."""
 
 import logging
+import re
 from functools import partial
 from pathlib import Path
 
@@ -56,6 +57,8 @@ def _parse_text(text: str, size: int) -> Scenario | Run | Sweep:
     if text.lstrip().startswith("{"):
         kind, body = unseal(text)
         return run_from_dict(body) if kind == "run" else sweep_from_dict(body)
+    if re.search(r'"format"\s*:\s*"open-mushrooms ', text) and re.search(r"(?m)^\s*\{", text):
+        raise InputError("it has other text before the { that begins a run or sweep file; remove that text")
     if size > limits.SCENARIO_FILE_MAX:
         raise InputError(f"it is too large for a scenario; the limit is {limits.SCENARIO_FILE_MAX // 1000} kB")
     values = parse_toml(text)

@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -14,16 +15,36 @@ dask, distributed = map(pytest.importorskip, ["dask", "distributed"])
 SCENARIO = Scenario(particles=50_021, t_max=1000, seed=9)
 
 
-def start_worker(address):
-    options = ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1", "--memory-limit", "0"]
+def start_worker(address, *more):
+    options = [*more, "--nthreads", "1", "--no-nanny", "--no-dashboard", "--host", "127.0.0.1", "--memory-limit", "0"]
     options += ["--dashboard-address", "127.0.0.1:0"]
     words = [sys.executable, "-m", "distributed.cli.dask_worker", address, *options]
     return subprocess.Popen(words, stderr=subprocess.DEVNULL)
 
 
-def start_scheduler():
+def start_scheduler(**options):
     ports = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    return distributed.LocalCluster(n_workers=0, host="127.0.0.1", **ports)
+    return distributed.LocalCluster(n_workers=0, host="127.0.0.1", **ports, **options)
+
+
+@pytest.fixture
+def nearby():
+    """A cluster with no worker yet, whose workers are threads of this process."""
+    with start_scheduler(processes=False, protocol="tcp", threads_per_worker=1) as local:
+        yield local
+
+
+def versions_with(**changes):
+    return lambda packages=None: {"packages": distributed.versions.get_versions()["packages"] | changes}
+
+
+def patient_stop():
+    """Ends a run that would otherwise wait for ever."""
+    stop = Stop()
+    timer = threading.Timer(120, stop.set)
+    timer.daemon = True
+    timer.start()
+    return stop
 
 
 @pytest.fixture(scope="module")
@@ -97,8 +118,77 @@ def test_a_lost_scheduler_is_one_line_and_the_work_is_saved(tmp_path):
     assert read_file(tmp_path / "run.json").particles > 0
 
 
+def test_an_adaptive_cluster_with_no_worker_starts_one(nearby):
+    nearby.adapt(minimum=0, maximum=1, interval="50ms")
+    run = run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=patient_stop())
+    assert run.tally == run_scenario(SCENARIO).tally
+
+
+@pytest.mark.parametrize("change", [{"distributed": "2024.8.0"}, {"python": "3.9"}])
+def test_a_scheduler_of_another_version_is_named(nearby, change):
+    nearby.scheduler.handlers["versions"] = versions_with(**change)
+    [(name, version)] = change.items()
+    with pytest.raises(InputError, match=f"scheduler at '{nearby.scheduler_address}' has {name} {version}, but"):
+        run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=patient_stop())
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_a_worker_with_another_dask_is_named_and_the_work_is_saved(nearby, tmp_path, monkeypatch, is_late):
+    def join(_=None):
+        monkeypatch.setattr(distributed.Worker, "versions", staticmethod(versions_with(dask="2024.8.0")))
+        nearby.scale(1 + is_late)
+
+    nearby.scale(int(is_late))
+    if not is_late:
+        join()
+    options = {"out": tmp_path / "run.json", "progress": join, "stop": patient_stop()}
+    with pytest.raises(InputError, match=r"has dask 2024\.8\.0, but") as refusal:
+        run_scenario(SCENARIO.replace(particles=10**12), scheduler=nearby.scheduler_address, **options)
+    assert f"the worker at {nearby.workers[int(is_late)].address} " in str(refusal.value)
+    assert (read_file(tmp_path / "run.json").particles > 0) == is_late
+
+
+def test_a_worker_without_the_package_is_named(nearby):
+    worker = start_worker(nearby.scheduler_address, "--preload", "import sys\nsys.modules['engine'] = None")
+    try:
+        with pytest.raises(InputError, match=r"cannot import open-mushrooms .*engine") as refusal:
+            run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=patient_stop())
+        [address] = nearby.scheduler.workers
+        assert f"the worker at {address} " in str(refusal.value)
+    finally:
+        worker.kill()
+        worker.wait()
+
+
+def test_a_worker_of_another_release_is_named(nearby, monkeypatch):
+    main = threading.current_thread()
+    monkeypatch.setattr(
+        "engine.runs.cluster.program_version", lambda: "2" if threading.current_thread() is main else "1"
+    )
+    nearby.scale(1)
+    with pytest.raises(InputError, match=r"the worker at tcp://127\.0\.0\.1:\d+ has open-mushrooms 1, not 2"):
+        run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=patient_stop())
+
+
+def test_a_worker_that_leaves_before_it_can_be_asked_is_named(nearby, caplog):
+    def leave(_):
+        event = {"action": "remove-worker", "worker": "tcp://127.0.0.1:1"}
+        nearby.loop.add_callback(nearby.scheduler.log_event, "all", event)
+        if "the worker at tcp://127.0.0.1:1 left as soon as it came" in caplog.text:
+            raise Stopped
+
+    nearby.scale(1)
+    with pytest.raises(Stopped):
+        run_scenario(SCENARIO.replace(seconds=60), scheduler=nearby.scheduler_address, progress=leave)
+
+
+def test_tls_without_certificates_says_so(nearby):
+    with pytest.raises(InputError, match="needs certificates; set ca-file"):
+        run_scenario(SCENARIO, scheduler=nearby.scheduler_address.replace("tcp", "tls"))
+
+
 def test_an_absent_scheduler_is_refused_and_no_file_is_made(tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.runs.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("engine.runs.handshake._CONNECT_SECONDS", 0.5)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answered"):

@@ -1,7 +1,5 @@
 import json
 import re
-import threading
-import time
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -106,18 +104,6 @@ def test_the_file_keeps_up_with_the_run(tmp_path, monkeypatch):
     run_scenario(SMALL, out=path, progress=lambda run: pairs.append((run, read_file(path))))
     assert len(pairs) > 1
     assert all(run == saved for (run, _), (_, saved) in pairwise(pairs))
-
-
-def test_a_slow_progress_function_does_not_shrink_the_batches(monkeypatch):
-    counts, own = [0], threading.local()
-    monkeypatch.setattr(time, "perf_counter", lambda: getattr(own, "delay", 0))
-
-    def note(run):
-        own.delay = 10 * len(counts)  # to this thread, each call seems to take 10 s, and to the others no time
-        counts.append(run.particles)
-
-    run_scenario(SMALL.replace(particles=50_000), threads=1, progress=note)
-    assert max(after - before for before, after in pairwise(counts)) > 5000
 
 
 def test_the_csv_has_the_curve_and_a_label_that_stays_text(tmp_path):

@@ -73,6 +73,7 @@ REFUSED = [
     (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
     (CLEAN.encode("utf-16")[:-1], "cut short"),
     (b'{"rho": 0.5}', "not a run or sweep file"),
+    (b'// saved today\n{"format": "open-mushrooms run"}', "other text before the"),
     (b"#" * (limits.SCENARIO_FILE_MAX + 1), "64 kB"),
 ]
 
