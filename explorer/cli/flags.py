@@ -110,7 +110,7 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
 
 
 def check_working_folder() -> None:
-    """Panel and Dask can't start without one."""
+    """Without one, Panel and Dask can't start and numba can't compile."""
     try:
         Path.cwd()
     except OSError:

@@ -117,8 +117,7 @@ def _as_numbers(ranges: dict[str, str]) -> list[tuple[str, list[float]]]:
 
 
 def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool) -> None:
-    if flags.scheduler is not None:
-        check_working_folder()
+    check_working_folder()
     watch = Watch("compiling" if flags.scheduler is None else "waiting for workers, and compiling")
 
     def report(result: Any) -> None:

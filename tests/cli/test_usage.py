@@ -94,8 +94,8 @@ def test_a_missing_library_is_named(command, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows keeps a folder that is in use")
-def test_only_panel_and_dask_need_the_working_folder(command):
+def test_only_theory_can_do_without_the_working_folder(command):
     Path.cwd().rmdir()
-    assert command.json("run --particles 100")["finished"]
-    for line in ("serve --port 0 --no-browser", "plot run.json", "run --scheduler local"):
+    assert command.json("theory")["perimeter"]
+    for line in ("serve --port 0 --no-browser", "plot run.json", "run --particles 100"):
         assert "working folder no longer exists" in command.refusal(line)
