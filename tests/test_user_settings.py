@@ -84,7 +84,7 @@ def test_strict_settings_change_no_result_and_stay_as_they_are():
     with strict_settings():
         before = settings_now()
         results, files = everything(rho)
-        for shown in (results["simulate_survival"], results["trace_orbit"], results["birkhoff_map"], files[1]):
+        for shown in (results["simulate_survival"], results["trace_orbit"], results["birkhoff_map"], *files):
             hv.render(explorer.plot(shown), backend="bokeh")
         assert settings_now() == before
     usual = everything(rho)[0]

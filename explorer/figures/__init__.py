@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
+import numpy as np
 
 from engine import InputError
 from explorer.figures import dynamics, runs, theory
@@ -31,6 +32,7 @@ _FIGURES: dict[str, Callable[[Any], Any]] = {
 }
 
 
+@np.errstate(all="ignore")
 def plot(result: Any) -> hv.Overlay | hv.Layout:
     """A result of the engine as a HoloViews overlay, or a sweep as a layout of them.
 

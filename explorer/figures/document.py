@@ -18,6 +18,7 @@ from explorer.settings import quoted
 from explorer.sweep_data import SweepData
 
 
+@np.errstate(all="ignore")
 def save_html(result: Run | Sweep, path: Path) -> None:
     """Write the figure, under the table, the settings and the fits."""
     facts: dict[str, Any]

@@ -9,12 +9,12 @@ import numpy as np
 
 from engine import Mushroom
 from explorer import style
-from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments
+from explorer.figures.finish import Series
+from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments, table_name, to_scale
 from explorer.notation import number
 
 _PLANE = (("x", "x"), ("y", "y"))
 _TIME = ("t", "t")
-_TRUE_ASPECT = {"data_aspect": 1, "frame_width": 380, "frame_height": 380, "show_grid": False, "padding": 0.05}
 _ARC_POINTS = 240
 
 
@@ -28,12 +28,12 @@ def table(mushroom: Mushroom) -> hv.Overlay:
         line(rho * x[:_ARC_POINTS], rho * y[:_ARC_POINTS], _PLANE, color=style.MUTED, line_dash="dashed"),
         segments((x0, y0, x1, y1), _PLANE, color=style.HOLE, line_width=6),
     ]
-    return framed(layers, **_TRUE_ASPECT)
+    return to_scale(layers, Series("table", table_name(mushroom)))
 
 
 def orbit(path: Any) -> hv.Overlay:
     track = line(path.x, path.y, _PLANE, color=style.ORBIT, alpha=0.6, line_width=1)
-    return framed([track, dots(path.x[:1], path.y[:1], _PLANE, color=style.ORBIT, size=8)], **_TRUE_ASPECT)
+    return to_scale([track, dots(path.x[:1], path.y[:1], _PLANE, color=style.ORBIT, size=8)], Series("orbit", "orbit"))
 
 
 def sticky_image(sticky: Any) -> hv.Overlay:
@@ -83,10 +83,13 @@ def recurrences(found: Any) -> hv.Overlay:
         dots(found.t, found.share, axes, "simulated, 95% interval", color=style.SIMULATION),
         segments((found.t, found.low, found.t, found.high), axes, color=style.SIMULATION),
     ]
-    return framed(layers, logx=True, logy=True, xlim=log_span(found.t), ylim=log_span(found.share, margin=3))
+    return framed(
+        layers, Series("recurrences"), logx=True, logy=True, x=log_span(found.t), y=log_span(found.share, margin=3)
+    )
 
 
 def lyapunov(growth: Any) -> hv.Overlay:
     axes, window = (_TIME, ("exponent", "λ")), f"over the last {number(growth.window, 3)}"
     local = line(growth.t, growth.exponent, axes, window, color=style.ORBIT, line_width=1)
-    return framed([local, line(growth.t, growth.running, axes, "since t = 0", color=style.SIMULATION)])
+    running = line(growth.t, growth.running, axes, "since t = 0", color=style.SIMULATION, line_width=2.5)
+    return framed([local, running], Series("exponents"))

@@ -7,41 +7,62 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, and unlike hv.extension shows nothing in a notebook
 import numpy as np
-from bokeh.models import ColorBar
 
-from explorer import style
+from engine import Mushroom
+from explorer.figures.finish import Finish, Series
+from explorer.notation import number
 
 Axis = tuple[str, str]  # the name of a column, and its label
 Span = tuple[float, float]
-_WIDTH, _HEIGHT = 560, 340
+_TYPE = dict.fromkeys(("title", "labels", "legend"), "12px") | dict.fromkeys(("ticks", "cticks", "clabel"), "11px")
+_FRAME = {
+    "show_grid": True,
+    "fontsize": _TYPE,
+    "active_tools": ["pan"],
+    "autohide_toolbar": True,
+    "lod": {"threshold": None},
+}
 
 
-def _dress(plot: Any, _: Any) -> None:
-    figure = plot.state
-    figure.update(output_backend="canvas", outline_line_color=style.GRID, lod_threshold=None)
-    figure.toolbar.update(logo=None, active_scroll=None, autohide=True)
-    figure.grid.grid_line_color = style.GRID
-    for axis in figure.axis:
-        # The labels are plain text, so that a figure needs no MathJax.
-        label = axis.axis_label
-        style.style_axis(axis, "")
-        axis.update(axis_label=label, axis_label_text_font=style.FONT, axis_label_text_font_style="normal")
-    text = {"text_color": style.INK, "text_font": style.FONT, "text_font_size": "12px"}
-    if figure.title:
-        figure.title.update(**text)
-    for legend in figure.legend:
-        legend.update(
-            border_line_color=None, spacing=0, padding=8, **{f"label_{name}": look for name, look in text.items()}
+def framed(
+    layers: Sequence[hv.Element],
+    series: Series | None = None,
+    *,
+    x: Span | None = None,
+    y: Span | None = None,
+    **options: Any,
+) -> hv.Overlay:
+    """Layers in one frame, without the empty ones. Each has the frame's options, which so survive `a * b`.
+
+    `x` and `y` are the ranges to show. An unseen layer spans them, since of two `xlim` only the first would count.
+    """
+    shown = [each for each in layers if len(each)] or [layers[0]]
+    frame = _FRAME | options
+    if x or y:
+        frame["padding"] = (0 if x else 0.05, 0 if y else 0.05)
+    for layer in shown:
+        look = layer.opts.get("style", backend="bokeh", defaults=False).kwargs
+        colors = tuple(look[name] for name in ("color", "line_color") if name in look)
+        layer.opts(**frame, hooks=[Finish(series, colors)], apply_ranges=not (x and y), backend="bokeh")
+    if x or y:
+        corners = tuple(list(span or (math.nan, math.nan)) for span in (x, y))
+        shown.append(
+            hv.Scatter(corners, *shown[0].dimensions()[:2], group="Range").opts(visible=False, backend="bokeh")
         )
-    for bar in figure.select(ColorBar):
-        bar.update(bar_line_color=None, **style.COLOR_BAR)
+    return hv.Overlay(shown)
 
 
-def framed(layers: Sequence[hv.Element], **options: Any) -> hv.Overlay:
-    """Layers in one frame, without the empty ones. Each has the frame's options, which so survive `a * b`."""
-    frame = {"frame_width": _WIDTH, "frame_height": _HEIGHT, "show_grid": True, "hooks": [_dress]} | options
-    shown = [layer.opts(**frame, backend="bokeh") for layer in [each for each in layers if len(each)] or layers[:1]]
-    return hv.Overlay(shown).opts(**frame, legend_position="right", backend="bokeh")
+def to_scale(layers: Sequence[hv.Element], series: Series) -> hv.Overlay:
+    """A square frame with one scale for both axes."""
+    first, *others = layers
+    spans = {axis.name: first.range(axis) for axis in first.dimensions()}
+    half = 0.55 * max(high - low for low, high in spans.values()) or 1.0
+    square = {name: (sum(span) / 2 - half, sum(span) / 2 + half) for name, span in spans.items()}
+    return framed([first.redim.soft_range(**square), *others], series, data_aspect=1, show_grid=False)
+
+
+def table_name(table: Mushroom) -> str:
+    return f"ρ = {number(float(table.rho), 6)}, α = {number(float(table.alpha))}, L = {number(table.length)}"
 
 
 def log_span(*arrays: Any, margin: float = 1.5) -> Span:

@@ -7,14 +7,16 @@ import numpy as np
 
 from engine import Run, SurvivalCurve, Sweep, measures, tail_constants
 from explorer import style
-from explorer.figures.look import dots, framed, line, log_span, segments
+from explorer.figures.finish import Series
+from explorer.figures.look import dots, framed, line, log_span, segments, table_name
+from explorer.notation import number
 from explorer.survival_lines import LINES, TINY, curve_points, hat_curve, theory_lines
 from explorer.sweep_data import AXES, GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
 
 _SURVIVAL = (("t", "t"), ("survival", "Pₑ(t)"))
 
 
-def _survival(curve: SurvivalCurve, lines: list[hv.Element]) -> hv.Overlay:
+def _survival(curve: SurvivalCurve, lines: list[hv.Element], name: str) -> hv.Overlay:
     t, p, low, high, fill = curve_points(curve).values()
     sure, unsure, color = np.isfinite(p) & (fill > 0), np.isfinite(p) & (fill == 0), style.SIMULATION
     layers = [
@@ -24,11 +26,11 @@ def _survival(curve: SurvivalCurve, lines: list[hv.Element]) -> hv.Overlay:
         segments((t, low, t, high), _SURVIVAL, color=color),
     ]
     floor = log_span(p, high, margin=30)[0]
-    return framed(layers, logx=True, logy=True, xlim=log_span(curve.t), ylim=(floor, floor**-0.03))
+    return framed(layers, Series("survival", name), logx=True, logy=True, x=log_span(curve.t), y=(floor, floor**-0.03))
 
 
 def survival_curve(curve: SurvivalCurve) -> hv.Overlay:
-    return _survival(curve, [])
+    return _survival(curve, [], f"{number(curve.particles)} particles")
 
 
 def run(result: Run) -> hv.Overlay:
@@ -36,7 +38,7 @@ def run(result: Run) -> hv.Overlay:
     lines = theory_lines(measures(table).escape_rate, tail_constants(table), t_max)
     lines["hat"] = (*hat_curve(table, t_max), LINES["hat"][0])
     drawn = [line(t, np.maximum(p, TINY), _SURVIVAL, words, **LINES[name][1]) for name, (t, p, words) in lines.items()]
-    return _survival(result.curve, drawn)
+    return _survival(result.curve, drawn, result.scenario.label or table_name(table))
 
 
 def sweep(result: Sweep) -> hv.Layout:
@@ -70,5 +72,7 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
         ),
         segments((bars["x"], bars["low"], bars["x"], bars["high"]), axes, color=style.SIMULATION),
     ]
-    window = {"xlim": picture.window[:2], "ylim": picture.window[2:]}
-    return framed(layers, **window, show_grid=not rows.is_grid, title=picture.title if rows.is_grid else "")
+    series, (x0, x1, y0, y1) = None if rows.is_grid else Series("sweep"), picture.window
+    return framed(
+        layers, series, x=(x0, x1), y=(y0, y1), show_grid=not rows.is_grid, title=picture.title if rows.is_grid else ""
+    )

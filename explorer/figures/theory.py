@@ -6,6 +6,7 @@ import holoviews as hv
 import numpy as np
 
 from explorer import style
+from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, line, log_span, segments
 from explorer.notation import number
 
@@ -16,15 +17,16 @@ def intervals(found: Any) -> hv.Overlay:
     ends = (found.rho_min, found.period, found.rho_max, found.period)
     bars = segments(ends, (_RHO, ("period", "period")), color=style.MUPO, line_width=2, line_cap="round")
     title = f"MUPO intervals with q ≤ {number(found.max_q, 13)}"
-    return framed([bars], logy=True, ylim=log_span(found.period), show_grid=False, title=title)
+    return framed([bars], Series("intervals", title), logy=True, y=log_span(found.period), show_grid=False, title=title)
 
 
 def landscape(tail: Any) -> hv.Overlay:
     axes = (_RHO, ("c", "C"))
     layers = [line(tail.rho, tail.c_hat, axes, "hat", color=style.MUPO)]
     if tail.c_stem.any():
-        layers.append(line(tail.rho, tail.c_stem, axes, "stem", color=style.INK))
-    return framed(layers, title="Their sum is only a lower bound of C" if tail.c_is_lower_bound else "")
+        layers.append(line(tail.rho, tail.c_stem, axes, "stem", color=style.INK, line_dash=[5, 4]))
+    title = "Their sum is only a lower bound of C" if tail.c_is_lower_bound else ""
+    return framed(layers, Series("landscape", title), title=title)
 
 
 def approximations(found: Any) -> hv.Overlay:
@@ -38,5 +40,5 @@ def approximations(found: Any) -> hv.Overlay:
     layers = [dots(q[rows], quality[rows], axes, words, **look) for words, (rows, look) in groups.items()]
     layers.append(line(q[bounded], found.k_bound[bounded], axes, "K(q, q), bound", color=style.MUPO, line_dash=[5, 4]))
     # An orbit on the island's border has quality 0, which a log axis would hide.
-    heights = {"logy": True, "ylim": log_span(quality, found.k_bound)} if (quality > 0).all() else {}
-    return framed(layers, logx=True, xlim=log_span(q), **heights)
+    heights: dict[str, Any] = {"logy": True, "y": log_span(quality, found.k_bound)} if (quality > 0).all() else {}
+    return framed(layers, Series("approximations"), logx=True, x=log_span(q), **heights)

@@ -9,6 +9,7 @@ from bokeh.models import Image, LogScale, Plot
 import engine
 import explorer
 from engine import InputError, Mushroom, Scenario
+from explorer import style
 from explorer.figures import save_html
 from explorer.sweep_data import LAYERS, QUANTITIES, SweepData
 
@@ -110,6 +111,77 @@ def test_a_run_has_its_points_and_the_lines_of_theory():
     tail, early = layer(figure, "C/t, lower bound"), layer(figure, "exp(−γt), small hole")
     assert tail["t"] * tail["survival"] == pytest.approx(engine.tail_constants(run.scenario.table).total)
     assert -math.log(early["survival"][0]) == pytest.approx(engine.measures(run.scenario.table).escape_rate)
+
+
+def window(plot):
+    return np.array([(span.start, span.end) for span in (plot.x_range, plot.y_range)])
+
+
+def colors(plot):
+    return {each.glyph.line_color for each in plot.renderers if each.visible}
+
+
+PAIRS = {
+    "runs": lambda: (run_of(), run_of(method="tail", t_max=1e5, label="long")),
+    "a curve and a run": lambda: (run_of().curve, run_of(method="tail", t_max=1e5)),
+    "tables": lambda: (TABLE, BOX.replace(length=3)),
+    "orbits": lambda: (engine.trace_orbit(TABLE, 1, 0.9), engine.trace_orbit(TABLE, 4, 0.3)),
+    "intervals": lambda: (engine.mupo_intervals("0.3", (0.5, 0.9), limit=n) for n in (5, 100)),
+    "approximations": lambda: (engine.approximations(Mushroom(rho)) for rho in ("0.3", "0.815")),
+    "sweeps": lambda: (engine.run_sweep(SMALL, {"rho": span}) for span in ("0.3:0.4:2", "0.7:0.9:2")),
+}
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_two_results_in_one_frame_are_both_whole_and_told_apart(name):
+    first, second = (figure[0] if name == "sweeps" else figure for figure in map(explorer.plot, PAIRS[name]()))
+    both = hv.render(first * second)
+    for alone in map(hv.render, (first, second)):
+        assert (window(both) * [-1, 1] >= window(alone) * [-1, 1] - 0.02 * np.abs(window(alone))).all()
+    entries = {item.name[0]: colors(item) for item in both.legend[0].items if item.name}
+    assert entries == {"1": {style.SIMULATION}, "2": {style.HOLE}}
+    drawn = [each.glyph.line_color for each in both.renderers if each.visible]
+    assert min(drawn.count(style.SIMULATION), drawn.count(style.HOLE)) > 1  # one of each is the legend's
+
+
+def test_results_of_different_kinds_and_the_users_layers_keep_their_colours():
+    assert style.ORBIT in colors(hv.render(explorer.plot(TABLE) * explorer.plot(engine.trace_orbit(TABLE, 4, 0.3))))
+    mine = explorer.plot(run_of(seed=2).curve).opts({"Scatter": {"color": "red"}})
+    plot = hv.render(explorer.plot(run_of()) * mine * hv.Curve([(1, 1), (1e6, 1e-9)]).opts(color="green"))
+    assert colors(plot) >= {"red", "green", style.SIMULATION}
+    assert (plot.x_range.end, plot.y_range.start) == pytest.approx((1e6, 1e-9))
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+@pytest.mark.parametrize("name", ["curve", "sticky"])
+def test_options_change_the_look(name, copies):
+    result = RESULTS[name]()
+
+    def drawn(**options):
+        return hv.render(hv.Overlay([explorer.plot(result) for _ in range(copies)]).opts(**options))
+
+    def sizes(plot):
+        texts = [plot.xaxis[0].axis_label_text_font_size, plot.yaxis[0].major_label_text_font_size]
+        return np.array([float(text.removesuffix("px")) for text in (*texts, plot.legend[0].label_text_font_size)])
+
+    plain, wide = drawn(), drawn(width=300, fontscale=2, xlim=(2, 3), gridstyle={"grid_line_color": "red"})
+    assert (plain.frame_width, plain.frame_height, plain.legend[0] in plain.right) == (560, 340, True)
+    assert (wide.width, wide.frame_width, wide.frame_height, wide.x_range.end) == (300, None, 340, 3)
+    assert sizes(wide) == pytest.approx(2 * sizes(plain))
+    assert name == "sticky" or wide.xgrid[0].grid_line_color == "red"
+    fluid = drawn(responsive=True, height=200, legend_position="top")
+    assert (fluid.sizing_mode, fluid.frame_width, fluid.height) == ("stretch_width", None, 200)
+    assert fluid.legend[0] in fluid.above
+
+
+@pytest.mark.parametrize(
+    ("options", "width"), [({}, 380), ({"frame_width": 200}, 200), ({"width": 500, "height": 250}, 500)]
+)
+def test_a_table_keeps_its_shape_at_any_size(options, width):
+    plot = hv.render(explorer.plot(BOX.replace(length=5)).opts(**options))
+    across, up = np.diff(window(plot)).ravel()
+    assert plot.frame_width == pytest.approx(width, abs=2)
+    assert across / up == pytest.approx(plot.frame_width / plot.frame_height, rel=0.01)
 
 
 def test_a_sweep_shows_each_row_for_what_it_is():

@@ -83,8 +83,7 @@ def test_the_example_in_the_manual_works():
     manual = (Path(__file__).parents[2] / "docs/lessons.md").read_text(encoding="utf-8")
     lesson = parsed(re.search(r"````markdown\n(.*?)````", manual, re.DOTALL)[1])
     assert [step.scene.table.rho.text for step in lesson.steps] == ["0.9", "0.75"]
-    own_to_the_reader = {"theme", "present", "drawer", "preset", "lesson", "step"}
-    assert [name for name in settings.SETTINGS.keys() - own_to_the_reader if f"`{name}`" not in manual] == []
+    assert [name for name in settings.SETTINGS if f"`{name}`" not in manual] == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
