@@ -24,7 +24,7 @@ _LETTER_PLACES = (
     r"(?<=C)è(?!V|n[íý]|[nt]o) | (?<!L)è(?=\b|re) | (?<=[iuü])è(?=[cdgmrstv][lr]?e|[ln]es?\b|s\b|nci)",  # č
     r"(?<=qu|io)è | (?<=[gp]o)è(?=[mt]e)",
     r"(?<!i)ê(?=t[aeéiorsu]|t\b|l[aeé]|ch|qu|pe|s\b|[mnvx]) | ê(?=nci) | (?:(?<=oc|qu|ov)|(?<=\b[dlv]))ê\b",  # ę
-    r"(?<=V)ë | (?<=[aeou])ï(?=C|e|a[ns])",  # ė ď
+    r"(?<=V)ë | (?<=[aeou])ï(?=C|e|a[ns]) | (?<=a)ï\b",  # ė ď
     r"(?:(?<=\b[dls])|(?<=os|ed|rd))ì\b | (?:(?<=[io])|(?<=rt|en)|(?<=per))ù\b",  # ě ů
     r"(?<=C)ò(?![aeou]) | (?<=ci|pu|zi|bi)ò | (?<=[ei])ò(?=[dlmr]i) | \bò(?=C)",  # ň
     r"(?<![b-df-hj-np-tv-xz])ñ(?=V)",  # ń
@@ -52,6 +52,8 @@ _ASIDE = re.compile(r"(?<!\w)([–—])\w[^–—]{0,999}\1")  # —as Spanish s
 _WORD = re.compile(r"[^\W\d_¹²³¼½¾ºªµ]+")
 # A word with no plain letter is Greek, Cyrillic or East Asian, unless it is one of these.
 _SHORT_WORD = re.compile(r"(?:[àáåèéíóôöø]|þ[áóú]|çà)(?!\w|\s*[=<>(])", re.IGNORECASE)
+# What people type to try their letters, and the sign for a diameter.
+_NO_WORD = re.compile(r"\b(?:[äöüß]{2,8}|(?:æøå|åäö|áéíóúñ?|[àçèéê]{3,5})+|ø\d+)\b", re.IGNORECASE)
 # East Asian pages give long runs of stray bytes, some of which happen to be UTF-8.
 _CLUMP = re.compile(
     "(?!(.)\\1\\1)(?:[\udca1-\udcaa\udcac-\udcba\udcbc-\udcff]{4}|[\udca1-\udcaa\udcac-\udcba\udcbc-\udcbf]{3})"
@@ -71,6 +73,8 @@ def find_oddity(escaped: str) -> int | None:
     first = STRAY.search(escaped)
     start = max(0, first.start() - _CONTEXT) if first else 0
     escaped = escaped[start : start + _EXAMINED]
+    for sample in _NO_WORD.finditer(as_western(escaped)):
+        escaped = escaped[: sample.start()] + "x" * len(sample[0]) + escaped[sample.end() :]
     if clump := _CLUMP.search(escaped):
         return start + clump.start()
     text, strays = as_western(escaped), {stray.start() for stray in STRAY.finditer(escaped)}

@@ -12,6 +12,8 @@ WESTERN = [
     "Blåbær på Ærø, høy sjø, rødgrød, Ångström, pää, ö",
     "Þetta er stór sveppur með nýjan hatt",
     "“Müller’s” £5, 30°, 5 µm, ½ ± ¼, 3×4, t², m³, § 2 © Acme™ — done…",
+    "Billard de Sinaï",
+    "Test äöüß ÆØÅ, Ø5 mm",
     "£",
     "µ",
 ]
