@@ -39,7 +39,6 @@ from explorer.settings import quoted
 
 _SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the event loop waits for it
 _OBJECTS_A_COLLECTION = 20_000
-_MESSAGE_BYTES = 50_000_000  # the largest file that the page opens, in base64
 _UNUSED_SECONDS = 30  # how long a tab's session outlives it, or waits for it. A later one gets a new session
 _LOADING_SECONDS = 86_400  # how late that may be
 # The "bad ports" of the Fetch standard.
@@ -133,7 +132,6 @@ def _server(
         # Bokeh would copy these into a header of the websocket, which proxies limit.
         include_cookies=[],
         include_headers=[],
-        websocket_max_message_size_bytes=_MESSAGE_BYTES,
         session_token_expiration=_LOADING_SECONDS,
         unused_session_lifetime_milliseconds=1000 * _UNUSED_SECONDS,
         check_unused_sessions_milliseconds=1000 * _UNUSED_SECONDS / 6,

@@ -125,8 +125,8 @@ class FileDesk(Component):
             self._pieces.append(text)
 
     def on_open(self, text: str) -> None:
-        name, _, encoded = text.partition("/")
-        encoded, self._pieces = encoded or "".join(self._pieces), []
+        name, _, trouble = text.partition("/")
+        encoded, self._pieces = trouble or "".join(self._pieces), []
         self.reading = "".join(filter(str.isprintable, name[: limits.LABEL_MAX])) or "the file"
         self.news = self.trouble = ""
         self.cancel(self._take)

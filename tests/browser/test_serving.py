@@ -6,7 +6,9 @@ from urllib.parse import urlsplit
 
 import psutil
 
+from engine import Scenario, run_scenario
 from tests.browser.driver import ROOT, free_port, running_server
+from tests.browser.test_files import upload
 
 HIDE = """(hidden) => { Object.defineProperty(document, "hidden", {value: hidden, configurable: true})
     document.dispatchEvent(new Event("visibilitychange")) }"""
@@ -43,12 +45,15 @@ def test_a_lost_server_is_reported_and_a_reload_restores_the_table(open_tab):
         assert tab.settle().data("intervals-rho")["x"] == [2 / 3]
 
 
-def test_panel_serves_the_launcher(open_tab):
+def test_panel_serves_the_launcher_and_takes_a_file_larger_than_a_message(open_tab):
     program = (sys.executable, "-m", "panel", "serve", "launch.py", "--address", "127.0.0.1")
     port = free_port()
-    with running_server("--port", port, "--allow-websocket-origin", f"127.0.0.1:{port}", program=program) as server:
-        tab = open_tab("rho=0.6", url=server.url)
+    flags = ("--port", port, "--allow-websocket-origin", f"127.0.0.1:{port}", "--websocket-max-message-size", "1000000")
+    with running_server(*flags, program=program) as server:
+        tab = open_tab("rho=0.6&drawer=files", url=server.url)
         assert tab.data("intervals-rho")["x"] == [0.6] and len(tab.data("survival-points")["t"])
+        padded = "{" + " " * 2_000_000 + run_scenario(Scenario(particles=100, t_max=100)).to_json()[1:]
+        assert "pinned" in upload(tab, "large.json", padded)
 
 
 def test_the_server_listens_on_loopback_only_and_names_a_busy_port(server):

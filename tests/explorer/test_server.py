@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import gc
 import json
+import logging
 import os
 import re
 import shlex
@@ -11,6 +12,7 @@ import signal
 import socket
 import sys
 import time
+import weakref
 from urllib.parse import urlsplit
 
 import pytest
@@ -22,6 +24,7 @@ from tornado.websocket import websocket_connect
 
 from engine import InputError
 from explorer import server
+from explorer.feed import Feed
 from explorer.gate import Gate, allowed_names
 from explorer.session import Session
 from tests.browser.driver import running_server
@@ -229,6 +232,15 @@ def test_a_page_that_outwaits_its_session_gets_a_new_one_with_the_servers_styles
     asyncio.run(scenario())
 
 
+def test_a_page_changes_no_setting_of_the_process():
+    async def scenario():
+        async with serving() as (_, home):
+            assert (await fetch(home, "/?running=0")).code == 200
+
+    asyncio.run(scenario())
+    assert sys.getswitchinterval() == pytest.approx(0.005) and not logging.getLogger("asyncio").filters
+
+
 def test_a_message_that_panel_strands_is_sent(monkeypatch):
     write = panel_document._run_write_futures
 
@@ -240,18 +252,40 @@ def test_a_message_that_panel_strands_is_sent(monkeypatch):
             def queue(tag):
                 panel_document.schedule_write_events(document, connections, [TitleChangedEvent(document, tag)])
 
-            async def queue_while_writing(document):
+            async def queue_as_a_write_ends(document):
                 monkeypatch.undo()
-                queue("second title")
                 await write(document)
+                queue("second title")
 
             # With nothing to draw, no later change can carry the message along.
             for component in session.components:
                 component.cancel_all()
             session.components.clear()
             await until(lambda: document not in panel_document._WRITE_BLOCK)
-            monkeypatch.setattr(panel_document, "_run_write_futures", queue_while_writing)
+            monkeypatch.setattr(panel_document, "_run_write_futures", queue_as_a_write_ends)
             queue("first title")
             await until(lambda: any("second title" in str(message) for message in messages))
+
+    asyncio.run(scenario())
+
+
+def test_nothing_of_a_closed_tab_is_kept():
+    async def visit():
+        async with serving() as (running, home), open_tab(running, home, "rho=0.6180") as (_, session):
+            await until(lambda: session.state.curve and not any(it.shown and it.busy for it in session.components))
+            [feed] = (each for each in session.components if isinstance(each, Feed))
+            parts = [session, session.state, session._document, feed._sampler, *session.components]
+            return running, [weakref.ref(part) for part in parts]
+
+    async def scenario():
+        _running, parts = await visit()
+
+        def kept():
+            gc.collect()
+            return [type(part()).__name__ for part in parts if part()]
+
+        with contextlib.suppress(AssertionError):
+            await until(lambda: not kept())
+        assert kept() == []
 
     asyncio.run(scenario())
