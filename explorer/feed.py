@@ -38,9 +38,10 @@ class Sampler:
                 self._next += count
             if not count:
                 return
-            began = time.perf_counter()
+            # By the wall's clock, a busy machine would shrink the slices to their Python part, which holds the GIL.
+            began = time.thread_time()
             self._merge(first, count, self.experiment.simulate(first, count, stop=stop))
-            size = max(4, round(size * min(8, _SLICE_SECONDS / (time.perf_counter() - began + 1e-6))))
+            size = max(4, round(size * min(8, _SLICE_SECONDS / (time.thread_time() - began + 1e-6))))
             yield True
 
     def _merge(self, first: int, count: int, tally: Tally) -> None:

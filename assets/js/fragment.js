@@ -89,14 +89,23 @@ function reportControls({root, send, paint}) {
       const control = event.target.closest(selector)
       if (control?.name) handle(control, event)
     })
-  on("pointerdown", "[type=range]", (slider) => {
-    slider.pressed = true
-    const done = new AbortController()
-    for (const type of ["pointerup", "pointercancel"]) {
-      addEventListener(type, () => { slider.pressed = false; used(slider); done.abort() }, {signal: done.signal})
+  const report = (slider) => { used(slider); slider.moved = Boolean(slider.timer); slide(slider) }
+  // A finger moves a slider as it lands, but may have come to scroll. That shows once it goes sideways, lifts or is cancelled.
+  on("pointerdown", "[type=range]", (slider, down) => {
+    const [before, done] = [slider.value, new AbortController()]
+    Object.assign(slider, {pressed: true, doubtful: down.pointerType !== "mouse"})
+    const follow = ({type, pointerId, x}) => {
+      if (pointerId !== down.pointerId || (type === "pointermove" && Math.abs(x - down.x) < TAP_PIXELS.finger)) return
+      if (slider.doubtful && type === "pointercancel") slider.value = before
+      if (slider.doubtful && slider.value !== before) report(slider)
+      slider.doubtful = false
+      if (type !== "pointermove") { slider.pressed = false; used(slider); done.abort() }
+    }
+    for (const type of ["pointermove", "pointerup", "pointercancel"]) {
+      addEventListener(type, follow, {signal: done.signal, capture: true})
     }
   })
-  on("input", "[type=range]", (slider) => { used(slider); slider.moved = Boolean(slider.timer); slide(slider) })
+  on("input", "[type=range]", (slider) => { if (!slider.doubtful) report(slider) })
   on("input", "[type=text]", (field) => { field.typing = true })
   on("focusout", "[type=text]", (field) => { if (field.typing) commit(field) })
   on("keydown", "[type=text]", (field, event) => { if (event.key === "Enter") commit(field) })

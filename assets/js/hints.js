@@ -1,7 +1,6 @@
 // A title shows only under a mouse. A finger gets it by tapping plain text, or by resting on a control.
 
 const REST_MS = 500
-const REST_PIXELS = 10
 
 function showHints({root}) {
   let touch
@@ -12,7 +11,7 @@ function showHints({root}) {
     if (touch) touch.timer = setTimeout(() => { touch.shown = true; toast(touch.hint) }, REST_MS)
   })
   root.addEventListener("pointermove", ({x, y}) => {
-    if (touch && Math.hypot(x - touch.down.x, y - touch.down.y) > REST_PIXELS) clearTimeout(touch.timer)
+    if (touch && Math.hypot(x - touch.down.x, y - touch.down.y) > TAP_PIXELS.finger) clearTimeout(touch.timer)
   })
   root.addEventListener("pointercancel", () => clearTimeout(touch?.timer))
   root.addEventListener("pointerup", () => {

@@ -26,25 +26,35 @@ class Shelf(Component):
         raise NotImplementedError
 
     def refresh(self) -> None:
-        self.wanted = self.choose()
-        new = [kind for kind in self.wanted if kind not in self.built and self._build(kind)]
+        wanted = self.choose()
+        for kind in wanted:
+            if kind not in self.built and kind not in self.failures:
+                self._build(kind)
+                # A view is slow to build, so the other tabs get a turn after each.
+                if self.session.served and self.wanted and len(wanted) > 1:
+                    self.outdated = True
+                    return
+        self.wanted = wanted
         for kind, component in self.built.items():
-            component.shown = kind in self.wanted
-        if new:
-            for kind in new:
-                self.built[kind].update(flowing=self.state.running)
+            component.shown = kind in wanted
+        if new := list(self.built.values())[len(self.fragment.parts) :]:
+            for component in new:
+                component.update(flowing=self.state.running)
             self.fragment.parts = [component.fragment for component in self.built.values()]
 
-    def _build(self, kind: Kind) -> bool:
+    def _build(self, kind: Kind) -> None:
         known = len(self.session.components)
         try:
-            self.built[kind] = kind(self.state)
+            self.built[kind] = component = kind(self.state)
         except Exception as error:
             self.failures[kind] = describe_failure(error)
             del self.session.components[known:]  # it has enrolled, but is only half made
-            return False
-        self.built[kind].fragment.sizing_mode = self.sizing
-        return True
+        else:
+            component.shown, component.fragment.sizing_mode = False, self.sizing
+
+    def on_retry(self, text: str) -> None:
+        super().on_retry(text)
+        self.failures.clear()
 
     @property
     def order(self) -> list[Kind]:

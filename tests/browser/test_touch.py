@@ -105,6 +105,11 @@ def test_fingers_work_the_controls_and_lists(tablet):
     slider = tab.page.locator("[type=range][name=rho]")
     hand.down(spot(slider, 0.97)).move(spot(slider)).lift()
     assert float(tab.settle().link()["rho"][0]) == pytest.approx(0.5, abs=0.03)
+    tab.page.set_viewport_size({"width": 1180, "height": 500})
+    before = tab.settle().link()
+    hand.down(place := spot(tab.page.locator("[name=log-length]"), 0.1)).move(place - (0, 100)).lift()
+    tab.until(lambda: tab.page.locator(".side").evaluate("(side) => side.scrollTop"))
+    assert tab.settle().link() == before
 
     menu = tab.view("table").locator("details")
     hand.tap(menu.locator("summary"))
@@ -112,7 +117,7 @@ def test_fingers_work_the_controls_and_lists(tablet):
         hand.tap(menu.get_by_text("Data as CSV"))
     hand.tap(menu.locator("summary"))
     menu.get_by_text("Data as CSV").wait_for()
-    hand.down(tab.pixel("survival", 100, 1e-5)).lift()
+    hand.down(spot(tab.view("survival").locator(".picture"))).lift()
     menu.get_by_text("Data as CSV").wait_for(state="hidden")
 
 

@@ -75,6 +75,19 @@ def test_a_view_that_cannot_be_built_says_why_and_the_others_go_on(monkeypatch):
     on_a_loop(scenario)
 
 
+def test_a_served_tab_builds_one_view_a_tick(monkeypatch):
+    shelf = board.Board(State(running=False, enlarge="table"))
+    shelf.update(flowing=False)
+    monkeypatch.setattr(session.Session, "served", True)
+    shelf.state.param.update(tab="stem", enlarge="")
+    counts = []
+    while shelf.outdated:
+        shelf.update(flowing=False)
+        counts.append((len(shelf.built), len(shelf.fragment.parts)))
+    assert counts == [(2, 1), (3, 1), (3, 3)]
+    shelf.session.close()
+
+
 @pytest.mark.parametrize(
     ("kind", "owner", "name"),
     [(facts.Facts, facts, "measures"), (SurvivalView, survival, "measures"), (TableView, TableView, "restyle")],
