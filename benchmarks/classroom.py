@@ -8,7 +8,6 @@ visits: 200 tabs open and close.
 import asyncio
 import json
 import re
-import statistics
 import sys
 import time
 from collections.abc import Iterator
@@ -18,7 +17,7 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from benchmarks.feel import RELEASES, move, redraws, summary
+from benchmarks.feel import RELEASES, move, percentile_95, redraws, summary
 from benchmarks.targets import Targets
 from tests.browser.driver import Tab, chromium, running_server
 
@@ -120,9 +119,7 @@ def hindered_lecturer(url: str) -> tuple[list[float], list[float], int]:
 
 def check_redraws(name: str, delays: list[float], targets: Targets) -> None:
     print(f"{name}:", summary(delays))
-    targets.at_most(
-        f"{name}, 95th percentile, ms", statistics.quantiles(delays, n=20, method="inclusive")[-1], REDRAW_MS
-    )
+    targets.at_most(f"{name}, 95th percentile, ms", percentile_95(delays), REDRAW_MS)
 
 
 def megabytes(server: psutil.Process) -> int:
