@@ -74,8 +74,6 @@ RUNNERS = {
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_the_examples_run(page):
-    if page.name in ("classroom.md", "cluster.md"):
-        pytest.skip("some of its blocks are not marked yet")
     names = {"__name__": "__main__"}
     for block in blocks(page):
         print(f"{page.name}, line {block.line}")  # shown if it fails
