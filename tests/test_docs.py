@@ -29,11 +29,10 @@ def test_the_example_view_plots_the_shares_and_passes_the_linter():
 
 
 @pytest.mark.parametrize(
-    ("pages", "names"),
-    [(["api.md"], [*engine.__all__, *explorer.__all__]), (["explorer.md", "lessons.md"], settings.SETTINGS)],
+    ("page", "names"), [("api.md", [*engine.__all__, *explorer.__all__]), ("lessons.md", settings.SETTINGS)]
 )
-def test_every_public_name_is_described(pages, names):
-    text = "".join((DOCS / page).read_text("utf-8") for page in pages)
+def test_every_public_name_is_described(page, names):
+    text = (DOCS / page).read_text("utf-8")
     assert [name for name in names if not re.search(rf"`{name}[`(=]", text)] == []
 
 
