@@ -6,8 +6,8 @@ import numba
 import numpy as np
 
 from engine import Mushroom
-from engine.dynamics.billiard import billiard_of, piece_named
-from engine.kernels.tracer import AX, AY, NX, NY, PIECE, VX, VY, Z_END, Z_START, X, Y
+from engine.dynamics.billiard import billiard_of
+from engine.kernels.tracer import AX, AY, BX, BY, NX, NY, PIECE, VX, VY, X, Y
 
 _SLACK = 1e-12
 
@@ -16,14 +16,16 @@ def chaotic_starts(table: Mushroom, count: int, seed: int) -> np.ndarray:
     """The tracer's states for those of `count` uniform starts that are not in the island."""
     random = np.random.default_rng(seed)
     states = billiard_of(table).states(random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count))
-    in_hat = np.isin(states[:, PIECE], [piece_named(table, name) for name in ("arc", "left base", "right base")])
+    in_hat = billiard_of(table).pieces_of("arc", "left base", "right base")[states[:, PIECE].astype(int)]
     momentum = states[:, X] * states[:, VY] - states[:, Y] * states[:, VX]
     return states[~in_hat | (np.abs(momentum) < float(table.rho))]
 
 
 def escape_times(table: Mushroom, states: np.ndarray, t_max: float) -> tuple[np.ndarray, int]:
     """The escape times through the table's first hole, and the number of collisions."""
-    return _trace(billiard_of(table).boundary, piece_named(table, "right stem"), *table.holes[0], states, t_max)
+    return _trace(
+        billiard_of(table).boundary, table.walls.index(table.wall("right stem")), *table.holes[0], states, t_max
+    )
 
 
 @numba.njit(error_model="numpy")
@@ -46,7 +48,8 @@ def _trace(
                 time = (dx * nx + dy * ny) / closing
                 if -_SLACK < time < flight:
                     along = (dx + time * vx) * ny - (dy + time * vy) * nx
-                    if -_SLACK < along < walls[wall, Z_END] - walls[wall, Z_START] + _SLACK:
+                    size = (walls[wall, BX] - walls[wall, AX]) * ny - (walls[wall, BY] - walls[wall, AY]) * nx
+                    if -_SLACK < along < size + _SLACK:
                         flight, met, place = time, wall, along
             x += flight * vx
             y += flight * vy

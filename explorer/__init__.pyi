@@ -1,7 +1,7 @@
 from .app import Explorer as Explorer
 from .figures import plot as plot
+from .model.state import State as State
 from .notebook import extension as extension
-from .state import State as State
 from .views.approximations import ApproximationsView as ApproximationsView
 from .views.birkhoff import BirkhoffView as BirkhoffView
 from .views.design import DesignView as DesignView

@@ -2,15 +2,15 @@
 
 from panel.viewable import Viewable
 
-from explorer import link, settings, snippets
-from explorer.component import Component
-from explorer.feed import Feed
-from explorer.parts.board import Board
+from explorer.model import link, settings, snippets
+from explorer.model.state import TABS, State
+from explorer.parts.board import Board, tabs_of
 from explorer.parts.controls import Controls
 from explorer.parts.drawer import Drawer
 from explorer.parts.facts import Facts
 from explorer.resources import LOGO
-from explorer.state import TABS, State
+from explorer.runtime.component import Component
+from explorer.runtime.feed import Feed
 
 _HEIGHT_IN_A_NOTEBOOK = 760
 
@@ -39,7 +39,9 @@ class Explorer(Component):
 
     def refresh(self) -> None:
         state = self.state
-        self.tabs = {tab: words for tab, words in TABS.items() if tab != "sweep" or state.sweep or state.tab == tab}
+        self.tabs = {
+            tab: TABS[tab] for tab in tabs_of(state.table) if tab != "sweep" or state.sweep or state.tab == tab
+        }
         self.link = link.write(state)
         self.as_python, self.as_command = snippets.as_python(state), snippets.as_command(state)
 

@@ -4,7 +4,7 @@ import holoviews as hv
 import panel as pn
 from bokeh.resources import Resources
 
-from explorer.fragment import templates
+from explorer.runtime.fragment import templates
 
 
 def extension() -> None:

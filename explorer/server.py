@@ -28,14 +28,15 @@ from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
-from engine import InputError, Mushroom
-from explorer import link, style
+from engine import InputError, Table
 from explorer.app import Explorer
-from explorer.compiling import start_compiling, stop_compiling
+from explorer.drawing import style
 from explorer.gate import Gate, Name, allowed_names
-from explorer.lessons import check_folder
+from explorer.model import link
+from explorer.model.lessons import check_folder
 from explorer.resources import ASSETS, LOGO
-from explorer.settings import quoted
+from explorer.runtime.compiling import start_compiling, stop_compiling
+from explorer.text.wording import quoted
 
 _SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the event loop waits for it
 _OBJECTS_A_COLLECTION = 20_000
@@ -66,7 +67,7 @@ def prepare_process() -> None:
     atexit.register(stop_compiling)
 
 
-def page(table: Mushroom | None = None, lessons: Path | None = None) -> pn.Template:
+def page(table: Table | None = None, lessons: Path | None = None) -> pn.Template:
     """The explorer for one tab, in the state that its URL asks for."""
     pn.extension("mathjax", reconnect=False)
     tab = pn.state.curdoc or Document()
@@ -82,7 +83,7 @@ def page(table: Mushroom | None = None, lessons: Path | None = None) -> pn.Templ
     return document
 
 
-def _warm_up(table: Mushroom | None) -> None:
+def _warm_up(table: Table | None) -> None:
     """Pay now for what the first tab would wait for: Panel's own set-up, and the kernels of the survival curve."""
     with set_curdoc(document := Document()):
         page(table).server_doc(document)
@@ -121,9 +122,7 @@ def _open_browser(url: str) -> None:
     )
 
 
-def _server(
-    table: Mushroom | None, lessons: Path | None, names: list[Name], sockets: list[socket.socket]
-) -> BaseServer:
+def _server(table: Table | None, lessons: Path | None, names: list[Name], sockets: list[socket.socket]) -> BaseServer:
     gate = Gate(
         build_applications({"/": lambda: page(table, lessons)}, title="Open Mushrooms", location=False),
         names,
@@ -142,7 +141,7 @@ def _server(
 
 
 def serve(
-    table: Mushroom | None = None,
+    table: Table | None = None,
     *,
     port: int = 5006,
     address: str = "127.0.0.1",

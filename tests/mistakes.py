@@ -1,6 +1,6 @@
 """Mistakes that mypy must find. It reports an `ignore` that is not needed, so it fails here if it goes blind."""
 
-from explorer.view import View
+from explorer.cards.view import View
 
 
 def misspell(view: View) -> object:

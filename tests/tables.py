@@ -4,9 +4,10 @@ import json
 from pathlib import Path
 
 import pytest
+from hypothesis import reject
 from hypothesis import strategies as st
 
-from engine import Mushroom
+from engine import InputError, Mushroom
 
 REFERENCE = {row["name"]: row for row in json.loads((Path(__file__).parent / "data/reference.json").read_text())}
 each_reference = pytest.mark.parametrize("name", REFERENCE)
@@ -28,3 +29,24 @@ def tables(draw, min_holes=0):
     cuts = sorted(draw(st.lists(st.integers(0, 100), min_size=2 * count, max_size=2 * count, unique=True)))
     ends = [closed.wall_length * (cut / 100) for cut in cuts]
     return closed.replace(holes=list(zip(ends[::2], ends[1::2], strict=True)))
+
+
+def tables_of(kind):
+    """Any table of a shape, from the limits that its parameters state."""
+
+    def values(parameter):
+        if parameter.kind == "choice":
+            return st.sampled_from(parameter.options)
+        low, high = float(parameter.low), float(parameter.high)
+        spread = (
+            (lambda n: low + (high - low) * n / 100) if parameter.step else (lambda n: low * (high / low) ** (n / 100))
+        )
+        return st.integers(0, 100).map(lambda n: min(float(f"{spread(n):.6g}"), high))
+
+    def built(values):
+        try:
+            return kind(**values)
+        except InputError:
+            reject()
+
+    return st.fixed_dictionaries({name: values(each) for name, each in kind.parameters.items()}).map(built)

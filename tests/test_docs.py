@@ -10,7 +10,7 @@ import pytest
 
 import engine
 import explorer
-from explorer import settings
+from explorer.model import settings
 from tests.manual import PAGES, ROOT, anchors, blocks, inline
 
 DOCS = ROOT / "docs"

@@ -17,7 +17,7 @@ import engine
 from engine.runs import scenario
 from engine.simulation import experiment
 from explorer.cli import main
-from explorer.lessons import parse_lesson
+from explorer.model.lessons import parse_lesson
 from tests.browser.driver import running_server
 from tests.manual import PAGES, ROOT, blocks
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arguments import SEED_MAX, count_within, number_within, parse_pair
 from engine.errors import InputError
-from engine.table import Mushroom
+from engine.shapes.table import Table
 
 SIDE_MAX = 4096
 
@@ -27,7 +27,7 @@ def parse_shape(value: object) -> tuple[int, int]:
     return rows, columns
 
 
-def parse_start(table: Mushroom, z: object, sin_theta: object) -> tuple[np.ndarray, np.ndarray]:
+def parse_start(table: Table, z: object, sin_theta: object) -> tuple[np.ndarray, np.ndarray]:
     """One start in Birkhoff coordinates, as two arrays of one number."""
     along = number_within(z, "z", 0, table.perimeter)
     return np.array([along]), np.array([number_within(sin_theta, "sin_theta", -1, 1)])

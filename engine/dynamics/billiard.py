@@ -1,92 +1,93 @@
-"""A boundary of walls and arcs as the plain tracer sees it, and its Birkhoff coordinates."""
+"""A table as the plain tracer sees it, and its Birkhoff coordinates."""
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from engine.errors import InputError
 from engine.kernels import tracer
-from engine.kernels.tracer import AX, AY, CX, CY, NX, NY, PIECE, RADIUS, VX, VY, Z_END, Z_START, T, X, Y
+from engine.kernels.tracer import AX, AY, BX, BY, CX, CY, NEXT, NX, NY, PIECE, VX, VY, T, X, Y
+from engine.shapes.facts import PLANE
+from engine.shapes.pieces import Arc, Piece, signed_area
+from engine.shapes.table import Table, check_table
 from engine.stop import Stop
-from engine.table import Mushroom
 
 SLICE = 1 << 16  # collisions between two looks at the stop flag, a few milliseconds
 STEP = 8 * SLICE  # collisions between two results of a stream
-
-Point = tuple[float, float]
-
-
-class Segment(NamedTuple):
-    """A straight wall from `start` to the start of the next piece."""
-
-    start: Point
-
-
-class Arc(NamedTuple):
-    """An arc from `start` to the start of the next piece. It focuses if `turn`, its angle, is anticlockwise (> 0)."""
-
-    start: Point
-    centre: Point
-    radius: float
-    turn: float
+_SMOOTH = 1e-14  # a joint that turns by less is no reflex corner
+_OVERLAP = 1e-9  # a hole that reaches its piece's end goes this far past it, so that rounding leaves no sliver of wall
 
 
 class Billiard:
-    """A closed anticlockwise chain of pieces, with holes (piece, start, end) in its straight walls."""
+    """The rows of `engine.kernels.tracer`, one for each of the table's pieces."""
 
-    def __init__(self, pieces: Sequence[Segment | Arc], holes: Sequence[tuple[int, float, float]] = ()) -> None:
-        self.holes = np.array(holes, float).reshape(-1, 3)
-        self.boundary = np.zeros((len(pieces), Z_END + 1))
-        z = 0.0
-        for row, piece, following in zip(self.boundary, pieces, [*pieces[1:], pieces[0]], strict=True):
-            row[[AX, AY]], row[Z_START] = piece.start, z
-            z += _fill_arc(row, piece) if isinstance(piece, Arc) else _fill_segment(row, piece.start, following.start)
-            row[Z_END] = z
-        index, x, y = np.arange(len(pieces)), self.boundary[:, AX], self.boundary[:, AY]
-        (before_x, before_y), (after_x, after_y) = self.normals(index - 1, x, y), self.normals(index, x, y)
-        self.boundary[:, tracer.REFLEX_AT_A] = before_x * after_y < before_y * after_x
-        self.perimeter = z
+    def __init__(self, table: Table, *, closed: bool) -> None:
+        self.table, self.boundary = table, np.zeros((len(table.pieces), tracer.COLUMNS))
+        # The tracer has the table on its left. Where z runs the other way, the sense is −1 and the row is reversed.
+        areas, sizes = np.array([signed_area(loop) for loop in table.loops]), [len(loop) for loop in table.loops]
+        self._senses = np.repeat(np.sign(areas) * np.where(abs(areas) == abs(areas).max(), 1, -1), sizes)
+        for loop in np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1]):
+            self.boundary[loop, NEXT] = np.roll(loop, -int(self._senses[loop[0]]))
+        for row, piece, sense in zip(self.boundary, table.pieces, self._senses, strict=True):
+            _fill_row(row, piece, sense)
+        following, ends = self.boundary[:, NEXT].astype(int), self.boundary[:, [BX, BY]]
+        before, after = (self.normals(np.c_[piece, ends]) for piece in (range(len(ends)), following))
+        self.boundary[following, tracer.REFLEX_AT_A] = before[0] * after[1] - before[1] * after[0] < -_SMOOTH
+        self.holes = np.array([] if closed else list(self._hole_rows()), float).reshape(-1, tracer.HOLE_COLUMNS)
+        self.mouths = np.array([room.mouth for room in table.rooms if room.mouth], float).reshape(-1, 4)
 
-    def normals(self, piece: np.ndarray, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The inward normals at points of the given pieces."""
-        column = self.boundary.T
-        curved = column[RADIUS][piece] != 0
-        radius = np.where(curved, column[RADIUS][piece], 1.0)
-        return (
-            np.where(curved, (column[CX][piece] - x) / radius, column[NX][piece]),
-            np.where(curved, (column[CY][piece] - y) / radius, column[NY][piece]),
-        )
+    def _hole_rows(self) -> Iterator[tuple[float, ...]]:
+        table, wall_start = self.table, self.table.wall(self.table.hole_wall).z_start
+        for index in np.flatnonzero(self.pieces_of(table.hole_wall)).tolist():
+            piece, before = table.pieces[index], table.joints[index] - wall_start
+            for start, end in table.holes:
+                low, high = start - before, end - before
+                if low >= piece.length or high <= 0:
+                    continue
+                low, high = low if low > 0 else -_OVERLAP, high if high < piece.length else piece.length + _OVERLAP
+                for first, last in pairwise(np.linspace(low, high, 2 + int(abs(piece.turn)))):
+                    nx, ny = self.normals(np.array([[index, *piece.point((first + last) / 2)]]))[:, 0]
+                    x, y = np.array(piece.point(np.array([first, last]))) - self.boundary[index, [AX, AY], None]
+                    yield index, *sorted(x * ny - y * nx), nx, ny
+
+    def pieces_of(self, *walls: str) -> np.ndarray:
+        """Which pieces belong to the named walls."""
+        return np.array([piece.name in walls for piece in self.table.pieces])
+
+    def normals(self, states: np.ndarray) -> np.ndarray:
+        """The rows nx and ny of the inward normals at the states' points."""
+        normals = np.empty((2, len(states)))
+        tracer.fill_normals(self.boundary, np.ascontiguousarray(states, float), normals)
+        return normals
 
     def states(self, z: np.ndarray, sin_theta: np.ndarray) -> np.ndarray:
         """The states at t = 0 of starts in Birkhoff coordinates. A corner belongs to the piece that starts there."""
-        z = z % self.perimeter
-        piece = np.searchsorted(self.boundary[:, Z_START], z, side="right") - 1
-        column = self.boundary[piece].T
-        along, curved = z - column[Z_START], column[RADIUS] != 0
-        turn = along / np.where(curved, column[RADIUS], 1.0)
-        from_x, from_y, cos, sin = column[AX] - column[CX], column[AY] - column[CY], np.cos(turn), np.sin(turn)
-        x = np.where(curved, column[CX] + from_x * cos - from_y * sin, column[AX] + along * column[NY])
-        y = np.where(curved, column[CY] + from_y * cos + from_x * sin, column[AY] - along * column[NX])
-        nx, ny = self.normals(piece, x, y)
-        cos_theta = np.sqrt((1 - sin_theta) * (1 + sin_theta))
-        vx, vy = sin_theta * ny + cos_theta * nx, cos_theta * ny - sin_theta * nx
-        return np.column_stack([piece, x, y, vx, vy, np.zeros_like(x)])
+        states, piece = np.zeros((len(z), T + 1)), self.table.piece_at(z % self.table.perimeter)
+        states[:, PIECE], (states[:, X], states[:, Y]) = piece, self.table.point(z)
+        (nx, ny), sin = self.normals(states), sin_theta * self._senses[piece]
+        cos = np.sqrt((1 - sin) * (1 + sin))
+        states[:, VX], states[:, VY] = sin * ny + cos * nx, cos * ny - sin * nx
+        return states
 
     def birkhoff(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The (z, sin θ) of states."""
-        piece, column = states[:, PIECE].astype(np.intp), self.boundary.T
-        x, y, start = states[:, X], states[:, Y], column[Z_START][piece]
-        nx, ny = self.normals(piece, x, y)
-        z = start + (x - column[AX][piece]) * ny - (y - column[AY][piece]) * nx
-        for arc in np.flatnonzero(column[RADIUS]):
-            row, on = self.boundary[arc], piece == arc
-            from_x, from_y = x[on] - row[CX], y[on] - row[CY]
-            turn = np.arctan2(row[NX] * from_y - row[NY] * from_x, row[NX] * from_x + row[NY] * from_y)
-            z[on] = (row[Z_START] + row[Z_END]) / 2 + turn * row[RADIUS]
-        z = np.clip(z, start, np.nextafter(column[Z_END], 0)[piece])
-        return z, np.clip(states[:, VX] * ny - states[:, VY] * nx, -1, 1)
+        piece, z, joints = states[:, PIECE].astype(np.intp), np.empty(len(states)), self.table.joints
+        for index in np.flatnonzero(np.bincount(piece)):
+            on = piece == index
+            along = self.table.pieces[index].along(states[on, X], states[on, Y])
+            z[on] = np.clip(joints[index] + along, joints[index], math.nextafter(joints[index + 1], 0))
+        nx, ny = self.normals(states)
+        return z, np.clip(states[:, VX] * ny - states[:, VY] * nx, -1, 1) * self._senses[piece]
+
+    def in_island(self, states: np.ndarray) -> np.ndarray:
+        """Which states are known to be regular."""
+        regular, piece = np.zeros(len(states), bool), states[:, PIECE].astype(np.intp)
+        for room in self.table.rooms:
+            regular |= self.pieces_of(*room.walls)[piece] & room.is_regular(*states[:, X : VY + 1].T)
+        return regular
 
     def trace(self, start: np.ndarray, collisions: int, stop: Stop) -> tuple[np.ndarray, int]:
         """The states of an orbit, from `start` until it escapes or has made `collisions`, and its fate."""
@@ -131,30 +132,25 @@ def slices(count: int, stop: Stop) -> Iterator[slice]:
         yield slice(first, first + SLICE // 4)
 
 
-@functools.lru_cache(maxsize=64)
-def billiard_of(table: Mushroom, *, closed: bool = False) -> Billiard:
-    """A mushroom's pieces, in the order of `table.walls`."""
-    *corners, arc_start = ((x, y) for x, y in table.corners.tolist())
-    pieces: list[Segment | Arc] = [Arc(arc_start, (0.0, 0.0), 1.0, table.walls[0].z_end), *map(Segment, corners)]
-    wall = piece_named(table, "right stem")
-    # A hole that reaches its wall's end has no upper limit, so that rounding leaves no sliver of wall there.
-    holes = [(wall, start, end if end < table.wall_length else math.inf) for start, end in table.holes]
-    return Billiard(pieces, [] if closed else holes)
+def billiard_of(table: Table, *, closed: bool = False) -> Billiard:
+    if PLANE not in check_table(table).features:
+        raise InputError(f"this needs a table in the plane, which the {table.shape} table is not")
+    return _remembered(table, closed=closed)
 
 
-def piece_named(table: Mushroom, name: str) -> int:
-    """The index of a wall, or NOWHERE if the table has none of that name."""
-    return next((index for index, wall in enumerate(table.walls) if wall.name == name), tracer.NOWHERE)
+_remembered = functools.lru_cache(maxsize=64)(Billiard)
 
 
-def _fill_segment(row: np.ndarray, start: Point, end: Point) -> float:
-    length = math.dist(start, end)
-    row[[NX, NY]] = (start[1] - end[1]) / length, (end[0] - start[0]) / length
-    return length
-
-
-def _fill_arc(row: np.ndarray, arc: Arc) -> float:
-    middle = math.atan2(arc.start[1] - arc.centre[1], arc.start[0] - arc.centre[0]) + arc.turn / 2
-    row[[NX, NY]], row[[CX, CY]] = (math.cos(middle), math.sin(middle)), arc.centre
-    row[RADIUS], row[tracer.COS_HALF_ANGLE] = math.copysign(arc.radius, arc.turn), math.cos(arc.turn / 2)
-    return arc.radius * abs(arc.turn)
+def _fill_row(row: np.ndarray, piece: Piece, sense: float) -> None:
+    start, end = (piece.start, piece.end)[:: int(sense)]
+    row[[AX, AY, BX, BY]] = *start, *end
+    if isinstance(piece, Arc):
+        row[[tracer.KIND, NX, NY, CX, CY]] = tracer.ARC, *piece.middle, *piece.centre
+        row[tracer.RADIUS] = math.copysign(piece.radius, sense * piece.turn)
+        row[tracer.COS_HALF_ANGLE] = math.cos(piece.turn / 2)
+    else:
+        row[[tracer.KIND, NX, NY]] = (
+            tracer.SEGMENT,
+            (start[1] - end[1]) / piece.length,
+            (end[0] - start[0]) / piece.length,
+        )

@@ -7,10 +7,10 @@ import numpy as np
 from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import Range, centres, generator, parse_range, parse_shape
 from engine.dynamics.billiard import billiard_of
-from engine.dynamics.starts import chaotic_starts, in_island
+from engine.dynamics.starts import chaotic_starts
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 
 COLLISIONS_MAX = 10**9
 
@@ -30,7 +30,7 @@ class BirkhoffMap:
 
 @own_numerics
 def birkhoff_map(
-    table: Mushroom,
+    table: Table,
     *,
     shape: tuple[int, int] = (300, 600),
     z_range: Range | None = None,
@@ -40,7 +40,7 @@ def birkhoff_map(
     stop: Stop | None = None,
 ) -> BirkhoffMap:
     """The island and the sea in (z, sin θ), over the whole boundary unless told. Holes are closed for the orbit."""
-    billiard, stop = billiard_of(check_table(table), closed=True), parse_stop(stop)
+    billiard, stop = billiard_of(table, closed=True), parse_stop(stop)
     rows, columns = parse_shape(shape)
     z_range = (0.0, table.perimeter) if z_range is None else parse_range(z_range, "z_range", 0, table.perimeter)
     sin_range = parse_range(sin_range, "sin_range", -1, 1)
@@ -52,7 +52,9 @@ def birkhoff_map(
     for first in range(0, rows, band):
         stop.check()
         z, sin_theta = np.meshgrid(along, sines[first : first + band])
-        island[first : first + band] = in_island(table, billiard.states(z.ravel(), sin_theta.ravel())).reshape(z.shape)
+        island[first : first + band] = billiard.in_island(billiard.states(z.ravel(), sin_theta.ravel())).reshape(
+            z.shape
+        )
 
     visits = np.zeros(rows * columns, np.int64)
     for path in billiard.stretches(start, collisions, stop):

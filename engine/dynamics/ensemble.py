@@ -11,8 +11,8 @@ from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING, LOST, VX, VY, T, X, Y
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 from engine.theory.measures import measures
 
 PARTICLES_MAX = 20_000
@@ -53,7 +53,7 @@ class Ensemble:
 
 @own_numerics
 def release_ensemble(
-    table: Mushroom, *, particles: int = 2000, picked: int = 30, seed: int = 0, stop: Stop | None = None
+    table: Table, *, particles: int = 2000, picked: int = 30, seed: int = 0, stop: Stop | None = None
 ) -> Ensemble:
     """Release particles uniformly in (z, sin θ) outside the island, and film them as they drain.
 
@@ -64,7 +64,7 @@ def release_ensemble(
     There are up to 300 frames, meant for 24 a second, and ever further apart in time. The film ends while the last few
     are still there. A table that drains slowly or never gets none picked, and its film ends with many particles left.
     """
-    billiard, stop, random = billiard_of(check_table(table)), parse_stop(stop), generator(seed)
+    billiard, stop, random = billiard_of(table), parse_stop(stop), generator(seed)
     particles = count_within(particles, "particles", 1, PARTICLES_MAX)
     picked = count_within(picked, "picked", 0, PICKED_MAX)
     cloud = chaotic_starts(table, particles, random, stop)
@@ -106,7 +106,7 @@ def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarr
 
 
 def _longest_lived(
-    table: Mushroom, count: int, until: float, random: np.random.Generator, stop: Stop
+    table: Table, count: int, until: float, random: np.random.Generator, stop: Stop
 ) -> tuple[np.ndarray, int, int]:
     """The rows z, sin θ and escape time of a crowd's `count` longest-lived starts, its size, and its number lost.
 

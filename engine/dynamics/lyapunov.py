@@ -11,12 +11,12 @@ from engine.arguments import count_within, number_within, parse_pair, parse_stop
 from engine.dynamics.arguments import generator, parse_start
 from engine.dynamics.billiard import STEP, Billiard, billiard_of
 from engine.dynamics.orbits import COLLISIONS_MAX
-from engine.dynamics.starts import chaotic_starts, in_island
+from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tangent import stretch
 from engine.kernels.tracer import ESCAPED, LOST, T
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 
 ORBITS = 64
 _STRETCH = 2048  # collisions of one orbit before the next has its turn
@@ -57,25 +57,25 @@ class FiniteTimeLyapunov:
 
 
 @own_numerics
-def stream_lyapunov(table: Mushroom, *, seed: int = 0, stop: Stop | None = None) -> Iterator[LyapunovEstimate]:
+def stream_lyapunov(table: Table, *, seed: int = 0, stop: Stop | None = None) -> Iterator[LyapunovEstimate]:
     """Ever better estimates of the chaotic sea's exponent, without end, a few hundredths of a second apart.
 
     The holes are closed. The error comes from the scatter of 64 independent orbits.
     """
-    billiard = billiard_of(check_table(table), closed=True)
+    billiard = billiard_of(table, closed=True)
     return _estimates(billiard, billiard.states(*chaotic_starts(table, ORBITS, generator(seed))), parse_stop(stop))
 
 
 @own_numerics
 def finite_time_lyapunov(
-    table: Mushroom, start: tuple[float, float], *, collisions: int = 5000, window: float = 30, stop: Stop | None = None
+    table: Table, start: tuple[float, float], *, collisions: int = 5000, window: float = 30, stop: Stop | None = None
 ) -> FiniteTimeLyapunov:
     """The local exponent along the orbit of `start` = (z, sin θ), with the holes closed.
 
     It is the orbit of `trace_orbit`, carried on past its escape. The values begin at t = `window`, which shrinks to a
     quarter of the orbit's duration if it is longer than that.
     """
-    billiard, stop = billiard_of(check_table(table), closed=True), parse_stop(stop)
+    billiard, stop = billiard_of(table, closed=True), parse_stop(stop)
     state = billiard.states(*parse_start(table, *parse_pair(start, "start", "(z, sin_theta)")))
     collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
     window = number_within(window, "window", 1e-3, limits.TIME_MAX)
@@ -90,7 +90,7 @@ def finite_time_lyapunov(
     local = (growth[shown] - np.interp(t[shown] - window, t, growth)) / window
     path, fate = billiard_of(table).trace(state[0], collisions, stop)
     escape_time = float(path[-1, T]) if fate == ESCAPED else None
-    regular = bool(in_island(table, state)[0])
+    regular = bool(billiard.in_island(state)[0])
     return FiniteTimeLyapunov(t[shown], local, growth[shown] / t[shown], window, regular, escape_time)
 
 

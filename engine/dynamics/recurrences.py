@@ -1,4 +1,7 @@
-"""Poincaré recurrences in the closed table: the times from one entry into the stem's polygon to the next."""
+"""Poincaré recurrences in the closed table: the times from one way down through a room's mouth to the next.
+
+A mushroom's mouth leads into the stem's polygon. A table without one counts its collisions with the holes' wall.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +12,13 @@ from scipy.special import betaincinv
 
 from engine.arguments import parse_stop
 from engine.dynamics.arguments import generator
-from engine.dynamics.billiard import SLICE, STEP, billiard_of
-from engine.dynamics.starts import mouth_corner
+from engine.dynamics.billiard import SLICE, STEP, Billiard, billiard_of
 from engine.kernels.mouth import follow_to_mouth
 from engine.kernels.tracer import NOWHERE, T
 from engine.numerics import own_numerics
+from engine.shapes.facts import ROUND_HAT
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 
@@ -40,11 +43,11 @@ class Recurrences:
     """`share` is the part of the `count` recurrence times that exceed `t`, with a 95% interval from `low` to `high`.
 
     The arrays end where no recurrence is longer, so they suit log axes. `mean` ± `mean_error` (one standard error, nan
-    until there are 1000 recurrences) is to be held against `kac_mean` = πV/(2ρ), from Kac's lemma. Long recurrences
-    that have not been seen yet pull the mean down, by several errors at first if ρ is tiny. `measured_slope` is over
-    the last well-sampled decade, or None if there is none beyond the mean. `expected_slope` is theory's asymptote as
-    t → ∞, which the data may not have reached, or None if the times are bounded. `slope_reason` says so in a sentence.
-    `lost` counts particles that left through a wall.
+    until there are 1000 recurrences) is to be held against `kac_mean` = πV/(the mouth's length), from Kac's lemma.
+    Long recurrences that have not been seen yet pull the mean down, by several errors at first if ρ is tiny.
+    `measured_slope` is over the last well-sampled decade, or None if there is none beyond the mean. `expected_slope` is
+    theory's asymptote as t → ∞, which the data may not have reached, or None if there is none. `slope_reason` says so
+    in a sentence. `lost` counts particles that left through a wall.
     """
 
     t: np.ndarray
@@ -62,44 +65,55 @@ class Recurrences:
 
 
 @own_numerics
-def stream_recurrences(table: Mushroom, *, seed: int = 0, stop: Stop | None = None) -> Iterator[Recurrences]:
+def stream_recurrences(table: Table, *, seed: int = 0, stop: Stop | None = None) -> Iterator[Recurrences]:
     """Ever better statistics of the recurrence times, without end, a few hundredths of a second apart.
 
-    The holes are closed. Each recurrence has its own start, drawn from the flow into the stem, so all are independent.
+    The holes are closed. Each recurrence has its own start, drawn from the flow through the mouth, so all are
+    independent.
     """
-    return _statistics(check_table(table), generator(seed), parse_stop(stop))
+    return _statistics(billiard_of(table, closed=True), generator(seed), parse_stop(stop))
 
 
-def entering_states(table: Mushroom, count: int, random: np.random.Generator) -> np.ndarray:
-    """States that cross the mouth's two radii into the stem, uniform in position and in sin θ."""
-    corner_x, corner_y = mouth_corner(table)
+def entering_states(billiard: Billiard, count: int, random: np.random.Generator) -> np.ndarray:
+    """States that begin a recurrence, uniform in position and in sin θ."""
     place, sin = random.uniform(-1, 1, (2, count))
-    out_x, out_y, cos = corner_x / float(table.rho), corner_y / float(table.rho), np.sqrt(1 - sin * sin)
+    if not len(mouths := billiard.mouths):
+        wall = billiard.table.wall(billiard.table.hole_wall)
+        return billiard.states(np.interp(place, [-1, 1], wall[1:]), sin)
+    sides = np.hypot(mouths[:, 2], mouths[:, 3])
+    which = random.choice(len(sides), count, p=sides / sides.sum()) if len(sides) > 1 else 0
+    (x, y, corner_x, corner_y), side, cos = mouths[which].T, sides[which], np.sqrt(1 - sin * sin)
+    out_x, out_y = corner_x / side, corner_y / side
     vx, vy = np.copysign(1, place) * (sin * out_x + cos * out_y), sin * out_y - cos * out_x
-    return np.column_stack([np.full(count, NOWHERE), place * corner_x, abs(place) * corner_y, vx, vy, np.zeros(count)])
+    x, y = x + place * corner_x, y + abs(place) * corner_y
+    return np.column_stack([np.full(count, NOWHERE), x, y, vx, vy, np.zeros(count)])
 
 
-def _times(table: Mushroom, random: np.random.Generator, stop: Stop) -> Iterator[np.ndarray]:
+def _times(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[np.ndarray]:
     """The recurrence times that end within each STEP flights. A long one is carried over, never cut short."""
-    boundary, corner = billiard_of(table, closed=True).boundary, mouth_corner(table)
-    hits = np.zeros((_BATCH, len(boundary)), np.int64)
-    states, row = entering_states(table, _BATCH, random), 0
+    ends = billiard.pieces_of(billiard.table.hole_wall) & (not len(billiard.mouths))
+    hits = np.zeros((_BATCH, len(ends)), np.int64)
+    states, row = entering_states(billiard, _BATCH, random), 0
     while True:
         ended, flights = [], 0
         while flights < STEP:
             stop.check()
             if row == _BATCH:
-                states, row = entering_states(table, _BATCH, random), 0
-            first, (row, left) = row, follow_to_mouth(boundary, *corner, states, hits, row, SLICE)
+                states, row = entering_states(billiard, _BATCH, random), 0
+            first, (row, left) = (
+                row,
+                follow_to_mouth(billiard.boundary, billiard.mouths, ends, states, hits, row, SLICE),
+            )
             ended.append(states[first:row, T])
             flights += SLICE - left + row - first  # drawing a start costs about as much as a flight
         yield np.concatenate(ended)
 
 
-def _statistics(table: Mushroom, random: np.random.Generator, stop: Stop) -> Iterator[Recurrences]:
+def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[Recurrences]:
+    table = billiard.table
     kac_mean, (expected_slope, slope_reason) = measures(table).mean_return_time, _asymptote(table, stop)
     longer, count, lost, total, squares = np.zeros(len(_TIMES), np.int64), 0, 0, 0.0, 0.0
-    for ended in _times(table, random, stop):
+    for ended in _times(billiard, random, stop):
         times = np.sort(ended[~np.isnan(ended)])
         longer += len(times) - np.searchsorted(times, _TIMES, side="right")
         count, lost = count + len(times), lost + len(ended) - len(times)
@@ -131,15 +145,15 @@ def _last_slope(longer: np.ndarray, mean: float) -> Slope | None:
     return Slope(math.log10(longer[last] / longer[first]), error, (float(_TIMES[first]), float(_TIMES[last])))
 
 
-def _asymptote(table: Mushroom, stop: Stop) -> tuple[int | None, str]:
+def _asymptote(table: Table, stop: Stop) -> tuple[int | None, str]:
     """Where the survival falls as t⁻ᵏ, the share of longer recurrences falls as t⁻ᵏ⁻¹."""
-    present = {
-        "the hat's MUPOs": find_mupos(table, stop=stop),
-        "the stem's bouncing balls": table.stem == "rectangular",
-    }
-    causes = [cause for cause, found in present.items() if found]
-    if causes:
+    has_hat = ROUND_HAT in table.features
+    present = {"the hat's MUPOs": has_hat and find_mupos(table, stop=stop), "bouncing balls": table.parallel_walls}
+    # Bouncing balls meet the holes' wall all the time, so they stay away only from a mouth.
+    if (causes := [cause for cause, found in present.items() if found]) and any(room.mouth for room in table.rooms):
         return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}."
-    if table.rho.fraction == 1:
+    if not has_hat:
+        return None, "Theory gives no asymptote for this table."
+    if table.rooms[0].reach == 1:
         return None, "There is no island and no bouncing ball, so the recurrence times are bounded."
     return -3, "The asymptote for long times is t⁻³, from the island's border, as there is no MUPO up to q = 10⁶."

@@ -9,15 +9,15 @@ import numpy as np
 from engine import limits
 from engine.arguments import count_within, number_within, parse_stop
 from engine.dynamics.arguments import Range, centres, parse_range, parse_shape
-from engine.dynamics.billiard import SLICE, Billiard, billiard_of, piece_named
-from engine.dynamics.starts import mouth_corner
+from engine.dynamics.billiard import SLICE, Billiard, billiard_of
 from engine.errors import InputError
 from engine.kernels import bouncing
 from engine.kernels.mouth import follow_to_mouth
 from engine.kernels.tracer import VX, VY, T
 from engine.numerics import own_numerics
+from engine.shapes.mushroom import Mushroom, round_mushroom
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 from engine.theory.stem import return_branches
 
 RETURNS_MAX = 100_000
@@ -60,7 +60,7 @@ class StemSurvivors:
 
 @own_numerics
 def stem_returns(
-    table: Mushroom,
+    table: Table,
     *,
     count: int = 120,
     theta: float = 0.001,
@@ -73,7 +73,7 @@ def stem_returns(
     with ω spread evenly over (0, ρ) unless told. As θ → 0 the points fall on `return_branches`. The ratio is negative
     if the line of flight, in the hat unfolded across its base, still slopes the way that it came in.
     """
-    return_branches(check_table(table))
+    return_branches(table := round_mushroom(table, "a return from the hat"))
     billiard, stop, rho = billiard_of(table, closed=True), parse_stop(stop), float(table.rho)
     theta = number_within(theta, "theta", 1e-6, min(0.1, math.floor(1e4 * math.atan(table.length / (2 * rho))) / 1e4))
     span = (0.0, rho) if omega_range is None else parse_range(omega_range, "omega_range", 0, rho)
@@ -82,15 +82,15 @@ def stem_returns(
     hits, row = np.zeros((len(omega), len(table.walls)), np.int64), 0
     while row < len(omega):
         stop.check()
-        row, _ = follow_to_mouth(billiard.boundary, *mouth_corner(table), states, hits, row, SLICE)
-    on_base = hits[:, [wall.name.endswith("base") for wall in table.walls]].sum(axis=1)
+        row, _ = follow_to_mouth(billiard.boundary, billiard.mouths, billiard.pieces_of(), states, hits, row, SLICE)
+    on_base = hits[:, billiard.pieces_of("left base", "right base")].sum(axis=1)
     theta_out = np.where(np.isnan(states[:, T]), np.nan, np.arctan(states[:, VY] / states[:, VX]))
     return StemReturns(omega, (-1.0) ** on_base * theta_out / theta, hits[:, 0].copy(), theta)
 
 
 @own_numerics
 def stem_survivors(
-    table: Mushroom,
+    table: Table,
     t: float,
     *,
     shape: tuple[int, int] = (260, 500),
@@ -103,7 +103,8 @@ def stem_survivors(
     It needs α = ½, a rectangular stem and a hole. One orbit is traced from each pixel's centre. Unless told, the
     image has the whole wall, and a range of θ about 0 that narrows as 1/t and holds the bouncing balls that survive.
     """
-    returns = [branch.collisions for branch in return_branches(check_table(table))]
+    table = round_mushroom(table, "the picture of the stem's survivors")
+    returns = [branch.collisions for branch in return_branches(table)]
     if not table.holes:
         raise InputError("the stem's survivors need a table with a hole, not a closed one where every start survives")
     billiard, stop, t = billiard_of(table), parse_stop(stop), number_within(t, "t", 0, limits.TIME_MAX)
@@ -129,7 +130,7 @@ def stem_survivors(
 
 
 def _wall_states(table: Mushroom, billiard: Billiard, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    wall = table.walls[piece_named(table, "right stem")]
+    wall = table.wall(table.hole_wall)
     return billiard.states(np.minimum(wall.z_start + x, wall.z_end * (1 - 1e-15)), np.sin(theta))
 
 

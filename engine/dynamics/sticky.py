@@ -12,8 +12,9 @@ from engine.dynamics.arguments import Range, parse_range, parse_shape
 from engine.kernels.sticky import Hat, paint_row
 from engine.messages import parse_choice
 from engine.numerics import own_numerics
+from engine.shapes.mushroom import Mushroom, round_mushroom
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 
 COLLISIONS_MAX = 10**7
 LEVELS = 256  # stays are told apart as finely as the colours of a palette on a log scale
@@ -41,7 +42,7 @@ class StickyImage:
 
 @own_numerics
 def sticky_image(
-    table: Mushroom,
+    table: Table,
     collisions: int,
     *,
     phi_range: Range | None = None,
@@ -55,7 +56,7 @@ def sticky_image(
     The vertical axis is "theta", from 0 to arcsin ρ unless told, or "distance", which is log₁₀(arcsin ρ − θ).
     φ runs over (0, 2M) unless told, where M = 2απ.
     """
-    hat, stop = _hat(check_table(table)), parse_stop(stop)
+    hat, stop = _hat(round_mushroom(table, "the picture of sticky sets")), parse_stop(stop)
     _, border, arc, rho, rho_sine = hat
     collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
     rows, columns = parse_shape(shape)

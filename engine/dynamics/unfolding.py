@@ -2,25 +2,25 @@
 
 import numpy as np
 
-from engine.dynamics.billiard import piece_named, slices
-from engine.dynamics.starts import mouth_corner
+from engine.dynamics.billiard import Billiard, slices
 from engine.kernels.mouth import times_to_mouth
 from engine.kernels.tracer import PIECE, VX, VY, T, X, Y
 from engine.stop import Stop
-from engine.table import Mushroom
 
 _LEFT_BASE, _RIGHT_BASE, _ARC, _ENTRY, _EXIT, _BREAK = range(6)
 
 
-def unfold(table: Mushroom, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def unfold(billiard: Billiard, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The (t, x, y) of the unfolded path. Each stay in the hat begins in the real hat, and ends in a nan."""
     flights, copy = np.diff(path[:, T], append=path[-1, T]), 0
     parts = []
     for rows in slices(len(path), stop):
-        t, point, event = _events(table, path[rows], flights[rows])
+        t, point, event = _events(billiard, path[rows], flights[rows])
         copies = _copies(event, copy)
         copy = int(copies[-1])
-        point = np.where(copies[:-1] % 2 == 1, -point.conj(), point) * np.exp(1j * table.walls[0].z_end * copies[:-1])
+        point = np.where(copies[:-1] % 2 == 1, -point.conj(), point) * np.exp(
+            1j * billiard.table.rooms[0].opening * copies[:-1]
+        )
         point[event == _BREAK] = complex(np.nan, np.nan)
         parts.append((t, point.real, point.imag))
     columns = []
@@ -42,14 +42,13 @@ def _copies(event: np.ndarray, first: int) -> np.ndarray:
     return since_exit(np.where(since_exit(steps)[:-1] % 2 == 1, -steps, steps))
 
 
-def _events(table: Mushroom, path: np.ndarray, flights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _events(billiard: Billiard, path: np.ndarray, flights: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The time, complex position and kind of each collision in the hat and crossing of the mouth, in order."""
-    corner_x, corner_y = mouth_corner(table)
+    _, _, corner_x, corner_y = billiard.mouths[0]
     entry, leaving = np.empty((2, len(path)))
     times_to_mouth(corner_x, corner_y, path, entry)
     times_to_mouth(-corner_x, corner_y, path, leaving)
-    kinds = np.full(len(table.walls) + 1, -1)  # the spare slot takes the base walls that ρ = 1 lacks
-    kinds[[piece_named(table, name) for name in ("left base", "right base", "arc")]] = _LEFT_BASE, _RIGHT_BASE, _ARC
+    kinds = np.select([billiard.pieces_of(name) for name in ("left base", "right base", "arc")], range(_ARC + 1), -1)
     collision = kinds[path[:, PIECE].astype(np.intp)]
     enters, leaves = (np.flatnonzero((delay > 0) & (delay <= flights)) for delay in (entry, leaving))
     in_hat = np.flatnonzero(collision >= 0)

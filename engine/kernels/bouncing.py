@@ -5,12 +5,16 @@ import math
 import numpy as np
 
 from engine.kernels.tracer import (
+    ARC,
     AX,
     AY,
+    HIGH,
+    HOLE_PIECE,
+    KIND,
+    LOW,
     NOWHERE,
     NX,
     PIECE,
-    RADIUS,
     VX,
     VY,
     T,
@@ -33,7 +37,7 @@ def _clear_run(holes: np.ndarray, length: float, height: float, vy: float) -> fl
     """How far a ball at this height above the foot can drift before it is level with a hole, the foot or the mouth."""
     run = length - height if vy > 0 else height
     for hole in range(holes.shape[0]):
-        near, far = holes[hole, 1] - height, holes[hole, 2] - height
+        near, far = holes[hole, LOW] - height, holes[hole, HIGH] - height
         if vy <= 0:
             near, far = -far, -near
         if far >= 0:
@@ -50,7 +54,7 @@ def follow_returns(
     A particle has SURVIVED once it is past `until` and has either returned from the hat or reached a hole. One step
     is a collision, after all the round trips between the stem's walls that cannot meet anything else.
     """
-    wall = int(holes[0, 0])
+    wall = int(holes[0, HOLE_PIECE])
     width, bottom, made = 2 * boundary[wall, AX], boundary[wall, AY], 0
     for row in range(states.shape[0]):
         piece, t = int(states[row, PIECE]), states[row, T]
@@ -58,7 +62,7 @@ def follow_returns(
         stage, outcome, last = records[row, STAGE], records[row, OUTCOME], made + steps
         while outcome == UNSETTLED and made < last:
             made += 1
-            if boundary[piece, RADIUS] == 0 and boundary[piece, NX] != 0:
+            if boundary[piece, KIND] != ARC and boundary[piece, NX] != 0:
                 round_trip = 2 * width / abs(vx)
                 trips = np.floor(_clear_run(holes, -bottom, y - bottom, vy) / abs(round_trip * vy)) - 1
                 if trips == math.inf:  # an exact bouncing ball stays where it is
@@ -74,7 +78,7 @@ def follow_returns(
             x, y, vx, vy = bounce(boundary, piece, x, y, vx, vy)
             if t > until and stage >= RETURNED:
                 outcome = SURVIVED
-            elif boundary[piece, RADIUS] != 0:
+            elif boundary[piece, KIND] == ARC:
                 stage = IN_HAT if stage <= IN_HAT else IN_HAT_AGAIN
                 records[row, ARCS] += stage == IN_HAT
             elif in_hole(boundary, holes, piece, x, y):

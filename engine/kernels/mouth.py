@@ -1,4 +1,4 @@
-"""Crossings of the stem's mouth: the two radii from the origin to the mouth's corners (±corner_x, corner_y)."""
+"""Crossings of a room's mouth: the two lines from its middle to its corners (±corner_x, corner_y) from there."""
 
 import math
 
@@ -9,7 +9,7 @@ from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, bounce, lean_
 
 @lean_kernel
 def time_to_mouth(corner_x: float, corner_y: float, x: float, y: float, vx: float, vy: float) -> float:
-    """When a line enters the stem's polygon, which may be in its past, or inf. With −corner_x: when it leaves."""
+    """When a line goes down a mouth at the origin, which may be in its past, or inf. With −corner_x: when it leaves."""
     momentum = x * vy - y * vx
     # Clockwise lines enter by the right radius, and anticlockwise ones by the left.
     sense = 1.0 if momentum > 0 else -1.0
@@ -29,30 +29,44 @@ def times_to_mouth(corner_x: float, corner_y: float, path: np.ndarray, times: np
 
 @lean_kernel
 def follow_to_mouth(
-    boundary: np.ndarray, corner_x: float, corner_y: float, states: np.ndarray, hits: np.ndarray, row: int, budget: int
+    boundary: np.ndarray,
+    mouths: np.ndarray,
+    ends: np.ndarray,
+    states: np.ndarray,
+    hits: np.ndarray,
+    row: int,
+    budget: int,
 ) -> tuple[int, int]:
-    """Move each particle from `row` on, in place, to its next crossing of the mouth as `time_to_mouth` finds it.
+    """Move each particle from `row` on, in place, until it goes down a mouth or meets a piece that `ends` marks.
 
-    A particle that starts on the mouth has the piece NOWHERE, and a lost one ends with t = nan. `hits` gains each
-    particle's collisions with each piece. Returns the number of rows that are finished, and what is left of the
-    budget of flights, which must be positive.
+    `mouths` has rows (x, y, corner_x, corner_y). A particle on a mouth has the piece NOWHERE, as does one that has
+    finished, and a lost one has t = nan. `hits` gains each particle's collisions with each piece. Returns the number of
+    rows that are finished, and what is left of the budget of flights, which must be positive.
     """
     while row < states.shape[0]:
         piece, t = int(states[row, PIECE]), states[row, T]
         x, y, vx, vy = states[row, X], states[row, Y], states[row, VX], states[row, VY]
         while budget > 0:
             budget -= 1
-            crossing = math.inf if piece == NOWHERE else time_to_mouth(corner_x, corner_y, x, y, vx, vy)
+            crossing = math.inf
+            for mouth in range(0 if piece == NOWHERE else mouths.shape[0]):
+                time = time_to_mouth(
+                    mouths[mouth, 2], mouths[mouth, 3], x - mouths[mouth, 0], y - mouths[mouth, 1], vx, vy
+                )
+                crossing = time if 0 < time < crossing else crossing
             piece, next_x, next_y, flight = next_collision(boundary, piece, x, y, vx, vy)
             if piece == NOWHERE:
                 t = math.nan
                 break
-            if 0 < crossing <= flight:
+            if crossing <= flight:
                 piece, x, y, t = NOWHERE, x + crossing * vx, y + crossing * vy, t + crossing
                 break
             x, y, vx, vy = bounce(boundary, piece, next_x, next_y, vx, vy)
             t += flight
             hits[row, piece] += 1
+            if ends[piece]:
+                piece = NOWHERE
+                break
         states[row, PIECE], states[row, T] = piece, t
         states[row, X], states[row, Y], states[row, VX], states[row, VY] = x, y, vx, vy
         row += piece == NOWHERE

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.kernels.tracer import CX, CY, PIECE, RADIUS, VX, VY, T, X, Y, lean_kernel
+from engine.kernels.tracer import ARC, CX, CY, KIND, PIECE, VX, VY, T, X, Y, lean_kernel
 
 
 @lean_kernel
@@ -19,7 +19,7 @@ def stretch(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np
     for row in range(1, path.shape[0]):
         piece = int(path[row, PIECE])
         offset += (path[row, T] - path[row - 1, T]) * angle
-        if boundary[piece, RADIUS] != 0:
+        if boundary[piece, KIND] == ARC:
             to_x, to_y = boundary[piece, CX] - path[row, X], boundary[piece, CY] - path[row, Y]
             angle -= 2 * offset / (to_x * path[row, VX] + to_y * path[row, VY])
         square = offset * offset + angle * angle

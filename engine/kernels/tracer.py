@@ -1,20 +1,24 @@
-"""The plain tracer, for any closed anticlockwise chain of straight walls and circular arcs.
+"""The plain tracer, for any loops of straight walls and circular arcs that have the table on their left.
 
 A boundary is an array with one row a piece. Which piece a ray meets is decided by the side on which it passes each
 corner. The two pieces that share a corner read the same sign, so no ray slips between them and no corner is padded.
 
-A state is one row (piece, x, y, vx, vy, t): a particle just after a collision. Holes are rows (piece, start, end).
+A state is one row (piece, x, y, vx, vy, t): a particle just after a collision.
 """
 
 import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import kernel, part
 
-# A piece runs from A to the next row's A. N is a wall's inward normal, or the direction from an arc's centre C to its
-# middle. RADIUS is 0 for a wall, positive for a focusing arc and negative for a dispersing one.
-AX, AY, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, REFLEX_AT_A, Z_START, Z_END = range(11)
+# A piece runs from A to B, where the piece NEXT begins. N is a segment's inward normal, or the direction from an arc's
+# centre C to its middle. RADIUS is positive for a focusing arc and negative for a dispersing one.
+KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, REFLEX_AT_A, COLUMNS = range(14)
+SEGMENT, ARC = range(2)
+# A hole is a stretch of a piece that turns by less than a right angle, with the inward normal N at its middle. Measured
+# from A and across N, it runs from LOW to HIGH.
+HOLE_PIECE, LOW, HIGH, HOLE_NX, HOLE_NY, HOLE_COLUMNS = range(6)
 PIECE, X, Y, VX, VY, T = range(6)
 NOWHERE = -1  # the piece of a point off the boundary
 FLYING, ESCAPED, LOST = range(3)
@@ -29,45 +33,47 @@ _CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chord
 lean_kernel = kernel(_nrt=False, no_cfunc_wrapper=True)
 
 
+@part
+def _side(dx: float, dy: float, vx: float, vy: float, is_start: bool, is_end: bool, certain: float) -> float:
+    """Positive if a corner at (dx, dy) is on the ray's left.
+
+    A ray that leaves a piece has its start on the left and its end on the right, whatever rounding says. On an arc
+    that is `certain` only of an end that is nearer than the chord is long.
+    """
+    side = vx * dy - vy * dx
+    if (is_start or is_end) and dx * dx + dy * dy <= certain:
+        return max(side, _TINY) if is_start else min(side, 0.0)
+    return side
+
+
 @lean_kernel
 def next_collision(
     boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float
 ) -> tuple[int, float, float, float]:
     """The (piece, x, y, flight) at which a ray that leaves `piece` next meets the boundary, or NOWHERE."""
     count = boundary.shape[0]
-    following = piece + 1 if piece + 1 < count else 0
-    chord = 0.0
-    # A ray that leaves a wall has the wall's start on its left and its end on its right, whatever rounding says.
-    # On an arc that holds for an end that is nearer than the chord is long.
-    certain = math.inf
-    if piece == NOWHERE:
-        following = NOWHERE
-    elif boundary[piece, RADIUS] != 0:
+    following = NOWHERE if piece == NOWHERE else int(boundary[piece, NEXT])
+    chord, certain = 0.0, math.inf
+    if piece != NOWHERE and boundary[piece, KIND] == ARC:
         chord = -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
         certain = min(chord * chord, _NEARBY * _NEARBY)
 
     hit, hit_x, hit_y, flight = NOWHERE, x, y, math.inf
-    side_b = 0.0
-    for corner in range(-1, count):
-        b = corner if corner >= 0 else count - 1
-        dx, dy = boundary[b, AX] - x, boundary[b, AY] - y
-        side_a, side_b = side_b, vx * dy - vy * dx  # positive on the left
-        if b == piece and dx * dx + dy * dy <= certain:
-            side_b = max(side_b, _TINY)
-        elif b == following and dx * dx + dy * dy <= certain:
-            side_b = min(side_b, 0.0)
-        if corner < 0:
-            continue
-
-        a = b - 1 if b > 0 else count - 1
+    b, side_b = NOWHERE, 0.0
+    for row in range(count):
+        a = row - 1 if row else count - 1
+        if a != b:
+            side_b = _side(boundary[a, AX] - x, boundary[a, AY] - y, vx, vy, a == piece, a == following, certain)
+        b, side_a = int(boundary[a, NEXT]), side_b
+        side_b = _side(boundary[a, BX] - x, boundary[a, BY] - y, vx, vy, b == piece, b == following, certain)
         outward = side_a <= 0 < side_b
         radius = boundary[a, RADIUS]
-        if radius == 0:
+        if boundary[a, KIND] == SEGMENT:
             if not outward:
                 continue
             share = side_a / (side_a - side_b)
-            at_x = boundary[a, AX] + share * (boundary[b, AX] - boundary[a, AX])
-            at_y = boundary[a, AY] + share * (boundary[b, AY] - boundary[a, AY])
+            at_x = boundary[a, AX] + share * (boundary[a, BX] - boundary[a, AX])
+            at_y = boundary[a, AY] + share * (boundary[a, BY] - boundary[a, AY])
             time = (at_x - x) * vx + (at_y - y) * vy
         else:
             if side_b <= 0 < side_a or (a == piece and radius < 0):
@@ -100,7 +106,7 @@ def bounce(
 ) -> tuple[float, float, float, float]:
     """The point put back on its piece, and the unit velocity that leaves it at the same sin θ."""
     nx, ny, radius = boundary[piece, NX], boundary[piece, NY], boundary[piece, RADIUS]
-    if radius != 0:
+    if boundary[piece, KIND] == ARC:
         out_x, out_y = x - boundary[piece, CX], y - boundary[piece, CY]
         scale = 1 / math.sqrt(out_x * out_x + out_y * out_y)
         out_x, out_y = out_x * scale, out_y * scale
@@ -118,12 +124,29 @@ def bounce(
 
 
 @lean_kernel
+def normal(boundary: np.ndarray, piece: int, x: float, y: float) -> tuple[float, float]:
+    """The inward normal at a point of a piece."""
+    if boundary[piece, KIND] == SEGMENT:
+        return boundary[piece, NX], boundary[piece, NY]
+    return (boundary[piece, CX] - x) / boundary[piece, RADIUS], (boundary[piece, CY] - y) / boundary[piece, RADIUS]
+
+
+@lean_kernel
+def fill_normals(boundary: np.ndarray, states: np.ndarray, normals: np.ndarray) -> None:
+    for row in range(states.shape[0]):
+        normals[0, row], normals[1, row] = normal(boundary, int(states[row, PIECE]), states[row, X], states[row, Y])
+
+
+@lean_kernel
 def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: float) -> bool:
     for hole in range(holes.shape[0]):
-        if holes[hole, 0] == piece:
-            along = (x - boundary[piece, AX]) * boundary[piece, NY] - (y - boundary[piece, AY]) * boundary[piece, NX]
-            if holes[hole, 1] <= max(along, 0.0) <= holes[hole, 2]:
-                return True
+        if holes[hole, HOLE_PIECE] == piece:
+            facing_x, facing_y = holes[hole, HOLE_NX], holes[hole, HOLE_NY]
+            along = (x - boundary[piece, AX]) * facing_y - (y - boundary[piece, AY]) * facing_x
+            if holes[hole, LOW] <= along <= holes[hole, HIGH]:
+                nx, ny = normal(boundary, piece, x, y)
+                if nx * facing_x + ny * facing_y > 0:  # and not on the far side of an arc
+                    return True
     return False
 
 

@@ -56,9 +56,9 @@ def run_sweep(
 ) -> Sweep:
     """Simulate a scenario on each table of a grid, with the options of `run_scenario`.
 
-    `vary` maps one or two of rho, alpha, length, hole-start and hole-size to "FROM:TO:COUNT" or (from, to, count).
+    `vary` maps one or two of the table's numbers, hole-start or hole-size to "FROM:TO:COUNT" or (from, to, count).
     """
-    sweep = Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table, scenario.default_hole))
+    sweep = Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table))
     if out is not None:
         check_file_size(sweep)
     return _complete(sweep, *_outputs(out, csv, force), threads, scheduler, progress, stop)

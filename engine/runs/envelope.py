@@ -10,7 +10,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.exact import parse_count
 from engine.messages import quoted
-from engine.runs.scenario import FORMAT_VERSION, portable
+from engine.runs.scenario import FORMAT_VERSION, portable, version_of
 
 _PREFIX = "open-mushrooms "
 _KINDS = {dict: "an object", list: "a list", str: "text", bool: "true or false", int: "a count", float: "a number"}
@@ -26,7 +26,7 @@ def program_version() -> str:
 
 def seal(kind: str, body: dict[str, Any]) -> str:
     """The text of a file, with one line for each key."""
-    head = {"format": _PREFIX + kind, "version": FORMAT_VERSION, "program": program_version()}
+    head = {"format": _PREFIX + kind, "version": version_of(body["scenario"]), "program": program_version()}
     body = body | {"scenario": portable(body["scenario"])}
     content = head | body | {"checksum": _checksum(body)}
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in content.items())
@@ -64,7 +64,7 @@ def check_version(value: object) -> None:
             "upgrade open-mushrooms"
         )
     if version < 1:
-        raise InputError(f"version must be {FORMAT_VERSION}, not {version}")
+        raise InputError(f"version must be from 1 to {FORMAT_VERSION}, not {version}")
 
 
 def member(content: object, key: str, kind: type, *, optional: bool = False) -> Any:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from engine import limits
 from engine.errors import InputError
-from engine.messages import quoted, quoted_path, suggestion
+from engine.messages import quoted_path
 from engine.runs.envelope import check_version, unseal
 from engine.runs.run import Run, run_from_dict
 from engine.runs.saving import PathLike, as_path, patiently
-from engine.runs.scenario import FORMAT_VERSION, KEYS, Scenario
+from engine.runs.scenario import FORMAT_VERSION, Scenario
 from engine.runs.sweep import Sweep, sweep_from_dict
 from engine.runs.text import decode, parse_toml
 
@@ -66,7 +66,4 @@ def _parse_text(text: str, size: int) -> Scenario | Run | Sweep:
         raise InputError("it is empty; a scenario has lines such as rho = 0.815")
     # The version comes first, since a newer file may well have keys that this release doesn't know.
     check_version(values.pop("version", FORMAT_VERSION))
-    for key in values:
-        if key not in KEYS:
-            raise InputError(f"{quoted(key)} is not a key of a scenario; {suggestion(key, ('version', *KEYS))}")
     return Scenario.from_dict(values)

@@ -11,9 +11,10 @@ from engine import limits
 from engine.errors import InputError
 from engine.exact import Exact, parse_count, parse_exact
 from engine.messages import parse_choice, quoted
-from engine.table import Mushroom
+from engine.shapes.parameters import Range
+from engine.shapes.table import Table
 
-NAMES = ("rho", "alpha", "length", "hole-start", "hole-size")
+_OF_THE_HOLE = ("hole-start", "hole-size")
 _DECIMALS_MAX = 40
 
 
@@ -33,19 +34,18 @@ class Grid:
     """Points are numbered with the last axis running fastest."""
 
     axes: tuple[Axis, ...]
-    default_hole: bool  # each table gets the default hole, shrunk to its own wall, and not the base table's holes
 
     @classmethod
-    def parse(cls, vary: object, base: Mushroom, default_hole: bool) -> "Grid":
+    def parse(cls, vary: object, base: Table) -> "Grid":
         if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2:
             raise InputError(f"vary needs one or two names with a range, such as rho=0.3:0.9:61, not {quoted(vary)}")
-        grid = cls(tuple(_parse_axis(name, span) for name, span in vary.items()), default_hole)
+        grid = cls(tuple(_parse_axis(name, span, base) for name, span in vary.items()))
         if len(set(grid.names)) < len(grid.names):
             raise InputError(f"{grid.names[0]} is varied twice; a grid needs two different names")
         if grid.size > limits.SWEEP_POINTS_MAX:
             raise InputError(f"a sweep can have at most {limits.SWEEP_POINTS_MAX} points, not {quoted(grid.size)}")
         for name in grid.names:
-            if name.startswith("hole") and not default_hole and len(base.holes) != 1:
+            if name in _OF_THE_HOLE and len(base.holes) != 1:
                 raise InputError(f"varying {name} needs a table with exactly one hole, not {len(base.holes)}")
         return grid
 
@@ -66,20 +66,24 @@ class Grid:
         indices = divmod(int(row), self.axes[-1].count)[-len(self.axes) :]
         return {axis.name: axis.value(index) for axis, index in zip(self.axes, indices, strict=True)}
 
-    def table(self, base: Mushroom, row: int) -> Mushroom:
+    def table(self, base: Table, row: int) -> Table:
         """The table at a point. Raises InputError where there is no valid one."""
         values = self.values(row)
-        changes: dict[str, Any] = {name: _as_text(value) for name, value in values.items() if name in NAMES[:3]}
-        holes = base.replace(**changes, holes=None).holes if self.default_hole else base.holes
+        changes: dict[str, Any] = {name: _as_text(value) for name, value in values.items() if name not in _OF_THE_HOLE}
         if len(changes) < len(values):
+            holes = base.replace(**changes).holes if base.default_hole else base.holes
             start, end = (Fraction(repr(edge)) for edge in holes[0])
             start, size = values.get("hole-start", start), values.get("hole-size", end - start)
-            holes = ((float(start), float(start + size)),)
-        return base.replace(**changes, holes=holes)
+            changes["holes"] = [(float(start), float(start + size))]
+        return base.replace(**changes)
 
 
-def _parse_axis(name: object, span: object) -> Axis:
-    name = parse_choice(name.replace("_", "-") if isinstance(name, str) else name, "a varied name", NAMES)
+def _parse_axis(name: object, span: object, base: Table) -> Axis:
+    allowed = [*(key for key, parameter in base.parameters.items() if isinstance(parameter, Range)), *_OF_THE_HOLE]
+    spellings = {key.replace("_", "-"): key for key in allowed}
+    name = spellings[
+        parse_choice(name.replace("_", "-") if isinstance(name, str) else name, "a varied name", spellings)
+    ]
     parts = span.split(":") if isinstance(span, str) else span
     if not isinstance(parts, list | tuple) or len(parts) != 3:
         raise InputError(f"the range of {name} must be FROM:TO:COUNT, such as 0.3:0.9:61, not {quoted(span)}")

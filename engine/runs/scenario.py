@@ -11,13 +11,12 @@ import tomli_w
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted, suggestion
+from engine.shapes.mushroom import Mushroom
+from engine.shapes.table import Table, check_table
 from engine.simulation.experiment import DEFAULT_PARTICLES, Experiment, parse_size
-from engine.table import Mushroom, check_table
 
-FORMAT_VERSION = 1
-_TABLE_KEYS = ("rho", "alpha", "length", "stem", "holes")
+FORMAT_VERSION = 2
 _RUN_KEYS = ("method", "particles", "seconds", "t_max", "times", "seed", "label")
-KEYS = _TABLE_KEYS + _RUN_KEYS
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Scenario:
     shrink to fit each new wall. Any other hole is refused where it overruns.
     """
 
-    table: Mushroom = field(default_factory=Mushroom)
+    table: Table = field(default_factory=Mushroom)
     _: KW_ONLY
     method: str = "uniform"
     particles: int | None = None
@@ -43,11 +42,12 @@ class Scenario:
         check_table(self.table)
         if not isinstance(self.default_hole, bool):
             raise InputError(f"default_hole must be True or False, not {quoted(self.default_hole)}")
-        if self.default_hole:
-            object.__setattr__(self, "table", self.table.replace(holes=None))
+        table = self.table.replace(holes="default") if self.default_hole else self.table
+        object.__setattr__(self, "table", table)
         particles, seconds = parse_size(self.particles, self.seconds)
         experiment = self.experiment
         checked = {
+            "default_hole": table.default_hole,
             "method": experiment.method,
             "particles": particles,
             "seconds": seconds,
@@ -71,12 +71,11 @@ class Scenario:
 
     def replace(self, **changes: Any) -> "Scenario":
         """This scenario with some values changed, which may be the table's. A new size replaces the old one."""
-        values = self.to_dict() | ({"holes": None} if self.default_hole else {})
-        if "table" in changes:
-            values |= check_table(changes.pop("table")).to_dict()
+        settings = {name: getattr(self, name) for name in _RUN_KEYS}
         if changes.keys() & {"particles", "seconds"}:
-            values |= {"particles": None, "seconds": None}
-        return self.from_dict(values | changes)
+            settings |= {"particles": None, "seconds": None}
+        table = check_table(changes.pop("table", self.table))
+        return type(self)(table.replace(**_of_the_table(changes)), **settings | _of_the_run(changes))
 
     def to_dict(self) -> dict[str, Any]:
         """The keys of a scenario file, without those that are not set."""
@@ -88,22 +87,36 @@ class Scenario:
         """The inverse of `to_dict`. Missing keys take their defaults."""
         if not isinstance(values, Mapping):
             raise InputError(f"a scenario must be a set of keys and values, not {quoted(values)}")
-        for name in values:
-            if name not in KEYS:
-                raise InputError(f"a scenario has no key {quoted(name)}; {suggestion(str(name), KEYS)}")
-        table = Mushroom(**{name: values[name] for name in _TABLE_KEYS if name in values})
-        settings = {name: values[name] for name in _RUN_KEYS if name in values}
-        return cls(table, default_hole=values.get("holes") is None, **settings)
+        return cls(Table.from_dict({"holes": "default"} | _of_the_table(values)), **_of_the_run(values))
 
     def to_toml(self) -> str:
         """The text of a scenario file."""
-        values = {"version": FORMAT_VERSION} | portable(self.to_dict())
+        values = {"version": version_of(self.to_dict())} | portable(self.to_dict())
         # tomli_w would spread a list over one line a number. Python prints lists of floats as valid TOML.
         lines = (
             f"{name} = {list(value)}\n" if isinstance(value, list | tuple) else tomli_w.dumps({name: value})
             for name, value in values.items()
         )
         return "# An Open Mushrooms scenario. Run it with: mushrooms run FILE\n" + "".join(lines)
+
+
+def version_of(values: Mapping[str, Any]) -> int:
+    """The oldest format that holds a scenario, so that as many releases as possible open its file."""
+    return 2 if "shape" in values else 1
+
+
+def _of_the_run(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: values[name] for name in _RUN_KEYS if name in values}
+
+
+def _of_the_table(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The other values. The table itself refuses a parameter of another shape."""
+    parameters = dict.fromkeys(name for kind in Table.shapes().values() for name in kind.parameters)
+    for name in values:
+        if name not in (keys := ("shape", *parameters, "holes", *_RUN_KEYS)):
+            raise InputError(f"{quoted(name)} is not a key of a scenario; {suggestion(str(name), keys)}")
+    rest = {name: value for name, value in values.items() if name not in _RUN_KEYS}
+    return rest | {"holes": "default"} if rest.get("holes", ()) is None else rest
 
 
 def check_scenario(scenario: object) -> Scenario:

@@ -10,13 +10,13 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.messages import quoted
-from engine.table import Mushroom, check_table
+from engine.shapes.table import Table, check_table
 
 # Where the comma is the decimal sign, a spreadsheet also starts a cell after a semicolon.
 _FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
-def csv_text(columns: Any, *, table: Mushroom | None = None, label: str = "") -> str:
+def csv_text(columns: Any, *, table: Table | None = None, label: str = "") -> str:
     """CSV of a data frame or a dict of equal columns, to be saved as UTF-8.
 
     The table's parameters and the label become further columns, so that the header stays on the first line.
@@ -28,7 +28,7 @@ def csv_text(columns: Any, *, table: Mushroom | None = None, label: str = "") ->
     lengths = {len(values) for values in data.values()}
     if len(lengths) != 1:
         raise InputError(f"there must be at least one column, and all of one length, not lengths {sorted(lengths)}")
-    constants = ({} if table is None else table_columns(check_table(table))) | ({"label": label} if label else {})
+    constants = ({} if table is None else check_table(table).to_columns()) | ({"label": label} if label else {})
     constants = {name: _cell(value) for name, value in constants.items() if name not in data}
     output = io.StringIO()
     writer = csv.writer(output)
@@ -37,13 +37,6 @@ def csv_text(columns: Any, *, table: Mushroom | None = None, label: str = "") ->
     text = output.getvalue()
     # Excel reads UTF-8 only after a byte-order mark, which plain readers would rather not meet.
     return text if text.isascii() else "\ufeff" + text
-
-
-def table_columns(table: Mushroom) -> dict[str, Any]:
-    """The table as cells. ρ and α as typed share one, since a spreadsheet would read a lone 1/2 as a date."""
-    holes = str([list(hole) for hole in table.holes])
-    numbers = {"rho": float(table.rho), "alpha": float(table.alpha), "length": table.length}
-    return numbers | {"stem": table.stem, "holes": holes, "exact": f"rho={table.rho} alpha={table.alpha}"}
 
 
 def _shortest(number: np.floating) -> str:

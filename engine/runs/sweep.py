@@ -13,14 +13,14 @@ from engine.runs.envelope import member, seal
 from engine.runs.grid import Grid
 from engine.runs.run import Run, advance, work_from_dict, work_to_dict
 from engine.runs.scenario import Scenario
-from engine.runs.spreadsheet import csv_text, table_columns
+from engine.runs.spreadsheet import csv_text
 from engine.runs.workers import Workers
+from engine.shapes.facts import ROUND_HAT
+from engine.shapes.table import Table
 from engine.simulation.tally import Tally
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.hat_survival import hat_survival
-from engine.theory.measures import measures
-from engine.theory.tails import tail_constants
+from engine.theory.summary import theory_of
 from engine.theory.verdict import verdict
 
 if TYPE_CHECKING:
@@ -39,7 +39,8 @@ _RESULTS: dict[str, type] = {
     "lost": int,
     "error": str,
 }
-_NO_RESULTS = dict.fromkeys(_RESULTS) | {"particles": 0, "lost": 0, "error": "not run yet"}
+_NOT_RUN = "not run yet"  # a row's error until it is finished
+_NO_RESULTS = dict.fromkeys(_RESULTS) | {"particles": 0, "lost": 0, "error": _NOT_RUN}
 _ERROR_MAX = 300
 _BYTES_PER_POINT, _BYTES_PER_TIME, _BYTES_PER_ENTRY = 800, 70, {"uniform": 12, "tail": 130}
 
@@ -89,8 +90,14 @@ class Sweep:
     def finished(self) -> bool:
         return len(self.points) == self.grid.size and all(self._share_of(point) == 1 for point in self.points)
 
-    def table_at(self, row: int) -> Mushroom:
-        """The table of a row, with exact ρ and α. Raises InputError if that point is not a valid table."""
+    @property
+    def unfinished_rows(self) -> tuple[int, ...]:
+        """The rows that are still to be run. Any other row with an `error` is not a valid table."""
+        begun = (row for row, point in enumerate(self.points) if point.results["error"] == _NOT_RUN)
+        return (*begun, *range(len(self.points), self.grid.size))
+
+    def table_at(self, row: int) -> Table:
+        """The table of a row, with exact values. Raises InputError if that point is not a valid table."""
         return self.grid.table(self.scenario.table, row)
 
     def summary(self) -> dict[str, Any]:
@@ -98,7 +105,7 @@ class Sweep:
         waiting = [_no_results(self.scenario)] * (self.grid.size - len(self.points))
         results = [point.results for point in self.points] + waiting
         rows = [
-            {name: float(value) for name, value in self.grid.values(row).items()} | values
+            {name: float(value) for name, value in self.grid.values(row).items()} | values | _total(values)
             for row, values in enumerate(results)
         ]
         head = {"scenario": self.scenario.to_dict(), "vary": self.vary}
@@ -109,13 +116,17 @@ class Sweep:
         import pandas as pd
 
         rows = [_flattened(row, self.scenario.times or ()) for row in self.summary()["rows"]]
-        numbers = [name for name in rows[0] if name.startswith(_ESTIMATES + _CURVES) or _RESULTS.get(name) is float]
+        numbers = [
+            name
+            for name in rows[0]
+            if name.startswith((*_ESTIMATES, *_CURVES, "c_total")) or _RESULTS.get(name) is float
+        ]
         return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float))
 
     def to_csv(self) -> str:
         """The frame, with each row's table and the settings."""
         tables = [self._table_columns(row) for row in range(self.grid.size)]
-        names = [name for name in table_columns(self.scenario.table) if name not in self.varied]
+        names = [name for name in self.scenario.table.to_columns() if name not in self.varied]
         columns: dict[str, Any] = {name: [table.get(name) for table in tables] for name in names}
         frame = self.to_frame().assign(**columns, method=self.scenario.method, seed=self.scenario.seed)
         return csv_text(frame, label=self.scenario.label)
@@ -128,7 +139,7 @@ class Sweep:
         ]
         # A list, because the order of the names numbers the points, and tools reorder an object's keys.
         vary = [{"name": name, "range": span} for name, span in self.vary.items()]
-        grid = {"vary": vary, "default_hole": self.grid.default_hole}
+        grid = {"vary": vary, "default_hole": self.scenario.default_hole}
         return seal("sweep", {"scenario": self.scenario.to_dict(), **grid, "points": points})
 
     def _share_of(self, point: Point) -> float:
@@ -136,7 +147,7 @@ class Sweep:
 
     def _table_columns(self, row: int) -> dict[str, Any]:
         try:
-            return table_columns(self.table_at(row))
+            return self.table_at(row).to_columns()
         except InputError:
             return {}
 
@@ -154,9 +165,9 @@ def check_file_size(sweep: Sweep) -> None:
 
 
 def sweep_from_dict(body: dict[str, Any]) -> Sweep:
-    scenario = Scenario.from_dict(body["scenario"])
+    scenario = replace(Scenario.from_dict(body["scenario"]), default_hole=member(body, "default_hole", bool))
     vary = {member(axis, "name", str): member(axis, "range", str) for axis in member(body, "vary", list)}
-    grid = Grid.parse(vary, scenario.table, member(body, "default_hole", bool))
+    grid = Grid.parse(vary, scenario.table)
     points = member(body, "points", list)
     if len(points) > grid.size:
         raise InputError(f"it is damaged: it has {len(points)} points for a grid of {grid.size}")
@@ -201,11 +212,17 @@ def _no_results(scenario: Scenario) -> dict[str, Any]:
 
 def _theory(scenario: Scenario, stop: Stop) -> dict[str, Any]:
     table = scenario.table
-    sizes, tail = measures(table), tail_constants(table)
+    results = {name: value for name, value in theory_of(table, stop=stop).to_dict().items() if name in _RESULTS}
+    if ROUND_HAT not in table.features:
+        return results
     curve = {"hat_survival": hat_survival(table, scenario.times, stop=stop).tolist()} if scenario.times else {}
-    constants = {"c_hat": tail.c_hat, "c_stem": tail.c_stem, "c_is_lower_bound": tail.c_is_lower_bound}
-    kind = verdict(table, stop=stop).kind
-    return {name: getattr(sizes, name) for name in _MEASURES} | constants | {"verdict": kind} | curve
+    return results | {"verdict": verdict(table, stop=stop).kind} | curve
+
+
+def _total(results: dict[str, Any]) -> dict[str, Any]:
+    """A file holds only the parts of C."""
+    parts = [results[name] for name in ("c_hat", "c_stem") if results[name] is not None]
+    return {"c_total": sum(parts) if parts else None}
 
 
 def _flattened(row: dict[str, Any], times: tuple[float, ...]) -> dict[str, Any]:

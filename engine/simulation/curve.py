@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.shapes.table import Table
 from engine.simulation.fits import Estimate, fit_constant, fit_rate
 from engine.simulation.points import Points, certain_points, counted_points, unknown_points, weighted_points
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
-from engine.table import Mushroom
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ class SurvivalCurve:
         return pd.DataFrame({name: getattr(self, name) for name in ("t", *_COLUMNS)})
 
 
-def read_curve(table: Mushroom, grid: Times, times: Times, tally: Tally) -> SurvivalCurve:
+def read_curve(table: Table, grid: Times, times: Times, tally: Tally) -> SurvivalCurve:
     t = np.array(grid)
     points, shown = _points(table, t, tally), np.searchsorted(t, times)
     return SurvivalCurve(
@@ -57,7 +57,7 @@ def read_curve(table: Mushroom, grid: Times, times: Times, tally: Tally) -> Surv
     )
 
 
-def _points(table: Mushroom, t: np.ndarray, tally: Tally) -> Points:
+def _points(table: Table, t: np.ndarray, tally: Tally) -> Points:
     if not table.holes:
         return certain_points(len(t))
     if not tally.counts[0] or tally.weights[:1] == (0,):

@@ -13,19 +13,20 @@ from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
+from engine.shapes.facts import ROUND_HAT
+from engine.shapes.table import Table, check_table
 from engine.simulation.curve import SurvivalCurve, read_curve
-from engine.simulation.stream import LOCAL, REMOTE, Submit, batches, parse_threads, thread_pool
+from engine.simulation.stream import LOCAL, REMOTE, Sampler, Submit, batches, parse_threads, thread_pool
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
-from engine.table import Mushroom, check_table
 
 DEFAULT_PARTICLES = 10**6
 _DEFAULT_T_MAX = {"uniform": 1e5, "tail": 1e6}
 _AT_ONCE = 1 << 16  # particles, which keeps memory flat whatever the batch
 
 
-class _Sampler(Protocol):
+class _Method(Protocol):
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally: ...
 
 
@@ -37,7 +38,7 @@ class Experiment:
     (10⁶ for "tail"). `times` are the times to report, by default ten a decade from t = 1.
     """
 
-    table: Mushroom
+    table: Table
     method: str
     seed: int
     t_max: float
@@ -45,7 +46,7 @@ class Experiment:
 
     def __init__(
         self,
-        table: Mushroom,
+        table: Table,
         *,
         method: str = "uniform",
         seed: int | str = 0,
@@ -53,10 +54,19 @@ class Experiment:
         times: Iterable[float | str] | None = None,
     ) -> None:
         method = parse_choice(method, "method", _DEFAULT_T_MAX)
+        if method not in self.methods_for(table):
+            raise InputError(
+                f"method must be uniform on this {table.shape} table, not {quoted(method)}, which needs a round hat"
+            )
         t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method])
         seed = count_within(seed, "seed", 0, SEED_MAX)
-        vars(self).update(table=check_table(table), method=method, seed=seed, t_max=t_max, times=times)
+        vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times)
         vars(self).update(_setting_up=threading.Lock())
+
+    @staticmethod
+    def methods_for(table: Table) -> tuple[str, ...]:
+        """The methods that a table offers."""
+        return ("uniform", "tail") if ROUND_HAT in check_table(table).features else ("uniform",)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times), (
@@ -75,7 +85,7 @@ class Experiment:
         stop, tally = parse_stop(stop), self.empty()
         for start in range(first, end, _AT_ONCE):
             stop.check()
-            tally += self._sampler(stop).tally(self.seed, start, min(_AT_ONCE, end - start), stop)
+            tally += self._method(stop).tally(self.seed, start, min(_AT_ONCE, end - start), stop)
         return tally
 
     def stream(
@@ -103,6 +113,10 @@ class Experiment:
             return batches(submit, first, end, duration, max(1, threads or 1), REMOTE, parse_stop(stop))
         return self._on_threads(first, end, duration, parse_threads(threads), parse_stop(stop))
 
+    def sampler(self, particles: int | str = limits.PARTICLES_MAX) -> Sampler:
+        """A run for a caller with threads of its own, each of which goes through `steps(stop)` and reads `tally`."""
+        return Sampler(self.simulate, self.empty(), count_within(particles, "particles", 0, limits.PARTICLES_MAX))
+
     @own_numerics
     def curve(self, tally: Tally) -> SurvivalCurve:
         """The survival curve that a tally of this experiment gives."""
@@ -125,12 +139,11 @@ class Experiment:
     def _empty(self) -> Tally:
         zeros = (0,) * (len(self._grid) + 1)
         weighted = zeros if self.method == "tail" else ()
-        table = self.table  # as doubles, which are the same however ρ and α were typed
-        values = (float(table.rho), float(table.alpha), table.length, table.stem, table.holes, self.seed)
-        name = hashlib.sha256(repr(values).encode()).hexdigest()[:16]
+        cells = {name: value for name, value in self.table.to_columns().items() if name != "exact"}
+        name = hashlib.sha256(repr((cells, self.seed)).encode()).hexdigest()[:16]
         return Tally(0, 0, name_of(self._grid), zeros, weighted, weighted, weighted, experiment_name=name)
 
-    def _sampler(self, stop: Stop) -> _Sampler:
+    def _method(self, stop: Stop) -> _Method:
         """Set up on first use, once for all threads. Only then is numba imported."""
         from engine.simulation.tail import TailSampler
         from engine.simulation.uniform import UniformSampler
@@ -162,7 +175,7 @@ def parse_size(particles: object, seconds: object) -> tuple[int | None, float | 
 
 
 def simulate_survival(
-    table: Mushroom,
+    table: Table,
     *,
     particles: int | float | str | None = None,
     seconds: float | str | None = None,

@@ -11,8 +11,8 @@ from engine.kernels import lanes
 from engine.kernels.fly import fly
 from engine.kernels.hat import OVERLAP
 from engine.kernels.launch import SIDES
+from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
-from engine.table import Mushroom
 
 _ROUNDING = 2.0**-48  # a few times that of a double
 
@@ -26,13 +26,14 @@ class Flight:
 
     def __init__(self, table: Mushroom, t_max: float) -> None:
         self.table, self.t_max = table, float(t_max)
-        rho, (sine, cosine) = float(table.rho), table.corners[-1].tolist()
-        bottom = min(0.0, rho * cosine) - table.length
+        rho, (sine, cosine), stem = float(table.rho), table.rim, table.stem_at()
         self._sides = _sides(table)
         _, wall_sine, wall_cosine, *_ = self._sides[SIDES.index("right stem")].tolist()
         clearance = _ROUNDING * table.perimeter if table.stem == "triangular" else 0.0
         self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine, OVERLAP if rho == 1 else 0.0)
-        self._stem = lanes.Stem(rho * sine, rho * cosine, bottom, table.wall_length, wall_sine, wall_cosine, clearance)
+        self._stem = lanes.Stem(
+            stem.half_width, stem.top, stem.bottom, table.wall_length, wall_sine, wall_cosine, clearance
+        )
         self._holes = np.array(table.holes, float)
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:
@@ -99,7 +100,7 @@ def _sides(table: Mushroom) -> np.ndarray:
         tx, ty = (end_x - x) / length, (end_y - y) / length
         sides[wall.name] = (wall.z_start, tx, ty, x * ty - y * tx, x * tx + y * ty)
     # Written out, the base walls are exactly radial, which keeps ℓ precise near the island's border.
-    sine, cosine = table.corners[-1].tolist()
+    sine, cosine = table.rim
     right_z = sides["right base"][0] if "right base" in sides else table.perimeter
     sides["left base"] = (table.walls[0].z_end, sine, -cosine, 0.0, -1.0)
     sides["right base"] = (right_z, sine, cosine, 0.0, float(table.rho))

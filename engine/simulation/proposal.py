@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels import patches
+from engine.shapes.mushroom import Mushroom
 from engine.simulation.strips import NO_STRIPS, Strips, hat_strips, stem_strips
 from engine.stop import Stop
-from engine.table import Mushroom
 
 _PLAIN_SHARE = 0.5  # bounds every weight by 2
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.shapes.mushroom import Mushroom
 from engine.simulation.flight import Flight
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.measures import measures
 
 _COPIES = 4

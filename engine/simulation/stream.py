@@ -1,13 +1,14 @@
-"""The one batching loop, for threads and for clusters. Batch sizes follow the clock, and never change a result."""
+"""Batches, for threads, clusters and the page. Their sizes follow the clock, and never change a result."""
 
 import math
 import os
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
 from engine.arguments import count_within
@@ -18,7 +19,6 @@ THREADS_MAX = 1024
 
 _THREADS_A_CORE = 4  # more would only fight for the interpreter
 _FIRST_BATCH = 32  # on the slowest tables one particle takes milliseconds
-_SMALLEST_BATCH = 256  # after the first ones, so that on a busy machine the fixed cost cannot shrink them further
 _POLL_SECONDS = 0.01
 _BATCHES_PER_RUN = 40  # a timed run abandons the batches in flight at its end, so they must be a small part of it
 _SHORTEST_SECONDS = 0.02  # well above the cost of an empty batch
@@ -36,9 +36,10 @@ class Pace:
 
     seconds: float
     depth: int
+    smallest: int = 256  # after the first ones, so that on a busy machine the fixed cost cannot shrink them further
 
 
-LOCAL, REMOTE = Pace(0.08, 3), Pace(0.6, 3)
+LOCAL, REMOTE, _STEPPED = Pace(0.08, 3), Pace(0.6, 3), Pace(0.04, 1, smallest=4)
 
 
 def parse_threads(threads: object) -> int:
@@ -73,43 +74,73 @@ def batches(
 ) -> Generator[Tally, None, None]:
     """The tallies of particles first to end − 1, in order, until they or the seconds run out."""
     deadline = time.perf_counter() + (seconds or math.inf)
-    sizer = _Sizer(min(pace.seconds, (seconds or math.inf) / _BATCHES_PER_RUN), threads)
+    plan = _Batches(
+        first, end, replace(pace, seconds=min(pace.seconds, (seconds or math.inf) / _BATCHES_PER_RUN)), threads
+    )
     flying: deque[Future[Timed]] = deque()
     has_result = False
     try:
-        while flying or first < end:
+        while flying or plan.left:
             stop.check()
             # Threads always answer, so a run on them is never left with no particles at all.
             if time.perf_counter() >= deadline and (has_result or pace is REMOTE):
                 return
-            while first < end and len(flying) < threads * pace.depth:
-                count = sizer.next_size(end - first)
-                flying.append(submit(first, count))
-                first += count
+            while plan.left and len(flying) < threads * pace.depth:
+                flying.append(submit(*plan.take()))
             if wait([flying[0]], _POLL_SECONDS).done or flying[0].cancelled():
-                (tally, took), has_result = flying.popleft().result(), True
-                sizer.record(tally.particles, took)
-                yield tally
+                has_result = True
+                yield plan.record(*flying.popleft().result())
     finally:
         for future in flying:
             future.cancel()
 
 
-class _Sizer:
-    """Batch sizes that grow from a few particles until a batch takes the given time.
+class _Batches:
+    """Hands out particles in batches that grow from a few until one takes the given time.
 
     Only the time inside a batch counts. A slow network or reader would otherwise shrink the batches without end.
     """
 
-    def __init__(self, seconds: float, threads: int) -> None:
-        self._seconds, self._threads = max(seconds, _SHORTEST_SECONDS) * max(1, threads / _BATCHES_AT_ONCE), threads
+    def __init__(self, first: int, end: int, pace: Pace, threads: int = 1) -> None:
+        self._first, self._end, self._threads, self._smallest = first, end, threads, pace.smallest
+        self._seconds = max(pace.seconds, _SHORTEST_SECONDS) * max(1, threads / _BATCHES_AT_ONCE)
         self._size = _FIRST_BATCH
         self._rates: deque[float] = deque(maxlen=_BATCHES_REMEMBERED)
 
-    def record(self, particles: int, seconds: float) -> None:
-        self._rates.append(particles / max(seconds, 1e-6))
-        self._size = max(_SMALLEST_BATCH, int(min(median(self._rates) * self._seconds, 16 * particles)))
+    @property
+    def left(self) -> int:
+        return self._end - self._first
 
-    def next_size(self, left: int) -> int:
-        """The last batches shrink, so that the threads finish together."""
-        return min(self._size, left, max(left // self._threads, self._size // 8, _SMALLEST_BATCH))
+    def take(self) -> tuple[int, int]:
+        """The next batch's first particle and its size. The last ones shrink, so that the threads finish together."""
+        count = min(self._size, self.left, max(self.left // self._threads, self._size // 8, self._smallest))
+        self._first += count
+        return self._first - count, count
+
+    def record(self, tally: Tally, seconds: float) -> Tally:
+        self._rates.append(tally.particles / max(seconds, 1e-6))
+        self._size = max(self._smallest, int(min(median(self._rates) * self._seconds, 16 * tally.particles)))
+        return tally
+
+
+class Sampler:
+    """A run that its user steps, from any number of threads. `tally` always holds the first so many particles."""
+
+    def __init__(self, simulate: Simulate, empty: Tally, particles: int) -> None:
+        self.tally, self._simulate, self._batches = empty, simulate, _Batches(0, particles, _STEPPED)
+        self._lock, self._early = threading.Lock(), dict[int, Tally]()
+
+    def steps(self, stop: Stop) -> Iterator["Sampler"]:
+        """Simulate for a few hundredths of a second for each item, which is the sampler itself."""
+        while True:
+            with self._lock:
+                first, count = self._batches.take()
+            if not count:
+                return
+            # By the wall's clock, a busy machine would shrink the batches to their Python part, which holds the GIL.
+            began, tally = time.thread_time(), self._simulate(first, count, stop)
+            with self._lock:
+                self._early[first] = self._batches.record(tally, time.thread_time() - began)
+                while self.tally.particles in self._early:
+                    self.tally += self._early.pop(self.tally.particles)
+            yield self

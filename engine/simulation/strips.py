@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels.through import scan_through_orbits
+from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 

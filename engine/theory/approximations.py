@@ -7,8 +7,8 @@ import numpy as np
 from engine import limits
 from engine.arguments import count_within, parse_stop
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.budget import Budget
 from engine.theory.farey import Approximant, upper_runs
 from engine.theory.hat import hat_of
@@ -36,9 +36,7 @@ class Approximations:
 
 
 @own_numerics
-def approximations(
-    table: Mushroom, *, max_q: int | float | str = SUMMED_TO_Q, stop: Stop | None = None
-) -> Approximations:
+def approximations(table: Table, *, max_q: int | float | str = SUMMED_TO_Q, stop: Stop | None = None) -> Approximations:
     """The convergents and intermediate convergents p/q ≥ ξ with q ≤ max_q. There are none at ρ = 1.
 
     While K ≤ 1 every MUPO is among them.

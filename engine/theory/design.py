@@ -9,7 +9,7 @@ from engine import limits
 from engine.errors import InputError
 from engine.exact import Exact
 from engine.messages import quoted
-from engine.table import Mushroom
+from engine.shapes.mushroom import Mushroom
 from engine.theory.hat import hat_of
 from engine.theory.intervals import parse_alpha
 from engine.theory.surds import Surd, last_convergents

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from engine.exact import Exact
 from engine.exact.tree import Node
-from engine.table import check_table
+from engine.shapes.mushroom import round_mushroom
 from engine.theory.budget import Budget, OutOfTime
 from engine.theory.expressions import PI, call, constant, fixed_point, multiply, subtract
 from engine.theory.identities import Prover
@@ -148,5 +148,5 @@ def period_and_rotation(p: Any, q: Any) -> tuple[Any, Any]:
 
 
 def hat_of(table: object) -> Hat:
-    checked = check_table(table)
+    checked = round_mushroom(table, "the theory of MUPOs")
     return Hat(checked.rho, checked.alpha)

@@ -21,8 +21,8 @@ from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.hat import Hat, hat_of
 from engine.theory.measures import sea_size_of
 from engine.theory.search import SUMMED_TO_Q, MupoSet, mouth_angle, mupo_set
@@ -41,7 +41,7 @@ _SMOOTH_FROM = 100.0
 
 
 @own_numerics
-def hat_survival(table: Mushroom, times: ArrayLike, *, stop: Stop | None = None) -> np.ndarray:
+def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) -> np.ndarray:
     """P_hat at each time: a lower bound on P_e(t), and its limit for a triangular stem with α ≤ ½.
 
     It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.

@@ -12,8 +12,8 @@ from engine.errors import InputError
 from engine.exact import Exact, parse_exact
 from engine.messages import quoted
 from engine.numerics import own_numerics
+from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop, remembered
-from engine.table import Mushroom
 from engine.theory.farey import simplest_fractions
 from engine.theory.hat import Hat, period_and_rotation
 from engine.theory.search import mupo_set

@@ -11,14 +11,15 @@ from engine import limits
 from engine.arguments import count_within, parse_stop
 from engine.errors import InputError
 from engine.numerics import own_numerics
+from engine.shapes.mushroom import round_mushroom
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.farey import simplest_fractions, upper_approximants
 from engine.theory.hat import Hat, hat_of
 from engine.theory.intervals import mupo_intervals, parse_rho_range
-from engine.theory.measures import sea_size
+from engine.theory.measures import island_size
 from engine.theory.search import SUMMED_TO_Q, mouth_angle
-from engine.theory.stem import has_wall_above_holes, mean_slowdown, stem_weight
+from engine.theory.stem import has_unknown_returns, stem_weight
 from engine.theory.tails import orbit_weight
 
 _POINTS_MAX = 20_000
@@ -36,34 +37,37 @@ class TailLandscape:
     c_hat: np.ndarray
     c_stem: np.ndarray
     c_is_lower_bound: bool
+    c_hat_is_lower_bound: bool
 
 
 @own_numerics
 def tail_landscape(
-    table: Mushroom, *, rho_range: tuple[float, float] | None = None, points: int = 1200, stop: Stop | None = None
+    table: Table, *, rho_range: tuple[float, float] | None = None, points: int = 1200, stop: Stop | None = None
 ) -> TailLandscape:
     """C_hat and C_stem at up to `points` values of ρ, with the table's α, stem and holes.
 
     C_hat jumps where an orbit becomes a MUPO, in peaks that an even grid would miss. So up to half of the points lie
     beside the jumps of lowest q, and a narrower range shows higher q. Holes move as in `Mushroom.refit`.
     """
+    table = round_mushroom(table, "the landscape of C")
     hat, stop = hat_of(table), parse_stop(stop)
     low, high = parse_rho_range((0, 1) if rho_range is None else rho_range)
     points = count_within(points, "points", _FEWEST_POINTS, _POINTS_MAX)
     if not table.holes:
         raise InputError("the table must have a hole for its tail to be drawn: with none, C is undefined")
     rho = _grid(hat, low, high, points, stop)
-    wall, perimeter = _lengths(table, rho)
-    sea = sea_size(rho, float(table.alpha), perimeter)
+    stem = table.stem_at(rho)
+    wall = np.hypot(stem.half_width - stem.foot, stem.top - stem.bottom)
+    sea = 4 * (hat.half_opening + 1 - rho + wall + stem.foot) - island_size(rho, 2 * hat.half_opening)
     c_hat = np.empty(len(rho))
     for i, value in enumerate(rho.tolist()):
         stop.check()
         c_hat[i] = _hat_weight(hat, value, stop) / sea[i]
-    if table.stem != "rectangular":
-        return TailLandscape(rho, c_hat, np.zeros(len(rho)), hat.is_wide)
-    c_stem = stem_weight(table.holes, wall, mean_slowdown(rho) if hat.is_half_disc else 0) / sea
-    unknown_returns = not hat.is_half_disc and has_wall_above_holes(table.holes, wall.max())
-    return TailLandscape(rho, c_hat, c_stem, hat.is_wide or unknown_returns)
+    is_bound = bool(table.uncounted_orbits)
+    if (walls := table.parallel_walls_at(rho)) is None:
+        return TailLandscape(rho, c_hat, np.zeros(len(rho)), is_bound, is_bound)
+    c_stem = stem_weight(table.holes, wall, walls) / sea
+    return TailLandscape(rho, c_hat, c_stem, is_bound or has_unknown_returns(table.holes, wall.max(), walls), is_bound)
 
 
 def _grid(hat: Hat, low: float, high: float, points: int, stop: Stop) -> np.ndarray:
@@ -87,14 +91,6 @@ def _spread_jumps(hat: Hat, known: np.ndarray, edges: np.ndarray) -> list[float]
             p, q = next(simplest_fractions(xi_low, xi_high))
             jumps.append(math.cos(hat.half_opening / q * p))
     return jumps
-
-
-def _lengths(table: Mushroom, rho: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The stem's right wall and the perimeter."""
-    angle = math.pi * float(table.alpha)
-    half_width, height = rho * math.sin(angle), table.length + np.maximum(rho * math.cos(angle), 0)
-    wall, foot = (height, 2 * half_width) if table.stem == "rectangular" else (np.hypot(height, half_width), 0)
-    return wall, 2 * (angle + 1 - rho + wall) + foot
 
 
 def _hat_weight(hat: Hat, rho: float, stop: Stop) -> float:

@@ -10,8 +10,8 @@ from engine.arguments import count_within, parse_stop, rising_pair
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.mupos import Mupo
 from engine.theory.search import SUMMED_TO_Q, mupo_set
@@ -32,7 +32,7 @@ class MupoPath:
 
 @own_numerics
 def mupo_phases(
-    table: Mushroom,
+    table: Table,
     mupo: Mupo,
     *,
     phi_range: tuple[float, float] | None = None,
@@ -56,7 +56,7 @@ def mupo_phases(
 
 
 @own_numerics
-def mupo_path(table: Mushroom, mupo: Mupo, *, limit: int = 20000, stop: Stop | None = None) -> MupoPath:
+def mupo_path(table: Table, mupo: Mupo, *, limit: int = 20000, stop: Stop | None = None) -> MupoPath:
     """One orbit of the MUPO's family, with its bounces on the base walls, in at most `limit` points."""
     opening, width = _opening_and_width(table, mupo, stop)
     limit = count_within(limit, "limit", 2, _LIMIT_MAX)
@@ -81,7 +81,7 @@ def _centre_shift(mupo: Mupo) -> float:
     return 0.0 if mupo.p % 2 else 0.5
 
 
-def _opening_and_width(table: Mushroom, mupo: object, stop: Stop | None) -> tuple[float, float]:
+def _opening_and_width(table: Table, mupo: object, stop: Stop | None) -> tuple[float, float]:
     hat = hat_of(table)
     if not isinstance(mupo, Mupo):
         raise InputError(f"mupo must be one of those that find_mupos returns, not {quoted(mupo)}")

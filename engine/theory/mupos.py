@@ -7,8 +7,8 @@ import numpy as np
 from engine import limits
 from engine.arguments import count_within, parse_stop
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.hat import hat_of, period_and_rotation
 from engine.theory.measures import sea_size_of
 from engine.theory.search import SUMMED_TO_Q, mupo_set
@@ -43,9 +43,7 @@ class Mupo:
 
 
 @own_numerics
-def find_mupos(
-    table: Mushroom, max_q: int | float | str = SUMMED_TO_Q, *, stop: Stop | None = None
-) -> tuple[Mupo, ...]:
+def find_mupos(table: Table, max_q: int | float | str = SUMMED_TO_Q, *, stop: Stop | None = None) -> tuple[Mupo, ...]:
     """Every MUPO with q ≤ max_q, in order of q: the coprime (p, q) with cos ψ ≤ ρ < cos ψ / cos(απ/q) (eq. 6)."""
     hat, stop = hat_of(table), parse_stop(stop)
     found = mupo_set(hat, count_within(max_q, "max_q", 1, limits.Q_MAX), stop=stop)

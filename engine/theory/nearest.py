@@ -14,8 +14,9 @@ from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
+from engine.shapes.mushroom import Mushroom
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.budget import Budget
 from engine.theory.design import rho_text
 from engine.theory.farey import partial_quotients, upper_approximants
@@ -33,7 +34,7 @@ _NUDGE = Fraction(1, 2**200)  # keeps a double from being a fraction of low q
 
 
 @own_numerics
-def nearest_mupo_free(table: Mushroom, *, stop: Stop | None = None) -> str:
+def nearest_mupo_free(table: Table, *, stop: Stop | None = None) -> str:
     """A ρ, as exact text, that is proved MUPO-free and at most about 10⁻⁴ further than the nearest such ρ.
 
     Raises InputError where one orbit is a MUPO from below ρ all the way up to 1: at α = ½, from 1/√2 on.

@@ -7,37 +7,39 @@ import numpy as np
 
 from engine.arguments import parse_stop
 from engine.numerics import own_numerics
+from engine.shapes.facts import ROUND_HAT
+from engine.shapes.table import Table, check_table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.hat import Hat, hat_of
 from engine.theory.measures import sea_size_of
 from engine.theory.search import SUMMED_TO_Q, MupoSet, mupo_set
-from engine.theory.stem import has_wall_above_holes, mean_slowdown, stem_weight
+from engine.theory.stem import has_unknown_returns, stem_weight
 
 _NO_HOLE = "With no hole nothing escapes, so C is undefined."
-_THROUGH_ORBITS = (
-    "C is a lower bound: a hat with α > ½ also has sticky orbits that pass through the stem's mouth clear of "
-    "its walls, which the formula leaves out."
-)
+_UNKNOWN = "No formula for C is known for this table."
 _UNKNOWN_RETURNS = (
-    "C_stem is a lower bound, though usually attained: with α ≠ ½ it leaves out bouncing balls "
-    "that the hat sends back into the stem."
+    "C_stem is a lower bound, though usually attained: it leaves out bouncing balls that the hat sends back into the "
+    "stem, which are known only for a half disc with α = ½."
 )
 
 
 @dataclass(frozen=True)
 class TailConstants:
-    """The constants are None without a hole. `note` says in plain words why they are missing or only a bound."""
+    """A constant is None without a hole, or where the table has no such theory. `total` adds those that are known.
+
+    `note` says in plain words why it is missing or only a bound.
+    """
 
     c_hat: float | None
     c_stem: float | None
     total: float | None
     c_is_lower_bound: bool
     note: str
+    c_hat_is_lower_bound: bool = False
 
 
 def orbit_weight(half_opening: float, p: Any, q: Any, width: Any) -> Any:
-    """2(q + p)·w²·sin²ψ, which is Z times a MUPO's term of C_hat."""
+    """2(q + p)·w²·sin²ψ, which is Z times a MUPO's term of C_hat (eq. 36, corrected)."""
     return 2 * (q + p) * (width * np.sin(half_opening * p / q)) ** 2
 
 
@@ -47,17 +49,17 @@ def mupo_weights(hat: Hat, mupos: MupoSet) -> np.ndarray:
 
 
 @own_numerics
-def tail_constants(table: Mushroom, *, stop: Stop | None = None) -> TailConstants:
-    """C_hat, summed over the MUPOs to q = 10⁶, and C_stem, from the bouncing balls of a rectangular stem."""
-    hat, stop = hat_of(table), parse_stop(stop)
-    if not table.holes:
-        return TailConstants(None, None, None, False, _NO_HOLE)
-    sea = sea_size_of(table)
-    c_hat, c_stem = float(mupo_weights(hat, mupo_set(hat, SUMMED_TO_Q, stop=stop)).sum()) / sea, 0.0
-    notes = [_THROUGH_ORBITS] if hat.is_wide else []
-    if table.stem == "rectangular":
-        slowdown = mean_slowdown(float(table.rho)) if hat.is_half_disc else 0
-        c_stem = float(stem_weight(table.holes, table.wall_length, slowdown)) / sea
-        if not hat.is_half_disc and has_wall_above_holes(table.holes, table.wall_length):
-            notes.append(_UNKNOWN_RETURNS)
-    return TailConstants(c_hat, c_stem, c_hat + c_stem, bool(notes), " ".join(notes))
+def tail_constants(table: Table, *, stop: Stop | None = None) -> TailConstants:
+    """C_hat, summed over the MUPOs to q = 10⁶, and C_stem, from the bouncing balls between parallel walls."""
+    holes, walls, stop = check_table(table).holes, table.parallel_walls, parse_stop(stop)
+    has_hat = ROUND_HAT in table.features
+    if not holes or not (has_hat or walls):
+        return TailConstants(None, None, None, False, _UNKNOWN if holes else _NO_HOLE)
+    sea, c_hat = sea_size_of(table), None
+    if has_hat:
+        c_hat = float(mupo_weights(hat := hat_of(table), mupo_set(hat, SUMMED_TO_Q, stop=stop)).sum()) / sea
+    c_stem = float(stem_weight(holes, table.wall_length, walls)) / sea if walls else 0.0
+    uncounted = table.uncounted_orbits
+    notes = [f"C is a lower bound: the table {uncounted}, which the formula leaves out."] * bool(uncounted)
+    notes += [_UNKNOWN_RETURNS] * bool(walls and has_unknown_returns(holes, table.wall_length, walls))
+    return TailConstants(c_hat, c_stem, (c_hat or 0) + c_stem, bool(notes), " ".join(notes), bool(uncounted))

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from itertools import takewhile
+from itertools import compress, takewhile
 
 from engine import limits
 from engine.arguments import parse_stop
 from engine.numerics import own_numerics
+from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.table import Mushroom
 from engine.theory.budget import Budget, OutOfTime
 from engine.theory.expressions import constant
 from engine.theory.farey import partial_quotients
@@ -23,8 +23,10 @@ from engine.theory.surds import Surd, terms_text
 _PROOF_SECONDS = 1.8
 _LEADING_TERMS = 16
 _ORBITS_NAMED = 6
-_BOUNCING_BALLS = "bouncing balls between the stem's parallel walls"
-_THROUGH_ORBITS = "through-orbits, which cross the stem's mouth without touching its walls (α > ½)"
+_OTHER_ORBITS = {
+    "bouncing balls": " between the stem's parallel walls",
+    "through-orbits": ", which cross the stem's mouth without touching its walls (α > ½)",
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,8 @@ class Verdict:
 
     `continued_fraction` is that of ξ = arccos(ρ)/(απ), with its period in braces. Every q up to `checked_to` was
     checked directly. Where the proof rests on that check, `k_bound` is K(Q, Q) of eqs. 8–9 at Q = `checked_to`.
-    `k_limit` is K's limit, and None at ρ = 1. `caveat` names the sticky orbits that eq. 6 doesn't cover, or is empty.
+    `k_limit` is K's limit, and None at ρ = 1. `caveat` names the sticky orbits that eq. 6 doesn't cover, or is empty,
+    and `other_orbits` lists them.
     """
 
     kind: str
@@ -43,10 +46,11 @@ class Verdict:
     k_bound: float | None = None
     checked_to: int | None = None
     caveat: str = ""
+    other_orbits: tuple[str, ...] = ()
 
 
 @own_numerics
-def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
+def verdict(table: Table, *, stop: Stop | None = None) -> Verdict:
     """How many MUPOs the hat has (eq. 6). Anything but "undecided" is proved, and the search ends after about 2 s."""
     hat, stop = hat_of(table), parse_stop(stop)
     stop.check()
@@ -54,11 +58,11 @@ def verdict(table: Mushroom, *, stop: Stop | None = None) -> Verdict:
         result = _decide(hat, Budget(_PROOF_SECONDS, stop))
     except OutOfTime:
         result = _undecided(hat, stop, "The time allowed for a proof ran out before ξ was recognised.")
-    others = [_BOUNCING_BALLS] * (table.stem == "rectangular") + [_THROUGH_ORBITS] * hat.is_wide
-    if not others:
+    if not (others := tuple(compress(_OTHER_ORBITS, [table.parallel_walls, hat.is_wide]))):
         return result
-    caveat = f"The verdict covers the hat's MUPOs only. This table also has sticky {', and '.join(others)}."
-    return replace(result, reasons=(*result.reasons, caveat), caveat=caveat)
+    words = ", and ".join(name + _OTHER_ORBITS[name] for name in others)
+    caveat = f"The verdict covers the hat's MUPOs only. This table also has sticky {words}."
+    return replace(result, reasons=(*result.reasons, caveat), caveat=caveat, other_orbits=others)
 
 
 def _decide(hat: Hat, budget: Budget) -> Verdict:

@@ -2,10 +2,10 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass, make_dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -25,31 +25,38 @@ def switch(name: str, text: str, panel: str | None = None) -> Any:
 Json = Annotated[bool, switch("--json", "Print one JSON object and nothing else.")]
 
 
-@dataclass(frozen=True)
-class TableFlags:
-    rho: Annotated[
-        str | None, flag("EXPR", "Inner radius of the hat's base: 0.001 to 0.999999, or 1. Default 0.815.", _TABLE)
-    ] = None
-    alpha: Annotated[
-        str | None, flag("EXPR", "The hat's share of the full circle: 0.02 to 0.98. Default 1/2.", _TABLE)
-    ] = None
-    length: Annotated[str | None, flag("L", "Depth of the stem: 0.01 to 100. Default 1.", _TABLE)] = None
-    stem: Annotated[str | None, flag("SHAPE", "triangular (default) or rectangular.", _TABLE)] = None
-    hole: Annotated[
-        list[Any] | None,
-        flag("START END", "A hole, measured up the stem's right wall. May repeat. Default 0.3 0.5.", _TABLE),
-    ] = None
-    no_hole: Annotated[bool, switch("--no-hole", "Close the table.", _TABLE)] = False
+class _Table:
+    hole: list[Any] | None
+    no_hole: bool
 
     def changes(self) -> dict[str, Any]:
         """The table's values that were given."""
         if self.hole and self.no_hole:
             raise engine.InputError("give --hole or --no-hole, not both")
-        holes = [] if self.no_hole else self.hole or None
-        return _given(rho=self.rho, alpha=self.alpha, length=self.length, stem=self.stem, holes=holes)
+        values = {name: value for name, value in vars(self).items() if name not in ("hole", "no_hole")}
+        return _given(**values, holes=[] if self.no_hole else self.hole or None)
 
-    def table(self) -> engine.Mushroom:
-        return engine.Mushroom(**self.changes())
+    def table(self) -> engine.Table:
+        return engine.Table.from_dict({"holes": "default"} | self.changes())
+
+
+def _table_flags() -> Iterator[tuple[str, Any, Any]]:
+    """One flag for each name of a parameter, with what it means in each shape that has it."""
+    shapes = engine.Table.shapes()
+    yield "shape", Annotated[str | None, flag("NAME", f"{', '.join(shapes)}. The first is the default.", _TABLE)], None
+    for name in dict.fromkeys(name for kind in shapes.values() for name in kind.parameters):
+        uses = {shape: kind.parameters[name] for shape, kind in shapes.items() if name in kind.parameters}
+        text = "\n\n".join(f"{shape}: {parameter.help}" for shape, parameter in uses.items())
+        yield name, Annotated[str | None, flag(next(iter(uses.values())).metavar, text, _TABLE)], None
+    text = "A hole, measured along the wall that takes holes. May repeat. Default 0.3 0.5."
+    yield "hole", Annotated[list[Any] | None, flag("START END", text, _TABLE)], None
+    yield "no_hole", Annotated[bool, switch("--no-hole", "Close the table.", _TABLE)], False
+
+
+if TYPE_CHECKING:
+    TableFlags = _Table
+else:
+    TableFlags = make_dataclass("TableFlags", _table_flags(), bases=(_Table,), frozen=True)
 
 
 @dataclass(frozen=True)
@@ -97,7 +104,7 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
     """Refuse settings that contradict a file of results. Repeating the file's own is harmless."""
 
     def physics(scenario: engine.Scenario) -> Mapping[str, Any]:
-        table = {field.name: getattr(scenario.table, field.name) for field in fields(scenario.table)}
+        table = {name: getattr(scenario.table, name) for name in ("shape", *scenario.table.parameters, "holes")}
         experiment = scenario.experiment
         settings = {name: getattr(experiment, name) for name in ("method", "seed", "t_max")}
         return table | settings | {"times": list(experiment.times)}

@@ -9,7 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from engine import Mushroom
+import engine
 from explorer.cli.spelling import spell
 
 _UNLIMITED = 1000  # columns, so that no row is folded
@@ -56,10 +56,8 @@ def _print_table(table: Table, screen: Console) -> None:
     print("", *(line.rstrip() for line in drawn.get().splitlines()), sep="\n")
 
 
-def describe(table: Mushroom) -> str:
-    holes = ", ".join(f"({start:.10g}, {end:.10g})" for start, end in table.holes)
-    opening = {0: "no hole", 1: f"hole {holes}"}.get(len(table.holes), f"holes {holes}")
-    return f"ρ = {table.rho}, α = {table.alpha}, L = {table.length:.10g}, {table.stem} stem, {opening}"
+def describe(table: engine.Table) -> str:
+    return ", ".join(table.to_words().values())
 
 
 def number(value: float | None, digits: int = 6, *, is_lower_bound: bool = False) -> str:

@@ -19,16 +19,16 @@ def print_run(run: "engine.Run") -> None:
     print_rows(["t", "P_e", "standard error", "95% from", "95% to", ""], rows)
     if any(summary["uncertain"]):
         print("\nAn uncertain point rests on too few particles for its standard error to be trusted.")
-    rate, tail = engine.measures(scenario.table).escape_rate, engine.tail_constants(scenario.table)
-    constant = number(tail.total, is_lower_bound=tail.c_is_lower_bound)
+    known = engine.theory_of(scenario.table)
+    constant = "" if known.total is None else number(known.total, is_lower_bound=known.c_is_lower_bound)
     print_facts(
         [
             ("particles", f"{run.particles:,} in {run.seconds:.2f} s{' (not finished)' * (not run.finished)}"),
             ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
             ("fitted γ", _with_window(summary["fitted_rate"], "too few points while P_e falls from 0.5 to 0.01")),
-            ("theory's γ", f"{number(rate)} (small-hole limit)"),
+            ("theory's γ", f"{number(known.escape_rate)} (small-hole limit)"),
             ("measured C", _with_window(summary["measured_c"], "no level t·P_e over the last decade")),
-            ("theory's C", "undefined without a hole" if tail.total is None else f"{constant}  {tail.note}"),
+            ("theory's C", f"{constant}  {known.note}".strip()),
         ]
     )
 
@@ -54,11 +54,10 @@ def _print_heading(scenario: "engine.Scenario") -> None:
 
 
 def _sweep_cells(row: dict[str, Any]) -> list[str]:
-    total = None if row["c_hat"] is None or row["c_stem"] is None else row["c_hat"] + row["c_stem"]
     return [
         number(row["escape_rate"], 4),
         _with_error(row["fitted_rate"]),
-        number(total, 4, is_lower_bound=bool(row["c_is_lower_bound"])),
+        number(row["c_total"], 4, is_lower_bound=bool(row["c_is_lower_bound"])),
         _with_error(row["measured_c"]),
         row["verdict"] or "–",
         row["error"] or (f"{row['lost']} lost" if row["lost"] else ""),
@@ -67,7 +66,8 @@ def _sweep_cells(row: dict[str, Any]) -> list[str]:
 
 def _curve_cells(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:
     varied = [number(row[name], 8) for name in sweep.varied]
-    columns = zip(sweep.scenario.times or (), row["survival"], row["stderr"], row["hat_survival"], strict=True)
+    times = sweep.scenario.times or ()
+    columns = zip(times, row["survival"], row["stderr"], row["hat_survival"] or [None] * len(times), strict=True)
     return [[*varied, number(t), number(share), number(error, 2), number(hat)] for t, share, error, hat in columns]
 
 

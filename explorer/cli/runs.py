@@ -14,7 +14,7 @@ from explorer.cli.output import print_json
 from explorer.cli.reports import print_run, print_sweep
 from explorer.cli.streams import complain
 from explorer.cli.watch import NOTHING_DONE, Watch
-from explorer.shell import command_line
+from explorer.text.shell import command_line
 
 ScenarioFile = Annotated[
     str | None, typer.Argument(metavar="SCENARIO", help="A scenario file. Flags override it.", show_default=False)
@@ -41,7 +41,7 @@ def sweep(
     file: ScenarioFile = None,
     vary: Annotated[
         list[str] | None,
-        flag("NAME=FROM:TO:COUNT", "Vary rho, alpha, length, hole-start or hole-size. Give two for a grid."),
+        flag("NAME=FROM:TO:COUNT", "Vary a number of the table, hole-start or hole-size. Give two for a grid."),
     ] = None,
     json: Json = False,
 ) -> None:
@@ -78,10 +78,12 @@ def _sweep_base(base: "engine.Scenario", changes: dict[str, Any], ranges: dict[s
     try:
         return base.replace(**changes)
     except engine.InputError:
-        names = [name for name in ("rho", "alpha", "length") if name in ranges and name not in changes]
+        names = [name for name in ranges if not name.startswith("hole-") and name not in changes]
         for ends in product(*(ranges[name].split(":")[:2] for name in names)):
             with suppress(engine.InputError):
-                return base.replace(**changes, **dict(zip(names, ends, strict=True)))
+                return base.replace(
+                    **changes, **{name.replace("-", "_"): end for name, end in zip(names, ends, strict=True)}
+                )
         raise
 
 

@@ -6,29 +6,28 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from engine import InputError
+import engine
 from explorer.figures import dynamics, runs, theory
 from explorer.figures.document import save_html
-from explorer.settings import quoted
+from explorer.text.wording import quoted
 
 __all__ = ["plot", "save_html"]
 
-# By name, since the engine exports the functions that make most of these, and not the classes.
-_FIGURES: dict[str, Callable[[Any], Any]] = {
-    "Mushroom": dynamics.table,
-    "Orbit": dynamics.orbit,
-    "StickyImage": dynamics.sticky_image,
-    "BirkhoffMap": dynamics.birkhoff_map,
-    "StemReturns": dynamics.stem_returns,
-    "StemSurvivors": dynamics.stem_survivors,
-    "Recurrences": dynamics.recurrences,
-    "FiniteTimeLyapunov": dynamics.lyapunov,
-    "MupoIntervals": theory.intervals,
-    "TailLandscape": theory.landscape,
-    "Approximations": theory.approximations,
-    "SurvivalCurve": runs.survival_curve,
-    "Run": runs.run,
-    "Sweep": runs.sweep,
+_FIGURES: dict[type, Callable[[Any], Any]] = {
+    engine.Table: dynamics.table,
+    engine.Orbit: dynamics.orbit,
+    engine.StickyImage: dynamics.sticky_image,
+    engine.BirkhoffMap: dynamics.birkhoff_map,
+    engine.StemReturns: dynamics.stem_returns,
+    engine.StemSurvivors: dynamics.stem_survivors,
+    engine.Recurrences: dynamics.recurrences,
+    engine.FiniteTimeLyapunov: dynamics.lyapunov,
+    engine.MupoIntervals: theory.intervals,
+    engine.TailLandscape: theory.landscape,
+    engine.Approximations: theory.approximations,
+    engine.SurvivalCurve: runs.survival_curve,
+    engine.Run: runs.run,
+    engine.Sweep: runs.sweep,
 }
 
 
@@ -38,7 +37,8 @@ def plot(result: Any) -> hv.Overlay | hv.Layout:
 
     `plot(table) * plot(orbit)` puts one on top of another, and `.opts(...)` changes the look.
     """
-    kind = type(result)
-    if not kind.__module__.startswith("engine.") or kind.__name__ not in _FIGURES:
-        raise InputError(f"there is no plot of {quoted(result)}; there are plots of {', '.join(_FIGURES)}")
-    return _FIGURES[kind.__name__](result)
+    for kind, figure in _FIGURES.items():
+        if isinstance(result, kind):
+            return figure(result)
+    known = ", ".join(kind.__name__ for kind in _FIGURES)
+    raise engine.InputError(f"there is no plot of {quoted(result)}; there are plots of {known}")

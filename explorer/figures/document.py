@@ -9,13 +9,13 @@ from bokeh.embed import components
 from bokeh.models import Plot
 from bokeh.resources import Resources
 
-from engine import InputError, Run, Sweep, measures, tail_constants
-from explorer import style
+from engine import InputError, Run, Sweep, theory_of
+from explorer.drawing import style
+from explorer.drawing.sweep_data import SweepData
 from explorer.figures import runs
-from explorer.fragment import templates
 from explorer.resources import LOGO
-from explorer.settings import quoted
-from explorer.sweep_data import SweepData
+from explorer.runtime.fragment import templates
+from explorer.text.wording import quoted
 
 
 @np.errstate(all="ignore")
@@ -28,7 +28,7 @@ def save_html(result: Run | Sweep, path: Path) -> None:
         figure, facts = runs.sweep_layout(rows), {"rows": rows, "holes_vary": holes - {result.scenario.table.holes}}
     elif isinstance(result, Run):
         table = result.scenario.table
-        figure, facts = runs.run(result), {"run": result, "measures": measures(table), "tail": tail_constants(table)}
+        figure, facts = runs.run(result), {"run": result, "tail": theory_of(table)}
     else:
         raise InputError(f"only a run or a sweep can be saved as a page, not {quoted(result)}")
     model = hv.render(figure, backend="bokeh")

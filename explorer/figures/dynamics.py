@@ -7,36 +7,32 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from engine import Mushroom
-from explorer import style
+import engine
+from explorer.drawing import style, table_lines
 from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments, table_name, to_scale
-from explorer.notation import number
+from explorer.text.notation import number
 
 _PLANE = (("x", "x"), ("y", "y"))
 _TIME = ("t", "t")
-_ARC_POINTS = 240
 
 
-def table(mushroom: Mushroom) -> hv.Overlay:
-    ends = [wall.z_end for wall in mushroom.walls]
-    x, y = mushroom.point(np.concatenate([np.linspace(0, ends[0], _ARC_POINTS), ends[1:]]))
-    (x0, x1), (y0, y1) = mushroom.point(np.reshape(mushroom.hole_bands, (-1, 2)).T)
-    rho = float(mushroom.rho)
-    layers = [
-        line(x, y, _PLANE, color=style.INK, line_width=2),
-        line(rho * x[:_ARC_POINTS], rho * y[:_ARC_POINTS], _PLANE, color=style.MUTED, line_dash="dashed"),
-        segments((x0, y0, x1, y1), _PLANE, color=style.HOLE, line_width=6),
+def table(shown: engine.Table) -> hv.Overlay:
+    looks: list[tuple[np.ndarray, dict[str, Any]]] = [
+        (table_lines.walls(shown), {"color": style.INK, "line_width": 2}),
+        (table_lines.island_borders(shown), {"color": style.MUTED, "line_dash": "dashed"}),
+        (table_lines.holes(shown), {"color": style.HOLE, "line_width": 6}),
     ]
-    return to_scale(layers, Series("table", table_name(mushroom)))
+    layers = [line(points.real, points.imag, _PLANE, **look) for points, look in looks]
+    return to_scale(layers, Series("table", table_name(shown)))
 
 
-def orbit(path: Any) -> hv.Overlay:
+def orbit(path: engine.Orbit) -> hv.Overlay:
     track = line(path.x, path.y, _PLANE, color=style.ORBIT, alpha=0.6, line_width=1)
     return to_scale([track, dots(path.x[:1], path.y[:1], _PLANE, color=style.ORBIT, size=8)], Series("orbit", "orbit"))
 
 
-def sticky_image(sticky: Any) -> hv.Overlay:
+def sticky_image(sticky: engine.StickyImage) -> hv.Overlay:
     vertical = ("theta", "θ") if sticky.vertical == "theta" else ("log10_distance", "log₁₀(arcsin ρ − θ)")
     axes, window, most = (("phi", "φ"), vertical), (sticky.phi_range, sticky.vertical_range), float(sticky.levels[-1])
     colors: dict[str, Any] = {"cmap": list(style.STAY), "logz": True, "clim": (1, max(most, 2)), "colorbar": True}
@@ -51,7 +47,7 @@ def sticky_image(sticky: Any) -> hv.Overlay:
     return framed(layers, show_grid=False, padding=0)
 
 
-def birkhoff_map(picture: Any) -> hv.Overlay:
+def birkhoff_map(picture: engine.BirkhoffMap) -> hv.Overlay:
     colors = {"not visited": style.PAPER, "sea": style.SEA, "island": style.ISLAND}
     codes, axes = np.where(picture.island, 2, picture.visits > 0), (("z", "z"), ("sin_theta", "sin θ"))
     return framed(kinds(codes, picture.z_range, picture.sin_range, axes, colors), show_grid=False, padding=0)
@@ -61,7 +57,7 @@ def _return_colors(collisions: Iterable[int]) -> dict[int, str]:
     return dict(zip(sorted(set(collisions)), cycle(style.CATEGORIES)))
 
 
-def stem_returns(returns: Any) -> hv.Overlay:
+def stem_returns(returns: engine.StemReturns) -> hv.Overlay:
     axes, layers = (("omega", "ω"), ("ratio", "θ out / θ in")), []
     for k, color in _return_colors(returns.collisions.tolist()).items():
         rows = returns.collisions == k
@@ -69,7 +65,7 @@ def stem_returns(returns: Any) -> hv.Overlay:
     return framed(layers)
 
 
-def stem_survivors(survivors: Any) -> hv.Overlay:
+def stem_survivors(survivors: engine.StemSurvivors) -> hv.Overlay:
     returns = [k for k in survivors.collisions if k is not None]
     palette = [style.PAPER, style.SIMULATION, *(_return_colors(returns)[k] for k in returns), style.INK, style.GRID]
     colors, axes = dict(zip(survivors.names, palette, strict=True)), (("x", "x"), ("theta", "θ"))
@@ -77,7 +73,7 @@ def stem_survivors(survivors: Any) -> hv.Overlay:
     return framed(layers, show_grid=False, padding=0, title=f"t = {number(survivors.t)}")
 
 
-def recurrences(found: Any) -> hv.Overlay:
+def recurrences(found: engine.Recurrences) -> hv.Overlay:
     axes = (_TIME, ("share", "share of longer recurrences"))
     layers = [
         dots(found.t, found.share, axes, "simulated, 95% interval", color=style.SIMULATION),
@@ -88,7 +84,7 @@ def recurrences(found: Any) -> hv.Overlay:
     )
 
 
-def lyapunov(growth: Any) -> hv.Overlay:
+def lyapunov(growth: engine.FiniteTimeLyapunov) -> hv.Overlay:
     axes, window = (_TIME, ("exponent", "λ")), f"over the last {number(growth.window, 3)}"
     local = line(growth.t, growth.exponent, axes, window, color=style.ORBIT, line_width=1)
     running = line(growth.t, growth.running, axes, "since t = 0", color=style.SIMULATION, line_width=2.5)

@@ -8,7 +8,7 @@ from typing import Any
 from bokeh.models import ColorBar, Legend, LegendItem, LinearAxis
 from holoviews.plotting.bokeh import OverlayPlot
 
-from explorer import style
+from explorer.drawing import style
 
 _WIDTH, _HEIGHT, _TRUE_ASPECT_SIDE = 560, 340, 380
 _TINTS = (style.SIMULATION, style.HOLE, style.ISLAND, style.MUPO, *style.CATEGORIES)

@@ -8,9 +8,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, and unlike hv.extension shows nothing in a notebook
 import numpy as np
 
-from engine import Mushroom
+from engine import Table
 from explorer.figures.finish import Finish, Series
-from explorer.notation import number
 
 Axis = tuple[str, str]  # the name of a column, and its label
 Span = tuple[float, float]
@@ -61,8 +60,8 @@ def to_scale(layers: Sequence[hv.Element], series: Series) -> hv.Overlay:
     return framed([first.redim.soft_range(**square), *others], series, data_aspect=1, show_grid=False)
 
 
-def table_name(table: Mushroom) -> str:
-    return f"ρ = {number(float(table.rho), 6)}, α = {number(float(table.alpha))}, L = {number(table.length)}"
+def table_name(table: Table) -> str:
+    return ", ".join(words for name, words in table.to_words().items() if name != "holes")
 
 
 def log_span(*arrays: Any, margin: float = 1.5) -> Span:

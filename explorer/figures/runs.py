@@ -5,13 +5,13 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from engine import Run, SurvivalCurve, Sweep, measures, tail_constants
-from explorer import style
+from engine import Run, SurvivalCurve, Sweep, theory_of
+from explorer.drawing import style
+from explorer.drawing.survival_lines import LINES, TINY, curve_points, hat_curve, theory_lines
+from explorer.drawing.sweep_data import GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
 from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, line, log_span, segments, table_name
-from explorer.notation import number
-from explorer.survival_lines import LINES, TINY, curve_points, hat_curve, theory_lines
-from explorer.sweep_data import AXES, GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
+from explorer.text.notation import number
 
 _SURVIVAL = (("t", "t"), ("survival", "Pₑ(t)"))
 
@@ -35,7 +35,8 @@ def survival_curve(curve: SurvivalCurve) -> hv.Overlay:
 
 def run(result: Run) -> hv.Overlay:
     table, t_max = result.scenario.table, result.scenario.experiment.t_max
-    lines = theory_lines(measures(table).escape_rate, tail_constants(table), t_max)
+    known = theory_of(table)
+    lines = theory_lines(known.escape_rate, known, t_max)
     lines["hat"] = (*hat_curve(table, t_max), LINES["hat"][0])
     drawn = [line(t, np.maximum(p, TINY), _SURVIVAL, words, **LINES[name][1]) for name, (t, p, words) in lines.items()]
     return _survival(result.curve, drawn, result.scenario.label or table_name(table))
@@ -54,7 +55,7 @@ def sweep_layout(rows: SweepData) -> hv.Layout:
 
 def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
     picture = rows.picture(quantity, layer)
-    names = [(name, AXES[name][0]) for name in rows.axes] + [(quantity, picture.title)]
+    names = [(name, rows.symbols[name]) for name in rows.axes] + [(quantity, picture.title)]
     axes, cells, bars = (names[0], names[1]), picture.cells, picture.bars
     corners = [*axes, *(f"{name}_end" for name, _ in axes)]
     tiles = hv.Rectangles(

@@ -5,22 +5,23 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from explorer import style
+from engine import Approximations, MupoIntervals, TailLandscape
+from explorer.drawing import style
 from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, line, log_span, segments
-from explorer.notation import number
+from explorer.text.notation import number
 
 _RHO = ("rho", "ρ")
 
 
-def intervals(found: Any) -> hv.Overlay:
+def intervals(found: MupoIntervals) -> hv.Overlay:
     ends = (found.rho_min, found.period, found.rho_max, found.period)
     bars = segments(ends, (_RHO, ("period", "period")), color=style.MUPO, line_width=2, line_cap="round")
     title = f"MUPO intervals with q ≤ {number(found.max_q, 13)}"
     return framed([bars], Series("intervals", title), logy=True, y=log_span(found.period), show_grid=False, title=title)
 
 
-def landscape(tail: Any) -> hv.Overlay:
+def landscape(tail: TailLandscape) -> hv.Overlay:
     axes = (_RHO, ("c", "C"))
     layers = [line(tail.rho, tail.c_hat, axes, "hat", color=style.MUPO)]
     if tail.c_stem.any():
@@ -29,7 +30,7 @@ def landscape(tail: Any) -> hv.Overlay:
     return framed(layers, Series("landscape", title), title=title)
 
 
-def approximations(found: Any) -> hv.Overlay:
+def approximations(found: Approximations) -> hv.Overlay:
     axes = (("q", "q"), ("quality", "q²(p/q − ξ)"))
     q, quality, bounded = found.q, found.quality, np.isfinite(found.k_bound)
     groups: dict[str, tuple[np.ndarray, dict[str, Any]]] = {

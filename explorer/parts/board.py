@@ -1,44 +1,37 @@
 """Which views each tab shows."""
 
+from engine import Table
+from explorer.model.state import TABS, State
 from explorer.parts.shelf import Kind, Shelf
-from explorer.state import State
-from explorer.view import View
-from explorer.views.approximations import ApproximationsView
-from explorer.views.birkhoff import BirkhoffView
-from explorer.views.design import DesignView
-from explorer.views.episodes import EpisodesView
-from explorer.views.intervals import IntervalsView
-from explorer.views.landscape import LandscapeView
-from explorer.views.lyapunov import LyapunovView
-from explorer.views.mupo_list import MupoListView
-from explorer.views.reasons import ReasonsView
-from explorer.views.recurrences import RecurrencesView
-from explorer.views.returns import ReturnsView
-from explorer.views.sticky import StickyView
-from explorer.views.survival import SurvivalView
-from explorer.views.survivors import SurvivorsView
-from explorer.views.sweep import SweepView
-from explorer.views.table import TableView
+from explorer.views import View
+
+
+def tabs_of(table: Table) -> list[str]:
+    """A tab is offered if it is the first place of some view that fits the table."""
+    homes = {next(iter(view.places)) for view in View.registry.values() if view.fits(table)}
+    return [tab for tab in TABS if tab in homes]
 
 
 def views_of(state: State) -> list[type[View]]:
-    phase = StickyView if state.phase == "sticky" else BirkhoffView
-    mupos = IntervalsView if state.mupos_as == "intervals" else MupoListView
-    tabs: dict[str, list[type[View]]] = {
-        "explore": [TableView, phase, mupos, SurvivalView],
-        "numbers": [ReasonsView, ApproximationsView, DesignView, LandscapeView],
-        "stem": [TableView, ReturnsView, SurvivorsView],
-        "closed": [TableView, RecurrencesView, LyapunovView, EpisodesView],
-        "sweep": [SweepView],
-    }
-    return tabs[state.tab]
+    fitting = [view for view in View.registry.values() if view.fits(state.table)]
+    ranks = {view: view.places[state.tab] for view in fitting if state.tab in view.places and _has_turn(view, state)}
+    spare = {view.stands_in[state.tab]: view for view in fitting if state.tab in view.stands_in}
+    ranks |= {view: rank for rank, view in spare.items() if rank not in ranks.values()}
+    return sorted(ranks, key=lambda view: (ranks[view], view.slug))
+
+
+def _has_turn(view: type[View], state: State) -> bool:
+    rivals, chosen = list(view.rivals(state.table)), getattr(state, view.turn, None)
+    return view.slug == (chosen if chosen in rivals else rivals[0])
 
 
 class Board(Shelf):
-    follows = ("tab", "enlarge", "phase", "mupos_as")
+    follows = ("tab", "enlarge", "table", *{view.turn for view in View.registry.values() if view.turn})
     looks = "board"
     sizing = "stretch_both"
 
     def choose(self) -> list[Kind]:
+        if self.state.tab not in (tabs := tabs_of(self.state.table)):
+            self.state.tab = tabs[0]
         views = views_of(self.state)
         return [view for view in views if view.is_enlarged(self.state)] or list(views)

@@ -1,13 +1,14 @@
 """The controls at the side."""
 
+import functools
 import math
 from itertools import pairwise
-from typing import Any
 
-from engine import InputError, limits, parse_count, parse_number, verdict
-from explorer.component import Component
-from explorer.notation import plain
-from explorer.session import BUDGET_SECONDS
+from engine import Experiment, InputError, Table, Verdict, limits, parse_count, parse_number, verdict
+from explorer.drawing import table_lines
+from explorer.runtime.component import Component
+from explorer.runtime.session import BUDGET_SECONDS
+from explorer.text.notation import plain
 
 _VERDICTS = {
     "mupo-free": "MUPO-free",
@@ -15,39 +16,43 @@ _VERDICTS = {
     "infinite": "infinitely many MUPOs",
     "undecided": "MUPOs: undecided",
 }
+_POWER_MAX = 30
 _NEW_HOLE = 0.1  # of the wall
+
+
+@functools.cache
+def _icons() -> dict[str, str]:
+    return {name: table_lines.icon(kind()) for name, kind in Table.shapes().items()}
 
 
 class Controls(Component):
     template = "parts/controls"
     follows = ("table", "start", "running", "resting", "method")
     budget = round(BUDGET_SECONDS)
-    verdict: Any = None
+    verdict: Verdict | None = None
+    icons = staticmethod(_icons)
 
     def refresh(self) -> None:
         table, start = self.state.table, self.state.start
-        self.rho, self.alpha, self.log_length = float(table.rho), float(table.alpha), math.log10(table.length)
+        self.methods = Experiment.methods_for(table)
         self.hole_step = 10.0 ** math.floor(math.log10(table.wall_length / 100))
         self.hole_reach = plain(round(math.ceil(table.wall_length / self.hole_step - 1e-9) * self.hole_step, 9))
         self.start = f"{start[0]:.6g}, {start[1]:.6g}" if start else ""
-        if self.session.settled:
+        if "round hat" in table.features:
             self.compute(self._show_verdict, verdict, table)
-        else:
-            self.outdated = True
 
-    def table_changed(self) -> None:
-        self.cancel(self._show_verdict)
-        self.verdict = None
-
-    def _show_verdict(self, result: Any) -> None:
-        table = self.state.table
-        others = ["bouncing balls"] * (table.stem == "rectangular") + ["through-orbits"] * (float(table.alpha) > 0.5)
+    def _show_verdict(self, result: Verdict | None) -> None:
         self.verdict = result
-        self.verdict_words = _VERDICTS[result.kind] + (f", plus {' and '.join(others)}" if others else "")
+        if result:
+            others = " and ".join(result.other_orbits)
+            self.verdict_words = _VERDICTS[result.kind] + f", plus {others}" * bool(others)
 
-    def on_log_length(self, text: str) -> None:
-        power = min(max(parse_number(text, "length"), -2), 2)
-        self.state.reshape(length=f"{10**power:.3g}")
+    def change(self, name: str, text: str) -> None:
+        """A logarithmic slider gives the power of ten of its parameter."""
+        if name.startswith("log-"):
+            name, power = name.removeprefix("log-"), min(max(parse_number(text, name), -_POWER_MAX), _POWER_MAX)
+            text = f"{10**power:.3g}"
+        super().change(name, text)
 
     def on_hole_start(self, text: str, index: int) -> None:
         self._move(index, 0, parse_number(text, "a hole's start"))

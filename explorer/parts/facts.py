@@ -1,32 +1,25 @@
 """The strip of live facts above the views."""
 
-from typing import Any
-
-from engine import Mushroom, Stop, find_mupos, measures, tail_constants
-from explorer.component import Component
+from engine import Stop, Table, Theory, find_mupos, measures, theory_of
+from explorer.runtime.component import Component
 
 
-def _theory(table: Mushroom, max_q: int, stop: Stop) -> tuple[Any, int]:
-    return tail_constants(table, stop=stop), len(find_mupos(table, max_q, stop=stop))
+def _theory(table: Table, max_q: int, stop: Stop) -> tuple[Theory, int | None]:
+    count = len(find_mupos(table, max_q, stop=stop)) if "round hat" in table.features else None
+    return theory_of(table, stop=stop), count
 
 
 class Facts(Component):
     template = "parts/facts"
     follows = ("table", "max_q", "curve", "rate", "running", "tab")
-    tail: Any = None
+    theory: Theory | None = None
     mupos: int | None = None
-    behind = True
-
-    def table_changed(self) -> None:
-        self.cancel(self._show)
-        self.measures, self.behind = measures(self.state.table), True
-        self.wide = float(self.state.table.alpha) > 0.5
 
     def refresh(self) -> None:
-        if self.session.settled:
-            self.behind |= self.compute(self._show, _theory, self.state.table, self.state.max_q)
-        else:
-            self.outdated = True
+        table = self.state.table
+        if self.changed("table", table):
+            self.measures = measures(table)
+        self.compute(self._show, _theory, table, self.state.max_q, keep=table.features)
 
-    def _show(self, result: tuple[Any, int]) -> None:
-        (self.tail, self.mupos), self.behind = result, False
+    def _show(self, result: tuple[Theory, int | None] | None) -> None:
+        self.theory, self.mupos = result or (None, None)

@@ -6,10 +6,10 @@ import zlib
 from collections.abc import Iterator
 
 from engine import InputError, Run, Scenario, Sweep, limits, read_file
-from explorer.component import Component
-from explorer.notation import number, plain
-from explorer.settings import quoted
-from explorer.state import Pin, State
+from explorer.model.state import Pin, State
+from explorer.runtime.component import Component
+from explorer.text.notation import number, plain
+from explorer.text.wording import quoted
 
 _UNITS = ("particles", "seconds")
 _TOO_LARGE, _UNREADABLE = "!", "?"  # what the browser sends in place of such a file
@@ -60,6 +60,7 @@ class FileDesk(Component):
         self.reading = self.news = self.trouble = ""
         self._opened = Scenario()
         self._pieces: list[str] = []
+        self._upload = ""
 
     def update(self, flowing: bool) -> float:
         """A file that is being read still opens if the drawer closes."""
@@ -69,6 +70,8 @@ class FileDesk(Component):
         return delay
 
     def refresh(self) -> None:
+        if self.reading:
+            self.stream(self._take, _read, self.reading, self._upload)
         # A bad size stays until it is mended, so that no other size is ever saved in its place.
         try:
             self.scenario = self._scenario()
@@ -82,7 +85,7 @@ class FileDesk(Component):
         return Scenario.from_dict(
             {
                 **state.table.to_dict(),
-                "method": state.method,
+                "method": state.experiment.method,
                 self.unit: self.size,
                 "t_max": state.t_max,
                 "times": opened.times if opened.experiment.t_max == state.t_max else None,
@@ -126,15 +129,14 @@ class FileDesk(Component):
 
     def on_open(self, text: str) -> None:
         name, _, trouble = text.partition("/")
-        encoded, self._pieces = trouble or "".join(self._pieces), []
+        self._upload, self._pieces = trouble or "".join(self._pieces), []
         self.reading = "".join(filter(str.isprintable, name[: limits.LABEL_MAX])) or "the file"
         self.news = self.trouble = ""
-        self.cancel(self._take)
-        self.stream(self._take, _read, self.reading, encoded)
 
-    def _take(self, content: Scenario | Run | Sweep | InputError) -> None:
-        self.cancel(self._take)
-        name, self.reading = self.reading, ""
+    def _take(self, content: Scenario | Run | Sweep | InputError | None) -> None:
+        if content is None:
+            return
+        name, self.reading, self._upload = self.reading, "", ""
         try:
             if isinstance(content, InputError):
                 raise content

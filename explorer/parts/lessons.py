@@ -4,9 +4,9 @@ import time
 from pathlib import Path
 
 from engine import parse_count
-from explorer.component import Component
-from explorer.lessons import Lesson, Step, find_sources, read_lesson
-from explorer.scenes import look_up
+from explorer.model.lessons import Lesson, Step, find_sources, read_lesson
+from explorer.model.scenes import look_up
+from explorer.runtime.component import Component
 
 
 def _read_all(folder: Path | None, _moment: float) -> tuple[Lesson, ...]:
@@ -27,10 +27,10 @@ class LessonPlayer(Component):
         # Looking at the folder again on each step shows a lecturer's edits without a restart.
         if self.changed("place", self.state.lesson, self.state.step, self.state.lesson_folder):
             self._moment = time.monotonic()
-        self.compute(self._keep, _read_all, self.state.lesson_folder, self._moment)
+        self.compute(self._keep, _read_all, self.state.lesson_folder, self._moment, keep=True)
 
-    def _keep(self, lessons: tuple[Lesson, ...]) -> None:
-        self.lessons = lessons
+    def _keep(self, lessons: tuple[Lesson, ...] | None) -> None:
+        self.lessons = lessons or ()
 
     @property
     def _working(self) -> dict[str, Lesson]:

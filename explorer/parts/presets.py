@@ -3,9 +3,9 @@
 from itertools import groupby
 from operator import attrgetter
 
-from explorer.component import Component
-from explorer.presets import all_presets
-from explorer.scenes import look_up
+from explorer.model.presets import all_presets
+from explorer.model.scenes import look_up
+from explorer.runtime.component import Component
 
 
 class PresetList(Component):

@@ -2,9 +2,9 @@
 
 from typing import ClassVar, Literal
 
-from explorer.component import Component
-from explorer.jobs import describe_failure
-from explorer.state import State
+from explorer.model.state import State
+from explorer.runtime.component import Component
+from explorer.runtime.jobs import describe_failure
 
 Kind = type[Component]
 

@@ -7,11 +7,11 @@ import numpy as np
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, Stop, approximations, find_mupos
-from explorer import style
-from explorer.notation import number
-from explorer.style import columns
-from explorer.view import Offer, View
+from engine import Approximations, Mushroom, Stop, approximations, find_mupos
+from explorer.cards.view import Offer, View
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.text.notation import number
 
 _ISLAND_OFFER = Offer(
     "At ρ = 1 there is no island and ξ = 0, so there is nothing to approximate.", "Use ρ = 0.815", {"rho": "0.815"}
@@ -20,7 +20,7 @@ _POINTS = ("p", "q", "quality", "y")
 _TOOLTIPS = 4
 
 
-def _fractions(hat: Mushroom, max_q: int, stop: Stop) -> tuple[Any, dict[str, np.ndarray]]:
+def _fractions(hat: Mushroom, max_q: int, stop: Stop) -> tuple[Approximations, dict[str, np.ndarray]]:
     """The approximations, and as columns those and the other MUPOs, which a hat can have where K > 1."""
     found = approximations(hat, max_q=max_q, stop=stop)
     kinds = np.where(found.is_convergent, "convergent", "intermediate")
@@ -36,8 +36,9 @@ class ApproximationsView(View):
     """q²(p/q − ξ) for the convergents and intermediate convergents of ξ, against the threshold K."""
 
     slug, title = "approximations", "Fractions near ξ"
+    places, needs = {"numbers": 2}, ("round hat",)
     follows = ("table", "max_q")
-    found: Any = None
+    found: Approximations | None = None
 
     def build(self) -> list[figure]:
         logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(1, 10), "y_range": Range1d(0.1, 10)}
@@ -68,30 +69,24 @@ class ApproximationsView(View):
         plot.add_tools(HoverTool(renderers=[targets], limit=_TOOLTIPS, **words))
         return [plot]
 
-    def table_changed(self) -> None:
-        table = self.state.table
-        if self.changed("hat", table.rho, table.alpha) and self.found:
-            self.cancel_all()
-            self.found = None
-            for source in (*self._points.values(), self._targets, self._limit, self._bound):
-                source.data = {name: [] for name in source.data}
-
     def refresh(self) -> None:
-        table = self.state.table
+        table = self.mushroom
         self.offer = _ISLAND_OFFER if table.rho.fraction == 1 else None
-        if self.offer:
-            self.cancel_all()
-        else:
+        if not self.offer:
             hat = Mushroom(table.rho, table.alpha, holes=[])
-            self.compute(self._draw, _fractions, hat, self.state.max_q)
+            self.compute(self._draw, _fractions, hat, self.state.max_q, keep=hat)
 
-    def _draw(self, result: tuple[Any, dict[str, np.ndarray]]) -> None:
+    def _draw(self, result: tuple[Approximations, dict[str, np.ndarray]] | None) -> None:
+        if result is None:
+            self.found = None
+            style.clear(*self._points.values(), self._targets, self._limit, self._bound)
+            return
         self.found, self.rows = found, rows = result
         q, p, quality, kind, is_mupo = rows.values()
         border = quality <= 0
         # A fraction with ψ = απp/q ≥ π/2 is no orbit at all.
-        orbit = (2 * float(self.state.table.alpha) * p < q) & ~border
-        heights = np.append(quality[orbit], found.k_limit)
+        orbit = (2 * float(self.mushroom.alpha) * p < q) & ~border
+        heights = np.append(quality[orbit], found.k_limit or [])
         low, high = heights.min() / (5 if border.any() else 2), heights.max() * 1.4
         # A log axis has no 0, so an orbit on the border is drawn at its foot.
         y = np.where(border, low * (high / low) ** 0.05, quality)

@@ -7,10 +7,10 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import birkhoff_map
-from explorer import style
-from explorer.style import columns
-from explorer.zoom import Window, ZoomableView
+from engine import BirkhoffMap, Orbit, birkhoff_map
+from explorer.cards.zoom import Window, ZoomableView
+from explorer.drawing import style
+from explorer.drawing.style import columns
 
 _NAMED_SHARE = 0.035  # the least share of the window that a wall must fill to have room for its name
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
@@ -21,8 +21,9 @@ class BirkhoffView(ZoomableView):
 
     slug, title = "birkhoff", "Birkhoff map"
     follows = ("table", "map_zoom", "start")
-    window_setting, takes_turns_with = "map_zoom", "sticky"
-    _map: Any = None
+    places, needs, turn = {"explore": 2}, ("plane",), "phase"
+    window_setting = "map_zoom"
+    _map: BirkhoffMap | None = None
 
     def whole(self) -> Window:
         return (0, self.state.table.perimeter, -1, 1)
@@ -50,13 +51,21 @@ class BirkhoffView(ZoomableView):
     def refresh(self) -> None:
         window = self.window()
         collisions = min(_COLLISIONS_A_PIXEL * self.pixels[0] * self.pixels[1], _COLLISIONS_MAX)
-        options = {"shape": self.pixels, "z_range": window[:2], "sin_range": window[2:], "collisions": collisions}
-        self.compute(self._draw, birkhoff_map, self.state.table, **options)
+        options: dict[str, Any] = {
+            "shape": self.pixels,
+            "z_range": window[:2],
+            "sin_range": window[2:],
+            "collisions": collisions,
+        }
+        self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
         self.follow_orbit(self._draw_orbit)
 
-    def _draw(self, picture: Any) -> None:
-        table, window = self.state.table, (*picture.z_range, *picture.sin_range)
+    def _draw(self, picture: BirkhoffMap | None) -> None:
         self._map = picture
+        if picture is None:
+            style.clear(self._image, self._holes, self._corners)
+            return
+        table, window = self.state.table, (*picture.z_range, *picture.sin_range)
         self._image.data = style.image(np.where(picture.island, 2, picture.visits > 0).astype(np.uint8), window)
         x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
         self._holes.data, self._corners.data = (
@@ -73,8 +82,10 @@ class BirkhoffView(ZoomableView):
         self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
         self.show_window(window)
 
-    def _draw_orbit(self, orbit: Any) -> None:
-        self._orbit.data = columns(x=orbit.z, y=orbit.sin_theta) if orbit else columns(x=[], y=[])
+    def _draw_orbit(self, orbit: Orbit | None) -> None:
+        style.clear(self._orbit)
+        if orbit:
+            self._orbit.data = columns(x=orbit.z, y=orbit.sin_theta)
 
     def _launch(self, event: Tap) -> None:
         if 0 <= event.x <= self.state.table.perimeter and -1 < event.y < 1:

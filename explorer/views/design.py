@@ -1,10 +1,21 @@
 """Choosing ρ by its number theory: from a continued fraction, or as the nearest with no MUPOs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from engine import InputError, Mushroom, Stop, nearest_mupo_free, rho_bounds, rho_from_continued_fraction, verdict
-from explorer.view import View
+from engine import (
+    InputError,
+    Mushroom,
+    RhoBound,
+    Stop,
+    Verdict,
+    nearest_mupo_free,
+    rho_bounds,
+    rho_from_continued_fraction,
+    verdict,
+)
+from explorer.cards.view import View
 
 _EXAMPLE = "[0; 1, 1, 3, {1, 4}]"
 # ξ must be below 1/(2α), which the usual example is not for the widest hats.
@@ -37,45 +48,45 @@ class DesignView(View):
     """Type ξ's continued fraction to get its exact ρ, or jump to a nearby ρ that is proved MUPO-free."""
 
     slug, title = "design", "Design a hat"
+    places, needs = {"numbers": 3}, ("round hat",)
     follows = ("table",)
     design, jump = _Answer(), _Answer()
     kind = terms = _typed = ""
     moved = 0.0
-    bounds: Any = ()
-    _jumping = False
-
-    def table_changed(self) -> None:
-        table, reached = self.state.table, self.jump.hat
-        self.cancel(self._land)
-        self._jumping = False
-        if not reached or (reached.rho, reached.alpha) != (table.rho, table.alpha):
-            self.jump = _Answer()
+    bounds: Sequence[RhoBound] = ()
+    _jumping_from: Mushroom | None = None
 
     def refresh(self) -> None:
-        table = self.state.table
+        table, reached = self.mushroom, self.jump.hat
+        if self.changed("table", table):
+            self._jumping_from = None
+            if not reached or (reached.rho, reached.alpha) != (table.rho, table.alpha):
+                self.jump = _Answer()
         self.terms = self._typed or (_EXAMPLE if float(table.alpha) < _WIDE_FROM else _WIDE_EXAMPLE)
-        if self.compute(self._keep_design, _design, self.terms, table.alpha):
-            self.cancel(self._keep_verdict)
-            self.design, self.kind = _Answer(), ""
-        self.compute(self._keep_bounds, rho_bounds, table.alpha)
-        if self._jumping:
-            self.compute(self._land, _nearest, table)
+        self.compute(self._keep_design, _design, self.terms, table.alpha)
+        self._ask_for_verdict()
+        self.compute(self._keep_bounds, rho_bounds, table.alpha, keep=True)
+        if self._jumping_from:
+            self.compute(self._land, _nearest, self._jumping_from)
 
-    def _keep_design(self, design: _Answer) -> None:
-        self.design = design
-        if design.hat:
-            self.compute(self._keep_verdict, verdict, design.hat)
+    def _keep_design(self, design: _Answer | None) -> None:
+        self.design = design or _Answer()
+        self._ask_for_verdict()
 
-    def _keep_verdict(self, result: Any) -> None:
-        self.kind = result.kind
+    def _ask_for_verdict(self) -> None:
+        if self.design.hat:
+            self.compute(self._keep_verdict, verdict, self.design.hat)
 
-    def _keep_bounds(self, bounds: Any) -> None:
-        self.bounds = sorted(bounds, key=lambda bound: bound.rho)
+    def _keep_verdict(self, result: Verdict | None) -> None:
+        self.kind = result.kind if result else ""
 
-    def _land(self, answer: _Answer) -> None:
-        self.jump = answer
-        if answer.hat:
-            self.moved = float(answer.hat.rho) - float(self.state.table.rho)
+    def _keep_bounds(self, bounds: Sequence[RhoBound] | None) -> None:
+        self.bounds = sorted(bounds or (), key=lambda bound: bound.rho)
+
+    def _land(self, answer: _Answer | None) -> None:
+        self.jump = answer or self.jump
+        if answer and answer.hat:
+            self.moved = float(answer.hat.rho) - float(self.mushroom.rho)
             self.state.reshape(rho=answer.hat.rho.text)
 
     def on_terms(self, text: str) -> None:
@@ -86,7 +97,7 @@ class DesignView(View):
             self.state.reshape(rho=self.design.hat.rho.text)
 
     def on_jump(self, _: str) -> None:
-        self._jumping = True
+        self._jumping_from = self.mushroom
 
     def data(self) -> dict[str, Any]:
         rows = [(bound.name, bound.rho, "", bound.meaning) for bound in self.bounds]

@@ -6,10 +6,10 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, Stop, finite_time_lyapunov, measures
-from explorer import style
-from explorer.style import columns
-from explorer.view import Offer, View
+from engine import FiniteTimeLyapunov, Stop, Table, finite_time_lyapunov, measures
+from explorer.cards.view import Offer, View
+from explorer.drawing import style
+from explorer.drawing.style import columns
 
 _ORBIT_OFFER = Offer("This view follows one orbit. Drag inside the table, or:", "Launch a sticky orbit", {})
 _WINDOW_RETURNS, _WINDOW_FLIGHTS = 7, 20  # a window holds at least this many visits to the stem, and flights
@@ -21,27 +21,27 @@ _BEST_DIP = 0.15  # of the orbit's duration
 _CLUTTER = 0.5  # what the time in other dips counts against an orbit
 
 
-def _extent(table: Mushroom) -> dict[str, Any]:
+def _extent(table: Table) -> dict[str, Any]:
     """The window and the orbit's length, in step with the table's own times."""
     sizes = measures(table)
     window = float(f"{max(_WINDOW_RETURNS * sizes.mean_return_time, _WINDOW_FLIGHTS * sizes.mean_free_path):.1g}")
     return {"window": window, "collisions": min(round(_WINDOWS * window / sizes.mean_free_path), _COLLISIONS_MAX)}
 
 
-def _along(table: Mushroom, start: tuple[float, float], stop: Stop) -> Any:
+def _along(table: Table, start: tuple[float, float], stop: Stop) -> FiniteTimeLyapunov:
     return finite_time_lyapunov(table, start, stop=stop, **_extent(table))
 
 
-def _flaws(found: Any) -> float:
+def _flaws(found: FiniteTimeLyapunov) -> float:
     """How far an orbit is from being chaotic but for one long dip, in shares of its duration."""
     low = found.exponent < _DIP * np.quantile(found.exponent, 0.9)
     longest = np.diff(found.t[~low]).max(initial=0) / found.t[-1]  # only a dip with chaos on both sides
     return float(abs(longest - _BEST_DIP) + _CLUTTER * (np.diff(found.t)[low[1:]].sum() / found.t[-1] - longest))
 
 
-def _sticky_start(table: Mushroom, seed: tuple[int, int], stop: Stop) -> tuple[float, float]:
-    """Of some random starts on the stem's wall, which are all chaotic, the one with the clearest sticky episode."""
-    wall, random = next(wall for wall in table.walls if wall.name == "right stem"), np.random.default_rng(seed)
+def _sticky_start(table: Table, seed: tuple[int, int], stop: Stop) -> tuple[float, float]:
+    """Of some random starts on the holes' wall, which are all chaotic, the one with the clearest sticky episode."""
+    wall, random = table.wall(table.hole_wall), np.random.default_rng(seed)
     tries = min(_TRIES, _SEARCH_COLLISIONS // _extent(table)["collisions"])
     places = wall.z_start + table.wall_length * random.uniform(0.2, 0.8, tries)
     # Six digits are what the field for a start shows, so typing them gives the same orbit.
@@ -53,8 +53,9 @@ class EpisodesView(View):
     """How fast the launched orbit's neighbours part from it, moment by moment."""
 
     slug, title = "episodes", "Sticky episodes"
+    places, needs = {"closed": 4}, ("plane",)
     follows = ("table", "start")
-    found: Any = None
+    found: FiniteTimeLyapunov | None = None
     _searches, _searching = 0, False
 
     def build(self) -> list[figure]:
@@ -71,28 +72,21 @@ class EpisodesView(View):
         self._escape_entry = style.add_legend(plot, items).items[-1]
         return [plot]
 
-    def table_changed(self) -> None:
-        self.cancel_all()
-        self._searching = False
-        self._clear()
-
-    def _clear(self) -> None:
-        if self.found:
-            self.found, self._curve.data = None, columns(t=[], exponent=[], running=[])
-            self._escape.data = columns(t=[])
-
     def refresh(self) -> None:
         state = self.state
+        self._searching &= not self.changed("table", state.table)
         self.offer = None if state.start or self._searching else _ORBIT_OFFER
         if self._searching:
             self.compute(self._launch, _sticky_start, state.table, (state.seed, self._searches))
-        if state.start is None:
-            self.cancel(self._draw)
-        if state.start is None or self.compute(self._draw, _along, state.table, state.start):
-            self._clear()
+        if state.start:
+            self.compute(self._draw, _along, state.table, state.start)
 
-    def _draw(self, found: Any) -> None:
-        self.found, t = found, found.t
+    def _draw(self, found: FiniteTimeLyapunov | None) -> None:
+        self.found = found
+        if found is None:
+            style.clear(self._curve, self._escape)
+            return
+        t = found.t
         rows = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], _DRAWN_POINTS)))
         self._curve.data = columns(t=t[rows], exponent=found.exponent[rows], running=found.running[rows])
         self._escape.data = columns(t=[found.escape_time] if found.escape_time else [])
@@ -101,9 +95,10 @@ class EpisodesView(View):
         self.plots[0].x_range.update(start=0, end=t[-1])
         self.plots[0].y_range.update(start=low - (high - low) / 20, end=high + (high - low) / 20)
 
-    def _launch(self, start: tuple[float, float]) -> None:
-        self._searching, self.state.start = False, start
-        self.repaint()
+    def _launch(self, start: tuple[float, float] | None) -> None:
+        if start:
+            self._searching, self.state.start = False, start
+            self.repaint()
 
     def on_offer(self, _: str) -> None:
         self._searches, self._searching = self._searches + 1, True

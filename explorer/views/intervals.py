@@ -8,11 +8,11 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, Stop, find_mupos, limits, mupo_intervals, rho_bounds
-from explorer import style
-from explorer.notation import number, shortest_between
-from explorer.style import columns
-from explorer.zoom import RhoView
+from engine import MupoIntervals, Mushroom, Stop, find_mupos, limits, mupo_intervals, rho_bounds
+from explorer.cards.zoom import RhoView
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.text.notation import number, shortest_between
 
 _INTERVALS = 1500
 _TAP_PIXELS = 12
@@ -29,8 +29,9 @@ class IntervalsView(RhoView):
 
     slug, title = "intervals", "MUPO intervals"
     follows = ("table", "rho_zoom", "mupo")
-    window_setting, takes_turns_with = "rho_zoom", "list"
-    intervals: Any = None
+    places, turn = {"explore": 3}, "mupos_as"
+    window_setting = "rho_zoom"
+    intervals: MupoIntervals | None = None
     _crossing: frozenset[tuple[int, int]] = frozenset()
 
     def build(self) -> list[figure]:
@@ -55,42 +56,37 @@ class IntervalsView(RhoView):
         self.enable_zoom(plot, self._tapped)
         return [plot]
 
-    def table_changed(self) -> None:
-        table = self.state.table
-        self._now.data = columns(x=[float(table.rho)])
-        if self.changed("hat", table.rho, table.alpha):
-            self.cancel(self._cross)
-            self._cross(set())
-
     def refresh(self) -> None:
-        table = self.state.table
+        table = self.mushroom
+        if self.changed("rho", table.rho):
+            self._now.data = columns(x=[float(table.rho)])
         self.show_window(self.window())
-        span = self.rho_range()
-        if self.changed("α", table.alpha):
-            self.intervals = None
-        self.compute(self._draw, mupo_intervals, table.alpha, span, limit=_INTERVALS)
+        self.compute(self._draw, mupo_intervals, table.alpha, self.rho_range(), limit=_INTERVALS, keep=table.alpha)
         self._ask_for_crossings()
 
     def _ask_for_crossings(self) -> None:
         if self.intervals:
-            self.compute(self._cross, _crossed, self.state.table, min(max(self.intervals.max_q, 1), limits.Q_MAX))
+            hat, max_q = Mushroom(self.mushroom.rho, self.mushroom.alpha, holes=[]), max(self.intervals.max_q, 1)
+            self.compute(self._cross, _crossed, hat, min(max_q, limits.Q_MAX), keep=hat)
         self._highlight()
 
-    def _draw(self, intervals: Any) -> None:
+    def _draw(self, intervals: MupoIntervals | None) -> None:
         self.intervals = intervals
+        if intervals is None:  # the old bars stay behind a drag of α, but can't be chosen
+            return
         self._all.data = self._bars(slice(None))
         low, high = intervals.period.min(initial=10**15) / 1.7, intervals.period.max(initial=2) * 1.1
         low = min(low, high / 10)
         self.plots[0].y_range.update(start=low, end=high)
         self.plots[0].yaxis.ticker.ticks = ticks = style.round_ticks(low, high)
         self.plots[0].yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
-        self.bounds = rho_bounds(self.state.table.alpha)
+        self.bounds = rho_bounds(self.mushroom.alpha)
         marks = {"x": [bound.rho for bound in self.bounds], "text": [f"{bound.rho:.3f}" for bound in self.bounds]}
         self._bounds.data = marks | {"y": [low] * len(self.bounds)}
         self._ask_for_crossings()
 
-    def _cross(self, pairs: set[tuple[int, int]]) -> None:
-        self._crossing = frozenset(pairs)
+    def _cross(self, pairs: set[tuple[int, int]] | None) -> None:
+        self._crossing = frozenset(pairs or ())
         self._highlight()
 
     def _bars(self, rows: Any) -> dict[str, np.ndarray]:
@@ -110,12 +106,14 @@ class IntervalsView(RhoView):
         self._hit.data = self._bars(hit)
         self._chosen.data = self._bars([row for row in hit if pairs[row] == self.state.mupo])
         named = self._bars(hit[:_LABELLED])
-        x = np.maximum(named["x0"], float(self.state.table.rho) - np.ptp(self.window()) / 4)
-        self._labels.data = {"x": x, "y": named["y"], "text": [self._label(row) for row in hit[:_LABELLED]]}
+        x = np.maximum(named["x0"], self._now.data["x"][0] - np.ptp(self.window()) / 4)
+        self._labels.data = {"x": x, "y": named["y"], "text": self._labels_of(hit[:_LABELLED])}
 
-    def _label(self, row: int) -> str:
-        found = self.intervals
-        return f"({found.p[row]}, {found.q[row]})" if found.s is None else f"({found.s[row]}, {found.j[row]})"
+    def _labels_of(self, rows: list[int]) -> list[str]:
+        if (found := self.intervals) is None:
+            return []
+        first, second = (found.p, found.q) if found.s is None or found.j is None else (found.s, found.j)
+        return [f"({first[row]}, {second[row]})" for row in rows]
 
     def _tapped(self, event: Tap) -> None:
         """Select the nearest interval, and move ρ into it if it is not there yet."""

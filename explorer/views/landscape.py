@@ -9,12 +9,12 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, limits, tail_constants, tail_landscape
-from explorer import style
-from explorer.notation import number, shortest_between
-from explorer.style import columns
-from explorer.view import Offer
-from explorer.zoom import RhoView
+from engine import Mushroom, TailLandscape, Theory, limits, tail_landscape, theory_of
+from explorer.cards.view import Offer
+from explorer.cards.zoom import RhoView
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.text.notation import number, shortest_between
 
 _HOLE_OFFER = Offer(
     "With no hole nothing escapes, so there is no tail and C is undefined.", "Add a hole", {"holes": None}
@@ -26,17 +26,18 @@ _LOOKS = {"c_hat": ("C hat", style.MUPO), "c_stem": ("C stem", style.CATEGORIES[
 
 def _any_rho(table: Mushroom) -> Mushroom:
     """The same table for every ρ, so that moving ρ computes nothing. The stem's wall is longest at ρ = 1."""
-    return table.refit(rho="1")
+    return table.refit(rho="1", holes=table.holes)
 
 
 class LandscapeView(RhoView):
     """C_hat and C_stem against ρ, for this α, stem and hole. Click to set ρ."""
 
     slug, title = "landscape", "Landscape C(ρ)"
+    places = {"numbers": 4}
     follows = ("table", "landscape_zoom")
     window_setting = "landscape_zoom"
-    landscape: Any = None
-    tail: Any = None
+    landscape: TailLandscape | None = None
+    tail: Theory | None = None
     _divisor = 1.0
 
     def build(self) -> list[figure]:
@@ -57,28 +58,21 @@ class LandscapeView(RhoView):
         self.enable_zoom(plot, self._tapped)
         return [plot]
 
-    def table_changed(self) -> None:
-        self._now.data = columns(x=[float(self.state.table.rho)])
-        self.cancel(self._mark)
-        if self.tail:
-            self.tail, self._here.data = None, columns(rho=[], c_hat=[], c_stem=[])
-        if self.changed("family", _any_rho(self.state.table)) and self.landscape:
-            self.cancel(self._draw)
-            self.landscape, self._curves.data = None, columns(rho=[], c_hat=[], c_stem=[])
-
     def refresh(self) -> None:
-        table = self.state.table
+        table = self.mushroom
+        self._now.data = columns(x=[float(table.rho)])
         self.offer = None if table.holes else _HOLE_OFFER
-        if self.offer:
-            self.cancel_all()
-            return
-        self.show_window(self.window())
-        span = self.rho_range()
-        self.compute(self._draw, tail_landscape, _any_rho(table), rho_range=span)
-        self.compute(self._mark, tail_constants, table)
+        if not self.offer:
+            self.show_window(self.window())
+            self.compute(self._draw, tail_landscape, family := _any_rho(table), rho_range=self.rho_range(), keep=family)
+            self.compute(self._mark, theory_of, table)
 
-    def _draw(self, landscape: Any) -> None:
-        self.landscape, hat, stem = landscape, landscape.c_hat.max(), landscape.c_stem.max()
+    def _draw(self, landscape: TailLandscape | None) -> None:
+        self.landscape = landscape
+        if landscape is None:
+            style.clear(self._curves)
+            return
+        hat, stem = landscape.c_hat.max(), landscape.c_stem.max()
         # In a long stem, or in a close zoom, C_stem would flatten C_hat's teeth.
         decades = max(0, math.floor(math.log10(3 * stem / hat))) if hat and stem > 4 * hat else 0
         self._divisor = 10.0**decades
@@ -86,18 +80,19 @@ class LandscapeView(RhoView):
         top = max(hat, stem / self._divisor) or 1
         self.plots[0].y_range.update(start=-0.03 * top, end=1.06 * top)
         hat_item, stem_item = self._legend.items
-        hat_item.label = value("C hat" + _BOUND * (float(self.state.table.alpha) > 0.5))
+        hat_item.label = value("C hat" + _BOUND * landscape.c_hat_is_lower_bound)
         shrunk = f" ÷ {number(self._divisor)}" * (decades > 0)
         stem_item.update(label=value("C stem" + shrunk + _BOUND * landscape.c_is_lower_bound), visible=bool(stem))
         stem_item.renderers[0].visible = stem_item.visible
         self._mark(self.tail)
 
-    def _mark(self, tail: Any) -> None:
+    def _mark(self, tail: Theory | None) -> None:
         """The exact values at this ρ."""
         self.tail = tail
+        style.clear(self._here)
         if tail and self.landscape:
-            stem = tail.c_stem / self._divisor or math.nan
-            self._here.data = columns(rho=[float(self.state.table.rho)], c_hat=[tail.c_hat], c_stem=[stem])
+            stem = (tail.c_stem or 0) / self._divisor or math.nan
+            self._here.data = columns(rho=[float(self.mushroom.rho)], c_hat=[tail.c_hat], c_stem=[stem])
 
     def _tapped(self, event: Tap) -> None:
         low, high = self.window()

@@ -7,18 +7,20 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, Stop, stream_lyapunov
-from explorer import style
-from explorer.style import columns
-from explorer.view import View
+from engine import LyapunovEstimate, Stop, Table, stream_lyapunov
+from explorer.cards.view import View
+from explorer.drawing import style
+from explorer.drawing.style import columns
 
 _SPACING = 1.04  # the ratio of collisions between the estimates that are kept
 _BAND = 2  # standard errors
 
+History = tuple[LyapunovEstimate, ...]
 
-def _history(table: Mushroom, seed: int, stop: Stop) -> Iterator[tuple[Any, ...]]:
+
+def _history(table: Table, seed: int, stop: Stop) -> Iterator[History]:
     """The estimates so far, evenly spaced on a log axis, and then the latest."""
-    kept: tuple[Any, ...] = ()
+    kept: History = ()
     for estimate in stream_lyapunov(table, seed=seed, stop=stop):
         if kept and kept[-1].settled != estimate.settled:  # the count starts again once the beams have settled
             kept = ()
@@ -31,8 +33,9 @@ class LyapunovView(View):
     """The rate at which nearby orbits of the chaotic sea part, simulated live."""
 
     slug, title = "lyapunov", "Lyapunov exponent"
+    places, needs = {"closed": 3}, ("plane",)
     follows = ("table", "seed", "restarts")
-    history: tuple[Any, ...] = ()
+    history: History = ()
 
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(1e5, 1e8), "y_range": Range1d()}
@@ -46,19 +49,14 @@ class LyapunovView(View):
         style.add_legend(plot, {"estimate so far": line, f"± {_BAND} standard errors": band})
         return [plot]
 
-    def table_changed(self) -> None:
-        if self.changed("closed", self.state.table.replace(holes=[])):
-            self.cancel_all()
-            self._draw(())
-
     def refresh(self) -> None:
-        if self.stream(self._draw, _history, self.state.table.replace(holes=[]), self.state.seed):
-            self._draw(())
+        self.stream(self._draw, _history, self.state.table.replace(holes=[]), self.state.seed)
 
-    def _draw(self, history: tuple[Any, ...]) -> None:
+    def _draw(self, history: History | None) -> None:
         if not history and not self.history:
             return
-        self.history, rows = history, [(each.collisions, each.exponent, each.error) for each in history]
+        self.history = history or ()
+        rows = [(each.collisions, each.exponent, each.error) for each in self.history]
         x, y, error = np.reshape(rows, (-1, 3)).T
         curve = columns(x=x, y=y, low=y - _BAND * error, high=y + _BAND * error)
         self._curve.data, self._latest.data = curve, {name: values[-1:] for name, values in curve.items()}

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine import Mupo, Mushroom, Stop, find_mupos, parse_count
-from explorer import settings
-from explorer.view import View
+from explorer.cards.view import View
+from explorer.model import settings
 
 _ROWS_A_PAGE = 50
 _ORDERS = ("q", "rho_min", "theta", "c")
@@ -28,21 +28,19 @@ def _listing(table: Mushroom, max_q: int, order: str, falling: bool, stop: Stop)
 class MupoListView(View):
     """The table's MUPOs. Click one to select it."""
 
-    slug, title = "list", "List of MUPOs"
+    slug, title = "list", "MUPO list"
     follows = ("table", "max_q", "mupo")
-    takes_turns_with = "intervals"
+    places, needs, turn = {"explore": 3}, ("round hat",), "mupos_as"
     _found = _Listing()
     order, falling, first = "q", False, 0
 
-    def table_changed(self) -> None:
-        self.cancel_all()
-        self._found = _Listing()
-
     def refresh(self) -> None:
-        self.compute(self._keep, _listing, self.state.table, self.state.max_q, self.order, self.falling)
+        self.compute(
+            self._keep, _listing, self.state.table, self.state.max_q, self.order, self.falling, keep=self.state.table
+        )
 
-    def _keep(self, found: _Listing) -> None:
-        self._found, self.first = found, 0
+    def _keep(self, found: _Listing | None) -> None:
+        self._found, self.first = found or _Listing(), 0
 
     @property
     def mupos(self) -> tuple[Mupo, ...]:

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from engine import verdict
-from explorer.view import View
+from engine import Verdict, verdict
+from explorer.cards.view import View
 
 _FIELDS = ("kind", "continued_fraction", "k_limit", "k_bound", "checked_to", "caveat")
 
@@ -13,19 +13,16 @@ class ReasonsView(View):
     """Whether the hat has no MUPOs, finitely many or infinitely many, and why."""
 
     slug, title = "reasons", "Verdict"
+    places, needs = {"numbers": 1}, ("round hat",)
     follows = ("table",)
-    verdict: Any = None
-
-    def table_changed(self) -> None:
-        self.cancel_all()
-        self.verdict = None
+    verdict: Verdict | None = None
 
     def refresh(self) -> None:
-        self.compute(self._keep, verdict, self.state.table)
+        self.compute(self._keep, verdict, table := self.mushroom)
+        self.xi = math.acos(float(table.rho)) / (math.pi * float(table.alpha))
 
-    def _keep(self, result: Any) -> None:
-        table = self.state.table
-        self.verdict, self.xi = result, math.acos(float(table.rho)) / (math.pi * float(table.alpha))
+    def _keep(self, result: Verdict | None) -> None:
+        self.verdict = result
 
     def data(self) -> dict[str, Any]:
         """One row for each step of the proof."""

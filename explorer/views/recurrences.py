@@ -1,4 +1,4 @@
-"""The times between entries into the stem of the closed table."""
+"""The recurrence times of the closed table."""
 
 from typing import Any
 
@@ -7,11 +7,11 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import stream_recurrences
-from explorer import style
-from explorer.notation import number
-from explorer.style import columns
-from explorer.view import View
+from engine import Recurrences, stream_recurrences
+from explorer.cards.view import View
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.text.notation import number
 
 _GUIDE_LIFT = 6  # the slope's line stands clear of the points, so that nobody takes it for a fit
 _GUIDE_COUNT = 30  # it is hung on the last point with this many recurrences
@@ -22,9 +22,10 @@ _LEGEND = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "
 class RecurrencesView(View):
     """The share of recurrence times that exceed t, simulated live, and their mean against Kac's lemma."""
 
-    slug, title = "recurrences", "Recurrences to the stem"
+    slug, title = "recurrences", "Recurrences"
+    places, stands_in, needs = {"closed": 2}, {"explore": 3}, ("plane",)
     follows = ("table", "seed", "restarts")
-    found: Any = None
+    found: Recurrences | None = None
 
     def build(self) -> list[figure]:
         logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(0.1, 1e3), "y_range": Range1d(1e-6, 2)}
@@ -40,25 +41,15 @@ class RecurrencesView(View):
         self._guide_entry = style.add_legend(plot, items, "center", **_LEGEND).items[-1]
         return [plot]
 
-    def table_changed(self) -> None:
-        if self.changed("closed", self.state.table.replace(holes=[])):
-            self.cancel_all()
-            self._clear()
-
-    def _clear(self) -> None:
-        if self.found:
-            self.found = None
-            for source in (self._points, self._guide, self._kac):
-                source.data = {name: [] for name in source.data}
-
     def refresh(self) -> None:
-        if self.stream(self._draw, stream_recurrences, self.state.table.replace(holes=[]), seed=self.state.seed):
-            self._clear()
+        self.stream(self._draw, stream_recurrences, self.state.table.replace(holes=[]), seed=self.state.seed)
 
-    def _draw(self, found: Any) -> None:
-        if not len(found.t):
+    def _draw(self, found: Recurrences | None) -> None:
+        if found is None or not len(t := found.t):
+            self.found = None
+            style.clear(self._points, self._guide, self._kac)
             return
-        self.found, t = found, found.t
+        self.found = found
         self._points.data = columns(t=t, share=found.share, low=found.low, high=found.high)
         self._kac.data = columns(t=[found.kac_mean])
         self._draw_guide(found)
@@ -71,10 +62,10 @@ class RecurrencesView(View):
         self.plots[0].x_range.update(start=10 ** np.floor(np.log10(start)), end=end)
         self.plots[0].y_range.update(start=floor, end=floor**-0.05)
 
-    def _draw_guide(self, found: Any) -> None:
+    def _draw_guide(self, found: Recurrences) -> None:
         slope, sampled = found.expected_slope, np.flatnonzero(found.share * found.count >= _GUIDE_COUNT)
-        self._guide_entry.visible = shown = bool(slope and len(sampled))
-        if shown:
+        self._guide_entry.visible = bool(slope and len(sampled))
+        if slope and len(sampled):
             t, share = found.t[sampled[-1]], found.share[sampled[-1]]
             reach = np.array([0.1, 3])
             self._guide.data = columns(t=t * reach, share=_GUIDE_LIFT * share * reach**slope)

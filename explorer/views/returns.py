@@ -9,11 +9,11 @@ from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import Mushroom, Stop, return_branches, stem_returns
-from explorer import style
-from explorer.bouncing import stem_offer
-from explorer.style import columns
-from explorer.view import View
+from engine import Mushroom, ReturnBranch, StemReturns, Stop, return_branches, stem_returns
+from explorer.cards.bouncing import stem_offer
+from explorer.cards.view import View
+from explorer.drawing import style
+from explorer.drawing.style import columns
 
 _BALLS, _BALLS_A_BRANCH = 40, 3
 _BRANCHES_MAX = 3
@@ -22,8 +22,8 @@ _THETA = 1e-3  # times ρ: a ball crosses the hat about 1/ρ times, and its angl
 
 @dataclass(frozen=True, eq=False)
 class _Returns:
-    branches: tuple[Any, ...]
-    traced: tuple[Any, ...]
+    branches: tuple[ReturnBranch, ...]
+    traced: tuple[StemReturns, ...]
 
 
 def _trace(table: Mushroom, stop: Stop) -> _Returns:
@@ -42,6 +42,7 @@ class ReturnsView(View):
     """θ_out/θ_in of traced balls against ω, over the straight lines of eq. 43."""
 
     slug, title = "returns", "Returns from the hat"
+    places, needs = {"stem": 2}, ("round hat",)
     follows = ("table",)
     returns: _Returns | None = None
 
@@ -64,26 +65,22 @@ class ReturnsView(View):
         )
         return [plot]
 
-    def table_changed(self) -> None:
-        self.cancel_all()
-        if self.returns:
-            self.returns = None
-            for source in (*self._lines, self._traced):
-                source.data = columns(x=[], y=[])
-
     def refresh(self) -> None:
-        self.offer = stem_offer(self.state.table, needs_hole=False)
+        self.offer = stem_offer(self.mushroom, needs_hole=False)
         if not self.offer:
-            self.compute(self._draw, _trace, self.state.table.replace(holes=[]))
+            self.compute(self._draw, _trace, self.mushroom.replace(holes=[]))
 
-    def _draw(self, returns: _Returns) -> None:
+    def _draw(self, returns: _Returns | None) -> None:
         self.returns = returns
+        if returns is None:
+            style.clear(*self._lines, self._traced)
+            return
         for item in self._legend.items[:_BRANCHES_MAX]:
             item.visible = False
         for branch, source, item in zip(returns.branches, self._lines, self._legend.items, strict=False):
             source.data = columns(x=branch.omega, y=branch.ratio)
             item.update(label=value(f"k = {branch.collisions}"), visible=True)
-        rows, rho = self.data(), float(self.state.table.rho)
+        rows, rho = self.data(), float(self.mushroom.rho)
         self._traced.data = columns(x=rows["omega"], y=rows["ratio"])
         reach = 1.12 * max(np.abs(branch.ratio).max() for branch in returns.branches)
         self.plots[0].x_range.update(start=-0.01 * rho, end=1.01 * rho)

@@ -9,13 +9,13 @@ from bokeh.events import Tap
 from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper, LogColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import Mupo, Mushroom, Stop, find_mupos, mupo_phases, parse_number, start_from_phase, sticky_image
-from explorer import style
-from explorer.compiling import wait_for_survival
-from explorer.selection import selected_mupo
-from explorer.state import COLLISIONS_MAX
-from explorer.style import columns
-from explorer.zoom import Window, ZoomableView, cut_window
+from engine import Mupo, Mushroom, Orbit, Stop, find_mupos, mupo_phases, parse_number, start_from_phase, sticky_image
+from explorer.cards.selection import selected_mupo
+from explorer.cards.zoom import Window, ZoomableView, cut_window
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.model.state import COLLISIONS_MAX
+from explorer.runtime.compiling import wait_for_survival
 
 _ISLAND, _SURVIVES = 0, 255  # the codes between these two are the logarithm of the stay
 _DEEPEST = -16
@@ -87,11 +87,13 @@ class StickyView(ZoomableView):
 
     slug, title = "sticky", "Sticky sets"
     follows = ("table", "collisions", "vertical", "dashes", "zoom", "mupo", "start")
-    window_setting, takes_turns_with = "zoom", "birkhoff"
+    places, needs, turn = {"explore": 2}, ("round hat",), "phase"
+    window_setting = "zoom"
     _shown: _Picture | None = None
+    _launched: Orbit | None = None
 
     def whole(self) -> Window:
-        return _whole(self.state.table, self.state.vertical)
+        return _whole(self.mushroom, self.state.vertical)
 
     def build(self) -> list[figure]:
         plot = style.make_figure(self.slug, r"\varphi", _LABELS["theta"], x_range=Range1d(), y_range=Range1d())
@@ -116,39 +118,43 @@ class StickyView(ZoomableView):
         state = self.state
         self._dashed.visible = state.dashes
         pair = state.mupo if state.zoom == "mupo" else None
-        self.compute(self._draw, _picture, state.table, state.collisions, state.vertical, state.zoom, pair, self.pixels)
-        if self.changed("axes", state.table, state.vertical):
-            self.cancel(self._draw_orbit)
-            self.cancel(self._draw_dashes)
-            self._shown, self._dashes.data = None, columns(x0=[], x1=[], y=[])
+        wanted = (state.table, state.collisions, state.vertical, state.zoom, pair, self.pixels)
+        self.compute(self._draw, _picture, *wanted, keep=(state.table, state.vertical))
         self.follow_orbit(self._draw_orbit)
+        if self.changed("vertical", state.vertical):
+            self._draw_orbit(self._launched)
         self._ask_for_dashes()
 
     def _ask_for_dashes(self) -> None:
         if self._shown:
-            self.compute(
-                self._draw_dashes, _dashes, self.state.table, self.state.vertical, self._shown.window, self.state.mupo
-            )
+            axes = self.state.table, self.state.vertical
+            self.compute(self._draw_dashes, _dashes, *axes, self._shown.window, self.state.mupo, keep=axes)
 
-    def _draw(self, picture: _Picture) -> None:
-        self._shown, self._image.data = picture, style.image(picture.codes, picture.window)
+    def _draw(self, picture: _Picture | None) -> None:
+        self._shown = picture
+        if picture is None:  # the old image stays behind a drag, without its marks
+            return
+        self._image.data = style.image(picture.codes, picture.window)
         self._scale_colors.high = max(self.state.collisions, 2)
         self.plots[0].yaxis.axis_label = style.tex(_LABELS[self.state.vertical])
         self.show_window(picture.window)
         self._ask_for_dashes()
 
-    def _draw_dashes(self, dashes: dict[str, np.ndarray]) -> None:
-        self._dashes.data = dict(dashes)
+    def _draw_dashes(self, dashes: dict[str, np.ndarray] | None) -> None:
+        style.clear(self._dashes)
+        if dashes:
+            self._dashes.data = dict(dashes)
 
-    def _draw_orbit(self, orbit: Any) -> None:
+    def _draw_orbit(self, orbit: Orbit | None) -> None:
+        self._launched = orbit
         phi, height = (np.empty(0),) * 2 if orbit is None else (orbit.phi, orbit.theta)
-        if self.state.vertical == "distance":
-            height = np.log10(math.asin(float(self.state.table.rho)) - height)
+        if orbit and self.state.vertical == "distance":
+            height = np.log10(math.asin(float(self.mushroom.rho)) - height)
         if len(phi) or len(self._orbit.data["x"]):
             self._orbit.data = columns(x=phi[np.isfinite(height)], y=height[np.isfinite(height)])
 
     def _launch(self, event: Tap) -> None:
-        table, (x0, x1, y0, y1) = self.state.table, self.whole()
+        table, (x0, x1, y0, y1) = self.mushroom, self.whole()
         if x0 <= event.x <= x1 and y0 <= event.y <= y1:
             theta = event.y if self.state.vertical == "theta" else math.asin(float(table.rho)) - 10**event.y
             self.state.start = start_from_phase(table, event.x, theta)

@@ -5,44 +5,47 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from bokeh.plotting import figure
 
 from engine import (
     Experiment,
     InputError,
-    Mushroom,
+    Mupo,
     Stop,
     SurvivalCurve,
+    Table,
+    Theory,
     csv_text,
     measures,
     parse_count,
-    tail_constants,
+    theory_of,
 )
-from explorer.feed import Feed
-from explorer.pins import pin_labels
-from explorer.selection import selected_mupo
-from explorer.state import Pin, State
-from explorer.survival_lines import LINES, hat_curve, theory_lines
-from explorer.survival_plot import Inset, SurvivalPlot
-from explorer.view import NOTHING_YET, View
+from explorer.cards.selection import selected_mupo
+from explorer.cards.view import NOTHING_YET, View
+from explorer.drawing.survival_lines import LINES, hat_curve, theory_lines
+from explorer.drawing.survival_plot import Inset, SurvivalPlot
+from explorer.model.pins import pin_labels
+from explorer.model.state import Pin, State
+from explorer.runtime.feed import Feed
 
 _SEMILOG_LIFETIMES = 25
 _LEGEND_LETTERS = 44
-_BOM = "\ufeff"  # tells a spreadsheet that the text is UTF-8
 
 
-def _theory(table: Mushroom, pair: tuple[int, int] | None, stop: Stop) -> tuple[Any, Any]:
-    return tail_constants(table, stop=stop), selected_mupo(table, pair, stop)
+def _theory(table: Table, pair: tuple[int, int] | None, stop: Stop) -> tuple[Theory, Mupo | None]:
+    return theory_of(table, stop=stop), selected_mupo(table, pair, stop)
 
 
 class SurvivalView(View):
     """The share of particles still inside at time t, simulated live."""
 
     slug, title = "survival", "Survival"
+    places = {"explore": 4}
     follows = (*Feed.follows, "curve", "running", "failure", "mupo", "measure", "semilog", "inset", "ensemble")
     behaviours = ("marker",)
-    tail: Any = None
-    _mupo: Any = None
+    tail: Theory | None = None
+    _mupo: Mupo | None = None
     _inset: Inset | None = None
     _hat: tuple[Any, Any] = ((), ())
 
@@ -66,15 +69,12 @@ class SurvivalView(View):
     def labels(self) -> list[str]:
         return pin_labels(self.state) if self.state.pins else []
 
-    def table_changed(self) -> None:
-        self.cancel_all()
-        self.measures, self.tail, self._mupo, self._hat = measures(self.state.table), None, None, ((), ())
-        self._plot.show_curve(None)
-
     def refresh(self) -> None:
         state = self.state
-        self.compute(self._keep_theory, _theory, state.table, state.mupo)
-        self.compute(self._keep_hat, hat_curve, state.table, state.t_max)
+        if self.changed("table", state.table):
+            self.measures = measures(state.table)
+        self.compute(self._keep_theory, _theory, state.table, state.mupo, keep=state.table)
+        self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
         self._plot.offset = self._offset(state.table)
         self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
@@ -89,7 +89,7 @@ class SurvivalView(View):
         self._plot.show_curve(state.curve)
         self._draw_inset()
 
-    def _offset(self, table: Mushroom) -> float:
+    def _offset(self, table: Table) -> float:
         """P = A + B·P_e."""
         return measures(table).island_measure if self.state.measure == "all" else 0.0
 
@@ -105,14 +105,14 @@ class SurvivalView(View):
         label = "P_e(t)" if state.measure == "chaotic" else "P(t)"
         self._plot.set_axes(semilog=state.semilog, t_max=t_max, floor=floor, label=label)
 
-    def _keep_theory(self, theory: tuple[Any, Any]) -> None:
-        self.tail, self._mupo = theory
+    def _keep_theory(self, theory: tuple[Theory, Mupo | None] | None) -> None:
+        self.tail, self._mupo = theory or (None, None)
         self._draw_theory()
         self._draw_inset()
 
-    def _keep_hat(self, curve: tuple[Any, Any]) -> None:
-        self._hat = curve
-        self._plot.show_line("hat", *curve, LINES["hat"][0])
+    def _keep_hat(self, curve: tuple[Any, Any] | None) -> None:
+        self._hat = curve or ((), ())
+        self._plot.show_line("hat", self._hat[0], self._hat[1], LINES["hat"][0])
 
     def _draw_theory(self) -> None:
         for name, line in theory_lines(self.measures.escape_rate, self.tail, self.state.t_max, self._mupo).items():
@@ -124,7 +124,7 @@ class SurvivalView(View):
             if self._inset is None:
                 self._inset = Inset()
                 self.show_plots([*self.plots, self._inset.plot])
-            self._inset.show(self.state.curve, self.tail and self.tail.total, self.state.t_max)
+            self._inset.show(self.state.curve, self.tail.total if self.tail else None, self.state.t_max)
 
     def on_retry(self, text: str) -> None:
         super().on_retry(text)
@@ -156,18 +156,17 @@ class SurvivalView(View):
 
 
 def _as_csv(curves: list[tuple[Experiment, SurvivalCurve, str]]) -> Iterator[str]:
-    first, *others = [csv_text(_rows(run, curve), table=run.table, label=label) for run, curve, label in curves]
-    text = first.removeprefix(_BOM) + "".join(other.partition("\n")[2] for other in others)
-    yield text if text.isascii() else _BOM + text
+    frames = [_rows(run, curve).assign(**run.table.to_columns(), label=label) for run, curve, label in curves]
+    yield csv_text(pd.concat(frames))
 
 
 @np.errstate(all="ignore")
 def _rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
-    sizes = measures(experiment.table)
+    known = theory_of(experiment.table)
     return curve.to_frame().assign(
-        theory_exponential=np.exp(-sizes.escape_rate * curve.t),
-        theory_c_over_t=(tail_constants(experiment.table).total or math.nan) / curve.t,
-        island_measure=sizes.island_measure,
+        theory_exponential=np.exp(-known.escape_rate * curve.t),
+        theory_c_over_t=(known.total or math.nan) / curve.t,
+        island_measure=known.island_measure,
         method=experiment.method,
         seed=experiment.seed,
         particles=curve.particles,

@@ -8,12 +8,12 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import parse_number, stem_survivors
-from explorer import style
-from explorer.bouncing import stem_offer
-from explorer.state import State
-from explorer.style import columns
-from explorer.zoom import Window, ZoomableView
+from engine import StemSurvivors, parse_number, stem_survivors
+from explorer.cards.bouncing import stem_offer
+from explorer.cards.zoom import Window, ZoomableView
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.model.state import State
 
 # A kind's code is its index in CATEGORIES. The branches take the first three, as in the view of the returns.
 _CODES = {"other returns": 3, "no return": 4, "undecided": 5, "escaped": len(style.CATEGORIES)}
@@ -23,14 +23,15 @@ class SurvivorsView(ZoomableView):
     """Which starts (x, θ) on the stem's right wall survive until t, coloured by how the hat sends them back."""
 
     slug, title = "survivors", "Survivors"
+    places, needs = {"stem": 3}, ("round hat",)
     follows = ("table", "stem_time", "stem_zoom", "start")
     window_setting = "stem_zoom"
     log_bounds = tuple(map(math.log10, State.param.stem_time.bounds))
-    survivors: Any = None
+    survivors: StemSurvivors | None = None
     kinds: tuple[tuple[str, int], ...] = ()  # the names and codes of the kinds on show
 
     def whole(self) -> Window:
-        return (0, self.state.table.length)
+        return (0, self.mushroom.length)
 
     def build(self) -> list[figure]:
         plot = style.make_figure(
@@ -51,37 +52,43 @@ class SurvivorsView(ZoomableView):
 
     def zoom_centre(self, span: Range1d) -> float:
         """The stripes fan out from the mouth, and are widest there."""
-        return span.end if span.end == self.state.table.length else super().zoom_centre(span)
-
-    def table_changed(self) -> None:
-        self.cancel_all()
-        if self.survivors:
-            self.survivors, self.kinds = None, ()
-            self._image.data, self._holes.data = style.image(), columns(x0=[], x1=[])
+        return span.end if span.end == self.mushroom.length else super().zoom_centre(span)
 
     def refresh(self) -> None:
         state = self.state
-        self.offer = stem_offer(state.table, needs_hole=True)
+        self.offer = stem_offer(self.mushroom, needs_hole=True)
         if self.offer:
             return
         self.show_window(window := self.window())
-        self.compute(self._draw, stem_survivors, state.table, state.stem_time, shape=self.pixels, x_range=window)
+        self.compute(
+            self._draw,
+            stem_survivors,
+            state.table,
+            state.stem_time,
+            shape=self.pixels,
+            x_range=window,
+            keep=state.table,
+        )
         z, sin_theta = np.reshape(state.start or (), (-1, 2)).T
         self._start.data = columns(x=z - self._foot(), y=np.arcsin(sin_theta))
 
     def _foot(self) -> float:
         """z at the lower end of the wall with the holes."""
-        return next(wall.z_start for wall in self.state.table.walls if wall.name == "right stem")
+        return self.mushroom.wall("right stem").z_start
 
-    def _draw(self, survivors: Any) -> None:
-        self.survivors, names = survivors, survivors.names
+    def _draw(self, survivors: StemSurvivors | None) -> None:
+        self.survivors, self.kinds = survivors, ()
+        if survivors is None:
+            style.clear(self._image, self._holes)
+            return
+        names = survivors.names
         branches = [name for name in names if name not in _CODES]
         codes = _CODES | {name: code for code, name in enumerate(branches)}
         counts = np.bincount(survivors.kind.ravel(), minlength=len(names))
         self.kinds = tuple((name, codes[name]) for name, count in zip(names[1:], counts[1:], strict=True) if count)
         picture = np.array([codes[name] for name in names], np.uint8)[survivors.kind]
         self._image.data = style.image(picture, (*survivors.x_range, *survivors.theta_range))
-        x0, x1 = np.transpose(self.state.table.holes)
+        x0, x1 = np.transpose(self.mushroom.holes)
         self._holes.data = columns(x0=x0, x1=x1)
         self.plots[0].y_range.update(start=survivors.theta_range[0], end=survivors.theta_range[1])
 

@@ -9,12 +9,12 @@ from bokeh.events import Tap
 from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import InputError, Mushroom, Sweep, parse_count
-from explorer import style
-from explorer.settings import quoted
-from explorer.style import columns
-from explorer.sweep_data import AXES, GUIDE, LAYERS, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData, SweepPicture
-from explorer.view import NOTHING_YET, View
+from engine import InputError, Sweep, Table, parse_count
+from explorer.cards.view import NOTHING_YET, View
+from explorer.drawing import style
+from explorer.drawing.style import columns
+from explorer.drawing.sweep_data import GUIDE, LAYERS, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData, SweepPicture
+from explorer.text.wording import quoted
 
 _CORNERS = ("x0", "x1", "y0", "y1")
 
@@ -32,6 +32,10 @@ def _one_of(text: str, name: str, options: Collection[str]) -> str:
     return text
 
 
+def _label(symbol: str) -> str:
+    return style.tex(symbol if len(symbol) == 1 else rf"\text{{{symbol}}}")
+
+
 def _source(name: str, *keys: str) -> ColumnDataSource:
     return ColumnDataSource({key: [] for key in keys}, name=f"sweep-{name}")
 
@@ -41,12 +45,12 @@ class SweepView(View):
 
     slug, title = "sweep", "Sweep"
     follows = ("sweep", "table", "restarts")
-    waits_for_rest = False
+    places = {"sweep": 1}
     quantity, layer = "rate", "simulated"
     rows: SweepData | None = None
     row: int | None = None  # the one that was chosen, for as long as the page has its table
     _picture: SweepPicture | None = None
-    _table_then: Mushroom | None = None
+    _table_then: Table | None = None
 
     def build(self) -> list[figure]:
         plot = style.make_figure(self.slug, x_range=Range1d(), y_range=Range1d())
@@ -75,17 +79,14 @@ class SweepView(View):
 
     def refresh(self) -> None:
         sweep = self.state.sweep
-        if self.changed("sweep", sweep):
-            self.cancel_all()
-            self.rows = self.row = None
         if sweep is not None:
             self.stream(self._keep, _prepared, sweep)
         if self.state.table != self._table_then:
             self.row = None
         self._draw()
 
-    def _keep(self, rows: SweepData) -> None:
-        self.rows = rows
+    def _keep(self, rows: SweepData | None) -> None:
+        self.rows, self.row = rows, None
         self._draw()
 
     def _draw(self) -> None:
@@ -102,8 +103,8 @@ class SweepView(View):
         plot, (x0, x1, y0, y1) = self.plots[0], picture.window
         plot.x_range.update(start=x0, end=x1)
         plot.y_range.update(start=y0, end=y1)
-        plot.xaxis.axis_label = style.tex(AXES[rows.axes[0]][1])
-        plot.yaxis.axis_label = style.tex((AXES[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity])[1])
+        plot.xaxis.axis_label = _label(rows.symbols[rows.axes[0]])
+        plot.yaxis.axis_label = _label(rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity])
         plot.grid.visible = not rows.is_grid
         self._colors.update(low=picture.colors[0], high=picture.colors[1])
         self._bar.update(visible=rows.is_grid, title=picture.title)

@@ -8,14 +8,13 @@ from bokeh.events import Pan, PanEnd, PanStart
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Label
 from bokeh.plotting import figure
 
-from engine import InputError, Mushroom, Stop, mupo_path, release_ensemble, start_from_ray
-from explorer import style
-from explorer.export import csv_pieces
-from explorer.selection import selected_mupo
-from explorer.style import columns
-from explorer.view import View
+from engine import Ensemble, InputError, Mupo, MupoPath, Orbit, Stop, Table, mupo_path, release_ensemble, start_from_ray
+from explorer.cards.export import csv_pieces
+from explorer.cards.selection import selected_mupo
+from explorer.cards.view import View
+from explorer.drawing import style, table_lines
+from explorer.drawing.style import columns
 
-_ARC_POINTS = 120
 _DRAWN_COLLISIONS = 300  # of the faint path under the moving trail
 _MUPO_POINTS = 3000
 _TWIN_SHIFT = 2.2  # how far to the right the unfolded hat is drawn
@@ -27,26 +26,26 @@ else aim.data = {x: [aim.data.x[0], cb_obj.x], y: [aim.data.y[0], cb_obj.y]}
 """
 
 
-def _mupo_and_path(table: Mushroom, pair: tuple[int, int] | None, stop: Stop) -> tuple[Any, Any]:
+def _mupo_and_path(table: Table, pair: tuple[int, int] | None, stop: Stop) -> tuple[Mupo, MupoPath] | None:
     mupo = selected_mupo(table, pair, stop)
-    return mupo, mupo and mupo_path(table, mupo, limit=_MUPO_POINTS, stop=stop)
+    return (mupo, mupo_path(table, mupo, limit=_MUPO_POINTS, stop=stop)) if mupo else None
 
 
-def _start_of(table: Mushroom, ray: tuple[float, ...]) -> tuple[float, float] | None:
+def _ensemble(table: Table, seed: int, _restarts: int, stop: Stop) -> Ensemble:
+    return release_ensemble(table, seed=seed, stop=stop)
+
+
+def _start_of(table: Table, ray: tuple[float, ...]) -> tuple[float, ...]:
     try:
         return start_from_ray(table, *ray)
     except InputError:
-        return None
+        return ()
 
 
-def _arc(radius: float, start: float, end: float) -> np.ndarray:
-    return radius * np.exp(1j * np.linspace(start, end, _ARC_POINTS))
-
-
-def _path(*pieces: Any) -> dict[str, np.ndarray]:
-    """One line through pieces given as complex numbers, with a gap after each."""
-    points = np.concatenate([[*piece, complex(math.nan, math.nan)] for piece in pieces] or [[]])
-    return columns(x=points.real, y=points.imag)
+def _path(*lines: Any) -> dict[str, np.ndarray]:
+    """A source's data for lines of points x + iy."""
+    points = lines[0] if len(lines) == 1 else table_lines.joined(lines)
+    return columns(x=np.real(points), y=np.imag(points))
 
 
 class TableView(View):
@@ -55,13 +54,14 @@ class TableView(View):
     slug, title = "table", "Table"
     follows = ("table", "start", "mupo", "unfold", "ensemble", "seed", "restarts")
     behaviours = ("orbit", "ensemble")
-    waits_for_rest, urgent = False, True
-    orbit: Any = None
-    mupo: Any = None
+    places = {"explore": 1, "stem": 1, "closed": 1}
+    urgent = True
+    orbit: Orbit | None = None
+    mupo: Mupo | None = None
     mupo_is_whole = True
     picked = crowd = lost = 0
     _grabbed: PanStart | None = None
-    _ray: tuple[float, ...] | None = None
+    _ray: tuple[float, ...] = ()
 
     def build(self) -> list[figure]:
         spans = {name: DataRange1d(range_padding=0.06) for name in ("x_range", "y_range")}
@@ -105,65 +105,58 @@ class TableView(View):
         plot.on_event(PanEnd, self._release)
         return [plot]
 
-    def table_changed(self) -> None:
-        self.cancel(self._launch)
-        self._ray = None
+    @property
+    def unfolds(self) -> bool:
+        return self.state.unfold and "round hat" in self.state.table.features
 
     def refresh(self) -> None:
         state = self.state
+        if self.changed("table", state.table):
+            self._ray = ()
         if self._ray:
-            self.compute(self._launch, _start_of, state.table, self._ray)
-        if self.changed("shape", state.table, state.unfold):
+            self.compute(self._launch, _start_of, state.table, self._ray, at_once=True)
+        self.follow_orbit(self._draw_orbit)
+        if self.changed("walls", state.table, self.unfolds):
             self._draw_walls()
             self._draw_orbit(self.orbit)
-        self.follow_orbit(self._draw_orbit)
-        if self.compute(self._draw_mupo, _mupo_and_path, state.table, state.mupo):
-            self._draw_mupo((None, None))
-        if self.changed("ensemble", state.table, state.ensemble, state.seed, state.restarts):
-            self.cancel(self._draw_ensemble)
-            self.crowd = self.lost = 0
-            if len(self._frames.data["t"]):
-                self._frames.data = {"t": [], "x": [], "y": []}
-        if state.ensemble and self.session.settled:
-            self.compute(self._draw_ensemble, release_ensemble, state.table, seed=state.seed)
-        elif state.ensemble:
-            self.outdated = True
+        if state.mupo:
+            self.compute(self._draw_mupo, _mupo_and_path, state.table, state.mupo, at_once=True)
+        if state.ensemble:
+            self.compute(self._draw_ensemble, _ensemble, state.table, state.seed, state.restarts)
 
     def _draw_walls(self) -> None:
         table = self.state.table
-        rho, half = float(table.rho), math.pi * float(table.alpha)
-        right, left = math.pi / 2 - half, math.pi / 2 + half
-        outline = np.concatenate([_arc(1, right, left), table.corners @ [1, 1j]])
-        self._floor.data = columns(x=outline.real, y=outline.imag)
-        self._holes.data = _path(*(np.array([1, 1j]) @ table.point(band) for band in table.hole_bands))
-        circle = _arc(rho, 0, 2 * math.pi)
-        if self.state.unfold:
+        self._floor.data, self._holes.data = _path(table_lines.walls(table)), _path(table_lines.holes(table))
+        borders = [table_lines.island_borders(table)]
+        if self.unfolds:
             # Reflecting the hat across its base walls puts a copy of the mouth's edge every M = 2απ.
-            mouths = _TWIN_SHIFT + rho * np.exp(1j * np.arange(right, right + 2 * math.pi - 1e-9, 2 * half))
-            self._twin.data = _path(_TWIN_SHIFT + circle / rho)
-            self._slit.data = _path(*([_TWIN_SHIFT, mouth] for mouth in mouths))
-            self._circle.data = _path(_arc(rho, right, left), _TWIN_SHIFT + circle)
+            hat, circle = table.rooms[0], table_lines.arc(1, 2 * math.pi)
+            turns = np.arange(0, 2 * math.pi - 1e-9, hat.opening) - hat.opening / 2
+            self._twin.data = _path(_TWIN_SHIFT + circle)
+            self._slit.data = _path(
+                *([_TWIN_SHIFT, _TWIN_SHIFT + 1j * hat.reach * np.exp(1j * turn)] for turn in turns)
+            )
+            borders.append(_TWIN_SHIFT + hat.reach * circle)
         else:
-            self._circle.data = _path(_arc(rho, right, left))
-            if len(self._twin.data["x"]):
-                self._twin.data, self._slit.data = _path(), _path()
+            style.clear(self._twin, self._slit)
+        self._circle.data = _path(*borders)
 
-    def _animated(self, orbit: Any) -> dict[str, np.ndarray]:
+    def _animated(self, orbit: Orbit | None) -> dict[str, np.ndarray]:
         """The orbit and its unfolded twin at the same times."""
         if orbit is None:
             return columns(t=[], x=[], y=[], twin_x=[], twin_y=[], height=[])
         t, twin_x, twin_y = orbit.t, np.full(len(orbit.t), np.nan), np.full(len(orbit.t), np.nan)
-        if self.state.unfold and len(orbit.unfolded_t):
+        if self.unfolds and len(orbit.unfolded_t):
             t = np.union1d(orbit.t, orbit.unfolded_t)
             twin_x, twin_y = (
                 np.interp(t, orbit.unfolded_t, values, left=np.nan, right=np.nan)
                 for values in (orbit.unfolded_x + _TWIN_SHIFT, orbit.unfolded_y)
             )
-        height = np.full(len(t), 1 - self.state.table.corners[:, 1].min())
+        height = np.full(len(t), np.nanmax(self._floor.data["y"]) - np.nanmin(self._floor.data["y"]))
         x, y = np.interp(t, orbit.t, orbit.x), np.interp(t, orbit.t, orbit.y)
         return columns(t=t, x=x, y=y, twin_x=twin_x, twin_y=twin_y, height=height)
 
-    def _draw_orbit(self, orbit: Any) -> None:
+    def _draw_orbit(self, orbit: Orbit | None) -> None:
         if orbit is None and self.orbit is None:
             return
         self.orbit = orbit
@@ -171,13 +164,17 @@ class TableView(View):
         pairs = (("x", "y"), ("twin_x", "twin_y"))
         self._track.data = _path(*((path[x] + 1j * path[y])[:_DRAWN_COLLISIONS] for x, y in pairs))
 
-    def _draw_mupo(self, found: tuple[Any, Any]) -> None:
-        mupo, path = found
-        if mupo or self.mupo:
-            self._mupo.data = columns(x=path.x, y=path.y) if path else _path()
-        self.mupo, self.mupo_is_whole = mupo, not path or path.complete
+    def _draw_mupo(self, found: tuple[Mupo, MupoPath] | None) -> None:
+        self.mupo, self.mupo_is_whole = (found[0], found[1].complete) if found else (None, True)
+        style.clear(self._mupo)
+        if found:
+            self._mupo.data = columns(x=found[1].x, y=found[1].y)
 
-    def _draw_ensemble(self, ensemble: Any) -> None:
+    def _draw_ensemble(self, ensemble: Ensemble | None) -> None:
+        if ensemble is None:
+            self.crowd = self.lost = 0
+            style.clear(self._frames)
+            return
         self.picked, self.crowd, self.lost = int(ensemble.picked.sum()), ensemble.crowd, ensemble.lost
         x, y = (
             [row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y)
@@ -195,9 +192,11 @@ class TableView(View):
             self.refused.clear()
             self.repaint()
 
-    def _launch(self, start: tuple[float, float] | None) -> None:
-        self.cancel(self._launch)
-        self._ray = None
+    def _launch(self, start: tuple[float, ...] | None) -> None:
+        if start is None:
+            return
+        self._ray = ()
+        self.repaint()
         if start:
             self.state.start = start
         else:

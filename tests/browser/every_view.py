@@ -10,8 +10,8 @@ from pathlib import Path
 
 import param
 
+from explorer.model.state import VIEWS, State
 from explorer.parts.board import views_of
-from explorer.state import VIEWS, State
 from tests.browser.driver import Tab, chromium, running_server
 
 LINES = (

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from explorer import link
-from explorer.lessons import find_sources, read_lesson
+from explorer.model import link
+from explorer.model.lessons import find_sources, read_lesson
+from explorer.model.presets import all_presets
 from explorer.parts.board import views_of
-from explorer.presets import all_presets
 from tests.browser.driver import running_server
 from tests.explorer.claims import state_of, words
 

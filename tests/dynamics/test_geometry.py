@@ -9,8 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError, Mushroom, Stop, start_from_ray, trace_orbit
-from engine.dynamics.billiard import Arc, Billiard, Segment, billiard_of, piece_named
-from engine.dynamics.starts import in_island
+from engine.dynamics.billiard import billiard_of
 from engine.kernels.tracer import ESCAPED, FLYING, NOWHERE, PIECE, VX, VY, T, X, Y
 from tests.dynamics.checks import (
     LIMIT_TABLES,
@@ -83,7 +82,7 @@ def test_a_tangent_start_creeps_along_the_arc():
 
 
 def test_a_ray_along_a_wall_runs_to_its_end_and_comes_back():
-    foot = BOX.walls[piece_named(BOX, "foot")]
+    foot = BOX.wall("foot")
     orbit = trace_orbit(BOX, foot.z_start + 0.25, 1, collisions=6)
     assert orbit.y == pytest.approx(-1)
     assert np.unique(orbit.t.round(12))[:3] == pytest.approx([0, 0.75, 1.75])
@@ -121,7 +120,7 @@ def test_a_hole_includes_its_ends_and_nothing_more(height, fate):
 
 @each_table
 def test_a_hole_that_fills_its_wall_takes_every_ray_that_meets_the_wall(table):
-    whole, wall = table.replace(holes=[(0, table.wall_length)]), piece_named(table, "right stem")
+    whole, wall = table.replace(holes=[(0, table.wall_length)]), table.walls.index(table.wall("right stem"))
     aimed = aimed_states(table, along_walls(table, (0.1, 0.3, 0.5, 0.7)), table.corners[wall - 1 : wall + 1])
     traced = [billiard_of(whole).trace(state, 1, Stop()) for state in aimed]
     escaped = [fate == ESCAPED for _, fate in traced]
@@ -199,16 +198,6 @@ def test_an_orbit_is_sound_after_a_hundred_million_collisions(sin_theta, regular
         assert (path[1:, T] >= path[:-1, T]).all() and path[-1, T] > path[0, T]
         assert distance_to_boundary(table, last[:, X], last[:, Y]).max() < 1e-14
         assert np.abs(np.hypot(last[:, VX], last[:, VY]) - 1).max() < 1e-15
-        assert (in_island(table, last) == regular).all()
+        assert (billiard.in_island(last) == regular).all()
     if regular:
         assert np.abs(last[:, X] * last[:, VY] - last[:, Y] * last[:, VX]) == pytest.approx(sin_theta, abs=1e-9)
-
-
-def test_another_shape_has_the_mean_free_path_of_its_area_and_perimeter():
-    # A unit square with a quarter disc of radius ½ cut from one corner.
-    square = [Segment((0.5, 0)), Segment((1, 0)), Segment((1, 1)), Segment((0, 1))]
-    sinai = Billiard([*square, Arc((0, 0.5), centre=(0, 0), radius=0.5, turn=-math.pi / 2)])
-    path, fate = sinai.trace(sinai.states(np.array([0.2]), np.array([0.3]))[0], 10**6, Stop())
-    assert fate == FLYING
-    assert np.hypot(path[:, X], path[:, Y]).min() == pytest.approx(0.5)
-    assert path[-1, T] / 10**6 == pytest.approx(math.pi * (1 - math.pi / 16) / (3 + math.pi / 4), rel=3e-3)

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Mushroom, birkhoff_map, find_mupos, measures, mupo_path, start_from_phase, trace_orbit
-from engine.dynamics.orbits import escape_times
 from engine.dynamics.starts import chaotic_starts
 from tests.dynamics.checks import LIMIT_TABLES, PLAIN_TABLES, in_stem, table_id
+from tests.kernels.twin import traced
 from tests.tables import REFERENCE, each_reference, reference_table, tables
 
 FIG5 = Mushroom()
@@ -24,7 +24,7 @@ def chaotic_orbit(table, seed, collisions):
 @each_reference
 def test_survivor_counts_match_the_reference(name):
     table, counted, particles = reference_table(name), REFERENCE[name]["simulated"], 40_000
-    times = escape_times(table, *chaotic_starts(table, particles, np.random.default_rng(0)), counted["t"][-1])
+    times = traced(table, *chaotic_starts(table, particles, np.random.default_rng(0)), counted["t"][-1])
     assert not np.isnan(times).any()
     for t, survivors in zip(counted["t"], counted["survivors"], strict=True):
         share = survivors / counted["particles"]
@@ -37,7 +37,7 @@ def test_an_orbit_is_labelled_by_its_fate():
     )
     assert [orbit.kind for orbit in (regular, escaped, short)] == ["regular", "escaped", "chaotic"]
     assert FIG5.hole_bands[0][0] <= escaped.z[-1] <= FIG5.hole_bands[0][1]
-    assert escape_times(FIG5, 1, [0.82, 0.3], 1e5).tolist() == [math.inf, escaped.escape_time]
+    assert traced(FIG5, 1, [0.82, 0.3], 1e5).tolist() == [math.inf, escaped.escape_time]
 
 
 @pytest.mark.parametrize("table", [FIG5, Mushroom("0.83", "0.3"), Mushroom("0.75", "0.7")], ids=table_id)

@@ -16,8 +16,7 @@ from engine import (
     trace_orbit,
 )
 from engine.dynamics.arguments import centres
-from engine.dynamics.billiard import piece_named
-from engine.dynamics.orbits import escape_times
+from tests.kernels.twin import traced
 
 
 def box(rho, holes=((0.28, 0.3),), length=1):
@@ -27,7 +26,7 @@ def box(rho, holes=((0.28, 0.3),), length=1):
 def starts_of(table, picture):
     rows, columns = picture.kind.shape
     x, theta = np.meshgrid(centres(picture.x_range, columns), centres(picture.theta_range, rows))
-    return table.walls[piece_named(table, "right stem")].z_start + x, np.sin(theta)
+    return table.wall("right stem").z_start + x, np.sin(theta)
 
 
 @pytest.mark.parametrize("rho", ["0.05", "0.2", "1/3", "0.45", "0.5", "0.6", "0.815", "0.999999", "1"])
@@ -58,7 +57,10 @@ def test_the_survivors_are_those_of_the_plain_tracer(table, t):
     picture = stem_survivors(table, t, shape=(41, 53))
     assert picture.names[0] == "escaped"
     # An orbit that has wandered for long has lost the digits that would tell.
-    assert np.mean((picture.kind > 0) != (escape_times(table, *starts_of(table, picture), t) > t)) < 0.01
+    assert (
+        np.mean((picture.kind > 0) != (traced(table, *starts_of(table, picture), t) > t).reshape(picture.kind.shape))
+        < 0.01
+    )
 
 
 def test_a_survivors_kind_counts_the_arc_collisions_of_its_first_return():

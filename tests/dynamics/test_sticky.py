@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from engine import InputError, Mushroom, Stop, find_mupos, mupo_phases, start_from_phase, sticky_image
 from engine.dynamics.billiard import billiard_of
-from engine.dynamics.starts import mouth_corner
 from engine.kernels.mouth import follow_to_mouth
 from tests.dynamics.checks import LIMIT_TABLES, states_of, table_id
 from tests.tables import reference_table, tables
@@ -23,7 +22,8 @@ def traced_stay(table, phi, theta):
     """How often the plain tracer meets the arc after a start, before it enters the stem."""
     states = states_of(table, [start_from_phase(table, phi, theta)])
     hits = np.zeros((1, len(table.walls)), np.int64)
-    follow_to_mouth(billiard_of(table).boundary, *mouth_corner(table), states, hits, 0, 10**7)
+    billiard = billiard_of(table)
+    follow_to_mouth(billiard.boundary, billiard.mouths, billiard.pieces_of(), states, hits, 0, 10**7)
     return hits[0, 0]
 
 

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from engine import find_mupos, hat_survival, simulate_survival, stem_returns, sticky_image, tail_constants, trace_orbit
-from explorer.state import State
+from explorer.model.state import State
 
 # "One", "first" and "second" are left out, since they mostly count nothing.
 _WORDS = (

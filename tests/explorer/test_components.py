@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 from bokeh.events import PanEnd, PanStart
 
-import explorer
-from engine import Mushroom, csv_text, find_mupos
-from explorer import MupoListView, State, SurvivalView, TableView, export, session
-from explorer.notation import number, with_error
+from engine import Mushroom, Stadium, Table, csv_text, find_mupos
+from explorer import MupoListView, State, SurvivalView, TableView
+from explorer.cards import export
+from explorer.model.state import VIEWS, Pin
 from explorer.parts import board, facts, lessons
-from explorer.state import VIEWS, Pin
-from explorer.views import intervals, mupo_list, survival, table
+from explorer.runtime import session
+from explorer.text.notation import number, with_error
+from explorer.views import View, intervals, mupo_list, survival, table
 
 
 async def until(condition):
@@ -138,7 +139,7 @@ def test_an_export_waits_for_the_browser_and_outlives_its_table(monkeypatch):
 def test_slow_work_stays_off_the_event_loop_and_ignores_numpys_settings(monkeypatch):
     slow = {
         export: "csv_text",
-        survival: "tail_constants",
+        survival: "theory_of",
         table: "start_from_ray",
         mupo_list: "find_mupos",
         lessons: "find_sources",
@@ -244,9 +245,8 @@ def test_a_pin_from_a_link_keeps_its_progress_when_the_table_changes():
 
 
 def test_every_view_can_be_enlarged_and_has_data_before_it_is_drawn():
-    views = [getattr(explorer, name) for name in explorer.__all__ if name.endswith("View")]
-    assert sorted(view.slug for view in views) == sorted(VIEWS)
-    assert all(view().data() is not None for view in views)
+    assert sorted(View.registry) == sorted(VIEWS)
+    assert all(view().data() is not None for view in View.registry.values())
 
 
 def test_a_drag_is_undone_in_one_step():
@@ -269,3 +269,29 @@ def test_a_drag_is_undone_in_one_step():
 )
 def test_numbers_read_well(text, expected):
     assert text == expected
+
+
+@pytest.mark.parametrize("shape", Table.shapes())
+def test_every_view_shows_a_shape_or_says_what_it_needs(shape):
+    async def scenario(state):
+        state.param.update(mupo=(1, 2), start=(1, 0.3), unfold=True, method="tail")
+        views = [kind(state) for kind in View.registry.values()]
+        for shown in (Mushroom(), Table.shapes()[shape](), Mushroom()):
+            state.table = shown
+            await until(lambda: not any(view.busy for view in views))
+            assert [view.error for view in views if view.error] == []
+            assert [("needs a table with" in view.fragment.html) for view in views] == [
+                not view.fits(shown) for view in views
+            ]
+            assert len(board.views_of(state)) == 4
+
+    on_a_loop(scenario)
+
+
+def test_another_shape_keeps_the_holes_and_the_first_one_comes_back_as_it_was():
+    first = Mushroom("0.6", length=3, holes=[(2.5, 3)])
+    state = State(table=first, start=(1, 0.3))
+    state.reshape(shape="stadium")
+    assert state.table == Stadium(holes=[(1.5, 2)]) and state.start is None
+    state.reshape(shape="mushroom")
+    assert state.table == first

@@ -9,9 +9,9 @@ from bokeh.models import Image, LogScale, Plot
 import engine
 import explorer
 from engine import InputError, Mushroom, Scenario
-from explorer import style
+from explorer.drawing import style
+from explorer.drawing.sweep_data import LAYERS, QUANTITIES, SweepData
 from explorer.figures import save_html
-from explorer.sweep_data import LAYERS, QUANTITIES, SweepData
 
 TABLE, BOX, STADIUM = Mushroom(), Mushroom(stem="rectangular"), Mushroom(rho="1")
 SMALL = Scenario(BOX, particles=3000, t_max=1000, seed=1)
@@ -78,7 +78,7 @@ def test_every_result_renders_on_a_canvas_with_sound_ranges(name, caplog):
 
 @pytest.mark.parametrize("thing", [None, "rho", SMALL, type("Orbit", (), {})()])
 def test_other_things_are_refused(thing, tmp_path):
-    with pytest.raises(InputError, match="there are plots of Mushroom"):
+    with pytest.raises(InputError, match="there are plots of Table"):
         explorer.plot(thing)
     with pytest.raises(InputError, match="only a run or a sweep"):
         save_html(thing, tmp_path / "figure.html")

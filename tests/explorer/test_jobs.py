@@ -5,7 +5,7 @@ import time
 import pytest
 
 from engine import InputError
-from explorer.jobs import PICTURE_THREADS, STREAM_THREADS, Pool
+from explorer.runtime.jobs import PICTURE_THREADS, STREAM_THREADS, Pool
 
 PATIENCE = 30
 

@@ -9,8 +9,8 @@ from pytest import approx
 
 import engine
 from engine import find_mupos, measures, tail_constants, trace_orbit, verdict
-from explorer.lessons import find_sources, read_lesson
-from explorer.notation import number
+from explorer.model.lessons import find_sources, read_lesson
+from explorer.text.notation import number
 from tests.explorer.claims import (
     hat_ratio,
     largest_change_of_tilt,

@@ -8,10 +8,11 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from explorer import lessons, link, prose, settings
-from explorer.lessons import check_folder, find_lesson, find_sources, parse_lesson, read_lesson
+from explorer.model import lessons, link, settings
+from explorer.model.lessons import check_folder, find_lesson, find_sources, parse_lesson, read_lesson
 from explorer.parts.board import views_of
 from explorer.resources import joined
+from explorer.text import prose
 from tests.explorer.claims import mupo, state_of, words
 
 OWN = ["island-and-sea", "what-a-mupo-is", "the-tail", "mupo-free", "bouncing-balls"]

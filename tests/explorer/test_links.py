@@ -2,9 +2,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import Mushroom
-from explorer import link, settings
-from tests.tables import tables
+from engine import Mushroom, Stadium, Table
+from explorer import State
+from explorer.model import link, settings
+from tests.tables import tables, tables_of
 
 EVERYTHING = (
     "rho=cos(0.3484*pi)&alpha=1/3&length=2&stem=rectangular&hole=0.1,0.2&hole=0.5,0.75&method=uniform&seed=3"
@@ -61,8 +62,22 @@ def test_one_bad_value_gives_one_notice_and_keeps_the_rest(bad, cause):
 
 
 @given(
-    st.sampled_from([*settings.SETTINGS, *settings.SHAPE, "hole", "pin"]), st.text("0123456789,.-e%+&=x", max_size=12)
+    st.sampled_from([*settings.SETTINGS, *settings.OF_THE_TABLE, "pin"]), st.text("0123456789,.-e%+&=x", max_size=12)
 )
 def test_no_text_breaks_a_link(name, text):
     written = link.write(link.read(f"{name}={text}"))
     assert link.write(link.read(written)) == written
+
+
+@pytest.mark.parametrize("kind", Table.shapes().values())
+@given(data=st.data())
+def test_any_shape_comes_back_from_its_link_whatever_the_server_opens_with(kind, data):
+    table, base = data.draw(tables_of(kind)), data.draw(st.sampled_from([*Table.shapes().values()]).flatmap(tables_of))
+    state = link.read(link.write(State(table=table)), base)
+    assert (state.table, state.notices) == (table, [])
+
+
+def test_a_parameter_of_another_shape_is_left_out_by_name():
+    state = link.read("rho=0.6&length=0.3&shape=stadium&radius=0.8")
+    assert state.table == Stadium(0.8, 0.3)
+    assert [notice for notice in state.notices if "the stadium table has no 'rho'" in notice] == state.notices != []

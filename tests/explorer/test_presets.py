@@ -7,12 +7,12 @@ import pytest
 
 import engine
 from engine import Mushroom, find_mupos, measures, tail_constants, verdict
-from explorer import link, settings
+from explorer.model import link, settings
+from explorer.model.presets import all_presets
+from explorer.model.state import State
 from explorer.parts.board import views_of
 from explorer.parts.presets import PresetList
-from explorer.presets import all_presets
 from explorer.resources import ASSETS
-from explorer.state import State
 from tests.explorer.claims import (
     largest_change_of_tilt,
     mupo,

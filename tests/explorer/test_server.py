@@ -18,15 +18,15 @@ from urllib.parse import urlsplit
 import pytest
 from bokeh.document.events import TitleChangedEvent
 from bokeh.util.token import generate_jwt_token, get_session_id, get_token_payload
+from explorer.feed import Feed
 from panel.io import document as panel_document
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from engine import InputError
 from explorer import server
-from explorer.feed import Feed
 from explorer.gate import Gate, allowed_names
-from explorer.session import Session
+from explorer.runtime.session import Session
 from tests.browser.driver import running_server
 from tests.explorer.test_components import until
 

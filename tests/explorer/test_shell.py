@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 
 from engine import Mushroom
-from explorer import shell
-from explorer.snippets import as_command
-from explorer.state import State
+from explorer.model.snippets import as_command
+from explorer.model.state import State
+from explorer.text import shell
 
 PORTABLE = ["cos((5+sqrt(2))*pi/23)", "2^-1", "0,5", "2√3/4", "my run.json", "Ann's.json", r"C:\a&b\50%.json", "@a"]
 LOCAL = ["$HOME.json", "a`b`", 'a"b', "a!b", "%PATH%", r"\\host\share", "a\\"]

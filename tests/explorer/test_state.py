@@ -1,8 +1,8 @@
 """What else changes, or stays, when one setting does."""
 
 from engine import Mushroom
-from explorer import settings
-from explorer.state import State
+from explorer.model import settings
+from explorer.model.state import State
 
 
 def test_a_hole_returns_when_its_wall_grows_again():

@@ -3,17 +3,14 @@
 import numpy as np
 
 from engine import Stop
-from engine.dynamics.billiard import billiard_of, times_of_escape
-from engine.kernels.tracer import FLYING
 from engine.simulation.flight import Flight
+from engine.simulation.traced import TracedFlight
 
 
 def traced(table, z, sin_theta, t_max):
-    billiard = billiard_of(table)
-    states = billiard.states(*np.array(np.broadcast_arrays(z, sin_theta), float).reshape(2, -1))
-    fates = np.full(len(states), FLYING, np.uint8)
-    billiard.advance(states, fates, float(t_max), Stop())
-    return times_of_escape(states, fates)
+    return TracedFlight(table, t_max).from_starts(
+        *np.array(np.broadcast_arrays(z, sin_theta), float).reshape(2, -1), Stop()
+    )
 
 
 def agreed_escapes(table, z, sin_theta, t_max, nudge=1e-11):

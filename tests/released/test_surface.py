@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from engine import Mushroom
-from explorer import link
+from explorer.model import link
 from tests.released.surface import surface
 
 # Every parameter of a link in the first release, each away from its default.

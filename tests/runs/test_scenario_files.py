@@ -48,9 +48,9 @@ SAVED = {
 REFUSED = [
     (b"lenght = 2", "did you mean 'length'"),
     (b"hole = [0.3, 0.5]", "did you mean 'holes'"),
-    (b"colour = 2", "allowed are version, rho"),
-    (b"version = 2\nshape = 'ellipse'", "version 2 is newer"),
-    (b"version = 0", "version must be 1"),
+    (b"colour = 2", "allowed are shape, rho"),
+    (b"version = 3\nshape = 'ellipse'", "version 3 is newer"),
+    (b"version = 0", "version must be from 1 to 2"),
     (b"rho = 0.5\nRho = 0.6", "both 'rho' and 'Rho'"),
     (b"rho = 0.5\nrho = 0.6", "line 2.*second time"),
     (b"seed = 1\nrho = 0,5", "line 2.*in quotes"),

@@ -1,0 +1,1 @@
+"""The tables. Each shape is one file here, which `Table.shapes()` finds."""

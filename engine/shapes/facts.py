@@ -1,0 +1,51 @@
+"""What a table may state about its orbits, as plain data. The layers above act on these, and not on its class."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.shapes.pieces import Point
+
+PLANE, ROUND_HAT, PARALLEL_WALLS = "plane", "round hat", "parallel walls"
+
+
+class Mouth(NamedTuple):
+    """The way down out of a room: two lines from the middle (x, y) to the corners (x ± half_width, y + rise)."""
+
+    x: float
+    y: float
+    half_width: float
+    rise: float = 0.0
+
+
+@dataclass(frozen=True)
+class Room:
+    """Walls that are part of a circular billiard, where an orbit keeps its angular momentum ℓ about the centre.
+
+    Those with |ℓ| above `reach` times the radius never find the way out, and are the island. The room is a sector of
+    this `opening` about +y. With a `floor` it is closed by two radial walls, which mirror it into the whole circle.
+    """
+
+    walls: tuple[str, ...]
+    centre: Point
+    radius: float
+    opening: float
+    mouth: Mouth | None = None
+    reach: float = 1.0
+    floor: bool = False
+
+    def is_regular(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
+        """Whether states on the room's walls are in the island."""
+        momentum = (x - self.centre[0]) * vy - (y - self.centre[1]) * vx
+        return (np.abs(momentum) > self.reach * self.radius) & (self.reach < 1)
+
+
+class ParallelWalls(NamedTuple):
+    """The hole's wall faces another along all its length, so that balls can bounce to and fro between the two.
+
+    For each end, the mean of |θ_in/θ_out| over the balls that it sends back, or None if that is not known.
+    """
+
+    slowdown_below: float | None
+    slowdown_above: float | None

@@ -1,0 +1,147 @@
+"""A shape's parameters. Flags, sliders, links, file keys, CSV columns and sweep axes are all made from these."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
+from typing import Any, ClassVar, Generic, Self, TypeVar, overload
+
+from engine.errors import InputError
+from engine.exact import Exact, parse_exact, parse_number
+from engine.messages import parse_choice, quoted
+
+T = TypeVar("T")
+
+
+def shortest(value: float) -> str:
+    """The shortest text that reads back as exactly this value."""
+    return repr(value).removesuffix(".0")
+
+
+@dataclass(eq=False)
+class Parameter(Generic[T]):
+    """Assigned in a table's class, it is that attribute of each table. `meaning` is a sentence for a newcomer."""
+
+    kind: ClassVar[str]  # which control shows it
+    metavar: ClassVar[str]
+    is_exact: ClassVar[bool] = False  # whether its cell has less than its text
+
+    title: str
+    meaning: str
+    _: KW_ONLY
+    default: Any
+    name: str = field(init=False)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, table: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, table: object, owner: type) -> T: ...
+    def __get__(self, table: object, owner: type) -> Any:
+        return self  # a table's own value hides this
+
+    @property
+    def allowed(self) -> str:
+        """The limits, in words that follow "must be"."""
+        raise NotImplementedError
+
+    @property
+    def help(self) -> str:
+        return f"{self.meaning} It is {self.allowed}, and by default {self.text(self.parse(self.default))}."
+
+    def parse(self, value: object) -> T:
+        raise NotImplementedError
+
+    def stored(self, value: T) -> Any:
+        """The value as plain data for a file."""
+        return value
+
+    def cell(self, value: T) -> Any:
+        """The value in a spreadsheet, the same however it was typed."""
+        return value
+
+    def text(self, value: T) -> str:
+        """The value in a link, a flag or a field."""
+        return str(value)
+
+    def words(self, value: T) -> str:
+        return f"{self.text(value)} {self.title.lower()}"
+
+
+@dataclass(eq=False, kw_only=True)
+class Range(Parameter[T]):
+    """A number with a slider, which a sweep can vary. Without a `step` the slider is logarithmic."""
+
+    kind, metavar = "range", "NUMBER"
+
+    symbol: str
+    low: float | Fraction
+    high: float | Fraction
+    step: float | None = None
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return float(self.low), float(self.high)
+
+    @property
+    def allowed(self) -> str:
+        return f"from {float(self.low):g} to {float(self.high):g}"
+
+    def words(self, value: T) -> str:
+        return f"{self.symbol} = {self.text(value)}"
+
+
+class Number(Range[float]):
+    def parse(self, value: object) -> float:
+        number = parse_number(value, self.name) + 0.0  # which turns -0.0 into 0.0
+        if not self.low <= number <= self.high:
+            raise InputError(f"{self.name} must be {self.allowed}, not {quoted(value)}")
+        return number
+
+    def text(self, value: float) -> str:
+        return shortest(value)
+
+
+@dataclass(eq=False, kw_only=True)
+class ExactNumber(Range[Exact]):
+    """A number that keeps its formula, for number theory. `also` is one more value that is allowed, above the range."""
+
+    is_exact = True
+
+    also: int | None = None
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return float(self.low), float(self.also or self.high)
+
+    @property
+    def allowed(self) -> str:
+        return super().allowed + f", or exactly {self.also}" * bool(self.also)
+
+    def parse(self, value: object) -> Exact:
+        exact = parse_exact(value, self.name)
+        if not (
+            exact.is_within(Fraction(self.low), Fraction(self.high)) or (self.also and exact.fraction == self.also)
+        ):
+            raise InputError(f"{self.name} must be {self.allowed}, not {quoted(exact.text)}")
+        return exact
+
+    def stored(self, value: Exact) -> str:
+        return value.text
+
+    def cell(self, value: Exact) -> float:
+        return float(value)
+
+
+@dataclass(eq=False, kw_only=True)
+class Choice(Parameter[str]):
+    kind, metavar = "choice", "WORD"
+
+    options: tuple[str, ...]
+
+    @property
+    def allowed(self) -> str:
+        return " or ".join(self.options)
+
+    def parse(self, value: object) -> str:
+        return parse_choice(value, self.name, self.options)

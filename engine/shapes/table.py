@@ -1,0 +1,286 @@
+"""What every table has in common, worked out from the little that its shape states."""
+
+import importlib
+import inspect
+import math
+import pkgutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import accumulate, groupby
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.errors import InputError
+from engine.messages import parse_choice, quoted, suggestion
+from engine.numerics import own_numerics
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ParallelWalls, Room
+from engine.shapes.holes import Holes, on_wall, parse_holes, shrunk, slid
+from engine.shapes.parameters import Parameter, shortest
+from engine.shapes.pieces import Loop, Piece, signed_area
+
+DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
+_DRAWN_TURN = math.pi / 120  # between two points of a curve
+_registry: dict[str, type["Table"]] = {}
+
+
+class Wall(NamedTuple):
+    """A part of the boundary and its range of the Birkhoff coordinate z."""
+
+    name: str
+    z_start: float
+    z_end: float
+
+
+class _UnknownParameter(InputError, TypeError):
+    """Also the error that Python gives for an unknown keyword."""
+
+
+class Table:
+    """A frozen billiard table. A subclass states its `shape`, its parameters, its `loops` and its `hole_wall`.
+
+    Each hole is (start, end), measured along that wall. `holes=[]` closes the table. None gives the shape's usual hole,
+    shrunk to fit a shorter wall, and "default" does so again after every `replace`.
+    """
+
+    shape: ClassVar[str]
+    parameters: ClassVar[dict[str, Parameter[Any]]] = {}
+    hole_wall: ClassVar[str]
+    usual_holes: ClassVar[Holes] = ((0.3, 0.5),)
+
+    holes: Holes
+    default_hole: bool
+
+    def __init_subclass__(cls) -> None:
+        own = {name: value for name, value in vars(cls).items() if isinstance(value, Parameter)}
+        cls.parameters = cls.parameters | own
+        defaults = {name: each.default for name, each in cls.parameters.items()} | {"holes": None}
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        arguments = [inspect.Parameter(name, kind, default=value) for name, value in defaults.items()]
+        cls.__signature__ = inspect.Signature(arguments)  # type: ignore[attr-defined]
+        if "shape" in vars(cls):
+            cls.__annotations__ = dict.fromkeys(defaults, Any)
+            _registry[cls.shape] = dataclass(frozen=True, init=False, repr=False)(cls)
+
+    def __init__(self, *values: Any, **named: Any) -> None:
+        parse_choice(named.pop("shape", self.shape), "shape", [self.shape])
+        for name in named:
+            self.check_name(name)
+        given = inspect.signature(type(self)).bind(*values, **named).arguments
+        vars(self).update({name: each.parse(given.get(name, each.default)) for name, each in self.parameters.items()})
+        self.check()
+        holes = given.get("holes")
+        is_default, wall = isinstance(holes, str) and holes == "default", self.wall_length
+        fitted = shrunk(self.usual_holes, wall) if is_default or holes is None else on_wall(parse_holes(holes), wall)
+        vars(self).update(holes=fitted, default_hole=is_default)
+
+    # What a shape states.
+
+    def check(self) -> None:
+        """Raise InputError for values that are each within their limits, but don't go together."""
+
+    @property
+    def loops(self) -> Sequence[Loop]:
+        """The outside and any obstacles. z runs along them as they are listed."""
+        raise NotImplementedError
+
+    @property
+    def rooms(self) -> Sequence[Room]:
+        return ()
+
+    @property
+    def parallel_walls(self) -> ParallelWalls | None:
+        return None
+
+    @property
+    def uncounted_orbits(self) -> str:
+        """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
+        return "may have further sticky orbits"
+
+    @property
+    def recurrence(self) -> str:
+        """What ends a recurrence time, in words. That is the way down through a room's mouth, if there is one."""
+        return f"collisions with the {self.hole_wall}"
+
+    @property
+    def features(self) -> frozenset[str]:
+        """What an analysis or a view may need of a table."""
+        return frozenset([PLANE, *[PARALLEL_WALLS] * bool(self.parallel_walls)])
+
+    # The registry.
+
+    @staticmethod
+    def shapes() -> dict[str, type["Table"]]:
+        """Every shape's class by its name, with the default one first."""
+        _import_shapes()
+        return dict(sorted(_registry.items(), key=lambda item: (item[0] != DEFAULT_SHAPE, item[0])))
+
+    @staticmethod
+    def from_dict(values: Mapping[str, Any]) -> "Table":
+        """The inverse of `to_dict`, for any shape."""
+        return _class_of(values.get("shape", DEFAULT_SHAPE))(**values)
+
+    @classmethod
+    def check_name(cls, name: str) -> None:
+        """Raise InputError unless the shape has this parameter."""
+        if name in (*cls.parameters, "holes", "shape"):
+            return
+        owners = " and the ".join(shape for shape, kind in cls.shapes().items() if name in kind.parameters)
+        advice = f"that belongs to the {owners}, and this shape has {', '.join(cls.parameters)}"
+        hint = advice if owners else suggestion(name, [*cls.parameters, "holes"])
+        raise _UnknownParameter(f"the {cls.shape} table has no {quoted(name)}; {hint}")
+
+    # Its geometry.
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        return tuple(piece for loop in self.loops for piece in loop)
+
+    @cached_property
+    def joints(self) -> tuple[float, ...]:
+        """The z at which each piece starts, and then the perimeter."""
+        return tuple(accumulate((piece.length for piece in self.pieces), initial=0.0))
+
+    @cached_property
+    def corners(self) -> np.ndarray:
+        """The (n, 2) points at which the pieces end, in order of z."""
+        corners = np.array([piece.end for piece in self.pieces])
+        corners.flags.writeable = False
+        return corners
+
+    @cached_property
+    def walls(self) -> tuple[Wall, ...]:
+        """In order of z."""
+        runs = groupby(range(len(self.pieces)), key=lambda index: self.pieces[index].name)
+        spans = ((name, list(indices)) for name, indices in runs)
+        return tuple(Wall(name, self.joints[span[0]], self.joints[span[-1] + 1]) for name, span in spans)
+
+    def wall(self, name: str) -> Wall:
+        return next(wall for wall in self.walls if wall.name == name)
+
+    @cached_property
+    def wall_length(self) -> float:
+        """The length of the wall that has the holes."""
+        return sum(piece.length for piece in self.pieces if piece.name == self.hole_wall)
+
+    @property
+    def perimeter(self) -> float:
+        return self.joints[-1]
+
+    @property
+    def area(self) -> float:
+        *obstacles, outside = sorted(abs(signed_area(loop)) for loop in self.loops)
+        return outside - sum(obstacles)
+
+    @property
+    def hole_bands(self) -> Holes:
+        """Each hole's range of z."""
+        z = self.wall(self.hole_wall).z_start
+        return tuple((z + start, z + end) for start, end in self.holes)
+
+    @own_numerics
+    def point(self, z: ArrayLike) -> tuple[Any, Any]:
+        """The (x, y) of the boundary at z, a number or an array. A corner belongs to the piece that starts there."""
+        along = _parse_z(z) % self.perimeter
+        which, (x, y) = self.piece_at(along), (np.empty(along.shape), np.empty(along.shape))
+        for index in np.unique(which):
+            on = which == index
+            x[on], y[on] = self.pieces[index].point(along[on] - self.joints[index])
+        return (x, y) if x.ndim else (float(x), float(y))
+
+    def piece_at(self, z: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.joints[:-1], z, side="right") - 1
+
+    def path(self, start: float, end: float) -> np.ndarray:
+        """The boundary from one z to a later one, as x + iy, with enough points to draw it and nan between loops."""
+        points: list[Any] = []
+        for piece, z in zip(self.pieces, self.joints, strict=False):
+            first, last = max(start - z, 0), min(end - z, piece.length)
+            if last - first > 1e-12 * (end - start):
+                x, y = piece.point(np.linspace(first, last, 2 + int(abs(piece.turn) / _DRAWN_TURN)))
+                is_apart = points and abs(points[-1] - complex(x[0], y[0])) > 1e-9 * self.perimeter
+                points += [*[complex(math.nan, math.nan)] * bool(is_apart), *(x + 1j * y)]
+        return np.array(points, complex)
+
+    # Its values.
+
+    def replace(self, **changes: Any) -> Self:
+        """This table with some values changed. Holes that no longer fit their wall are refused.
+
+        Another `shape` keeps only the holes.
+        """
+        kind: Any = _class_of(changes["shape"]) if "shape" in changes else type(self)
+        kept = self.to_dict() if kind.shape == self.shape else {}
+        return kind(**kept | {"holes": self._given_holes} | changes)
+
+    def refit(self, **changes: Any) -> Self:
+        """Like `replace`, but the holes slide down a shorter wall, and shrink if that is not enough."""
+        closed, holes = self.replace(**changes | {"holes": ()}), changes.get("holes", self._given_holes)
+        is_usual = holes is None or isinstance(holes, str)
+        return closed.replace(holes=holes if is_usual else slid(parse_holes(holes), closed.wall_length))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for the class or for `from_dict`, with exact numbers as typed."""
+        return self._named("stored") | {"holes": [list(hole) for hole in self.holes]}
+
+    def to_columns(self) -> dict[str, Any]:
+        """The table as cells. Exact numbers as typed share one, since a spreadsheet would read a lone 1/2 as a date."""
+        cells, stored = self._named("cell"), self._named("stored")
+        typed = " ".join(f"{name}={stored[name]}" for name in cells if cells[name] != stored[name])
+        return cells | {"holes": str([list(hole) for hole in self.holes])} | ({"exact": typed} if typed else {})
+
+    def to_texts(self) -> list[tuple[str, str]]:
+        """The names and texts of a link. With commas for spaces, they are also the command's flags."""
+        holes = [("hole", ",".join(map(shortest, hole))) for hole in self.holes] or [("no-hole", "1")]
+        return [*((name.replace("_", "-"), text) for name, text in self._named("text").items()), *holes]
+
+    def to_words(self) -> dict[str, str]:
+        """A phrase for the shape, for each parameter and for the holes."""
+        spans = ", ".join(f"({start:.10g}, {end:.10g})" for start, end in self.holes)
+        holes = f"hole{'s' * (len(self.holes) > 1)} {spans}" if spans else "no hole"
+        return self._named("words") | {"holes": holes}
+
+    def _named(self, form: str) -> dict[str, Any]:
+        shape = {} if self.shape == DEFAULT_SHAPE else {"shape": self.shape}
+        return shape | {name: getattr(each, form)(getattr(self, name)) for name, each in self.parameters.items()}
+
+    @property
+    def _given_holes(self) -> Holes | str:
+        return "default" if self.default_hole else self.holes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (*(self.to_dict()[name] for name in self.parameters), self._given_holes)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value!r}" for name, value in self.to_dict().items() if name != "shape")
+        return f"{type(self).__name__}({values})"
+
+
+def check_table(table: object) -> Table:
+    if not isinstance(table, Table):
+        raise InputError(f"table must be a Mushroom or another Table, not {quoted(table)}")
+    return table
+
+
+@cache
+def _import_shapes() -> None:
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        importlib.import_module(f"{__package__}.{module.name}")
+
+
+def _class_of(shape: object) -> type[Table]:
+    shapes = Table.shapes()
+    return shapes[parse_choice(shape, "shape", shapes)]
+
+
+def _parse_z(z: ArrayLike) -> np.ndarray:
+    try:
+        values = np.asarray(z)
+    except ValueError:
+        values = np.array(None)
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise InputError(f"z must be a finite number or an array of them, not {quoted(z)}")
+    return values.astype(float)

@@ -1,0 +1,23 @@
+"""All the numbers that theory gives for a table, as one record for every reader."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from engine.shapes.table import Table
+from engine.stop import Stop
+from engine.theory.measures import Measures, measures
+from engine.theory.tails import TailConstants, tail_constants
+
+
+@dataclass(frozen=True)
+class Theory(TailConstants, Measures):
+    """The table's `measures` and its `tail_constants`, with None for what it has no theory of."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, with the keys of `mushrooms theory --json`."""
+        return {"c_total" if name == "total" else name: value for name, value in vars(self).items()}
+
+
+def theory_of(table: Table, *, stop: Stop | None = None) -> Theory:
+    """Everything that is known of a table's survival without simulating it, but for `hat_survival`."""
+    return Theory(**vars(measures(table)), **vars(tail_constants(table, stop=stop)))

@@ -1,0 +1,54 @@
+"""Files for the browser, made and sent in pieces, so that their size holds up nobody and fills no memory."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from engine import Table, csv_text
+from explorer.runtime.fragment import Fragment
+from explorer.runtime.jobs import Job, shared_pool
+from explorer.runtime.session import Session
+
+_ROWS_A_PIECE = 8000
+_LETTERS_A_PIECE = 1_000_000
+
+
+def _plain(values: Any) -> Any:
+    """Python's own numbers give the same text as NumPy's, and sooner."""
+    return values.tolist() if getattr(values, "dtype", None) in (float, int) else values
+
+
+def csv_pieces(columns: Any, table: Table) -> Iterator[str]:
+    """`csv_text`, some rows at a time."""
+    rows = max(len(values) for _, values in columns.items())
+    for first in range(0, max(rows, 1), _ROWS_A_PIECE):
+        piece = {name: _plain(values[first : first + _ROWS_A_PIECE]) for name, values in columns.items()}
+        text = csv_text(piece, table=table)
+        yield text.partition("\n")[2] if first else text
+
+
+def _cut(texts: Iterator[str]) -> Iterator[str]:
+    for text in texts:
+        for first in range(0, len(text), _LETTERS_A_PIECE):
+            yield text[first : first + _LETTERS_A_PIECE]
+
+
+class Export:
+    """A worker makes the next piece while the last one travels, and it is sent once the browser has `asked`."""
+
+    def __init__(self, session: Session, filename: str, texts: Iterator[str]) -> None:
+        self._session, self.filename, self._pieces = session, filename, _cut(texts)
+        self.asked, self.finished, self.letters = True, False, 0
+        self.job = self._order()
+
+    def _order(self) -> Job:
+        session, pieces = self._session, self._pieces
+        return shared_pool().compute(id(session), None, lambda _: next(pieces, ""), session.wake_from_thread)
+
+    def send(self, fragment: Fragment) -> None:
+        """Send a piece if both sides are ready. An empty one ends the file."""
+        if self.asked and self.job.posts:
+            text = self.job.result
+            fragment.download(self.filename, text, first=not self.letters, last=not text)
+            self.asked, self.finished, self.letters = False, not text, self.letters + len(text)
+            if text:
+                self.job = self._order()

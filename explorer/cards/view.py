@@ -1,0 +1,167 @@
+"""A view is a component on a card: plots, a title, exports and a way to enlarge it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar, cast
+
+import panel as pn
+from bokeh.plotting import figure
+from panel.viewable import Viewable
+
+from engine import InputError, Mushroom, Table, trace_orbit
+from explorer.cards.export import Export, csv_pieces
+from explorer.drawing.style import Restyler
+from explorer.model.state import State
+from explorer.runtime.component import Component, Draw
+
+_HEIGHT_ALONE = 420
+_PIXELS_MAX = 1600
+NOTHING_YET = "there is nothing to export yet"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Why a view can't show this table, and the changes that give one that it can."""
+
+    reason: str
+    label: str
+    changes: dict[str, Any]
+
+
+class View(Component):
+    """A subclass builds its plots once, and afterwards only changes their data. Its template is views/<slug>.html.
+
+    Stating its `places`, which rank it on each tab, puts it on the page for every table that has all that it `needs`.
+    Views with the same `turn` share one place, and that setting says whose it is. A view `stands_in` for a rank that
+    no other fills.
+    """
+
+    slug: ClassVar[str]
+    title: ClassVar[str]
+    places: ClassVar[dict[str, int]] = {}
+    stands_in: ClassVar[dict[str, int]] = {}
+    needs: ClassVar[tuple[str, ...]] = ()
+    turn: ClassVar[str] = ""
+    exports: ClassVar[bool] = True
+    registry: ClassVar[dict[str, type["View"]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.template = f"views/{getattr(cls, 'slug', '')}"
+        if "places" in vars(cls):
+            cls.registry[cls.slug] = cls
+
+    def __init__(self, state: State | None = None) -> None:
+        super().__init__(state)
+        self.offer: Offer | None = None
+        self.pixels = (220, 500)  # rows and columns inside the frame, until the browser has measured them
+        self.restyler = Restyler()
+        self.saving: dict[str, Export] = {}
+        self.plots: list[figure] = []
+        self.show_plots(self.build())
+
+    def show_plots(self, plots: list[figure]) -> None:
+        """Mount those plots that are new. Each model costs every tab time to open, so build rare ones on demand."""
+        new = plots[len(self.plots) :]
+        for renderer in (renderer for plot in new for renderer in plot.renderers):
+            renderer.update(nonselection_glyph=None, muted_glyph=None)
+        self.plots = plots
+        self.restyler.include_new_models()
+        panes = [pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0) for plot in new]
+        self.fragment.parts = [*self.fragment.parts, *panes]
+
+    def __panel__(self) -> Viewable:
+        self.fragment.height = _HEIGHT_ALONE
+        return super().__panel__()
+
+    @classmethod
+    def fits(cls, table: Table) -> bool:
+        return table.features.issuperset(cls.needs)
+
+    @classmethod
+    def rivals(cls, table: Table) -> dict[str, str]:
+        """The slugs and titles of the views that take turns in its place on this table, itself among them."""
+        sharing = [cls.registry[slug] for slug in State.param[cls.turn].objects] if cls.turn else [cls]
+        return {view.slug: view.title for view in sharing if view.fits(table)}
+
+    @classmethod
+    def is_enlarged(cls, state: State) -> bool:
+        return state.enlarge in cls.rivals(state.table)
+
+    @property
+    def applies(self) -> bool:
+        return self.fits(self.state.table)
+
+    @property
+    def mushroom(self) -> Mushroom:
+        """The table, for a view that needs a round hat."""
+        return cast(Mushroom, self.state.table)
+
+    def build(self) -> list[figure]:
+        """The plots, in the order of the template's `data-part` slots."""
+        return []
+
+    def data(self) -> Any:
+        """What is on show, as a dict of equal columns or a data frame. It runs on the event loop, so keep it quick."""
+        return {}
+
+    def mark(self, names: set[str]) -> None:
+        super().mark(names)
+        if "enlarge" in names:
+            self.outdated = True
+
+    def restyle(self) -> None:
+        self.restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
+
+    def follow_orbit(self, draw: Draw) -> None:
+        """Have `draw` called with the launched orbit, and with None while there is none for this table."""
+        if self.state.start:
+            self.compute(draw, trace_orbit, self.state.table, *self.state.start, at_once=self.urgent)
+
+    def follow_size(self, plot: figure) -> None:
+        """Keep `pixels` at the size of the plot's frame, and refresh when it changes."""
+
+        def measure(name: str, _: Any, size: int) -> None:
+            if size > 1:
+                size, (rows, columns) = min(size, _PIXELS_MAX), self.pixels
+                self.pixels = (size, columns) if name == "inner_height" else (rows, size)
+                self.repaint()
+
+        plot.on_change("inner_width", measure)
+        plot.on_change("inner_height", measure)
+
+    def csv_pieces(self) -> Iterator[str]:
+        """The data of this moment with the table's parameters. A worker goes through the pieces later."""
+        if not len(columns := self.data()):
+            raise InputError(NOTHING_YET)
+        return csv_pieces(columns, self.state.table)
+
+    def csv(self) -> str:
+        return "".join(self.csv_pieces())
+
+    def save(self, filename: str, pieces: Iterator[str]) -> None:
+        """Start a download, which goes on whatever becomes of the view."""
+        self.saving[filename] = Export(self.session, filename, pieces)
+
+    def update(self, flowing: bool) -> float:
+        for filename, export in list(self.saving.items()):
+            export.send(self.fragment)
+            if export.job.error:
+                self.refuse("csv", "", f"{filename} was not saved. {export.job.error}")
+            if export.finished or export.job.error:
+                del self.saving[filename]
+                self._painted = None
+        return super().update(flowing)
+
+    def on_piece(self, filename: str) -> None:
+        if filename in self.saving:
+            self.saving[filename].asked = True
+
+    def on_csv(self, _: str) -> None:
+        if self.busy or self.error or self.offer or not self.applies:
+            raise InputError(NOTHING_YET)
+        self.save(f"{self.slug}.csv", self.csv_pieces())
+
+    def on_offer(self, _: str) -> None:
+        if self.offer:
+            self.state.reshape(**self.offer.changes)

@@ -1,0 +1,201 @@
+"""One look for every plot. One colour has one meaning, and assets/css/base.css repeats them for the HTML."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.core.properties import value
+from bokeh.models import ColumnDataSource, Legend, LegendItem, Model
+from bokeh.palettes import interp_palette
+from bokeh.plotting import figure
+
+# The meanings take Okabe and Ito's colours, which stay apart for colour-blind readers.
+PAPER, INK, MUTED, GRID, FLOOR = "#ffffff", "#1c2430", "#5d6878", "#e7eaef", "#f1f4f8"
+SIMULATION, SEA = "#0072b2", "#cfe4f3"
+ISLAND, ISLAND_FILL = "#009e73", "#bfe6da"
+HOLE = "#d55e00"
+ORBIT = "#e69f00"
+MUPO, SELECTED = "#cc79a7", "#8e1f6b"
+SURVIVOR = "#f0e442"
+# For labelled categories that have no meaning above: pins, kinds of return.
+CATEGORIES = ("#332288", "#999933", "#56b4e9", "#8c564b", "#7f7f7f", "#117733")
+STAY = interp_palette(["#081426", "#0b3a66", "#0072b1", "#56b4e8", "#d9f0ff"], 254)
+
+_DARK = {
+    PAPER: "#171c24",
+    INK: "#e8ecf2",
+    MUTED: "#9aa6b6",
+    GRID: "#29313d",
+    FLOOR: "#202733",
+    SIMULATION: "#4aa8e8",
+    SEA: "#1d3d57",
+    ISLAND: "#2cc59b",
+    ISLAND_FILL: "#17493d",
+    HOLE: "#ff7a26",
+    SELECTED: "#ffc2e8",
+    CATEGORIES[0]: "#9488f0",
+    CATEGORIES[2]: "#b4e4f5",
+    CATEGORIES[3]: "#c9998c",
+    CATEGORIES[5]: "#8fce70",
+}
+FONT = "Inter, Segoe UI, Roboto, Helvetica Neue, Arial, sans-serif"
+COLOR_BAR: dict[str, Any] = {
+    "width": 9,
+    "padding": 4,
+    "label_standoff": 3,
+    "title_standoff": 2,
+    "background_fill_color": PAPER,
+    "major_tick_line_color": None,
+    "major_label_text_color": MUTED,
+    "major_label_text_font": FONT,
+    "major_label_text_font_size": "11px",
+    "title_text_color": MUTED,
+    "title_text_font": FONT,
+    "title_text_font_size": "11px",
+    "title_text_font_style": "normal",
+}
+_PRESENT_TYPE, _PRESENT_LINES = 1.35, 1.7
+
+
+def tex(formula: str) -> str:
+    return f"$${formula}$$"
+
+
+def make_figure(name: str, x_label: str = "", y_label: str = "", **options: Any) -> figure:
+    """An empty plot without tools. The labels are TeX."""
+    plot = figure(
+        name=name,
+        sizing_mode="stretch_both",
+        tools="",
+        toolbar_location=None,
+        background_fill_color=PAPER,
+        border_fill_color=PAPER,
+        outline_line_color=GRID,
+        min_border=4,
+        min_border_right=14,
+        lod_threshold=None,
+        **options,
+    )
+    plot.grid.grid_line_color = GRID
+    style_axis(plot.xaxis[0], x_label)
+    style_axis(plot.yaxis[0], y_label)
+    return plot
+
+
+def style_axis(axis: Any, label: str) -> None:
+    axis.update(
+        axis_label=tex(label) if label else None,
+        axis_label_text_color=INK,
+        axis_label_text_font_size="12px",
+        axis_label_standoff=3,
+        axis_line_color=MUTED,
+        major_tick_line_color=MUTED,
+        minor_tick_line_color=None,
+        major_tick_in=0,
+        major_tick_out=4,
+        major_label_standoff=3,
+        major_label_text_color=MUTED,
+        major_label_text_font=FONT,
+        major_label_text_font_size="11px",
+    )
+
+
+def round_ticks(low: float, high: float) -> list[int]:
+    """Whole ticks for a log axis: 1, 2 and 5 in each decade, or only 1 where there are many decades."""
+    leads = (1, 2, 5) if high < 2000 * low else (1,)
+    return [tick for power in range(16) for lead in leads if low <= (tick := lead * 10**power) <= high]
+
+
+def add_legend(plot: figure, items: dict[str, Any], place: str = "above", **options: Any) -> Legend:
+    """A legend in a row outside the frame, so that it never covers data. Each item is one renderer."""
+    looks = {
+        "orientation": "horizontal",
+        "location": "center_left",
+        "label_text_color": INK,
+        "label_text_font": FONT,
+        "label_text_font_size": "11px",
+        "background_fill_color": PAPER,
+        "border_line_color": None,
+        "glyph_width": 18,
+        "glyph_height": 12,
+        "label_height": 12,
+        "label_standoff": 3,
+        "spacing": 8,
+        "margin": 1,
+        "padding": 1,
+    }
+    entries = [LegendItem(label=value(label), renderers=[renderer]) for label, renderer in items.items()]
+    legend = Legend(items=entries, **looks | options)
+    plot.add_layout(legend, place)
+    return legend
+
+
+def text_style(color: str = MUTED) -> dict[str, Any]:
+    """Options for a label inside a plot."""
+    return {"text_color": color, "text_font": value(FONT), "text_font_size": "11px"}
+
+
+def columns(**arrays: Any) -> dict[str, np.ndarray]:
+    """Data for a source, as arrays of doubles, which travel in binary."""
+    return {name: np.asarray(values, dtype=float) for name, values in arrays.items()}
+
+
+def _restyled(name: str, base: Any, dark: bool, present: bool) -> Any:
+    if name.endswith("color") and isinstance(base, str):
+        return _DARK.get(base, base) if dark else base
+    if name == "palette":
+        return [_DARK.get(color, color) for color in base] if dark else base
+    if name.endswith("font_size") and isinstance(base, str) and base.endswith("px"):
+        return f"{round(float(base[:-2]) * _PRESENT_TYPE)}px" if present else base
+    if name in ("line_width", "size") and isinstance(base, int | float):
+        return base * (_PRESENT_LINES if name == "line_width" else _PRESENT_TYPE) if present else base
+    return None
+
+
+class Restyler:
+    """Turns plots that were built in the light, small look into any other, and back."""
+
+    def __init__(self) -> None:
+        self._looks: tuple[bool, bool] | None = (False, False)
+        self._bases: dict[tuple[Model, str], Any] = {}
+
+    def include_new_models(self) -> None:
+        if self._bases:
+            self._looks = None
+
+    def apply(self, plots: list[figure], dark: bool, present: bool) -> None:
+        if (dark, present) == self._looks:
+            return
+        self._looks = (dark, present)
+        for model in {model for plot in plots for model in plot.references()}:
+            for name in model.properties():
+                if name.endswith(("color", "font_size")) or name in ("palette", "line_width", "size"):
+                    base = self._bases.setdefault((model, name), getattr(model, name))
+                    if (restyled := _restyled(name, base, dark, present)) is not None:
+                        setattr(model, name, restyled)
+
+
+def backdrop(dark: bool) -> str:
+    """The colour behind the cards."""
+    return "#0f1319" if dark else FLOOR
+
+
+def image(codes: np.ndarray | None = None, window: tuple[float, ...] = ()) -> dict[str, list[Any]]:
+    """Data for an image glyph that fills the window (x0, x1, y0, y1), or for none."""
+    if codes is None:
+        return {name: [] for name in ("image", "x", "y", "dw", "dh")}
+    x0, x1, y0, y1 = window
+    return {"image": [codes], "x": [x0], "y": [y0], "dw": [x1 - x0], "dh": [y1 - y0]}
+
+
+def pixel_centres(shape: tuple[int, ...], window: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """x and y of each pixel of an image that fills the window, row by row."""
+    x = np.linspace(window[0], window[1], 2 * shape[1] + 1)[1::2]
+    y = np.linspace(window[2], window[3], 2 * shape[0] + 1)[1::2]
+    return np.tile(x, len(y)), np.repeat(y, len(x))
+
+
+def clear(*sources: ColumnDataSource) -> None:
+    """Empty those that are not empty yet, which spares the browser a message."""
+    for source in sources:
+        if any(map(len, source.data.values())):
+            source.data = {name: [] for name in source.data}

@@ -1,0 +1,59 @@
+"""What a survival plot shows, on the page and in a notebook: the simulated points and the lines of theory."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine import Mupo, Stop, SurvivalCurve, Table, Theory, hat_survival
+from explorer.drawing import style
+from explorer.drawing.style import columns
+
+TINY = 1e-30  # stands for zero, which a log axis can't take
+# The name of each line of theory, its words in the legend and its look.
+LINES: dict[str, tuple[str, dict[str, Any]]] = {
+    "sum": ("sum", {"line_color": style.INK, "line_width": 1.2}),
+    "exponential": ("exp(−γt), small hole", {"line_color": style.HOLE, "line_dash": [5, 4], "line_width": 1.5}),
+    "tail": ("C/t, asymptote", {"line_color": style.INK, "line_dash": [2, 3], "line_width": 1.5}),
+    "hat": ("hat alone, lower bound", {"line_color": style.MUPO, "line_width": 2.5}),
+    "mupo": ("selected MUPO", {"line_color": style.SELECTED, "line_dash": [7, 3], "line_width": 1.5}),
+}
+_LINE_POINTS, _HAT_POINTS_A_DECADE = 240, 12
+_HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
+
+Line = tuple[Any, Any, str]  # t, P_e and the words in the legend
+
+
+@np.errstate(all="ignore")
+def curve_points(curve: SurvivalCurve | None, scale: Any = 1.0, offset: float = 0.0) -> dict[str, np.ndarray]:
+    """A curve as offset + scale·P_e. Of the times without a survivor, only the first shows its interval."""
+    if curve is None:
+        return columns(t=[], p=[], low=[], high=[], fill=[])
+    kept = np.concatenate([[True], curve.survival[:-1] > 0])
+    p, low, high = ((offset + scale * values)[kept] for values in (curve.survival, curve.low, curve.high))
+    fill = ~curve.uncertain[kept]
+    return columns(t=curve.t[kept], p=np.where(p > 0, p, np.nan), low=np.maximum(low, TINY), high=high, fill=fill)
+
+
+@np.errstate(all="ignore")
+def theory_lines(escape_rate: float, tail: Theory | None, t_max: float, mupo: Mupo | None = None) -> dict[str, Line]:
+    """Every line but the hat's. One that theory doesn't give, or whose `tail` is None, has no points."""
+    c, own = (tail.total if tail else 0) or 0, (mupo.c if mupo else 0) or 0
+    t = np.geomspace(1, max(t_max, 2), _LINE_POINTS)
+    late = t[t >= max(10, 10 * c)]  # earlier, C/t would pass for more than it is: an asymptote
+    tail_t, own_t = (late if constant else late[:0] for constant in (c, own))
+    return {
+        "exponential": (t, np.exp(-escape_rate * t), LINES["exponential"][0]),
+        "tail": (tail_t, c / tail_t, "C/t, lower bound" if tail and tail.c_is_lower_bound else LINES["tail"][0]),
+        "sum": (tail_t, np.exp(-escape_rate * tail_t) + c / tail_t, LINES["sum"][0]),
+        "mupo": (own_t, own / own_t, f"MUPO {mupo.label} alone" if mupo else LINES["mupo"][0]),
+    }
+
+
+def hat_curve(table: Table, t_max: float, stop: Stop | None = None) -> tuple[Any, Any]:
+    """t and P_e of the starts that the hat alone holds back."""
+    if t_max <= _HAT_FROM or not table.holes or "round hat" not in table.features:
+        return (), ()
+    times = np.geomspace(_HAT_FROM, t_max, 2 + round(_HAT_POINTS_A_DECADE * math.log10(t_max / _HAT_FROM)))
+    survival = hat_survival(table, times, stop=stop)
+    return times[survival > 0], survival[survival > 0]

@@ -1,0 +1,1 @@
+"""The state of a tab, and its forms as text: links, presets and lessons."""

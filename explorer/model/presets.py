@@ -1,0 +1,33 @@
+"""The paper's figures and a few famous tables. A preset holds parameters only: every picture is computed."""
+
+import functools
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from explorer.model.scenes import Scene, name_of
+from explorer.resources import ASSETS
+from explorer.text.prose import render
+
+
+@dataclass(frozen=True)
+class Preset:
+    """`caption` is HTML. Presets of one `group` are listed together."""
+
+    name: str
+    group: str
+    title: str
+    caption: str
+    scene: Scene
+
+
+def _read(path: Path) -> Preset:
+    values = tomllib.loads(path.read_text(encoding="utf-8"))
+    scene = Scene.read([(name, str(value)) for name, value in values["settings"].items()])
+    return Preset(name_of(path.stem), values["group"], values["title"], render(values["caption"]), scene)
+
+
+@functools.cache
+def all_presets() -> dict[str, Preset]:
+    """By name, in the order of their files."""
+    return {preset.name: preset for preset in map(_read, sorted(ASSETS.glob("presets/*.toml")))}

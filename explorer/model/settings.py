@@ -1,0 +1,221 @@
+"""The state as named pieces of text. Links, presets, lessons and plain controls change it through here."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+from engine import Experiment, InputError, Table, parse_count, parse_number
+from explorer.model.state import DEFAULT_TABLE, State
+from explorer.text.notation import plain
+from explorer.text.wording import quoted, unknown
+
+Pairs = Sequence[tuple[str, str]]
+_PARAMETERS = (name.replace("_", "-") for kind in Table.shapes().values() for name in kind.parameters)
+HOLES = ("hole", "no-hole")
+OF_THE_TABLE = ("shape", *dict.fromkeys(_PARAMETERS), *HOLES)
+_YES, _NO = ("", "1", "true", "yes", "on"), ("0", "false", "no", "off")
+
+
+@dataclass(frozen=True)
+class Setting:
+    read: Callable[[str, str], Any]
+    write: Callable[[Any], str] = str
+
+
+def read_flag(text: str, name: str) -> bool:
+    if (word := text.strip().lower()) not in _YES + _NO:
+        raise InputError(f"{name} must be 1 or 0, not {quoted(text)}")
+    return word in _YES
+
+
+def read_list(text: str, name: str, form: str, read: Callable[[str, str], Any] = parse_number) -> tuple[Any, ...]:
+    """Values separated by commas, as many as in `form`."""
+    items = text.split(",")
+    if len(items) != form.count(",") + 1:
+        raise InputError(f"{name} must have the form {form}, not {quoted(text)}")
+    return tuple(read(item, name) for item in items)
+
+
+def _write_list(values: Iterable[float]) -> str:
+    return ",".join(map(plain, values))
+
+
+def _read_word(text: str, name: str) -> str:
+    if len(text) > 100:
+        raise InputError(f"{name} must have at most 100 characters, not {quoted(text)}")
+    return text.strip()
+
+
+def _read_start(text: str, name: str) -> tuple[float, ...] | None:
+    if not text.strip():
+        return None
+    z, sin_theta = read_list(text, name, "z, sin θ")
+    if z < 0 or not -1 < sin_theta < 1:
+        raise InputError(f"{name} must have z ≥ 0 and −1 < sin θ < 1, not {quoted(text)}")
+    return z, sin_theta
+
+
+def _read_mupo(text: str, name: str) -> tuple[int, ...] | None:
+    return read_list(text, name, "p, q", parse_count) if text.strip() else None
+
+
+def _window(form: str, low: float, high: float, words: tuple[str, ...] = ()) -> Setting:
+    def read(text: str, name: str) -> tuple[float, ...] | str | None:
+        if not text.strip() or text in words:
+            return text.strip() or None
+        ends = read_list(text, name, form)
+        if not all(low <= start < end <= high for start, end in zip(ends[::2], ends[1::2], strict=True)):
+            raise InputError(f"{name} must be {form}, each pair rising within {low:g} to {high:g}, not {quoted(text)}")
+        return ends
+
+    return Setting(read, lambda window: window if isinstance(window, str) else _write_list(window))
+
+
+_CHOICE = Setting(lambda text, _: text.strip().lower())
+_FLAG = Setting(read_flag, lambda flag: str(int(flag)))
+_COUNT = Setting(parse_count)
+_NUMBER = Setting(parse_number, plain)
+_WORD = Setting(_read_word)
+
+# Each name is a parameter of the state, with "-" for "_".
+SETTINGS = {
+    "method": _CHOICE,
+    "seed": Setting(lambda text, name: Experiment(DEFAULT_TABLE, seed=text).seed),
+    "t-max": _NUMBER,
+    "running": _FLAG,
+    "start": Setting(_read_start, _write_list),
+    "mupo": Setting(_read_mupo, _write_list),
+    "max-q": _COUNT,
+    "unfold": _FLAG,
+    "ensemble": _FLAG,
+    "phase": _CHOICE,
+    "collisions": _COUNT,
+    "vertical": _CHOICE,
+    "dashes": _FLAG,
+    "zoom": _window("x0, x1, y0, y1", -20, 20, words=("mupo",)),
+    "map-zoom": _window("z0, z1, sin0, sin1", -1, 1000),
+    "mupos-as": _CHOICE,
+    "rho-zoom": _window("from, to", 0, 1),
+    "measure": _CHOICE,
+    "semilog": _FLAG,
+    "inset": _FLAG,
+    "landscape-zoom": _window("from, to", 0, 1),
+    "stem-zoom": _window("from, to", 0, 101),
+    "stem-time": _NUMBER,
+    "tab": _CHOICE,
+    "enlarge": _CHOICE,
+    "theme": _CHOICE,
+    "present": _FLAG,
+    "drawer": _CHOICE,
+    "preset": _WORD,
+    "lesson": _WORD,
+    "step": _COUNT,
+}
+_PERSONAL = ("theme", "present")  # how the reader likes the page, which a preset or a lesson leaves alone
+
+
+def attribute(name: str) -> str:
+    return name.replace("-", "_")
+
+
+def read_setting(name: str, text: str) -> Any:
+    if name not in SETTINGS:
+        raise unknown("setting", name, [*OF_THE_TABLE, *SETTINGS])
+    value, parameter = SETTINGS[name].read(text, name), State.param[attribute(name)]
+    if isinstance(parameter, param.Selector) and value not in parameter.objects:
+        raise InputError(f"{name} must be {' or '.join(filter(None, parameter.objects))}, not {quoted(text)}")
+    if isinstance(parameter, param.Number) and parameter.bounds:
+        low, high = parameter.bounds
+        if value < low or (high is not None and value > high):
+            allowed = f"at least {low:g}" if high is None else f"from {low:g} to {high:g}"
+            raise InputError(f"{name} must be {allowed}, not {quoted(text)}")
+    return value
+
+
+def _check_start(start: tuple[float, float] | None, table: Table) -> None:
+    if start and start[0] > table.perimeter:
+        raise InputError(f"start must have z from 0 to the perimeter, {table.perimeter:.6g}, not {plain(start[0])}")
+
+
+def change(state: State, name: str, text: str) -> None:
+    """Change one setting, or raise InputError and change nothing."""
+    if name in OF_THE_TABLE and name not in HOLES:
+        state.reshape(**{attribute(name): text})
+        return
+    value = read_setting(name, text)
+    if name == "start":
+        _check_start(value, state.table)
+    # A window means nothing on the other vertical axis.
+    window = {"zoom": None} if name == "vertical" and state.zoom != "mupo" else {}
+    state.param.update(**{attribute(name): value}, **window)
+
+
+class Problems(list[str]):
+    @contextlib.contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.append(str(error))
+
+
+def is_whole_table(pairs: Pairs) -> bool:
+    """Whether the pairs give all that the page writes of a table."""
+    values = dict(pairs)
+    kind = Table.shapes().get(values.get("shape", DEFAULT_TABLE.shape))
+    return bool(kind and values.keys() & HOLES and values.keys() >= dict(kind().to_texts()).keys() - HOLES)
+
+
+def _reshaped(table: Table, pairs: Pairs, problems: Problems) -> Table:
+    changes = {attribute(name): text for name, text in pairs if name in OF_THE_TABLE and name not in HOLES}
+    with contextlib.suppress(InputError):  # some values are valid only together
+        return table.replace(**changes)
+    for name in sorted(changes, key=lambda name: name != "shape"):
+        with problems.noted():
+            table = table.replace(**{name: changes[name]})
+    return table
+
+
+def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
+    """The table that the pairs describe. What is missing or refused stays as in `base`."""
+    table = _reshaped((DEFAULT_TABLE if is_whole_table(pairs) else base).replace(holes=[]), pairs, problems)
+    closed = False
+    for name, text in pairs:
+        with problems.noted():
+            if name == "hole":
+                table = table.replace(holes=[*table.holes, read_list(text, name, "start, end")])
+            elif name == "no-hole":
+                closed = read_flag(text, name)
+    if closed and table.holes:
+        problems.append("no-hole was given together with a hole; give one or the other")
+    if closed or table.holes:
+        return table
+    return table.refit(holes="default" if base.default_hole else base.holes)
+
+
+def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
+    """Put the state as the pairs say, and the rest at its default. Return why any value was refused."""
+    problems = Problems()
+    table = read_table(pairs, base, problems)
+    values = {attribute(name): State.param[attribute(name)].default for name in SETTINGS if name not in _PERSONAL}
+    for name, text in pairs:
+        if name not in OF_THE_TABLE:
+            with problems.noted():
+                value = read_setting(name, text)
+                if name == "start":
+                    _check_start(value, table)
+                values[attribute(name)] = value
+    state.param.update(table=table, **values)
+    state.running = values["running"]
+    return problems
+
+
+def dump(state: State) -> list[tuple[str, str]]:
+    """The table, and every setting that is not at its default."""
+    values = {name: getattr(state, attribute(name)) for name in SETTINGS}
+    values["running"] |= state.resting
+    changed = [name for name in SETTINGS if values[name] != State.param[attribute(name)].default]
+    return [*state.table.to_texts(), *((name, SETTINGS[name].write(values[name])) for name in changed)]

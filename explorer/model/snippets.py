@@ -1,0 +1,30 @@
+"""Text that reproduces the survival curve on show."""
+
+from explorer.model.state import State
+from explorer.text.notation import plain
+from explorer.text.shell import command_line
+
+_PARTICLES_UNTIL_KNOWN = 10**6
+
+
+def _particles(state: State) -> int:
+    return state.curve.particles if state.curve else _PARTICLES_UNTIL_KNOWN
+
+
+def as_python(state: State) -> str:
+    options = f"method={state.experiment.method!r}, seed={state.seed}, t_max={plain(state.t_max)}"
+    return (
+        "from engine import Table, simulate_survival\n\n"
+        f"table = Table.from_dict({state.table.to_dict()!r})\n"
+        f"curve = simulate_survival(table, particles={_particles(state)}, {options})\n"
+        "print(curve.to_frame().to_string())\n"
+    )
+
+
+def as_command(state: State) -> str:
+    words = ["mushrooms", "run"]
+    for name, text in state.table.to_texts():
+        words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name == "hole" else [text])]
+    words += ["--method", state.experiment.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
+    words += ["--particles", str(_particles(state))]
+    return command_line(" ".join(word.split()) for word in words)  # an expression from a link may have line breaks

@@ -1,0 +1,165 @@
+"""The one model that every control writes and every view reads."""
+
+import time
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+from engine import Experiment, InputError, Mushroom, SurvivalCurve, Sweep, Table, limits
+from explorer.resources import ASSETS
+
+TABS = {
+    "explore": "Explore",
+    "numbers": "Number theory",
+    "stem": "Stem",
+    "closed": "Closed table",
+    "sweep": "Sweep",
+}
+VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")))
+DEFAULT_TABLE = Mushroom(holes="default")
+COLLISIONS_MAX = 10**6
+PINS_MAX = 6
+_GESTURE_SECONDS = 0.7  # changes closer together than this are one drag, and are undone together
+_UNDO_DEPTH = 100
+_Choice = param.Parameter[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A frozen survival curve. One that came in a link has no curve until it has been simulated again."""
+
+    experiment: Experiment
+    particles: int
+    label: str = ""
+    curve: SurvivalCurve | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.curve is not None and self.curve.particles >= self.particles
+
+
+class State(param.Parameterized):
+    """What the explorer shows. Change a parameter, and every view on this state follows."""
+
+    table = param.ClassSelector(class_=Table, default=DEFAULT_TABLE, instantiate=False)
+    method: _Choice = param.Selector(default="tail", objects=["tail", "uniform"])
+    seed = param.Integer(0, bounds=(0, None))
+    t_max = param.Number(1e6, bounds=(1, limits.TIME_MAX))
+    running = param.Boolean(True, doc="Whether simulations advance")
+
+    start = param.NumericTuple(None, length=2, doc="(z, sin θ) of the launched orbit")
+    mupo = param.NumericTuple(None, length=2, doc="(p, q) of the selected MUPO")
+    max_q = param.Integer(10**6, bounds=(1, limits.Q_MAX), doc="How far MUPOs are listed")
+    unfold = param.Boolean(False, doc="Show the hat unfolded into a circle beside the table")
+    ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
+
+    phase: _Choice = param.Selector(default="sticky", objects=["sticky", "birkhoff"])
+    collisions = param.Integer(200, bounds=(1, COLLISIONS_MAX), doc="N of the sticky sets")
+    vertical: _Choice = param.Selector(default="theta", objects=["theta", "distance"])
+    dashes = param.Boolean(True, doc="Draw the MUPOs' analytic intervals on the sticky sets")
+    zoom = param.Parameter(None, doc='Window of the sticky sets: None for all, "mupo", or (x0, x1, y0, y1)')
+    map_zoom = param.NumericTuple(None, length=4, doc="Window of the Birkhoff map")
+    mupos_as: _Choice = param.Selector(default="intervals", objects=["intervals", "list"])
+    rho_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the MUPO intervals")
+
+    measure: _Choice = param.Selector(default="chaotic", objects=["chaotic", "all"], doc="P_e or P")
+    semilog = param.Boolean(False)
+    inset = param.Boolean(False, doc="Show t·P_e(t)")
+    pins = param.List([], item_type=Pin, bounds=(0, PINS_MAX))
+
+    landscape_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the landscape C(ρ)")
+    stem_zoom = param.NumericTuple(None, length=2, doc="Range of x of the stem's survivors")
+    stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
+
+    tab: _Choice = param.Selector(default="explore", objects=list(TABS))
+    enlarge: _Choice = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
+    theme: _Choice = param.Selector(default="light", objects=["light", "dark"])
+    present = param.Boolean(False, doc="Large type and thick lines")
+    drawer: _Choice = param.Selector(default="closed", objects=["closed", "presets", "lessons", "files"])
+    preset = param.String("")
+    lesson = param.String("")
+    step = param.Integer(1, bounds=(1, None))
+
+    # What follows is written by the page, and is not part of a link.
+    curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
+    rate = param.Number(None, doc="Particles a second")
+    failure = param.String("", doc="Why the simulation stopped, if it failed")
+    sweep: param.Parameter[Sweep | None] = param.Parameter(None, doc="An opened sweep")
+    lesson_folder = param.Parameter(None, doc="A folder of further lessons")
+    notices = param.List([], item_type=str)
+    restarts = param.Integer(0)
+    resting = param.Boolean(False, doc="Paused by the time budget, not by the user")
+    _session: Any  # set by Session.of
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._history: deque[Table] = deque(maxlen=_UNDO_DEPTH)
+        self._changed_at = 0.0
+        self._undoing = False
+        self._chosen, self._last_of = self.table, dict[str, Table]()
+        self.param.watch(self._table_changed, "table")
+        self.param.watch(self._start_afresh, ["table", "method", "seed", "t_max", "restarts"])
+
+    @property
+    def experiment(self) -> Experiment:
+        """The simulation behind the survival curve."""
+        method = self.method if self.method in Experiment.methods_for(self.table) else "uniform"
+        return Experiment(self.table, method=method, seed=self.seed, t_max=self.t_max)
+
+    def reshape(self, **changes: Any) -> None:
+        """Change some of the table's values. Holes slide to fit a shorter wall, and return when it grows again.
+
+        Another `shape` comes back with the values that it last had.
+        """
+        chosen, old = self._chosen, self.table
+        if (shape := changes.get("shape")) != old.shape and isinstance(shape, str) and shape in self._last_of:
+            changes = {
+                name: value for name, value in self._last_of[shape].to_dict().items() if name != "holes"
+            } | changes
+        table = old.refit(**{"holes": "default" if chosen.default_hole else chosen.holes} | changes)
+        forgotten = dict.fromkeys(("start", "mupo", "zoom", "map_zoom") if table.shape != old.shape else ())
+        self.param.update(table=table, **forgotten)
+        if "holes" not in changes:
+            self._chosen = chosen
+
+    def select(self, p: int, q: int) -> None:
+        """Select a MUPO and zoom the sticky sets to it."""
+        # A MUPO's set only takes its shape once N spans a few of its periods.
+        collisions = max(self.collisions, min(5 * q, COLLISIONS_MAX))
+        self.param.update(mupo=(p, q), zoom="mupo", phase="sticky", collisions=collisions)
+
+    def pin(self, pin: Pin) -> None:
+        if len(self.pins) == PINS_MAX:
+            raise InputError(f"at most {PINS_MAX} curves can be pinned; remove one first")
+        self.pins = [*self.pins, pin]
+
+    def restart(self) -> None:
+        """Start the simulations again from nothing."""
+        self.restarts += 1
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._history)
+
+    def undo(self) -> None:
+        """Return to the table as it was before the last change."""
+        if self._history:
+            self._undoing = True
+            self.table = self._history.pop()
+
+    def _table_changed(self, event: param.parameterized.Event) -> None:
+        now = time.monotonic()
+        if event.old == event.new:
+            self._undoing = False
+            return
+        if not self._undoing and now - self._changed_at > _GESTURE_SECONDS:
+            self._history.append(event.old)
+        self._changed_at, self._undoing = 0.0 if self._undoing else now, False
+        self._chosen, self._last_of[event.old.shape] = self.table, event.old
+        if self.start and self.start[0] > self.table.perimeter:
+            self.start = None
+
+    def _start_afresh(self, *_: param.parameterized.Event) -> None:
+        self.param.update(running=True, resting=False, curve=None, rate=None, failure="")

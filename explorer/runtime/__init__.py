@@ -1,0 +1,1 @@
+"""The machinery that keeps a tab up to date."""

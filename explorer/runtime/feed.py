@@ -1,0 +1,67 @@
+"""The simulation behind the survival curve. It writes `state.curve`, and fills in pins that came in a link."""
+
+import time
+from collections import deque
+from dataclasses import replace
+
+from engine import Experiment, Sampler, limits
+from explorer.model.state import Pin, State
+from explorer.runtime.component import Component, Draw
+from explorer.runtime.jobs import STREAM_THREADS
+from explorer.runtime.session import Session
+
+
+class Feed(Component):
+    follows = ("table", "method", "seed", "t_max", "restarts", "pins")
+    urgent = True
+
+    @classmethod
+    def start(cls, state: State) -> None:
+        """Give the state its one feed."""
+        if not any(isinstance(component, cls) for component in Session.of(state).components):
+            cls(state)
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._samplers: dict[str, Sampler] = {}
+        self._counts: deque[tuple[float, int]] = deque(maxlen=6)
+
+    def update(self, flowing: bool) -> float:
+        self.shown = self.state.tab == "explore"
+        if not (flowing and self.shown):
+            self._counts.clear()  # a pause says nothing of the speed
+        delay = super().update(flowing)
+        self.state.failure = self.error
+        return delay
+
+    @property
+    def _waiting_pin(self) -> Pin | None:
+        return next((pin for pin in self.state.pins if not pin.complete), None)
+
+    def refresh(self) -> None:
+        self._simulate("live", self._publish, self.state.experiment, limits.PARTICLES_MAX)
+        if pin := self._waiting_pin:
+            self._simulate("pin", self._fill_pin, pin.experiment, min(pin.particles, limits.PARTICLES_MAX))
+
+    def _simulate(self, name: str, draw: Draw, experiment: Experiment, particles: int) -> None:
+        if self.changed(name, experiment, particles, self.state.restarts) or not self.has_ordered(draw):
+            self._samplers[name] = experiment.sampler(particles)
+        self.stream(draw, self._samplers[name].steps, lanes=STREAM_THREADS)
+
+    def _publish(self, sampler: Sampler | None) -> None:
+        if sampler is None or not (tally := sampler.tally).particles:
+            self._counts.clear()
+            return
+        now = time.monotonic()
+        self._counts.append((now, tally.particles))
+        then, before = self._counts[0]
+        rate = (tally.particles - before) / (now - then) if now > then else self.state.rate
+        self.state.param.update(curve=self.state.experiment.curve(tally), rate=rate)
+
+    def _fill_pin(self, sampler: Sampler | None) -> None:
+        if sampler and (tally := sampler.tally).particles and (waiting := self._waiting_pin):
+            filled, key = waiting.experiment.curve(tally), (waiting.experiment, waiting.particles)
+            pins = self.state.pins
+            self.state.pins = [
+                replace(pin, curve=filled) if (pin.experiment, pin.particles) == key else pin for pin in pins
+            ]

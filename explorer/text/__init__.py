@@ -1,0 +1,1 @@
+"""Numbers, prose and command lines as a reader gets them."""
