@@ -31,6 +31,8 @@ from .runs.scenario import Scenario as Scenario
 from .runs.spreadsheet import csv_text as csv_text
 from .runs.sweep import Sweep as Sweep
 from .runs.text import decode_text as decode_text
+from .shapes.annulus import Annulus as Annulus
+from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
 from .shapes.stadium import Stadium as Stadium
 from .shapes.table import Table as Table

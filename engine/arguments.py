@@ -1,6 +1,7 @@
 """Checks of the arguments that every layer of the engine takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,16 @@ def number_within(value: object, name: str, low: float, high: float) -> float:
 
 def count_within(value: object, name: str, low: int, high: int) -> int:
     return _within(parse_count, value, name, low, high)
+
+
+def first_items(values: Any, count: int) -> list[Any] | None:
+    """The first items of a list, or None for anything else."""
+    if isinstance(values, str | bytes | Mapping):
+        return None
+    try:
+        return list(islice(values, count))
+    except TypeError:
+        return None
 
 
 def parse_pair(value: object, name: str, form: str) -> list[Any]:

@@ -37,6 +37,9 @@ def tables_of(kind):
     def values(parameter):
         if parameter.kind == "choice":
             return st.sampled_from(parameter.options)
+        if parameter.kind == "rows":
+            row = st.tuples(*map(values, parameter.columns.values()))
+            return st.lists(row, min_size=parameter.fewest, max_size=parameter.most)
         low, high = float(parameter.low), float(parameter.high)
         spread = (
             (lambda n: low + (high - low) * n / 100) if parameter.step else (lambda n: low * (high / low) ** (n / 100))
@@ -49,4 +52,5 @@ def tables_of(kind):
         except InputError:
             reject()
 
-    return st.fixed_dictionaries({name: values(each) for name, each in kind.parameters.items()}).map(built)
+    # Some values go only with the defaults of others.
+    return st.fixed_dictionaries({}, optional={name: values(each) for name, each in kind.parameters.items()}).map(built)

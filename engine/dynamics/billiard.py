@@ -11,13 +11,14 @@ from engine.errors import InputError
 from engine.kernels import tracer
 from engine.kernels.tracer import AX, AY, BX, BY, CX, CY, NEXT, NX, NY, PIECE, VX, VY, T, X, Y
 from engine.shapes.facts import PLANE
-from engine.shapes.pieces import Arc, Piece, signed_area
+from engine.shapes.pieces import Arc, EllipticArc, Piece, between, signed_area
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
 
 SLICE = 1 << 16  # collisions between two looks at the stop flag, a few milliseconds
 STEP = 8 * SLICE  # collisions between two results of a stream
 _SMOOTH = 1e-14  # a joint that turns by less is no reflex corner
+_CUSP = 1e-9
 _OVERLAP = 1e-9  # a hole that reaches its piece's end goes this far past it, so that rounding leaves no sliver of wall
 
 
@@ -35,20 +36,36 @@ class Billiard:
             _fill_row(row, piece, sense)
         following, ends = self.boundary[:, NEXT].astype(int), self.boundary[:, [BX, BY]]
         before, after = (self.normals(np.c_[piece, ends]) for piece in (range(len(ends)), following))
-        self.boundary[following, tracer.REFLEX_AT_A] = before[0] * after[1] - before[1] * after[0] < -_SMOOTH
+        turn, is_cusp = before[0] * after[1] - before[1] * after[0], (before * after).sum(axis=0) < 0
+        for index in np.flatnonzero(is_cusp & (abs(turn) < _CUSP)).tolist():
+            turn[index] = self._turn_at_cusp(index, following[index])
+        self.boundary[following, tracer.REFLEX_AT_A], self.boundary[:, tracer.UNIT] = turn < -_SMOOTH, table.unit
         self.holes = np.array([] if closed else list(self._hole_rows()), float).reshape(-1, tracer.HOLE_COLUMNS)
         self.mouths = np.array([room.mouth for room in table.rooms if room.mouth], float).reshape(-1, 4)
 
+    def _turn_at_cusp(self, before: int, after: int) -> float:
+        """The tangents can't tell a horn from a thorn, but the walls do a little way from the tip."""
+        pieces, (x, y) = self.table.pieces, self.boundary[after, [AX, AY]]
+        way = min(pieces[before].length, pieces[after].length) / 1000
+        places = ((pieces[index], self._senses[index] * sense > 0) for index, sense in ((before, -1), (after, 1)))
+        back, on = (
+            complex(*piece.point(way if first else piece.length - way)) - complex(x, y) for piece, first in places
+        )
+        return (back / on).imag
+
     def _hole_rows(self) -> Iterator[tuple[float, ...]]:
-        table, wall_start = self.table, self.table.wall(self.table.hole_wall).z_start
-        for index in np.flatnonzero(self.pieces_of(table.hole_wall)).tolist():
+        table, wall_start = self.table, self.table.joints[self.table.hole_pieces[0]]
+        for index in table.hole_pieces:
             piece, before = table.pieces[index], table.joints[index] - wall_start
             for start, end in table.holes:
                 low, high = start - before, end - before
                 if low >= piece.length or high <= 0:
                     continue
-                low, high = low if low > 0 else -_OVERLAP, high if high < piece.length else piece.length + _OVERLAP
-                for first, last in pairwise(np.linspace(low, high, 2 + int(abs(piece.turn)))):
+                low, high = (
+                    low if low > 0 else -_OVERLAP * table.unit,
+                    high if high < piece.length else piece.length + _OVERLAP * table.unit,
+                )
+                for first, last in pairwise(between(piece, low, high, step=1)):
                     nx, ny = self.normals(np.array([[index, *piece.point((first + last) / 2)]]))[:, 0]
                     x, y = np.array(piece.point(np.array([first, last]))) - self.boundary[index, [AX, AY], None]
                     yield index, *sorted(x * ny - y * nx), nx, ny
@@ -144,7 +161,15 @@ _remembered = functools.lru_cache(maxsize=64)(Billiard)
 def _fill_row(row: np.ndarray, piece: Piece, sense: float) -> None:
     start, end = (piece.start, piece.end)[:: int(sense)]
     row[[AX, AY, BX, BY]] = *start, *end
-    if isinstance(piece, Arc):
+    if isinstance(piece, EllipticArc) or (isinstance(piece, Arc) and piece.is_flat):
+        a, b, tilt = (piece.radius, piece.radius, 0.0) if isinstance(piece, Arc) else (piece.a, piece.b, piece.tilt)
+        upright = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) / [[a], [b]]
+        form = math.copysign(1, sense * piece.turn) * upright.T @ upright
+        inward = form @ np.subtract(piece.centre, start)
+        form, (nx, ny) = form / math.hypot(*inward), inward / math.hypot(*inward)
+        row[[tracer.KIND, NX, NY, tracer.QXX, tracer.QXY, tracer.QYY]] = tracer.CONIC, nx, ny, *form[0], form[1, 1]
+        row[tracer.RADIUS] = 1 / ([ny, -nx] @ form @ [ny, -nx])
+    elif isinstance(piece, Arc):
         row[[tracer.KIND, NX, NY, CX, CY]] = tracer.ARC, *piece.middle, *piece.centre
         row[tracer.RADIUS] = math.copysign(piece.radius, sense * piece.turn)
         row[tracer.COS_HALF_ANGLE] = math.cos(piece.turn / 2)

@@ -78,7 +78,7 @@ def entering_states(billiard: Billiard, count: int, random: np.random.Generator)
     """States that begin a recurrence, uniform in position and in sin θ."""
     place, sin = random.uniform(-1, 1, (2, count))
     if not len(mouths := billiard.mouths):
-        wall = billiard.table.wall(billiard.table.hole_wall)
+        wall = billiard.table.return_wall
         return billiard.states(np.interp(place, [-1, 1], wall[1:]), sin)
     sides = np.hypot(mouths[:, 2], mouths[:, 3])
     which = random.choice(len(sides), count, p=sides / sides.sum()) if len(sides) > 1 else 0
@@ -91,7 +91,7 @@ def entering_states(billiard: Billiard, count: int, random: np.random.Generator)
 
 def _times(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[np.ndarray]:
     """The recurrence times that end within each STEP flights. A long one is carried over, never cut short."""
-    ends = billiard.pieces_of(billiard.table.hole_wall) & (not len(billiard.mouths))
+    ends = billiard.pieces_of(billiard.table.return_wall.name) & (not len(billiard.mouths))
     hits = np.zeros((_BATCH, len(ends)), np.int64)
     states, row = entering_states(billiard, _BATCH, random), 0
     while True:

@@ -45,7 +45,7 @@ def _start_through(
         return None
     z, sin_theta = billiard.birkhoff(np.array([[piece, start_x, start_y, vx, vy, 0.0]]))
     ahead = billiard.trace(billiard.states(z, sin_theta)[0], 1, Stop())[0][-1]
-    flight, slack = ahead[T], slack * max(ahead[T], 1)
+    flight, slack = ahead[T], slack * max(ahead[T], billiard.table.unit)
     if flight < behind - slack or math.dist(ahead[[X, Y]], (start_x + flight * vx, start_y + flight * vy)) > slack:
         return None
     return float(z[0]), float(sin_theta[0])

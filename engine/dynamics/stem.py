@@ -130,7 +130,7 @@ def stem_survivors(
 
 
 def _wall_states(table: Mushroom, billiard: Billiard, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    wall = table.wall(table.hole_wall)
+    wall = table.wall("right stem")
     return billiard.states(np.minimum(wall.z_start + x, wall.z_end * (1 - 1e-15)), np.sin(theta))
 
 

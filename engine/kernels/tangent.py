@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.kernels.tracer import ARC, CX, CY, KIND, PIECE, VX, VY, T, X, Y, lean_kernel
+from engine.kernels.tracer import ARC, CONIC, CX, CY, KIND, PIECE, VX, VY, T, X, Y, curvature, lean_kernel, normal
 
 
 @lean_kernel
@@ -22,6 +22,10 @@ def stretch(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np
         if boundary[piece, KIND] == ARC:
             to_x, to_y = boundary[piece, CX] - path[row, X], boundary[piece, CY] - path[row, Y]
             angle -= 2 * offset / (to_x * path[row, VX] + to_y * path[row, VY])
+        elif boundary[piece, KIND] == CONIC:
+            x, y = path[row, X], path[row, Y]
+            nx, ny = normal(boundary, piece, x, y)
+            angle -= 2 * offset * curvature(boundary, piece, x, y) / (nx * path[row, VX] + ny * path[row, VY])
         square = offset * offset + angle * angle
         growth[row] = total + 0.5 * math.log(square)
         if not 1e-60 < square < 1e60 or row == path.shape[0] - 1:

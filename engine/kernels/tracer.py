@@ -1,4 +1,4 @@
-"""The plain tracer, for any loops of straight walls and circular arcs that have the table on their left.
+"""The plain tracer, for any loops of straight walls and circular or elliptic arcs that have the table on their left.
 
 A boundary is an array with one row a piece. Which piece a ray meets is decided by the side on which it passes each
 corner. The two pieces that share a corner read the same sign, so no ray slips between them and no corner is padded.
@@ -14,8 +14,12 @@ from engine.kernels.jit import kernel, part
 
 # A piece runs from A to B, where the piece NEXT begins. N is a segment's inward normal, or the direction from an arc's
 # centre C to its middle. RADIUS is positive for a focusing arc and negative for a dispersing one.
-KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, REFLEX_AT_A, COLUMNS = range(14)
-SEGMENT, ARC = range(2)
+# A CONIC, which is an ellipse or a nearly flat arc, is measured from A and not from a centre: its points A + d have
+# d·Qd = 2N·d, with N its inward normal at A. Its RADIUS is that of its curvature there. UNIT is the table's.
+KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, QXX, QXY, QYY, REFLEX_AT_A, UNIT, COLUMNS = range(
+    18
+)
+SEGMENT, ARC, CONIC = range(3)
 # A hole is a stretch of a piece that turns by less than a right angle, with the inward normal N at its middle. Measured
 # from A and across N, it runs from LOW to HIGH.
 HOLE_PIECE, LOW, HIGH, HOLE_NX, HOLE_NY, HOLE_COLUMNS = range(6)
@@ -26,6 +30,7 @@ FLYING, ESCAPED, LOST = range(3)
 _ROUNDING = 1e-12  # how far from 0 the flight between two pieces at their common corner can come out
 _TINY = 1e-300
 _NEARBY = 1e-6
+_PATIENCE, _TRAPPED = 1000, 1e-6  # a ray that so many collisions in no time turn by less is in the very tip of a cusp
 _TANGENT = 1e-7  # below this cos θ, sin θ is 1 to within rounding
 _CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chords of no length would never advance
 
@@ -46,6 +51,39 @@ def _side(dx: float, dy: float, vx: float, vy: float, is_start: bool, is_end: bo
     return side
 
 
+@part
+def _gradient(boundary: np.ndarray, piece: int, x: float, y: float) -> tuple[float, float, float]:
+    """N − Qd, which is along a conic's inward normal, and d·Qd − 2N·d, which is 0 on it and rises outwards."""
+    dx, dy = x - boundary[piece, AX], y - boundary[piece, AY]
+    gx = boundary[piece, NX] - (boundary[piece, QXX] * dx + boundary[piece, QXY] * dy)
+    gy = boundary[piece, NY] - (boundary[piece, QXY] * dx + boundary[piece, QYY] * dy)
+    return gx, gy, -(gx + boundary[piece, NX]) * dx - (gy + boundary[piece, NY]) * dy
+
+
+@part
+def _bend(boundary: np.ndarray, piece: int, vx: float, vy: float) -> float:
+    """v·Qv."""
+    return boundary[piece, QXX] * vx * vx + 2 * boundary[piece, QXY] * vx * vy + boundary[piece, QYY] * vy * vy
+
+
+@part
+def _time_to_conic(boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float, must: bool) -> float:
+    """When a ray goes out through a conic, or nan. It `must` if it passes between the ends."""
+    gx, gy, level = _gradient(boundary, piece, x, y)
+    bend, inward = _bend(boundary, piece, vx, vy), gx * vx + gy * vy
+    spread = inward * inward - bend * level
+    if not must:
+        # Both ends are on one side, so the middle of the ray's chord must lie on the arc's side of the arc's own.
+        middle, ax, ay = inward / bend, boundary[piece, AX], boundary[piece, AY]
+        left = (boundary[piece, BX] - ax) * (y + middle * vy - ay) - (boundary[piece, BY] - ay) * (x + middle * vx - ax)
+        if spread <= 0 or left * bend > 0:
+            return math.nan
+    root = math.sqrt(max(spread, 0.0))
+    time = (inward + root) / bend if inward >= 0 else -level / (root - inward)
+    is_inside = bend > 0 and level < _ROUNDING * boundary[piece, UNIT]
+    return max(time, 0.0) if is_inside else time  # the root of a grazing ray has only half its digits
+
+
 @lean_kernel
 def next_collision(
     boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float
@@ -53,10 +91,14 @@ def next_collision(
     """The (piece, x, y, flight) at which a ray that leaves `piece` next meets the boundary, or NOWHERE."""
     count = boundary.shape[0]
     following = NOWHERE if piece == NOWHERE else int(boundary[piece, NEXT])
-    chord, certain = 0.0, math.inf
-    if piece != NOWHERE and boundary[piece, KIND] == ARC:
-        chord = -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
-        certain = min(chord * chord, _NEARBY * _NEARBY)
+    chord, certain, rounding = 0.0, math.inf, _ROUNDING * boundary[0, UNIT]
+    if piece != NOWHERE and boundary[piece, KIND] != SEGMENT:
+        if boundary[piece, KIND] == ARC:
+            chord = -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
+        else:
+            gx, gy, _ = _gradient(boundary, piece, x, y)
+            chord = 2 * (gx * vx + gy * vy) / _bend(boundary, piece, vx, vy)
+        certain = min(abs(chord), _NEARBY * boundary[0, UNIT]) ** 2
 
     hit, hit_x, hit_y, flight = NOWHERE, x, y, math.inf
     b, side_b = NOWHERE, 0.0
@@ -79,7 +121,9 @@ def next_collision(
             if side_b <= 0 < side_a or (a == piece and radius < 0):
                 continue
             time = chord
-            if a != piece:
+            if a != piece and boundary[a, KIND] == CONIC:
+                time = _time_to_conic(boundary, a, x, y, vx, vy, outward)
+            elif a != piece:
                 from_x, from_y = x - boundary[a, CX], y - boundary[a, CY]
                 offset = from_x * vy - from_y * vx
                 spread = (radius - offset) * (radius + offset)
@@ -95,7 +139,7 @@ def next_collision(
 
         # No flight is needed to go round a convex corner. At a reflex one such a crossing is behind the particle.
         reflex = (b == piece and boundary[b, REFLEX_AT_A] != 0) or (a == following and boundary[a, REFLEX_AT_A] != 0)
-        if (_ROUNDING if reflex else -_ROUNDING) < time < flight:
+        if (rounding if reflex else -rounding) < time < flight:
             hit, hit_x, hit_y, flight = a, at_x, at_y, time
     return hit, hit_x, hit_y, max(flight, 0.0)
 
@@ -116,6 +160,15 @@ def bounce(
             out_x, out_y = nx * cosine - ny * sine, ny * cosine + nx * sine
         x, y = boundary[piece, CX] + abs(radius) * out_x, boundary[piece, CY] + abs(radius) * out_y
         nx, ny = (-out_x, -out_y) if radius > 0 else (out_x, out_y)
+    elif boundary[piece, KIND] == CONIC:
+        nx, ny, level = _gradient(boundary, piece, x, y)
+        step = 0.5 * level / (nx * nx + ny * ny)
+        x, y = x + step * nx, y + step * ny
+        nx, ny = normal(boundary, piece, x, y)
+        for end, sense in ((AX, -1.0), (BX, 1.0)):
+            dx, dy = x - boundary[piece, end], y - boundary[piece, end + 1]
+            if math.hypot(dx, dy) < _NEARBY * boundary[piece, UNIT] and sense * (dx * ny - dy * nx) > 0:
+                x, y = boundary[piece, end], boundary[piece, end + 1]  # rounding carried a grazing ray past it
     along, across = vx * ny - vy * nx, abs(vx * nx + vy * ny)
     if radius > 0 and across < _TANGENT:
         across = _CREEP
@@ -128,7 +181,18 @@ def normal(boundary: np.ndarray, piece: int, x: float, y: float) -> tuple[float,
     """The inward normal at a point of a piece."""
     if boundary[piece, KIND] == SEGMENT:
         return boundary[piece, NX], boundary[piece, NY]
+    if boundary[piece, KIND] == CONIC:
+        gx, gy, _ = _gradient(boundary, piece, x, y)
+        scale = 1 / math.sqrt(gx * gx + gy * gy)
+        return gx * scale, gy * scale
     return (boundary[piece, CX] - x) / boundary[piece, RADIUS], (boundary[piece, CY] - y) / boundary[piece, RADIUS]
+
+
+@lean_kernel
+def curvature(boundary: np.ndarray, piece: int, x: float, y: float) -> float:
+    """At a point of a conic. It is positive where the conic focuses."""
+    gx, gy, _ = _gradient(boundary, piece, x, y)
+    return _bend(boundary, piece, gy, -gx) / math.hypot(gx, gy) ** 3
 
 
 @lean_kernel
@@ -162,11 +226,17 @@ def follow(
     piece, t = int(states[row, PIECE]), states[row, T]
     x, y, vx, vy = states[row, X], states[row, Y], states[row, VX], states[row, VY]
     if piece != NOWHERE and boundary[piece, RADIUS] > 0:
-        inward = (boundary[piece, CX] - x) * vx + (boundary[piece, CY] - y) * vy
-        if inward < _TANGENT * boundary[piece, RADIUS]:  # a tangent start creeps like a tangent arrival
+        nx, ny = normal(boundary, piece, x, y)
+        if nx * vx + ny * vy < _TANGENT:  # a tangent start creeps like a tangent arrival
             x, y, vx, vy = bounce(boundary, piece, x, y, vx, vy)
+    still, earlier_vx, earlier_vy = 0, 0.0, 0.0
     for made in range(collisions):
         piece, x, y, flight = next_collision(boundary, piece, x, y, vx, vy)
+        still = still + 1 if flight < _ROUNDING * boundary[0, UNIT] else 0
+        if still and still % _PATIENCE == 0:
+            if math.hypot(vx - earlier_vx, vy - earlier_vy) < _TRAPPED:
+                piece = NOWHERE
+            earlier_vx, earlier_vy = vx, vy
         if piece == NOWHERE:
             return made, LOST
         t += flight

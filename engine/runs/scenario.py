@@ -1,5 +1,6 @@
 """A scenario: all that decides the result of a run."""
 
+import json
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -16,6 +17,7 @@ from engine.shapes.table import Table, check_table
 from engine.simulation.experiment import DEFAULT_PARTICLES, Experiment, parse_size
 
 FORMAT_VERSION = 2
+_VERSION_1_TABLE = ("rho", "alpha", "length", "stem", "holes")
 _RUN_KEYS = ("method", "particles", "seconds", "t_max", "times", "seed", "label")
 
 
@@ -92,9 +94,11 @@ class Scenario:
     def to_toml(self) -> str:
         """The text of a scenario file."""
         values = {"version": version_of(self.to_dict())} | portable(self.to_dict())
-        # tomli_w would spread a list over one line a number. Python prints lists of floats as valid TOML.
+        # tomli_w would spread a list over one line a number. A list in JSON is valid TOML.
         lines = (
-            f"{name} = {list(value)}\n" if isinstance(value, list | tuple) else tomli_w.dumps({name: value})
+            f"{name} = {json.dumps(value, ensure_ascii=False)}\n"
+            if isinstance(value, list | tuple)
+            else tomli_w.dumps({name: value})
             for name, value in values.items()
         )
         return "# An Open Mushrooms scenario. Run it with: mushrooms run FILE\n" + "".join(lines)
@@ -102,7 +106,7 @@ class Scenario:
 
 def version_of(values: Mapping[str, Any]) -> int:
     """The oldest format that holds a scenario, so that as many releases as possible open its file."""
-    return 2 if "shape" in values else 1
+    return 1 if values.keys() <= {*_VERSION_1_TABLE, *_RUN_KEYS} else 2
 
 
 def _of_the_run(values: Mapping[str, Any]) -> dict[str, Any]:

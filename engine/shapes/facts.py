@@ -1,5 +1,6 @@
 """What a table may state about its orbits, as plain data. The layers above act on these, and not on its class."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -21,10 +22,11 @@ class Mouth(NamedTuple):
 
 @dataclass(frozen=True)
 class Room:
-    """Walls that are part of a circular billiard, where an orbit keeps its angular momentum ℓ about the centre.
+    """Walls that are part of a circular or elliptical billiard, in which each orbit keeps its caustic.
 
-    Those with |ℓ| above `reach` times the radius never find the way out, and are the island. The room is a sector of
-    this `opening` about +y. With a `floor` it is closed by two radial walls, which mirror it into the whole circle.
+    The caustic's semi-axis is s times the radius: in a circle, s = |ℓ|. Orbits with s above `reach` or below `inner`
+    never find the way out, and are the island. The room is a sector of this `opening` about +y, flattened by `height`.
+    With a `floor` it is closed by two radial walls, which mirror it into the whole.
     """
 
     walls: tuple[str, ...]
@@ -34,11 +36,22 @@ class Room:
     mouth: Mouth | None = None
     reach: float = 1.0
     floor: bool = False
+    height: float = 1.0
+    inner: float = 0.0
+
+    @property
+    def focus(self) -> float:
+        """The foci are at ± this times the radius."""
+        return math.sqrt((1 - self.height) * (1 + self.height))
+
+    def caustic(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
+        """s = √(ℓ² + c²vx²) of states."""
+        return np.hypot(((x - self.centre[0]) * vy - (y - self.centre[1]) * vx) / self.radius, self.focus * vx)
 
     def is_regular(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
         """Whether states on the room's walls are in the island."""
-        momentum = (x - self.centre[0]) * vy - (y - self.centre[1]) * vx
-        return (np.abs(momentum) > self.reach * self.radius) & (self.reach < 1)
+        caustic = self.caustic(x, y, vx, vy)
+        return ((caustic > self.reach) & (self.reach < 1)) | (caustic < self.inner)
 
 
 class ParallelWalls(NamedTuple):

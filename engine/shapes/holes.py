@@ -1,11 +1,10 @@
 """Holes: reading them, and fitting them to a wall. Each is (start, end), measured along that wall."""
 
 import math
-from collections.abc import Mapping
-from itertools import islice, pairwise
-from typing import Any
+from itertools import pairwise
 
 from engine import limits
+from engine.arguments import first_items
 from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import quoted
@@ -15,19 +14,9 @@ ROUNDING = 1e-12  # the relative overrun of a wall that is put down to rounding
 Holes = tuple[tuple[float, float], ...]
 
 
-def _first_items(values: Any, count: int) -> list[Any] | None:
-    """The first items of a list, or None for anything else."""
-    if isinstance(values, str | bytes | Mapping):
-        return None
-    try:
-        return list(islice(values, count))
-    except TypeError:
-        return None
-
-
 def parse_holes(holes: object) -> Holes:
-    items = _first_items(holes, limits.HOLES_MAX + 1)
-    pairs = [_first_items(item, 3) or [] for item in items or []]
+    items = first_items(holes, limits.HOLES_MAX + 1)
+    pairs = [first_items(item, 3) or [] for item in items or []]
     if items is None or any(len(pair) != 2 for pair in pairs):
         raise InputError(f"holes must be a list of (start, end) pairs, such as [[0.3, 0.5]], not {quoted(holes)}")
     if len(pairs) > limits.HOLES_MAX:

@@ -9,14 +9,15 @@ import numpy as np
 
 from engine import limits
 from engine.errors import InputError
+from engine.messages import quoted
 from engine.shapes.facts import ROUND_HAT, Mouth, ParallelWalls, Room
 from engine.shapes.parameters import Choice, ExactNumber, Number
-from engine.shapes.pieces import Arc, Loop, chain
+from engine.shapes.pieces import ROUNDING, Arc, EllipticArc, Loop, Piece, walls_to
 from engine.shapes.table import Table, check_table
 
 
 class Stem(NamedTuple):
-    """The mouth's corners are at (±half_width, top), and the lower ends of the walls at (±foot, bottom)."""
+    """About its own axis, the mouth's corners are at (±half_width, top), and the feet at (±foot, bottom)."""
 
     half_width: Any
     top: Any
@@ -30,14 +31,15 @@ class Mushroom(Table):
     `rho` is the inner radius of the base walls and `alpha` the hat's opening as a share of the full circle. Both are
     exact, so give them as text. `length` is the depth of the stem, which is "triangular" or "rectangular". Each hole is
     (start, end), measured up the stem's right wall. `holes=[]` closes the table, and None gives the hole (0.3, 0.5),
-    shrunk to fit a shorter wall.
+    shrunk to fit a shorter wall. A half disc may be flattened to an ellipse of this `height`, and its stem moved
+    sideways by `offset`.
     """
 
     shape, hole_wall = "mushroom", "right stem"
     recurrence = "entries into the stem"
     rho = ExactNumber(
         "Mouth",
-        "How far the mouth's corners are from the centre of the hat, whose radius is 1.",
+        "How far the mouth's corners are from its middle. The hat's radius is 1.",
         symbol="ρ", default="0.815", low=limits.RHO_MIN, high=limits.RHO_MAX, also=1, step=0.001,
     )  # fmt: skip
     alpha = ExactNumber(
@@ -51,6 +53,23 @@ class Mushroom(Table):
         symbol="L", default=1.0, low=limits.LENGTH_MIN, high=limits.LENGTH_MAX,
     )  # fmt: skip
     stem = Choice("Stem", "The shape of the stem.", default="triangular", options=("triangular", "rectangular"))
+
+    height = Number(
+        "Height",
+        "The height of a hat with α = ½. Below 1 it is half an ellipse.",
+        symbol="b", default=1.0, low=0.2, high=1, step=0.01, optional=True,
+    )  # fmt: skip
+    offset = Number(
+        "Offset",
+        "How far the stem is to the right of the centre of a hat with α = ½. The mouth must stay under the hat.",
+        symbol="X", default=0.0, low=-0.999, high=0.999, step=0.001, optional=True,
+    )  # fmt: skip
+
+    def check(self) -> None:
+        if (self.height != 1 or self.offset) and self.alpha.fraction != Fraction(1, 2):
+            raise InputError(f"alpha must be 1/2 with a height or an offset, not {quoted(self.alpha.text)}")
+        if abs(self.offset) + float(self.rho) > 1 + ROUNDING:
+            raise InputError(f"|offset| + rho must be at most 1, not {abs(self.offset):.12g} + {float(self.rho):.12g}")
 
     @cached_property
     def rim(self) -> tuple[float, float]:
@@ -72,20 +91,36 @@ class Mushroom(Table):
 
     @cached_property
     def loops(self) -> list[Loop]:
-        (x, y), (half_width, top, foot, bottom) = self.rim, self.stem_at()
-        feet = [(-foot, bottom), (foot, bottom)] if foot else [(0.0, bottom)]
-        names, points = (
-            ["left stem", *["foot"] * bool(foot), "right stem"],
-            [(-half_width, top), *feet, (half_width, top)],
-        )
-        if self.rho.fraction != 1:
-            names, points = ["left base", *names, "right base"], [(-x, y), *points, (x, y)]
-        return [[Arc("arc", (x, y), (-x, y), (0.0, 0.0), 1.0, 2 * math.pi * float(self.alpha)), *chain(names, points)]]
+        (x, y), (half_width, top, foot, bottom), axis = self.rim, self.stem_at(), self.offset
+        if self.height == 1:
+            arc: Piece = Arc("arc", (x, y), (-x, y), (0.0, 0.0), 1.0, 2 * math.pi * float(self.alpha))
+        else:
+            arc = EllipticArc("arc", (x, y), (-x, y), (0.0, 0.0), 1.0, self.height, 0.0, math.pi)
+        walls = {
+            "left base": (axis - half_width, top),
+            "left stem": (axis - foot, bottom),
+            "foot": (axis + foot, bottom),
+            "right stem": (axis + half_width, top),
+            "right base": arc.start,
+        }
+        return [[arc, *walls_to(arc.end, walls)]]
 
     @property
     def rooms(self) -> list[Room]:
-        walls, mouth = ("arc", "left base", "right base"), Mouth(0.0, 0.0, *self.stem_at()[:2])
-        return [Room(walls, (0.0, 0.0), 1.0, self.walls[0].z_end, mouth, reach=float(self.rho), floor=True)]
+        mouth, focus = Mouth(self.offset, 0.0, *self.stem_at()[:2]), math.sqrt((1 - self.height) * (1 + self.height))
+        near, far = max(abs(self.offset) - float(self.rho), 0), min(abs(self.offset) + float(self.rho), 1)
+        sea = {"reach": max(focus, far), "inner": min(focus, near), "height": self.height}
+        return [
+            Room(
+                ("arc", "left base", "right base"),
+                (0.0, 0.0),
+                1.0,
+                2 * math.pi * float(self.alpha),
+                mouth,
+                floor=True,
+                **sea,
+            )
+        ]
 
     @property
     def parallel_walls(self) -> ParallelWalls | None:
@@ -97,17 +132,23 @@ class Mushroom(Table):
             return None
         zeta = np.ceil(1 / rho)
         slowdown = ((zeta + 2) * np.log1p(2 * rho) + np.log(2 * zeta * rho - 1) / zeta) / (2 * rho * (zeta + 1))
-        return ParallelWalls(1, slowdown if self.alpha.fraction == Fraction(1, 2) else None)
+        return ParallelWalls(1, slowdown if self.alpha.fraction == Fraction(1, 2) and self._is_round else None)
 
     @property
     def uncounted_orbits(self) -> str:
+        if not self._is_round:
+            return "may have further islands, and sticky orbits about them"
         through = "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
         return through * (self.alpha.tree.approximation > Fraction(1, 2))
 
     @property
     def features(self) -> frozenset[str]:
         """A round hat on a centred stem has tuned kernels and exact number theory. This is where they are chosen."""
-        return super().features | {ROUND_HAT}
+        return super().features | {ROUND_HAT} if self._is_round else super().features
+
+    @property
+    def _is_round(self) -> bool:
+        return self.height == 1 and not self.offset
 
 
 def round_mushroom(table: object, what: str) -> Mushroom:

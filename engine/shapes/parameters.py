@@ -4,6 +4,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
+from engine.arguments import first_items
 from engine.errors import InputError
 from engine.exact import Exact, parse_exact, parse_number
 from engine.messages import parse_choice, quoted
@@ -18,7 +19,10 @@ def shortest(value: float) -> str:
 
 @dataclass(eq=False)
 class Parameter(Generic[T]):
-    """Assigned in a table's class, it is that attribute of each table. `meaning` is a sentence for a newcomer."""
+    """Assigned in a table's class, it is that attribute of each table. `meaning` is a sentence for a newcomer.
+
+    An `optional` one is left out of files, links and words while it has its default.
+    """
 
     kind: ClassVar[str]  # which control shows it
     metavar: ClassVar[str]
@@ -28,6 +32,7 @@ class Parameter(Generic[T]):
     meaning: str
     _: KW_ONLY
     default: Any
+    optional: bool = False
     name: str = field(init=False)
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -44,6 +49,11 @@ class Parameter(Generic[T]):
     def allowed(self) -> str:
         """The limits, in words that follow "must be"."""
         raise NotImplementedError
+
+    @property
+    def flag(self) -> str:
+        """Its name in a link and on the command line."""
+        return self.name.replace("_", "-")
 
     @property
     def help(self) -> str:
@@ -63,6 +73,10 @@ class Parameter(Generic[T]):
     def text(self, value: T) -> str:
         """The value in a link, a flag or a field."""
         return str(value)
+
+    def texts(self, value: T) -> list[str]:
+        """One text for each time that its flag is given."""
+        return [self.text(value)]
 
     def words(self, value: T) -> str:
         return f"{self.text(value)} {self.title.lower()}"
@@ -145,3 +159,57 @@ class Choice(Parameter[str]):
 
     def parse(self, value: object) -> str:
         return parse_choice(value, self.name, self.options)
+
+
+@dataclass(eq=False, kw_only=True)
+class Rows(Parameter[tuple[tuple[Any, ...], ...]]):
+    """From `fewest` to `most` rows, with one number for each of `columns`. Its flag, `item`, is given once a row."""
+
+    kind, is_exact = "rows", True
+
+    item: str
+    columns: dict[str, Range[Any]]
+    fewest: int
+    most: int
+
+    def __post_init__(self) -> None:
+        self.metavar = " ".join(self.columns).upper()  # type: ignore[misc]
+        for name, column in self.columns.items():
+            column.name = f"a {self.item}'s {name}"
+
+    @property
+    def flag(self) -> str:
+        return self.item
+
+    @property
+    def allowed(self) -> str:
+        limits = " and ".join(f"{name} {column.allowed}" for name, column in self.columns.items())
+        return f"{self.fewest} to {self.most} rows ({', '.join(self.columns)}), with {limits}"
+
+    def parse(self, value: object) -> tuple[tuple[Any, ...], ...]:
+        rows = [first_items(row, len(self.columns) + 1) or [] for row in first_items(value, self.most + 1) or []]
+        if not self.fewest <= len(rows) <= self.most or any(len(row) != len(self.columns) for row in rows):
+            raise InputError(f"{self.name} must be {self.allowed}, not {quoted(value)}")
+        return tuple(map(tuple, self._each("parse", rows)))
+
+    def stored(self, value: Any) -> list[list[Any]]:
+        return self._each("stored", value)
+
+    def cell(self, value: Any) -> str:
+        return str(self._each("cell", value))
+
+    def texts(self, value: Any) -> list[str]:
+        # A decimal comma would read as the next number.
+        return [",".join(text.replace(",", ".") for text in row) for row in self._each("text", value)]
+
+    def text(self, value: Any) -> str:
+        return ", ".join(f"({row.replace(',', ', ')})" for row in self.texts(value))
+
+    def words(self, value: Any) -> str:
+        return f"{self.name} {self.text(value)}"
+
+    def _each(self, form: str, rows: Any) -> list[list[Any]]:
+        return [
+            [getattr(column, form)(item) for column, item in zip(self.columns.values(), row, strict=True)]
+            for row in rows
+        ]

@@ -6,7 +6,7 @@ import math
 import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
@@ -20,7 +20,7 @@ from engine.numerics import own_numerics
 from engine.shapes.facts import PARALLEL_WALLS, PLANE, ParallelWalls, Room
 from engine.shapes.holes import Holes, on_wall, parse_holes, shrunk, slid
 from engine.shapes.parameters import Parameter, shortest
-from engine.shapes.pieces import Loop, Piece, signed_area
+from engine.shapes.pieces import Loop, Piece, between, signed_area
 
 DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
 _DRAWN_TURN = math.pi / 120  # between two points of a curve
@@ -48,8 +48,7 @@ class Table:
 
     shape: ClassVar[str]
     parameters: ClassVar[dict[str, Parameter[Any]]] = {}
-    hole_wall: ClassVar[str]
-    usual_holes: ClassVar[Holes] = ((0.3, 0.5),)
+    hole_wall: ClassVar[str | None]  # None lets holes be anywhere, measured in z
 
     holes: Holes
     default_hole: bool
@@ -57,7 +56,8 @@ class Table:
     def __init_subclass__(cls) -> None:
         own = {name: value for name, value in vars(cls).items() if isinstance(value, Parameter)}
         cls.parameters = cls.parameters | own
-        defaults = {name: each.default for name, each in cls.parameters.items()} | {"holes": None}
+        defaults = {name: each.default for name, each in cls.parameters.items() if not each.optional} | {"holes": None}
+        defaults |= {name: each.default for name, each in cls.parameters.items()}
         kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
         arguments = [inspect.Parameter(name, kind, default=value) for name, value in defaults.items()]
         cls.__signature__ = inspect.Signature(arguments)  # type: ignore[attr-defined]
@@ -86,6 +86,15 @@ class Table:
     def loops(self) -> Sequence[Loop]:
         """The outside and any obstacles. z runs along them as they are listed."""
         raise NotImplementedError
+
+    @property
+    def unit(self) -> float:
+        """The length that stands for 1 in tolerances, in the usual hole and in the pace of animations."""
+        return 1.0
+
+    @property
+    def usual_holes(self) -> Holes:
+        return ((0.3 * self.unit, 0.5 * self.unit),)
 
     @property
     def rooms(self) -> Sequence[Room]:
@@ -164,7 +173,16 @@ class Table:
     @cached_property
     def wall_length(self) -> float:
         """The length of the wall that has the holes."""
-        return sum(piece.length for piece in self.pieces if piece.name == self.hole_wall)
+        return sum(self.pieces[index].length for index in self.hole_pieces) if self.hole_wall else self.perimeter
+
+    @cached_property
+    def hole_pieces(self) -> tuple[int, ...]:
+        return tuple(index for index, piece in enumerate(self.pieces) if self.hole_wall in (None, piece.name))
+
+    @property
+    def return_wall(self) -> Wall:
+        """The wall whose collisions are the recurrences of a table without a mouth."""
+        return self.wall(self.hole_wall) if self.hole_wall else self.walls[0]
 
     @property
     def perimeter(self) -> float:
@@ -178,7 +196,7 @@ class Table:
     @property
     def hole_bands(self) -> Holes:
         """Each hole's range of z."""
-        z = self.wall(self.hole_wall).z_start
+        z = self.joints[self.hole_pieces[0]]
         return tuple((z + start, z + end) for start, end in self.holes)
 
     @own_numerics
@@ -200,7 +218,7 @@ class Table:
         for piece, z in zip(self.pieces, self.joints, strict=False):
             first, last = max(start - z, 0), min(end - z, piece.length)
             if last - first > 1e-12 * (end - start):
-                x, y = piece.point(np.linspace(first, last, 2 + int(abs(piece.turn) / _DRAWN_TURN)))
+                x, y = piece.point(between(piece, first, last, _DRAWN_TURN))
                 is_apart = points and abs(points[-1] - complex(x[0], y[0])) > 1e-9 * self.perimeter
                 points += [*[complex(math.nan, math.nan)] * bool(is_apart), *(x + 1j * y)]
         return np.array(points, complex)
@@ -229,13 +247,17 @@ class Table:
     def to_columns(self) -> dict[str, Any]:
         """The table as cells. Exact numbers as typed share one, since a spreadsheet would read a lone 1/2 as a date."""
         cells, stored = self._named("cell"), self._named("stored")
-        typed = " ".join(f"{name}={stored[name]}" for name in cells if cells[name] != stored[name])
+        exact = [name for name in cells if name != "shape" and self.parameters[name].is_exact]
+        typed = " ".join(f"{name}={stored[name]}" for name in exact)
         return cells | {"holes": str([list(hole) for hole in self.holes])} | ({"exact": typed} if typed else {})
 
     def to_texts(self) -> list[tuple[str, str]]:
         """The names and texts of a link. With commas for spaces, they are also the command's flags."""
         holes = [("hole", ",".join(map(shortest, hole))) for hole in self.holes] or [("no-hole", "1")]
-        return [*((name.replace("_", "-"), text) for name, text in self._named("text").items()), *holes]
+        return [*(pair for name, text in self._named("texts").items() for pair in self._pairs(name, text)), *holes]
+
+    def _pairs(self, name: str, texts: Any) -> list[tuple[str, str]]:
+        return [(name, texts)] if name == "shape" else [(self.parameters[name].flag, text) for text in texts]
 
     def to_words(self) -> dict[str, str]:
         """A phrase for the shape, for each parameter and for the holes."""
@@ -245,14 +267,17 @@ class Table:
 
     def _named(self, form: str) -> dict[str, Any]:
         shape = {} if self.shape == DEFAULT_SHAPE else {"shape": self.shape}
-        return shape | {name: getattr(each, form)(getattr(self, name)) for name, each in self.parameters.items()}
+        shown = [
+            each for name, each in self.parameters.items() if not each.optional or vars(self)[name] != each.default
+        ]
+        return shape | {each.name: getattr(each, form)(vars(self)[each.name]) for each in shown}
 
     @property
     def _given_holes(self) -> Holes | str:
         return "default" if self.default_hole else self.holes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (*(self.to_dict()[name] for name in self.parameters), self._given_holes)
+        return partial(type(self), **self.to_dict() | {"holes": self._given_holes}), ()
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value!r}" for name, value in self.to_dict().items() if name != "shape")

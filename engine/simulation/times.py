@@ -1,11 +1,10 @@
 """The times at which survivors are counted."""
 
 import zlib
-from collections.abc import Mapping
-from itertools import islice
 from typing import Any
 
 from engine import limits
+from engine.arguments import first_items
 from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import quoted
@@ -47,10 +46,7 @@ def _parse_time(value: object, name: str) -> float:
 
 
 def _items(times: Any) -> list[Any]:
-    try:
-        items = [] if isinstance(times, str | bytes | Mapping) else list(islice(times, TIMES_MAX + 1))
-    except TypeError:
-        items = []
+    items = first_items(times, TIMES_MAX + 1) or []
     if not 1 <= len(items) <= TIMES_MAX:
         raise InputError(f"times must be a list of 1 to {TIMES_MAX} numbers, not {quoted(times)}")
     return items

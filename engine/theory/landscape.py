@@ -17,7 +17,7 @@ from engine.stop import Stop
 from engine.theory.farey import simplest_fractions, upper_approximants
 from engine.theory.hat import Hat, hat_of
 from engine.theory.intervals import mupo_intervals, parse_rho_range
-from engine.theory.measures import island_size
+from engine.theory.islands import island_size
 from engine.theory.search import SUMMED_TO_Q, mouth_angle
 from engine.theory.stem import has_unknown_returns, stem_weight
 from engine.theory.tails import orbit_weight

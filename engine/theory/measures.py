@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from engine.numerics import own_numerics
 from engine.shapes.facts import ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table, check_table
+from engine.theory.islands import island_area_of, island_size_of, sea_of_half_disc
 
 
 @dataclass(frozen=True)
@@ -27,33 +25,28 @@ class Measures:
     mean_return_time: float
 
 
-def island_size(reach: Any, opening: float, floor: bool = True) -> Any:
-    """The area in (z, sin θ) of the starts with |ℓ| > reach, in a room of radius 1 (eq. 26), or an array of them."""
-    on_floor = np.sqrt((1 - reach) * (1 + reach)) - reach * np.arccos(reach)
-    return 4 * (on_floor * floor + opening / 2 * (1 - reach))
-
-
 def sea_size_of(table: Table) -> float:
     """Z = 2|∂Q|B, the area of the chaotic starts in (z, sin θ)."""
-    islands = (room.radius * island_size(room.reach, room.opening, room.floor) for room in table.rooms)
-    return float(2 * table.perimeter - sum(islands))
+    return 2 * table.perimeter - sum(island_size_of(room) for room in table.rooms)
 
 
 def sea_area_of(table: Table) -> float:
-    """V, the table's area less the share of each room that its island fills (eq. 28)."""
-    shares = [math.asin(room.reach) + room.reach * math.sqrt(1 - room.reach**2) for room in table.rooms]
-    if ROUND_HAT in table.features:  # a sum, which keeps its digits in the thinnest sea
-        mushroom = round_mushroom(table, "this formula")
-        return mushroom.stem_area + 2 * float(mushroom.alpha) * shares[0]
-    rooms = zip(table.rooms, shares, strict=True)
-    return table.area - sum(room.opening * room.radius**2 * (0.5 - share / math.pi) for room, share in rooms)
+    """V, the table's area less what the islands fill (eq. 28)."""
+    if ROUND_HAT not in table.features:
+        return table.area - sum(island_area_of(room) for room in table.rooms)
+    # A sum, which keeps its digits in the thinnest sea.
+    mushroom = round_mushroom(table, "this formula")
+    return mushroom.stem_area + 2 * float(mushroom.alpha) * sea_of_half_disc(float(mushroom.rho))
 
 
 @own_numerics
 def measures(table: Table) -> Measures:
     """The table's measures: the mean free path is 2πV/Z, and γ = Σε/(πV) (eqs. 26–28)."""
     sea, area = sea_size_of(check_table(table)), sea_area_of(table)
-    way_in = sum(2 * math.hypot(*room.mouth[2:]) for room in table.rooms if room.mouth) or table.wall_length
+    way_in = (
+        sum(2 * math.hypot(*room.mouth[2:]) for room in table.rooms if room.mouth)
+        or table.return_wall.z_end - table.return_wall.z_start
+    )
     return Measures(
         perimeter=table.perimeter,
         island_measure=1 - sea / (2 * table.perimeter),

@@ -1,0 +1,47 @@
+"""The annulus: the unit circle round a disc that is off its centre."""
+
+import math
+
+from engine.errors import InputError
+from engine.shapes.facts import Room
+from engine.shapes.parameters import Number
+from engine.shapes.pieces import Loop, circle
+from engine.shapes.table import Table
+
+_NARROWEST = 1e-9
+
+
+class Annulus(Table):
+    """The unit circle, and inside it a disc of this `radius` about (`offset`, 0).
+
+    Each hole is (start, end), measured anticlockwise round the disc from its rightmost point. `holes=[]` closes the
+    table, and None gives the hole (0.3, 0.5), shrunk to fit a smaller disc.
+    """
+
+    shape, hole_wall = "annulus", "inner circle"
+    radius = Number(
+        "Disc",
+        "The radius of the disc inside the unit circle.",
+        symbol="r", default=0.25, low=0.001, high=0.999, step=0.001,
+    )  # fmt: skip
+    offset = Number(
+        "Offset",
+        "How far the disc's centre is from the circle's. The two must not touch.",
+        symbol="δ", default=0.5, low=0, high=0.999, step=0.001,
+    )  # fmt: skip
+
+    def check(self) -> None:
+        if self.radius + self.offset > 1 - _NARROWEST:
+            raise InputError(f"radius + offset must be less than 1, not {self.radius:.12g} + {self.offset:.12g}")
+
+    @property
+    def loops(self) -> list[Loop]:
+        return [circle("outer circle", (0.0, 0.0), 1.0), circle("inner circle", (self.offset, 0.0), self.radius)]
+
+    @property
+    def rooms(self) -> list[Room]:
+        return [Room(("outer circle",), (0.0, 0.0), 1.0, 2 * math.pi, reach=self.radius + self.offset)]
+
+    @property
+    def uncounted_orbits(self) -> str:
+        return "may have further islands, and sticky orbits about them"

@@ -1,0 +1,77 @@
+"""The honey mushroom: a row of hats, whose stems stand on one bed."""
+
+import math
+from functools import cached_property
+
+from engine import limits
+from engine.shapes.facts import Mouth, Room
+from engine.shapes.parameters import ExactNumber, Number, Rows
+from engine.shapes.pieces import Arc, Loop, Piece, walls_to
+from engine.shapes.table import Table
+
+_GAP, _BED = 0.2, 0.5
+_ROUND_THE_BED = ("left wall", "bed", "right wall")
+
+
+class Honey(Table):
+    """Half discs on y = 0, from x = 0 to the right and 0.2 apart. Each of `hats` is (radius, rho).
+
+    A hat's stem is rectangular, radius·rho to each side and `length` deep, and the bed under them all is 0.5 deep. Each
+    hole is (start, end), measured up the right wall of the bed and the last stem. `holes=[]` closes the table, and None
+    gives the hole (0.3, 0.5).
+    """
+
+    shape, hole_wall = "honey", "right wall"
+    hats = Rows(
+        "Hat",
+        "A hat's radius, and the share of it that its mouth takes.",
+        default=((1.0, "0.5"), (0.7, "0.815"), (1.2, "0.35")), item="hat", fewest=2, most=6,
+        columns={
+            "radius": Number("Radius", "The hat's radius.", symbol="R", default=1.0, low=0.05, high=20),
+            "rho": ExactNumber(
+                "Mouth",
+                "The mouth's share of the hat's width.",
+                symbol="ρ", default="0.5", low=limits.RHO_MIN, high=limits.RHO_MAX, also=1, step=0.001,
+            ),
+        },
+    )  # fmt: skip
+    length = Number(
+        "Stems",
+        "The depth of the stems, above a bed that is 0.5 deep.",
+        symbol="L", default=0.8, low=limits.LENGTH_MIN, high=limits.LENGTH_MAX,
+    )  # fmt: skip
+
+    @cached_property
+    def rooms(self) -> list[Room]:
+        rooms, left = [], 0.0
+        for number, (radius, rho) in enumerate(self.hats, 1):
+            walls = (f"arc {number}", f"left base {number}", f"right base {number}")
+            mouth = Mouth(left + radius, 0.0, radius * float(rho))
+            rooms.append(Room(walls, (mouth.x, 0.0), radius, math.pi, mouth, reach=float(rho), floor=True))
+            left += 2 * radius + _GAP
+        return rooms
+
+    @cached_property
+    def loops(self) -> list[Loop]:
+        """Anticlockwise from the right end of the last hat."""
+        arcs, sides, pieces = [], [], list[Piece]()
+        for room in self.rooms:
+            x, half_width = room.centre[0], room.radius * room.reach
+            arcs.append(
+                Arc(room.walls[0], (x + room.radius, 0.0), (x - room.radius, 0.0), room.centre, room.radius, math.pi)
+            )
+            sides.append((x - half_width, x + half_width))
+        for index in reversed(range(len(arcs))):
+            number, before = index + 1, (index - 1) % len(arcs) + 1
+            left, right = sides[index][0], sides[index - 1][1]
+            depth = self.length if index else self.length + _BED
+            down, across, up = (
+                (f"left stem {number}", f"roof {before}", f"right stem {before}") if index else _ROUND_THE_BED
+            )
+            ends = {f"left base {number}": (left, 0.0), down: (left, -depth), across: (right, -depth), up: (right, 0.0)}
+            pieces += [arcs[index], *walls_to(arcs[index].end, ends | {f"right base {before}": arcs[index - 1].start})]
+        return [pieces]
+
+    @property
+    def uncounted_orbits(self) -> str:
+        return "has balls that bounce between the parallel walls of its stems and its bed"
