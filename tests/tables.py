@@ -7,7 +7,7 @@ import pytest
 from hypothesis import reject
 from hypothesis import strategies as st
 
-from engine import InputError, Mushroom
+from engine import InputError, Mushroom, Table
 
 REFERENCE = {row["name"]: row for row in json.loads((Path(__file__).parent / "data/reference.json").read_text())}
 each_reference = pytest.mark.parametrize("name", REFERENCE)
@@ -54,3 +54,12 @@ def tables_of(kind):
 
     # Some values go only with the defaults of others.
     return st.fixed_dictionaries({}, optional={name: values(each) for name, each in kind.parameters.items()}).map(built)
+
+
+ROWS = json.loads((Path(__file__).parent / "data/tables.json").read_text())
+ROWS = {row["name"]: row for row in ROWS if row["table"]["shape"] in Table.shapes()}
+
+
+def table_of(row):
+    values = dict(row["table"])
+    return Table.from_dict({"holes": [values.pop("hole")], **values})

@@ -1,8 +1,6 @@
 """The manual's links and paths lead somewhere, and it names all that is public. test_examples.py runs its code."""
 
 import re
-import subprocess
-import sys
 from importlib.util import find_spec
 from urllib.parse import unquote, urlsplit
 
@@ -11,21 +9,10 @@ import pytest
 import engine
 import explorer
 from explorer.model import settings
-from tests.manual import PAGES, ROOT, anchors, blocks, inline
+from tests.manual import PAGES, ROOT, anchors, inline
 
 DOCS = ROOT / "docs"
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-def test_the_example_view_plots_the_shares_and_passes_the_linter():
-    (code,) = (block.code for block in blocks(DOCS / "architecture.md") if "class SharesView" in block.code)
-    exec(code, names := {})
-    view = names["SharesView"]()
-    view.draw(engine.find_mupos(view.state.table))
-    assert view.data()["c"].sum() == pytest.approx(0.1495, abs=1e-4)
-    for check in (["check"], ["format", "--check"]):
-        ruff = [sys.executable, "-m", "ruff", *check, "--stdin-filename", "explorer/views/shares.py"]
-        subprocess.run(ruff, input=code.encode(), cwd=ROOT, check=True)
 
 
 @pytest.mark.parametrize(
@@ -50,5 +37,5 @@ def test_links_lead_somewhere(page):
 def test_the_files_and_modules_that_a_page_names_exist(page):
     spans = [token.content for token in inline(page, "code_inline")]
     paths = [span for span in spans if re.fullmatch(r"(assets|benchmarks|engine|examples|explorer|tests)/\S*", span)]
-    assert [path for path in paths if not (ROOT / path).exists() and "shares" not in path] == []
+    assert [path for path in paths if not (ROOT / path).exists()] == []
     assert [name for name in re.findall(r"python -m ([\w.]+)", "\n".join(spans)) if not find_spec(name)] == []

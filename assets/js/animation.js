@@ -1,6 +1,6 @@
 // Animations run in the browser, on sources that are never sent to the server.
 
-const ORBIT_SPEED = 1.3 // table heights a second
+const ORBIT_SPEED = 1.3 // of the table's scale, a second
 const TRAIL_SECONDS = 3
 const TRAIL_PIECES = 60
 const ENSEMBLE_FRAMES_A_SECOND = 24
@@ -59,10 +59,10 @@ function addTrail(t, x, y, now, span, trail, head) {
 function animateOrbit({named, signal}) {
   const [orbit, trailSource, headSource] = ["orbit", "orbit-trail", "orbit-head"].map(named)
   playOnChange(orbit, signal, (seconds) => {
-    const {t, x, y, twin_x, twin_y, height} = orbit.data
+    const {t, x, y, twin_x, twin_y, scale} = orbit.data
     const trail = {x0: [], y0: [], x1: [], y1: [], alpha: []}
     const head = {x: [], y: []}
-    const speed = ORBIT_SPEED * Math.sqrt(2 * (height[0] ?? 0))
+    const speed = ORBIT_SPEED * (scale[0] ?? 0)
     const still = matchMedia("(prefers-reduced-motion)").matches
     const now = still ? Math.min(t[t.length - 1], TRAIL_SECONDS * speed) : seconds * speed
     if (t.length > 1) {

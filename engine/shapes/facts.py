@@ -9,6 +9,7 @@ import numpy as np
 from engine.shapes.pieces import Point
 
 PLANE, ROUND_HAT, PARALLEL_WALLS = "plane", "round hat", "parallel walls"
+_DRAWN_POINTS = 120
 
 
 class Mouth(NamedTuple):
@@ -47,6 +48,17 @@ class Room:
     def caustic(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
         """s = √(ℓ² + c²vx²) of states."""
         return np.hypot(((x - self.centre[0]) * vy - (y - self.centre[1]) * vx) / self.radius, self.focus * vx)
+
+    def caustic_lines(self, s: float) -> list[np.ndarray]:
+        """The points x + iy within the room of a circle or an ellipse, or of a hyperbola if s is inside the foci."""
+        minor, focus = math.sqrt(abs(s * s - self.focus**2)), self.focus
+        if s >= focus:
+            angle = np.linspace(-self.opening / 2, self.opening / 2, _DRAWN_POINTS)
+            lines = [s * np.sin(angle) + 1j * minor * np.cos(angle)]
+        else:
+            rise = np.linspace(0, math.acosh(1 / focus), _DRAWN_POINTS)
+            lines = [side * s * np.cosh(rise) + 1j * minor * np.sinh(rise) for side in (-1, 1)]
+        return [complex(*self.centre) + self.radius * line for line in lines]
 
     def is_regular(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
         """Whether states on the room's walls are in the island."""

@@ -22,6 +22,7 @@ class Honey(Table):
     """
 
     shape, hole_wall = "honey", "right wall"
+    recurrence = "entries into a stem"
     hats = Rows(
         "Hat",
         "A hat's radius, and the share of it that its mouth takes.",

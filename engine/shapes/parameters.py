@@ -1,5 +1,6 @@
 """A shape's parameters. Flags, sliders, links, file keys, CSV columns and sweep axes are all made from these."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
@@ -56,6 +57,11 @@ class Parameter(Generic[T]):
         return self.name.replace("_", "-")
 
     @property
+    def row_length(self) -> int:
+        """How many values follow a flag that repeats. It is 0 for a flag that is given once."""
+        return 0
+
+    @property
     def help(self) -> str:
         return f"{self.meaning} It is {self.allowed}, and by default {self.text(self.parse(self.default))}."
 
@@ -77,6 +83,10 @@ class Parameter(Generic[T]):
     def texts(self, value: T) -> list[str]:
         """One text for each time that its flag is given."""
         return [self.text(value)]
+
+    def gathered(self, texts: Sequence[str]) -> object:
+        """What `parse` takes, from such texts."""
+        return texts[-1]
 
     def words(self, value: T) -> str:
         return f"{self.text(value)} {self.title.lower()}"
@@ -182,6 +192,10 @@ class Rows(Parameter[tuple[tuple[Any, ...], ...]]):
         return self.item
 
     @property
+    def row_length(self) -> int:
+        return len(self.columns)
+
+    @property
     def allowed(self) -> str:
         limits = " and ".join(f"{name} {column.allowed}" for name, column in self.columns.items())
         return f"{self.fewest} to {self.most} rows ({', '.join(self.columns)}), with {limits}"
@@ -201,6 +215,9 @@ class Rows(Parameter[tuple[tuple[Any, ...], ...]]):
     def texts(self, value: Any) -> list[str]:
         # A decimal comma would read as the next number.
         return [",".join(text.replace(",", ".") for text in row) for row in self._each("text", value)]
+
+    def gathered(self, texts: Sequence[str]) -> list[list[str]]:
+        return [text.split(",") for text in texts]
 
     def text(self, value: Any) -> str:
         return ", ".join(f"({row.replace(',', ', ')})" for row in self.texts(value))

@@ -132,13 +132,22 @@ class Table:
         """The inverse of `to_dict`, for any shape."""
         return _class_of(values.get("shape", DEFAULT_SHAPE))(**values)
 
+    @staticmethod
+    def flags() -> dict[str, dict[str, Parameter[Any]]]:
+        """Each name in a link or on the command line, with its parameter in each shape that has it."""
+        flags: dict[str, dict[str, Parameter[Any]]] = {}
+        for shape, kind in Table.shapes().items():
+            for parameter in kind.parameters.values():
+                flags.setdefault(parameter.flag, {})[shape] = parameter
+        return flags
+
     @classmethod
     def check_name(cls, name: str) -> None:
         """Raise InputError unless the shape has this parameter."""
         if name in (*cls.parameters, "holes", "shape"):
             return
         owners = " and the ".join(shape for shape, kind in cls.shapes().items() if name in kind.parameters)
-        advice = f"that belongs to the {owners}, and this shape has {', '.join(cls.parameters)}"
+        advice = f"that belongs to the {owners} table, and this one has {', '.join(cls.parameters)}"
         hint = advice if owners else suggestion(name, [*cls.parameters, "holes"])
         raise _UnknownParameter(f"the {cls.shape} table has no {quoted(name)}; {hint}")
 

@@ -39,7 +39,7 @@ class Approximations:
 def approximations(table: Table, *, max_q: int | float | str = SUMMED_TO_Q, stop: Stop | None = None) -> Approximations:
     """The convergents and intermediate convergents p/q ≥ ξ with q ≤ max_q. There are none at ρ = 1.
 
-    While K ≤ 1 every MUPO is among them.
+    While K ≤ 1 every MUPO is among them (eqs. 8–10).
     """
     hat, max_q, stop = hat_of(table), count_within(max_q, "max_q", 1, limits.Q_MAX), parse_stop(stop)
     if not hat.has_island:

@@ -27,7 +27,7 @@ class RhoBound:
 
 
 def rho_bounds(alpha: str | float | Exact = "1/2") -> tuple[RhoBound, ...]:
-    """The three bounds of section II: at α = ½ they are 0.390683, 1/√2 and 0.786439."""
+    """The three bounds of section II C: at α = ½ they are 0.390683, 1/√2 and 0.786439."""
     hat = hat_of(Mushroom(alpha=alpha, holes=[]))
     return (
         RhoBound(
@@ -49,7 +49,7 @@ def rho_bounds(alpha: str | float | Exact = "1/2") -> tuple[RhoBound, ...]:
 
 
 def rho_from_continued_fraction(text: str, alpha: str | float | Exact = "1/2") -> str:
-    """The exact ρ = cos(απξ), as text, for a ξ such as "[0; 1, 1, 3, {1, 4}]". Braces hold the period."""
+    """The exact ρ = cos(απξ), as text, for a ξ such as "[0; 1, 1, 3, {1, 4}]" (eq. 10), with its period in braces."""
     exact, (head, period) = parse_alpha(alpha), _parse_terms(text)
     xi = Surd.from_terms(head, period) if period else Fraction(*last_convergents(head)[:2])
     if xi == 0:

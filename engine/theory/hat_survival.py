@@ -44,6 +44,8 @@ _SMOOTH_FROM = 100.0
 def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) -> np.ndarray:
     """P_hat at each time: a lower bound on P_e(t), and its limit for a triangular stem with α ≤ ½.
 
+    It follows from the three-gap theorem, as docs/physics.md sets out, and tends to eq. 36's C_hat/t.
+
     It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
     """
     hat, values, stop = hat_of(table), _parse_times(times), parse_stop(stop)

@@ -56,7 +56,7 @@ def parse_rho_range(rho_range: object) -> tuple[float, float]:
 def mupo_intervals(
     alpha: str | float | Exact, rho_range: tuple[float, float], *, limit: int = 3000, stop: Stop | None = None
 ) -> MupoIntervals:
-    """The intervals cos ψ ≤ ρ < cos ψ / cos(απ/q) that meet a range of ρ: at most `limit`, those of lowest q."""
+    """The intervals of eq. 6 that meet a range of ρ: at most `limit`, those of lowest q."""
     exact, (low, high) = parse_alpha(alpha), parse_rho_range(rho_range)
     hat = Hat(parse_exact(low, "rho_range"), exact)
     p, q, max_q = _lowest(hat, high, count_within(limit, "limit", 1, _LIMIT_MAX), stop=parse_stop(stop))

@@ -44,7 +44,7 @@ class TailLandscape:
 def tail_landscape(
     table: Table, *, rho_range: tuple[float, float] | None = None, points: int = 1200, stop: Stop | None = None
 ) -> TailLandscape:
-    """C_hat and C_stem at up to `points` values of ρ, with the table's α, stem and holes.
+    """C_hat and C_stem (eqs. 36, 39 and 54) at up to `points` values of ρ, with the table's α, stem and holes.
 
     C_hat jumps where an orbit becomes a MUPO, in peaks that an even grid would miss. So up to half of the points lie
     beside the jumps of lowest q, and a narrower range shows higher q. Holes move as in `Mushroom.refit`.

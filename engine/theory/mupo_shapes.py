@@ -39,7 +39,7 @@ def mupo_phases(
     limit: int = 2000,
     stop: Stop | None = None,
 ) -> np.ndarray:
-    """The (n, 2) intervals of φ that the MUPO fills, cut to (0, 2M) and to `phi_range`.
+    """The (n, 2) intervals of φ that the MUPO fills (eqs. 30–31, corrected), cut to (0, 2M) and to `phi_range`.
 
     They are (−ψ + a + kM/q, −ψ − a + (k+1)M/q) for whole k. Of more than `limit`, an evenly spaced choice is returned.
     """
@@ -57,7 +57,7 @@ def mupo_phases(
 
 @own_numerics
 def mupo_path(table: Table, mupo: Mupo, *, limit: int = 20000, stop: Stop | None = None) -> MupoPath:
-    """One orbit of the MUPO's family, with its bounces on the base walls, in at most `limit` points."""
+    """One orbit of the MUPO's family (Figs. 2 and 4), with its bounces on the base walls, in at most `limit` points."""
     opening, width = _opening_and_width(table, mupo, stop)
     limit = count_within(limit, "limit", 2, _LIMIT_MAX)
     turn = opening * mupo.p / mupo.q

@@ -35,7 +35,7 @@ _NUDGE = Fraction(1, 2**200)  # keeps a double from being a fraction of low q
 
 @own_numerics
 def nearest_mupo_free(table: Table, *, stop: Stop | None = None) -> str:
-    """A ρ, as exact text, that is proved MUPO-free and at most about 10⁻⁴ further than the nearest such ρ.
+    """A ρ, as exact text, that is proved MUPO-free (eqs. 11–15) and within about 10⁻⁴ of the nearest such ρ.
 
     Raises InputError where one orbit is a MUPO from below ρ all the way up to 1: at α = ½, from 1/√2 on.
     """

@@ -1,4 +1,4 @@
-"""Counting the MUPOs of a hat whose ξ is a quadratic irrational.
+"""Counting the MUPOs of a hat whose ξ is a quadratic irrational (eqs. 8–15).
 
 A fraction is a MUPO when its quality q²(p/q − ξ) is from 0 up to a threshold, which rises to K as q grows. Of the
 fractions above ξ the convergents have the lowest qualities. If the next complete quotient is ζ = (P + √D)/R, that is

@@ -19,5 +19,5 @@ class Theory(TailConstants, Measures):
 
 
 def theory_of(table: Table, *, stop: Stop | None = None) -> Theory:
-    """Everything that is known of a table's survival without simulating it, but for `hat_survival`."""
+    """`measures` (eqs. 26–28) and `tail_constants` (eqs. 36, 39 and 54) in one record."""
     return Theory(**vars(measures(table)), **vars(tail_constants(table, stop=stop)))

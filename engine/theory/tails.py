@@ -50,7 +50,7 @@ def mupo_weights(hat: Hat, mupos: MupoSet) -> np.ndarray:
 
 @own_numerics
 def tail_constants(table: Table, *, stop: Stop | None = None) -> TailConstants:
-    """C_hat, summed over the MUPOs to q = 10⁶, and C_stem, from the bouncing balls between parallel walls."""
+    """C_hat, summed over the MUPOs to q = 10⁶ (eq. 36), and C_stem, from bouncing balls (eqs. 39 and 54)."""
     holes, walls, stop = check_table(table).holes, table.parallel_walls, parse_stop(stop)
     has_hat = ROUND_HAT in table.features
     if not holes or not (has_hat or walls):

@@ -54,6 +54,7 @@ def _command() -> Any:
     for command in (group, *group.commands.values()):
         command.get_help_option(command.context_class(command, **_SETTINGS)).metavar = ""  # not <bool>
     for command in group.commands.values():
-        # Typer has no annotation for a flag that takes two values and repeats.
-        next(flag for flag in command.params if flag.name == "hole").nargs = 2
+        for flag in command.params:  # Typer has no annotation for a flag that takes several values and repeats
+            if flag.multiple:
+                flag.nargs = len(flag.metavar.split())
     return group

@@ -14,8 +14,8 @@ import engine
 _TABLE, _SIMULATION, _FILES = "Table", "Simulation", "Files"
 
 
-def flag(metavar: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+def flag(metavar: str, text: str, panel: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
 def switch(name: str, text: str, panel: str | None = None) -> Any:
@@ -42,12 +42,13 @@ class _Table:
 
 def _table_flags() -> Iterator[tuple[str, Any, Any]]:
     """One flag for each name of a parameter, with what it means in each shape that has it."""
-    shapes = engine.Table.shapes()
-    yield "shape", Annotated[str | None, flag("NAME", f"{', '.join(shapes)}. The first is the default.", _TABLE)], None
-    for name in dict.fromkeys(name for kind in shapes.values() for name in kind.parameters):
-        uses = {shape: kind.parameters[name] for shape, kind in shapes.items() if name in kind.parameters}
+    shapes = ", ".join(engine.Table.shapes())
+    yield "shape", Annotated[str | None, flag("NAME", f"{shapes}. The first is the default.", _TABLE)], None
+    for name, uses in engine.Table.flags().items():
         text = "\n\n".join(f"{shape}: {parameter.help}" for shape, parameter in uses.items())
-        yield name, Annotated[str | None, flag(next(iter(uses.values())).metavar, text, _TABLE)], None
+        first = next(iter(uses.values()))
+        kind: Any = list[Any] if first.row_length else str
+        yield first.name, Annotated[kind | None, flag(first.metavar, text, _TABLE, f"--{name}")], None
     text = "A hole, measured along the wall that takes holes. May repeat. Default 0.3 0.5."
     yield "hole", Annotated[list[Any] | None, flag("START END", text, _TABLE)], None
     yield "no_hole", Annotated[bool, switch("--no-hole", "Close the table.", _TABLE)], False

@@ -63,7 +63,7 @@ def sweep(
     _perform(work, flags, "sweep", json)
 
 
-def _read_scenario(file: str | None, saved: Any = None) -> "engine.Scenario":
+def _read_scenario(file: str | None, saved: "engine.Run | engine.Sweep | None" = None) -> "engine.Scenario":
     """What the flags override: the file's scenario, or else that of the saved results, or else the default."""
     if file is None:
         return engine.Scenario(default_hole=True) if saved is None else saved.scenario
@@ -96,7 +96,7 @@ def _read_results(path: str, command: str) -> Any:
     return saved
 
 
-def _resumption(path: str, saved: Any, wanted: "engine.Scenario") -> Callable[..., Any]:
+def _resumption(path: str, saved: "engine.Run | engine.Sweep", wanted: "engine.Scenario") -> Callable[..., Any]:
     check_unchanged(saved.scenario, wanted)
     return partial(engine.resume, path, particles=wanted.particles, seconds=wanted.seconds)
 

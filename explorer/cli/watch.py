@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from types import FrameType
-from typing import Any
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
@@ -27,7 +26,7 @@ class Watch:
 
     def __init__(self, waiting: str) -> None:
         self.stop = engine.Stop()
-        self.latest: Any = None
+        self.latest: engine.Run | engine.Sweep | None = None
         self.signal_number = int(signal.SIGINT)
         self._may_leave = interrupts.is_taken_over()
         self._is_terminal = sys.stderr.isatty()
@@ -44,7 +43,7 @@ class Watch:
         )
         self._task = self._bar.add_task(waiting, total=None)
 
-    def update(self, result: Any) -> None:
+    def update(self, result: "engine.Run | engine.Sweep") -> None:
         self.latest = result
         if time.monotonic() < self._due and not result.finished:
             return

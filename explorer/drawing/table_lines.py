@@ -6,19 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from engine import Table
-
-_ARC_POINTS = 120
+from engine import Orbit, Table
 
 
 def joined(lines: Iterable[Any]) -> np.ndarray:
     """One line through them all, with gaps between them."""
     return np.array([point for line in lines for point in (complex(math.nan, math.nan), *line)][1:], complex)
-
-
-def arc(radius: float, opening: float) -> np.ndarray:
-    """About the origin, and centred on +y."""
-    return radius * 1j * np.exp(1j * np.linspace(-opening / 2, opening / 2, _ARC_POINTS))
 
 
 def walls(table: Table) -> np.ndarray:
@@ -29,10 +22,33 @@ def holes(table: Table) -> np.ndarray:
     return joined(table.path(*band) for band in table.hole_bands)
 
 
+def obstacles(table: Table) -> np.ndarray:
+    """Every loop but the outside, which is the widest."""
+    points = walls(table)
+    loops = [loop[~np.isnan(loop)] for loop in np.split(points, np.flatnonzero(np.isnan(points)))]
+    return joined(sorted(loops, key=lambda loop: np.ptp(loop.real))[:-1])
+
+
 def island_borders(table: Table) -> np.ndarray:
     """The caustics beyond which orbits are regular."""
-    rooms = [room for room in table.rooms if room.reach < 1]
-    return joined(complex(*room.centre) + arc(room.reach * room.radius, room.opening) for room in rooms)
+    borders = ((room, s) for room in table.rooms for s in (room.reach, room.inner) if 0 < s < 1)
+    return joined(line for room, s in borders for line in room.caustic_lines(s))
+
+
+def foci(table: Table) -> np.ndarray:
+    rooms = [room for room in table.rooms if room.focus]
+    return np.array([complex(*room.centre) + side * room.focus * room.radius for room in rooms for side in (-1, 1)])
+
+
+def caustic(table: Table, orbit: Orbit) -> np.ndarray:
+    """The curve that every chord touches during the orbit's first stay in a room."""
+    rooms = {wall: room for room in table.rooms for wall in room.walls}
+    points = orbit.x + 1j * orbit.y
+    for piece, start, end in zip(table.piece_at(orbit.z), points, points[1:], strict=False):
+        if (room := rooms.get(table.pieces[piece].name)) and end != start:
+            heading = (end - start) / abs(end - start)
+            return joined(room.caustic_lines(room.caustic(start.real, start.imag, heading.real, heading.imag)))
+    return joined([])
 
 
 def icon(table: Table) -> str:

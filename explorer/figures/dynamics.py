@@ -24,6 +24,8 @@ def table(shown: engine.Table) -> hv.Overlay:
         (table_lines.holes(shown), {"color": style.HOLE, "line_width": 6}),
     ]
     layers = [line(points.real, points.imag, _PLANE, **look) for points, look in looks]
+    if len(foci := table_lines.foci(shown)):
+        layers.append(dots(foci.real, foci.imag, _PLANE, color=style.INK, size=6))
     return to_scale(layers, Series("table", table_name(shown)))
 
 

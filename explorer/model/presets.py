@@ -23,7 +23,8 @@ class Preset:
 
 def _read(path: Path) -> Preset:
     values = tomllib.loads(path.read_text(encoding="utf-8"))
-    scene = Scene.read([(name, str(value)) for name, value in values["settings"].items()])
+    lists = {name: value if isinstance(value, list) else [value] for name, value in values["settings"].items()}
+    scene = Scene.read([(name, str(item)) for name, items in lists.items() for item in items])
     return Preset(name_of(path.stem), values["group"], values["title"], render(values["caption"]), scene)
 
 

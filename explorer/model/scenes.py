@@ -34,7 +34,7 @@ class Scene:
         if counts["pin"]:
             raise InputError("pinned curves can't be set here; remove the pins, and ask the reader to press Pin")
         for name, count in counts.items():
-            if count > 1 and name != "hole":
+            if count > 1 and name not in settings.REPEATED:
                 raise InputError(f"{quoted(name)} is set {count} times; keep one")
         trial = State()
         if problems := settings.load(trial, kept):

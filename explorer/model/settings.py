@@ -13,9 +13,10 @@ from explorer.text.notation import plain
 from explorer.text.wording import quoted, unknown
 
 Pairs = Sequence[tuple[str, str]]
-_PARAMETERS = (name.replace("_", "-") for kind in Table.shapes().values() for name in kind.parameters)
 HOLES = ("hole", "no-hole")
-OF_THE_TABLE = ("shape", *dict.fromkeys(_PARAMETERS), *HOLES)
+_PARAMETERS = {flag: next(iter(uses.values())) for flag, uses in Table.flags().items()}
+OF_THE_TABLE = ("shape", *_PARAMETERS, *HOLES)
+REPEATED = ("hole", *(flag for flag, parameter in _PARAMETERS.items() if parameter.row_length))
 _YES, _NO = ("", "1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
@@ -140,10 +141,19 @@ def _check_start(start: tuple[float, float] | None, table: Table) -> None:
         raise InputError(f"start must have z from 0 to the perimeter, {table.perimeter:.6g}, not {plain(start[0])}")
 
 
+def _changes(pairs: Pairs) -> dict[str, object]:
+    """The table's values among the pairs, without its holes."""
+    changes: dict[str, object] = {name: text for name, text in pairs if name == "shape"}
+    for flag, parameter in _PARAMETERS.items():
+        if texts := [text for name, text in pairs if name == flag]:
+            changes[parameter.name] = parameter.gathered(texts)
+    return changes
+
+
 def change(state: State, name: str, text: str) -> None:
     """Change one setting, or raise InputError and change nothing."""
     if name in OF_THE_TABLE and name not in HOLES:
-        state.reshape(**{attribute(name): text})
+        state.reshape(**_changes([(name, text)]))
         return
     value = read_setting(name, text)
     if name == "start":
@@ -170,12 +180,12 @@ def is_whole_table(pairs: Pairs) -> bool:
 
 
 def _reshaped(table: Table, pairs: Pairs, problems: Problems) -> Table:
-    changes = {attribute(name): text for name, text in pairs if name in OF_THE_TABLE and name not in HOLES}
+    changes = _changes(pairs)
     with contextlib.suppress(InputError):  # some values are valid only together
         return table.replace(**changes)
-    for name in sorted(changes, key=lambda name: name != "shape"):
+    for name, value in changes.items():
         with problems.noted():
-            table = table.replace(**{name: changes[name]})
+            table = table.replace(**{name: value})
     return table
 
 

@@ -1,5 +1,6 @@
 """Text that reproduces the survival curve on show."""
 
+from explorer.model.settings import REPEATED
 from explorer.model.state import State
 from explorer.text.notation import plain
 from explorer.text.shell import command_line
@@ -24,7 +25,7 @@ def as_python(state: State) -> str:
 def as_command(state: State) -> str:
     words = ["mushrooms", "run"]
     for name, text in state.table.to_texts():
-        words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name == "hole" else [text])]
+        words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name in REPEATED else [text])]
     words += ["--method", state.experiment.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
     words += ["--particles", str(_particles(state))]
     return command_line(" ".join(word.split()) for word in words)  # an expression from a link may have line breaks

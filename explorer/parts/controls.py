@@ -48,11 +48,34 @@ class Controls(Component):
             self.verdict_words = _VERDICTS[result.kind] + f", plus {others}" * bool(others)
 
     def change(self, name: str, text: str) -> None:
-        """A logarithmic slider gives the power of ten of its parameter."""
+        """A logarithmic slider gives the power of ten of its parameter. A cell of rows is named NAME:ROW:COLUMN."""
         if name.startswith("log-"):
             name, power = name.removeprefix("log-"), min(max(parse_number(text, name), -_POWER_MAX), _POWER_MAX)
             text = f"{10**power:.3g}"
-        super().change(name, text)
+        if name.count(":") == 2:
+            self._change_cell(text, *name.split(":"))
+        else:
+            super().change(name, text)
+
+    def _rows(self, name: str, *needed: int) -> list[list[object]]:
+        rows = self.state.table.to_dict().get(name)
+        if not isinstance(rows, list) or any(index >= len(rows) for index in needed):
+            raise InputError("the table has changed, and no longer has that row")
+        return rows
+
+    def _change_cell(self, text: str, name: str, row: str, column: str) -> None:
+        rows = self._rows(name, index := parse_count(row, "row"))
+        rows[index][parse_count(column, "column")] = text
+        self.state.reshape(**{name: rows})
+
+    def on_add_row(self, name: str) -> None:
+        """A copy of the last but one, so that neighbours differ."""
+        rows = self._rows(name)
+        self.state.reshape(**{name: [*rows, rows[-2:][0]]})
+
+    def on_remove_row(self, name: str, index: int) -> None:
+        rows = self._rows(name, index)
+        self.state.reshape(**{name: rows[:index] + rows[index + 1 :]})
 
     def on_hole_start(self, text: str, index: int) -> None:
         self._move(index, 0, parse_number(text, "a hole's start"))

@@ -1,8 +1,5 @@
 """The presets in the drawer, and the caption of the chosen one."""
 
-from itertools import groupby
-from operator import attrgetter
-
 from explorer.model.presets import all_presets
 from explorer.model.scenes import look_up
 from explorer.runtime.component import Component
@@ -14,7 +11,8 @@ class PresetList(Component):
 
     def refresh(self) -> None:
         presets = all_presets()
-        self.groups = {group: list(members) for group, members in groupby(presets.values(), attrgetter("group"))}
+        groups = (preset.group for preset in presets.values())
+        self.groups = {group: [each for each in presets.values() if each.group == group] for group in groups}
         self.chosen = presets.get(self.state.preset)
 
     def on_open(self, name: str) -> None:

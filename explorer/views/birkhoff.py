@@ -7,13 +7,26 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import BirkhoffMap, Orbit, birkhoff_map
+from engine import BirkhoffMap, Orbit, Table, birkhoff_map
 from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
 from explorer.drawing.style import columns
 
-_NAMED_SHARE = 0.035  # the least share of the window that a wall must fill to have room for its name
+_LETTER_PIXELS = 6.5
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
+
+
+def _wall_names(table: Table, low: float, high: float, letters: float) -> dict[float, str]:
+    """Names by their z, for a window that is so many letters wide. The longest walls choose first."""
+    spans = [(max(wall.z_start, low), min(wall.z_end, high), wall.name) for wall in table.walls]
+    letter, names = (high - low) / letters, dict[float, str]()
+    for start, end, name in sorted(spans, key=lambda span: span[0] - span[1]):
+        middle = (start + end) / 2
+        words = name if end - start > len(name) * letter else name.rstrip("0123456789 ").split()[-1]
+        is_clear = all(abs(middle - z) > (len(words) + len(other) + 2) * letter / 2 for z, other in names.items())
+        if end - start > letter and is_clear:
+            names[middle] = words
+    return names
 
 
 class BirkhoffView(ZoomableView):
@@ -72,13 +85,7 @@ class BirkhoffView(ZoomableView):
             columns(x0=x0, x1=x1),
             columns(x=[wall.z_end for wall in table.walls[:-1]]),
         )
-        spans = [(max(wall.z_start, window[0]), min(wall.z_end, window[1]), wall.name) for wall in table.walls]
-        room = (window[1] - window[0]) * _NAMED_SHARE
-        names = {
-            (start + end) / 2: name if end - start > 4 * room else name.split()[-1]
-            for start, end, name in spans
-            if end - start > room / 2
-        }
+        names = _wall_names(table, *window[:2], letters=self.pixels[1] / _LETTER_PIXELS)
         self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
         self.show_window(window)
 

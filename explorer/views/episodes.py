@@ -41,9 +41,9 @@ def _flaws(found: FiniteTimeLyapunov) -> float:
 
 def _sticky_start(table: Table, seed: tuple[int, int], stop: Stop) -> tuple[float, float]:
     """Of some random starts on the holes' wall, which are all chaotic, the one with the clearest sticky episode."""
-    wall, random = table.wall(table.hole_wall), np.random.default_rng(seed)
+    wall, random = table.return_wall, np.random.default_rng(seed)
     tries = min(_TRIES, _SEARCH_COLLISIONS // _extent(table)["collisions"])
-    places = wall.z_start + table.wall_length * random.uniform(0.2, 0.8, tries)
+    places = wall.z_start + (wall.z_end - wall.z_start) * random.uniform(0.2, 0.8, tries)
     # Six digits are what the field for a start shows, so typing them gives the same orbit.
     starts = [(float(f"{z:.6g}"), round(random.uniform(-0.9, 0.9), 3)) for z in places]
     return min(starts, key=lambda start: _flaws(_along(table, start, stop)))

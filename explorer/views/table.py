@@ -72,6 +72,9 @@ class TableView(View):
             ColumnDataSource(_path(), name=f"table-{name}")
             for name in ("outline", "circle", "holes", "twin", "slit", "mupo", "track")
         )
+        self._obstacles, self._foci, self._caustic = (
+            ColumnDataSource(_path(), name=f"table-{name}") for name in ("obstacles", "foci", "caustic")
+        )
         self._orbit = ColumnDataSource(self._animated(None), name="orbit")
         self._frames = ColumnDataSource({"t": [], "x": [], "y": []}, name="ensemble")
         trail = ColumnDataSource(columns(x0=[], y0=[], x1=[], y1=[], alpha=[]), name="orbit-trail", syncable=False)
@@ -79,8 +82,10 @@ class TableView(View):
             ColumnDataSource(_path(), name=name, syncable=False) for name in ("orbit-head", "ensemble-dots", "aim")
         )
         plot.patch(source=self._floor, fill_color=style.FLOOR, line_color=None)
+        plot.patch(source=self._obstacles, fill_color=style.PAPER, line_color=None)
         plot.line(source=self._circle, line_color=style.MUTED, line_dash="dashed")
         plot.line(source=self._track, line_color=style.ORBIT, line_alpha=0.3)
+        plot.line(source=self._caustic, line_color=style.INK, line_dash=[2, 3], line_width=1.5)
         plot.line(source=self._mupo, line_color=style.SELECTED, line_width=1.3, line_join="round")
         plot.scatter(source=dots, size=3, fill_color=style.SIMULATION, line_color=None)
         walls = [
@@ -88,6 +93,7 @@ class TableView(View):
             for source in (self._floor, self._twin)
         ]
         plot.line(source=self._slit, line_color=style.MUTED, line_width=3)
+        plot.scatter(source=self._foci, size=7, fill_color=style.PAPER, line_color=style.INK, line_width=1.5)
         plot.line(source=self._holes, line_color=style.HOLE, line_width=6)
         plot.segment("x0", "y0", "x1", "y1", source=trail, line_color=style.ORBIT, line_alpha="alpha", line_width=2.5)
         plot.scatter(source=head, size=8, fill_color=style.ORBIT, line_color=style.INK)
@@ -127,10 +133,13 @@ class TableView(View):
     def _draw_walls(self) -> None:
         table = self.state.table
         self._floor.data, self._holes.data = _path(table_lines.walls(table)), _path(table_lines.holes(table))
+        for source, points in ((self._obstacles, table_lines.obstacles(table)), (self._foci, table_lines.foci(table))):
+            if len(points) or len(source.data["x"]):  # which spares most tables two messages a step of a drag
+                source.data = _path(points)
         borders = [table_lines.island_borders(table)]
         if self.unfolds:
             # Reflecting the hat across its base walls puts a copy of the mouth's edge every M = 2απ.
-            hat, circle = table.rooms[0], table_lines.arc(1, 2 * math.pi)
+            hat, circle = table.rooms[0], np.exp(2j * np.linspace(0, math.pi, 120))
             turns = np.arange(0, 2 * math.pi - 1e-9, hat.opening) - hat.opening / 2
             self._twin.data = _path(_TWIN_SHIFT + circle)
             self._slit.data = _path(
@@ -144,7 +153,7 @@ class TableView(View):
     def _animated(self, orbit: Orbit | None) -> dict[str, np.ndarray]:
         """The orbit and its unfolded twin at the same times."""
         if orbit is None:
-            return columns(t=[], x=[], y=[], twin_x=[], twin_y=[], height=[])
+            return columns(t=[], x=[], y=[], twin_x=[], twin_y=[], scale=[])
         t, twin_x, twin_y = orbit.t, np.full(len(orbit.t), np.nan), np.full(len(orbit.t), np.nan)
         if self.unfolds and len(orbit.unfolded_t):
             t = np.union1d(orbit.t, orbit.unfolded_t)
@@ -152,9 +161,10 @@ class TableView(View):
                 np.interp(t, orbit.unfolded_t, values, left=np.nan, right=np.nan)
                 for values in (orbit.unfolded_x + _TWIN_SHIFT, orbit.unfolded_y)
             )
-        height = np.full(len(t), np.nanmax(self._floor.data["y"]) - np.nanmin(self._floor.data["y"]))
+        height = np.nanmax(self._floor.data["y"]) - np.nanmin(self._floor.data["y"])
+        scale = np.full(len(t), math.sqrt(2 * height * self.state.table.unit))
         x, y = np.interp(t, orbit.t, orbit.x), np.interp(t, orbit.t, orbit.y)
-        return columns(t=t, x=x, y=y, twin_x=twin_x, twin_y=twin_y, height=height)
+        return columns(t=t, x=x, y=y, twin_x=twin_x, twin_y=twin_y, scale=scale)
 
     def _draw_orbit(self, orbit: Orbit | None) -> None:
         if orbit is None and self.orbit is None:
@@ -163,6 +173,12 @@ class TableView(View):
         self._orbit.data = path = self._animated(orbit)
         pairs = (("x", "y"), ("twin_x", "twin_y"))
         self._track.data = _path(*((path[x] + 1j * path[y])[:_DRAWN_COLLISIONS] for x, y in pairs))
+        self._caustic.data = _path(table_lines.caustic(self.state.table, orbit) if orbit else [])
+
+    @property
+    def marks(self) -> list[str]:
+        """Which of the marks that need explaining are on show."""
+        return [name for name, source in (("foci", self._foci), ("caustic", self._caustic)) if len(source.data["x"])]
 
     def _draw_mupo(self, found: tuple[Mupo, MupoPath] | None) -> None:
         self.mupo, self.mupo_is_whole = (found[0], found[1].complete) if found else (None, True)
@@ -204,6 +220,7 @@ class TableView(View):
 
     def data(self) -> dict[str, Any]:
         sources = {"wall": self._floor, "hole": self._holes, "circle": self._circle, "mupo": self._mupo}
+        sources |= {"focus": self._foci, "caustic": self._caustic}
         lines = {name: source.data for name, source in sources.items()} | {"orbit": self._orbit.data}
         names = np.repeat(list(lines), [len(line["x"]) for line in lines.values()])
         x, y = (np.concatenate([line[axis] for line in lines.values()]) for axis in "xy")

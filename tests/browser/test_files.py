@@ -89,7 +89,7 @@ def test_a_scenario_comes_back_whole_and_bad_files_change_nothing(open_tab, run,
     for name, text, cause in (
         ("empty.toml", "", "empty"),
         ("misspelt.toml", "rho = 0.5\nlenght = 2", "length"),
-        ("newer.toml", "version = 2", "newer"),
+        ("newer.toml", "version = 99", "newer"),
         ("<b>cut.json", run.to_json()[:-40], "truncated"),
         ("huge.json", tmp_path / "huge.json", "too large"),
     ):

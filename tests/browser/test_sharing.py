@@ -81,7 +81,7 @@ def test_every_export_opens_and_holds_what_is_shown(open_tab):
     assert frames["survival"].survival.to_numpy() == pytest.approx(points["p"])
     assert len(frames["sticky"]) == tab.data("sticky-image")["image"].size
     assert frames["intervals"].rho_min.to_numpy() == pytest.approx(tab.data("intervals-all")["x0"])
-    assert set(frames["table"].line) == {"wall", "hole", "circle", "orbit"}
+    assert set(frames["table"].line) == {"wall", "hole", "circle", "caustic", "orbit"}
     orbit = pd.read_csv(io.BytesIO(tab.export("table", "Orbit's collisions")))
     assert (orbit.z[0], orbit.sin_theta[0]) == (1, 0.3) and orbit.x.to_numpy() == pytest.approx(tab.data("orbit")["x"])
 

@@ -30,7 +30,8 @@ def check_shows(tab, scene, **place):
     for slug in DRAWN.keys() & {view.slug for view in views}:
         assert all(len(column) for column in tab.data(DRAWN[slug]).values())
     if tab.view("table").is_visible():
-        assert tab.data("table-outline")["y"].min() == pytest.approx(state.table.corners[:, 1].min())
+        lowest = np.nanmin(state.table.path(0, state.table.perimeter).imag)
+        assert np.nanmin(tab.data("table-outline")["y"]) == pytest.approx(lowest)
 
 
 def text_of(tab, selector):

@@ -12,16 +12,17 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def command(capsys):
-    """Runs the command in this process, with its words split at spaces."""
+    """Runs the command in this process, with a list of words or a line that is split at spaces."""
 
     class Command:
         def text(self, line):
-            code, printed = main(line.split()), capsys.readouterr()
+            code, printed = main(line.split() if isinstance(line, str) else line), capsys.readouterr()
             assert code == 0, printed.err
             return printed.out
 
         def json(self, line):
-            return json.loads(self.text(f"{line} --json"), parse_constant=pytest.fail)
+            words = line.split() if isinstance(line, str) else line
+            return json.loads(self.text([*words, "--json"]), parse_constant=pytest.fail)
 
         def refusal(self, line):
             code, printed = main(line.split(" ")), capsys.readouterr()

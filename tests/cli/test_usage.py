@@ -66,7 +66,8 @@ def test_bad_input_exits_with_2_and_one_line(command, line, cause):
 def test_the_manual_has_every_flag_in_the_help(command, name):
     flags = set(re.findall(r"--[a-z-]+", command.text(f"{name} --help")))
     assert "--rho" in flags
-    assert flags <= set(re.findall(r"--[a-z-]+", MANUAL.read_text(encoding="utf-8")))
+    pages = (MANUAL, MANUAL.with_name("tables.md"))
+    assert flags <= {flag for page in pages for flag in re.findall(r"--[a-z-]+", page.read_text("utf-8"))}
 
 
 def test_serve_is_the_default_and_stays_on_this_machine(command, monkeypatch):

@@ -89,7 +89,7 @@ def test_the_outline_has_the_perimeter_and_the_hole_its_size():
     outline, circle, hole = explorer.plot(table)
     assert np.hypot(np.diff(outline["x"]), np.diff(outline["y"])).sum() == pytest.approx(table.perimeter, rel=1e-4)
     assert np.hypot(circle["x"], circle["y"]) == pytest.approx(0.815)
-    assert hole["y_end"] - hole["y"] == pytest.approx([0.25])
+    assert np.diff(hole["y"]) == pytest.approx([0.25])
 
 
 @pytest.mark.parametrize("flip", [1, -1])

@@ -112,6 +112,38 @@ def golden_mean(table, state):
     yield from ("(√5 − 1)/2", f"q²(p/q − ξ) tends to {near.quality[-1]:.3f}, below K = {near.k_limit:.3f}")
 
 
+def stadium(table, state):
+    assert measures(table).island_measure == 0
+    yield from (f"C = {tail_constants(table).total:.4f}", "arXiv:0812.3095")
+
+
+def drive_belt(table, state):
+    assert table.parallel_walls is None and table.rooms[0].opening > math.pi
+    yield from ("a half circle", "arXiv:1111.7124")
+
+
+def island_of(table, state):
+    assert state.start is None or engine.trace_orbit(table, *state.start).kind == "regular"
+    return f"{measures(table).island_measure:.1%}"
+
+
+def ellipse(table, state):
+    yield island_of(table, state)
+
+
+def honey(table, state):
+    assert len(table.rooms) == 3
+    yield from ("three hats", island_of(table, state))
+
+
+def off_centre(table, state):
+    yield from (f"at {table.rooms[0].reach:.2f}", island_of(table, state), island_of(table.replace(offset=0), state))
+
+
+def annulus(table, state):
+    yield from (f"than {table.rooms[0].reach:.2f}", island_of(table, state))
+
+
 @each_preset
 def test_the_engine_supports_every_number_of_a_caption(name):
     preset = all_presets()[name]

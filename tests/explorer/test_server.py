@@ -18,7 +18,6 @@ from urllib.parse import urlsplit
 import pytest
 from bokeh.document.events import TitleChangedEvent
 from bokeh.util.token import generate_jwt_token, get_session_id, get_token_payload
-from explorer.feed import Feed
 from panel.io import document as panel_document
 from tornado.httpclient import AsyncHTTPClient, HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
@@ -26,6 +25,7 @@ from tornado.websocket import websocket_connect
 from engine import InputError
 from explorer import server
 from explorer.gate import Gate, allowed_names
+from explorer.runtime.feed import Feed
 from explorer.runtime.session import Session
 from tests.browser.driver import running_server
 from tests.explorer.test_components import until
@@ -274,7 +274,7 @@ def test_nothing_of_a_closed_tab_is_kept():
         async with serving() as (running, home), open_tab(running, home, "rho=0.6180") as (_, session):
             await until(lambda: session.state.curve and not any(it.shown and it.busy for it in session.components))
             [feed] = (each for each in session.components if isinstance(each, Feed))
-            parts = [session, session.state, session._document, feed._sampler, *session.components]
+            parts = [session, session.state, session._document, *feed._samplers.values(), *session.components]
             return running, [weakref.ref(part) for part in parts]
 
     async def scenario():

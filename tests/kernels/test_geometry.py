@@ -9,7 +9,7 @@ from hypothesis import given
 
 from engine import Mushroom
 from engine.dynamics.billiard import billiard_of
-from engine.kernels.tracer import PIECE, X, Y
+from engine.kernels.tracer import X, Y
 from engine.simulation.flight import Flight
 from tests.kernels.twin import agreed_escapes, any_starts, traced
 from tests.tables import each_reference, reference_table, tables
@@ -32,7 +32,7 @@ def aimed(table, z, target):
     """The starts at those of `z` that face the point `target`, aimed at it."""
     billiard = billiard_of(table)
     states = billiard.states(z, np.zeros_like(z))
-    nx, ny = billiard.normals(states[:, PIECE].astype(int), states[:, X], states[:, Y])
+    nx, ny = billiard.normals(states)
     dx, dy = target[0] - states[:, X], target[1] - states[:, Y]
     faces = dx * nx + dy * ny > 0
     return z[faces], np.clip((dx * ny - dy * nx)[faces] / np.hypot(dx, dy)[faces], -1, 1)

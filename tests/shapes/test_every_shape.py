@@ -3,7 +3,6 @@
 import json
 import math
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,11 +16,9 @@ from engine.shapes import table as registry
 from engine.shapes.parameters import Choice
 from engine.shapes.pieces import Arc, walls_to
 from tests.dynamics.checks import nth
-from tests.tables import tables_of
+from tests.tables import ROWS, table_of, tables_of
 
 SHAPES = Table.shapes()
-ROWS = json.loads((Path(__file__).parents[1] / "data/tables.json").read_text())
-ROWS = {row["name"]: row for row in ROWS if row["table"]["shape"] in SHAPES}
 
 
 class Pinball(Table):
@@ -43,11 +40,6 @@ class Pinball(Table):
 
 del registry._registry["pinball"]
 PINBALLS = [Pinball(), Pinball("right"), Pinball("right", "right")]
-
-
-def table_of(row):
-    values = dict(row["table"])
-    return Table.from_dict({"holes": [values.pop("hole")], **values})
 
 
 EXAMPLES = {**{name: kind() for name, kind in SHAPES.items()}, **{name: table_of(row) for name, row in ROWS.items()}}

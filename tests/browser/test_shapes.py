@@ -1,0 +1,56 @@
+"""The shape picker, and what the page does for the tables beyond the round mushroom."""
+
+import numpy as np
+import pytest
+
+from engine import Honey, Table, measures
+
+
+def outline(tab, source="table-outline"):
+    points = tab.data(source)
+    return (points["x"] + 1j * points["y"])[np.isfinite(points["x"])]
+
+
+def test_the_picker_gives_each_shape_its_sliders_a_full_screen_and_a_link(open_tab):
+    tab = open_tab("stem=rectangular&length=3&hole=2.5,3", size=(1280, 720))
+    for shape, kind in reversed(Table.shapes().items()):
+        tab.choose("shape", shape)
+        tab.until(lambda shape=shape: tab.link().get("shape", ["mushroom"]) == [shape])
+        link = tab.settle().link()
+        start, end = map(float, link["hole"][0].split(","))
+        assert end - start == pytest.approx(0.5)
+        for parameter in kind.parameters.values():
+            assert tab.page.locator(f'.controls [name^="{parameter.name}"]').count()
+        cards = [card.bounding_box() for card in tab.page.locator(".card:visible").all()]
+        assert len(cards) == 4 and all(box["height"] > 280 and box["y"] + box["height"] <= 720 for box in cards)
+        tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
+        assert tab.page.get_by_role("button", name="Number theory").count() == (shape == "mushroom")
+        assert tab.page.locator("[role=alert]:visible").count() == 0
+    assert (link["length"], link["hole"]) == (["3"], ["2.5,3"])
+
+
+def test_hats_are_added_changed_and_removed(open_tab):
+    tab = open_tab("shape=honey&hat=1,1/2&hat=0.5,0.8&running=0")
+    assert tab.page.get_by_role("button", name="Remove hat 1").is_disabled()
+    tab.press("Add a hat")
+    tab.type("hats:2:0", "2")
+    tab.slide("hats:2:1", 0.25)
+    tab.until(lambda: tab.link()["hat"] == ["1,1/2", "0.5,0.8", "2,0.25"])
+    tab.type("hats:0:1", "7")
+    tab.page.get_by_role("alert").filter(has_text="a hat's rho must be").wait_for()
+    tab.press("Remove hat 1")
+    tab.until(lambda: outline(tab).real.max() == pytest.approx(5.2))
+    expected = measures(Honey([(0.5, "0.8"), (2, "0.25")])).island_measure
+    assert float(tab.settle().fact("island")) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize(("sin_theta", "sign"), [(0.9, 1), (0.1, -1)], ids=["ellipse", "hyperbola"])
+def test_an_elliptical_hat_shows_its_foci_and_the_orbits_caustic(open_tab, sin_theta, sign):
+    tab = open_tab(f"height=0.8&start=1.4,{sin_theta}&running=0")
+    foci, caustic, orbit = outline(tab, "table-foci"), outline(tab, "table-caustic"), outline(tab, "orbit")
+    assert foci == pytest.approx([-0.6, 0.6])
+    distances = abs(abs(caustic - foci[0]) + sign * abs(caustic - foci[1]))
+    # A tangent's mirror image of one focus is the major axis away from the other.
+    heading = (orbit[1] - orbit[0]) / abs(orbit[1] - orbit[0])
+    image = orbit[0] + heading * np.conj((foci[0] - orbit[0]) / heading)
+    assert distances == pytest.approx(np.full(len(caustic), abs(image - foci[1])))
