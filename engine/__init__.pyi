@@ -6,6 +6,7 @@ from .dynamics.lyapunov import FiniteTimeLyapunov as FiniteTimeLyapunov
 from .dynamics.lyapunov import LyapunovEstimate as LyapunovEstimate
 from .dynamics.lyapunov import finite_time_lyapunov as finite_time_lyapunov
 from .dynamics.lyapunov import stream_lyapunov as stream_lyapunov
+from .dynamics.observables import correlation_band as correlation_band
 from .dynamics.orbits import Orbit as Orbit
 from .dynamics.orbits import trace_orbit as trace_orbit
 from .dynamics.recurrences import Recurrences as Recurrences
@@ -36,6 +37,8 @@ from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
 from .shapes.stadium import Stadium as Stadium
 from .shapes.table import Table as Table
+from .simulation.correlation import Correlation as Correlation
+from .simulation.correlation import stream_correlation as stream_correlation
 from .simulation.curve import SurvivalCurve as SurvivalCurve
 from .simulation.experiment import Experiment as Experiment
 from .simulation.experiment import simulate_survival as simulate_survival

@@ -4,6 +4,7 @@ from .model.state import State as State
 from .notebook import extension as extension
 from .views.approximations import ApproximationsView as ApproximationsView
 from .views.birkhoff import BirkhoffView as BirkhoffView
+from .views.correlation import CorrelationView as CorrelationView
 from .views.design import DesignView as DesignView
 from .views.episodes import EpisodesView as EpisodesView
 from .views.intervals import IntervalsView as IntervalsView

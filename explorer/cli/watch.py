@@ -7,8 +7,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from types import FrameType
+from typing import NamedTuple
 
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+import rich.progress
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 import engine
 from explorer.cli import interrupts
@@ -21,17 +23,26 @@ _BAR_SECONDS, _LOG_SECONDS = 0.1, 10.0
 _ECHO_SECONDS = 1.0  # a launcher such as timeout repeats a signal, which must not cut the last save short
 
 
+class Progress(NamedTuple):
+    """What a run or a sweep also says of itself."""
+
+    particles: int
+    seconds: float
+    share_done: float
+    finished: bool
+
+
 class Watch:
     """`update` is a run's `progress`, and `stop` its `stop`."""
 
     def __init__(self, waiting: str) -> None:
         self.stop = engine.Stop()
-        self.latest: engine.Run | engine.Sweep | None = None
+        self.latest: engine.Run | engine.Sweep | Progress | None = None
         self.signal_number = int(signal.SIGINT)
         self._may_leave = interrupts.is_taken_over()
         self._is_terminal = sys.stderr.isatty()
         self._due = self._deaf_until = 0.0
-        self._bar = Progress(
+        self._bar = rich.progress.Progress(
             BarColumn(bar_width=24),
             TaskProgressColumn(),
             TimeRemainingColumn(),
@@ -43,7 +54,7 @@ class Watch:
         )
         self._task = self._bar.add_task(waiting, total=None)
 
-    def update(self, result: "engine.Run | engine.Sweep") -> None:
+    def update(self, result: "engine.Run | engine.Sweep | Progress") -> None:
         self.latest = result
         if time.monotonic() < self._due and not result.finished:
             return

@@ -20,6 +20,7 @@ _FIGURES: dict[type, Callable[[Any], Any]] = {
     engine.BirkhoffMap: dynamics.birkhoff_map,
     engine.StemReturns: dynamics.stem_returns,
     engine.StemSurvivors: dynamics.stem_survivors,
+    engine.Correlation: dynamics.correlation,
     engine.Recurrences: dynamics.recurrences,
     engine.FiniteTimeLyapunov: dynamics.lyapunov,
     engine.MupoIntervals: theory.intervals,

@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 
 import engine
-from explorer.drawing import style, table_lines
+from explorer.drawing import correlation_lines, style, table_lines
 from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments, table_name, to_scale
 from explorer.text.notation import number
@@ -91,3 +91,19 @@ def lyapunov(growth: engine.FiniteTimeLyapunov) -> hv.Overlay:
     local = line(growth.t, growth.exponent, axes, window, color=style.ORBIT, line_width=1)
     running = line(growth.t, growth.running, axes, "since t = 0", color=style.SIMULATION, line_width=2.5)
     return framed([local, running], Series("exponents"))
+
+
+def correlation(found: engine.Correlation) -> hv.Overlay:
+    """A band's on log axes, for its power law, and the stem's on linear ones, for its ringing."""
+    axes, on_log_axes = (_TIME, ("correlation", "correlation")), found.band is not None and found.t[0] > 0
+    t, c, low, high, _ = correlation_lines.points(found, on_log_axes=on_log_axes).values()
+    layers = [
+        dots(t, c, axes, correlation_lines.POINTS, color=style.SIMULATION),
+        segments((t, low, t, high), axes, color=style.SIMULATION),
+    ]
+    if not on_log_axes:
+        return framed(layers, Series("correlation"))
+    for power, (words, look) in correlation_lines.GUIDES.items():
+        guide = correlation_lines.guide(found, power)
+        layers.append(line(guide["t"], guide["c"], axes, words, **look))
+    return framed(layers, Series("correlation"), logx=True, logy=True, x=log_span(t), y=log_span(c, margin=3))

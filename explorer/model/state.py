@@ -15,6 +15,7 @@ TABS = {
     "numbers": "Number theory",
     "stem": "Stem",
     "closed": "Closed table",
+    "correlation": "Correlations",
     "sweep": "Sweep",
 }
 VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")))
@@ -73,6 +74,10 @@ class State(param.Parameterized):
     stem_zoom = param.NumericTuple(None, length=2, doc="Range of x of the stem's survivors")
     stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
 
+    observable: _Choice = param.Selector(default="band", objects=["band", "stem"])
+    band = param.NumericTuple(None, length=2, doc="Range of |ℓ| to correlate, if not about a MUPO")
+    linear = param.Boolean(False, doc="Show the correlation on linear axes")
+
     tab: _Choice = param.Selector(default="explore", objects=list(TABS))
     enlarge: _Choice = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
     theme: _Choice = param.Selector(default="light", objects=["light", "dark"])
@@ -128,7 +133,7 @@ class State(param.Parameterized):
         """Select a MUPO and zoom the sticky sets to it."""
         # A MUPO's set only takes its shape once N spans a few of its periods.
         collisions = max(self.collisions, min(5 * q, COLLISIONS_MAX))
-        self.param.update(mupo=(p, q), zoom="mupo", phase="sticky", collisions=collisions)
+        self.param.update(mupo=(p, q), zoom="mupo", phase="sticky", collisions=collisions, band=None)
 
     def pin(self, pin: Pin) -> None:
         if len(self.pins) == PINS_MAX:

@@ -34,7 +34,7 @@ class BirkhoffView(ZoomableView):
 
     slug, title = "birkhoff", "Birkhoff map"
     follows = ("table", "map_zoom", "start")
-    places, needs, turn = {"explore": 2}, ("plane",), "phase"
+    places, needs, turn = {"explore": 2, "correlation": 2}, ("plane",), "phase"
     window_setting = "map_zoom"
     _map: BirkhoffMap | None = None
 

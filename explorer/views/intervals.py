@@ -29,7 +29,7 @@ class IntervalsView(RhoView):
 
     slug, title = "intervals", "MUPO intervals"
     follows = ("table", "rho_zoom", "mupo")
-    places, turn = {"explore": 3}, "mupos_as"
+    places, turn = {"explore": 3, "correlation": 3}, "mupos_as"
     window_setting = "rho_zoom"
     intervals: MupoIntervals | None = None
     _crossing: frozenset[tuple[int, int]] = frozenset()

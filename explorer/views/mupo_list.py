@@ -30,7 +30,7 @@ class MupoListView(View):
 
     slug, title = "list", "MUPO list"
     follows = ("table", "max_q", "mupo")
-    places, needs, turn = {"explore": 3}, ("round hat",), "mupos_as"
+    places, needs, turn = {"explore": 3, "correlation": 3}, ("round hat",), "mupos_as"
     _found = _Listing()
     order, falling, first = "q", False, 0
 

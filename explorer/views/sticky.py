@@ -5,11 +5,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.events import Tap
-from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper, LogColorMapper, Range1d
+from bokeh.events import SelectionGeometry, Tap
+from bokeh.models import BoxSelectTool, ColorBar, ColumnDataSource, LinearColorMapper, LogColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import Mupo, Mushroom, Orbit, Stop, find_mupos, mupo_phases, parse_number, start_from_phase, sticky_image
+from engine import (
+    InputError,
+    Mupo,
+    Mushroom,
+    Orbit,
+    Stop,
+    correlation_band,
+    find_mupos,
+    mupo_phases,
+    parse_number,
+    start_from_phase,
+    sticky_image,
+)
 from explorer.cards.selection import selected_mupo
 from explorer.cards.zoom import Window, ZoomableView, cut_window
 from explorer.drawing import style
@@ -82,12 +94,23 @@ def _dashes(table: Mushroom, vertical: str, window: Window, pair: Any, stop: Sto
     return columns(x0=x0, x1=x1, y=y)
 
 
+def _band_heights(
+    table: Mushroom, band: Window | None, pair: tuple[int, int] | None, vertical: str, stop: Stop
+) -> tuple[float, float] | None:
+    try:
+        low, high = np.arcsin(correlation_band(table, band or selected_mupo(table, pair, stop), stop=stop))
+    except InputError:  # which the correlation's own card shows
+        return None
+    depths = np.maximum(math.asin(float(table.rho)) - np.array([high, low]), 10.0**_DEEPEST)
+    return (low, high) if vertical == "theta" else tuple(np.log10(depths))
+
+
 class StickyView(ZoomableView):
     """The starts on the arc that stay out of the stem for N collisions."""
 
     slug, title = "sticky", "Sticky sets"
-    follows = ("table", "collisions", "vertical", "dashes", "zoom", "mupo", "start")
-    places, needs, turn = {"explore": 2}, ("round hat",), "phase"
+    follows = ("table", "collisions", "vertical", "dashes", "zoom", "mupo", "start", "tab", "band", "observable")
+    places, needs, turn = {"explore": 2, "correlation": 2}, ("round hat",), "phase"
     window_setting = "zoom"
     _shown: _Picture | None = None
     _launched: Orbit | None = None
@@ -103,6 +126,9 @@ class StickyView(ZoomableView):
         self._orbit = ColumnDataSource(columns(x=[], y=[]), name="sticky-orbit")
         colors = LinearColorMapper(palette=[style.ISLAND_FILL, *style.STAY, style.SURVIVOR], low=-0.5, high=255.5)
         plot.image(source=self._image, color_mapper=colors)
+        self._band = ColumnDataSource(columns(low=[], high=[]), name="sticky-band")
+        looks = {"fill_color": style.ORBIT, "fill_alpha": 0.25, "line_color": style.ORBIT, "line_width": 1.5}
+        plot.hstrip(y0="low", y1="high", source=self._band, **looks)
         self._dashed = plot.segment(
             "x0", "y", "x1", "y", source=self._dashes, line_color=style.MUPO, line_width=2, line_dash=[5, 6]
         )
@@ -124,6 +150,35 @@ class StickyView(ZoomableView):
         if self.changed("vertical", state.vertical):
             self._draw_orbit(self._launched)
         self._ask_for_dashes()
+        if self.chooses_band:
+            self.compute(self._draw_band, _band_heights, state.table, state.band, state.mupo, state.vertical)
+        self._offer_drag()
+
+    @property
+    def chooses_band(self) -> bool:
+        return self.state.tab == "correlation" and self.state.observable == "band"
+
+    def _offer_drag(self) -> None:
+        """Beside the correlation, a drag chooses its band instead of zooming."""
+        plot = self.plots[0]
+        if self.chooses_band and len(plot.tools) == 2:
+            plot.add_tools(BoxSelectTool(dimensions="height", renderers=[]))
+            plot.on_event(SelectionGeometry, self._choose_band)
+        plot.toolbar.active_drag = plot.tools[1 + self.chooses_band]
+
+    def _draw_band(self, heights: tuple[float, float] | None) -> None:
+        self._band.data = columns(low=heights[:1] if heights else [], high=heights[1:] if heights else [])
+
+    def _choose_band(self, event: SelectionGeometry) -> None:
+        box, (low, high) = event.geometry, self.whole()[2:]
+        if event.final and box and box["type"] == "rect":
+            ends = sorted(math.sin(self._theta(min(max(box[end], low), high))) for end in ("y0", "y1"))
+            if (width := ends[1] - ends[0]) > 0:
+                digits = 2 - math.floor(math.log10(width))
+                self.state.band = (round(ends[0], digits), min(round(ends[1], digits), float(self.mushroom.rho)))
+
+    def _theta(self, height: float) -> float:
+        return height if self.state.vertical == "theta" else math.asin(float(self.mushroom.rho)) - 10**height
 
     def _ask_for_dashes(self) -> None:
         if self._shown:
@@ -156,8 +211,7 @@ class StickyView(ZoomableView):
     def _launch(self, event: Tap) -> None:
         table, (x0, x1, y0, y1) = self.mushroom, self.whole()
         if x0 <= event.x <= x1 and y0 <= event.y <= y1:
-            theta = event.y if self.state.vertical == "theta" else math.asin(float(table.rho)) - 10**event.y
-            self.state.start = start_from_phase(table, event.x, theta)
+            self.state.start = start_from_phase(table, event.x, self._theta(event.y))
 
     def on_log_collisions(self, text: str) -> None:
         power = min(max(parse_number(text, "collisions"), 0), math.log10(COLLISIONS_MAX))

@@ -113,3 +113,12 @@ def test_plot_writes_a_page_beside_the_file_and_keeps_an_old_one(command, words)
 def test_a_hole_need_only_fit_the_tables_of_the_sweep(command):
     rows = command.json(f"sweep --vary length=1:3:2 --hole 2 2.5 {SMALL}")["rows"]
     assert [row["particles"] for row in rows] == [0, 2000]
+
+
+def test_correlation_gives_values_with_errors_and_null_where_it_has_none(command):
+    result = command.json("correlation --observable band --band 0.702 0.712 --seconds 0.05 --times 10,1e6")
+    assert (result["t"], result["correlation"][1], result["stderr"][1]) == ([10, 1e6], None, None)
+    assert abs(result["correlation"][0] - 0.3142) < 4 * result["stderr"][0]
+    assert "f = 1 in the stem" in command.text("correlation --observable stem --seconds 0.01 --times 1")
+    assert "within 0 to ρ = 0.815" in command.refusal("correlation --band 0.9 0.95")
+    assert "seconds must be" in command.refusal("correlation --seconds 0")
