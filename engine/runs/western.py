@@ -21,7 +21,7 @@ _LETTER_PLACES = (
     r"ã(?=[oe]) | (?:(?<=ç)|(?<=rm|nh|em|cr)|(?<=\b[lfr]))ã(?=s?\b) | õ(?=e)",  # ă ő
     r"(?<![aeiouy])æ(?![aiou]) (?:(?<=L.)|(?!e)) | (?<=[ei])æ(?=r) | (?<=C)æ(?=is)",  # ć
     r"ç(?=[aouãõàâóúû]) | (?<=[aiulnr])ç\b",  # ē
-    r"(?<=C)è(?!V|n[íý]|[nt]o) | (?<!L)è(?=\b|re) | (?<=[iuü])è(?=[cdgmrstv][lr]?e|[ln]es?\b|s\b|nci)",  # č
+    r"(?<=C)è(?!V|n[íý]|[nt]o) | (?<!L)è(?=\b(?!\.\s?\d)|re) | (?<=[iuü])è(?=[cdgmrstv][lr]?e|[ln]es?\b|s\b|nci)",  # č
     r"(?<=qu|io)è | (?<=[gp]o)è(?=[mt]e)",
     r"(?<!i)ê(?=t[aeéiorsu]|t\b|l[aeé]|ch|qu|pe|s\b|[mnvx]) | ê(?=nci) | (?:(?<=oc|qu|ov)|(?<=\b[dlv]))ê\b",  # ę
     r"(?<=V)ë | (?<=[aeou])ï(?=C|e|a[ns]) | (?<=a)ï\b",  # ė ď
@@ -51,7 +51,7 @@ _LETTER_PLACE, _SIGN_PLACE = (
 _ASIDE = re.compile(r"(?<!\w)([–—])\w[^–—]{0,999}\1")  # —as Spanish sets them—
 _WORD = re.compile(r"[^\W\d_¹²³¼½¾ºªµ]+")
 # A word with no plain letter is Greek, Cyrillic or East Asian, unless it is one of these.
-_SHORT_WORD = re.compile(r"(?:[àáåèéíóôöø]|þ[áóú]|çà)(?!\w|\s*[=<>(])", re.IGNORECASE)
+_SHORT_WORD = re.compile(r"(?:[àáäåèéíóôöøü]|þ[áóú]|çà)(?!\w|\s*[=<>(])", re.IGNORECASE)
 # What people type to try their letters, and the sign for a diameter.
 _NO_WORD = re.compile(r"\b(?:[äöüß]{2,8}|(?:æøå|åäö|áéíóúñ?|[àçèéê]{3,5})+|ø\d+)\b", re.IGNORECASE)
 # East Asian pages give long runs of stray bytes, some of which happen to be UTF-8.

@@ -139,3 +139,13 @@ def test_fingers_reach_what_a_mouse_sees_by_hovering(tablet):
     hand.tap(tab.page.get_by_role("button", name="Explore"))
     hand.tap(tab.view("sticky").get_by_text("lasts"))
     tab.page.get_by_role("status").get_by_text("Some start in this pixel").wait_for()
+
+
+def test_a_finger_chooses_the_correlations_band(tablet):
+    tab, hand = tablet("tab=correlation")
+    start, end = tab.pixel("sticky", 2, 0.2), tab.pixel("sticky", 2.5, 0.4)
+    hand.down(start).move(end).cancel()
+    assert "band" not in tab.settle().link()
+    hand.down(start).move(end).lift()
+    [band] = tab.until(lambda: tab.link().get("band"))
+    assert np.array(band.split(","), float) == pytest.approx(np.sin([0.2, 0.4]), abs=0.01)

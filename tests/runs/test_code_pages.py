@@ -16,6 +16,7 @@ WESTERN = [
     "Test äöüß ÆØÅ, Ø5 mm",
     "£",
     "µ",
+    "ü",
 ]
 FOREIGN = {
     "cp1250": [
@@ -24,6 +25,7 @@ FOREIGN = {
         "Mały",
         "Żuk",
         "Hřib",
+        "Houba č. 3",
         "Houbička",
         "Úzká štěrbina",
         "Erdő",
