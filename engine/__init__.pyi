@@ -35,6 +35,7 @@ from .runs.text import decode_text as decode_text
 from .shapes.annulus import Annulus as Annulus
 from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
+from .shapes.outline import Outline as Outline
 from .shapes.stadium import Stadium as Stadium
 from .shapes.table import Table as Table
 from .simulation.correlation import Correlation as Correlation

@@ -85,6 +85,16 @@ class Arc:
         return self.radius**2 * _unit_bulge(self.turn)
 
     @property
+    def sweep(self) -> float:
+        return self.turn
+
+    @property
+    def semidiameters(self) -> tuple[complex, complex]:
+        """U and V, as x + iy, of its points centre + U cos φ + V sin φ, where φ runs from 0 to `sweep`."""
+        out = complex(*self.start) - complex(*self.centre)
+        return out, 1j * out
+
+    @property
     def middle(self) -> Point:
         """The direction from the centre to the middle."""
         angle = math.atan2(self.start[1] - self.centre[1], self.start[0] - self.centre[0]) + self.turn / 2
@@ -138,6 +148,12 @@ class EllipticArc:
     @property
     def bulge(self) -> float:
         return self.a * self.b * _unit_bulge(self.sweep)
+
+    @property
+    def semidiameters(self) -> tuple[complex, complex]:
+        """As those of an `Arc`."""
+        cos, sin, turned = math.cos(self._first), math.sin(self._first), cmath.rect(1, self.tilt)
+        return complex(self.a * cos, self.b * sin) * turned, complex(-self.a * sin, self.b * cos) * turned
 
     def point(self, along: Any) -> tuple[Any, Any]:
         swept = np.interp(along, *self._table)

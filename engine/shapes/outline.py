@@ -1,0 +1,78 @@
+"""A table of one's own, from SVG path data."""
+
+from collections.abc import Sequence
+from typing import Self
+
+from engine import limits
+from engine.errors import InputError
+from engine.messages import quoted
+from engine.shapes.facts import PLANE
+from engine.shapes.holes import slid
+from engine.shapes.parameters import Parameter
+from engine.shapes.paths.drawing import Drawing, read_drawing
+from engine.shapes.paths.errors import OutlineError
+from engine.shapes.paths.writing import path_text
+from engine.shapes.pieces import Loop
+from engine.shapes.table import Table, check_table
+
+SINAI = "M0 0 H2 V2 H0 Z M1.5 1 A.5 .5 0 0 1 .5 1 A.5 .5 0 0 1 1.5 1 Z"
+
+
+class PathData(Parameter[Drawing]):
+    kind, metavar = "outline", "PATH"
+
+    @property
+    def allowed(self) -> str:
+        return f"SVG path data of at most {limits.WALLS_MAX} walls and {limits.OUTLINE_MAX} characters"
+
+    def parse(self, value: object) -> Drawing:
+        if not isinstance(value, str | Drawing):
+            raise OutlineError(f"{self.name} must be {self.allowed}, not {quoted(value)}")
+        return read_drawing(str(value))
+
+    def stored(self, value: Drawing) -> str:
+        return value.text
+
+    def cell(self, value: Drawing) -> str:
+        return " ".join(value.text.split())
+
+    def words(self, value: Drawing) -> str:
+        return value.summary
+
+
+class Outline(Table):
+    """Any table of straight walls and circular or elliptic arcs, as SVG path data with y pointing up.
+
+    One loop is the outside, in either sense, and the others are obstacles. z runs along the path as written, loop after
+    loop, and each hole is (start, end) in z. `holes=[]` closes the table, and None gives the hole (0.3, 0.5), scaled by
+    half of the table's size. `table.outline` has the `text`, the `loops`, and `notes` on how the text was read.
+    """
+
+    shape, hole_wall = "custom", None
+    outline = PathData(
+        "Outline",
+        "The walls, drawn with M, L, H, V, A and Z, and with y pointing up. Loops inside the outer one are obstacles.",
+        default=SINAI,
+    )
+
+    @classmethod
+    def of(cls, table: Table) -> Self:
+        """Any plane table as an outline, with the same z and with its holes where they are."""
+        if isinstance(check_table(table), cls):
+            return table  # type: ignore[return-value]
+        if PLANE not in table.features:
+            raise InputError(f"an outline needs a table in the plane, which the {table.shape} table is not")
+        closed = cls(path_text(table.loops), holes=[])
+        return closed.replace(holes=slid(table.hole_bands, closed.perimeter))
+
+    @property
+    def loops(self) -> Sequence[Loop]:
+        return self.outline.loops
+
+    @property
+    def unit(self) -> float:
+        return self.outline.size / 2
+
+    @property
+    def uncounted_orbits(self) -> str:
+        return "may have islands and sticky orbits that theory doesn't know"

@@ -1,0 +1,1 @@
+"""SVG path data, with y pointing up: from text to checked loops, and back."""

@@ -1,0 +1,79 @@
+"""One wall from its two ends and what the text says of its bend. Points here are x + iy."""
+
+import cmath
+import math
+from itertools import pairwise
+
+from engine.shapes.pieces import Arc, EllipticArc, Piece, Point, Segment
+
+_STRAIGHT = 1e-15  # an arc that sweeps less is its chord, to every digit
+_HALF = 1e-14  # the relative error of a radius that moves a half circle's centre by about 10⁻⁷ of it
+_NOISE = 1e-15  # the relative error of a coordinate
+_ROUND = 1e-3  # how far a Bézier curve may be from its arc, in chords
+_SAMPLES = [step / 16 for step in range(17)]
+
+
+def line(name: str, start: complex, end: complex) -> Piece:
+    return Segment(name, _xy(start), _xy(end))
+
+
+def svg_arc(
+    name: str, start: complex, end: complex, *, a: float, b: float, tilt: float, large: bool, anticlockwise: bool
+) -> Piece:
+    """By SVG's rules (SVG 1.1, appendix F.6): radii that can't reach from end to end grow until they do."""
+    turned, squash = cmath.rect(1, tilt), b / a
+    upright = (end - start) / 2 / turned
+    half_chord = complex(upright.real, upright.imag / squash)  # where the ellipse is a circle of radius a
+    reach, noise = abs(half_chord), _NOISE * max(abs(start), abs(end)) / min(squash, 1)
+    if a <= reach * (1 + _HALF) + noise:
+        a, b = (a, b) if a >= reach * (1 - _HALF) - noise else (reach, reach * squash)
+        sweep, inward = math.pi, 0j
+    else:
+        sweep = 2 * math.atan2(reach, depth := math.sqrt(a - reach) * math.sqrt(a + reach))
+        sweep = 2 * math.pi - sweep if large else sweep
+        inward = half_chord / reach * depth * (1j if large != anticlockwise else -1j)
+    if sweep < _STRAIGHT:
+        return line(name, start, end)
+    centre = _xy((start + end) / 2 + complex(inward.real, inward.imag * squash) * turned)
+    sweep = sweep if anticlockwise else -sweep
+    if a == b:
+        return Arc(name, _xy(start), _xy(end), centre, a, sweep)
+    return EllipticArc(name, _xy(start), _xy(end), centre, a, b, tilt, sweep)
+
+
+def bent(name: str, start: complex, end: complex, *, turn: float) -> Piece:
+    """The circular arc that turns by this angle."""
+    if abs(turn) < _STRAIGHT:
+        return line(name, start, end)
+    centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(turn / 2)
+    return Arc(name, _xy(start), _xy(end), _xy(centre), abs(end - start) / 2 / abs(math.sin(turn / 2)), turn)
+
+
+def turn_of_cubic(start: complex, first: complex, second: complex, end: complex) -> float | None:
+    """The turn of the circular arc that a cubic Bézier curve stands for, or None if it is no such arc."""
+    if abs(first - start) + abs(second - end) >= 10 * abs(end - start):
+        return None
+    first, second = (first - start) / (end - start), (second - start) / (end - start)  # the chord is now from 0 to 1
+    points = [3 * t * (1 - t) * ((1 - t) * first + t * second) + t**3 for t in _SAMPLES]
+    # The arc with the curve's tangents keeps smooth joints smooth, so it comes before the one through its middle.
+    by_tangents = cmath.phase(1 - second) - cmath.phase(first)
+    by_middle = 2 * (cmath.phase(1 - points[8]) - cmath.phase(points[8]))
+    for turn in (by_tangents, by_middle):
+        turn = turn if abs(turn) > 1e-9 else 0.0
+        if _follows(points, turn):
+            return turn
+    return None
+
+
+def _follows(points: list[complex], turn: float) -> bool:
+    """Whether points keep near the arc from 0 to 1, and go forward along it."""
+    heading, curvature = cmath.rect(1, -turn / 2), 2 * math.sin(turn / 2)
+    seen = [point / heading for point in points]
+    inward = [1j - curvature * point for point in seen]
+    gaps = ((curvature * abs(p) ** 2 - 2 * p.imag) / (1 + abs(n)) for p, n in zip(seen, inward, strict=True))
+    steps = (((q - p) * n.conjugate()).imag for (p, q), n in zip(pairwise(seen), inward, strict=False))
+    return max(map(abs, gaps)) <= _ROUND and max(steps) <= _ROUND
+
+
+def _xy(point: complex) -> Point:
+    return point.real, point.imag

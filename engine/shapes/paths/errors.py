@@ -1,0 +1,24 @@
+"""The refusal of an outline, and how messages name a place."""
+
+import math
+
+from engine.errors import InputError
+from engine.shapes.pieces import Point
+
+Span = tuple[int, int]
+
+
+class OutlineError(InputError):
+    """`span` is the (start, end) of the text at fault, and `point` the (x, y) of the fault. Either may be None."""
+
+    def __init__(self, message: str, span: Span | None = None, point: complex | None = None) -> None:
+        super().__init__(message)
+        self.span = span
+        self.point: Point | None = None if point is None else (float(point.real), float(point.imag))
+
+
+def place(point: complex, size: float) -> str:
+    """A point to about five digits of a drawing's size, wherever the drawing is."""
+    digits = 5 - math.ceil(math.log10(size))
+    x, y = (round(float(value), digits) + 0.0 for value in (point.real, point.imag))
+    return f"({x:.15g}, {y:.15g})"

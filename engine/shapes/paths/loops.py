@@ -1,0 +1,94 @@
+"""Closing each run of strokes into a loop of numbered walls."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from engine.shapes.paths.errors import OutlineError, Span
+from engine.shapes.paths.strokes import Run, Stroke, check_count
+from engine.shapes.pieces import Arc, EllipticArc, Piece, Segment, signed_area
+
+_SPECK = 2e-9  # a stroke that is shorter than this share of its loop is rounding, and no wall
+_HAIR = 1e-3  # the widest gap that is welded, as a share of the loop's breadth
+_ENLARGED = 1e-9  # a radius that grows by less is not worth a note
+
+
+@dataclass
+class Sketch:
+    """Loops that are not checked yet, the text of each wall, and sentences on what the text left open."""
+
+    loops: list[list[Piece]] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def sketch_of(runs: list[Run]) -> Sketch:
+    sketch, curves = Sketch(), []
+    for run in runs:
+        strokes, walls = _closed(run, sketch)
+        for stroke, wall in zip(strokes, walls, strict=True):
+            sketch.spans.append(stroke.span)
+            check_count(len(sketch.spans), stroke.span)
+            curves += [len(sketch.spans)] * stroke.is_bezier
+            radius = wall.radius if isinstance(wall, Arc) else wall.a if isinstance(wall, EllipticArc) else 0
+            if stroke.radius and radius > stroke.radius * (1 + _ENLARGED):
+                sketch.notes.append(
+                    f"The radius of {wall.name} is enlarged from {stroke.radius:.10g} to {radius:.10g} to reach its end."
+                )
+        sketch.loops.append(walls)
+    if len(curves) == 1:
+        sketch.notes.append(f"Wall {curves[0]} is a Bézier curve, and is read as the circular arc that it follows.")
+    elif curves:
+        walls_named = f"Walls {', '.join(map(str, curves[:-1]))} and {curves[-1]}"
+        sketch.notes.append(f"{walls_named} are Bézier curves, and are read as the circular arcs that they follow.")
+    return sketch
+
+
+def _closed(run: Run, sketch: Sketch) -> tuple[list[Stroke], list[Piece]]:
+    first, loop, strokes = len(sketch.spans) + 1, f"Loop {len(sketch.loops) + 1}", _without_specks(run)
+    if not strokes:
+        raise no_area(run.strokes[0].span, run.start)
+    *others, last = strokes
+    back, gap = Stroke(run.start, run.closing or last.span), abs(last.end - run.start)
+    walls = _walls(run.start, [*strokes, back] if gap else strokes, first)
+    if not gap:
+        return strokes, walls
+    # Against the breadth and not the length, or the short end of a thin table would be welded away.
+    perimeter = sum(wall.length for wall in walls)
+    is_speck = gap <= _SPECK * perimeter
+    if not is_speck and gap > min(_HAIR * 4 * abs(signed_area(walls)) / perimeter, walls[-2].length / 10):
+        sketch.notes += [f"{loop} has no Z, and a straight wall closes it."] * (run.closing is None)
+        return [*strokes, back], walls
+    sketch.notes += [f"{loop} ends {gap:.2g} from its start, and is welded to it."] * (not is_speck)
+    start = complex(*walls[-2].start)
+    welded = last.draw(walls[-2].name, start, run.start) if start != run.start else _whole(walls[-2])
+    return [*others, last], [*walls[:-2], welded]
+
+
+def _without_specks(run: Run) -> list[Stroke]:
+    ends = [stroke.end for stroke in run.strokes]
+    speck = _SPECK * sum(abs(end - start) for start, end in zip([run.start, *ends], ends, strict=False))
+    strokes, at = [], run.start
+    for stroke in run.strokes:
+        gap = abs(stroke.end - at)
+        if gap > speck or (gap and stroke.draw("", at, stroke.end).length > speck):
+            strokes.append(stroke)
+            at = stroke.end
+    return strokes
+
+
+def _walls(start: complex, strokes: list[Stroke], first: int) -> list[Piece]:
+    starts = [start, *(stroke.end for stroke in strokes)]
+    return [stroke.draw(f"wall {first + index}", starts[index], stroke.end) for index, stroke in enumerate(strokes)]
+
+
+def _whole(wall: Piece) -> Piece:
+    """An arc that ends a hair from its start is how one command draws a whole circle."""
+    if isinstance(wall, Arc):
+        return replace(wall, end=wall.start, turn=math.copysign(2 * math.pi, wall.turn))
+    if isinstance(wall, EllipticArc):
+        return replace(wall, end=wall.start, sweep=math.copysign(2 * math.pi, wall.sweep))
+    return Segment(wall.name, wall.start, wall.start)
+
+
+def no_area(span: Span, point: complex) -> OutlineError:
+    return OutlineError(f"the outline's loop at character {span[0] + 1} encloses no area", span, point)

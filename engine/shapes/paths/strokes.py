@@ -1,0 +1,113 @@
+"""The pen: it follows the commands, and leaves a run of strokes for each loop. Points here are x + iy."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from engine import limits
+from engine.shapes.paths.curves import bent, line, svg_arc, turn_of_cubic
+from engine.shapes.paths.errors import OutlineError, Span
+from engine.shapes.paths.tokens import Command, commands
+from engine.shapes.pieces import Piece
+
+_NOISE = 1e-15  # the relative error of a coordinate
+
+
+class Stroke(NamedTuple):
+    """`draw(name, start, end)` gives its wall, so that a weld can still move an end. `radius` is an arc's, as typed."""
+
+    end: complex
+    span: Span
+    draw: Callable[[str, complex, complex], Piece] = line
+    radius: float | None = None
+    is_bezier: bool = False
+
+
+@dataclass
+class Run:
+    """The strokes from one M on, and the Z that ends them, if there is one."""
+
+    start: complex
+    strokes: list[Stroke] = field(default_factory=list)
+    closing: Span | None = None
+
+
+def runs_of(text: str) -> list[Run]:
+    """A move that draws nothing is left out, as in SVG."""
+    runs, at, count = [Run(0j)], 0j, 0
+    controls: dict[str, complex] = {}  # the last control point, by the letter that would mirror it
+    for command in commands(text):
+        letter, previous, controls = command.letter.upper(), controls, {}
+        if letter == "Z":
+            runs[-1].closing, at = command.span, runs[-1].start
+            runs.append(Run(at))
+            continue
+        *handles, end = _points(command, at)
+        if letter == "M":
+            runs.append(Run(end))
+        elif letter == "A":
+            runs[-1].strokes.append(_arc(command, at, end))
+        elif handles or letter == "T":
+            handles = [2 * at - previous.get(letter, at)] * (letter in "ST") + handles
+            controls = {"S" if len(handles) == 2 else "T": handles[-1]}
+            runs[-1].strokes.append(_bezier(command, at, handles, end))
+        else:
+            runs[-1].strokes.append(Stroke(end, command.span))
+        count += letter != "M" and end != at
+        check_count(count, command.span)
+        at = end
+    return [run for run in runs if run.strokes]
+
+
+def check_count(walls: int, span: Span) -> None:
+    if walls > limits.WALLS_MAX:
+        raise OutlineError(
+            f"an outline can have at most {limits.WALLS_MAX} walls, and one more is at character {span[0] + 1}", span
+        )
+
+
+def _points(command: Command, at: complex) -> list[complex]:
+    """A command's control points and its end, made absolute."""
+    letter, numbers, origin = command.letter.upper(), command.numbers, at if command.letter.islower() else 0j
+    if letter == "H":
+        points = [complex(origin.real + numbers[0], at.imag)]
+    elif letter == "V":
+        points = [complex(at.real, origin.imag + numbers[0])]
+    else:
+        numbers = numbers[-2:] if letter == "A" else numbers
+        points = [origin + complex(x, y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
+    if any(max(abs(point.real), abs(point.imag)) > limits.COORDINATE_MAX for point in points):
+        raise _refusal(command, f"goes too far; coordinates must be within ±{limits.COORDINATE_MAX:g}")
+    return points
+
+
+def _arc(command: Command, at: complex, end: complex) -> Stroke:
+    a, b, degrees, large, sweep = *map(abs, command.numbers[:2]), *command.numbers[2:5]
+    if not (a and b):
+        return Stroke(end, command.span)
+    if abs(end - at) <= _NOISE * max(abs(at), limits.SIZE_MIN):
+        raise _refusal(command, "ends where it starts, so SVG draws nothing; draw a whole circle as two arcs", at)
+    if max(a / b, b / a) > limits.ASPECT_MAX:
+        raise _refusal(command, f"is too thin an ellipse; one radius can be {limits.ASPECT_MAX} times the other", at)
+    if large and max(a, b) > limits.COORDINATE_MAX:
+        raise _refusal(command, f"goes too far; a large arc's radii must be at most {limits.COORDINATE_MAX:g}", at)
+    tilt = math.radians(math.remainder(degrees, 180)) if a != b else 0.0
+    draw = partial(svg_arc, a=a, b=b, tilt=tilt, large=bool(large), anticlockwise=bool(sweep))
+    return Stroke(end, command.span, draw, radius=a)
+
+
+def _bezier(command: Command, at: complex, handles: list[complex], end: complex) -> Stroke:
+    if {*handles, end} == {at}:
+        return Stroke(end, command.span)
+    first, second = handles if len(handles) == 2 else [(2 * handles[0] + point) / 3 for point in (at, end)]
+    if (turn := turn_of_cubic(at, first, second, end)) is None:
+        advice = "redraw it with arcs (A) and lines, since a fit would change the dynamics"
+        raise _refusal(command, f"is a Bézier curve that is no circular arc; {advice}", at)
+    return Stroke(end, command.span, partial(bent, turn=turn), is_bezier=True)
+
+
+def _refusal(command: Command, reason: str, point: complex | None = None) -> OutlineError:
+    message = f"the outline's '{command.letter}' at character {command.span[0] + 1} {reason}"
+    return OutlineError(message, command.span, point)
