@@ -1,6 +1,7 @@
 """Tables that many tests share: the reference ones, and a strategy for any valid one."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from engine import InputError, Mushroom, Table
+from tests.outlines import path_of, wobbly_loops
 
 REFERENCE = {row["name"]: row for row in json.loads((Path(__file__).parent / "data/reference.json").read_text())}
 each_reference = pytest.mark.parametrize("name", REFERENCE)
@@ -37,6 +39,8 @@ def tables_of(kind):
     def values(parameter):
         if parameter.kind == "choice":
             return st.sampled_from(parameter.options)
+        if parameter.kind == "outline":
+            return st.integers(0, 999).map(lambda seed: path_of(wobbly_loops(random.Random(seed))))
         if parameter.kind == "rows":
             row = st.tuples(*map(values, parameter.columns.values()))
             return st.lists(row, min_size=parameter.fewest, max_size=parameter.most)

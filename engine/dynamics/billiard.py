@@ -17,16 +17,22 @@ from engine.stop import Stop
 
 SLICE = 1 << 16  # collisions between two looks at the stop flag, a few milliseconds
 STEP = 8 * SLICE  # collisions between two results of a stream
+_FEW_PIECES = 32  # a flight costs about as much as one more for each so many pieces
+_ROUNDING, _NOISE = 1e-12, 4e-15  # of a length, in the table's units and relative to the largest coordinate
 _SMOOTH = 1e-14  # a joint that turns by less is no reflex corner
 _CUSP = 1e-9
 _OVERLAP = 1e-9  # a hole that reaches its piece's end goes this far past it, so that rounding leaves no sliver of wall
 
 
 class Billiard:
-    """The rows of `engine.kernels.tracer`, one for each of the table's pieces."""
+    """The rows of `engine.kernels.tracer`, one for each of the table's pieces.
+
+    A flight takes `effort` times as long as on a table of few walls, so budgets of flights are divided by that.
+    """
 
     def __init__(self, table: Table, *, closed: bool) -> None:
         self.table, self.boundary = table, np.zeros((len(table.pieces), tracer.COLUMNS))
+        self.effort = math.ceil(len(table.pieces) / _FEW_PIECES)
         # The tracer has the table on its left. Where z runs the other way, the sense is −1 and the row is reversed.
         areas, sizes = np.array([signed_area(loop) for loop in table.loops]), [len(loop) for loop in table.loops]
         self._senses = np.repeat(np.sign(areas) * np.where(abs(areas) == abs(areas).max(), 1, -1), sizes)
@@ -34,12 +40,14 @@ class Billiard:
             self.boundary[loop, NEXT] = np.roll(loop, -int(self._senses[loop[0]]))
         for row, piece, sense in zip(self.boundary, table.pieces, self._senses, strict=True):
             _fill_row(row, piece, sense)
+        self.rounding = max(_ROUNDING * table.unit, _NOISE * float(abs(table.corners).max()))
+        self.boundary[:, [tracer.UNIT, tracer.ROUNDING]] = table.unit, self.rounding
         following, ends = self.boundary[:, NEXT].astype(int), self.boundary[:, [BX, BY]]
         before, after = (self.normals(np.c_[piece, ends]) for piece in (range(len(ends)), following))
         turn, is_cusp = before[0] * after[1] - before[1] * after[0], (before * after).sum(axis=0) < 0
         for index in np.flatnonzero(is_cusp & (abs(turn) < _CUSP)).tolist():
             turn[index] = self._turn_at_cusp(index, following[index])
-        self.boundary[following, tracer.REFLEX_AT_A], self.boundary[:, tracer.UNIT] = turn < -_SMOOTH, table.unit
+        self.boundary[following, tracer.REFLEX_AT_A] = turn < -_SMOOTH
         self.holes = np.array([] if closed else list(self._hole_rows()), float).reshape(-1, tracer.HOLE_COLUMNS)
         self.mouths = np.array([room.mouth for room in table.rooms if room.mouth], float).reshape(-1, 4)
 
@@ -55,16 +63,14 @@ class Billiard:
 
     def _hole_rows(self) -> Iterator[tuple[float, ...]]:
         table, wall_start = self.table, self.table.joints[self.table.hole_pieces[0]]
+        overlap = max(_OVERLAP * table.unit, self.rounding)
         for index in table.hole_pieces:
             piece, before = table.pieces[index], table.joints[index] - wall_start
             for start, end in table.holes:
                 low, high = start - before, end - before
                 if low >= piece.length or high <= 0:
                     continue
-                low, high = (
-                    low if low > 0 else -_OVERLAP * table.unit,
-                    high if high < piece.length else piece.length + _OVERLAP * table.unit,
-                )
+                low, high = low if low > 0 else -overlap, high if high < piece.length else piece.length + overlap
                 for first, last in pairwise(between(piece, low, high, step=1)):
                     nx, ny = self.normals(np.array([[index, *piece.point((first + last) / 2)]]))[:, 0]
                     x, y = np.array(piece.point(np.array([first, last]))) - self.boundary[index, [AX, AY], None]
@@ -92,8 +98,9 @@ class Billiard:
     def birkhoff(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The (z, sin θ) of states."""
         piece, z, joints = states[:, PIECE].astype(np.intp), np.empty(len(states)), self.table.joints
-        for index in np.flatnonzero(np.bincount(piece)):
-            on = piece == index
+        order, counts = np.argsort(piece.astype(np.int16), kind="stable"), np.bincount(piece)
+        for index, last in zip(np.flatnonzero(counts).tolist(), np.cumsum(counts[counts > 0]).tolist(), strict=True):
+            on = order[last - counts[index] : last]
             along = self.table.pieces[index].along(states[on, X], states[on, Y])
             z[on] = np.clip(joints[index] + along, joints[index], math.nextafter(joints[index + 1], 0))
         nx, ny = self.normals(states)
@@ -106,13 +113,17 @@ class Billiard:
             regular |= self.pieces_of(*room.walls)[piece] & room.is_regular(*states[:, X : VY + 1].T)
         return regular
 
+    def starts_in_island(self, z: np.ndarray, sin_theta: np.ndarray) -> np.ndarray:
+        return self.in_island(self.states(z, sin_theta)) if self.table.rooms else np.zeros(len(z), bool)
+
     def trace(self, start: np.ndarray, collisions: int, stop: Stop) -> tuple[np.ndarray, int]:
         """The states of an orbit, from `start` until it escapes or has made `collisions`, and its fate."""
         path = np.empty((collisions + 1, T + 1))
         path[0], row, fate = start, 0, tracer.FLYING
         while row < collisions and fate == tracer.FLYING:
             stop.check()
-            made, fate = tracer.follow(self.boundary, self.holes, path, row, 1, math.inf, min(SLICE, collisions - row))
+            some = min(SLICE // self.effort, collisions - row)
+            made, fate = tracer.follow(self.boundary, self.holes, path, row, 1, math.inf, some)
             row += made
         return path[: row + 1], fate
 
@@ -129,11 +140,11 @@ class Billiard:
 
         Returns the number of flights traced. If that exceeds `budget`, the work may be unfinished.
         """
-        row = flights = 0
+        row, flights, some = 0, 0, SLICE // self.effort
         while row < len(states) and flights <= budget:
             stop.check()
-            row, left = tracer.follow_all(self.boundary, self.holes, states, fates, row, until, SLICE)
-            flights += SLICE - left
+            row, left = tracer.follow_all(self.boundary, self.holes, states, fates, row, until, some)
+            flights += some - left
         return flights
 
 

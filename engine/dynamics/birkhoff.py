@@ -52,9 +52,7 @@ def birkhoff_map(
     for first in range(0, rows, band):
         stop.check()
         z, sin_theta = np.meshgrid(along, sines[first : first + band])
-        island[first : first + band] = billiard.in_island(billiard.states(z.ravel(), sin_theta.ravel())).reshape(
-            z.shape
-        )
+        island[first : first + band] = billiard.starts_in_island(z.ravel(), sin_theta.ravel()).reshape(z.shape)
 
     visits = np.zeros(rows * columns, np.int64)
     for path in billiard.stretches(start, collisions, stop):

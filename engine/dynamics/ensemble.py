@@ -18,7 +18,7 @@ from engine.theory.measures import measures
 PARTICLES_MAX = 20_000
 PICKED_MAX = 1000
 FRAMES = 300
-FIRST_STEP = 0.04  # about one radius a second at 24 frames a second
+FIRST_STEP = 0.04  # about one of the table's units a second at 24 frames a second
 _FRAMES_A_PARTICLE = 190  # the most on average, which bounds the data that a page has to send
 _CLOUD_FLIGHTS = 6_000_000  # the budget that ends the film of a table that drains slowly or never
 _CROWD_FLIGHTS = 16_000_000  # the budget of the search for long-lived starts
@@ -77,7 +77,7 @@ def release_ensemble(
     end = min(end, 0.99 * escape_time[:_LAST].min(initial=np.inf))
 
     for frames in range(FRAMES, 1, -10):
-        t = _frame_times(end, frames)
+        t = _frame_times(end, frames, FIRST_STEP * table.unit)
         alive = np.searchsorted(-escape_time, -t, side="right")
         if alive.sum() <= _FRAMES_A_PARTICLE * len(z):
             break
@@ -96,13 +96,14 @@ def release_ensemble(
 def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarray, float, bool]:
     """Each particle's escape time, how long they were followed, and whether the cloud has drained by then."""
     fates = np.full(len(states), FLYING, np.uint8)
-    now, end, flights = 1e-4, limits.TIME_MAX, 0
-    while now < end and flights < _CLOUD_FLIGHTS:
+    longest = limits.TIME_MAX * billiard.table.unit
+    now, end, flights = 1e-4 * billiard.table.unit, longest, 0
+    while now < end and flights < _CLOUD_FLIGHTS // billiard.effort:
         now = min(1.15 * now, end)
         flights += billiard.advance(states, fates, now, stop)
         if np.count_nonzero(fates == FLYING) <= _FEW * len(states):
             end = min(end, _CODA * now)
-    return times_of_escape(states, fates), now, end < limits.TIME_MAX
+    return times_of_escape(states, fates), now, end < longest
 
 
 def _longest_lived(
@@ -114,11 +115,12 @@ def _longest_lived(
     """
     billiard, best, crowd, lost, flights = billiard_of(table), np.empty((3, 0)), 0, 0, 0
     drawing = round(_FLIGHTS_A_DRAW * _BATCH / (1 - measures(table).island_measure))
+    budget = _CROWD_FLIGHTS // billiard.effort
     while np.isinf(best[2]).sum() < count:
         starts, fates = chaotic_starts(table, _BATCH, random, stop), np.full(_BATCH, FLYING, np.uint8)
         states = billiard.states(*starts)
-        flights += billiard.advance(states, fates, until, stop, _CROWD_FLIGHTS - flights) + drawing
-        if flights > _CROWD_FLIGHTS:
+        flights += billiard.advance(states, fates, until, stop, budget - flights) + drawing
+        if flights > budget:
             break
         best = np.hstack([best, np.array([*starts, times_of_escape(states, fates)])[:, fates != LOST]])
         best = best[:, np.argsort(-best[2], kind="stable")[:count]]
@@ -126,11 +128,11 @@ def _longest_lived(
     return best, crowd, lost
 
 
-def _frame_times(end: float, frames: int) -> np.ndarray:
-    """Times from 0 to `end` whose steps grow by a constant factor from FIRST_STEP, or are even if that is too long."""
-    if end <= FIRST_STEP * (frames - 1):
+def _frame_times(end: float, frames: int, first_step: float) -> np.ndarray:
+    """Times from 0 to `end` whose steps grow by a constant factor from the first, or are even if that is too long."""
+    if end <= first_step * (frames - 1):
         return np.linspace(0, end, frames)
     factors = 1 + np.geomspace(1e-6, 2, 1000)
-    factor = np.interp(np.log(end / FIRST_STEP), np.log((factors ** (frames - 1) - 1) / (factors - 1)), factors)
+    factor = np.interp(np.log(end / first_step), np.log((factors ** (frames - 1) - 1) / (factors - 1)), factors)
     grown = factor ** np.arange(frames) - 1
     return end * (grown / grown[-1])

@@ -72,13 +72,13 @@ def finite_time_lyapunov(
 ) -> FiniteTimeLyapunov:
     """The local exponent along the orbit of `start` = (z, sin θ), with the holes closed.
 
-    It is the orbit of `trace_orbit`, carried on past its escape. The values begin at t = `window`, which shrinks to a
-    quarter of the orbit's duration if it is longer than that.
+    It is the orbit of `trace_orbit`, carried on past its escape. The values begin at t = `window` times the
+    table's `unit`, which shrinks to a quarter of the orbit's duration if it is longer than that.
     """
     billiard, stop = billiard_of(table, closed=True), parse_stop(stop)
     state = billiard.states(*parse_start(table, *parse_pair(start, "start", "(z, sin_theta)")))
     collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
-    window = number_within(window, "window", 1e-3, limits.TIME_MAX)
+    window = number_within(window, "window", 1e-3, limits.TIME_MAX) * table.unit
     times, growths, beam = [np.zeros(1)], [np.zeros(1)], np.array(_FIRST_BEAM)
     for path in billiard.stretches(state[0], collisions, stop):
         times.append(path[1:, T])
@@ -109,7 +109,7 @@ def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[L
                 totals[:], settled = 0, True
             for orbit in np.flatnonzero(~lost):
                 states[orbit, T] = 0  # so that flights, which are differences of times, keep their digits
-                path, fate = billiard.trace(states[orbit], _STRETCH, stop)
+                path, fate = billiard.trace(states[orbit], _STRETCH // billiard.effort, stop)
                 totals[orbit] += _growth(billiard, path, beams[orbit])[-1], path[-1, T], len(path) - 1
                 states[orbit], lost[orbit] = path[-1], fate == LOST
         growth, time, collisions = totals.T

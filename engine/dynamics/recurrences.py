@@ -23,7 +23,7 @@ from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 
 _A_DECADE = 10
-_TIMES = 10 ** (np.arange(-2 * _A_DECADE, 7 * _A_DECADE + 1) / _A_DECADE)
+_TIMES = 10 ** (np.arange(-2 * _A_DECADE, 7 * _A_DECADE + 1) / _A_DECADE)  # in the table's units
 _BATCH = 8192
 _TRUSTED = 1000  # fewer recurrences miss the long ones, and their scatter says nothing of the error
 _ENOUGH = 30  # recurrences beyond the end of the decade over which the slope is measured
@@ -92,36 +92,35 @@ def entering_states(billiard: Billiard, count: int, random: np.random.Generator)
 def _times(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[np.ndarray]:
     """The recurrence times that end within each STEP flights. A long one is carried over, never cut short."""
     ends = billiard.pieces_of(billiard.table.return_wall.name) & (not len(billiard.mouths))
-    hits = np.zeros((_BATCH, len(ends)), np.int64)
-    states, row = entering_states(billiard, _BATCH, random), 0
+    batch, some = _BATCH // billiard.effort, SLICE // billiard.effort
+    hits = np.zeros((batch, len(ends)), np.int64)
+    states, row = entering_states(billiard, batch, random), 0
     while True:
         ended, flights = [], 0
-        while flights < STEP:
+        while flights < STEP // billiard.effort:
             stop.check()
-            if row == _BATCH:
-                states, row = entering_states(billiard, _BATCH, random), 0
-            first, (row, left) = (
-                row,
-                follow_to_mouth(billiard.boundary, billiard.mouths, ends, states, hits, row, SLICE),
-            )
+            if row == batch:
+                states, row = entering_states(billiard, batch, random), 0
+            first = row
+            row, left = follow_to_mouth(billiard.boundary, billiard.mouths, ends, states, hits, row, some)
             ended.append(states[first:row, T])
-            flights += SLICE - left + row - first  # drawing a start costs about as much as a flight
+            flights += some - left + row - first  # drawing a start costs about as much as a flight
         yield np.concatenate(ended)
 
 
 def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[Recurrences]:
-    table = billiard.table
+    table, grid = billiard.table, _TIMES * billiard.table.unit
     kac_mean, (expected_slope, slope_reason) = measures(table).mean_return_time, _asymptote(table, stop)
     longer, count, lost, total, squares = np.zeros(len(_TIMES), np.int64), 0, 0, 0.0, 0.0
     for ended in _times(billiard, random, stop):
         times = np.sort(ended[~np.isnan(ended)])
-        longer += len(times) - np.searchsorted(times, _TIMES, side="right")
+        longer += len(times) - np.searchsorted(times, grid, side="right")
         count, lost = count + len(times), lost + len(ended) - len(times)
         total, squares = total + float(times.sum()), squares + float(np.square(times).sum())
         mean = total / count if count else math.nan
         seen = longer[longer > 0]
         yield Recurrences(
-            t=_TIMES[: len(seen)].copy(),
+            t=grid[: len(seen)].copy(),
             share=seen / count,
             low=betaincinv(seen, count - seen + 1, 0.025),
             high=np.where(seen < count, betaincinv(seen + 1, np.maximum(count - seen, 1), 0.975), 1.0),
@@ -129,20 +128,20 @@ def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> 
             mean=mean,
             mean_error=math.sqrt(max(squares / count - mean**2, 0) / (count - 1)) if count >= _TRUSTED else math.nan,
             kac_mean=kac_mean,
-            measured_slope=_last_slope(longer, mean),
+            measured_slope=_last_slope(grid, longer, mean),
             expected_slope=expected_slope,
             slope_reason=slope_reason,
             lost=lost,
         )
 
 
-def _last_slope(longer: np.ndarray, mean: float) -> Slope | None:
+def _last_slope(t: np.ndarray, longer: np.ndarray, mean: float) -> Slope | None:
     last = int(np.count_nonzero(longer >= _ENOUGH)) - 1
     first = last - _A_DECADE
-    if first < 0 or _TIMES[first] < mean:
+    if first < 0 or t[first] < mean:
         return None
     error = math.sqrt(1 / longer[last] - 1 / longer[first]) / math.log(10)
-    return Slope(math.log10(longer[last] / longer[first]), error, (float(_TIMES[first]), float(_TIMES[last])))
+    return Slope(math.log10(longer[last] / longer[first]), error, (float(t[first]), float(t[last])))
 
 
 def _asymptote(table: Table, stop: Stop) -> tuple[int | None, str]:

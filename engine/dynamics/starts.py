@@ -45,7 +45,7 @@ def _start_through(
         return None
     z, sin_theta = billiard.birkhoff(np.array([[piece, start_x, start_y, vx, vy, 0.0]]))
     ahead = billiard.trace(billiard.states(z, sin_theta)[0], 1, Stop())[0][-1]
-    flight, slack = ahead[T], slack * max(ahead[T], billiard.table.unit)
+    flight, slack = ahead[T], max(slack * max(ahead[T], billiard.table.unit), billiard.rounding)
     if flight < behind - slack or math.dist(ahead[[X, Y]], (start_x + flight * vx, start_y + flight * vy)) > slack:
         return None
     return float(z[0]), float(sin_theta[0])
@@ -70,5 +70,5 @@ def chaotic_starts(
     while found.shape[1] < count:
         parse_stop(stop).check()
         starts = np.array([random.uniform(0, table.perimeter, size), random.uniform(-1, 1, size)])
-        found = np.hstack([found, starts[:, ~billiard.in_island(billiard.states(*starts))]])
+        found = np.hstack([found, starts[:, ~billiard.starts_in_island(*starts)]])
     return found[0, :count], found[1, :count]

@@ -15,10 +15,10 @@ from engine.kernels.jit import kernel, part
 # A piece runs from A to B, where the piece NEXT begins. N is a segment's inward normal, or the direction from an arc's
 # centre C to its middle. RADIUS is positive for a focusing arc and negative for a dispersing one.
 # A CONIC, which is an ellipse or a nearly flat arc, is measured from A and not from a centre: its points A + d have
-# d·Qd = 2N·d, with N its inward normal at A. Its RADIUS is that of its curvature there. UNIT is the table's.
-KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, QXX, QXY, QYY, REFLEX_AT_A, UNIT, COLUMNS = range(
-    18
-)
+# d·Qd = 2N·d, with N its inward normal at A. Its RADIUS is that of its curvature there.
+KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, QXX, QXY, QYY, REFLEX_AT_A = range(16)
+# Every row has the table's UNIT, and its ROUNDING: how far from 0 the flight round a corner can come out.
+UNIT, ROUNDING, COLUMNS = range(16, 19)
 SEGMENT, ARC, CONIC = range(3)
 # A hole is a stretch of a piece that turns by less than a right angle, with the inward normal N at its middle. Measured
 # from A and across N, it runs from LOW to HIGH.
@@ -27,7 +27,6 @@ PIECE, X, Y, VX, VY, T = range(6)
 NOWHERE = -1  # the piece of a point off the boundary
 FLYING, ESCAPED, LOST = range(3)
 
-_ROUNDING = 1e-12  # how far from 0 the flight between two pieces at their common corner can come out
 _TINY = 1e-300
 _NEARBY = 1e-6
 _PATIENCE, _TRAPPED = 1000, 1e-6  # a ray that so many collisions in no time turn by less is in the very tip of a cusp
@@ -80,7 +79,7 @@ def _time_to_conic(boundary: np.ndarray, piece: int, x: float, y: float, vx: flo
             return math.nan
     root = math.sqrt(max(spread, 0.0))
     time = (inward + root) / bend if inward >= 0 else -level / (root - inward)
-    is_inside = bend > 0 and level < _ROUNDING * boundary[piece, UNIT]
+    is_inside = bend > 0 and level < boundary[piece, ROUNDING]
     return max(time, 0.0) if is_inside else time  # the root of a grazing ray has only half its digits
 
 
@@ -91,7 +90,7 @@ def next_collision(
     """The (piece, x, y, flight) at which a ray that leaves `piece` next meets the boundary, or NOWHERE."""
     count = boundary.shape[0]
     following = NOWHERE if piece == NOWHERE else int(boundary[piece, NEXT])
-    chord, certain, rounding = 0.0, math.inf, _ROUNDING * boundary[0, UNIT]
+    chord, certain, rounding = 0.0, math.inf, boundary[0, ROUNDING]
     if piece != NOWHERE and boundary[piece, KIND] != SEGMENT:
         if boundary[piece, KIND] == ARC:
             chord = -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
@@ -133,7 +132,7 @@ def next_collision(
                     if spread <= 0 or (bulge if side_a > 0 else -bulge) < boundary[a, COS_HALF_ANGLE]:
                         continue
                 time = math.copysign(math.sqrt(max(spread, 0.0)), radius) - from_x * vx - from_y * vy
-                if radius > 0 and from_x * from_x + from_y * from_y < radius * radius * (1 + _ROUNDING):
+                if radius > 0 and from_x * from_x + from_y * from_y < radius * (radius + rounding):
                     time = max(time, 0.0)  # the root of a grazing ray has only half its digits
             at_x, at_y = x + time * vx, y + time * vy
 
@@ -232,7 +231,7 @@ def follow(
     still, earlier_vx, earlier_vy = 0, 0.0, 0.0
     for made in range(collisions):
         piece, x, y, flight = next_collision(boundary, piece, x, y, vx, vy)
-        still = still + 1 if flight < _ROUNDING * boundary[0, UNIT] else 0
+        still = still + 1 if flight < boundary[0, ROUNDING] else 0
         if still and still % _PATIENCE == 0:
             if math.hypot(vx - earlier_vx, vy - earlier_vy) < _TRAPPED:
                 piece = NOWHERE

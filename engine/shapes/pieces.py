@@ -13,6 +13,7 @@ Point = tuple[float, float]
 ROUNDING = 1e-12
 _FLAT = 0.01  # radians
 _NEWTON_STEPS = 3
+_NODES, _WEIGHTS = np.array([-math.sqrt(0.6), 0, math.sqrt(0.6)]), np.array([5, 8, 5]) / 9  # of Gauss's rule
 
 
 class Piece(Protocol):
@@ -51,7 +52,7 @@ class Segment:
     def length(self) -> float:
         return math.dist(self.start, self.end)
 
-    @property
+    @cached_property
     def direction(self) -> Point:
         return (self.end[0] - self.start[0]) / self.length, (self.end[1] - self.start[1]) / self.length
 
@@ -94,7 +95,7 @@ class Arc:
         out = complex(*self.start) - complex(*self.centre)
         return out, 1j * out
 
-    @property
+    @cached_property
     def middle(self) -> Point:
         """The direction from the centre to the middle."""
         angle = math.atan2(self.start[1] - self.centre[1], self.start[0] - self.centre[0]) + self.turn / 2
@@ -142,8 +143,9 @@ class EllipticArc:
 
     @property
     def turn(self) -> float:
-        first, last = _skewed(self._first + np.array([0, self.sweep]), self.a, self.b).tolist()
-        return last - first
+        first, last = self._first, self._first + self.sweep
+        ahead = self.a**2 * math.sin(first) * math.sin(last) + self.b**2 * math.cos(first) * math.cos(last)
+        return math.copysign(math.atan2(self.a * self.b * math.sin(abs(self.sweep)), ahead) % (2 * math.pi), self.sweep)
 
     @property
     def bulge(self) -> float:
@@ -187,8 +189,7 @@ class EllipticArc:
 
     def _length_to(self, swept: Any) -> Any:
         if abs(self.sweep) < _FLAT * min(self.a / self.b, self.b / self.a):  # where a difference would lose digits
-            nodes, weights = np.polynomial.legendre.leggauss(4)
-            mean = self._speed(np.multiply.outer(swept, (nodes + 1) / 2)) @ weights / 2
+            mean = self._speed(np.multiply.outer(swept, (_NODES + 1) / 2)) @ _WEIGHTS / 2
             return mean * swept * math.copysign(1, self.sweep)
         from scipy.special import ellipeinc  # only an ellipse waits for SciPy
 

@@ -31,9 +31,8 @@ def sketch_of(runs: list[Run]) -> Sketch:
             curves += [len(sketch.spans)] * stroke.is_bezier
             radius = wall.radius if isinstance(wall, Arc) else wall.a if isinstance(wall, EllipticArc) else 0
             if stroke.radius and radius > stroke.radius * (1 + _ENLARGED):
-                sketch.notes.append(
-                    f"The radius of {wall.name} is enlarged from {stroke.radius:.10g} to {radius:.10g} to reach its end."
-                )
+                growth = f"from {stroke.radius:.10g} to {radius:.10g}"
+                sketch.notes.append(f"The radius of {wall.name} is enlarged {growth}, so that it reaches its end.")
         sketch.loops.append(walls)
     if len(curves) == 1:
         sketch.notes.append(f"Wall {curves[0]} is a Bézier curve, and is read as the circular arc that it follows.")
