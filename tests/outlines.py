@@ -53,7 +53,9 @@ def _wobbly_loop(random, centre, radius):
     for start, end in zip([ends[-1], *ends], ends, strict=False):
         a = abs(end - start) * 10 ** random.choice([random.uniform(-0.3, 0.5), random.uniform(0, 16)])
         squash = random.choice([1, 1, 10 ** random.uniform(-1, 0), 10 ** random.uniform(-3.99, 0)])
-        degrees = math.degrees(cmath.phase(end - start)) + random.uniform(-90, 90) * random.choice([squash, squash**0.5])
+        degrees = math.degrees(cmath.phase(end - start)) + random.uniform(-90, 90) * random.choice(
+            [squash, squash**0.5]
+        )
         loop.append(Wall(end, a * (random.random() < 0.7), a * squash, degrees, 0, random.randint(0, 1)))
     return loop
 

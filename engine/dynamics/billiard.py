@@ -20,6 +20,8 @@ STEP = 8 * SLICE  # collisions between two results of a stream
 _FEW_PIECES = 32  # a flight costs about as much as one more for each so many pieces
 _ROUNDING, _NOISE = 1e-12, 4e-15  # of a length, in the table's units and relative to the largest coordinate
 _SMOOTH = 1e-14  # a joint that turns by less is no reflex corner
+_SHARP = 1e-3  # at a convex corner that turns by more, no wall can be just behind its neighbour
+_SLACK = 1e4  # so there a flight may be this many roundings below 0, as that of a grazing ray can be
 _CUSP = 1e-9
 _OVERLAP = 1e-9  # a hole that reaches its piece's end goes this far past it, so that rounding leaves no sliver of wall
 
@@ -47,7 +49,10 @@ class Billiard:
         turn, is_cusp = before[0] * after[1] - before[1] * after[0], (before * after).sum(axis=0) < 0
         for index in np.flatnonzero(is_cusp & (abs(turn) < _CUSP)).tolist():
             turn[index] = self._turn_at_cusp(index, following[index])
-        self.boundary[following, tracer.REFLEX_AT_A] = turn < -_SMOOTH
+        is_reflex, is_sharp = turn < -_SMOOTH, is_cusp | (turn > _SHARP)
+        self.boundary[following, tracer.SHORTEST_AT_A] = self.rounding * np.select(
+            [is_reflex, is_sharp], [1, -_SLACK], -1
+        )
         self.holes = np.array([] if closed else list(self._hole_rows()), float).reshape(-1, tracer.HOLE_COLUMNS)
         self.mouths = np.array([room.mouth for room in table.rooms if room.mouth], float).reshape(-1, 4)
 
@@ -176,7 +181,10 @@ def _fill_row(row: np.ndarray, piece: Piece, sense: float) -> None:
         a, b, tilt = (piece.radius, piece.radius, 0.0) if isinstance(piece, Arc) else (piece.a, piece.b, piece.tilt)
         upright = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) / [[a], [b]]
         form = math.copysign(1, sense * piece.turn) * upright.T @ upright
-        inward = form @ np.subtract(piece.centre, start)
+        out, chord = complex(*start) - complex(*piece.start) + piece.semidiameters[0], np.subtract(end, start)
+        inward = -form @ (out.real, out.imag)
+        if chord.any():  # so that it meets its other neighbour to the last digit
+            inward += chord * (chord @ form @ chord / 2 - inward @ chord) / (chord @ chord)
         form, (nx, ny) = form / math.hypot(*inward), inward / math.hypot(*inward)
         row[[tracer.KIND, NX, NY, tracer.QXX, tracer.QXY, tracer.QYY]] = tracer.CONIC, nx, ny, *form[0], form[1, 1]
         row[tracer.RADIUS] = 1 / ([ny, -nx] @ form @ [ny, -nx])

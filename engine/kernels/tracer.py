@@ -16,9 +16,11 @@ from engine.kernels.jit import kernel, part
 # centre C to its middle. RADIUS is positive for a focusing arc and negative for a dispersing one.
 # A CONIC, which is an ellipse or a nearly flat arc, is measured from A and not from a centre: its points A + d have
 # d·Qd = 2N·d, with N its inward normal at A. Its RADIUS is that of its curvature there.
-KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, QXX, QXY, QYY, REFLEX_AT_A = range(16)
-# Every row has the table's UNIT, and its ROUNDING: how far from 0 the flight round a corner can come out.
-UNIT, ROUNDING, COLUMNS = range(16, 19)
+KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, QXX, QXY, QYY = range(15)
+# No flight is needed to go round a convex corner, and rounding can make it negative. At a reflex one such a crossing is
+# behind the particle. So a flight between the two pieces that meet at A must be longer than SHORTEST_AT_A.
+# Every row also has the table's UNIT, and the ROUNDING of its lengths.
+SHORTEST_AT_A, UNIT, ROUNDING, COLUMNS = range(15, 19)
 SEGMENT, ARC, CONIC = range(3)
 # A hole is a stretch of a piece that turns by less than a right angle, with the inward normal N at its middle. Measured
 # from A and across N, it runs from LOW to HIGH.
@@ -48,6 +50,12 @@ def _side(dx: float, dy: float, vx: float, vy: float, is_start: bool, is_end: bo
     if (is_start or is_end) and dx * dx + dy * dy <= certain:
         return max(side, _TINY) if is_start else min(side, 0.0)
     return side
+
+
+@part
+def _is_nearer_to_a(boundary: np.ndarray, piece: int, x: float, y: float) -> bool:
+    ax, ay, bx, by = boundary[piece, AX], boundary[piece, AY], boundary[piece, BX], boundary[piece, BY]
+    return (bx - ax) * (x - 0.5 * (ax + bx)) + (by - ay) * (y - 0.5 * (ay + by)) < 0
 
 
 @part
@@ -136,9 +144,9 @@ def next_collision(
                     time = max(time, 0.0)  # the root of a grazing ray has only half its digits
             at_x, at_y = x + time * vx, y + time * vy
 
-        # No flight is needed to go round a convex corner. At a reflex one such a crossing is behind the particle.
-        reflex = (b == piece and boundary[b, REFLEX_AT_A] != 0) or (a == following and boundary[a, REFLEX_AT_A] != 0)
-        if (rounding if reflex else -rounding) < time < flight:
+        is_next = a == following and (b != piece or _is_nearer_to_a(boundary, a, x, y))
+        shortest = boundary[a if is_next else b, SHORTEST_AT_A] if is_next or b == piece else -rounding
+        if shortest < time < flight:
             hit, hit_x, hit_y, flight = a, at_x, at_y, time
     return hit, hit_x, hit_y, max(flight, 0.0)
 

@@ -182,7 +182,11 @@ class EllipticArc:
 
     @cached_property
     def _first(self) -> float:
-        return cmath.phase(self._on_unit_circle(self.start[0] - self.centre[0], self.start[1] - self.centre[1]))
+        """φ at the start. The chord tells it better than a rounded centre does, unless the arc is nearly whole."""
+        if abs(self.sweep) > 2 * math.pi - _FLAT:
+            return cmath.phase(self._on_unit_circle(self.start[0] - self.centre[0], self.start[1] - self.centre[1]))
+        chord = self._on_unit_circle(self.end[0] - self.start[0], self.end[1] - self.start[1])
+        return cmath.phase(chord / complex(0, self.sweep)) - self.sweep / 2
 
     def _speed(self, swept: Any) -> Any:
         return np.hypot(self.a * np.sin(self._first + swept), self.b * np.cos(self._first + swept))

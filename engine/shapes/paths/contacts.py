@@ -8,7 +8,7 @@ import numpy as np
 from engine.shapes.paths.stretches import Stretches, cross
 
 _PAIRS = 2048  # at a time, so that a scribble is refused at its first crossing
-_PARALLEL = 1e-4  # radians
+_PARALLEL = 1e-5  # radians
 
 
 class Contact(NamedTuple):

@@ -26,7 +26,7 @@ def svg_arc(
     half_chord = complex(upright.real, upright.imag / squash)  # where the ellipse is a circle of radius a
     reach, noise = abs(half_chord), _NOISE * max(abs(start), abs(end)) / min(squash, 1)
     if a <= reach * (1 + _HALF) + noise:
-        a, b = (a, b) if a >= reach * (1 - _HALF) - noise else (reach, reach * squash)
+        a, b = (a, b) if abs(a - reach) <= _HALF * reach else (reach, reach * squash)
         sweep, inward = math.pi, 0j
     else:
         sweep = 2 * math.atan2(reach, depth := math.sqrt(a - reach) * math.sqrt(a + reach))

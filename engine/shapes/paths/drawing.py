@@ -10,6 +10,7 @@ import numpy as np
 from engine.messages import quoted
 from engine.numerics import own_numerics
 from engine.shapes.paths.checking import check_layout, checked_size
+from engine.shapes.paths.cusps import trim_cusps
 from engine.shapes.paths.errors import OutlineError, place
 from engine.shapes.paths.loops import sketch_of
 from engine.shapes.paths.stretches import Stretches
@@ -45,6 +46,7 @@ def read_drawing(text: str) -> Drawing:
     stretches = Stretches.of(sketch.loops)
     size, tolerance = checked_size(sketch, stretches)
     check_layout(sketch, stretches, size, tolerance)
+    trim_cusps(sketch, stretches, size, tolerance)
     counted = f"The outline has {_summary([len(loop) for loop in sketch.loops])}."
     return Drawing(tuple(map(tuple, sketch.loops)), text, size, (counted, *sketch.notes, *_kinks(stretches, size)))
 

@@ -47,6 +47,10 @@ class Stretches(NamedTuple):
         swell = self.sag * self.bend * u * u
         return (self.along * (1 - swell) + 2 * self.sag * u * self.inward) / (1 + swell) ** 2
 
+    def curvature(self, u: Any) -> np.ndarray:
+        speed = abs(self.heading(u)) * (1 + self.sag * self.bend * u * u)
+        return 2 * self.sag * cross(self.along, self.inward) / speed**3
+
     def components(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The (ξ, η) of along·ξ + inward·η."""
         area = cross(self.along, self.inward)
@@ -80,8 +84,8 @@ class Stretches(NamedTuple):
         return np.rint(np.add.reduceat(angle, firsts, axis=1) / (2 * math.pi))
 
 
-def cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return (first.conj() * second).imag
+def cross(first: Any, second: Any) -> Any:
+    return (first.conjugate() * second).imag
 
 
 def _parts(piece: Piece) -> Iterator[tuple[complex, complex, complex, float, float]]:
