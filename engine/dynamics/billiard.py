@@ -176,7 +176,7 @@ _remembered = functools.lru_cache(maxsize=64)(Billiard)
 
 def _fill_row(row: np.ndarray, piece: Piece, sense: float) -> None:
     start, end = (piece.start, piece.end)[:: int(sense)]
-    row[[AX, AY, BX, BY]] = *start, *end
+    row[[AX, AY, BX, BY, tracer.LENGTH]] = *start, *end, piece.length
     if isinstance(piece, EllipticArc) or (isinstance(piece, Arc) and piece.is_flat):
         a, b, tilt = (piece.radius, piece.radius, 0.0) if isinstance(piece, Arc) else (piece.a, piece.b, piece.tilt)
         upright = np.array([[math.cos(tilt), math.sin(tilt)], [-math.sin(tilt), math.cos(tilt)]]) / [[a], [b]]

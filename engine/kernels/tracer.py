@@ -19,8 +19,8 @@ from engine.kernels.jit import kernel, part
 KIND, AX, AY, BX, BY, NEXT, NX, NY, CX, CY, RADIUS, COS_HALF_ANGLE, QXX, QXY, QYY = range(15)
 # No flight is needed to go round a convex corner, and rounding can make it negative. At a reflex one such a crossing is
 # behind the particle. So a flight between the two pieces that meet at A must be longer than SHORTEST_AT_A.
-# Every row also has the table's UNIT, and the ROUNDING of its lengths.
-SHORTEST_AT_A, UNIT, ROUNDING, COLUMNS = range(15, 19)
+# Every row also has its piece's LENGTH, the table's UNIT, and the ROUNDING of its lengths.
+SHORTEST_AT_A, LENGTH, UNIT, ROUNDING, COLUMNS = range(15, 20)
 SEGMENT, ARC, CONIC = range(3)
 # A hole is a stretch of a piece that turns by less than a right angle, with the inward normal N at its middle. Measured
 # from A and across N, it runs from LOW to HIGH.
@@ -125,7 +125,8 @@ def next_collision(
             at_y = boundary[a, AY] + share * (boundary[a, BY] - boundary[a, AY])
             time = (at_x - x) * vx + (at_y - y) * vy
         else:
-            if side_b <= 0 < side_a or (a == piece and radius < 0):
+            is_wide = not outward and abs(side_a + side_b) > boundary[a, LENGTH]  # too far from the ends to reach
+            if side_b <= 0 < side_a or is_wide or (a == piece and radius < 0):
                 continue
             time = chord
             if a != piece and boundary[a, KIND] == CONIC:
