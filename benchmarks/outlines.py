@@ -26,7 +26,8 @@ TEXTS = [
     "M0 0A1 1 0 0 0 1-1A1 1 0 0 0 2 0A1 1 0 0 0 1 1A1 1 0 0 0 0 0",
 ]
 WORDS = [*"MmLlHhVvAaCcSsQqTtZz01.,-+eE \n\t<'−٣\0\ud800", "nan", "inf", "1_0"]
-NUMBERS = ["0", "1", "2", "-1", ".5", "1.0000001", *(f"1e{n}" for n in (-324, -320, -160, -15, -9, -5, 5, 9, 160, 308, 999))]
+POWERS = (-324, -320, -160, -15, -9, -5, 5, 9, 160, 308, 999)
+NUMBERS = ["0", "1", "2", "-1", ".5", "1.0000001", *(f"1e{power}" for power in POWERS)]
 
 
 def mutated(random: Random) -> str:
@@ -42,7 +43,7 @@ def mutated(random: Random) -> str:
 
 
 def check_text(text: str, seed: int) -> bool:
-    """Whether it is a table. If not, one line says why and where. If so, it can be written again, and holds its orbits."""
+    """Whether it is a table. If not, one line says why and where. If so, it can be rewritten, and holds orbits."""
     try:
         table = Outline(text, holes=[])
     except InputError as error:

@@ -42,6 +42,7 @@ _SWITCH_SECONDS = 0.001  # how long a worker may keep the interpreter while the 
 _OBJECTS_A_COLLECTION = 20_000
 _UNUSED_SECONDS = 30  # how long a tab's session outlives it, or waits for it. A later one gets a new session
 _LOADING_SECONDS = 86_400  # how late that may be
+_LINK_BYTES = 1 << 21  # Chromium's own limit. A link holds an outline, and one more for each pin
 # The "bad ports" of the Fetch standard.
 _BLOCKED_PORTS = """1 7 9 11 13 15 17 19 20 21 22 23 25 37 42 43 53 69 77 79 87 95 101 102 103 104 109 110 111 113 115
 117 119 123 135 137 139 143 161 179 389 427 465 512 513 514 515 526 530 531 532 540 548 554 556 563 587 601 636 989 990
@@ -135,7 +136,7 @@ def _server(table: Table | None, lessons: Path | None, names: list[Name], socket
         unused_session_lifetime_milliseconds=1000 * _UNUSED_SECONDS,
         check_unused_sessions_milliseconds=1000 * _UNUSED_SECONDS / 6,
     )
-    http = HTTPServer(gate)
+    http = HTTPServer(gate, max_header_size=_LINK_BYTES)
     http.add_sockets(sockets)
     return BaseServer(IOLoop.current(), gate, http)
 

@@ -12,7 +12,7 @@ def stretch(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np
     """Carry the unit vector `beam` along a path, in place, and fill `growth` with the log of its length at each row.
 
     The beam is (offset across the ray in the table's units, change of direction). A flight of time τ adds τ times the
-    second to the first. An arc of radius R is a lens of focal length R cos θ / 2, and a straight wall changes only signs.
+    second to the first. An arc of radius R is a lens of focal length R cos θ / 2, and a straight wall only flips signs.
     """
     offset, angle, total, unit = beam[0], beam[1], 0.0, boundary[0, UNIT]
     growth[0] = 0.0

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from engine.shapes.table import Table, check_table
 
 # Where the comma is the decimal sign, a spreadsheet also starts a cell after a semicolon.
 _FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@＝＋－＠])""")
+_LONGEST_REPEATED = 2000  # characters
 
 
 def csv_text(columns: Any, *, table: Table | None = None, label: str = "") -> str:
@@ -29,11 +31,12 @@ def csv_text(columns: Any, *, table: Table | None = None, label: str = "") -> st
     if len(lengths) != 1:
         raise InputError(f"there must be at least one column, and all of one length, not lengths {sorted(lengths)}")
     constants = ({} if table is None else check_table(table).to_columns()) | ({"label": label} if label else {})
-    constants = {name: _cell(value) for name, value in constants.items() if name not in data}
+    (rows,) = lengths
+    data |= {name: [value] * rows for name, value in constants.items() if name not in data}
     output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow(map(_cell, [*data, *constants]))
-    writer.writerows([*map(_cell, row), *constants.values()] for row in zip(*data.values(), strict=True))
+    writer.writerow(map(_cell, data))
+    writer.writerows(zip(*map(_cells, data.values()), strict=True))
     text = output.getvalue()
     # Excel reads UTF-8 only after a byte-order mark, which plain readers would rather not meet.
     return text if text.isascii() else "\ufeff" + text
@@ -42,6 +45,18 @@ def csv_text(columns: Any, *, table: Table | None = None, label: str = "") -> st
 def _shortest(number: np.floating) -> str:
     """The fewest digits that give the number back in its own precision. NumPy's `str` follows the user's settings."""
     return repr(float(np.format_float_scientific(number)))
+
+
+def _cells(values: list[Any]) -> Iterator[Any]:
+    """A long text, such as a large outline, stands only in the first of the rows that share it."""
+    above, again = object(), ""
+    for value in values:
+        if value is above or (isinstance(value, str) and isinstance(above, str) and value == above):
+            yield again
+        else:
+            above, cell = value, _cell(value)
+            again = "" if isinstance(value, str) and len(value) > _LONGEST_REPEATED else cell
+            yield cell
 
 
 def _cell(value: Any) -> Any:

@@ -45,7 +45,7 @@ class Outline(Table):
 
     One loop is the outside, in either sense, and the others are obstacles. z runs along the path as written, loop after
     loop, and each hole is (start, end) in z. `holes=[]` closes the table, and None gives the hole (0.3, 0.5), scaled by
-    half of the table's size. `table.outline` has the `text`, the `loops`, and `notes` on how the text was read.
+    half of the table's size. `table.outline.text` is as typed, and `table.notes` say how it was read.
     """
 
     shape, hole_wall = "custom", None
@@ -72,6 +72,10 @@ class Outline(Table):
     @property
     def unit(self) -> float:
         return self.outline.size / 2
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.outline.notes
 
     @property
     def uncounted_orbits(self) -> str:

@@ -94,7 +94,12 @@ class Table:
 
     @property
     def usual_holes(self) -> Holes:
-        return ((0.3 * self.unit, 0.5 * self.unit),)
+        return ((float(f"{0.3 * self.unit:.12g}"), float(f"{0.5 * self.unit:.12g}")),)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on whatever its values left open, and how that was settled."""
+        return ()
 
     @property
     def rooms(self) -> Sequence[Room]:
@@ -152,6 +157,11 @@ class Table:
         raise _UnknownParameter(f"the {cls.shape} table has no {quoted(name)}; {hint}")
 
     # Its geometry.
+
+    @property
+    def decade(self) -> int:
+        """The power of ten that is nearest to its `unit`. The usual times of a simulation are shifted by it."""
+        return round(math.log10(self.unit))
 
     @cached_property
     def pieces(self) -> tuple[Piece, ...]:

@@ -58,7 +58,7 @@ class Experiment:
             raise InputError(
                 f"method must be uniform on this {table.shape} table, not {quoted(method)}, which needs a round hat"
             )
-        t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method])
+        t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method], table.decade)
         seed = count_within(seed, "seed", 0, SEED_MAX)
         vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times)
         vars(self).update(_setting_up=threading.Lock())
@@ -133,7 +133,7 @@ class Experiment:
 
     @cached_property
     def _grid(self) -> Times:
-        return grid_of(self.t_max, self.times)
+        return grid_of(self.t_max, self.times, self.table.decade)
 
     @cached_property
     def _empty(self) -> Tally:

@@ -1,6 +1,8 @@
 """The times at which survivors are counted."""
 
 import zlib
+from collections.abc import Iterator
+from itertools import count, takewhile
 from typing import Any
 
 from engine import limits
@@ -11,17 +13,15 @@ from engine.messages import quoted
 
 TIMES_MAX = 1000
 
-# Ten a decade from 0.01, rounded so that no library's last digit shows. Run files rely on these exact values.
-_LADDER = tuple(float(f"{10 ** (step / 10):.12g}") for step in range(-20, 71))
-
 Times = tuple[float, ...]
 
 
-def parse_times(t_max: object, times: object, default_t_max: float) -> tuple[float, Times]:
-    """The end of the simulation, and the times to report in rising order."""
+def parse_times(t_max: object, times: object, default_t_max: float, decade: int) -> tuple[float, Times]:
+    """The end of the simulation, and the times to report in rising order. The usual ones are times 10^decade."""
     if times is None:
-        end = _parse_time(default_t_max if t_max is None else t_max, "t_max")
-        return end, (*(t for t in _LADDER if 1 <= t < end), end)
+        usual = min(float(f"{default_t_max * 10.0**decade:.12g}"), limits.TIME_MAX)
+        end = _parse_time(usual if t_max is None else t_max, "t_max")
+        return end, (*_ladder(decade, end), end)
     wanted = tuple(sorted({_parse_time(t, "each of times") for t in _items(times)}))
     end = wanted[-1] if t_max is None else _parse_time(t_max, "t_max")
     if wanted[-1] > end:
@@ -29,9 +29,14 @@ def parse_times(t_max: object, times: object, default_t_max: float) -> tuple[flo
     return end, wanted
 
 
-def grid_of(t_max: float, times: Times) -> Times:
+def grid_of(t_max: float, times: Times, decade: int = 0) -> Times:
     """The reported times, and enough others for the fits."""
-    return tuple(sorted({*(t for t in _LADDER if t < t_max), *times, t_max}))
+    return tuple(sorted({*_ladder(decade - 2, t_max), *times, t_max}))
+
+
+def _ladder(decade: int, end: float) -> Iterator[float]:
+    """Ten a decade, rounded so that no library's last digit shows. Run files rely on these exact values."""
+    return takewhile(lambda t: t < end, (float(f"{10 ** (step / 10):.12g}") for step in count(10 * decade)))
 
 
 def name_of(grid: Times) -> str:

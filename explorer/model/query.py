@@ -18,6 +18,8 @@ def setting_name(text: str) -> str:
 
 def _decode(text: str) -> str:
     """A "+" is a plus sign where somebody typed it into a formula, and a space where a program encoded one."""
+    if "%20" in text:
+        return unquote(text)
     if "+" in text and "%2b" not in text.lower():
         try:
             for item in unquote(text).split(","):

@@ -16,7 +16,9 @@ NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 MANUAL = (ROOT / "docs/classroom.md").read_text(encoding="utf-8").partition("## Behind a proxy")[2]
 PRINTED = re.search(r"```nginx\n(.*?)```", MANUAL, re.DOTALL)[1]
 # The manual's opposite in every choice: the path is kept, Host is replaced, and nothing adds the slash.
-OPPOSITE = re.sub(r".* Host .*\n", "", PRINTED).replace("/mushrooms/", "/physics/ws-24").replace("5006/", "5006")
+OPPOSITE = (
+    re.sub(r".*( Host |_buffers ).*\n", "", PRINTED).replace("/mushrooms/", "/physics/ws-24").replace("5006/", "5006")
+)
 SITE = """daemon off; master_process off; pid pid; error_log stderr; events {}
 http {
     access_log off; port_in_redirect off; client_body_temp_path temp; proxy_temp_path temp;

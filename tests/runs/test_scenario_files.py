@@ -74,7 +74,7 @@ REFUSED = [
     (CLEAN.encode("utf-16")[:-1], "cut short"),
     (b'{"rho": 0.5}', "not a run or sweep file"),
     (b'// saved today\n{"format": "open-mushrooms run"}', "other text before the"),
-    (b"#" * (limits.SCENARIO_FILE_MAX + 1), "64 kB"),
+    (b"#" * (limits.SCENARIO_FILE_MAX + 1), "128 kB"),
 ]
 
 

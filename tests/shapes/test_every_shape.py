@@ -159,10 +159,11 @@ def test_any_division_adds_up_to_the_same_tally(kind, data, cut):
 @each_shape
 def test_runs_and_sweeps_are_stored_and_resumed(kind, tmp_path):
     scenario = Scenario(kind(), particles=500, times=[10])
-    name, parameter = next(item for item in kind.parameters.items() if item[1].kind == "range")
+    ranges = [(name, each.default) for name, each in kind.parameters.items() if each.kind == "range"]
+    name, usual = (*ranges, ("hole-start", 0.3))[0]
     engine.run_scenario(scenario.replace(particles=200), out=tmp_path / "run.json")
     assert engine.resume(tmp_path / "run.json", particles=500).tally == scenario.experiment.simulate(0, 500)
-    span = (parameter.default, 0.9 * float(parameter.default), 2)
+    span = (usual, 0.9 * float(usual), 2)
     engine.run_sweep(scenario, {name: span, "hole-size": "0.1:0.2:2"}, out=tmp_path / "sweep.json")
     sweep = engine.read_file(tmp_path / "sweep.json")
     assert sweep.to_frame().escape_rate.tolist() == [

@@ -34,9 +34,9 @@ def check_layout(sketch: Sketch, stretches: Stretches, size: float, tolerance: f
     areas, contact = [abs(signed_area(loop)) for loop in sketch.loops], first_contact(stretches, tolerance)
     firsts = np.cumsum([0, *map(len, sketch.loops)]).tolist()
     if not (contact and contact.is_crossing):  # the two halves of a figure of eight cancel
-        for loop, area, first in zip(sketch.loops, areas, firsts, strict=False):
-            if area <= tolerance * sum(wall.length for wall in loop) / 4:
-                raise no_area(sketch.spans[first], complex(*loop[0].start))
+        for number, (walls, area, first) in enumerate(zip(sketch.loops, areas, firsts, strict=False), 1):
+            if area <= tolerance * sum(wall.length for wall in walls) / 4:
+                raise no_area(number, sketch.spans[first], complex(*walls[0].start))
     outside = int(np.argmax(areas))
     if contact:
         raise _meeting(contact, sketch, firsts, outside, size)

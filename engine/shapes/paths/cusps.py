@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.shapes.paths.errors import place
 from engine.shapes.paths.loops import Sketch
+from engine.shapes.paths.notes import CUT
 from engine.shapes.paths.stretches import Stretches, cross
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Point, Segment
 
@@ -27,8 +28,9 @@ def trim_cusps(sketch: Sketch, stretches: Stretches, size: float, tolerance: flo
         if way < min(before.length, on.length) / 2:
             x, y = map(float, before.point(before.length - way))
             loop[index], loop[following] = _cut(before, before.start, (x, y)), _cut(on, (x, y), on.end)
-            note = f"The cusp at {place(complex(x, y), size)} is cut {way:.2g} short, where its walls cross."
-            sketch.notes += [note] * (way > _NOTICEABLE * tolerance)
+            if way > _NOTICEABLE * tolerance:
+                note = f"The cusp at {place(complex(x, y), size)} is cut {way:.2g} short, where its walls cross."
+                sketch.notes.add(CUT, int(stretches.wall[row]) + 1, note)
 
 
 def _cut(wall: Piece, start: Point, end: Point) -> Piece:

@@ -1,7 +1,7 @@
 """An outline as a value: its text, the loops that it stands for, and what there is to say about reading it."""
 
 import math
-from collections.abc import Iterator
+import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -13,11 +13,13 @@ from engine.shapes.paths.checking import check_layout, checked_size
 from engine.shapes.paths.cusps import trim_cusps
 from engine.shapes.paths.errors import OutlineError, place
 from engine.shapes.paths.loops import sketch_of
+from engine.shapes.paths.notes import KINKED, Notes
 from engine.shapes.paths.stretches import Stretches
 from engine.shapes.paths.strokes import runs_of
 from engine.shapes.pieces import Piece
 
 _SMOOTH, _NEARLY_SMOOTH = 1e-6, math.radians(5)
+_DECIMAL_COMMA = re.compile(r"[HhVv] ?-?[0-9]+,[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class Drawing:
 
     @property
     def summary(self) -> str:
-        return _summary([len(loop) for loop in self.loops])
+        walls, obstacles = sum(map(len, self.loops)), len(self.loops) - 1
+        of_obstacles = f" and {obstacles} obstacle{'s' * (obstacles > 1)}" if obstacles else ""
+        return f"{walls} wall{'s' * (walls > 1)}{of_obstacles}"
 
 
 @lru_cache(maxsize=32)
@@ -47,21 +51,21 @@ def read_drawing(text: str) -> Drawing:
     size, tolerance = checked_size(sketch, stretches)
     check_layout(sketch, stretches, size, tolerance)
     trim_cusps(sketch, stretches, size, tolerance)
-    counted = f"The outline has {_summary([len(loop) for loop in sketch.loops])}."
-    return Drawing(tuple(map(tuple, sketch.loops)), text, size, (counted, *sketch.notes, *_kinks(stretches, size)))
+    _note_kinks(sketch.notes, stretches, size)
+    return Drawing(tuple(map(tuple, sketch.loops)), text, size, (*_decimal_commas(text), *sketch.notes))
 
 
-def _summary(sizes: list[int]) -> str:
-    walls, obstacles = sum(sizes), len(sizes) - 1
-    return f"{walls} wall{'s' * (walls > 1)}" + f" and {obstacles} obstacle{'s' * (obstacles > 1)}" * bool(obstacles)
+def _decimal_commas(text: str) -> list[str]:
+    """SVG allows "H1,5", but whoever writes it means 1.5."""
+    if not (found := _DECIMAL_COMMA.search(text)):
+        return []
+    return [f"At character {found.start() + 1}, {quoted(found[0])} is read as two walls. A decimal needs a point."]
 
 
-def _kinks(stretches: Stretches, size: float) -> Iterator[str]:
+def _note_kinks(notes: Notes, stretches: Stretches, size: float) -> None:
     """Rounded numbers leave small corners where none was meant, and those change the dynamics."""
     turns, joints = abs(np.angle(stretches.heading(-1)[stretches.following] / stretches.heading(1))), stretches.point(1)
     for row in np.flatnonzero((turns > _SMOOTH) & (turns < _NEARLY_SMOOTH)):
-        before, after = stretches.wall[[row, stretches.following[row]]] + 1
-        yield (
-            f"The joint of walls {before} and {after} at {place(joints[row], size)} is nearly smooth: "
-            f"it turns by {math.degrees(turns[row]):.2g}°."
-        )
+        before, after = (stretches.wall[[row, stretches.following[row]]] + 1).tolist()
+        joint = f"The joint of walls {before} and {after} at {place(joints[row], size)}"
+        notes.add(KINKED, before, f"{joint} is nearly smooth: it turns by {math.degrees(turns[row]):.2g}°.")

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from engine.shapes.paths.errors import OutlineError, Span
+from engine.shapes.paths.notes import BEZIER, ENLARGED, UNCLOSED, WELDED, Notes
 from engine.shapes.paths.strokes import Run, Stroke, check_count
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Segment, signed_area
 
@@ -18,34 +19,30 @@ class Sketch:
 
     loops: list[list[Piece]] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: Notes = field(default_factory=Notes)
 
 
 def sketch_of(runs: list[Run]) -> Sketch:
-    sketch, curves = Sketch(), []
+    sketch = Sketch()
     for run in runs:
         strokes, walls = _closed(run, sketch)
-        for stroke, wall in zip(strokes, walls, strict=True):
+        for number, (stroke, wall) in enumerate(zip(strokes, walls, strict=True), len(sketch.spans) + 1):
             sketch.spans.append(stroke.span)
-            check_count(len(sketch.spans), stroke.span)
-            curves += [len(sketch.spans)] * stroke.is_bezier
+            check_count(number, stroke.span)
+            if stroke.is_bezier and not isinstance(wall, Segment):
+                sketch.notes.add(BEZIER, number)
             radius = wall.radius if isinstance(wall, Arc) else wall.a if isinstance(wall, EllipticArc) else 0
             if stroke.radius and radius > stroke.radius * (1 + _ENLARGED):
-                growth = f"from {stroke.radius:.10g} to {radius:.10g}"
-                sketch.notes.append(f"The radius of {wall.name} is enlarged {growth}, so that it reaches its end.")
+                growth = f"from {stroke.radius:.10g} to {radius:.10g}, so that it reaches its end"
+                sketch.notes.add(ENLARGED, number, f"The radius of {wall.name} is enlarged {growth}.")
         sketch.loops.append(walls)
-    if len(curves) == 1:
-        sketch.notes.append(f"Wall {curves[0]} is a Bézier curve, and is read as the circular arc that it follows.")
-    elif curves:
-        walls_named = f"Walls {', '.join(map(str, curves[:-1]))} and {curves[-1]}"
-        sketch.notes.append(f"{walls_named} are Bézier curves, and are read as the circular arcs that they follow.")
     return sketch
 
 
 def _closed(run: Run, sketch: Sketch) -> tuple[list[Stroke], list[Piece]]:
-    first, loop, strokes = len(sketch.spans) + 1, f"Loop {len(sketch.loops) + 1}", _without_specks(run)
+    first, loop, strokes = len(sketch.spans) + 1, len(sketch.loops) + 1, _without_specks(run)
     if not strokes:
-        raise no_area(run.strokes[0].span, run.start)
+        raise no_area(loop, run.strokes[0].span, run.start)
     *others, last = strokes
     back, gap = Stroke(run.start, run.closing or last.span), abs(last.end - run.start)
     walls = _walls(run.start, [*strokes, back] if gap else strokes, first)
@@ -55,9 +52,11 @@ def _closed(run: Run, sketch: Sketch) -> tuple[list[Stroke], list[Piece]]:
     perimeter = sum(wall.length for wall in walls)
     is_speck = gap <= _SPECK * perimeter
     if not is_speck and gap > min(_HAIR * 4 * abs(signed_area(walls)) / perimeter, walls[-2].length / 10):
-        sketch.notes += [f"{loop} has no Z, and a straight wall closes it."] * (run.closing is None)
+        if run.closing is None:
+            sketch.notes.add(UNCLOSED, loop, f"Loop {loop} has no Z, and a straight wall closes it.")
         return [*strokes, back], walls
-    sketch.notes += [f"{loop} ends {gap:.2g} from its start, and is welded to it."] * (not is_speck)
+    if not is_speck:
+        sketch.notes.add(WELDED, loop, f"Loop {loop} ends {gap:.2g} from its start, and is welded to it.")
     start = complex(*walls[-2].start)
     welded = last.draw(walls[-2].name, start, run.start) if start != run.start else _whole(walls[-2])
     return [*others, last], [*walls[:-2], welded]
@@ -89,5 +88,5 @@ def _whole(wall: Piece) -> Piece:
     return Segment(wall.name, wall.start, wall.start)
 
 
-def no_area(span: Span, point: complex) -> OutlineError:
-    return OutlineError(f"the outline's loop at character {span[0] + 1} encloses no area", span, point)
+def no_area(loop: int, span: Span, point: complex) -> OutlineError:
+    return OutlineError(f"the outline's loop {loop}, at character {span[0] + 1}, encloses no area", span, point)

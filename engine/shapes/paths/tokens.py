@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -30,6 +31,7 @@ _PATTERNS = {
     for letter in "".join(_ARGUMENTS) + "".join(_ARGUMENTS).lower()
 }
 _MARKUP = re.compile(r"<[a-zA-Z?!]|\bd\s?=\s?[\"']")
+_ONLY_DATA = 'give only the path data, which is between the quotes of d="…" in a <path>'
 
 
 class Command(NamedTuple):
@@ -69,11 +71,9 @@ def commands(text: str) -> Iterator[Command]:
 
 def _check_opening(text: str) -> None:
     if markup := _MARKUP.search(text, 0, limits.OUTLINE_MAX):
-        raise OutlineError(
-            f"the outline has SVG markup at character {markup.start() + 1}; "
-            'give only the path data, which is between the quotes of d="…" in a <path>',
-            markup.span(),
-        )
+        raise OutlineError(f"the outline has SVG markup at character {markup.start() + 1}; {_ONLY_DATA}", markup.span())
+    if text.rstrip().lower().endswith((".svg", ".txt")):
+        raise OutlineError(f"the outline {quoted(text)} is the name of a file; {_ONLY_DATA}", (0, len(text)))
     if len(text) > limits.OUTLINE_MAX:
         raise OutlineError(
             f"outline must be at most {limits.OUTLINE_MAX} characters long, not {len(text)}",
@@ -96,6 +96,8 @@ def _unexpected(text: str, at: int, wanted: str, command_start: int = 0) -> Outl
     if at == len(text):
         return OutlineError(f"the outline ends after character {at}, where it needs {wanted}", (command_start, at))
     end = max(_past(_NUMBER, text, at), at + 1)
+    # A typographic minus or space looks like the plain one.
+    name = "" if text[at].isascii() else f" ({unicodedata.name(text[at], 'not ASCII').lower()}, U+{ord(text[at]):04X})"
     return OutlineError(
-        f"the outline has {quoted(text[at:end])} at character {at + 1}, where it needs {wanted}", (at, end)
+        f"the outline has {quoted(text[at:end])}{name} at character {at + 1}, where it needs {wanted}", (at, end)
     )
