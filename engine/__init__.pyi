@@ -36,6 +36,7 @@ from .shapes.annulus import Annulus as Annulus
 from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
 from .shapes.outline import Outline as Outline
+from .shapes.paths.errors import OutlineError as OutlineError
 from .shapes.stadium import Stadium as Stadium
 from .shapes.table import Table as Table
 from .simulation.correlation import Correlation as Correlation

@@ -6,6 +6,7 @@ from .views.approximations import ApproximationsView as ApproximationsView
 from .views.birkhoff import BirkhoffView as BirkhoffView
 from .views.correlation import CorrelationView as CorrelationView
 from .views.design import DesignView as DesignView
+from .views.editor import EditorView as EditorView
 from .views.episodes import EpisodesView as EpisodesView
 from .views.intervals import IntervalsView as IntervalsView
 from .views.landscape import LandscapeView as LandscapeView

@@ -19,7 +19,7 @@ class Explorer(Component):
     """Controls, facts and views on one state. Show it in a notebook, or call `servable()` in a Panel script."""
 
     template = "page"
-    follows = (*map(settings.attribute, settings.SETTINGS), "table", "pins", "curve", "sweep", "notices")
+    follows = (*map(settings.attribute, settings.SETTINGS), "table", "draft", "pins", "curve", "sweep", "notices")
     logo = LOGO
 
     def __init__(self, state: State | None = None) -> None:
@@ -50,6 +50,9 @@ class Explorer(Component):
 
     def on_undo(self, _: str) -> None:
         self.state.undo()
+
+    def on_redo(self, _: str) -> None:
+        self.state.redo()
 
     def on_dismiss(self, _: str) -> None:
         self.state.notices = []

@@ -26,7 +26,7 @@ function morphElement(node, model) {
     if (node.getAttribute(name) !== value) node.setAttribute(name, value)
   }
   if (node.dataset.part === undefined) morph(node, model)
-  if (node.matches("input:not([type=file]), select") && !inUse(node)) {
+  if (node.matches("input:not([type=file]), select, textarea") && !inUse(node)) {
     if (node.matches("[type=checkbox], [type=radio]")) node.checked = model.checked
     else if (node.value !== model.value) node.value = model.value
   }
@@ -106,9 +106,14 @@ function reportControls({root, send, paint}) {
     }
   })
   on("input", "[type=range]", (slider) => { if (!slider.doubtful) report(slider) })
-  on("input", "[type=text]", (field) => { field.typing = true })
-  on("focusout", "[type=text]", (field) => { if (field.typing) commit(field) })
-  on("keydown", "[type=text]", (field, event) => { if (event.key === "Enter") commit(field) })
+  on("input", "[type=text], textarea", (field) => { field.typing = true })
+  on("input", "textarea", (field, event) => { if (event.inputType === "insertFromPaste") commit(field) })
+  on("focusout", "[type=text], textarea", (field) => { if (field.typing) commit(field) })
+  on("keydown", "[type=text], textarea", (field, event) => {
+    if (event.key !== "Enter" || (event.shiftKey && field.localName === "textarea")) return
+    event.preventDefault()
+    commit(field)
+  })
   on("change", "[type=checkbox], [type=radio], select", commit)
   on("change", "[type=file]", (input) => upload(input, send))
   on("click", "button", (button) => send(button.name, button.value))
@@ -146,8 +151,9 @@ function handleKeysAndMenus({root, signal}) {
     const focus = event.composedPath()[0]
     const editing = !event.key.startsWith("Page") && focus.matches?.("[type=text], textarea, [contenteditable]")
     const steering = event.key.startsWith("Arrow") && focus.matches?.("[type=range], [type=radio], select")
-    if (editing || steering || event.altKey || event.shiftKey) return
-    const key = (event.ctrlKey || event.metaKey ? "Control+" : "") + event.key
+    if (editing || steering || event.altKey) return
+    const name = event.key.length === 1 ? event.key.toLowerCase() : event.key
+    const key = (event.ctrlKey || event.metaKey ? "Control+" : "") + (event.shiftKey ? "Shift+" : "") + name
     const buttons = [...root.querySelectorAll("button[aria-keyshortcuts]:enabled")]
     const button = buttons.find((each) => each.getAttribute("aria-keyshortcuts").split(" ").includes(key))
     if (button && isShown(button)) {
@@ -182,5 +188,9 @@ export function render({model, view}) {
   const optional = {page: runPage, orbit: animateOrbit, ensemble: animateEnsemble, marker: followEnsemble}
   const always = [reportControls, handleKeysAndMenus, offerExports, readGestures, showHints]
   for (const start of [...always, ...model.behaviours.map((name) => optional[name])]) start(piece)
+  if (model.script) {
+    const address = URL.createObjectURL(new Blob([model.script], {type: "text/javascript"}))
+    import(address).then(({start}) => { URL.revokeObjectURL(address); if (!signal.aborted) start(piece) })
+  }
   return root
 }

@@ -10,6 +10,7 @@ from engine.shapes.pieces import Point
 
 PLANE, ROUND_HAT, PARALLEL_WALLS = "plane", "round hat", "parallel walls"
 _DRAWN_POINTS = 120
+DRAWN = "drawn outline"
 
 
 class Mouth(NamedTuple):

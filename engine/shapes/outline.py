@@ -6,7 +6,7 @@ from typing import Self
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
-from engine.shapes.facts import PLANE
+from engine.shapes.facts import DRAWN, PLANE
 from engine.shapes.holes import slid
 from engine.shapes.parameters import Parameter
 from engine.shapes.paths.drawing import Drawing, read_drawing
@@ -76,6 +76,10 @@ class Outline(Table):
     @property
     def notes(self) -> tuple[str, ...]:
         return self.outline.notes
+
+    @property
+    def features(self) -> frozenset[str]:
+        return super().features | {DRAWN}
 
     @property
     def uncounted_orbits(self) -> str:

@@ -33,7 +33,7 @@ class View(Component):
 
     Stating its `places`, which rank it on each tab, puts it on the page for every table that has all that it `needs`.
     Views with the same `turn` share one place, and that setting says whose it is. A view `stands_in` for a rank that
-    no other fills.
+    no other fills, unless the first view `is_tall` and wants that room.
     """
 
     slug: ClassVar[str]
@@ -42,6 +42,7 @@ class View(Component):
     stands_in: ClassVar[dict[str, int]] = {}
     needs: ClassVar[tuple[str, ...]] = ()
     turn: ClassVar[str] = ""
+    is_tall: ClassVar[bool] = False
     exports: ClassVar[bool] = True
     registry: ClassVar[dict[str, type["View"]]] = {}
 

@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 from engine import Experiment, InputError, Table, parse_count, parse_number
-from explorer.model.state import DEFAULT_TABLE, State
+from explorer.model.state import DEFAULT_TABLE, State, usual_t_max
 from explorer.text.notation import plain
 from explorer.text.wording import quoted, unknown
 
@@ -92,12 +92,13 @@ SETTINGS = {
     "max-q": _COUNT,
     "unfold": _FLAG,
     "ensemble": _FLAG,
+    "table-as": _CHOICE,
     "phase": _CHOICE,
     "collisions": _COUNT,
     "vertical": _CHOICE,
     "dashes": _FLAG,
     "zoom": _window("x0, x1, y0, y1", -20, 20, words=("mupo",)),
-    "map-zoom": _window("z0, z1, sin0, sin1", -1, 1000),
+    "map-zoom": _window("z0, z1, sin0, sin1", -1, 1e13),
     "mupos-as": _CHOICE,
     "rho-zoom": _window("from, to", 0, 1),
     "measure": _CHOICE,
@@ -209,11 +210,15 @@ def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
     return table.refit(holes="default" if base.default_hole else base.holes)
 
 
+def _default(name: str, table: Table) -> Any:
+    return usual_t_max(table) if name == "t-max" else State.param[attribute(name)].default
+
+
 def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
     """Put the state as the pairs say, and the rest at its default. Return why any value was refused."""
     problems = Problems()
     table = read_table(pairs, base, problems)
-    values = {attribute(name): State.param[attribute(name)].default for name in SETTINGS if name not in _PERSONAL}
+    values = {attribute(name): _default(name, table) for name in SETTINGS if name not in _PERSONAL}
     for name, text in pairs:
         if name not in OF_THE_TABLE:
             with problems.noted():
@@ -222,7 +227,7 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
                     _check_start(value, table)
                 values[attribute(name)] = value
     state.param.update(table=table, **values)
-    state.running = values["running"]
+    state.t_max, state.running = values["t_max"], values["running"]  # which a new table may have changed
     return problems
 
 
@@ -230,5 +235,5 @@ def dump(state: State) -> list[tuple[str, str]]:
     """The table, and every setting that is not at its default."""
     values = {name: getattr(state, attribute(name)) for name in SETTINGS}
     values["running"] |= state.resting
-    changed = [name for name in SETTINGS if values[name] != State.param[attribute(name)].default]
+    changed = [name for name in SETTINGS if values[name] != _default(name, state.table)]
     return [*state.table.to_texts(), *((name, SETTINGS[name].write(values[name])) for name in changed)]

@@ -1,13 +1,15 @@
 """The one model that every control writes and every view reads."""
 
-import time
-from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import uuid4
 
 import param
 
-from engine import Experiment, InputError, Mushroom, SurvivalCurve, Sweep, Table, limits
+from engine import Experiment, InputError, Mushroom, Outline, OutlineError, SurvivalCurve, Sweep, Table, limits
+from explorer.model.draft import Draft
+from explorer.model.history import History
 from explorer.resources import ASSETS
 
 TABS = {
@@ -22,9 +24,12 @@ VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")
 DEFAULT_TABLE = Mushroom(holes="default")
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
-_GESTURE_SECONDS = 0.7  # changes closer together than this are one drag, and are undone together
-_UNDO_DEPTH = 100
 _Choice = param.Parameter[str]
+
+
+def usual_t_max(table: Table) -> float:
+    """A drawn table may have islands that nobody knows of, and each start in one is followed to the very end."""
+    return min(max(10.0 ** (4 + table.decade), 1), limits.TIME_MAX) if "drawn outline" in table.features else 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +61,7 @@ class State(param.Parameterized):
     unfold = param.Boolean(False, doc="Show the hat unfolded into a circle beside the table")
     ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
 
+    table_as: _Choice = param.Selector(default="editor", objects=["editor", "table"], doc="How a drawn table is shown")
     phase: _Choice = param.Selector(default="sticky", objects=["sticky", "birkhoff"])
     collisions = param.Integer(200, bounds=(1, COLLISIONS_MAX), doc="N of the sticky sets")
     vertical: _Choice = param.Selector(default="theta", objects=["theta", "distance"])
@@ -89,6 +95,7 @@ class State(param.Parameterized):
 
     # What follows is written by the page, and is not part of a link.
     curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
+    draft: param.Parameter[Draft | None] = param.Parameter(None, doc="The outline being drawn, while it is no table")
     rate = param.Number(None, doc="Particles a second")
     failure = param.String("", doc="Why the simulation stopped, if it failed")
     sweep: param.Parameter[Sweep | None] = param.Parameter(None, doc="An opened sweep")
@@ -100,9 +107,8 @@ class State(param.Parameterized):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._history: deque[Table] = deque(maxlen=_UNDO_DEPTH)
-        self._changed_at = 0.0
-        self._undoing = False
+        self.t_max = params.get("t_max", usual_t_max(self.table))
+        self._history = History[tuple[Table, Draft | None]]((self.table, None))
         self._chosen, self._last_of = self.table, dict[str, Table]()
         self.param.watch(self._table_changed, "table")
         self.param.watch(self._start_afresh, ["table", "method", "seed", "t_max", "restarts"])
@@ -129,6 +135,27 @@ class State(param.Parameterized):
         if "holes" not in changes:
             self._chosen = chosen
 
+    def last_of(self, shape: str) -> Table:
+        """The table of this shape that was last on show, or else the usual one."""
+        return self.table if shape == self.table.shape else self._last_of.get(shape) or Table.shapes()[shape]()
+
+    def draw_on(self, table: Table) -> None:
+        """Open a table in the editor."""
+        self.param.update(
+            start=self.start if table == self.table else None, mupo=None, map_zoom=None, table_as="editor"
+        )
+        self._go_to(Outline.of(table), None, uuid4().hex)
+
+    def redraw(self, text: str, holes: Sequence[tuple[float, float]] | None = None, gesture: str = "") -> None:
+        """Take a new outline, with the holes that the last had unless told. One that is no table becomes the draft."""
+        if holes is None and self.draft:
+            holes = self.draft.holes
+        given = {} if holes is None else {"holes": holes}
+        try:
+            self._go_to(self.table.refit(shape="custom", outline=text, **given), None, gesture)
+        except OutlineError as error:
+            self._go_to(self.table, Draft(text, holes, error), gesture)
+
     def select(self, p: int, q: int) -> None:
         """Select a MUPO and zoom the sticky sets to it."""
         # A MUPO's set only takes its shape once N spans a few of its periods.
@@ -146,22 +173,31 @@ class State(param.Parameterized):
 
     @property
     def can_undo(self) -> bool:
-        return bool(self._history)
+        return bool(self._history.past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._history.future)
 
     def undo(self) -> None:
         """Return to the table as it was before the last change."""
-        if self._history:
-            self._undoing = True
-            self.table = self._history.pop()
+        self._go_to(*self._history.back())
+
+    def redo(self) -> None:
+        """Make the change again that was last undone."""
+        self._go_to(*self._history.forward())
+
+    def _go_to(self, table: Table, draft: Draft | None, gesture: str = "") -> None:
+        self._history.record((table, draft), gesture)
+        self.param.update(draft=draft, **{} if table is self.table else {"table": table})
 
     def _table_changed(self, event: param.parameterized.Event) -> None:
-        now = time.monotonic()
+        if self.table is not self._history.present[0]:
+            self._go_to(self.table, None)
         if event.old == event.new:
-            self._undoing = False
             return
-        if not self._undoing and now - self._changed_at > _GESTURE_SECONDS:
-            self._history.append(event.old)
-        self._changed_at, self._undoing = 0.0 if self._undoing else now, False
+        if self.t_max == usual_t_max(event.old):
+            self.t_max = usual_t_max(self.table)
         self._chosen, self._last_of[event.old.shape] = self.table, event.old
         if self.start and self.start[0] > self.table.perimeter:
             self.start = None

@@ -16,7 +16,8 @@ def views_of(state: State) -> list[type[View]]:
     fitting = [view for view in View.registry.values() if view.fits(state.table)]
     ranks = {view: view.places[state.tab] for view in fitting if state.tab in view.places and _has_turn(view, state)}
     spare = {view.stands_in[state.tab]: view for view in fitting if state.tab in view.stands_in}
-    ranks |= {view: rank for rank, view in spare.items() if rank not in ranks.values()}
+    if not any(view.is_tall for view in ranks):
+        ranks |= {view: rank for rank, view in spare.items() if rank not in ranks.values()}
     return sorted(ranks, key=lambda view: (ranks[view], view.slug))
 
 

@@ -27,7 +27,7 @@ def _icons() -> dict[str, str]:
 
 class Controls(Component):
     template = "parts/controls"
-    follows = ("table", "start", "running", "resting", "method")
+    follows = ("table", "draft", "start", "running", "resting", "method")
     budget = round(BUDGET_SECONDS)
     verdict: Verdict | None = None
     icons = staticmethod(_icons)
@@ -76,6 +76,9 @@ class Controls(Component):
     def on_remove_row(self, name: str, index: int) -> None:
         rows = self._rows(name, index)
         self.state.reshape(**{name: rows[:index] + rows[index + 1 :]})
+
+    def on_outline(self, text: str) -> None:
+        self.state.redraw(text)
 
     def on_hole_start(self, text: str, index: int) -> None:
         self._move(index, 0, parse_number(text, "a hole's start"))

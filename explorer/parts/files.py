@@ -154,7 +154,8 @@ class FileDesk(Component):
     def _take_scenario(self, scenario: Scenario) -> str:
         state, t_max = self.state, scenario.experiment.t_max
         shown = max(t_max, State.param.t_max.bounds[0])
-        state.param.update(table=scenario.table, method=scenario.method, seed=scenario.seed, t_max=shown)
+        state.param.update(table=scenario.table, method=scenario.method, seed=scenario.seed)
+        state.t_max = shown
         self._opened, self.unit = scenario, "particles" if scenario.seconds is None else "seconds"
         self.size = _short(scenario.seconds or scenario.particles or 0)
         self.refused.clear()

@@ -14,6 +14,7 @@ from panel.viewable import Viewable, Viewer
 from engine import InputError, Stop, parse_count
 from explorer.model import settings
 from explorer.model.state import State
+from explorer.resources import joined
 from explorer.runtime.compiling import is_compiling
 from explorer.runtime.fragment import Fragment, templates
 from explorer.runtime.jobs import Job, describe_failure, shared_pool
@@ -59,6 +60,7 @@ class Component(Viewer):
     template: ClassVar[str] = ""
     follows: ClassVar[tuple[str, ...]] = ()
     behaviours: ClassVar[tuple[str, ...]] = ()
+    script: ClassVar[str] = ""  # a pattern of assets, for a behaviour that is too large to send to every page
     urgent: ClassVar[bool] = False  # follows every step of a drag, ahead of the others
 
     def __init__(self, state: State | None = None) -> None:
@@ -70,7 +72,8 @@ class Component(Viewer):
         self.shown = self.outdated = True
         self.refused: dict[str, tuple[str, str]] = {}
         self.failure = ""
-        self.fragment = Fragment(self._receive, behaviours=list(self.behaviours), sizing_mode="stretch_width")
+        scripts = {"behaviours": list(self.behaviours), "script": self.script and joined(self.script)}
+        self.fragment = Fragment(self._receive, **scripts, sizing_mode="stretch_width")
         self._orders: dict[Draw, _Order] = {}
         self._drawn: dict[str, Any] = {}
         self._painted: tuple[str, str, bool] | None = None

@@ -31,6 +31,7 @@ class Fragment(JSComponent):
     html = param.String("")
     parts = Children()
     behaviours = param.List([], doc="Names of the scripts in assets/js that run with this piece")
+    script = param.String("", doc="A module for this piece alone. Its `start` runs like a behaviour")
 
     _esm = joined("js/*.js")
     _stylesheets: ClassVar[list[str]] = [joined("css/*.css")]

@@ -54,7 +54,7 @@ class TableView(View):
     slug, title = "table", "Table"
     follows = ("table", "start", "mupo", "unfold", "ensemble", "seed", "restarts")
     behaviours = ("orbit", "ensemble")
-    places = {"explore": 1, "stem": 1, "closed": 1}
+    places, turn = {"explore": 1, "stem": 1, "closed": 1}, "table_as"
     urgent = True
     orbit: Orbit | None = None
     mupo: Mupo | None = None
@@ -226,6 +226,9 @@ class TableView(View):
         x, y = (np.concatenate([line[axis] for line in lines.values()]) for axis in "xy")
         rows = ~np.isnan(x)
         return {"line": names[rows], "x": x[rows], "y": y[rows]}
+
+    def on_redraw(self, _: str) -> None:
+        self.state.draw_on(self.state.table)
 
     def on_orbit_csv(self, _: str) -> None:
         if self.orbit:

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import param
 
+from engine import Table
+from explorer.model import link
 from explorer.model.state import VIEWS, State
 from explorer.parts.board import views_of
 from tests.browser.driver import Tab, chromium, running_server
@@ -27,10 +29,11 @@ def tour():
     """Queries that between them show every view, each with the views that it shows."""
     selectors = [each for each in State.param.objects().values() if isinstance(each, param.Selector)]
     unseen, stops = set(VIEWS), []
-    for name, value in ((each.name, choice) for each in selectors for choice in each.objects):
-        slugs = {view.slug for view in views_of(State(**{name: value}))}
+    queries = [f"{each.name}={choice}" for each in selectors for choice in each.objects]
+    for query in [*queries, *(f"shape={shape}" for shape in Table.shapes())]:
+        slugs = {view.slug for view in views_of(link.read(query))}
         if slugs & unseen:
-            stops.append((f"{name.replace('_', '-')}={value}", slugs))
+            stops.append((query, slugs))
             unseen -= slugs
     assert not unseen, f"no single setting shows {unseen}"
     return stops

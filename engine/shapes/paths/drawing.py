@@ -49,7 +49,11 @@ def read_drawing(text: str) -> Drawing:
     sketch = sketch_of(runs)
     stretches = Stretches.of(sketch.loops)
     size, tolerance = checked_size(sketch, stretches)
-    check_layout(sketch, stretches, size, tolerance)
+    try:
+        check_layout(sketch, stretches, size, tolerance)
+    except OutlineError as error:
+        error.loops = sketch.loops
+        raise
     trim_cusps(sketch, stretches, size, tolerance)
     _note_kinks(sketch.notes, stretches, size)
     return Drawing(tuple(map(tuple, sketch.loops)), text, size, (*_decimal_commas(text), *sketch.notes))

@@ -1,15 +1,21 @@
 """The refusal of an outline, and how messages name a place."""
 
 import math
+from collections.abc import Sequence
 
 from engine.errors import InputError
-from engine.shapes.pieces import Point
+from engine.shapes.pieces import Loop, Point
 
 Span = tuple[int, int]
 
 
 class OutlineError(InputError):
-    """`span` is the (start, end) of the text at fault, and `point` the (x, y) of the fault. Either may be None."""
+    """`span` is the (start, end) of the text at fault, and `point` the (x, y) of the fault. Either may be None.
+
+    `loops` are the walls that the text draws, if the fault is only in how they lie.
+    """
+
+    loops: Sequence[Loop] = ()
 
     def __init__(self, message: str, span: Span | None = None, point: complex | None = None) -> None:
         super().__init__(message)

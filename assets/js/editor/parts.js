@@ -1,0 +1,138 @@
+// What each kind of part says of itself, and how it is dragged, nudged by the arrow keys and acted on.
+//
+// `drag` takes the drawing as it was when the part was grabbed, and `from` and `to` are the pointer's places then and
+// now. An action gives [a drawing, what is chosen in it], and may take `along` from where a wall was pressed.
+
+const short = (value) => String(Number(value.toPrecision(6))).replace("-", "−")
+const cornerOf = ({loops}, {loop, index}) => loops[loop][index].at
+const curveOf = ({loops}, {loop, index}) => curvesOf(loops[loop])[index]
+const widthOf = ([start, end]) => end - start
+const choosingHole = (drawing, part) => [drawing, drawing.hole ? {kind: "hole", index: drawing.holes.indexOf(drawing.hole)} : part]
+
+function jointWords(loop, index) {
+  const degrees = Math.abs((kinkAt(loop, index) * 180) / Math.PI)
+  return isSmooth(loop, index) ? "smooth" : `${degrees < 5 ? "nearly smooth: " : ""}turns by ${Number(degrees.toPrecision(3))}°`
+}
+
+// A straight wall gets its new corner on the grid, if it passes through a point of it there.
+function newCorner(drawing, part, {step}) {
+  const curve = curveOf(drawing, part)
+  const pressed = curve.shareAt(part.along ?? curve.length / 2)
+  const share = curve.turn ? pressed : over(minus(onGrid(curve.point(pressed), step), curve.at), curve.half)[0] / 2
+  const inside = [share, pressed, 0.5].find((each) => each > 0.01 && each < 0.99)
+  return [withNewCorner(drawing, part, inside), {kind: "corner", loop: part.loop, index: part.index + 1}]
+}
+
+// The nearest hole comes, or a new one if there is none.
+function holeHere(drawing, part, {step}) {
+  const walls = wallsOf(drawing.loops)
+  const {z, curve} = walls.find(({loop, index}) => loop === part.loop && index === part.index)
+  const along = part.along ?? curve.length / 2
+  const distance = (n) => apart(wallAt(walls, middleOf(drawing.holes[n])).point, curve.point(curve.shareAt(along)))
+  const index = least(range(drawing.holes.length), distance) ?? 0
+  const width = Math.min(drawing.holes.length ? widthOf(drawing.holes[index]) : 2 * step, curve.length)
+  const start = clamp(toStep(along - width / 2, step), 0, curve.length - width)
+  return choosingHole(withHole(drawing, index, z + start + width / 2, width), part)
+}
+
+function resizedObstacle(drawing, {loop}, change) {
+  const {centre, sides} = boxOf(pointsOf(drawing.loops[loop]))
+  const middle = isCircle(drawing.loops[loop]) ? curveOf(drawing, {loop, index: 0}).middle : centre
+  const radius = isCircle(drawing.loops[loop]) ? apart(middle, drawing.loops[loop][0].at) : Math.max(...sides) / 2
+  return withMovedLoop(drawing, loop, (at) => between(middle, at, radius + change > 0.01 * radius ? 1 + change / radius : 0.5))
+}
+
+function resizedHole(drawing, part, change) {
+  const hole = drawing.holes[part.index]
+  const width = widthOf(hole) + change > 0.01 * widthOf(hole) ? widthOf(hole) + change : widthOf(hole) / 2
+  return choosingHole(withHole(drawing, part.index, middleOf(hole), width), part)
+}
+
+const PARTS = {
+  corner: {
+    words: (drawing, part) => `Corner at (${cornerOf(drawing, part).map(short).join(", ")}), ${jointWords(drawing.loops[part.loop], part.index)}`,
+    drag(drawing, part, from, to, magnet) {
+      const point = plus(cornerOf(drawing, part), minus(to, from))
+      return [withCorner(drawing, part, snapCorner(drawing.loops[part.loop], part.index, point, magnet)), part]
+    },
+    nudge: (drawing, part, way, step) => [withCorner(drawing, part, plus(cornerOf(drawing, part), scaled(way, step))), part],
+    actions(drawing, part, {step}) {
+      const loop = drawing.loops[part.loop]
+      const isSharp = !loop[part.index].turn && !loop.at(part.index - 1).turn && !isSmooth(loop, part.index)
+      return [
+        isSharp && ["Round it off", "r", () => [withRoundedCorner(drawing, part, step), {...part, kind: "wall"}]],
+        loop.length > 2 && ["Remove corner", "Delete", () => [withoutCorner(drawing, part), null]],
+      ]
+    },
+  },
+
+  wall: {
+    words(drawing, part) {
+      const curve = curveOf(drawing, part)
+      const [a, b] = curve.turn ? curve.ellipse.map(short) : []
+      const shape = !curve.turn ? "straight" : isRound(curve) ? `an arc of radius ${a}` : `an ellipse of radii ${a} and ${b}`
+      return `Wall ${part.number}, ${shape}, ${Number(curve.length.toPrecision(4))} long`
+    },
+    drag(drawing, part, from, to, magnet) {
+      const curve = curveOf(drawing, part)
+      const depth = depthOf(curve, plus(curve.point(0.5), minus(to, from)))
+      return [withBend(drawing, part, snapBend(drawing.loops[part.loop], part.index, depth, magnet)), part]
+    },
+    nudge(drawing, part, way, step) {
+      const curve = curveOf(drawing, part)
+      const [along, across] = over(way, curve.half)
+      const depth = toStep(depthOf(curve) + step * Math.sign(Math.abs(across) > 1e-9 * Math.abs(along) ? across : along), step)
+      return [withBend(drawing, part, bendTo(curve, depth)), part]
+    },
+    actions(drawing, part, magnet) {
+      const {turn} = curveOf(drawing, part)
+      const smooth = smoothTurns(drawing.loops[part.loop], part.index).find((each) => Math.abs(each - turn) > 1e-6)
+      const bending = (to) => () => [withBend(drawing, part, {turn: to, skew: ROUND}), part]
+      return [
+        ["Add a corner", "Enter", () => newCorner(drawing, part, magnet)],
+        ["Put the hole here", "h", () => holeHere(drawing, part, magnet)],
+        smooth && ["Join smoothly", "s", bending(smooth)],
+        turn && ["Straighten", "Delete", bending(0)],
+      ]
+    },
+  },
+
+  obstacle: {
+    words(drawing, {loop}) {
+      const {middle, half} = curveOf(drawing, {loop, index: 0})
+      const walls = drawing.loops[loop]
+      return isCircle(walls) ? `Disc of radius ${short(norm(half))} about (${middle.map(short).join(", ")})` : `Obstacle of ${walls.length} walls`
+    },
+    drag(drawing, part, from, to, {step}) {
+      const loop = drawing.loops[part.loop]
+      const anchor = isCircle(loop) ? curvesOf(loop)[0].middle : loop[0].at
+      const shift = minus(onGrid(plus(anchor, minus(to, from)), step), anchor)
+      return [withMovedLoop(drawing, part.loop, (at) => plus(at, shift)), part]
+    },
+    nudge: (drawing, part, way, step) => [withMovedLoop(drawing, part.loop, (at) => plus(at, scaled(way, step))), part],
+    actions: (drawing, part, {step}) => [
+      ["Larger", "+", () => [resizedObstacle(drawing, part, step), part]],
+      ["Smaller", "-", () => [resizedObstacle(drawing, part, -step), part]],
+      ["Remove obstacle", "Delete", () => [withLoop(drawing, part.loop), null]],
+    ],
+  },
+
+  hole: {
+    words: ({holes}, {index}) => `Hole from z = ${holes[index].map(short).join(" to ")}`,
+    drag(drawing, part, from, to, {step}) {
+      const [walls, hole] = [wallsOf(drawing.loops), drawing.holes[part.index]]
+      const {z, along} = nearestWall(walls, to)
+      const start = toStep(along - widthOf(hole) / 2, step)
+      return choosingHole(withHole(drawing, part.index, z + start + widthOf(hole) / 2, widthOf(hole)), part)
+    },
+    nudge(drawing, part, [x, y], step) {
+      const hole = drawing.holes[part.index]
+      return choosingHole(withHole(drawing, part.index, middleOf(hole) + (x + y) * step, widthOf(hole)), part)
+    },
+    actions: (drawing, part, {step}) => [
+      ["Wider", "+", () => resizedHole(drawing, part, step)],
+      ["Narrower", "-", () => resizedHole(drawing, part, -step)],
+      ["Remove hole", "Delete", () => [{...drawing, holes: replaced(drawing.holes, part.index)}, null]],
+    ],
+  },
+}
