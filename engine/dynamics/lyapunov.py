@@ -21,7 +21,7 @@ from engine.stop import Stop
 ORBITS = 64
 _STRETCH = 2048  # collisions of one orbit before the next has its turn
 _ALIGNED = 30  # a beam that has grown by this many factors of e has forgotten how it began
-_FIRST_BEAM = (math.sqrt(0.5), math.sqrt(0.5))
+FIRST_BEAM = (math.sqrt(0.5), math.sqrt(0.5))
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,10 @@ def finite_time_lyapunov(
     state = billiard.states(*parse_start(table, *parse_pair(start, "start", "(z, sin_theta)")))
     collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
     window = number_within(window, "window", 1e-3, limits.TIME_MAX) * table.unit
-    times, growths, beam = [np.zeros(1)], [np.zeros(1)], np.array(_FIRST_BEAM)
+    times, growths, beam = [np.zeros(1)], [np.zeros(1)], np.array(FIRST_BEAM)
     for path in billiard.stretches(state[0], collisions, stop):
         times.append(path[1:, T])
-        growths.append(growths[-1][-1] + _growth(billiard, path, beam)[1:])
+        growths.append(growths[-1][-1] + growth_along(billiard, path, beam)[1:])
     t, growth = np.concatenate(times), np.concatenate(growths)
     window = min(window, float(t[-1]) / 4)
     shown = (t >= window) & (t - window < t)
@@ -94,14 +94,14 @@ def finite_time_lyapunov(
     return FiniteTimeLyapunov(t[shown], local, growth[shown] / t[shown], window, regular, escape_time)
 
 
-def _growth(billiard: Billiard, path: np.ndarray, beam: np.ndarray) -> np.ndarray:
+def growth_along(billiard: Billiard, path: np.ndarray, beam: np.ndarray) -> np.ndarray:
     growth = np.empty(len(path))
     stretch(billiard.boundary, path, beam, growth)
     return growth
 
 
 def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[LyapunovEstimate]:
-    beams, lost = np.tile(_FIRST_BEAM, (ORBITS, 1)), np.zeros(ORBITS, bool)
+    beams, lost = np.tile(FIRST_BEAM, (ORBITS, 1)), np.zeros(ORBITS, bool)
     totals, settled = np.zeros((ORBITS, 3)), False
     while True:
         for _ in range(STEP // (ORBITS * _STRETCH)):
@@ -110,7 +110,7 @@ def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[L
             for orbit in np.flatnonzero(~lost):
                 states[orbit, T] = 0  # so that flights, which are differences of times, keep their digits
                 path, fate = billiard.trace(states[orbit], _STRETCH // billiard.effort, stop)
-                totals[orbit] += _growth(billiard, path, beams[orbit])[-1], path[-1, T], len(path) - 1
+                totals[orbit] += growth_along(billiard, path, beams[orbit])[-1], path[-1, T], len(path) - 1
                 states[orbit], lost[orbit] = path[-1], fate == LOST
         growth, time, collisions = totals.T
         exponent = growth.sum() / time.sum()

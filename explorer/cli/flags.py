@@ -5,13 +5,16 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass, make_dataclass
 from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import engine
+from explorer.cli.output import tell_notes
 
 _TABLE, _SIMULATION, _FILES = "Table", "Simulation", "Files"
+_LONGEST_VALUE = 250
 
 
 def flag(metavar: str, text: str, panel: str | None = None, *names: str) -> Any:
@@ -37,7 +40,9 @@ class _Table:
         return _given(**values, holes=[] if self.no_hole else self.hole or None)
 
     def table(self) -> engine.Table:
-        return engine.Table.from_dict({"holes": "default"} | self.changes())
+        table = engine.Table.from_dict({"holes": "default"} | self.changes())
+        tell_notes(table)
+        return table
 
 
 def _table_flags() -> Iterator[tuple[str, Any, Any]]:
@@ -113,7 +118,8 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
     before, after = physics(saved), physics(wanted)
     for name, value in before.items():
         if value != after[name]:
-            found = "other times" if name == "times" else f"{name} = {saved.to_dict().get(name, value)}"
+            shown = shorten(str(saved.to_dict().get(name, value)), _LONGEST_VALUE, placeholder=" …")
+            found = "other times" if name == "times" else f"{name} = {shown}"
             raise engine.InputError(f"the file's results are for {found}; leave that setting out, or start a new run")
 
 

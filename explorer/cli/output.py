@@ -11,6 +11,7 @@ from rich.table import Table
 
 import engine
 from explorer.cli.spelling import spell
+from explorer.cli.streams import complain
 
 _UNLIMITED = 1000  # columns, so that no row is folded
 _ASCII_RULE = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
@@ -54,6 +55,11 @@ def _print_table(table: Table, screen: Console) -> None:
     with screen.capture() as drawn:
         screen.print(table)
     print("", *(line.rstrip() for line in drawn.get().splitlines()), sep="\n")
+
+
+def tell_notes(table: engine.Table) -> None:
+    for note in table.notes:
+        complain(f"note: {note}")
 
 
 def describe(table: engine.Table) -> str:

@@ -10,7 +10,7 @@ import typer
 
 import engine
 from explorer.cli.flags import Json, RunFlags, TableFlags, check_unchanged, check_working_folder, flag
-from explorer.cli.output import print_json
+from explorer.cli.output import print_json, tell_notes
 from explorer.cli.reports import print_run, print_sweep
 from explorer.cli.streams import complain
 from explorer.cli.watch import NOTHING_DONE, Watch
@@ -31,7 +31,7 @@ def run(table: TableFlags, flags: RunFlags, file: ScenarioFile = None, json: Jso
         saved = _read_results(flags.resume, "run")
         work = _resumption(flags.resume, saved, _read_scenario(file, saved).replace(**changes))
     else:
-        work = partial(engine.run_scenario, _read_scenario(file).replace(**changes))
+        work = partial(engine.run_scenario, _noted(_read_scenario(file).replace(**changes)))
     _perform(work, flags, "run", json)
 
 
@@ -57,7 +57,7 @@ def sweep(
             raise engine.InputError(f"the file's results are for {found}; leave --vary out, or start a new sweep")
         work = _resumption(flags.resume, saved, _sweep_base(_read_scenario(file, saved), changes, saved.vary))
     elif ranges:
-        work = partial(engine.run_sweep, _sweep_base(_read_scenario(file), changes, ranges), ranges)
+        work = partial(engine.run_sweep, _noted(_sweep_base(_read_scenario(file), changes, ranges)), ranges)
     else:
         raise engine.InputError("a sweep needs --vary NAME=FROM:TO:COUNT, such as --vary rho=0.3:0.9:61")
     _perform(work, flags, "sweep", json)
@@ -70,6 +70,11 @@ def _read_scenario(file: str | None, saved: "engine.Run | engine.Sweep | None" =
     scenario = engine.read_file(file)
     if not isinstance(scenario, engine.Scenario):
         raise engine.InputError(f"'{file}' holds results and is not a scenario; open it with --resume")
+    return scenario
+
+
+def _noted(scenario: "engine.Scenario") -> "engine.Scenario":
+    tell_notes(scenario.table)
     return scenario
 
 

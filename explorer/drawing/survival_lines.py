@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine import Mupo, Stop, SurvivalCurve, Table, Theory, hat_survival
+from engine import Experiment, Mupo, Stop, SurvivalCurve, Table, Theory, hat_survival
 from explorer.drawing import style
 from explorer.drawing.style import columns
 
@@ -36,10 +36,11 @@ def curve_points(curve: SurvivalCurve | None, scale: Any = 1.0, offset: float = 
 
 
 @np.errstate(all="ignore")
-def theory_lines(escape_rate: float, tail: Theory | None, t_max: float, mupo: Mupo | None = None) -> dict[str, Line]:
+def theory_lines(escape_rate: float, tail: Theory | None, run: Experiment, mupo: Mupo | None = None) -> dict[str, Line]:
     """Every line but the hat's. One that theory doesn't give, or whose `tail` is None, has no points."""
     c, own = (tail.total if tail else 0) or 0, (mupo.c if mupo else 0) or 0
-    t = np.geomspace(1, max(t_max, 2), _LINE_POINTS)
+    first = 10.0**run.table.decade
+    t = np.geomspace(first, max(run.t_max, 2 * first), _LINE_POINTS)
     late = t[t >= max(10, 10 * c)]  # earlier, C/t would pass for more than it is: an asymptote
     tail_t, own_t = (late if constant else late[:0] for constant in (c, own))
     return {

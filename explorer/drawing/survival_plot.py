@@ -20,7 +20,7 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from engine import SurvivalCurve
+from engine import Experiment, SurvivalCurve
 from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.drawing.survival_lines import LINES, TINY, curve_points
@@ -57,13 +57,13 @@ class SurvivalPlot:
         self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
         self._entries = {entry.renderers[0].data_source: entry for entry in self._legend.items}
 
-    def set_axes(self, *, semilog: bool, t_max: float, floor: float, label: str) -> None:
+    def set_axes(self, *, semilog: bool, t_min: float, t_max: float, floor: float, label: str) -> None:
         main = self.main
         if semilog != isinstance(main.x_scale, LinearScale):
             main.x_scale = LinearScale() if semilog else LogScale()
             main.xaxis.ticker = BasicTicker() if semilog else LogTicker()
             main.xaxis.formatter = BasicTickFormatter() if semilog else LogTickFormatter()
-        main.x_range.update(start=t_max * 1e-9 if semilog else 0.8, end=t_max * (1.02 if semilog else 1.4))
+        main.x_range.update(start=t_max * 1e-9 if semilog else 0.8 * t_min, end=t_max * (1.02 if semilog else 1.4))
         main.y_range.update(start=floor, end=floor**-0.03)
         main.yaxis.axis_label = style.tex(label)
 
@@ -104,11 +104,11 @@ class Inset:
         self.plot.hspan(y="y", source=self._level, **LINES["tail"][1])
         self._scaled = _draw_points(self.plot, "survival-scaled", style.SIMULATION, 3).data_source
 
-    def show(self, curve: SurvivalCurve | None, level: float | None, t_max: float) -> None:
+    def show(self, curve: SurvivalCurve | None, level: float | None, run: Experiment) -> None:
         self._scaled.data = data = curve_points(curve, 1.0 if curve is None else curve.t)
         self._level.data = columns(y=[level] if level else [])
         powers = np.log10([*data["p"][np.isfinite(data["p"])], *([level] if level else []), 1.0])
-        self.plot.x_range.update(start=0.8, end=t_max * 1.4)
+        self.plot.x_range.update(start=0.8 * 10.0**run.table.decade, end=run.t_max * 1.4)
         low, high = math.floor(powers.min() - 0.3), math.ceil(powers.max())
         self.plot.y_range.update(start=10**low, end=10**high)
         self.plot.yaxis.ticker.ticks = [10.0**power for power in range(high, low - 1, -math.ceil((high - low) / 2))]

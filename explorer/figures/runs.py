@@ -36,7 +36,7 @@ def survival_curve(curve: SurvivalCurve) -> hv.Overlay:
 def run(result: Run) -> hv.Overlay:
     table, t_max = result.scenario.table, result.scenario.experiment.t_max
     known = theory_of(table)
-    lines = theory_lines(known.escape_rate, known, t_max)
+    lines = theory_lines(known.escape_rate, known, result.scenario.experiment)
     lines["hat"] = (*hat_curve(table, t_max), LINES["hat"][0])
     drawn = [line(t, np.maximum(p, TINY), _SURVIVAL, words, **LINES[name][1]) for name, (t, p, words) in lines.items()]
     return _survival(result.curve, drawn, result.scenario.label or table_name(table))

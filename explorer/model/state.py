@@ -141,9 +141,8 @@ class State(param.Parameterized):
 
     def draw_on(self, table: Table) -> None:
         """Open a table in the editor."""
-        self.param.update(
-            start=self.start if table == self.table else None, mupo=None, map_zoom=None, table_as="editor"
-        )
+        start = self.start if table == self.table else None
+        self.param.update(start=start, mupo=None, map_zoom=None, table_as="editor")
         self._go_to(Outline.of(table), None, uuid4().hex)
 
     def redraw(self, text: str, holes: Sequence[tuple[float, float]] | None = None, gesture: str = "") -> None:

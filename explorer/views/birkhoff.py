@@ -1,5 +1,6 @@
 """The Birkhoff map (Fig. 2): island and sea over the whole boundary."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from explorer.drawing.style import columns
 
 _LETTER_PIXELS = 6.5
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
+_MANY_WALLS = 128  # beyond which a flight is slow enough to be waited for
 
 
 def _wall_names(table: Table, low: float, high: float, letters: float) -> dict[float, str]:
@@ -68,7 +70,7 @@ class BirkhoffView(ZoomableView):
             "shape": self.pixels,
             "z_range": window[:2],
             "sin_range": window[2:],
-            "collisions": collisions,
+            "collisions": collisions // math.ceil(len(self.state.table.pieces) / _MANY_WALLS),
         }
         self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
         self.follow_orbit(self._draw_orbit)
@@ -79,7 +81,8 @@ class BirkhoffView(ZoomableView):
             style.clear(self._image, self._holes, self._corners)
             return
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
-        self._image.data = style.image(np.where(picture.island, 2, picture.visits > 0).astype(np.uint8), window)
+        codes = np.where(picture.island | picture.regular, 2, picture.visits > 0)
+        self._image.data = style.image(codes.astype(np.uint8), window)
         x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
         self._holes.data, self._corners.data = (
             columns(x0=x0, x1=x1),
@@ -103,4 +106,5 @@ class BirkhoffView(ZoomableView):
             return {}
         z, sin_theta = style.pixel_centres(self._map.island.shape, (*self._map.z_range, *self._map.sin_range))
         island, visits = self._map.island.ravel().astype(int), self._map.visits.ravel()
-        return {"z": z, "sin_theta": sin_theta, "island": island, "visits": visits}
+        probed = {"regular": self._map.regular.ravel().astype(int)} if self._map.regular.any() else {}
+        return {"z": z, "sin_theta": sin_theta, "island": island, "visits": visits} | probed

@@ -77,7 +77,7 @@ class EditorView(View):
             self.answered, gesture, outline = str(edit["id"]), str(edit["gesture"]), str(edit["text"])
             holes = [(float(start), float(end)) for start, end in edit["holes"][: limits.HOLES_MAX + 1]]
             is_whole = all(map(math.isfinite, np.ravel(holes)))
-        except (ValueError, TypeError, KeyError, RecursionError):
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
             is_whole = False
         if not is_whole:
             raise InputError("the drawing did not arrive whole; reload the page")

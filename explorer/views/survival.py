@@ -103,7 +103,8 @@ class SurvivalView(View):
             t_max, floor = min(t_max, _SEMILOG_LIFETIMES / rate), 1e-8
         floor = max(floor, 0.6 * min(self._offset(experiment.table) for experiment in experiments))
         label = "P_e(t)" if state.measure == "chaotic" else "P(t)"
-        self._plot.set_axes(semilog=state.semilog, t_max=t_max, floor=floor, label=label)
+        t_min = 10.0 ** min(experiment.table.decade for experiment in experiments)
+        self._plot.set_axes(semilog=state.semilog, t_min=t_min, t_max=t_max, floor=floor, label=label)
 
     def _keep_theory(self, theory: tuple[Theory, Mupo | None] | None) -> None:
         self.tail, self._mupo = theory or (None, None)
@@ -115,7 +116,8 @@ class SurvivalView(View):
         self._plot.show_line("hat", self._hat[0], self._hat[1], LINES["hat"][0])
 
     def _draw_theory(self) -> None:
-        for name, line in theory_lines(self.measures.escape_rate, self.tail, self.state.t_max, self._mupo).items():
+        lines = theory_lines(self.measures.escape_rate, self.tail, self.state.experiment, self._mupo)
+        for name, line in lines.items():
             self._plot.show_line(name, *line)
         self._keep_hat(self._hat)
 
@@ -124,7 +126,7 @@ class SurvivalView(View):
             if self._inset is None:
                 self._inset = Inset()
                 self.show_plots([*self.plots, self._inset.plot])
-            self._inset.show(self.state.curve, self.tail.total if self.tail else None, self.state.t_max)
+            self._inset.show(self.state.curve, self.tail.total if self.tail else None, self.state.experiment)
 
     def on_retry(self, text: str) -> None:
         super().on_retry(text)

@@ -6,10 +6,11 @@ import re
 import shutil
 import subprocess
 import time
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import pytest
 
+from engine import limits
 from tests.browser.driver import ROOT, Tab, free_port, launched, running_server
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
@@ -94,3 +95,10 @@ def test_a_visitor_under_another_name_is_told_why_not(visit):
         page.reload()
     page.evaluate("document.getAnimations().forEach((each) => each.finish())")
     assert "must allow the name other.example:443" in page.inner_text("body")
+
+
+def test_the_longest_outline_travels_in_a_link(visit):
+    outline = "M0 0H2V1H0Z".ljust(limits.OUTLINE_MAX, "\n")
+    tab = visit("https://hall.example/mushrooms/", f"shape=custom&outline={quote(outline)}&enlarge=editor&running=0")
+    assert tab.settle().link()["outline"] == [outline] and tab.fact("area") == "2"
+    tab.close()

@@ -78,3 +78,23 @@ def test_the_longest_outline_goes_through_files_and_is_not_repeated_in_every_row
 
     assert cells(text) == ["M0 0 H2 V2 Z"] * 2
     assert cells(stairs := "M0 0" + "h1.5v1.5" * 300 + "H0Z") == [stairs, ""]
+
+
+@pytest.mark.parametrize(
+    ("text", "has_regular", "has_sea"),
+    [
+        (Outline.outline.default, False, True),
+        ("M1 0A1 .7 0 0 1-1 0A1 .7 0 0 1 1 0", True, False),
+        ("M0 0H2L.7 1.6Z", True, False),
+    ],
+)
+def test_the_map_tells_regular_orbits_from_the_sea(text, has_regular, has_sea):
+    picture = engine.birkhoff_map(Outline(text), collisions=1000)
+    assert (picture.regular.any(), picture.visits.sum()) == (has_regular, 1000 * has_sea)
+
+
+def test_the_regular_orbits_of_a_drawn_mushroom_are_in_its_island():
+    mushroom = engine.Mushroom(0.5)
+    known, drawn = (engine.birkhoff_map(table) for table in (mushroom, Outline.of(mushroom)))
+    assert drawn.regular.sum() > 5000 and known.island[drawn.regular].mean() > 0.97
+    assert drawn.visits[known.island].sum() < 0.01 * drawn.visits.sum()

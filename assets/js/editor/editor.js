@@ -55,19 +55,21 @@ class Editor {
     this.fault = fault
     this.tell()
     if (!this.awaited && !this.isDragging) {
-      if (text === this.drawing?.text) this.drawing = {...this.drawing, holes}
-      else this.adopt({text, holes, loops: loops.map((loop) => loop.map(([x, y, turn, ...skew]) => ({at: [x, y], turn, skew})))})
+      this.adopt({text, holes, loops: loops.map((loop) => loop.map(([x, y, turn, ...skew]) => ({at: [x, y], turn, skew})))})
     }
     this.show()
   }
 
-  // A drawing from elsewhere: typed, undone, or another table altogether.
+  // The server's drawing may be typed, undone or another table altogether. If it is ours, ours has more digits.
   adopt(drawing) {
-    const counts = (each) => each?.loops.map((loop) => loop.length).join()
-    const isAkin = counts(drawing) === counts(this.drawing)
-    Object.assign(this, {drawing, hovered: null, chosen: isAkin ? this.chosen : null})
-    if (isAkin) this.frame.follow(this.box)
-    else this.frame.fit(this.box)
+    const [old, before] = [this.drawing, this.drawing && this.box]
+    const isAkin = String(drawing.loops.map((loop) => loop.length)) === String(old?.loops.map((loop) => loop.length))
+    this.drawing = isAkin && drawing.text === old.text ? {...drawing, loops: old.loops} : drawing
+    if (!isAkin) this.chosen = this.hovered = null
+    const {box} = this
+    const isNear = before && apart(box.low, before.low) + apart(box.high, before.high) < norm(box.sides) / 8
+    if (isNear) this.frame.follow(box)
+    else this.frame.fit(box)
   }
 
   // An edit that leaves the walls alone leaves their text as it was typed.

@@ -2,7 +2,8 @@
 
 const GRID_PIXELS = 11
 const HOLE_TAB_PIXELS = 22 // how far outside its wall a hole's handle stands, clear of the wall's own
-const CROWDED_PIXELS = 9 // a shorter wall shows no handles until one zooms in
+const NUMBER_PIXELS = 15
+const CROWDED_PIXELS = 18 // a shorter wall shows no handles until one zooms in
 
 class Frame {
   size = [400, 400]
@@ -40,29 +41,34 @@ class Frame {
   }
 }
 
-// The direction, on the screen, in which a wall has no table.
-function outward(loops, {loop, curve, share}) {
-  const sense = Math.sign(signedArea(loops[loop]) || 1) * (loop === outsideOf(loops) ? 1 : -1)
+// For each loop, 1 if it has the table on its left, and else −1.
+function sensesOf(loops) {
+  const outside = outsideOf(loops)
+  return loops.map((loop, index) => Math.sign(signedArea(loop) || 1) * (index === outside ? 1 : -1))
+}
+
+// The pixel that is so far to the right of a wall.
+function beside(curve, share, pixels, frame) {
   const [x, y] = unit(phase(curve.heading(share)))
-  return scaled([y, x], sense)
+  return plus(frame.pixel(curve.point(share)), scaled([y, x], pixels))
 }
 
 // All that can be chosen, in the order of the Tab key. Each is {kind, loop, index} and has a `pixel`.
 function handlesOf({loops, holes}, frame) {
-  const [walls, outside] = [wallsOf(loops), outsideOf(loops)]
+  const [walls, outside, senses] = [wallsOf(loops), outsideOf(loops), sensesOf(loops)]
   const ofWalls = walls.flatMap(({loop, index, curve}, number) => {
-    const pixels = curve.length * frame.scale
-    const whole = {kind: "obstacle", loop, pixel: frame.pixel(boxOf(index ? [curve.at] : pointsOf(loops[loop])).centre), isHidden: true}
+    const [pixels, before] = [curve, curvesOf(loops[loop]).at(index - 1)].map(({length}) => length * frame.scale)
+    const isObstacle = index === 0 && loop !== outside
+    const label = {number: number + 1, numberAt: beside(curve, 0.5, -NUMBER_PIXELS * senses[loop], frame)}
     return [
-      ...(index || loop === outside ? [] : [whole]),
-      {kind: "corner", loop, index, pixel: frame.pixel(curve.at), isHidden: Math.max(pixels, curvesOf(loops[loop]).at(index - 1).length * frame.scale) < CROWDED_PIXELS},
-      {kind: "wall", loop, index, number: number + 1, pixel: frame.pixel(curve.point(0.5)), isHidden: pixels < 4 * CROWDED_PIXELS},
+      ...(isObstacle ? [{kind: "obstacle", loop, pixel: frame.pixel(boxOf(pointsOf(loops[loop])).centre), isHidden: true}] : []),
+      {kind: "corner", loop, index, pixel: frame.pixel(curve.at), isHidden: Math.max(pixels, before) < CROWDED_PIXELS},
+      {kind: "wall", loop, index, ...label, pixel: frame.pixel(curve.point(0.5)), isHidden: pixels < 2 * CROWDED_PIXELS},
     ]
   })
   const ofHoles = holes.map((hole, index) => {
-    const wall = wallAt(walls, middleOf(hole))
-    const foot = frame.pixel(wall.point)
-    return {kind: "hole", index, foot, pixel: plus(foot, scaled(outward(loops, wall), HOLE_TAB_PIXELS))}
+    const {loop, curve, share, point} = wallAt(walls, middleOf(hole))
+    return {kind: "hole", index, foot: frame.pixel(point), pixel: beside(curve, share, HOLE_TAB_PIXELS * senses[loop], frame)}
   })
   return [...ofWalls, ...ofHoles]
 }
@@ -75,7 +81,7 @@ const line = (points, frame) => `M${points.map((point) => pair(frame.pixel(point
 function gridMarkup(frame) {
   const {step, size} = frame
   const [low, high] = [frame.point([0, size[1]]), frame.point([size[0], 0])]
-  const every = String(step).includes("25") || String(step).includes("2.5") ? 4 : 10
+  const every = step.toExponential(1).startsWith("2.5") ? 4 : 10
   const [paths, labels] = [["", ""], []]
   for (const axis of [0, 1]) {
     for (let n = Math.ceil(low[axis] / step); n * step < high[axis]; n++) {
@@ -111,15 +117,11 @@ function handleMarkup(handle, loops, looks) {
 }
 
 // The walls have the numbers that the Birkhoff map and the messages give them.
-function numberMarkup({loop, index, number, pixel}, loops, senses) {
-  const [x, y] = unit(phase(curvesOf(loops[loop])[index].heading(0.5)))
-  return `<text class="number" transform="translate(${pair(minus(pixel, scaled([y, x], 15 * senses[loop])))})">${number}</text>`
-}
+const numberMarkup = ({number, numberAt}) => `<text class="number" transform="translate(${pair(numberAt)})">${number}</text>`
 
 function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, fault}) {
   const {loops, holes} = drawing
-  const [walls, outside] = [wallsOf(loops), outsideOf(loops)]
-  const senses = loops.map((loop, index) => Math.sign(signedArea(loop)) * (index === outside ? 1 : -1))
+  const walls = wallsOf(loops)
   const closed = (loop) => `${line(pointsOf(loop), frame)}Z`
   const stress = (part, looks) => {
     const data = {wall: () => line(curvesOf(loops[part.loop])[part.index].points, frame), obstacle: () => closed(loops[part.loop])}
@@ -135,7 +137,7 @@ function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, fault})
     stress(hovered, "hovered") + stress(chosen, "chosen"),
     `<path class="walls" d="${loops.map(closed).join("")}"/>`,
     `<path class="holes" d="${holes.map((hole) => holeLine(walls, hole, frame)).join("")}"/>`,
-    ...shown.filter(({kind, isHidden}) => kind === "wall" && !isHidden).map((wall) => numberMarkup(wall, loops, senses)),
+    ...shown.filter(({kind, isHidden}) => kind === "wall" && !isHidden).map(numberMarkup),
     fault?.point ? `<circle class="fault" r="12" transform="translate(${pair(frame.pixel(fault.point))})"/>` : "",
     ...shown.map((handle) => handleMarkup(handle, loops, looks(handle))),
   ].join("")

@@ -18,8 +18,7 @@ function smoothPlaces(loop, index, wanted) {
   const [gap, way] = [minus(rays[1][0], rays[0][0]), rays[0][1]].map((vector) => over(vector, rays[1][1]))
   const both = Math.abs(way[1]) > 1e-9 ? along(rays[0], gap[1] / way[1]) : []
   // Its own joint is smooth on an arc, from which the two chords are seen at one angle.
-  const turn = 2 * (phase(over(after.half, before.half)) - kinkAt(loop, index))
-  const bent = 2 * phase(unit(turn / 2))
+  const bent = 2 * phase(unit(phase(over(after.half, before.half)) - kinkAt(loop, index)))
   const arc = new Curve([wallFrom(before.at, Math.abs(bent) < 1e-9 ? 0 : bent), wallFrom(after.end)], 0)
   const own = arc.point(clamp(arc.shareAt(arc.nearest(wanted).along), 0.01, 0.99))
   return [...both, ...rays.flatMap((ray) => along(ray, over(minus(wanted, ray[0]), ray[1])[0])), own]
@@ -32,9 +31,9 @@ function snapCorner(loop, index, point, {step, reach}) {
     const level = neighbours.map((each) => each[axis]).find((each) => Math.abs(each - value) < reach / 2)
     return level ?? toStep(value, step)
   })
-  const [near, beside] = [point, gridded].map((wanted) => smoothPlaces(loop, index, wanted))
+  const [near, tidied] = [point, gridded].map((wanted) => smoothPlaces(loop, index, wanted))
   const found = near.findIndex((place) => apart(place, point) < reach)
-  return found < 0 || near.length !== beside.length ? gridded : beside[found]
+  return found < 0 || near.length !== tidied.length ? gridded : tidied[found]
 }
 
 // The turns with which an arc meets each of its neighbours smoothly.

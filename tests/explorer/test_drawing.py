@@ -1,0 +1,56 @@
+"""What the page does with a drawing, short of a browser."""
+
+import json
+
+import pytest
+
+from engine import Mushroom, Outline, Stadium
+from explorer.model import link
+from explorer.model.examples import example_outlines
+from explorer.model.state import State
+from explorer.views.editor import EditorView
+
+CROSSED = "M0 0 L2 2 L2 0 L0 2 Z"
+
+
+def test_a_gesture_is_one_step_of_undo_and_a_draft_is_a_step_too():
+    state, areas = State(table=Outline()), []
+    for gesture, text in [("a", "M0 0H1V1"), ("a", "M0 0H2V2"), ("b", CROSSED), ("c", "M0 0H4V4")]:
+        state.redraw(text, [(0, 0.1)], gesture)
+    for move in (state.undo, state.undo, state.undo, state.undo, state.redo, state.redo):
+        move()
+        areas.append(state.draft.text if state.draft else state.table.area)
+    assert areas == [CROSSED, 2, Outline().area, Outline().area, 2, CROSSED]
+    state.table = Mushroom()
+    assert state.draft is None and not state.can_redo
+    state.undo()
+    assert state.draft.text == CROSSED
+
+
+def test_a_shape_is_redrawn_with_the_values_that_it_last_had():
+    view = EditorView(state := State(table=Stadium(0.5, 3)))
+    state.reshape(shape="custom")
+    view.on_start_from("stadium")
+    assert state.table == Outline.of(Stadium(0.5, 3))
+    assert [name for name, table in example_outlines().items() if table.notes] == []
+
+
+def test_the_last_time_follows_a_drawn_tables_size_until_it_is_chosen():
+    state = State()
+    state.reshape(shape="custom", outline="M0 0H.02V.02")
+    assert state.t_max == 100 and "t-max" not in link.write(state)
+    state.t_max = 1e6
+    state.redraw("M0 0H2V2")
+    assert link.read(link.write(state)).t_max == 1e6
+
+
+@pytest.mark.parametrize("written", ["M0%200h+2v1e+0", "M0+0h2v1", "M0,0h%2B2v1"])
+def test_a_plus_in_a_link_is_a_sign_or_a_space(written):
+    assert link.read(f"shape=custom&outline={written}").table.area == 1
+
+
+@pytest.mark.parametrize("holes", [[[0, None]], [[0]], 3, [[0, float("nan")]], [[0, 10**400]]])
+def test_a_damaged_edit_is_refused_and_changes_nothing(holes):
+    view = EditorView(State(table=Outline()))
+    view._receive("edit", json.dumps({"id": 1, "gesture": 1, "text": CROSSED, "holes": holes}))
+    assert "did not arrive whole" in view.refused["edit"][1] and not view.state.can_undo
