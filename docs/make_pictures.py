@@ -1,4 +1,4 @@
-"""Remakes the README's pictures from the real page: python -m docs.make_pictures"""
+"""Remakes the manual's pictures from the real page: python -m docs.make_pictures"""
 
 import io
 from pathlib import Path
@@ -6,8 +6,10 @@ from pathlib import Path
 from PIL import Image
 
 from tests.browser.driver import Tab, chromium, running_server
+from tests.browser.test_editor import Sheet
 
 FOLDER = Path(__file__).parent
+DRAWING = "M0 0H2A1 1 0 0 1 2 2H0A2 2 0 0 0 0 0ZM1 .5A.2 .2 0 0 1 .6 .5A.2 .2 0 0 1 1 .5Z"
 FILM_SIZE, FILM_BYTES_MAX = (960, 540), 3_000_000
 
 
@@ -45,6 +47,11 @@ def main() -> None:
         tab = Tab(browser, server.url, "mupo=2,5&start=1,0.42", size=(1440, 810)).settle()
         tab.page.wait_for_timeout(4000)
         tab.page.screenshot(path=FOLDER / "explorer.png")
+        tab.close()
+        tab = Tab(browser, server.url, f"shape=custom&outline={DRAWING}&hole=0.4,0.6&start=4.4,0.35", size=(1280, 720))
+        Sheet(tab.settle()).click(1, 2)
+        tab.page.wait_for_timeout(4000)
+        shoot(tab).quantize(255, dither=Image.Dither.NONE).save(FOLDER / "outlines.png")
         tab.close()
         frames, durations = zip(*film(Tab(browser, server.url, size=(1280, 720)).settle()), strict=True)
     # One palette for all frames, so that the file stores only what changes.

@@ -10,6 +10,8 @@ from engine import Outline
 from explorer.model import link
 from tests.browser.test_touch import Hand, spot
 
+ALONE = "tab=closed&enlarge=editor"  # where nothing is simulated
+
 
 class Sheet:
     """The editor of a tab. It finds the plane on the screen from the first two corners, as a user would."""
@@ -64,7 +66,7 @@ class Sheet:
 
 
 def test_sinais_table_drawn_by_pointer_alone_has_the_curve_of_the_typed_one(open_tab):
-    sheet = Sheet(tab := open_tab("shape=custom&enlarge=editor&running=0"))
+    sheet = Sheet(tab := open_tab(f"shape=custom&{ALONE}"))
     sheet.start_from("triangle")
     sheet.drag((0.7, 1.6), (2, 2))
     sheet.drag((0.6, 0.6), (0, 2))  # a new corner, out of the wall
@@ -81,6 +83,7 @@ def test_sinais_table_drawn_by_pointer_alone_has_the_curve_of_the_typed_one(open
     sheet.drag((2, 0.4), (0.4, 0))
     assert sheet.table == Outline()
 
+    tab.press("Explore")
     tab.press("Back to all views")
     tab.view("survival").wait_for()
     tab.until(lambda: len(tab.settle().data("survival-points")["t"]))
@@ -123,7 +126,7 @@ def test_a_drawing_that_is_no_table_is_kept_and_marked_and_can_be_mended_or_undo
 
 
 def test_a_drag_needs_no_server_and_snaps_to_a_smooth_joint(open_tab):
-    sheet = Sheet(tab := open_tab("shape=custom&outline=M0 0H2V1.3H0Z&hole=4,4.2&enlarge=editor&running=0"))
+    sheet = Sheet(tab := open_tab(f"shape=custom&outline=M0 0H2V1.3H0Z&hole=4,4.2&{ALONE}"))
     sheet.drag((2, 0.65), (2.63, 0.65))
     table = sheet.table
     assert (table.area, table.notes) == (pytest.approx(2.6 + math.pi * 0.65**2 / 2), ())
@@ -139,7 +142,7 @@ def test_a_drag_needs_no_server_and_snaps_to_a_smooth_joint(open_tab):
 
 
 def test_a_shape_opens_in_the_editor_and_a_corner_in_its_curve_comes_and_goes_without_changing_it(open_tab):
-    tab = open_tab("height=0.7&offset=0.1&enlarge=table&running=0")
+    tab = open_tab("height=0.7&offset=0.1&tab=closed&enlarge=table")
     tab.press("Redraw")
     sheet = Sheet(tab)
     tab.page.locator("textarea").wait_for()
@@ -157,7 +160,7 @@ def test_a_shape_opens_in_the_editor_and_a_corner_in_its_curve_comes_and_goes_wi
 
 
 def test_fingers_draw_and_a_cancelled_touch_or_a_pinch_changes_nothing(open_tab):
-    tab = open_tab("shape=custom&enlarge=editor&running=0", size=(1180, 820), has_touch=True, is_mobile=True)
+    tab = open_tab(f"shape=custom&{ALONE}", size=(1180, 820), has_touch=True, is_mobile=True)
     sheet, hand = Sheet(tab), Hand(tab)
     sheet.measure()
     hand.down(sheet.pixel(2, 2)).move(sheet.pixel(1.6, 1.8)).cancel()
@@ -174,14 +177,14 @@ def test_fingers_draw_and_a_cancelled_touch_or_a_pinch_changes_nothing(open_tab)
 
 
 def test_the_keyboard_draws_and_gets_out_again(open_tab):
-    sheet = Sheet(tab := open_tab("shape=custom&outline=M0 0H2V2H0Z&enlarge=editor&running=0"))
+    sheet = Sheet(tab := open_tab(f"shape=custom&outline=M0 0H2V2H0Z&{ALONE}"))
     sheet.card.get_by_label("Back to all views").focus()
     sheet.keys("Tab o")
     assert sheet.table == Outline()
     sheet.keys("ArrowRight ArrowRight Shift+ArrowUp -")
-    assert "Disc of radius 0.4 about (1.2, 1.01)" in sheet.card.get_by_role("status").inner_text()
+    assert "Disc of radius 0.45 about (1.1, 1.005)" in sheet.card.get_by_role("status").inner_text()
     sheet.keys("Delete Escape ArrowUp r Tab Tab Tab Tab h")
     table = sheet.table
-    assert table.area == pytest.approx(4 - 0.36 * (1 - math.pi / 4)) and table.point(table.holes[0][0])[0] == 2
+    assert table.area == pytest.approx(4 - 0.65**2 * (1 - math.pi / 4)) and table.point(table.holes[0][0])[0] == 2
     sheet.keys("Tab")
     assert not sheet.svg.evaluate("(svg) => svg.matches(':focus')") and not tab.faults

@@ -144,6 +144,12 @@ def annulus(table, state):
     yield from (f"than {table.rooms[0].reach:.2f}", island_of(table, state))
 
 
+def sinai(table, state):
+    late = engine.simulate_survival(table, particles=400_000, times=[1000, 4000]).survival
+    assert table == engine.Outline() and late[0] / late[1] == pytest.approx(4, rel=0.5)
+    yield "like 1/t"
+
+
 @each_preset
 def test_the_engine_supports_every_number_of_a_caption(name):
     preset = all_presets()[name]
