@@ -9,7 +9,9 @@ from tests.browser.driver import Tab, chromium, running_server
 from tests.browser.test_editor import Sheet
 
 FOLDER = Path(__file__).parent
-DRAWING = "M0 0H2A1 1 0 0 1 2 2H0A2 2 0 0 0 0 0ZM1 .5A.2 .2 0 0 1 .6 .5A.2 .2 0 0 1 1 .5Z"
+DRAWING = (
+    "M1 0 A1 .8 0 0 1 -1 0 H-.5 L-.8 -1.2 H.4 A.8 .8 0 0 0 .4 0 Z M0 -.6 A.2 .2 0 0 1 -.4 -.6 A.2 .2 0 0 1 0 -.6 Z"
+)
 FILM_SIZE, FILM_BYTES_MAX = (960, 540), 3_000_000
 
 
@@ -48,10 +50,10 @@ def main() -> None:
         tab.page.wait_for_timeout(4000)
         tab.page.screenshot(path=FOLDER / "explorer.png")
         tab.close()
-        tab = Tab(browser, server.url, f"shape=custom&outline={DRAWING}&hole=0.4,0.6&start=4.4,0.35", size=(1280, 720))
-        Sheet(tab.settle()).click(1, 2)
+        tab = Tab(browser, server.url, f"shape=custom&outline={DRAWING}&hole=4.8,5&start=1.4,0.8", size=(1280, 720))
+        Sheet(tab.settle()).click(0.2, -0.6)
         tab.page.wait_for_timeout(4000)
-        shoot(tab).quantize(255, dither=Image.Dither.NONE).save(FOLDER / "outlines.png")
+        tab.page.screenshot(path=FOLDER / "outlines.png")
         tab.close()
         frames, durations = zip(*film(Tab(browser, server.url, size=(1280, 720)).settle()), strict=True)
     # One palette for all frames, so that the file stores only what changes.

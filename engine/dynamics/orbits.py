@@ -25,7 +25,7 @@ class Orbit:
     `unfolded_` arrays are the path in the hat reflected across its base walls. They have a length of their own, since
     they also hold each crossing of the stem's mouth, and x and y are nan between an entry and the next exit.
     A table without a round hat has only nan for the first two, and the others are empty.
-    `kind` is "regular", "chaotic", "escaped" or "lost".
+    `kind` is "regular", "chaotic", "escaped" or "lost". Only an orbit of a known island counts as regular.
     """
 
     t: np.ndarray

@@ -117,7 +117,7 @@ class Table:
     @property
     def recurrence(self) -> str:
         """What ends a recurrence time, in words. That is the way down through a room's mouth, if there is one."""
-        return f"collisions with the {self.hole_wall}"
+        return f"collisions with {'the ' * bool(self.hole_wall)}{self.return_wall.name}"
 
     @property
     def features(self) -> frozenset[str]:

@@ -24,7 +24,8 @@ def _wall_names(table: Table, low: float, high: float, letters: float) -> dict[f
     letter, names = (high - low) / letters, dict[float, str]()
     for start, end, name in sorted(spans, key=lambda span: span[0] - span[1]):
         middle = (start + end) / 2
-        words = name if end - start > len(name) * letter else name.rstrip("0123456789 ").split()[-1]
+        short = name.removeprefix("wall ") if name.startswith("wall ") else name.rstrip("0123456789 ").split()[-1]
+        words = name if end - start > len(name) * letter else short
         is_clear = all(abs(middle - z) > (len(words) + len(other) + 2) * letter / 2 for z, other in names.items())
         if end - start > letter and is_clear:
             names[middle] = words

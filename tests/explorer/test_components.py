@@ -283,7 +283,8 @@ def test_every_view_shows_a_shape_or_says_what_it_needs(shape):
             assert [("needs a table with" in view.fragment.html) for view in views] == [
                 not view.fits(shown) for view in views
             ]
-            assert len(board.views_of(state)) == 4
+        assert "the None" not in "".join(view.fragment.html for view in views)
+        assert sum(1 + view.is_tall for view in board.views_of(state)) == 4
 
     on_a_loop(scenario)
 
