@@ -9,9 +9,7 @@ from tests.browser.driver import Tab, chromium, running_server
 from tests.browser.test_editor import Sheet
 
 FOLDER = Path(__file__).parent
-DRAWING = (
-    "M1 0 A1 .8 0 0 1 -1 0 H-.5 L-.8 -1.2 H.4 A.8 .8 0 0 0 .4 0 Z M0 -.6 A.2 .2 0 0 1 -.4 -.6 A.2 .2 0 0 1 0 -.6 Z"
-)
+DRAWING = "M1 0A1 .8 0 0 1-1 0H-.5L-.8-1.2H.4A.8.8 0 0 0 .4 0Z M0-.8a.2.2 0 0 1-.4 0 .2.2 0 0 1 .4 0Z"
 FILM_SIZE, FILM_BYTES_MAX = (960, 540), 3_000_000
 
 
@@ -51,7 +49,7 @@ def main() -> None:
         tab.page.screenshot(path=FOLDER / "explorer.png")
         tab.close()
         tab = Tab(browser, server.url, f"shape=custom&outline={DRAWING}&hole=4.8,5&start=1.4,0.8", size=(1280, 720))
-        Sheet(tab.settle()).click(0.2, -0.6)
+        Sheet(tab.settle()).click(-0.575, -0.3)
         tab.page.wait_for_timeout(4000)
         tab.page.screenshot(path=FOLDER / "outlines.png")
         tab.close()

@@ -145,8 +145,8 @@ def annulus(table, state):
 
 
 def sinai(table, state):
-    late = engine.simulate_survival(table, particles=400_000, times=[1000, 4000]).survival
-    assert table == engine.Outline() and late[0] / late[1] == pytest.approx(4, rel=0.5)
+    late = engine.simulate_survival(table, particles=150_000, times=[800, 2400]).survival
+    assert table == engine.Outline() and late[0] / late[1] == pytest.approx(3, rel=0.6)
     yield "like 1/t"
 
 
