@@ -37,10 +37,10 @@ class Billiard:
         self.effort = math.ceil(len(table.pieces) / _FEW_PIECES)
         # The tracer has the table on its left. Where z runs the other way, the sense is −1 and the row is reversed.
         areas, sizes = np.array([signed_area(loop) for loop in table.loops]), [len(loop) for loop in table.loops]
-        self._senses = np.repeat(np.sign(areas) * np.where(abs(areas) == abs(areas).max(), 1, -1), sizes)
+        self.senses = np.repeat(np.sign(areas) * np.where(abs(areas) == abs(areas).max(), 1, -1), sizes)
         for loop in np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1]):
-            self.boundary[loop, NEXT] = np.roll(loop, -int(self._senses[loop[0]]))
-        for row, piece, sense in zip(self.boundary, table.pieces, self._senses, strict=True):
+            self.boundary[loop, NEXT] = np.roll(loop, -int(self.senses[loop[0]]))
+        for row, piece, sense in zip(self.boundary, table.pieces, self.senses, strict=True):
             _fill_row(row, piece, sense)
         self.rounding = max(_ROUNDING * table.unit, _NOISE * float(abs(table.corners).max()))
         self.boundary[:, [tracer.UNIT, tracer.ROUNDING]] = table.unit, self.rounding
@@ -60,7 +60,7 @@ class Billiard:
         """The tangents can't tell a horn from a thorn, but the walls do a little way from the tip."""
         pieces, (x, y) = self.table.pieces, self.boundary[after, [AX, AY]]
         way = min(pieces[before].length, pieces[after].length) / 1000
-        places = ((pieces[index], self._senses[index] * sense > 0) for index, sense in ((before, -1), (after, 1)))
+        places = ((pieces[index], self.senses[index] * sense > 0) for index, sense in ((before, -1), (after, 1)))
         back, on = (
             complex(*piece.point(way if first else piece.length - way)) - complex(x, y) for piece, first in places
         )
@@ -95,7 +95,7 @@ class Billiard:
         """The states at t = 0 of starts in Birkhoff coordinates. A corner belongs to the piece that starts there."""
         states, piece = np.zeros((len(z), T + 1)), self.table.piece_at(z % self.table.perimeter)
         states[:, PIECE], (states[:, X], states[:, Y]) = piece, self.table.point(z)
-        (nx, ny), sin = self.normals(states), sin_theta * self._senses[piece]
+        (nx, ny), sin = self.normals(states), sin_theta * self.senses[piece]
         cos = np.sqrt((1 - sin) * (1 + sin))
         states[:, VX], states[:, VY] = sin * ny + cos * nx, cos * ny - sin * nx
         return states
@@ -109,7 +109,7 @@ class Billiard:
             along = self.table.pieces[index].along(states[on, X], states[on, Y])
             z[on] = np.clip(joints[index] + along, joints[index], math.nextafter(joints[index + 1], 0))
         nx, ny = self.normals(states)
-        return z, np.clip(states[:, VX] * ny - states[:, VY] * nx, -1, 1) * self._senses[piece]
+        return z, np.clip(states[:, VX] * ny - states[:, VY] * nx, -1, 1) * self.senses[piece]
 
     def in_island(self, states: np.ndarray) -> np.ndarray:
         """Which states are known to be regular."""

@@ -1,6 +1,6 @@
 """The bridge from a kernel to a function of packs, which is run once, at compile time, to write the body of a loop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -9,11 +9,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from engine.kernels.pack import DOUBLES, WIDTH, Mask, Pack
+from engine.kernels.pack import DOUBLES, WIDTH, WORDS, Mask, Pack, where
 
 Value = TypeVar("Value", Pack, Mask)
+Numbers = list[Any]  # LLVM's whole numbers, one for each lane
+LABEL = 2.0**52  # added to a whole number, it makes a double whose last bits are that number
+Row = Callable[[int], Pack]  # from a column's number to its values
 
-_WORD, _INDEX = ir.IntType(64), ir.IntType(32)
+_WORD, _INDEX, _PAIR = ir.IntType(64), ir.IntType(32), ir.VectorType(ir.DoubleType(), 2)
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,25 @@ class Bank:
     def __setitem__(self, row: int, pack: Pack) -> None:
         self.builder.store(pack.value, self._address(row), align=8)
 
+    def update(self, mask: Mask, packs: Mapping[int, Pack]) -> None:
+        """Change some lanes of some rows. The fence keeps LLVM from using masked stores, which are slow on AMD."""
+        for row, pack in packs.items():
+            self[row] = where(mask, pack, self[row]).call("arithmetic.fence")
+
+    def numbers(self, row: int) -> Numbers:
+        """What a row of labels stands for. Reading them from memory is far quicker than from a pack."""
+        builder = self.builder
+        words = builder.bitcast(self.first, _WORD.as_pointer())
+        labels = (builder.load(builder.gep(words, [_WORD(row + lane)])) for lane in range(WIDTH))
+        return [builder.and_(label, _WORD(2**32 - 1)) for label in labels]
+
     def _address(self, row: int) -> Any:
         return self.builder.bitcast(self.builder.gep(self.first, [_WORD(row)]), DOUBLES.as_pointer())
 
 
 @dataclass(frozen=True)
 class Rows:
-    """A two-dimensional array of doubles with at least one row, which all lanes share."""
+    """An array with at least one row, which all lanes share: rows of doubles, or a list of whole numbers."""
 
     builder: Any
     data: Any
@@ -45,6 +60,34 @@ class Rows:
         builder = self.builder
         place = builder.add(builder.mul(_WORD(row) if isinstance(row, int) else row, self.shape[1]), _WORD(column))
         return _copies(builder, builder.load(builder.gep(self.data, [place])))
+
+    def gather(self, rows: Numbers) -> Row:
+        """Each lane's own row. Loading pairs beats a gather instruction, and needs an even number of columns."""
+        builder = self.builder
+        firsts = [builder.gep(self.data, [builder.mul(row, self.shape[1])]) for row in rows]
+
+        def shuffled(first: Any, second: Any, order: Iterable[int]) -> Any:
+            return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, WIDTH)(list(order)))
+
+        def column(number: int) -> Pack:
+            places = (builder.gep(first, [_WORD(number - number % 2)]) for first in firsts)
+            a, b, c, d = (builder.load(builder.bitcast(place, _PAIR.as_pointer()), align=8) for place in places)
+            even, odd = shuffled(a, c, range(WIDTH)), shuffled(b, d, range(WIDTH))
+            return Pack(builder, shuffled(even, odd, (place + number % 2 for place in (0, 4, 2, 6))))
+
+        return column
+
+    def items(self, places: Numbers) -> Numbers:
+        """Each lane's own item of a list."""
+        return [self.builder.zext(self.builder.load(self.builder.gep(self.data, [place])), _WORD) for place in places]
+
+    def labels(self, places: Numbers) -> Pack:
+        """The `items`, as a pack of labels."""
+        builder, words = self.builder, WORDS(None)
+        for lane, item in enumerate(self.items(places)):
+            words = builder.insert_element(words, item, _INDEX(lane))
+        label = builder.bitcast(DOUBLES([LABEL] * WIDTH), WORDS)
+        return Pack(builder, builder.bitcast(builder.or_(words, label), DOUBLES))
 
     def fold(self, step: Callable[..., tuple[Value, ...]], *values: Value) -> tuple[Value, ...]:
         """Replace `values` by `step(row, *values)` for each row."""

@@ -24,11 +24,3 @@ def uniform(seed: int | np.uint64, index: int | np.int64, draw: int | np.int64) 
     """Random number `draw` of particle `index`: uniform on (0, 1), and never 0 or 1."""
     bits = _absorb(_absorb(_absorb(np.uint64(0), seed), index), draw)
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
-
-
-@kernel(_nrt=False)
-def fill_uniform(seed: np.uint64, indices: np.ndarray, first_draw: int, numbers: np.ndarray) -> None:
-    """One column for each particle, and one row for each draw."""
-    for row in range(numbers.shape[0]):
-        for column in range(numbers.shape[1]):
-            numbers[row, column] = uniform(seed, indices[column], first_draw + row)

@@ -78,7 +78,7 @@ class Flight:
             escapes.fill(math.inf)
             return escapes, lines
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
-        work = starts, np.uint64(seed % 2**64), int(first), escapes, lines, _bank(), _bank(), stop.flag
+        work = starts, np.uint64(seed % 2**64), int(first), escapes, lines, empty_bank(), empty_bank(), stop.flag
         arguments = table + work
         busy, waiting, launched = 0, lanes.ALL, 0
         while busy or waiting:
@@ -87,10 +87,10 @@ class Flight:
         return escapes, lines
 
 
-def _bank() -> np.ndarray:
+def empty_bank(size: int = lanes.BANK_SIZE) -> np.ndarray:
     """An empty bank that starts on a cache line, so that no pack straddles two."""
-    memory = np.zeros(lanes.BANK_SIZE + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :][: lanes.BANK_SIZE]
+    memory = np.zeros(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size]
 
 
 def _sides(table: Mushroom) -> np.ndarray:

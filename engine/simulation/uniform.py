@@ -5,16 +5,16 @@ from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table
 from engine.simulation.counter import Counter
 from engine.simulation.flight import Flight
+from engine.simulation.plane_flight import PlaneFlight
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
-from engine.simulation.traced import TracedFlight
 from engine.stop import Stop
 
 
 class UniformSampler:
     def __init__(self, table: Table, grid: Times) -> None:
         self._counter, is_tuned = Counter(grid), ROUND_HAT in table.features
-        self._flight = Flight(round_mushroom(table, "this"), grid[-1]) if is_tuned else TracedFlight(table, grid[-1])
+        self._flight = Flight(round_mushroom(table, "this"), grid[-1]) if is_tuned else PlaneFlight(table, grid[-1])
 
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
         return self._counter.count(self._flight.uniform(seed, first, count, stop))

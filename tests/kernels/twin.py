@@ -3,14 +3,20 @@
 import numpy as np
 
 from engine import Stop
+from engine.dynamics.billiard import billiard_of, times_of_escape
+from engine.kernels.tracer import FLYING
 from engine.simulation.flight import Flight
-from engine.simulation.traced import TracedFlight
 
 
 def traced(table, z, sin_theta, t_max):
-    return TracedFlight(table, t_max).from_starts(
-        *np.array(np.broadcast_arrays(z, sin_theta), float).reshape(2, -1), Stop()
-    )
+    billiard = billiard_of(table)
+    states = billiard.states(*np.array(np.broadcast_arrays(z, sin_theta), float).reshape(2, -1))
+    leaves = ~billiard.in_island(states) & bool(table.holes)
+    states, fates = states[leaves], np.full(np.count_nonzero(leaves), FLYING, np.uint8)
+    billiard.advance(states, fates, float(t_max), Stop())
+    times = np.full(len(leaves), np.inf)
+    times[leaves] = times_of_escape(states, fates)
+    return times
 
 
 def agreed_escapes(table, z, sin_theta, t_max, nudge=1e-11):
