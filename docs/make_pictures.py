@@ -1,16 +1,58 @@
-"""Remakes the manual's pictures from the real page: python -m docs.make_pictures"""
+"""Remakes the manual's pictures, most of them from the real page: python -m docs.make_pictures"""
 
 import io
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
+from engine import Annulus, Honey, Mushroom, Stadium, Table, find_mupos, mupo_path
+from explorer.drawing import table_lines
 from tests.browser.driver import Tab, chromium, running_server
 from tests.browser.test_editor import Sheet
 
 FOLDER = Path(__file__).parent
 DRAWING = "M1 0A1 .8 0 0 1-1 0H-.5L-.8-1.2H.4A.8.8 0 0 0 .4 0Z M0-.8a.2.2 0 0 1-.4 0 .2.2 0 0 1 .4 0Z"
 FILM_SIZE, FILM_BYTES_MAX = (960, 540), 3_000_000
+TABLES = {
+    "round": Mushroom(),
+    "ellipse": Mushroom("0.8", height=0.8),
+    "off-centre": Mushroom("0.4", offset=0.35, stem="rectangular"),
+    "stadium": Stadium(length=1.2),
+    "drive-belt": Stadium(0.4, 0.7),
+    "honey": Honey(),
+    "annulus": Annulus(0.2, 0.45),
+}
+TABLE_PIXELS = 180
+
+
+def drawing(table: Table) -> str:
+    """SVG of a table with its island's borders, its foci and its leading MUPO, on a card that suits both themes."""
+    walls = table_lines.walls(table)
+    corner = complex(np.nanmin(walls.real), np.nanmax(walls.imag))
+    scale = (TABLE_PIXELS - 20) / (corner.imag - np.nanmin(walls.imag))
+
+    def path(points: np.ndarray, colour: str, width: float, more: str = 'fill="none"') -> str:
+        placed = (points - corner).conj() * scale + 10 + 10j
+        steps = " ".join("M" if np.isnan(point) else f"{point.real:.1f},{point.imag:.1f}" for point in placed)
+        return f'<path d="M{steps}" stroke="{colour}" stroke-width="{width}" {more}/>\n' * bool(steps)
+
+    lines = [path(walls, "#222", 2, 'fill="#f3f1ea" fill-rule="evenodd"')]
+    lines.append(path(table_lines.island_borders(table), "#888", 1, 'fill="none" stroke-dasharray="4 3"'))
+    if leading := max(find_mupos(table), key=lambda mupo: mupo.c or 0, default=None):
+        orbit = mupo_path(table, leading)
+        lines.append(path(orbit.x + 1j * orbit.y, "#0072b2", 1.3))
+    lines += [path(np.array([focus, focus]), "#222", 6, 'stroke-linecap="round"') for focus in table_lines.foci(table)]
+    lines.append(path(table_lines.holes(table), "#d53e00", 5))
+    size = f'width="{(np.nanmax(walls.real) - corner.real) * scale + 20:.0f}" height="{TABLE_PIXELS}"'
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size}>\n<rect {size} rx="6" fill="#fff"/>\n{"".join(lines)}</svg>\n'
+    )
+
+
+def draw_tables() -> None:
+    for name, table in TABLES.items():
+        (FOLDER / "tables" / f"{name}.svg").write_text(drawing(table), "utf-8")
 
 
 def shoot(tab: Tab) -> Image.Image:
@@ -43,6 +85,7 @@ def film(tab: Tab) -> list[tuple[Image.Image, int]]:
 
 
 def main() -> None:
+    draw_tables()
     with running_server() as server, chromium() as browser:
         tab = Tab(browser, server.url, "mupo=2,5&start=1,0.42", size=(1440, 810)).settle()
         tab.page.wait_for_timeout(4000)

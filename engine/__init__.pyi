@@ -53,9 +53,11 @@ from .theory.approximations import approximations as approximations
 from .theory.design import RhoBound as RhoBound
 from .theory.design import rho_bounds as rho_bounds
 from .theory.design import rho_from_continued_fraction as rho_from_continued_fraction
+from .theory.findings import findings_of as findings_of
 from .theory.hat_survival import hat_survival as hat_survival
 from .theory.intervals import MupoIntervals as MupoIntervals
 from .theory.intervals import mupo_intervals as mupo_intervals
+from .theory.intervals import room_intervals as room_intervals
 from .theory.landscape import TailLandscape as TailLandscape
 from .theory.landscape import tail_landscape as tail_landscape
 from .theory.measures import measures as measures
@@ -63,7 +65,9 @@ from .theory.mupo_shapes import MupoPath as MupoPath
 from .theory.mupo_shapes import mupo_path as mupo_path
 from .theory.mupo_shapes import mupo_phases as mupo_phases
 from .theory.mupos import Mupo as Mupo
+from .theory.mupos import MupoSearch as MupoSearch
 from .theory.mupos import find_mupos as find_mupos
+from .theory.mupos import search_mupos as search_mupos
 from .theory.nearest import nearest_mupo_free as nearest_mupo_free
 from .theory.stem import ReturnBranch as ReturnBranch
 from .theory.stem import return_branches as return_branches

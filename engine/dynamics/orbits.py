@@ -1,6 +1,6 @@
 """Single orbits and escape times, from the plain tracer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import parse_start
 from engine.dynamics.billiard import billiard_of, slices
 from engine.dynamics.unfolding import unfold
-from engine.kernels.tracer import ESCAPED, LOST, PIECE, T, X, Y
+from engine.kernels.tracer import ESCAPED, LOST, PIECE, VY, T, X, Y
 from engine.numerics import own_numerics
-from engine.shapes.facts import ROUND_HAT
+from engine.shapes.facts import ROUND_HAT, Room
 from engine.shapes.table import Table
 from engine.stop import Stop
+from engine.theory.rotation import Rotation
 
 COLLISIONS_MAX = 10**6  # of an orbit that is kept whole
 
@@ -21,10 +22,10 @@ COLLISIONS_MAX = 10**6  # of an orbit that is kept whole
 class Orbit:
     """An orbit's collisions, with the start in row 0.
 
-    `phi` and `theta` place each collision with the arc in the sticky view, and are nan on the other walls. The
-    `unfolded_` arrays are the path in the hat reflected across its base walls. They have a length of their own, since
-    they also hold each crossing of the stem's mouth, and x and y are nan between an entry and the next exit.
-    A table without a round hat has only nan for the first two, and the others are empty.
+    `phi` and `theta` place each collision with a room's arc in the sticky view of that `room`, which is counted from 1.
+    On the other walls they are nan, and `room` is 0. The `unfolded_` arrays are the path in a round hat reflected
+    across its base walls, and empty on other tables. They have a length of their own, since they also hold each
+    crossing of the stem's mouth, and x and y are nan between an entry and the next exit.
     `kind` is "regular", "chaotic", "escaped" or "lost". Only an orbit of a known island counts as regular.
     """
 
@@ -40,6 +41,7 @@ class Orbit:
     unfolded_y: np.ndarray
     kind: str
     escape_time: float | None
+    room: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 
 
 @own_numerics
@@ -49,21 +51,27 @@ def trace_orbit(table: Table, z: float, sin_theta: float, *, collisions: int = 2
     first_z, first_sin = parse_start(table, z, sin_theta)
     start = billiard.states(first_z, first_sin)
     path, fate = billiard.trace(start[0], count_within(collisions, "collisions", 0, COLLISIONS_MAX), stop)
-    t, x, y, along, sines, phi, theta = np.empty((7, len(path)))
-    has_hat = ROUND_HAT in table.features
+    t, x, y, along, sines, phi, theta = np.full((7, len(path)), np.nan)
+    has_hat, rooms = ROUND_HAT in table.features, np.zeros(len(path), int)
     for rows in slices(len(path), stop):
         t[rows], x[rows], y[rows] = path[rows, [T, X, Y]].T
         along[rows], sines[rows] = billiard.birkhoff(path[rows])
         along[0], sines[0] = first_z[0] % table.perimeter, first_sin[0]  # as given, without rounding
-        on_arc = (path[rows, PIECE] == 0) & has_hat
-        phi[rows], theta[rows] = np.where(on_arc, _phase(table, along[rows], sines[rows]), np.nan)
+        for number, room in enumerate(table.rooms, 1):
+            on = rows.start + np.flatnonzero(billiard.pieces_of(room.walls[0])[path[rows, PIECE].astype(np.intp)])
+            rooms[on], (phi[on], theta[on]) = number, _phase(table, room, path[on], along[on], sines[on])
     staying = "regular" if billiard.in_island(start)[0] else "chaotic"
     kind = {ESCAPED: "escaped", LOST: "lost"}.get(fate, staying)
     escape_time = float(t[-1]) if fate == ESCAPED else None
     unfolded = unfold(billiard, path, stop) if has_hat else (np.empty(0),) * 3
-    return Orbit(t, x, y, along, sines, phi, theta, unfolded[0], unfolded[1], unfolded[2], kind, escape_time)
+    return Orbit(t, x, y, along, sines, phi, theta, unfolded[0], unfolded[1], unfolded[2], kind, escape_time, rooms)
 
 
-def _phase(table: Table, z: np.ndarray, sin_theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The (φ, θ) of collisions with the arc. A clockwise one belongs to the mirror image of the hat."""
-    return np.where(sin_theta >= 0, z, 2 * table.walls[0].z_end - z), np.arcsin(np.abs(sin_theta))
+def _phase(table: Table, room: Room, states: np.ndarray, z: np.ndarray, sine: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The (φ, θ) of collisions with a room's arc. A clockwise one belongs to the mirror image of the room."""
+    rotation = Rotation(room)
+    if room.floor and not room.focus:
+        angle = (z - table.wall(room.walls[0]).z_start) / room.radius
+        return np.where(sine >= 0, angle, rotation.circle - angle), np.arcsin(np.abs(sine))
+    s, u = rotation.phase(*states[:, X : VY + 1].T)
+    return rotation.circle * ((u + rotation.lead(s)) % 1), np.arcsin(s)

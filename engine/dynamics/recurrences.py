@@ -16,9 +16,9 @@ from engine.dynamics.billiard import SLICE, STEP, Billiard, billiard_of
 from engine.kernels.mouth import follow_to_mouth
 from engine.kernels.tracer import NOWHERE, T
 from engine.numerics import own_numerics
-from engine.shapes.facts import ROUND_HAT
 from engine.shapes.table import Table
 from engine.stop import Stop
+from engine.theory.families import is_crowded
 from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 
@@ -146,13 +146,18 @@ def _last_slope(t: np.ndarray, longer: np.ndarray, mean: float) -> Slope | None:
 
 def _asymptote(table: Table, stop: Stop) -> tuple[int | None, str]:
     """Where the survival falls as t⁻ᵏ, the share of longer recurrences falls as t⁻ᵏ⁻¹."""
-    has_hat = ROUND_HAT in table.features
-    present = {"the hat's MUPOs": has_hat and find_mupos(table, stop=stop), "bouncing balls": table.parallel_walls}
-    # Bouncing balls meet the holes' wall all the time, so they stay away only from a mouth.
-    if (causes := [cause for cause, found in present.items() if found]) and any(room.mouth for room in table.rooms):
-        return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}."
-    if not has_hat:
+    if not table.rooms:
         return None, "Theory gives no asymptote for this table."
+    # Bouncing balls meet the holes' wall all the time, so they stay away only from a mouth.
+    balls = table.has_bouncing_balls and any(room.mouth for room in table.rooms)
+    found, owner = find_mupos(table, stop=stop), table.rooms[0].name.rstrip("0123456789 ")
+    if causes := [
+        cause for cause, is_there in {f"the {owner}'s MUPOs": found, "bouncing balls": balls}.items() if is_there
+    ]:
+        slower = " MUPOs that crowd towards the diameters add a factor of ln t." * any(map(is_crowded, table.rooms))
+        return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}.{slower}"
+    if not table.is_one_sea:
+        return None, "No MUPO was found, but there may be further islands, so theory gives no asymptote."
     if table.rooms[0].reach == 1:
         return None, "There is no island and no bouncing ball, so the recurrence times are bounded."
     return -3, "The asymptote for long times is t⁻³, from the island's border, as there is no MUPO up to q = 10⁶."

@@ -10,9 +10,9 @@ from engine.errors import InputError
 from engine.exact import parse_number
 from engine.kernels.tracer import NOWHERE, T, X, Y, next_collision
 from engine.numerics import own_numerics
-from engine.shapes.mushroom import round_mushroom
-from engine.shapes.table import Table
+from engine.shapes.table import Table, room_of
 from engine.stop import Stop
+from engine.theory.mupo_shapes import start_in
 
 _RETRACED = 1e-7  # sin θ holds the direction of a grazing ray to only half of a double's digits
 _ON_THE_BOUNDARY = 1e-12  # a point this near counts as inside
@@ -52,13 +52,11 @@ def _start_through(
 
 
 @own_numerics
-def start_from_phase(table: Table, phi: float, theta: float) -> tuple[float, float]:
-    """The (z, sin θ) of a point (φ, θ) of the unfolded hat. φ counts modulo 2M, where M = 2απ is the arc's length."""
-    arc = round_mushroom(table, "the unfolded hat").walls[0].z_end
-    phi = parse_number(phi, "phi") % (2 * arc)
-    sin_theta = math.sin(number_within(theta, "theta", -math.pi / 2, math.pi / 2))
-    z, sin_theta = (phi, sin_theta) if phi <= arc else (2 * arc - phi, -sin_theta)
-    return min(z, math.nextafter(arc, 0)), sin_theta
+def start_from_phase(table: Table, phi: float, theta: float, *, room: int = 1) -> tuple[float, float]:
+    """The (z, sin θ) of a point (φ, θ) of a room's sticky sets. φ counts modulo 4απ in a hat, and else 2π."""
+    chosen, phi = room_of(table, room, "the unfolded hat"), parse_number(phi, "phi")
+    theta = number_within(theta, "theta", 0 if chosen.focus else -math.pi / 2, math.pi / 2)
+    return start_in(table, chosen, phi, math.sin(theta))
 
 
 def chaotic_starts(

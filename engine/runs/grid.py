@@ -5,13 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
-from typing import Any
 
 from engine import limits
 from engine.errors import InputError
 from engine.exact import Exact, parse_count, parse_exact
 from engine.messages import parse_choice, quoted
-from engine.shapes.parameters import Range
 from engine.shapes.table import Table
 
 _OF_THE_HOLE = ("hole-start", "hole-size")
@@ -69,8 +67,8 @@ class Grid:
     def table(self, base: Table, row: int) -> Table:
         """The table at a point. Raises InputError where there is no valid one."""
         values = self.values(row)
-        changes: dict[str, Any] = {name: _as_text(value) for name, value in values.items() if name not in _OF_THE_HOLE}
-        if len(changes) < len(values):
+        changes = base.changes_for({name: _as_text(value) for name, value in values.items()})
+        if values.keys() & _OF_THE_HOLE:
             holes = base.replace(**changes).holes if base.default_hole else base.holes
             start, end = (Fraction(repr(edge)) for edge in holes[0])
             start, size = values.get("hole-start", start), values.get("hole-size", end - start)
@@ -79,7 +77,7 @@ class Grid:
 
 
 def _parse_axis(name: object, span: object, base: Table) -> Axis:
-    allowed = [*(key for key, parameter in base.parameters.items() if isinstance(parameter, Range)), *_OF_THE_HOLE]
+    allowed = [*base.ranges, *_OF_THE_HOLE]
     spellings = {key.replace("_", "-"): key for key in allowed}
     name = spellings[
         parse_choice(name.replace("_", "-") if isinstance(name, str) else name, "a varied name", spellings)

@@ -15,7 +15,7 @@ from engine.runs.run import Run, advance, work_from_dict, work_to_dict
 from engine.runs.scenario import Scenario
 from engine.runs.spreadsheet import csv_text
 from engine.runs.workers import Workers
-from engine.shapes.facts import ROUND_HAT
+from engine.shapes.facts import ROOM
 from engine.shapes.table import Table
 from engine.simulation.tally import Tally
 from engine.stop import Stop
@@ -213,7 +213,7 @@ def _no_results(scenario: Scenario) -> dict[str, Any]:
 def _theory(scenario: Scenario, stop: Stop) -> dict[str, Any]:
     table = scenario.table
     results = {name: value for name, value in theory_of(table, stop=stop).to_dict().items() if name in _RESULTS}
-    if ROUND_HAT not in table.features:
+    if ROOM not in table.features:
         return results
     curve = {"hat_survival": hat_survival(table, scenario.times, stop=stop).tolist()} if scenario.times else {}
     return results | {"verdict": verdict(table, stop=stop).kind} | curve

@@ -3,7 +3,7 @@
 import math
 
 from engine.errors import InputError
-from engine.shapes.facts import Room
+from engine.shapes.facts import FURTHER_ISLANDS, Dial, Disc, Room
 from engine.shapes.parameters import Number
 from engine.shapes.pieces import Loop, circle
 from engine.shapes.table import Table
@@ -40,8 +40,10 @@ class Annulus(Table):
 
     @property
     def rooms(self) -> list[Room]:
-        return [Room(("outer circle",), (0.0, 0.0), 1.0, 2 * math.pi, reach=self.radius + self.offset)]
+        dial = Dial("radius", self.radius, Annulus.radius.ends[0], 1 - self.offset - 2 * _NARROWEST)
+        reach, disc = self.radius + self.offset, Disc(self.offset, self.radius)
+        return [Room(("outer circle",), (0.0, 0.0), 1.0, 2 * math.pi, dial, reach=reach, disc=disc, name="ring")]
 
     @property
     def uncounted_orbits(self) -> str:
-        return "may have further islands, and sticky orbits about them"
+        return FURTHER_ISLANDS

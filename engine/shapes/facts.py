@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.exact import Exact
 from engine.shapes.pieces import Point
 
-PLANE, ROUND_HAT, PARALLEL_WALLS = "plane", "round hat", "parallel walls"
+PLANE, ROOM, ROUND_HAT, PARALLEL_WALLS = "plane", "room", "round hat", "parallel walls"
+FURTHER_ISLANDS = "may have further islands, since nothing proves that its sea is all one, and sticky orbits about them"
 _DRAWN_POINTS = 120
 DRAWN = "drawn outline"
 
@@ -22,24 +24,55 @@ class Mouth(NamedTuple):
     rise: float = 0.0
 
 
+class Disc(NamedTuple):
+    """An obstacle in a circular room, `offset` to the right of its centre. Both are in radii of the room."""
+
+    offset: float
+    radius: float
+
+
+class Dial(NamedTuple):
+    """The number of a table that only widens a room's gate: its name among `Table.ranges`, its value and its limits.
+
+    For each unit of it a mouth in a floor, or a disc, grows by `rate` radii. Any other mouth rises by that much.
+    """
+
+    name: str
+    value: float
+    low: float
+    high: float
+    rate: float = 1.0
+
+
 @dataclass(frozen=True)
 class Room:
     """Walls that are part of a circular or elliptical billiard, in which each orbit keeps its caustic.
 
     The caustic's semi-axis is s times the radius: in a circle, s = |ℓ|. Orbits with s above `reach` or below `inner`
     never find the way out, and are the island. The room is a sector of this `opening` about +y, flattened by `height`.
-    With a `floor` it is closed by two radial walls, which mirror it into the whole.
+    With a `floor` it is closed by two radial walls, which mirror it into the whole. Its gate, where a stay ends, is
+    its `mouth` or its `disc`. The first of its `walls` is one curved piece that runs anticlockwise. A hat with a
+    centred mouth states its `exact` ρ and α.
     """
 
     walls: tuple[str, ...]
     centre: Point
     radius: float
     opening: float
+    dial: Dial
     mouth: Mouth | None = None
     reach: float = 1.0
     floor: bool = False
     height: float = 1.0
     inner: float = 0.0
+    disc: Disc | None = None
+    exact: tuple[Exact, Exact] | None = None
+    name: str = "hat"
+
+    @property
+    def is_round(self) -> bool:
+        """Whether it is a circular hat with a centred mouth, whose MUPOs number theory finds exactly."""
+        return self.exact is not None and self.height == 1
 
     @property
     def focus(self) -> float:

@@ -4,7 +4,8 @@ import math
 from functools import cached_property
 
 from engine import limits
-from engine.shapes.facts import Mouth, Room
+from engine.exact import parse_exact
+from engine.shapes.facts import Dial, Mouth, Room
 from engine.shapes.parameters import ExactNumber, Number, Rows
 from engine.shapes.pieces import Arc, Loop, Piece, walls_to
 from engine.shapes.table import Table
@@ -23,6 +24,7 @@ class Honey(Table):
 
     shape, hole_wall = "honey", "right wall"
     recurrence = "entries into a stem"
+    is_one_sea = has_bouncing_balls = True
     hats = Rows(
         "Hat",
         "A hat's radius, and the share of it that its mouth takes.",
@@ -48,7 +50,11 @@ class Honey(Table):
         for number, (radius, rho) in enumerate(self.hats, 1):
             walls = (f"arc {number}", f"left base {number}", f"right base {number}")
             mouth = Mouth(left + radius, 0.0, radius * float(rho))
-            rooms.append(Room(walls, (mouth.x, 0.0), radius, math.pi, mouth, reach=float(rho), floor=True))
+            dial = Dial(Honey.hats.cell_name(number, "rho"), float(rho), float(limits.RHO_MIN), 1.0)
+            exact, name = (rho, parse_exact("1/2", "alpha")), f"hat {number}"
+            rooms.append(
+                Room(walls, (mouth.x, 0.0), radius, math.pi, dial, mouth, float(rho), True, exact=exact, name=name)
+            )
             left += 2 * radius + _GAP
         return rooms
 

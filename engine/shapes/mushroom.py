@@ -10,7 +10,7 @@ import numpy as np
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
-from engine.shapes.facts import ROUND_HAT, Mouth, ParallelWalls, Room
+from engine.shapes.facts import FURTHER_ISLANDS, ROUND_HAT, Dial, Mouth, ParallelWalls, Room
 from engine.shapes.parameters import Choice, ExactNumber, Number
 from engine.shapes.pieces import ROUNDING, Arc, EllipticArc, Loop, Piece, walls_to
 from engine.shapes.table import Table, check_table
@@ -109,18 +109,20 @@ class Mushroom(Table):
     def rooms(self) -> list[Room]:
         mouth, focus = Mouth(self.offset, 0.0, *self.stem_at()[:2]), math.sqrt((1 - self.height) * (1 + self.height))
         near, far = max(abs(self.offset) - float(self.rho), 0), min(abs(self.offset) + float(self.rho), 1)
-        sea = {"reach": max(focus, far), "inner": min(focus, near), "height": self.height}
-        return [
-            Room(
-                ("arc", "left base", "right base"),
-                (0.0, 0.0),
-                1.0,
-                2 * math.pi * float(self.alpha),
-                mouth,
-                floor=True,
-                **sea,
-            )
-        ]
+        room = Room(
+            walls=("arc", "left base", "right base"),
+            centre=(0.0, 0.0),
+            radius=1.0,
+            opening=2 * math.pi * float(self.alpha),
+            dial=Dial("rho", float(self.rho), float(limits.RHO_MIN), 1 - abs(self.offset)),
+            mouth=mouth,
+            reach=max(focus, far),
+            floor=True,
+            height=self.height,
+            inner=min(focus, near),
+            exact=None if self.offset else (self.rho, self.alpha),
+        )
+        return [room]
 
     @property
     def parallel_walls(self) -> ParallelWalls | None:
@@ -137,9 +139,13 @@ class Mushroom(Table):
     @property
     def uncounted_orbits(self) -> str:
         if not self._is_round:
-            return "may have further islands, and sticky orbits about them"
+            return FURTHER_ISLANDS
         through = "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
         return through * (self.alpha.tree.approximation > Fraction(1, 2))
+
+    @property
+    def is_one_sea(self) -> bool:  # type: ignore[override]
+        return self._is_round
 
     @property
     def features(self) -> frozenset[str]:

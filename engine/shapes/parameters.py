@@ -1,7 +1,7 @@
 """A shape's parameters. Flags, sliders, links, file keys, CSV columns and sweep axes are all made from these."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from fractions import Fraction
 from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
@@ -91,6 +91,14 @@ class Parameter(Generic[T]):
     def words(self, value: T) -> str:
         return f"{self.text(value)} {self.title.lower()}"
 
+    def ranges(self, value: T) -> list[tuple[str, "Range[Any]"]]:
+        """The name and the kind of each single number in it."""
+        return []
+
+    def with_numbers(self, value: T, numbers: Mapping[str, object]) -> object:
+        """What `parse` takes, once those of its `ranges` that are named have their new values."""
+        return numbers[self.name]
+
 
 @dataclass(eq=False, kw_only=True)
 class Range(Parameter[T]):
@@ -113,6 +121,9 @@ class Range(Parameter[T]):
 
     def words(self, value: T) -> str:
         return f"{self.symbol} = {self.text(value)}"
+
+    def ranges(self, value: T) -> list[tuple[str, "Range[Any]"]]:
+        return [(self.name, self)]
 
 
 class Number(Range[float]):
@@ -224,6 +235,22 @@ class Rows(Parameter[tuple[tuple[Any, ...], ...]]):
 
     def words(self, value: Any) -> str:
         return f"{self.name} {self.text(value)}"
+
+    def cell_name(self, row: int, column: str) -> str:
+        return f"{self.item}{row}-{column}"
+
+    def ranges(self, value: Any) -> list[tuple[str, Range[Any]]]:
+        return [
+            (self.cell_name(row, name), replace(column, symbol=column.symbol + chr(ord("₀") + row)))
+            for row in range(1, len(value) + 1)
+            for name, column in self.columns.items()
+        ]
+
+    def with_numbers(self, value: Any, numbers: Mapping[str, object]) -> object:
+        return [
+            [numbers.get(self.cell_name(row, name), item) for name, item in zip(self.columns, items, strict=True)]
+            for row, items in enumerate(self.stored(value), 1)
+        ]
 
     def _each(self, form: str, rows: Any) -> list[list[Any]]:
         return [

@@ -4,7 +4,7 @@ import math
 
 from engine import limits
 from engine.errors import InputError
-from engine.shapes.facts import Mouth, ParallelWalls, Room
+from engine.shapes.facts import Dial, Mouth, ParallelWalls, Room
 from engine.shapes.parameters import Number
 from engine.shapes.pieces import Arc, Loop, Segment
 from engine.shapes.table import Table
@@ -21,7 +21,7 @@ class Stadium(Table):
     """
 
     shape, hole_wall = "stadium", "right wall"
-    recurrence = "departures from the upper end"
+    recurrence, is_one_sea = "departures from the upper end", True
     radius = Number(
         "Lower end",
         "The radius of the lower end. The upper one has radius 1, and unequal ends make a drive belt.",
@@ -51,7 +51,9 @@ class Stadium(Table):
     @property
     def rooms(self) -> list[Room]:
         arc = self.pieces[0]
-        return [Room((arc.name,), (0.0, 0.0), 1.0, arc.turn, Mouth(0.0, arc.start[1], arc.start[0]))]
+        smallest = max(Stadium.radius.ends[0], 1 - self.length + 2 * _ROUNDING)
+        dial, mouth = Dial("radius", self.radius, smallest, 1.0, 1 / self.length), Mouth(0.0, *arc.start[::-1])
+        return [Room((arc.name,), (0.0, 0.0), 1.0, arc.turn, dial, mouth, name="upper end")]
 
     @property
     def parallel_walls(self) -> ParallelWalls | None:

@@ -14,12 +14,13 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.arguments import count_within
 from engine.errors import InputError
 from engine.messages import parse_choice, quoted, suggestion
 from engine.numerics import own_numerics
-from engine.shapes.facts import PARALLEL_WALLS, PLANE, ParallelWalls, Room
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ParallelWalls, Room
 from engine.shapes.holes import Holes, on_wall, parse_holes, shrunk, slid
-from engine.shapes.parameters import Parameter, shortest
+from engine.shapes.parameters import Parameter, Range, shortest
 from engine.shapes.pieces import Loop, Piece, between, signed_area
 
 DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
@@ -49,6 +50,7 @@ class Table:
     shape: ClassVar[str]
     parameters: ClassVar[dict[str, Parameter[Any]]] = {}
     hole_wall: ClassVar[str | None]  # None lets holes be anywhere, measured in z
+    is_one_sea = False  # whether it is known to have no island but those of its rooms
 
     holes: Holes
     default_hole: bool
@@ -110,6 +112,11 @@ class Table:
         return None
 
     @property
+    def has_bouncing_balls(self) -> bool:
+        """Whether any walls are known to face each other, be they the `parallel_walls` or others."""
+        return bool(self.parallel_walls)
+
+    @property
     def uncounted_orbits(self) -> str:
         """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
         return "may have further sticky orbits"
@@ -122,7 +129,7 @@ class Table:
     @property
     def features(self) -> frozenset[str]:
         """What an analysis or a view may need of a table."""
-        return frozenset([PLANE, *[PARALLEL_WALLS] * bool(self.parallel_walls)])
+        return frozenset([PLANE, *[ROOM] * bool(self.rooms), *[PARALLEL_WALLS] * bool(self.parallel_walls)])
 
     # The registry.
 
@@ -259,6 +266,20 @@ class Table:
         is_usual = holes is None or isinstance(holes, str)
         return closed.replace(holes=holes if is_usual else slid(parse_holes(holes), closed.wall_length))
 
+    @property
+    def ranges(self) -> dict[str, Range[Any]]:
+        """Each single number that can vary, by name. One in a row of several is named like `hat2-rho`."""
+        return {key: kind for name, each in self.parameters.items() for key, kind in each.ranges(vars(self)[name])}
+
+    def changes_for(self, numbers: Mapping[str, object]) -> dict[str, Any]:
+        """What `replace` takes to give some of the `ranges` these values."""
+        touched = (
+            each
+            for name, each in self.parameters.items()
+            if dict(each.ranges(vars(self)[name])).keys() & numbers.keys()
+        )
+        return {each.name: each.with_numbers(vars(self)[each.name], numbers) for each in touched}
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data for the class or for `from_dict`, with exact numbers as typed."""
         return self._named("stored") | {"holes": [list(hole) for hole in self.holes]}
@@ -307,6 +328,19 @@ def check_table(table: object) -> Table:
     if not isinstance(table, Table):
         raise InputError(f"table must be a Mushroom or another Table, not {quoted(table)}")
     return table
+
+
+def rooms_of(table: object, what: str) -> Sequence[Room]:
+    """The table's rooms. `what` needs one, and a refusal says so."""
+    if not (checked := check_table(table)).rooms:
+        raise InputError(f"{what} needs a room, such as a hat, which this {checked.shape} table doesn't have")
+    return checked.rooms
+
+
+def room_of(table: object, number: object, what: str) -> Room:
+    """One of them, counted from 1."""
+    rooms = rooms_of(table, what)
+    return rooms[count_within(number, "room", 1, len(rooms)) - 1]
 
 
 @cache

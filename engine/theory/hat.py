@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from engine.exact import Exact
 from engine.exact.tree import Node
+from engine.shapes.facts import Room
 from engine.shapes.mushroom import round_mushroom
 from engine.theory.budget import Budget, OutOfTime
 from engine.theory.expressions import PI, call, constant, fixed_point, multiply, subtract
@@ -148,5 +149,10 @@ def period_and_rotation(p: Any, q: Any) -> tuple[Any, Any]:
 
 
 def hat_of(table: object) -> Hat:
-    checked = round_mushroom(table, "the theory of MUPOs")
-    return Hat(checked.rho, checked.alpha)
+    return hat_in(round_mushroom(table, "the number theory of MUPOs").rooms[0])
+
+
+def hat_in(room: Room) -> Hat:
+    """That of a room that `is_round`."""
+    assert room.exact
+    return Hat(*room.exact)

@@ -1,4 +1,4 @@
-"""The share of the starts that stay out of the stem until time t, from the three-gap theorem.
+"""The share of the starts that stay in their room until time t. In a round hat that is the three-gap theorem.
 
     P_hat(t) = (2/Z) ∫₀^ρ (M + 2ψ) S dℓ        S = Σ max(0, gap − 2a)/M
 
@@ -21,12 +21,13 @@ from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
-from engine.shapes.table import Table
+from engine.shapes.facts import Room
+from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
-from engine.theory.hat import Hat, hat_of
+from engine.theory.hat import Hat, hat_in
 from engine.theory.measures import sea_size_of
-from engine.theory.search import SUMMED_TO_Q, MupoSet, mouth_angle, mupo_set
-from engine.theory.tails import mupo_weights, orbit_weight
+from engine.theory.search import SUMMED_TO_Q, MupoSet, mouth_angle, mupo_set, mupo_weights, orbit_weight
+from engine.theory.staying import staying_in
 
 _BITS = 62  # the rotation runs on 64-bit integers, since its finest features are about 1/N² wide
 _NEGLIGIBLE = 3e-4  # the share of C_hat that may be left out, where there are thousands of MUPOs
@@ -42,20 +43,28 @@ _SMOOTH_FROM = 100.0
 
 @own_numerics
 def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) -> np.ndarray:
-    """P_hat at each time: a lower bound on P_e(t), and its limit for a triangular stem with α ≤ ½.
+    """P_hat at each time: the share of the chaotic starts that are still in the room in which they began.
 
-    It follows from the three-gap theorem, as docs/physics.md sets out, and tends to eq. 36's C_hat/t.
+    It is a lower bound on P_e(t), and its limit for a round hat with α ≤ ½ on a triangular stem. It follows from the
+    room's rotation, as docs/physics.md and docs/tables.md set out, and tends to C_hat/t.
 
     It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
     """
-    hat, values, stop = hat_of(table), _parse_times(times), parse_stop(stop)
-    count = len(mupo_set(hat, SUMMED_TO_Q, stop=stop).q)
-    if count > _CROWD:
-        survival = _interpolate(hat, values.ravel(), math.ceil(_MUPO_KNOTS / count), stop)
-    else:
-        survival = _integrate(hat, values.ravel(), _NODES, stop)
+    rooms, values, stop = rooms_of(table, "P_hat"), _parse_times(times), parse_stop(stop)
+    staying = sum(
+        room.radius * (_in_round_hat if room.is_round else staying_in)(room, values.ravel() / room.radius, stop)
+        for room in rooms
+    )
     # Before the first collision the formula overcounts the starts on the base walls.
-    return np.minimum(survival * 2 / sea_size_of(table), 1).reshape(values.shape)
+    return np.minimum(staying / np.array(sea_size_of(table)), 1).reshape(values.shape)
+
+
+def _in_round_hat(room: Room, times: np.ndarray, stop: Stop) -> np.ndarray:
+    """Z·P_hat at radius 1."""
+    count = len(mupo_set(hat := hat_in(room), SUMMED_TO_Q, stop=stop).q)
+    if count > _CROWD:
+        return 2 * _interpolate(hat, times, math.ceil(_MUPO_KNOTS / count), stop)
+    return 2 * _integrate(hat, times, _NODES, stop)
 
 
 def _parse_times(times: ArrayLike) -> np.ndarray:

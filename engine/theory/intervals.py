@@ -1,4 +1,4 @@
-"""The intervals of ρ in which each periodic orbit is a MUPO."""
+"""The intervals of ρ, or of another room's dial, in which each periodic orbit is a MUPO."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,10 +13,13 @@ from engine.exact import Exact, parse_exact
 from engine.messages import quoted
 from engine.numerics import own_numerics
 from engine.shapes.mushroom import Mushroom
+from engine.shapes.table import Table, room_of
 from engine.stop import Stop, remembered
+from engine.theory.families import dial_intervals, lowest_fractions, slabs_of
 from engine.theory.farey import simplest_fractions
-from engine.theory.hat import Hat, period_and_rotation
-from engine.theory.search import mupo_set
+from engine.theory.hat import Hat, hat_in, period_and_rotation
+from engine.theory.rotation import Rotation
+from engine.theory.search import SUMMED_TO_Q, mupo_set
 
 _BITS = 128
 _LIMIT_MAX = 10**5
@@ -26,7 +29,8 @@ _LIMIT_MAX = 10**5
 class MupoIntervals:
     """Parallel arrays in order of q, complete to `max_q`.
 
-    `period` counts the collisions with the arc until the orbit closes. `s` and `j` are None unless α = ½.
+    `period` counts the collisions with the arc until the orbit closes. `s` and `j` are None unless α = ½. Each (p, q)
+    is a `Mupo.key`.
     """
 
     p: np.ndarray
@@ -64,6 +68,33 @@ def mupo_intervals(
     s, j = (period.copy(), rotation) if hat.is_half_disc else (None, None)
     rho_min = np.cos(hat.half_opening / q * p)
     return MupoIntervals(p.copy(), q.copy(), s, j, period, rho_min, rho_min / np.cos(hat.half_opening / q), max_q)
+
+
+@own_numerics
+def room_intervals(
+    table: Table, span: tuple[float, float], *, room: int = 1, limit: int = 3000, stop: Stop | None = None
+) -> MupoIntervals:
+    """`mupo_intervals` for any room, along a `span` of its `dial`. The table's other values stay as they are."""
+    chosen = room_of(table, room, "the theory of MUPOs")
+    if chosen.is_round:
+        return mupo_intervals(hat_in(chosen).alpha, span, limit=limit, stop=stop)
+    dial, (low, high) = chosen.dial, rising_pair(span, "span")
+    if high < dial.low or low > dial.high:
+        raise InputError(f"span must overlap {dial.low:.6g} to {dial.high:.6g}, not {quoted(span)}")
+    narrow, wide = (
+        room_of(table.replace(**table.changes_for({dial.name: end}), holes=[]), room, "this")
+        for end in np.clip([low, high], dial.low, dial.high).tolist()
+    )
+    # An interval meets the span if it holds its lower end, or if its orbit leaves the island on the way.
+    rotation = Rotation(narrow)
+    freed = [ends for ends in ((wide.reach, narrow.reach), (narrow.inner, wide.inner)) if ends[0] != ends[1]]
+    slabs = [*zip(*slabs_of(rotation), strict=True), *((*rotation.step(np.array(ends)), SUMMED_TO_Q) for ends in freed)]
+    p, q, max_q = lowest_fractions(slabs, count_within(limit, "limit", 1, _LIMIT_MAX), SUMMED_TO_Q, parse_stop(stop))
+    s = rotation.caustic_at(p / q)
+    first, last = dial_intervals(narrow, s, q)
+    meets = (first < last) & (first <= high) & (last >= low) & (abs(rotation.step(s) - p / q) < 0.1 / q**2)
+    p, q, s, first, last = (each[meets] for each in (p, q, s, first, last))
+    return MupoIntervals(p, q, q.copy(), np.where(s < narrow.focus, q - p, p), q.copy(), first, last, max_q)
 
 
 @remembered(16)

@@ -1,7 +1,6 @@
 """How much of the starts and of the area a room's island takes.
 
-A circle has closed forms (eqs. 26–28). In a half ellipse with foci at ±c, the chords with the caustic s have the
-measure W ds, where W = 4K(c²/s²) outside the foci and 4K(s²/c²)·s/c between them. K, F and Π are Legendre's integrals.
+A circle has closed forms (eqs. 26–28). In a half ellipse they are integrals over the caustics.
 """
 
 import math
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.shapes.facts import Room
+from engine.theory.rotation import Rotation
 
 # The tanh-sinh rule, which doesn't mind the logarithm at s = c or the root at s = 1.
 _STEPS = np.linspace(-3, 3, 61)
@@ -44,16 +44,10 @@ def island_area_of(room: Room) -> float:
 
 def _of_half_ellipse(room: Room) -> tuple[float, float]:
     """∫ starts·W ds, with the arc's and the floor's starts of each chord, and ∫ W·(mean chord) ds/2π."""
-    from scipy.special import ellipk, ellipkinc, elliprj
-
-    c, size, area = room.focus, 0.0, 0.0
-    for low, high, is_outer in ((room.reach, 1, True), (0, room.inner, False)):
-        s, weights = low + (high - low) * _NODES, (high - low) * _WEIGHTS
-        small, large = (c, s) if is_outer else (s, c)
-        m, n, scale = np.minimum((small / large) ** 2, 1 - 1e-16), small**2, 4 * s / large
-        across = np.sqrt((1 - s) * (1 + s))
-        on_floor = ellipkinc(np.arcsin(np.minimum(across / room.height, 1)), m) if is_outer else ellipk(m)
-        third_kind = ellipk(m) + n / 3 * elliprj(0, 1 - m, 1, 1 - n)
-        size += float(weights @ (scale * (ellipk(m) + on_floor)))
-        area += float(weights @ (scale * room.height * across * third_kind)) / math.pi
+    rotation, size, area = Rotation(room), 0.0, 0.0
+    for low, high in ((room.reach, 1), (0, room.inner)):
+        if low < high:
+            s, weights = low + (high - low) * _NODES, (high - low) * _WEIGHTS
+            size += float(weights @ rotation.starts(s))
+            area += float(weights @ (rotation.chords(s) * rotation.mean_chord(s))) / (2 * math.pi)
     return size, area

@@ -18,9 +18,8 @@ from engine.theory.farey import simplest_fractions, upper_approximants
 from engine.theory.hat import Hat, hat_of
 from engine.theory.intervals import mupo_intervals, parse_rho_range
 from engine.theory.islands import island_size
-from engine.theory.search import SUMMED_TO_Q, mouth_angle
+from engine.theory.search import SUMMED_TO_Q, mouth_angle, orbit_weight
 from engine.theory.stem import has_unknown_returns, stem_weight
-from engine.theory.tails import orbit_weight
 
 _POINTS_MAX = 20_000
 _ORBITS_PER_POINT = 150  # near ρ = 1 a point costs thousands of orbits, but the curve is smooth there

@@ -7,6 +7,7 @@ border decide all but the near ties, which are settled exactly.
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -92,3 +93,13 @@ def mupo_set(hat: Hat, max_q: int, *, stop: Stop) -> MupoSet:
         width[i] = 2 * float(clearance) / (float(hat.rho) * np.sin((step[i] + mouth[i]) / 2))
     on_border = np.array([xi.is_on(fraction) for fraction in found], bool)
     return MupoSet(*(values[is_mupo] for values in (p, q, offset, width, on_border)))
+
+
+def orbit_weight(half_opening: float, p: Any, q: Any, width: Any) -> Any:
+    """2(q + p)·w²·sin²ψ, which is Z times a MUPO's term of C_hat (eq. 36, corrected)."""
+    return 2 * (q + p) * (width * np.sin(half_opening * p / q)) ** 2
+
+
+def mupo_weights(hat: Hat, mupos: MupoSet) -> np.ndarray:
+    """An orbit on the border counts half, since the starts on one side of it are regular."""
+    return orbit_weight(hat.half_opening, mupos.p, mupos.q, mupos.width) / (1 + mupos.on_border)

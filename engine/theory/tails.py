@@ -1,18 +1,17 @@
 """The constants of the tail P_e(t) → (C_hat + C_stem)/t."""
 
 from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
 
 from engine.arguments import parse_stop
 from engine.numerics import own_numerics
-from engine.shapes.facts import ROUND_HAT
+from engine.shapes.facts import Room
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
-from engine.theory.hat import Hat, hat_of
+from engine.theory.families import families_of
+from engine.theory.findings import findings_of
+from engine.theory.hat import hat_in
 from engine.theory.measures import sea_size_of
-from engine.theory.search import SUMMED_TO_Q, MupoSet, mupo_set
+from engine.theory.search import SUMMED_TO_Q, mupo_set, mupo_weights
 from engine.theory.stem import has_unknown_returns, stem_weight
 
 _NO_HOLE = "With no hole nothing escapes, so C is undefined."
@@ -38,28 +37,24 @@ class TailConstants:
     c_hat_is_lower_bound: bool = False
 
 
-def orbit_weight(half_opening: float, p: Any, q: Any, width: Any) -> Any:
-    """2(q + p)·w²·sin²ψ, which is Z times a MUPO's term of C_hat (eq. 36, corrected)."""
-    return 2 * (q + p) * (width * np.sin(half_opening * p / q)) ** 2
-
-
-def mupo_weights(hat: Hat, mupos: MupoSet) -> np.ndarray:
-    """An orbit on the border counts half, since the starts on one side of it are regular."""
-    return orbit_weight(hat.half_opening, mupos.p, mupos.q, mupos.width) / (1 + mupos.on_border)
-
-
 @own_numerics
 def tail_constants(table: Table, *, stop: Stop | None = None) -> TailConstants:
-    """C_hat, summed over the MUPOs to q = 10⁶ (eq. 36), and C_stem, from bouncing balls (eqs. 39 and 54)."""
-    holes, walls, stop = check_table(table).holes, table.parallel_walls, parse_stop(stop)
-    has_hat = ROUND_HAT in table.features
-    if not holes or not (has_hat or walls):
+    """C_hat, summed over the MUPOs of every room (eq. 36), and C_stem, from bouncing balls (eqs. 39 and 54)."""
+    holes, walls, rooms, stop = check_table(table).holes, table.parallel_walls, table.rooms, parse_stop(stop)
+    if not holes or not (rooms or walls):
         return TailConstants(None, None, None, False, _UNKNOWN if holes else _NO_HOLE)
-    sea, c_hat = sea_size_of(table), None
-    if has_hat:
-        c_hat = float(mupo_weights(hat := hat_of(table), mupo_set(hat, SUMMED_TO_Q, stop=stop)).sum()) / sea
+    sea = sea_size_of(table)
+    c_hat = sum(room.radius**2 * _weight_in(room, stop) for room in rooms) / sea if rooms else None
     c_stem = float(stem_weight(holes, table.wall_length, walls)) / sea if walls else 0.0
     uncounted = table.uncounted_orbits
     notes = [f"C is a lower bound: the table {uncounted}, which the formula leaves out."] * bool(uncounted)
     notes += [_UNKNOWN_RETURNS] * bool(walls and has_unknown_returns(holes, table.wall_length, walls))
-    return TailConstants(c_hat, c_stem, (c_hat or 0) + c_stem, bool(notes), " ".join(notes), bool(uncounted))
+    return TailConstants(
+        c_hat, c_stem, (c_hat or 0) + c_stem, bool(notes), " ".join([*notes, *findings_of(table)]), bool(uncounted)
+    )
+
+
+def _weight_in(room: Room, stop: Stop) -> float:
+    if room.is_round:
+        return float(mupo_weights(hat := hat_in(room), mupo_set(hat, SUMMED_TO_Q, stop=stop)).sum())
+    return float(families_of(room, stop=stop).weight.sum())

@@ -1,6 +1,7 @@
-"""Whether a hat has no MUPOs, finitely many or infinitely many, with the proof in words."""
+"""Whether a table's rooms have no MUPOs, finitely many or infinitely many, with the proof in words."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -9,20 +10,25 @@ from itertools import compress, takewhile
 from engine import limits
 from engine.arguments import parse_stop
 from engine.numerics import own_numerics
-from engine.shapes.table import Table
+from engine.shapes.facts import Room
+from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
 from engine.theory.budget import Budget, OutOfTime
 from engine.theory.expressions import constant
+from engine.theory.families import families_of
 from engine.theory.farey import partial_quotients
-from engine.theory.hat import K_BITS, Hat, hat_of
+from engine.theory.findings import highest_q, remarks_on, why_mupo_free
+from engine.theory.hat import K_BITS, Hat, hat_in
 from engine.theory.periodic import TooClose, last_q_to_check, mupos_up_to, scan_period
 from engine.theory.recognition import guess_xi, search_bits
+from engine.theory.rotation import SEPARATRIX
 from engine.theory.search import SUMMED_TO_Q, mupo_set
 from engine.theory.surds import Surd, terms_text
 
 _PROOF_SECONDS = 1.8
 _LEADING_TERMS = 16
 _ORBITS_NAMED = 6
+_STRONGEST_FIRST = ("infinite", "undecided", "finite", "mupo-free")
 _OTHER_ORBITS = {
     "bouncing balls": " between the stem's parallel walls",
     "through-orbits": ", which cross the stem's mouth without touching its walls (α > ½)",
@@ -36,7 +42,8 @@ class Verdict:
     `continued_fraction` is that of ξ = arccos(ρ)/(απ), with its period in braces. Every q up to `checked_to` was
     checked directly. Where the proof rests on that check, `k_bound` is K(Q, Q) of eqs. 8–9 at Q = `checked_to`.
     `k_limit` is K's limit, and None at ρ = 1. `caveat` names the sticky orbits that eq. 6 doesn't cover, or is empty,
-    and `other_orbits` lists them.
+    and `other_orbits` lists them. ξ and K belong to a round hat. A table with several rooms has each one's verdict in
+    `rooms`.
     """
 
     kind: str
@@ -47,22 +54,57 @@ class Verdict:
     checked_to: int | None = None
     caveat: str = ""
     other_orbits: tuple[str, ...] = ()
+    rooms: tuple["Verdict", ...] = ()
 
 
 @own_numerics
 def verdict(table: Table, *, stop: Stop | None = None) -> Verdict:
-    """How many MUPOs the hat has (eq. 6). Anything but "undecided" is proved, and the search ends after about 2 s."""
-    hat, stop = hat_of(table), parse_stop(stop)
-    stop.check()
-    try:
-        result = _decide(hat, Budget(_PROOF_SECONDS, stop))
-    except OutOfTime:
-        result = _undecided(hat, stop, "The time allowed for a proof ran out before ξ was recognised.")
-    if not (others := tuple(compress(_OTHER_ORBITS, [table.parallel_walls, hat.is_wide]))):
-        return result
+    """How many MUPOs the rooms have (eq. 6). Anything but "undecided" is proved. The search ends after about 2 s."""
+    rooms, stop = rooms_of(table, "the theory of MUPOs"), parse_stop(stop)
+    each = [_of_room(room, _PROOF_SECONDS / len(rooms), stop) for room in stop.during(rooms)]
+    result = each[0] if len(each) == 1 else _together(rooms, each)
+    is_wide = any(room.is_round and hat_in(room).is_wide for room in rooms)
+    others = tuple(compress(_OTHER_ORBITS, [table.has_bouncing_balls, is_wide]))
     words = ", and ".join(name + _OTHER_ORBITS[name] for name in others)
-    caveat = f"The verdict covers the hat's MUPOs only. This table also has sticky {words}."
+    also = [f"This table also has sticky {words}."] * bool(others)
+    also += ["Nothing proves that the table has no further island."] * (not table.is_one_sea)
+    if not also:
+        return result
+    owner = f"{rooms[0].name}'s" if len(rooms) == 1 else "rooms'"
+    caveat = " ".join([f"The verdict covers the {owner} MUPOs only.", *also])
     return replace(result, reasons=(*result.reasons, caveat), caveat=caveat, other_orbits=others)
+
+
+def _of_room(room: Room, seconds: float, stop: Stop) -> Verdict:
+    if not room.is_round:
+        return _of_any_room(room, stop)
+    try:
+        return _decide(hat_in(room), Budget(seconds, stop))
+    except OutOfTime:
+        return _undecided(hat_in(room), stop, "The time allowed for a proof ran out before ξ was recognised.")
+
+
+def _together(rooms: Sequence[Room], each: list[Verdict]) -> Verdict:
+    names = [room.name.capitalize() for room in rooms]
+    kind = next(kind for kind in _STRONGEST_FIRST if any(one.kind == kind for one in each))
+    reasons = (f"{name}, {one.kind}: {' '.join(one.reasons)}" for name, one in zip(names, each, strict=True))
+    checked = [one.checked_to for one in each if one.kind == kind == "undecided" and one.checked_to]
+    return Verdict(kind, tuple(reasons), "", None, None, min(checked, default=None), rooms=tuple(each))
+
+
+def _of_any_room(room: Room, stop: Stop) -> Verdict:
+    if proof := why_mupo_free(room):
+        return Verdict("mupo-free", (proof,), "", None)
+    found, reasons = families_of(room, stop=stop), remarks_on(room)
+    count, last_q = len(found.q), highest_q(room)
+    listed = f"finds {count:,} famil{'ies' if count > 1 else 'y'} of MUPOs" if count else "finds no MUPO: there is none"
+    if last_q and last_q <= found.max_q:
+        bound = f"The mouth takes over 1/{last_q + 1} of the circle, so it catches every polygon with q above {last_q}."
+        return Verdict("finite", (bound, f"A direct check {listed}."), "", None, None, last_q)
+    checked = f"A direct check {listed} up to q = {_count(found.max_q)}. No proof is known of what lies beyond."
+    if room.focus:
+        reasons.append(f"Caustics within {SEPARATRIX:g} of the foci are not searched, and hold next to no starts.")
+    return Verdict("undecided", (checked, *reasons), "", None, None, found.max_q)
 
 
 def _decide(hat: Hat, budget: Budget) -> Verdict:

@@ -41,7 +41,7 @@ def sweep(
     file: ScenarioFile = None,
     vary: Annotated[
         list[str] | None,
-        flag("NAME=FROM:TO:COUNT", "Vary a number of the table, hole-start or hole-size. Give two for a grid."),
+        flag("NAME=FROM:TO:COUNT", "Vary a number, such as rho, hat2-rho, hole-start or hole-size. Two make a grid."),
     ] = None,
     json: Json = False,
 ) -> None:

@@ -1,6 +1,7 @@
 """`mushrooms theory` and `mushrooms mupos`: what is known without simulating."""
 
-from dataclasses import asdict, fields
+import math
+from dataclasses import fields
 from typing import Annotated, Any
 
 import engine
@@ -15,23 +16,37 @@ _MEASURES = {
     "mean_return_time": "mean recurrence time",
     "escape_rate": "escape rate γ (small-hole limit)",
 }
-_MUPO_KEYS = ("p", "q", "s", "j", "rho_min", "rho_max", "on_border", "c", "theta", "width")
+_MUPO_KEYS = (
+    "p",
+    "q",
+    "s",
+    "j",
+    "rho_min",
+    "rho_max",
+    "on_border",
+    "c",
+    "theta",
+    "width",
+    "invariant",
+    "room",
+    "between_foci",
+)
 _ROWS_MAX = 500
-_NEEDS_A_HAT = "is known only for a round hat on a centred stem, which this table doesn't have."
+_NEEDS_A_ROOM = "needs a room, such as a hat, which this table doesn't have."
 
 
 def theory(
     flags: TableFlags,
-    times: Annotated[str | None, flag("T1,T2,...", "Also give the hat's exact survival at these times.")] = None,
+    times: Annotated[str | None, flag("T1,T2,...", "Also give the share still in its hat at these times.")] = None,
     json: Json = False,
 ) -> None:
     """Measures, escape rate and tail constants, from theory."""
     table = flags.table()
-    known, has_hat = engine.theory_of(table), "round hat" in table.features
+    known, has_room = engine.theory_of(table), "room" in table.features
     curve: dict[str, Any] = {}
     if times is not None:
         curve["times"] = parse_times(times)
-        curve["hat_survival"] = engine.hat_survival(table, curve["times"]).tolist() if has_hat else None
+        curve["hat_survival"] = engine.hat_survival(table, curve["times"]).tolist() if has_room else None
     if json:
         print_json({"table": table.to_dict()} | known.to_dict() | curve)
         return
@@ -40,11 +55,13 @@ def theory(
     print_facts([*facts, *_tail_facts(known)])
     if known.note:
         print(f"\n{known.note}")
-    if curve and not has_hat:
-        print(f"\nP_hat {_NEEDS_A_HAT}")
+    if curve and not has_room:
+        print(f"\nP_hat {_NEEDS_A_ROOM}")
     elif curve:
         print_rows(["t", "P_hat(t)"], ([number(t), number(share)] for t, share in zip(*curve.values(), strict=True)))
-        print("\nP_hat is the share that stays out of the stem: a lower bound on P_e, up to a relative O(1/t).")
+        print(
+            "\nP_hat is the share that stays in the room where it began: a lower bound on P_e, up to a relative O(1/t)."
+        )
 
 
 def mupos(
@@ -52,28 +69,36 @@ def mupos(
     max_q: Annotated[str, flag("N", "List the orbits up to this q, at most 1e12. Default 1e6.")] = "1e6",
     json: Json = False,
 ) -> None:
-    """The hat's marginally unstable periodic orbits, and whether there are none, some or infinitely many."""
+    """The marginally unstable periodic orbits, and whether there are none, some or infinitely many."""
     table, largest = flags.table(), engine.parse_count(max_q, "max-q")
-    if "round hat" not in table.features:
+    if "room" not in table.features:
         if json:
-            unknown = dict.fromkeys(["verdict", *(field.name for field in fields(engine.Verdict)[1:]), "mupos"])
+            unknown = dict.fromkeys(
+                ["verdict", *(field.name for field in fields(engine.Verdict)[1:]), "mupos", "c_rest"]
+            )
             print_json({"table": table.to_dict(), "max_q": largest} | unknown)
         else:
-            print(f"{describe(table)}\n\nThe theory of MUPOs {_NEEDS_A_HAT}")
+            print(f"{describe(table)}\n\nThe theory of MUPOs {_NEEDS_A_ROOM}")
         return
-    orbits, verdict = engine.find_mupos(table, max_q=largest), engine.verdict(table)
+    search, verdict = engine.search_mupos(table, max_q=largest), engine.verdict(table)
+    orbits, total = search.mupos, engine.theory_of(table).c_hat
+    is_all = verdict.kind == "mupo-free" or (verdict.kind == "finite" and 0 < (verdict.checked_to or 0) <= search.max_q)
+    rest = 0.0 if is_all and table.holes else search.c_rest
     if json:
-        details = asdict(verdict)
-        head = {"table": table.to_dict(), "verdict": details.pop("kind")} | details
-        print_json(head | {"max_q": largest, "mupos": [_mupo_to_dict(orbit) for orbit in orbits]})
+        left_out = {"c_rest": None if rest == math.inf else rest, "c_rest_is_infinite": rest == math.inf}
+        listed = {"max_q": search.max_q, "mupos": [_mupo_to_dict(orbit, total) for orbit in orbits]}
+        print_json({"table": table.to_dict()} | _verdict_to_dict(verdict) | left_out | listed)
         return
     print(describe(table))
     _print_verdict(verdict)
-    print(f"\n{len(orbits)} MUPO{'s' * (len(orbits) != 1)} with q ≤ {largest:,}")
+    print(f"\n{len(orbits)} MUPO{'s' * (len(orbits) != 1)} with q ≤ {search.max_q:,}")
     if orbits:
-        names = ["(s, j)"] * (orbits[0].s is not None)
-        header = [*names, "p", "q", "ρ from", "ρ below", "θ", "term of C_hat", ""]
-        print_rows(header, (_mupo_row(orbit) for orbit in orbits[:_ROWS_MAX]))
+        rows = [_mupo_row(table, orbit, total) for orbit in orbits[:_ROWS_MAX]]
+        print_rows(list(rows[0]), (list(row.values()) for row in rows))
+    if rest == math.inf:
+        print("\nThose with larger q add to C_hat without limit.")
+    elif rest:
+        print(f"\nThose with larger q add an estimated {number(rest, 2)} to C_hat.")
     if len(orbits) > _ROWS_MAX:
         print(f"\nThese are the first {_ROWS_MAX}. --json lists them all.")
 
@@ -101,11 +126,33 @@ def _print_verdict(verdict: engine.Verdict) -> None:
     print_facts((name, str(value)) for name, value in facts if value)
 
 
-def _mupo_to_dict(orbit: engine.Mupo) -> dict[str, Any]:
-    return {key: getattr(orbit, key) for key in _MUPO_KEYS if orbit.s is not None or key not in ("s", "j")}
+def _verdict_to_dict(verdict: engine.Verdict) -> dict[str, Any]:
+    details = vars(verdict) | {"rooms": [_verdict_to_dict(each) for each in verdict.rooms]}
+    return {"verdict": details.pop("kind")} | details
 
 
-def _mupo_row(orbit: engine.Mupo) -> list[str]:
-    names = [orbit.label] * (orbit.s is not None)
-    numbers = [number(orbit.rho_min, 12), number(orbit.rho_max, 12), number(orbit.theta), number(orbit.c, 4)]
-    return [*names, str(orbit.p), str(orbit.q), *numbers, "on the border" * orbit.on_border]
+def _mupo_to_dict(orbit: engine.Mupo, total: float | None) -> dict[str, Any]:
+    values = {key: getattr(orbit, key) for key in _MUPO_KEYS if orbit.s is not None or key not in ("s", "j")}
+    return values | {"share": orbit.c / total if orbit.c is not None and total else None}
+
+
+def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> dict[str, str]:
+    """A round mushroom has one room, and its invariant is where the interval of ρ begins."""
+    room, share = table.rooms[orbit.room - 1], _mupo_to_dict(orbit, total)["share"]
+    symbol, digits = ("ρ", 12) if room.is_round else (table.ranges[room.dial.name].symbol, 7)
+    place = (
+        {"θ": number(orbit.theta)}
+        if "round hat" in table.features
+        else {"room": room.name, "caustic": number(orbit.invariant, 9)}
+    )
+    return {
+        **({} if orbit.s is None else {"(s, j)": orbit.label}),
+        "p": str(orbit.p),
+        "q": str(orbit.q),
+        f"{symbol} from": number(orbit.rho_min, digits),
+        f"{symbol} below": number(orbit.rho_max, digits),
+        **place,
+        "term of C_hat": number(orbit.c, 4),
+        "share": "–" if share is None else f"{number(100 * share, 3)}%",
+        "": "on the border" if orbit.on_border else "between the foci" * orbit.between_foci,
+    }

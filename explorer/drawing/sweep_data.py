@@ -68,7 +68,7 @@ class SweepData:
         self.sweep = sweep
         self.frame = frame = sweep.to_frame()
         self.axes = [name for name in sweep.varied if frame[name].nunique() > 1] or [sweep.varied[0]]
-        parameters = sweep.scenario.table.parameters
+        parameters = sweep.scenario.table.ranges
         self.symbols = {name: getattr(parameters.get(name), "symbol", name.replace("-", " ")) for name in sweep.varied}
         self.is_grid = len(self.axes) == 2
         self.unfinished = frame.index.isin(sweep.unfinished_rows)

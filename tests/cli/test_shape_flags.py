@@ -20,11 +20,36 @@ def test_a_link_and_its_command_give_the_table_back(command, table, monkeypatch)
     assert result["survival"] == experiment.curve(experiment.simulate(0, 200)).survival.tolist()
 
 
-def test_the_stadium_has_its_constant_and_null_for_the_rest(command):
+def test_the_stadium_has_its_constant_from_bouncing_balls_alone(command):
     result = command.json("theory --shape stadium --radius 1 --length 2 --hole 0.7 1.1 --times 100")
-    assert (round(result["c_total"], 5), result["c_hat"], result["hat_survival"]) == (0.23058, None, None)
-    assert command.json("mupos --shape stadium")["mupos"] is None
-    assert "known only for a round hat" in command.text("mupos --shape stadium")
+    assert (round(result["c_total"], 5), result["c_hat"], result["hat_survival"]) == (0.23058, 0, [0])
+
+
+@pytest.mark.parametrize("flags", ["--height 0.8 --rho 0.2 --offset 0.3", "--shape honey", "--shape annulus"])
+def test_the_listed_mupos_add_up_to_c_hat_and_say_how_far_they_go(command, flags):
+    listed, known = command.json(f"mupos {flags}"), command.json(f"theory {flags}")
+    assert sum(mupo["c"] for mupo in listed["mupos"]) == pytest.approx(known["c_hat"])
+    assert sum(mupo["share"] for mupo in listed["mupos"]) == pytest.approx(1)
+    assert known["c_is_lower_bound"] and "lower bound: the table" in known["note"]
+    assert 0 < listed["c_rest"] < 1e-3 and {"p", "q", "invariant", "room"} < listed["mupos"][0].keys()
+    few = command.json(f"mupos {flags} --max-q 5")
+    assert few["c_rest"] + sum(mupo["c"] for mupo in few["mupos"]) == pytest.approx(known["c_hat"], rel=1e-3)
+    text = command.text(f"mupos {flags}")
+    assert f"with q ≤ {listed['max_q']:,}" in text and "add an estimated" in text and "room" in text
+
+
+def test_a_crowd_of_mupos_has_no_sum(command):
+    listed = command.json("mupos --rho 0.2 --offset 0.5")
+    assert (listed["max_q"], listed["c_rest"], listed["c_rest_is_infinite"]) == (250, None, True)
+    assert "like ln t" in command.text("theory --rho 0.2 --offset 0.5")
+
+
+def test_a_sweep_varies_one_hat_of_a_honey_mushroom(command):
+    line = "sweep --shape honey --vary hat2-rho=0.5:0.7:2 --vary hat3-radius=1:2:2 --particles 10 --times 100"
+    last = command.json(line)["rows"][-1]
+    known = command.json("theory --shape honey --hat 1 0.5 --hat 0.7 0.7 --hat 2 0.35 --times 100")
+    assert (last["hat2-rho"], last["c_hat"], last["hat_survival"]) == (0.7, known["c_hat"], known["hat_survival"])
+    assert "hat3-rho" in command.refusal("sweep --shape honey --vary hat4-rho=0.5:0.7:2")
 
 
 @pytest.mark.parametrize(

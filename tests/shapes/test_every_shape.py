@@ -173,7 +173,7 @@ def test_runs_and_sweeps_are_stored_and_resumed(kind, tmp_path):
 
 
 @each_table
-@pytest.mark.parametrize("name", ["find_mupos", "verdict", "approximations", "return_branches", "tail_landscape"])
+@pytest.mark.parametrize("name", ["approximations", "return_branches", "tail_landscape"])
 def test_a_theory_that_a_table_lacks_is_refused_in_a_sentence(table, name):
     if "round hat" not in table.features:
         with pytest.raises(InputError, match=f"needs a round hat .* this {table.shape} table doesn't have"):
