@@ -41,7 +41,7 @@ def drawing(table: Table) -> str:
     lines.append(path(table_lines.island_borders(table), "#888", 1, 'fill="none" stroke-dasharray="4 3"'))
     if leading := max(find_mupos(table), key=lambda mupo: mupo.c or 0, default=None):
         orbit = mupo_path(table, leading)
-        lines.append(path(orbit.x + 1j * orbit.y, "#0072b2", 1.3))
+        lines.append(path(orbit.x + 1j * orbit.y, "#cc5c9e", 1.3))
     lines += [path(np.array([focus, focus]), "#222", 6, 'stroke-linecap="round"') for focus in table_lines.foci(table)]
     lines.append(path(table_lines.holes(table), "#d53e00", 5))
     size = f'width="{(np.nanmax(walls.real) - corner.real) * scale + 20:.0f}" height="{TABLE_PIXELS}"'

@@ -33,6 +33,7 @@ from .runs.spreadsheet import csv_text as csv_text
 from .runs.sweep import Sweep as Sweep
 from .runs.text import decode_text as decode_text
 from .shapes.annulus import Annulus as Annulus
+from .shapes.facts import Room as Room
 from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
 from .shapes.outline import Outline as Outline

@@ -39,8 +39,9 @@ class Explorer(Component):
 
     def refresh(self) -> None:
         state = self.state
+        self.open_tabs = tabs_of(state.table.features)
         self.tabs = {
-            tab: TABS[tab] for tab in tabs_of(state.table) if tab != "sweep" or state.sweep or state.tab == tab
+            tab: TABS[tab] for tab in tabs_of(state.usual_features) if tab != "sweep" or state.sweep or state.tab == tab
         }
         self.link = link.write(state)
         self.as_python, self.as_command = snippets.as_python(state), snippets.as_command(state)

@@ -1,4 +1,4 @@
-"""The sticky sets of the hat (Fig. 5): the starts (φ, θ) that stay out of the stem for N collisions."""
+"""The sticky sets of a room (Fig. 5): the starts (φ, θ) that stay in it for N collisions."""
 
 import functools
 import math
@@ -12,14 +12,19 @@ from engine.dynamics.arguments import Range, parse_range, parse_shape
 from engine.kernels.sticky import Hat, paint_row
 from engine.messages import parse_choice
 from engine.numerics import own_numerics
-from engine.shapes.mushroom import Mushroom, round_mushroom
-from engine.shapes.table import Table
+from engine.shapes.facts import Room
+from engine.shapes.table import Table, room_of
 from engine.stop import Stop
+from engine.theory.families import families_of
+from engine.theory.hat import hat_in
+from engine.theory.rotation import Rotation
+from engine.theory.towers import TURN, longest_stays, whole
 
 COLLISIONS_MAX = 10**7
 LEVELS = 256  # stays are told apart as finely as the colours of a palette on a log scale
 PHI_MAX = 100
 DISTANCE_RANGE = (-20, 1)
+_MUPOS_A_ROW, _ROWS_AT_ONCE = 3, 32
 _BASE_BITS = 22  # a step under 2⁶ with this many binary places, times 10⁷, fits a double
 
 
@@ -27,8 +32,8 @@ _BASE_BITS = 22  # a step under 2⁶ with this many binary places, times 10⁷, 
 class StickyImage:
     """`survives` marks each pixel in which any start lasts N collisions.
 
-    `stay` is the most collisions that any start in the pixel makes before it enters the stem: at most N, 0 if all
-    enter at once, and nan in the island. It is rounded down to one of `levels`, which rise geometrically from 1 to N.
+    `stay` is the most collisions that any start in the pixel makes before it leaves the room: at most N, 0 if all
+    leave at once, and nan in the island. It is rounded down to one of `levels`, which rise geometrically from 1 to N.
     Row 0 and column 0 are at the first values of their ranges. `vertical` names the vertical axis.
     """
 
@@ -49,58 +54,91 @@ def sticky_image(
     vertical_range: Range | None = None,
     vertical: str = "theta",
     shape: tuple[int, int] = (300, 600),
+    room: int = 1,
     stop: Stop | None = None,
 ) -> StickyImage:
     """The starts on the unfolded arc that last `collisions`, with each pixel treated as the whole rectangle it is.
 
-    The vertical axis is "theta", from 0 to arcsin ρ unless told, or "distance", which is log₁₀(arcsin ρ − θ).
-    φ runs over (0, 2M) unless told, where M = 2απ.
+    The vertical axis is "theta", from 0 to the island unless told, or "distance", which is log₁₀ of what θ lacks of
+    that. sin θ is the caustic. φ runs over (0, 2M) in a hat unless told, where M = 2απ, and else along the arc. In any
+    room but a round hat, a pixel's height is sampled: at its two edges, and at the leading MUPOs between them.
     """
-    hat, stop = _hat(round_mushroom(table, "the picture of sticky sets")), parse_stop(stop)
-    _, border, arc, rho, rho_sine = hat
+    chosen, stop = room_of(table, room, "the picture of sticky sets"), parse_stop(stop)
     collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
     rows, columns = parse_shape(shape)
-    phi_range = (0.0, 2 * arc) if phi_range is None else parse_range(phi_range, "phi_range", -PHI_MAX, PHI_MAX)
-    theta_max = math.atan2(rho, rho_sine)
+    phi_range = (0.0, chosen.phi_span) if phi_range is None else parse_range(phi_range, "phi_range", -PHI_MAX, PHI_MAX)
+    theta_max = math.atan2(*_hat(chosen)[3:]) if chosen.is_round else math.asin(chosen.reach)
     if parse_choice(vertical, "vertical", ("theta", "distance")) == "theta":
         span = (0.0, theta_max)
         span = span if vertical_range is None else parse_range(vertical_range, "vertical_range", 0, math.pi / 2)
         distance = (theta_max - span[0]) - np.linspace(0, span[1] - span[0], rows + 1)
     else:
-        span = (_deepest(hat, collisions), math.log10(theta_max))
+        span = (_deepest(chosen, theta_max, collisions), math.log10(theta_max))
         span = span if vertical_range is None else parse_range(vertical_range, "vertical_range", *DISTANCE_RANGE)
         distance = 10 ** np.linspace(*span, rows + 1)
 
     levels = np.unique(np.geomspace(1, collisions, LEVELS).round())
-    falling = levels[::-1].copy()
-    view = (min(phi_range) / arc, columns * arc / max(abs(phi_range[1] - phi_range[0]), 1e-18))
-    edges = (border + np.clip(distance, 0, theta_max) * (2 / arc)).tolist()
     stay = np.zeros((rows, columns), np.float32)
     stay[np.maximum(distance[:-1], distance[1:]) <= 0] = np.nan
-    stay[np.minimum(distance[:-1], distance[1:]) >= theta_max] = np.nan
-    for index in np.flatnonzero(stay[:, 0] == 0):
-        stop.check()
-        low, high = sorted(edges[index : index + 2])
-        paint_row(stay[index], hat, view, low, high, falling)
+    stay[np.minimum(distance[:-1], distance[1:]) >= theta_max - math.asin(chosen.inner)] = np.nan
+    paint = _paint_round_hat if chosen.is_round else _paint_any_room
+    paint(stay, chosen, np.clip(distance, 0, theta_max), (min(phi_range), max(phi_range)), levels, stop)
     if phi_range[0] > phi_range[1]:
         stay = stay[:, ::-1].copy()
     return StickyImage(stay, stay == collisions, phi_range, span, levels, vertical)
 
 
+def _paint_round_hat(
+    stay: np.ndarray, room: Room, distance: np.ndarray, phi: Range, levels: np.ndarray, stop: Stop
+) -> None:
+    _, border, arc, _, _ = hat = _hat(room)
+    view = (phi[0] / arc, stay.shape[1] * arc / max(phi[1] - phi[0], 1e-18))
+    edges, falling = (border + distance * (2 / arc)).tolist(), levels[::-1].copy()
+    for index in stop.during(np.flatnonzero(stay[:, 0] == 0)):
+        low, high = sorted(edges[index : index + 2])
+        paint_row(stay[index], hat, view, low, high, falling)
+
+
+def _paint_any_room(
+    stay: np.ndarray, room: Room, distance: np.ndarray, phi: Range, levels: np.ndarray, stop: Stop
+) -> None:
+    rotation, families, (rows, columns) = Rotation(room), families_of(room, stop=stop), stay.shape
+    edges = np.where(distance > 0, np.sin(math.asin(room.reach) - distance), room.reach)
+    # A sticky set narrows on either side of its MUPO, so a row that holds one is at its widest there.
+    sense = 1 if edges[0] <= edges[-1] else -1
+    holders = np.searchsorted(sense * edges, sense * families.s).clip(1, None) - 1
+    inside = np.flatnonzero((families.s >= edges.min()) & (families.s <= edges.max()))
+    inside = inside[np.argsort(holders[inside], kind="stable")]
+    leading = inside[np.arange(len(inside)) - np.searchsorted(holders[inside], holders[inside]) < _MUPOS_A_ROW]
+    s = np.append(edges.clip(rotation.spans[0][0], rotation.spans[-1][1]), families.s[leading])
+    steps = whole(np.append(rotation.step(s[: rows + 1]), (families.p / families.q)[leading]) % 1) | 1
+    pixel = (phi[1] - phi[0]) / columns / rotation.circle
+    across, width = whole(pixel * np.arange(columns) % 1), int(np.clip(whole(min(pixel, 1)), 1, TURN - 1))
+    longest = np.empty((len(s), columns))
+    for first in stop.during(range(0, len(s), _ROWS_AT_ONCE)):
+        part = slice(first, first + _ROWS_AT_ONCE)
+        places = whole((phi[0] / rotation.circle - rotation.lead(s[part])) % 1)[:, None] + across
+        longest[part] = longest_stays(rotation.gate(s[part]), steps[part], places, width)
+    best = np.maximum(longest[:rows], longest[1 : rows + 1])
+    np.maximum.at(best, holders[leading], longest[rows + 1 :])
+    stay += np.append(0, levels)[np.searchsorted(levels, best, "right")]
+    stay[:, (phi[0] + (np.arange(columns) + 0.5) * pixel * rotation.circle) % rotation.circle > room.phi_span] = np.nan
+
+
 @functools.lru_cache(maxsize=64)
-def _hat(table: Mushroom) -> Hat:
+def _hat(room: Room) -> Hat:
     """The rotation's step at the island's border, to twice a double's digits, so that deep zooms see the exact ρ."""
-    context = mpmath.MPContext()
+    context, exact = mpmath.MPContext(), hat_in(room)
     context.dps = 40
-    rho, arc = min(table.rho.evaluate(context), 1), 2 * context.pi * table.alpha.evaluate(context)
+    rho, arc = min(exact.rho.evaluate(context), 1), 2 * context.pi * exact.alpha.evaluate(context)
     step = 2 * context.acos(rho) / arc
     base = round(float(step) * 2**_BASE_BITS) / 2**_BASE_BITS
     return base, float(step - base), float(arc), float(rho), float(context.sqrt(1 - rho**2))
 
 
-def _deepest(hat: Hat, collisions: int) -> float:
+def _deepest(room: Room, theta_max: float, collisions: int) -> float:
     """The decade of distance below which the slit is so narrow that nearly every start lasts."""
-    _, _, arc, rho, rho_sine = hat
+    arc, rho, rho_sine = room.opening, room.reach, math.cos(theta_max)
     half_slit = min(arc / (8 * collisions), 0.2)
     distance = rho * half_slit**2 / (rho_sine + math.hypot(rho_sine, rho * half_slit))
     return float(max(math.floor(math.log10(distance)), DISTANCE_RANGE[0]))

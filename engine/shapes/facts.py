@@ -75,6 +75,11 @@ class Room:
         return self.exact is not None and self.height == 1
 
     @property
+    def phi_span(self) -> float:
+        """How far the phase φ runs from the arc's right end: along the arc, and back along its image in a floor."""
+        return self.opening * (1 + self.floor)
+
+    @property
     def focus(self) -> float:
         """The foci are at ± this times the radius."""
         return math.sqrt((1 - self.height) * (1 + self.height))

@@ -15,7 +15,7 @@ from engine.numerics import own_numerics
 from engine.shapes.mushroom import Mushroom
 from engine.shapes.table import Table, room_of
 from engine.stop import Stop, remembered
-from engine.theory.families import dial_intervals, lowest_fractions, slabs_of
+from engine.theory.families import dial_intervals, families_of, lowest_fractions, slabs_of
 from engine.theory.farey import simplest_fractions
 from engine.theory.hat import Hat, hat_in, period_and_rotation
 from engine.theory.rotation import Rotation
@@ -41,6 +41,7 @@ class MupoIntervals:
     rho_min: np.ndarray
     rho_max: np.ndarray
     max_q: int
+    symbol: str = "ρ"
 
 
 def parse_alpha(alpha: str | float | Exact) -> Exact:
@@ -83,18 +84,20 @@ def room_intervals(
         raise InputError(f"span must overlap {dial.low:.6g} to {dial.high:.6g}, not {quoted(span)}")
     narrow, wide = (
         room_of(table.replace(**table.changes_for({dial.name: end}), holes=[]), room, "this")
-        for end in np.clip([low, high], dial.low, dial.high).tolist()
+        for end in np.clip([low, high], dial.low, min(dial.high, float(limits.RHO_MAX))).tolist()
     )
     # An interval meets the span if it holds its lower end, or if its orbit leaves the island on the way.
     rotation = Rotation(narrow)
     freed = [ends for ends in ((wide.reach, narrow.reach), (narrow.inner, wide.inner)) if ends[0] != ends[1]]
     slabs = [*zip(*slabs_of(rotation), strict=True), *((*rotation.step(np.array(ends)), SUMMED_TO_Q) for ends in freed)]
-    p, q, max_q = lowest_fractions(slabs, count_within(limit, "limit", 1, _LIMIT_MAX), SUMMED_TO_Q, parse_stop(stop))
+    limit, stop = count_within(limit, "limit", 1, _LIMIT_MAX), parse_stop(stop)
+    p, q, max_q = lowest_fractions(slabs, limit, families_of(chosen, stop=stop).max_q, stop)
     s = rotation.caustic_at(p / q)
     first, last = dial_intervals(narrow, s, q)
     meets = (first < last) & (first <= high) & (last >= low) & (abs(rotation.step(s) - p / q) < 0.1 / q**2)
     p, q, s, first, last = (each[meets] for each in (p, q, s, first, last))
-    return MupoIntervals(p, q, q.copy(), np.where(s < narrow.focus, q - p, p), q.copy(), first, last, max_q)
+    turns = np.where(s < narrow.focus, q - p, p)
+    return MupoIntervals(p, q, q.copy(), turns, q.copy(), first, last, max_q, table.ranges[dial.name].symbol)
 
 
 @remembered(16)

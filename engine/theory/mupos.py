@@ -31,6 +31,7 @@ class Mupo:
     hole. `invariant` is its caustic, which may pass `between_foci`. It lies at `theta`, the arcsine of that, which is
     `border_distance` short of the island's, in intervals of φ of at most this `width`. It is a MUPO from `rho_min` to
     just below `rho_max`, which are values of ρ or whatever else is the room's `dial`.
+    A neighbour at another θ drifts off in φ, at each chord, by `shear` times the difference.
     """
 
     p: int
@@ -47,6 +48,7 @@ class Mupo:
     invariant: float = math.nan
     room: int = 1
     between_foci: bool = False
+    shear: float = 2.0
 
     @property
     def key(self) -> tuple[int, int]:
@@ -150,4 +152,5 @@ def _of_any_room(room: Room, *, stop: Stop) -> _Columns:
         "border_distance": math.asin(room.reach) - np.arcsin(found.s),
         "invariant": found.s,
         "between_foci": is_between,
+        "shear": 2 * math.pi * Rotation(room).slope(found.s) * np.sqrt(1 - found.s**2),
     }

@@ -52,7 +52,7 @@ class Rotation:
     @property
     def circle(self) -> float:
         """The angle φ that one turn stands for."""
-        return 2 * self.room.opening if self.room.floor else 2 * math.pi
+        return self.room.phi_span if self.room.floor else 2 * math.pi
 
     @property
     def slit(self) -> tuple[float, float] | None:
@@ -175,8 +175,9 @@ class Rotation:
         return s, _special().ellipkinc(amplitude, 1 - moduli.rest) / (4 * moduli.quarter) % 1
 
     def lead(self, s: Any) -> Any:
-        """φ/2π − u, where φ is the phase of a chord's first end. In a circle φ is that point's angle."""
-        return (1 - self.step(s)) / 2
+        """φ/2π − u, where φ is the phase of a chord's first end. In a circle φ is its angle along the arc."""
+        under_level = 0 if self.room.floor or self.room.disc else (self.room.opening - math.pi) / (4 * math.pi)
+        return (1 - self.step(s)) / 2 + under_level
 
     def _through_slit(self, s: np.ndarray, middle: float, half_width: Any) -> np.ndarray:
         """The chords with |ℓ − X·vy| < ρ|vy|."""

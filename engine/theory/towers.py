@@ -31,7 +31,7 @@ def first_hit(place: np.ndarray, step: np.ndarray, width: np.ndarray) -> np.ndar
 
     The place is lowered by the quickest jump down that fits, and Euclid's algorithm gives ever smaller jumps.
     """
-    hits = np.where(width > 0, 0, _NEVER).ravel()
+    shape, hits = place.shape, np.where(width > 0, 0, _NEVER).ravel()
     place, step, width = (values.ravel() for values in (place % TURN, step % TURN, width))
     rows = np.flatnonzero((place >= width) & (width > 0))
     place, up, width = place[rows], step[rows], width[rows]
@@ -47,7 +47,7 @@ def first_hit(place: np.ndarray, step: np.ndarray, width: np.ndarray) -> np.ndar
         rows, place, width, taken, up, down, up_steps, down_steps = (
             values[left] for values in (rows, place, width, taken, up, down, up_steps, down_steps)
         )
-    return hits
+    return hits.reshape(shape)
 
 
 def towers(gate: np.ndarray, step: np.ndarray) -> Towers:
@@ -61,6 +61,19 @@ def towers(gate: np.ndarray, step: np.ndarray) -> Towers:
     return Towers((start + whole(gate[0] % 1)) % TURN, width, _return_time(start, edges, step, width > 0))
 
 
+def longest_stays(gate: np.ndarray, step: np.ndarray, places: np.ndarray, width: int) -> np.ndarray:
+    """The most steps that any point from each place to `width` further on stays out. Each rotation has a row."""
+    found, stays = towers(gate, step), np.zeros(places.shape, np.int64)
+    for start, size, height in zip(*found, strict=True):
+        rows = np.flatnonzero((size > 0) & (height > 1))
+        start, size, height, rise = (each[rows, None] for each in (start, size, height, step))
+        # The tower's lowest floor that meets the interval has the longest stay.
+        floor = 1 + first_hit(*np.broadcast_arrays(start + size - 1 + rise - places[rows], rise, size - 1 + width))
+        stays[rows] = np.maximum(stays[rows], height - floor)
+    stays[~found.width.any(axis=0)] = _NEVER
+    return stays
+
+
 def _return_time(place: np.ndarray, edges: np.ndarray, step: np.ndarray, is_wanted: Any = True) -> np.ndarray:
     a, b, c, d = edges
     b, d = np.where(b == c, d, b), np.where(b == c, c, d)  # one interval is one search
@@ -68,4 +81,4 @@ def _return_time(place: np.ndarray, edges: np.ndarray, step: np.ndarray, is_want
         first_hit(*np.broadcast_arrays(place + step - low, step, is_wanted * (high - low)))
         for low, high in ((a, b), (c, d))
     )
-    return 1 + np.minimum(*hits).reshape(place.shape)
+    return 1 + np.minimum(*hits)

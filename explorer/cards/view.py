@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
-from engine import InputError, Mushroom, Table, trace_orbit
+from engine import InputError, Mushroom, Room, Table, trace_orbit
 from explorer.cards.export import Export, csv_pieces
 from explorer.drawing.style import Restyler
 from explorer.model.state import State
@@ -97,6 +97,11 @@ class View(Component):
     def mushroom(self) -> Mushroom:
         """The table, for a view that needs a round hat."""
         return cast(Mushroom, self.state.table)
+
+    @property
+    def room(self) -> Room:
+        """The room on show, for a view that needs one."""
+        return self.state.table.rooms[self.state.room_number - 1]
 
     def build(self) -> list[figure]:
         """The plots, in the order of the template's `data-part` slots."""

@@ -78,21 +78,21 @@ class ZoomableView(View):
 
 
 class RhoView(ZoomableView):
-    """A view along ρ, whose buttons zoom in on the table's own."""
+    """A view along ρ, or whatever else is the room's dial, whose buttons zoom in on the table's own value."""
 
-    needs = ("round hat",)
+    needs: ClassVar[tuple[str, ...]] = ("round hat",)
 
     def whole(self) -> Window:
         return (0, 1)
 
     def zoom_centre(self, span: Range1d) -> float:
-        rho = float(self.mushroom.rho)
+        rho = self.room.dial.value
         return rho if span.start <= rho <= span.end else super().zoom_centre(span)
 
     def rho_range(self) -> tuple[float, float]:
         """The window, widened where it would hold no ρ within the limits."""
-        low, high = self.window()
-        return min(low, float(limits.RHO_MAX) - 1e-9), max(high, 2 * float(limits.RHO_MIN))
+        (low, high), dial = self.window(), self.room.dial
+        return min(low, min(dial.high, float(limits.RHO_MAX)) - 1e-9), max(high, dial.low + float(limits.RHO_MIN))
 
 
 def cut_window(window: Window, whole: Window) -> Window:

@@ -1,5 +1,6 @@
 """One look for every plot. One colour has one meaning, and assets/css/base.css repeats them for the HTML."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,13 @@ _PRESENT_TYPE, _PRESENT_LINES = 1.35, 1.7
 
 def tex(formula: str) -> str:
     return f"$${formula}$$"
+
+
+def symbol_label(symbol: str) -> str:
+    """An axis's label for a parameter's symbol, such as ρ or ρ₂, or for its name."""
+    if len(symbol) == 2 and symbol[1].isdigit():
+        return tex(f"{symbol[0]}_{unicodedata.digit(symbol[1])}")
+    return tex(symbol if len(symbol) == 1 else rf"\text{{{symbol}}}")
 
 
 def make_figure(name: str, x_label: str = "", y_label: str = "", **options: Any) -> figure:

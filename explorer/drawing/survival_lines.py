@@ -53,7 +53,7 @@ def theory_lines(escape_rate: float, tail: Theory | None, run: Experiment, mupo:
 
 def hat_curve(table: Table, t_max: float, stop: Stop | None = None) -> tuple[Any, Any]:
     """t and P_e of the starts that the hat alone holds back."""
-    if t_max <= _HAT_FROM or not table.holes or "round hat" not in table.features:
+    if t_max <= _HAT_FROM or not table.holes or not table.rooms:
         return (), ()
     times = np.geomspace(_HAT_FROM, t_max, 2 + round(_HAT_POINTS_A_DECADE * math.log10(t_max / _HAT_FROM)))
     survival = hat_survival(table, times, stop=stop)

@@ -35,7 +35,7 @@ def orbit(path: engine.Orbit) -> hv.Overlay:
 
 
 def sticky_image(sticky: engine.StickyImage) -> hv.Overlay:
-    vertical = ("theta", "θ") if sticky.vertical == "theta" else ("log10_distance", "log₁₀(arcsin ρ − θ)")
+    vertical = ("theta", "θ") if sticky.vertical == "theta" else ("log10_distance", "log₁₀(distance to the island)")
     axes, window, most = (("phi", "φ"), vertical), (sticky.phi_range, sticky.vertical_range), float(sticky.levels[-1])
     colors: dict[str, Any] = {"cmap": list(style.STAY), "logz": True, "clim": (1, max(most, 2)), "colorbar": True}
     outside = {"NaN": style.ISLAND_FILL, "min": style.STAY[0]}

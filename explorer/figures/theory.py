@@ -16,7 +16,9 @@ _RHO = ("rho", "ρ")
 
 def intervals(found: MupoIntervals) -> hv.Overlay:
     ends = (found.rho_min, found.period, found.rho_max, found.period)
-    bars = segments(ends, (_RHO, ("period", "period")), color=style.MUPO, line_width=2, line_cap="round")
+    bars = segments(
+        ends, (("rho", found.symbol), ("period", "period")), color=style.MUPO, line_width=2, line_cap="round"
+    )
     title = f"MUPO intervals with q ≤ {number(found.max_q, 13)}"
     return framed([bars], Series("intervals", title), logy=True, y=log_span(found.period), show_grid=False, title=title)
 

@@ -88,6 +88,7 @@ SETTINGS = {
     "t-max": _NUMBER,
     "running": _FLAG,
     "start": Setting(_read_start, _write_list),
+    "room": _COUNT,
     "mupo": Setting(_read_mupo, _write_list),
     "max-q": _COUNT,
     "unfold": _FLAG,
@@ -162,8 +163,10 @@ def change(state: State, name: str, text: str) -> None:
     value = read_setting(name, text)
     if name == "start":
         _check_start(value, state.table)
-    # A window means nothing on the other vertical axis.
+    # A window means nothing on the other vertical axis, nor a selection in another room.
     window = {"zoom": None} if name == "vertical" and state.zoom != "mupo" else {}
+    if name == "room" and value != state.room:
+        window = {"zoom": None, "mupo": None}
     state.param.update(**{attribute(name): value}, **window)
 
 

@@ -1,7 +1,9 @@
 """The one model that every control writes and every view reads."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 from uuid import uuid4
 
@@ -24,7 +26,21 @@ VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")
 DEFAULT_TABLE = Mushroom(holes="default")
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
+Selection = tuple[int, int, int]  # a MUPO's key and its room
 _Choice = param.Parameter[str]
+
+
+@functools.cache
+def usual_table(shape: str) -> Table:
+    return Table.shapes()[shape]()
+
+
+def _renamed(key: Any, old: Table, new: Table) -> Any:
+    """A round hat counts p/q in half turns and any other in whole ones, and a drag between them keeps the orbit."""
+    if not (key and key[1] and old.rooms and new.rooms):
+        return key
+    scale = Fraction(1 + new.rooms[0].is_round, 1 + old.rooms[0].is_round)
+    return key if scale == 1 else (Fraction(*key) * scale).as_integer_ratio()
 
 
 def usual_t_max(table: Table) -> float:
@@ -56,7 +72,8 @@ class State(param.Parameterized):
     running = param.Boolean(True, doc="Whether simulations advance")
 
     start = param.NumericTuple(None, length=2, doc="(z, sin θ) of the launched orbit")
-    mupo = param.NumericTuple(None, length=2, doc="(p, q) of the selected MUPO")
+    room = param.Integer(1, bounds=(1, None), doc="Whose sticky sets and intervals are shown, counted from 1")
+    mupo = param.NumericTuple(None, length=2, doc="The key (p, q) of the selected MUPO, in that room")
     max_q = param.Integer(10**6, bounds=(1, limits.Q_MAX), doc="How far MUPOs are listed")
     unfold = param.Boolean(False, doc="Show the hat unfolded into a circle beside the table")
     ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
@@ -119,6 +136,20 @@ class State(param.Parameterized):
         method = self.method if self.method in Experiment.methods_for(self.table) else "uniform"
         return Experiment(self.table, method=method, seed=self.seed, t_max=self.t_max)
 
+    @property
+    def room_number(self) -> int:
+        """`room`, or the last one if the table has fewer."""
+        return max(min(self.room, len(self.table.rooms)), 1)
+
+    @property
+    def selection(self) -> Selection | None:
+        return (int(self.mupo[0]), int(self.mupo[1]), self.room_number) if self.mupo else None
+
+    @property
+    def usual_features(self) -> frozenset[str]:
+        """Those of the shape's usual table too. Their controls keep their places while a slider takes them away."""
+        return self.table.features | usual_table(self.table.shape).features
+
     def reshape(self, **changes: Any) -> None:
         """Change some of the table's values. Holes slide to fit a shorter wall, and return when it grows again.
 
@@ -131,13 +162,13 @@ class State(param.Parameterized):
             } | changes
         table = old.refit(**{"holes": "default" if chosen.default_hole else chosen.holes} | changes)
         forgotten = dict.fromkeys(("start", "mupo", "zoom", "map_zoom") if table.shape != old.shape else ())
-        self.param.update(table=table, **forgotten)
+        self.param.update(table=table, **{"mupo": _renamed(self.mupo, old, table)} | forgotten)
         if "holes" not in changes:
             self._chosen = chosen
 
     def last_of(self, shape: str) -> Table:
         """The table of this shape that was last on show, or else the usual one."""
-        return self.table if shape == self.table.shape else self._last_of.get(shape) or Table.shapes()[shape]()
+        return self.table if shape == self.table.shape else self._last_of.get(shape) or usual_table(shape)
 
     def draw_on(self, table: Table) -> None:
         """Open a table in the editor."""
@@ -155,11 +186,13 @@ class State(param.Parameterized):
         except OutlineError as error:
             self._go_to(self.table, Draft(text, holes, error), gesture)
 
-    def select(self, p: int, q: int) -> None:
-        """Select a MUPO and zoom the sticky sets to it."""
+    def select(self, p: int, q: int, room: int | None = None) -> None:
+        """Select a MUPO by its key, in the room on show unless told, and zoom the sticky sets to it."""
         # A MUPO's set only takes its shape once N spans a few of its periods.
         collisions = max(self.collisions, min(5 * q, COLLISIONS_MAX))
-        self.param.update(mupo=(p, q), zoom="mupo", phase="sticky", collisions=collisions, band=None)
+        self.param.update(
+            mupo=(p, q), room=room or self.room, zoom="mupo", phase="sticky", collisions=collisions, band=None
+        )
 
     def pin(self, pin: Pin) -> None:
         if len(self.pins) == PINS_MAX:

@@ -1,14 +1,13 @@
 """Which views each tab shows."""
 
-from engine import Table
 from explorer.model.state import TABS, State
 from explorer.parts.shelf import Kind, Shelf
 from explorer.views import View
 
 
-def tabs_of(table: Table) -> list[str]:
-    """A tab is offered if it is the first place of some view that fits the table."""
-    homes = {next(iter(view.places)) for view in View.registry.values() if view.fits(table)}
+def tabs_of(features: frozenset[str]) -> list[str]:
+    """A tab is offered if it is the first place of some view that needs no more than these."""
+    homes = {next(iter(view.places)) for view in View.registry.values() if features.issuperset(view.needs)}
     return [tab for tab in TABS if tab in homes]
 
 
@@ -32,7 +31,7 @@ class Board(Shelf):
     sizing = "stretch_both"
 
     def choose(self) -> list[Kind]:
-        if self.state.tab not in (tabs := tabs_of(self.state.table)):
+        if self.state.tab not in (tabs := tabs_of(self.state.table.features)):
             self.state.tab = tabs[0]
         views = views_of(self.state)
         return [view for view in views if view.is_enlarged(self.state)] or list(views)

@@ -4,11 +4,11 @@ import functools
 import math
 from itertools import pairwise
 
-from engine import Experiment, InputError, Table, Verdict, limits, parse_count, parse_number, verdict
+from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
 from explorer.drawing import table_lines
 from explorer.runtime.component import Component
 from explorer.runtime.session import BUDGET_SECONDS
-from explorer.text.notation import plain
+from explorer.text.notation import number, plain
 
 _VERDICTS = {
     "mupo-free": "MUPO-free",
@@ -25,6 +25,15 @@ def _icons() -> dict[str, str]:
     return {name: table_lines.icon(kind()) for name, kind in Table.shapes().items()}
 
 
+def _verdict_in_words(table: Table, stop: Stop) -> tuple[Verdict, str]:
+    found = verdict(table, stop=stop)
+    words, others = _VERDICTS[found.kind], " and ".join(found.other_orbits)
+    if found.kind == "undecided" and not table.rooms[0].is_round:
+        count = len(find_mupos(table, stop=stop))
+        words = f"MUPOs: {f'{count:,}' if count else 'none'} up to q = {number(found.checked_to, 13)}"
+    return found, words + f", plus {others}" * bool(others)
+
+
 class Controls(Component):
     template = "parts/controls"
     follows = ("table", "draft", "start", "running", "resting", "method")
@@ -38,14 +47,11 @@ class Controls(Component):
         self.hole_step = 10.0 ** math.floor(math.log10(table.wall_length / 100))
         self.hole_reach = plain(round(math.ceil(table.wall_length / self.hole_step - 1e-9) * self.hole_step, 9))
         self.start = f"{start[0]:.6g}, {start[1]:.6g}" if start else ""
-        if "round hat" in table.features:
-            self.compute(self._show_verdict, verdict, table)
+        if table.rooms:
+            self.compute(self._show_verdict, _verdict_in_words, table)
 
-    def _show_verdict(self, result: Verdict | None) -> None:
-        self.verdict = result
-        if result:
-            others = " and ".join(result.other_orbits)
-            self.verdict_words = _VERDICTS[result.kind] + f", plus {others}" * bool(others)
+    def _show_verdict(self, result: tuple[Verdict, str] | None) -> None:
+        self.verdict, self.verdict_words = result or (None, "")
 
     def change(self, name: str, text: str) -> None:
         """A logarithmic slider gives the power of ten of its parameter. A cell of rows is named NAME:ROW:COLUMN."""

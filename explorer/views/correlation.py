@@ -60,7 +60,9 @@ class CorrelationView(View):
         state = self.state
         if state.linear and len(self.plots) == 1:
             self.show_plots([*self.plots, self._plot("linear")])
-        band, pair = (state.band, None if state.band else state.mupo) if state.observable == "band" else (None, None)
+        band, pair = (
+            (state.band, None if state.band else state.selection) if state.observable == "band" else (None, None)
+        )
         wanted = state.table.replace(holes=[]), state.observable, band, pair, state.linear, state.seed
         self.stream(self._draw, _estimates, *wanted)
 

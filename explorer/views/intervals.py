@@ -1,4 +1,4 @@
-"""Each periodic orbit's interval of ρ, against its period."""
+"""Each periodic orbit's interval of ρ, or of another room's dial, against its period."""
 
 import math
 from typing import Any
@@ -8,7 +8,7 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, Range1d
 from bokeh.plotting import figure
 
-from engine import MupoIntervals, Mushroom, Stop, find_mupos, limits, mupo_intervals, rho_bounds
+from engine import MupoIntervals, RhoBound, Stop, Table, find_mupos, limits, mupo_intervals, rho_bounds, room_intervals
 from explorer.cards.zoom import RhoView
 from explorer.drawing import style
 from explorer.drawing.style import columns
@@ -19,19 +19,21 @@ _TAP_PIXELS = 12
 _LABELLED = 8
 
 
-def _crossed(table: Mushroom, max_q: int, stop: Stop) -> set[tuple[int, int]]:
+def _crossed(table: Table, room: int, max_q: int, stop: Stop) -> set[tuple[int, int]]:
     """Which intervals hold ρ, decided exactly: doubles can't tell on which side of an interval's end it lies."""
-    return {(mupo.p, mupo.q) for mupo in find_mupos(table, max_q, stop=stop)}
+    return {mupo.key for mupo in find_mupos(table, max_q, stop=stop) if mupo.room == room}
 
 
 class IntervalsView(RhoView):
     """For which ρ each orbit is a MUPO. Click an interval to select its orbit."""
 
     slug, title = "intervals", "MUPO intervals"
-    follows = ("table", "rho_zoom", "mupo")
+    follows = ("table", "rho_zoom", "mupo", "room")
+    needs = ("room",)
     places, turn = {"explore": 3, "correlation": 3}, "mupos_as"
     window_setting = "rho_zoom"
     intervals: MupoIntervals | None = None
+    bounds: tuple[RhoBound, ...] = ()
     _crossing: frozenset[tuple[int, int]] = frozenset()
 
     def build(self) -> list[figure]:
@@ -57,22 +59,32 @@ class IntervalsView(RhoView):
         return [plot]
 
     def refresh(self) -> None:
-        table = self.mushroom
-        if self.changed("rho", table.rho):
-            self._now.data = columns(x=[float(table.rho)])
+        room, span = self.room, self.rho_range()
+        if self.changed("rho", room.dial.value):
+            self._now.data = columns(x=[room.dial.value])
         self.show_window(self.window())
-        self.compute(self._draw, mupo_intervals, table.alpha, self.rho_range(), limit=_INTERVALS, keep=table.alpha)
+        if room.is_round and room.exact:  # whose intervals depend on α alone
+            self.compute(self._draw, mupo_intervals, room.exact[1], span, limit=_INTERVALS, keep=room.exact[1])
+        else:
+            table, number = self.state.table, self.state.room_number
+            self.compute(self._draw, room_intervals, table, span, room=number, limit=_INTERVALS, keep=room)
+        if self.changed("symbol", self.symbol):
+            self.plots[0].xaxis.axis_label = style.symbol_label(self.symbol)
         self._ask_for_crossings()
+
+    @property
+    def symbol(self) -> str:
+        return self.state.table.ranges[self.room.dial.name].symbol
 
     def _ask_for_crossings(self) -> None:
         if self.intervals:
-            hat, max_q = Mushroom(self.mushroom.rho, self.mushroom.alpha, holes=[]), max(self.intervals.max_q, 1)
-            self.compute(self._cross, _crossed, hat, min(max_q, limits.Q_MAX), keep=hat)
+            max_q, state = min(max(self.intervals.max_q, 1), limits.Q_MAX), self.state
+            self.compute(self._cross, _crossed, state.table, state.room_number, max_q, keep=self.room)
         self._highlight()
 
     def _draw(self, intervals: MupoIntervals | None) -> None:
         self.intervals = intervals
-        if intervals is None:  # the old bars stay behind a drag of α, but can't be chosen
+        if intervals is None:  # the old bars stay behind a drag, but can't be chosen
             return
         self._all.data = self._bars(slice(None))
         low, high = intervals.period.min(initial=10**15) / 1.7, intervals.period.max(initial=2) * 1.1
@@ -80,7 +92,7 @@ class IntervalsView(RhoView):
         self.plots[0].y_range.update(start=low, end=high)
         self.plots[0].yaxis.ticker.ticks = ticks = style.round_ticks(low, high)
         self.plots[0].yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
-        self.bounds = rho_bounds(self.mushroom.alpha)
+        self.bounds = rho_bounds(self.room.exact[1]) if self.room.is_round and self.room.exact else ()
         marks = {"x": [bound.rho for bound in self.bounds], "text": [f"{bound.rho:.3f}" for bound in self.bounds]}
         self._bounds.data = marks | {"y": [low] * len(self.bounds)}
         self._ask_for_crossings()
@@ -113,7 +125,8 @@ class IntervalsView(RhoView):
         if (found := self.intervals) is None:
             return []
         first, second = (found.p, found.q) if found.s is None or found.j is None else (found.s, found.j)
-        return [f"({first[row]}, {second[row]})" for row in rows]
+        primed = (second != found.p) & (not self.room.is_round)  # as Mupo.label marks those between the foci
+        return [f"({first[row]}, {second[row]})" + "′" * bool(primed[row]) for row in rows]
 
     def _tapped(self, event: Tap) -> None:
         """Select the nearest interval, and move ρ into it if it is not there yet."""
@@ -128,10 +141,11 @@ class IntervalsView(RhoView):
         if distance[row := int(distance.argmin())] > _TAP_PIXELS:
             return
         if pairs[row] not in self._crossing:
-            low, high = max(found.rho_min[row], float(limits.RHO_MIN)), min(found.rho_max[row], float(limits.RHO_MAX))
+            dial = self.room.dial
+            low, high = max(found.rho_min[row], dial.low), min(found.rho_max[row], dial.high, float(limits.RHO_MAX))
             if low >= high:
                 return
-            self.state.reshape(rho=shortest_between(low, high))
+            self.state.reshape(**self.state.table.changes_for({dial.name: shortest_between(low, high)}))
         self.state.select(*pairs[row])
 
     def data(self) -> dict[str, Any]:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from engine import Mupo, Mushroom, Stop, find_mupos, parse_count
+from engine import Mupo, Stop, Table, parse_count, search_mupos
 from explorer.cards.view import View
 from explorer.model import settings
 
 _ROWS_A_PAGE = 50
 _ORDERS = ("q", "rho_min", "theta", "c")
-_EXPORTED = ("p", "q", "s", "j", "rho_min", "rho_max", "theta", "width", "on_border", "c")
+_EXPORTED = ("p", "q", "s", "j", "rho_min", "rho_max", "theta", "width", "on_border", "c", "invariant", "room")
 
 
 @dataclass(frozen=True)
@@ -17,21 +17,24 @@ class _Listing:
     mupos: tuple[Mupo, ...] = ()
     ordered: tuple[Mupo, ...] = ()
     total: float = 0.0
+    max_q: int = 0
+    rest: float | None = None
 
 
-def _listing(table: Mushroom, max_q: int, order: str, falling: bool, stop: Stop) -> _Listing:
-    mupos = find_mupos(table, max_q, stop=stop)
+def _listing(table: Table, max_q: int, order: str, falling: bool, stop: Stop) -> _Listing:
+    mupos = (search := search_mupos(table, max_q, stop=stop)).mupos
     ordered = sorted(mupos, key=lambda mupo: getattr(mupo, order) or 0, reverse=falling)
-    return _Listing(mupos, tuple(ordered), sum(mupo.c or 0 for mupo in mupos))
+    return _Listing(mupos, tuple(ordered), sum(mupo.c or 0 for mupo in mupos), search.max_q, search.c_rest)
 
 
 class MupoListView(View):
     """The table's MUPOs. Click one to select it."""
 
     slug, title = "list", "MUPO list"
-    follows = ("table", "max_q", "mupo")
-    places, needs, turn = {"explore": 3, "correlation": 3}, ("round hat",), "mupos_as"
-    _found = _Listing()
+    follows = ("table", "max_q", "mupo", "room", "tab")
+    places, needs, turn = {"explore": 3, "correlation": 3}, ("room",), "mupos_as"
+    stands_in = {"numbers": 2}
+    found = _Listing()
     order, falling, first = "q", False, 0
 
     def refresh(self) -> None:
@@ -40,19 +43,15 @@ class MupoListView(View):
         )
 
     def _keep(self, found: _Listing | None) -> None:
-        self._found, self.first = found or _Listing(), 0
+        self.found, self.first = found or _Listing(), 0
 
     @property
     def mupos(self) -> tuple[Mupo, ...]:
-        return self._found.mupos
-
-    @property
-    def total(self) -> float:
-        return self._found.total
+        return self.found.mupos
 
     @property
     def rows(self) -> list[Mupo]:
-        return list(self._found.ordered[self.first : self.first + _ROWS_A_PAGE])
+        return list(self.found.ordered[self.first : self.first + _ROWS_A_PAGE])
 
     def on_sort(self, text: str) -> None:
         if text in _ORDERS:
@@ -64,11 +63,11 @@ class MupoListView(View):
             self.first += step
 
     def on_select(self, text: str) -> None:
-        pair = settings.read_list(text, "mupo", "p, q", parse_count)
-        if pair == self.state.mupo:
+        selection = settings.read_list(text, "mupo", "p, q, room" if text.count(",") > 1 else "p, q", parse_count)
+        if (*selection, self.state.room_number)[:3] == self.state.selection:
             self.state.param.update(mupo=None, zoom=None)
         else:
-            self.state.select(*pair)
+            self.state.select(*selection)
 
     def data(self) -> dict[str, Any]:
         return {name: [getattr(mupo, name) for mupo in self.mupos] for name in _EXPORTED}

@@ -1,4 +1,4 @@
-"""The verdict on the hat's MUPOs, and its proof."""
+"""The verdict on the table's MUPOs, and its proof."""
 
 import math
 from typing import Any
@@ -10,16 +10,16 @@ _FIELDS = ("kind", "continued_fraction", "k_limit", "k_bound", "checked_to", "ca
 
 
 class ReasonsView(View):
-    """Whether the hat has no MUPOs, finitely many or infinitely many, and why."""
+    """Whether the table has no MUPOs, finitely many or infinitely many, and why."""
 
     slug, title = "reasons", "Verdict"
-    places, needs = {"numbers": 1}, ("round hat",)
+    places, needs = {"numbers": 1}, ("room",)
     follows = ("table",)
     verdict: Verdict | None = None
 
     def refresh(self) -> None:
-        self.compute(self._keep, verdict, table := self.mushroom)
-        self.xi = math.acos(float(table.rho)) / (math.pi * float(table.alpha))
+        self.compute(self._keep, verdict, table := self.state.table)
+        self.xis = [2 * math.acos(room.reach) / room.opening if room.is_round else None for room in table.rooms]
 
     def _keep(self, result: Verdict | None) -> None:
         self.verdict = result
@@ -29,5 +29,7 @@ class ReasonsView(View):
         if self.verdict is None:
             return {}
         reasons = self.verdict.reasons
-        shared = {"xi": self.xi} | {name: getattr(self.verdict, name) for name in _FIELDS}
+        shared = {"xi": None if self.verdict.rooms else self.xis[0]} | {
+            name: getattr(self.verdict, name) for name in _FIELDS
+        }
         return {"reason": reasons} | {name: [value] * len(reasons) for name, value in shared.items()}

@@ -1,4 +1,4 @@
-"""The sticky sets of the hat (Fig. 5), with the MUPOs' analytic intervals on top."""
+"""The sticky sets of a room (Fig. 5), with the MUPOs' analytic intervals on top."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,9 @@ from engine import (
     Mupo,
     Mushroom,
     Orbit,
+    Room,
     Stop,
+    Table,
     correlation_band,
     find_mupos,
     mupo_phases,
@@ -33,6 +35,7 @@ _ISLAND, _SURVIVES = 0, 255  # the codes between these two are the logarithm of 
 _DEEPEST = -16
 _DASHED_MUPOS, _DASHES_EACH = 40, 200
 _LABELS = {"theta": r"\theta", "distance": r"\log_{10}(\arcsin\rho-\theta)"}
+_GENERAL = {"theta": r"\theta=\arcsin(\text{caustic})", "distance": r"\log_{10}(\theta_{\max}-\theta)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,49 +45,54 @@ class _Picture:
     window: Window
 
 
-def _whole(table: Mushroom, vertical: str) -> Window:
-    border = math.asin(float(table.rho))
-    return (
-        0,
-        4 * math.pi * float(table.alpha),
-        *((0, border) if vertical == "theta" else (_DEEPEST, math.log10(border))),
-    )
+def _whole(room: Room, vertical: str) -> Window:
+    border = math.asin(room.reach)
+    return 0, room.phi_span, *((0, border) if vertical == "theta" else (_DEEPEST, math.log10(border)))
 
 
 def _height(mupo: Mupo, vertical: str) -> float:
     return mupo.theta if vertical == "theta" else math.log10(max(mupo.border_distance, 10.0**_DEEPEST))
 
 
-def _around(table: Mushroom, mupo: Mupo, collisions: int, vertical: str) -> Window:
+def _around(room: Room, mupo: Mupo, collisions: int, vertical: str) -> Window:
     """A few of the MUPO's sets, each of which is about w/(2N) high."""
-    reach, distance = max(mupo.width / collisions, 1e-13), mupo.border_distance
-    phi = (0, min(6, 2 * mupo.q) * 2 * math.pi * float(table.alpha) / mupo.q)
+    reach, distance = max(2 * mupo.width / (mupo.shear * collisions), 1e-13), mupo.border_distance
+    phi = (0, room.phi_span * min(6 / (mupo.q * (1 + room.is_round)), 1))
     if vertical == "theta":
         return (*phi, mupo.theta - reach, mupo.theta + reach)
     return (*phi, math.log10(max(distance - reach, (distance + reach) / 1000)), math.log10(distance + reach))
 
 
 def _picture(
-    table: Mushroom, collisions: int, vertical: str, zoom: Any, pair: Any, shape: tuple[int, int], stop: Stop
+    table: Table,
+    room: int,
+    collisions: int,
+    vertical: str,
+    zoom: Any,
+    selection: Any,
+    shape: tuple[int, int],
+    stop: Stop,
 ) -> _Picture:
     if zoom == "mupo":
-        mupo = selected_mupo(table, pair, stop)
-        zoom = mupo and _around(table, mupo, collisions, vertical)
-    window = zoom and cut_window(zoom, _whole(table, vertical))
+        mupo = selected_mupo(table, selection, stop)
+        zoom = mupo and _around(table.rooms[room - 1], mupo, collisions, vertical)
+    window = zoom and cut_window(zoom, _whole(table.rooms[room - 1], vertical))
     spans: dict[str, Any] = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
     wait_for_survival(stop)
-    image = sticky_image(table, collisions, vertical=vertical, shape=shape, stop=stop, **spans)
+    image = sticky_image(table, collisions, vertical=vertical, shape=shape, room=room, stop=stop, **spans)
     shade = np.log(np.fmax(image.stay, 1)) / math.log(max(collisions, 2))
     codes = (1 + np.minimum(shade * len(style.STAY), len(style.STAY) - 1)).astype(np.uint8)
     codes[np.isnan(image.stay)], codes[image.survives] = _ISLAND, _SURVIVES
     return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range))
 
 
-def _dashes(table: Mushroom, vertical: str, window: Window, pair: Any, stop: Stop) -> dict[str, np.ndarray]:
+def _dashes(
+    table: Table, room: int, vertical: str, window: Window, selection: Any, stop: Stop
+) -> dict[str, np.ndarray]:
     """The intervals of the selected MUPO, and of the lowest others in the window."""
-    mupos = find_mupos(table, stop=stop)
+    mupos = (mupo for mupo in find_mupos(table, stop=stop) if mupo.room == room)
     seen = [mupo for mupo in mupos if window[2] <= _height(mupo, vertical) <= window[3]][:_DASHED_MUPOS]
-    chosen = selected_mupo(table, pair, stop)
+    chosen = selected_mupo(table, selection, stop)
     rows = [
         (start, end, _height(mupo, vertical))
         for mupo in [*seen, *([chosen] if chosen and chosen not in seen else [])]
@@ -95,10 +103,10 @@ def _dashes(table: Mushroom, vertical: str, window: Window, pair: Any, stop: Sto
 
 
 def _band_heights(
-    table: Mushroom, band: Window | None, pair: tuple[int, int] | None, vertical: str, stop: Stop
+    table: Mushroom, band: Window | None, selection: Any, vertical: str, stop: Stop
 ) -> tuple[float, float] | None:
     try:
-        low, high = np.arcsin(correlation_band(table, band or selected_mupo(table, pair, stop), stop=stop))
+        low, high = np.arcsin(correlation_band(table, band or selected_mupo(table, selection, stop), stop=stop))
     except InputError:  # which the correlation's own card shows
         return None
     depths = np.maximum(math.asin(float(table.rho)) - np.array([high, low]), 10.0**_DEEPEST)
@@ -106,17 +114,29 @@ def _band_heights(
 
 
 class StickyView(ZoomableView):
-    """The starts on the arc that stay out of the stem for N collisions."""
+    """The starts on the arc that stay in their room for N collisions."""
 
     slug, title = "sticky", "Sticky sets"
-    follows = ("table", "collisions", "vertical", "dashes", "zoom", "mupo", "start", "tab", "band", "observable")
-    places, needs, turn = {"explore": 2, "correlation": 2}, ("round hat",), "phase"
+    follows = (
+        "table",
+        "collisions",
+        "vertical",
+        "dashes",
+        "zoom",
+        "room",
+        "mupo",
+        "start",
+        "tab",
+        "band",
+        "observable",
+    )
+    places, needs, turn = {"explore": 2, "correlation": 2}, ("room",), "phase"
     window_setting = "zoom"
     _shown: _Picture | None = None
     _launched: Orbit | None = None
 
     def whole(self) -> Window:
-        return _whole(self.mushroom, self.state.vertical)
+        return _whole(self.room, self.state.vertical)
 
     def build(self) -> list[figure]:
         plot = style.make_figure(self.slug, r"\varphi", _LABELS["theta"], x_range=Range1d(), y_range=Range1d())
@@ -143,20 +163,21 @@ class StickyView(ZoomableView):
     def refresh(self) -> None:
         state = self.state
         self._dashed.visible = state.dashes
-        pair = state.mupo if state.zoom == "mupo" else None
-        wanted = (state.table, state.collisions, state.vertical, state.zoom, pair, self.pixels)
-        self.compute(self._draw, _picture, *wanted, keep=(state.table, state.vertical))
+        selection = state.selection if state.zoom == "mupo" else None
+        wanted = (state.table, state.room_number, state.collisions, state.vertical, state.zoom, selection, self.pixels)
+        self.compute(self._draw, _picture, *wanted, keep=(state.table, state.room_number, state.vertical))
         self.follow_orbit(self._draw_orbit)
-        if self.changed("vertical", state.vertical):
+        if self.changed("axes", state.vertical, state.room_number):
             self._draw_orbit(self._launched)
         self._ask_for_dashes()
         if self.chooses_band:
-            self.compute(self._draw_band, _band_heights, state.table, state.band, state.mupo, state.vertical)
+            self.compute(self._draw_band, _band_heights, state.table, state.band, state.selection, state.vertical)
         self._offer_drag()
 
     @property
     def chooses_band(self) -> bool:
-        return self.state.tab == "correlation" and self.state.observable == "band"
+        state = self.state
+        return state.tab == "correlation" and state.observable == "band" and "round hat" in state.table.features
 
     def _offer_drag(self) -> None:
         """Beside the correlation, a drag chooses its band instead of zooming."""
@@ -178,12 +199,12 @@ class StickyView(ZoomableView):
                 self.state.band = (round(ends[0], digits), min(round(ends[1], digits), float(self.mushroom.rho)))
 
     def _theta(self, height: float) -> float:
-        return height if self.state.vertical == "theta" else math.asin(float(self.mushroom.rho)) - 10**height
+        return height if self.state.vertical == "theta" else math.asin(self.room.reach) - 10**height
 
     def _ask_for_dashes(self) -> None:
         if self._shown:
-            axes = self.state.table, self.state.vertical
-            self.compute(self._draw_dashes, _dashes, *axes, self._shown.window, self.state.mupo, keep=axes)
+            axes = self.state.table, self.state.room_number, self.state.vertical
+            self.compute(self._draw_dashes, _dashes, *axes, self._shown.window, self.state.selection, keep=axes)
 
     def _draw(self, picture: _Picture | None) -> None:
         self._shown = picture
@@ -191,7 +212,7 @@ class StickyView(ZoomableView):
             return
         self._image.data = style.image(picture.codes, picture.window)
         self._scale_colors.high = max(self.state.collisions, 2)
-        self.plots[0].yaxis.axis_label = style.tex(_LABELS[self.state.vertical])
+        self.plots[0].yaxis.axis_label = style.tex((_LABELS if self.room.is_round else _GENERAL)[self.state.vertical])
         self.show_window(picture.window)
         self._ask_for_dashes()
 
@@ -202,16 +223,18 @@ class StickyView(ZoomableView):
 
     def _draw_orbit(self, orbit: Orbit | None) -> None:
         self._launched = orbit
-        phi, height = (np.empty(0),) * 2 if orbit is None else (orbit.phi, orbit.theta)
+        phi = height = np.empty(0)
+        if orbit:
+            phi, height = (values[orbit.room == self.state.room_number] for values in (orbit.phi, orbit.theta))
         if orbit and self.state.vertical == "distance":
-            height = np.log10(math.asin(float(self.mushroom.rho)) - height)
+            height = np.log10(math.asin(self.room.reach) - height)
         if len(phi) or len(self._orbit.data["x"]):
             self._orbit.data = columns(x=phi[np.isfinite(height)], y=height[np.isfinite(height)])
 
     def _launch(self, event: Tap) -> None:
-        table, (x0, x1, y0, y1) = self.mushroom, self.whole()
+        state, (x0, x1, y0, y1) = self.state, self.whole()
         if x0 <= event.x <= x1 and y0 <= event.y <= y1:
-            self.state.start = start_from_phase(table, event.x, self._theta(event.y))
+            state.start = start_from_phase(state.table, event.x, max(self._theta(event.y), 0), room=state.room_number)
 
     def on_log_collisions(self, text: str) -> None:
         power = min(max(parse_number(text, "collisions"), 0), math.log10(COLLISIONS_MAX))

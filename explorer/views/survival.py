@@ -26,15 +26,15 @@ from explorer.cards.view import NOTHING_YET, View
 from explorer.drawing.survival_lines import LINES, hat_curve, theory_lines
 from explorer.drawing.survival_plot import Inset, SurvivalPlot
 from explorer.model.pins import pin_labels
-from explorer.model.state import Pin, State
+from explorer.model.state import Pin, Selection, State
 from explorer.runtime.feed import Feed
 
 _SEMILOG_LIFETIMES = 25
 _LEGEND_LETTERS = 44
 
 
-def _theory(table: Table, pair: tuple[int, int] | None, stop: Stop) -> tuple[Theory, Mupo | None]:
-    return theory_of(table, stop=stop), selected_mupo(table, pair, stop)
+def _theory(table: Table, selection: Selection | None, stop: Stop) -> tuple[Theory, Mupo | None]:
+    return theory_of(table, stop=stop), selected_mupo(table, selection, stop)
 
 
 class SurvivalView(View):
@@ -73,7 +73,7 @@ class SurvivalView(View):
         state = self.state
         if self.changed("table", state.table):
             self.measures = measures(state.table)
-        self.compute(self._keep_theory, _theory, state.table, state.mupo, keep=state.table)
+        self.compute(self._keep_theory, _theory, state.table, state.selection, keep=state.table)
         self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
         self._plot.offset = self._offset(state.table)
         self._plot.marker.visible = state.ensemble

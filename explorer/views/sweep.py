@@ -32,10 +32,6 @@ def _one_of(text: str, name: str, options: Collection[str]) -> str:
     return text
 
 
-def _label(symbol: str) -> str:
-    return style.tex(symbol if len(symbol) == 1 else rf"\text{{{symbol}}}")
-
-
 def _source(name: str, *keys: str) -> ColumnDataSource:
     return ColumnDataSource({key: [] for key in keys}, name=f"sweep-{name}")
 
@@ -103,8 +99,10 @@ class SweepView(View):
         plot, (x0, x1, y0, y1) = self.plots[0], picture.window
         plot.x_range.update(start=x0, end=x1)
         plot.y_range.update(start=y0, end=y1)
-        plot.xaxis.axis_label = _label(rows.symbols[rows.axes[0]])
-        plot.yaxis.axis_label = _label(rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity])
+        plot.xaxis.axis_label = style.symbol_label(rows.symbols[rows.axes[0]])
+        plot.yaxis.axis_label = style.symbol_label(
+            rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity]
+        )
         plot.grid.visible = not rows.is_grid
         self._colors.update(low=picture.colors[0], high=picture.colors[1])
         self._bar.update(visible=rows.is_grid, title=picture.title)

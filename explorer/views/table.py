@@ -14,6 +14,7 @@ from explorer.cards.selection import selected_mupo
 from explorer.cards.view import View
 from explorer.drawing import style, table_lines
 from explorer.drawing.style import columns
+from explorer.model.state import Selection
 
 _DRAWN_COLLISIONS = 300  # of the faint path under the moving trail
 _MUPO_POINTS = 3000
@@ -26,8 +27,8 @@ else aim.data = {x: [aim.data.x[0], cb_obj.x], y: [aim.data.y[0], cb_obj.y]}
 """
 
 
-def _mupo_and_path(table: Table, pair: tuple[int, int] | None, stop: Stop) -> tuple[Mupo, MupoPath] | None:
-    mupo = selected_mupo(table, pair, stop)
+def _mupo_and_path(table: Table, selection: Selection | None, stop: Stop) -> tuple[Mupo, MupoPath] | None:
+    mupo = selected_mupo(table, selection, stop)
     return (mupo, mupo_path(table, mupo, limit=_MUPO_POINTS, stop=stop)) if mupo else None
 
 
@@ -52,7 +53,7 @@ class TableView(View):
     """The table. Drag inside it to launch an orbit."""
 
     slug, title = "table", "Table"
-    follows = ("table", "start", "mupo", "unfold", "ensemble", "seed", "restarts")
+    follows = ("table", "start", "mupo", "room", "unfold", "ensemble", "seed", "restarts")
     behaviours = ("orbit", "ensemble")
     places, turn = {"explore": 1, "stem": 1, "closed": 1}, "table_as"
     urgent = True
@@ -126,7 +127,7 @@ class TableView(View):
             self._draw_walls()
             self._draw_orbit(self.orbit)
         if state.mupo:
-            self.compute(self._draw_mupo, _mupo_and_path, state.table, state.mupo, at_once=True)
+            self.compute(self._draw_mupo, _mupo_and_path, state.table, state.selection, at_once=True)
         if state.ensemble:
             self.compute(self._draw_ensemble, _ensemble, state.table, state.seed, state.restarts)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine import Honey, Table, measures
+from engine import Annulus, Honey, Mushroom, Table, find_mupos, measures, mupo_path, theory_of
 
 
 def outline(tab, source="table-outline"):
@@ -24,7 +24,7 @@ def test_the_picker_gives_each_shape_its_sliders_a_full_screen_and_a_link(open_t
         cards = [card.bounding_box() for card in tab.page.locator(".card:visible").all()]
         assert len(cards) == 4 and all(box["height"] > 280 and box["y"] + box["height"] <= 720 for box in cards)
         tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
-        assert tab.page.get_by_role("button", name="Number theory").count() == (shape == "mushroom")
+        assert tab.page.get_by_role("button", name="Number theory").count() == bool(kind().rooms)
         assert tab.page.locator("[role=alert]:visible").count() == 0
     assert (link["length"], link["hole"]) == (["3"], ["2.5,3"])
 
@@ -54,3 +54,53 @@ def test_an_elliptical_hat_shows_its_foci_and_the_orbits_caustic(open_tab, sin_t
     heading = (orbit[1] - orbit[0]) / abs(orbit[1] - orbit[0])
     image = orbit[0] + heading * np.conj((foci[0] - orbit[0]) / heading)
     assert distances == pytest.approx(np.full(len(caustic), abs(image - foci[1])))
+
+
+def test_flattening_the_hat_to_the_foci_keeps_the_screen_and_clears_the_sticky_sets(open_tab):
+    def places():
+        return [each.bounding_box() for each in tab.page.locator(".card:visible, nav button, .controls .slider").all()]
+
+    def survivors():
+        return (np.array(tab.data("sticky-image")["image"]) == 255).sum()
+
+    leading = max(find_mupos(Mushroom("0.6")), key=lambda mupo: mupo.c)
+    tab = open_tab(f"rho=0.6&mupo={leading.p},{leading.q}&running=0", size=(1280, 720))
+    before, whole = places(), survivors()
+    tab.slide("offset", 0.001)
+    tab.until(lambda: tab.link()["mupo"] == [f"{leading.j},{leading.s}"])
+    assert f"MUPO {leading.label}" in tab.settle().view("table").inner_text() and places() == before
+    assert survivors() == pytest.approx(whole, rel=0.3) and len(tab.data("survival-hat")["t"]) > 10
+    tab.slide("offset", 0)
+    tab.slide("height", 0.8)
+    tab.page.get_by_role("button", name="MUPO-free", exact=True).wait_for()
+    assert (tab.settle().fact("mupos"), survivors(), places()) == ("0", 0, before)
+    tab.slide("height", 0.79)
+    tab.page.get_by_role("button", name="MUPOs: none up to q = 10⁶").click()
+    tab.view("reasons").get_by_text("there is none up to q").wait_for()
+
+
+def test_a_mupo_of_the_annulus_is_clicked_drawn_and_shadowed(open_tab):
+    tab = open_tab("shape=annulus&running=0")
+    tab.click("intervals", 0.15, 3)
+    tab.until(lambda: tab.link().get("mupo") == ["1,3"])
+    table = Annulus(tab.link()["radius"][0])
+    mupo = next(mupo for mupo in find_mupos(table) if mupo.key == (1, 3))
+    assert outline(tab.settle(), "table-mupo").real == pytest.approx(mupo_path(table, mupo).x)
+    assert tab.fact("c-hat") == f"≥ {theory_of(table).c_hat:.4g}"
+    dashes = tab.data("sticky-dashes")
+    widest = np.argmax(dashes["x1"] - dashes["x0"])
+    tab.click("sticky", (dashes["x0"][widest] + dashes["x1"][widest]) / 2, mupo.theta)
+    tab.until(lambda: "start" in tab.link() and len(tab.data("orbit")["x"]) > 200)
+    assert abs(outline(tab, "orbit")[:200]) == pytest.approx(1)
+
+
+def test_each_hat_of_the_honey_mushroom_has_its_own_pictures(open_tab):
+    tab = open_tab("shape=honey&running=0")
+    tab.view("sticky").locator('input[name="room"][value="3"]').click()
+    tab.until(lambda: tab.window("sticky")[3] == pytest.approx(np.arcsin(0.35)))
+    tab.settle().click("intervals", 0.83, 5)
+    tab.until(lambda: tab.link()["hat"][2] == "1.2,0.83")
+    tab.choose("mupos-as", "list")
+    tab.press("(4, 1) in hat 2")
+    tab.until(lambda: (tab.link()["room"], tab.link()["mupo"]) == (["2"], ["1,2"]))
+    assert abs(outline(tab.settle(), "table-mupo") - 2.9).max() == pytest.approx(0.7)

@@ -124,6 +124,29 @@ def test_a_mupo_is_one_just_within_its_interval_of_the_dial(table):
         assert mupo.key in keys(mupo.rho_max - 1e-5) - keys(mupo.rho_max + 1e-5)
 
 
+@each_table
+def test_a_pixel_of_the_sticky_sets_has_the_longest_stay_of_its_traced_starts(table):
+    room, number = table.rooms[-1], len(table.rooms)
+    image = engine.sticky_image(table, 60, shape=(150, 300), room=number)
+    (_, width), (_, height), random, close = image.phi_range, image.vertical_range, np.random.default_rng(2), []
+    for row, column in random.uniform(0, [150, 300], (100, 2)):
+        start = engine.start_from_phase(table, column * width / 300, row * height / 150, room=number)
+        orbit, count = stay(table, start, 200)
+        traced, shown = min(np.count_nonzero(orbit.room[1:count]), 60), image.stay[int(row), int(column)]
+        assert shown >= traced or (np.isnan(shown) and orbit.kind == "regular")
+        close.append(shown == traced or np.isnan(shown))
+    assert np.mean(close) > 0.7
+    for mupo in [mupo for mupo in engine.find_mupos(table, 8) if mupo.room == number]:
+        middles = engine.mupo_phases(table, mupo).mean(axis=1)
+        assert image.survives[min(int(150 * mupo.theta / height), 149), (300 * middles / width).astype(int)].all()
+
+
+def test_the_sticky_sets_are_continuous_at_the_round_mushroom():
+    for view in ({}, {"phi_range": (3, 1), "vertical_range": (0.945, 0.94)}, {"vertical": "distance"}):
+        exact, near = (engine.sticky_image(Mushroom(height=b), 200, shape=(60, 90), **view) for b in (1, 1 - 1e-15))
+        assert (exact.survives == near.survives).mean() > 0.97 and (exact.stay == near.stay).mean() > 0.8
+
+
 @given(st.lists(st.floats(0.01, 1), min_size=4, max_size=4), st.floats(0.01, 0.99), st.booleans())
 def test_towers_count_what_stepping_counts(sizes, step, is_single):
     gate = 0.9 + np.cumsum([0, sizes[0] / 20, sizes[1] * (not is_single), sizes[2] / 20]) / (1.1 + sizes[3])
