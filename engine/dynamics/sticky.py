@@ -24,7 +24,8 @@ COLLISIONS_MAX = 10**7
 LEVELS = 256  # stays are told apart as finely as the colours of a palette on a log scale
 PHI_MAX = 100
 DISTANCE_RANGE = (-20, 1)
-_MUPOS_A_ROW, _ROWS_AT_ONCE = 3, 32
+_MUPOS_A_ROW = 2  # on average
+_ROWS_AT_ONCE = 32
 _BASE_BITS = 22  # a step under 2⁶ with this many binary places, times 10⁷, fits a double
 
 
@@ -109,7 +110,8 @@ def _paint_any_room(
     holders = np.searchsorted(sense * edges, sense * families.s).clip(1, None) - 1
     inside = np.flatnonzero((families.s >= edges.min()) & (families.s <= edges.max()))
     inside = inside[np.argsort(holders[inside], kind="stable")]
-    leading = inside[np.arange(len(inside)) - np.searchsorted(holders[inside], holders[inside]) < _MUPOS_A_ROW]
+    ranks = np.arange(len(inside)) - np.searchsorted(holders[inside], holders[inside])
+    leading = inside[np.argsort(ranks, kind="stable")[: _MUPOS_A_ROW * rows]]
     s = np.append(edges.clip(rotation.spans[0][0], rotation.spans[-1][1]), families.s[leading])
     steps = whole(np.append(rotation.step(s[: rows + 1]), (families.p / families.q)[leading]) % 1) | 1
     pixel = (phi[1] - phi[0]) / columns / rotation.circle

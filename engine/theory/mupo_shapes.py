@@ -44,7 +44,7 @@ def mupo_phases(
     limit: int = 2000,
     stop: Stop | None = None,
 ) -> np.ndarray:
-    """The (n, 2) intervals of φ that the MUPO fills (eqs. 30–31, corrected), cut to (0, 2M) and to `phi_range`.
+    """The (n, 2) intervals of φ that the MUPO fills (eqs. 30–31, corrected), cut to the arc and to `phi_range`.
 
     In a round hat they are (−ψ + a + kM/q, −ψ − a + (k+1)M/q) for whole k. Of more than `limit`, an evenly spaced
     choice is returned.
@@ -52,7 +52,7 @@ def mupo_phases(
     room, (starts, widths, count) = _room_and_intervals(table, mupo, stop)
     limit, circle = count_within(limit, "limit", 1, _LIMIT_MAX), Rotation(room).circle
     low, high = (0.0, math.inf) if phi_range is None else rising_pair(phi_range, "phi_range")
-    (low, high), spacing = np.clip([low, high], 0, circle), circle / count
+    (low, high), spacing = np.clip([low, high], 0, room.phi_span), circle / count
     first, last = np.ceil((low - widths - starts) / spacing).min(), np.floor((high - starts) / spacing).max()
     stride = max(1, math.ceil((last - first + 1) * len(starts) / limit))
     lows = (np.arange(first, last + 1, stride)[:, None] * spacing + starts).ravel()

@@ -22,7 +22,8 @@ def test_the_picker_gives_each_shape_its_sliders_a_full_screen_and_a_link(open_t
         for parameter in kind.parameters.values():
             assert tab.page.locator(f'.controls [name^="{parameter.name}"]').count()
         cards = [card.bounding_box() for card in tab.page.locator(".card:visible").all()]
-        assert len(cards) == 4 and all(box["height"] > 280 and box["y"] + box["height"] <= 720 for box in cards)
+        assert len(cards) == 3 + bool(kind().rooms)
+        assert all(box["height"] > 280 and box["y"] + box["height"] <= 720 for box in cards)
         tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
         assert tab.page.get_by_role("button", name="Number theory").count() == bool(kind().rooms)
         assert tab.page.locator("[role=alert]:visible").count() == 0

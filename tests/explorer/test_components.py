@@ -141,7 +141,7 @@ def test_slow_work_stays_off_the_event_loop_and_ignores_numpys_settings(monkeypa
         export: "csv_text",
         survival: "theory_of",
         table: "start_from_ray",
-        mupo_list: "find_mupos",
+        mupo_list: "search_mupos",
         lessons: "find_sources",
     }
     threads = {}

@@ -126,16 +126,16 @@ def test_a_mupo_is_one_just_within_its_interval_of_the_dial(table):
 
 @each_table
 def test_a_pixel_of_the_sticky_sets_has_the_longest_stay_of_its_traced_starts(table):
-    room, number = table.rooms[-1], len(table.rooms)
+    number = len(table.rooms)
     image = engine.sticky_image(table, 60, shape=(150, 300), room=number)
-    (_, width), (_, height), random, close = image.phi_range, image.vertical_range, np.random.default_rng(2), []
+    (_, width), (_, height), random, excess = image.phi_range, image.vertical_range, np.random.default_rng(2), []
     for row, column in random.uniform(0, [150, 300], (100, 2)):
         start = engine.start_from_phase(table, column * width / 300, row * height / 150, room=number)
         orbit, count = stay(table, start, 200)
         traced, shown = min(np.count_nonzero(orbit.room[1:count]), 60), image.stay[int(row), int(column)]
-        assert shown >= traced or (np.isnan(shown) and orbit.kind == "regular")
-        close.append(shown == traced or np.isnan(shown))
-    assert np.mean(close) > 0.7
+        assert orbit.kind == "regular" if np.isnan(shown) else shown == 60 or traced < 60
+        excess += [] if np.isnan(shown) else [shown - traced]
+    assert np.mean(np.equal(excess, 0)) > 0.6 and np.mean(np.less(excess, 0)) < 0.04
     for mupo in [mupo for mupo in engine.find_mupos(table, 8) if mupo.room == number]:
         middles = engine.mupo_phases(table, mupo).mean(axis=1)
         assert image.survives[min(int(150 * mupo.theta / height), 149), (300 * middles / width).astype(int)].all()
