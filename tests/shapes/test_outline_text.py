@@ -182,6 +182,13 @@ def test_any_plane_table_is_an_outline_with_the_same_z_and_holes(kind):
     assert outline.holes == table.hole_bands and not outline.notes
 
 
+def test_a_cusp_is_cut_only_where_its_walls_really_cross():
+    osculating = Outline("M1 3A.5 .5 0 0 1 1 2A1 2 0 0 0 0 4A1.5 .75 0 0 0 3 4A.5 .25 -90 0 0 3 3A1 .5 180 0 1 1 3")
+    assert osculating.notes == () and osculating.pieces[0].turn == PI
+    notes = Outline("M0 0H1V1A.99998 .99998 0 0 0 0 0").notes
+    assert ["is cut 4e-05 short" in note for note in notes] == [True, True]
+
+
 def crosses_when_flattened(loops):
     """A naive twin of the exact test: each pair of short chords, on walls that are drawn without being checked."""
     shares = np.unique([*1 / (1 + np.exp(np.linspace(9, -9, 20))), *np.linspace(0.02, 0.98, 20)])
