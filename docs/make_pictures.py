@@ -12,7 +12,7 @@ from tests.browser.driver import Tab, chromium, running_server
 from tests.browser.test_editor import Sheet
 
 FOLDER = Path(__file__).parent
-DRAWING = "M1 0A1 .8 0 0 1-1 0H-.5L-.8-1.2H.4A.8.8 0 0 0 .4 0Z M0-.8a.2.2 0 0 1-.4 0 .2.2 0 0 1 .4 0Z"
+DRAWING = "M1 0A1 .8 0 0 1-1 0H-.5L-.8-1.2H.4A.8.8 0 0 0 .4 0Z M0-.7a.2.2 0 0 1-.4 0 .2.2 0 0 1 .4 0Z"
 FILM_SIZE, FILM_BYTES_MAX = (960, 540), 3_000_000
 TABLES = {
     "round": Mushroom(),

@@ -12,6 +12,7 @@ from scipy import special
 from engine.simulation.points import Points
 
 _RATE_FROM, _RATE_TO = 0.5, 0.01
+_LEVELLED = 0.9  # a curve that keeps more than this share over its last decade has no rate
 _FEWEST_POINTS = 3
 _FEWEST_ESCAPES = 50
 _COARSEST_START = 0.1  # the relative error with which a decade may begin, which is that of 100 survivors
@@ -40,6 +41,8 @@ def fit_rate(t: np.ndarray, counts: np.ndarray) -> Estimate | None:
     inside = counts[counts <= _RATE_FROM * counts[:1]]
     if len(inside) < _FEWEST_POINTS or inside[0] - inside[-1] < _FEWEST_ESCAPES:
         return None
+    if inside[-1] > _LEVELLED * np.interp(t[-1] / 10, t, counts):
+        return None  # those in an island would fill the time at risk
     drops, errors = np.log(counts[:-1] / counts[1:]), np.sqrt(1 / counts[1:] - 1 / counts[:-1])
     value = float(_mean_rate(t, drops))
     error = float(np.linalg.norm(_mean_rate(t, drops + np.diag(errors)) - value))

@@ -53,6 +53,8 @@ def theory(
     print(describe(table))
     facts = [(words, number(getattr(known, name), 9)) for name, words in _MEASURES.items()]
     print_facts([*facts, *_tail_facts(known)])
+    if "drawn outline" in table.features:
+        print("\nNo island is known on a drawn table, so every start counts as chaotic.")
     if known.note:
         print(f"\n{known.note}")
     if curve and not has_room:

@@ -65,6 +65,7 @@ def test_there_is_no_fit_without_the_data_for_it():
     assert curve_of(30 / np.sqrt(uniform)).measured_c is None  # falls as 1/t²
     assert curve_of(3 / uniform[:30]).fitted_rate is None
     assert curve_of(-50 * np.log(uniform), t_max=30).fitted_rate is None
+    assert curve_of(np.where(np.arange(len(uniform)) % 4, -50 * np.log(uniform), np.inf)).fitted_rate is None
 
 
 @pytest.mark.parametrize("name", ["fig10-right", "narrow-hat-box"])

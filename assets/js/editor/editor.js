@@ -25,7 +25,8 @@ class Editor {
     const attributes = {tabindex: 0, role: "application", "aria-label": `The table's outline. ${ADVICE.keys}`}
     for (const [name, value] of Object.entries(attributes)) this.svg.setAttribute(name, value)
     this.bubble = Object.assign(document.createElement("p"), {className: "bubble", hidden: true})
-    this.words = Object.assign(document.createElement("p"), {role: "status"})
+    this.words = document.createElement("p")
+    this.words.setAttribute("role", "status")
     this.buttons = Object.assign(document.createElement("div"), {className: "row wrap"})
   }
 
