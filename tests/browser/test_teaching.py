@@ -48,7 +48,7 @@ def test_every_preset_opens_with_its_caption(open_tab):
         if name == "fig5b":
             assert np.mean(tab.window("sticky")[2:]) == pytest.approx(np.pi / 4)
 
-    tab.type("rho", "0.7")
+    tab.press("Remove hole")
     tab.until(lambda: "no longer" in text_of(tab, ".caption"))
     assert words(preset.caption) not in text_of(tab, ".caption")
     tab.press("Return to it")
