@@ -8,20 +8,34 @@ import numpy as np
 
 import engine
 from benchmarks.targets import Targets
-from engine import Mushroom
+from engine import Annulus, Honey, Mushroom, Stadium, Table
+from engine.theory import families, mupos, staying
 from engine.theory.search import mupo_set
 
 REPEATS = 3
 TIMES = np.geomspace(100, 1e7, 60)
 MUPO_FREE = "cos((5+sqrt(2))*pi/23)"
 RADICALS = "(-1+sqrt(17)+sqrt(34-2*sqrt(17))+2*sqrt(17+3*sqrt(17)-sqrt(34-2*sqrt(17))-2*sqrt(34+2*sqrt(17))))/16"
+KEPT = (mupo_set, families.families_of, mupos._of_any_room, staying._lifetimes)
+ROOMS = {
+    "ellipse": Mushroom("0.8", height=0.8),
+    "honey": Honey(),
+    "annulus": Annulus(),
+    "drive belt": Stadium(0.4, 1.5),
+    "ρ = 0.001, b = 0.6": Mushroom("0.001", height=0.6),
+}
+
+
+def whole_theory(table: Table) -> object:
+    return engine.theory_of(table), engine.hat_survival(table, TIMES)
 
 
 def seconds(work: Callable[[], object]) -> float:
     """The median CPU time, with no list of MUPOs kept from an earlier call."""
     taken = []
     for _ in range(REPEATS):
-        mupo_set.cache_clear()
+        for kept in KEPT:
+            kept.cache_clear()
         start = time.thread_time()
         work()
         taken.append(time.thread_time() - start)
@@ -42,6 +56,8 @@ def main() -> None:
         ("landscape of C over all ρ", partial(engine.tail_landscape, fig5), None),
         ("MUPOs to q = 10¹², ρ = 0.999999, α = 0.98", partial(engine.find_mupos, crowded, 10**12), None),
         ("P_hat at 60 times, ρ = 0.999999, α = 0.98", partial(engine.hat_survival, crowded, TIMES), None),
+        *((f"C and P_hat, {name}", partial(whole_theory, table), 1) for name, table in ROOMS.items()),
+        *((f"MUPOs, {name}", partial(engine.search_mupos, table), 1) for name, table in ROOMS.items()),
     ]
     with Targets() as targets:
         for name, work, limit in cases:

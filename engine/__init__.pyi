@@ -1,6 +1,7 @@
 from .dynamics.birkhoff import BirkhoffMap as BirkhoffMap
 from .dynamics.birkhoff import birkhoff_map as birkhoff_map
 from .dynamics.ensemble import Ensemble as Ensemble
+from .dynamics.ensemble import find_survivors as find_survivors
 from .dynamics.ensemble import release_ensemble as release_ensemble
 from .dynamics.lyapunov import FiniteTimeLyapunov as FiniteTimeLyapunov
 from .dynamics.lyapunov import LyapunovEstimate as LyapunovEstimate

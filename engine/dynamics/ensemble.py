@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.arguments import count_within, parse_stop
+from engine.arguments import count_within, number_within, parse_stop
 from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
 from engine.dynamics.starts import chaotic_starts
@@ -93,6 +93,19 @@ def release_ensemble(
     return Ensemble(t, alive, x, y, z, sin_theta, escape_time, order >= particles, crowd, lost + lost_in_cloud)
 
 
+@own_numerics
+def find_survivors(table: Table, t: float, *, count: int = 300, seed: int = 0, stop: Stop | None = None) -> np.ndarray:
+    """Rows (z, sin θ) of up to `count` uniform starts outside the known island that are still inside at time t.
+
+    The search takes a second or two at most, so it finds few or none where they are rare.
+    """
+    t, count = number_within(t, "t", 0, limits.TIME_MAX), count_within(count, "count", 1, PICKED_MAX)
+    # Each survivor costs a flight for every mean free path, and a batch must fit the budget even if all survive.
+    batch = int(np.clip(_CROWD_FLIGHTS / 4 * measures(table).mean_free_path / (t + 1), 1, _BATCH))
+    found, _, _ = _longest_lived(table, count, t, generator(seed), parse_stop(stop), batch)
+    return found[:2, np.isinf(found[2])].T
+
+
 def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarray, float, bool]:
     """Each particle's escape time, how long they were followed, and whether the cloud has drained by then."""
     fates = np.full(len(states), FLYING, np.uint8)
@@ -107,24 +120,24 @@ def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarr
 
 
 def _longest_lived(
-    table: Table, count: int, until: float, random: np.random.Generator, stop: Stop
+    table: Table, count: int, until: float, random: np.random.Generator, stop: Stop, batch: int = _BATCH
 ) -> tuple[np.ndarray, int, int]:
     """The rows z, sin θ and escape time of a crowd's `count` longest-lived starts, its size, and its number lost.
 
     The crowd grows until that many outlast `until`, or the budget is spent.
     """
     billiard, best, crowd, lost, flights = billiard_of(table), np.empty((3, 0)), 0, 0, 0
-    drawing = round(_FLIGHTS_A_DRAW * _BATCH / (1 - measures(table).island_measure))
+    drawing = round(_FLIGHTS_A_DRAW * batch / (1 - measures(table).island_measure))
     budget = _CROWD_FLIGHTS // billiard.effort
     while np.isinf(best[2]).sum() < count:
-        starts, fates = chaotic_starts(table, _BATCH, random, stop), np.full(_BATCH, FLYING, np.uint8)
+        starts, fates = chaotic_starts(table, batch, random, stop), np.full(batch, FLYING, np.uint8)
         states = billiard.states(*starts)
         flights += billiard.advance(states, fates, until, stop, budget - flights) + drawing
         if flights > budget:
             break
         best = np.hstack([best, np.array([*starts, times_of_escape(states, fates)])[:, fates != LOST]])
         best = best[:, np.argsort(-best[2], kind="stable")[:count]]
-        crowd, lost = crowd + _BATCH, lost + int(np.count_nonzero(fates == LOST))
+        crowd, lost = crowd + batch, lost + int(np.count_nonzero(fates == LOST))
     return best, crowd, lost
 
 

@@ -55,6 +55,7 @@ class Run:
             "lost": self.tally.lost,
             "fitted_rate": _estimate(curve.fitted_rate),
             "measured_c": _estimate(curve.measured_c),
+            "level": _estimate(curve.level),
             "seconds": self.seconds,
             "finished": self.finished,
         }

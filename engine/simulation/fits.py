@@ -17,6 +17,8 @@ _FEWEST_POINTS = 3
 _FEWEST_ESCAPES = 50
 _COARSEST_START = 0.1  # the relative error with which a decade may begin, which is that of 100 survivors
 _LEVEL = 0.05  # how far t·P_e may truly stray from its mean and still be level
+_FLAT, _FLAT_SPAN = 0.85, 3  # a curve has levelled off if this share is left after so many times as long
+_COARSEST_LEVEL = 0.25
 _SIGNIFICANCE = 1e-3
 _ROUNDING = 1e-9
 
@@ -77,6 +79,20 @@ def fit_constant(t: np.ndarray, points: Points) -> Estimate | None:
     if not _is_level(t, values, value, covariance):
         return None
     return Estimate(value, math.sqrt(shares @ covariance @ shares), (float(t[0]), float(t[-1])))
+
+
+def fit_level(t: np.ndarray, points: Points, drained: float) -> Estimate | None:
+    """The last P_e, if it has all but stopped falling long after the time in which the sea has `drained`.
+
+    Over the last two thirds of the time a 1/t tail would lose two thirds. The window begins where the curve comes near.
+    """
+    survival, first = points.survival, int(np.searchsorted(t, t[-1] / _FLAT_SPAN * (1 + _ROUNDING))) - 1
+    if first < 0 or t[first] < drained or not 0 < _FLAT * survival[first] <= survival[-1]:
+        return None
+    if points.stderr[-1] > _COARSEST_LEVEL * survival[-1]:
+        return None
+    begun = max(float(t[np.argmax(_FLAT * survival <= survival[-1])]), drained)
+    return Estimate(float(survival[-1]), float(points.stderr[-1]), (begun, float(t[-1])))
 
 
 def _last_decade(t: np.ndarray, points: Points) -> slice | None:

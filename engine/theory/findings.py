@@ -17,18 +17,18 @@ _PROOF_SECONDS = 0.3
 _TYPED_DIGITS = 14  # a height with more digits than this was rounded from a formula
 _NEARLY = 1e-9
 _BUNIMOVICH = (
-    "The mouth ends on the foci. Every chord of the sea passes between them, and so falls into the mouth at once: the "
-    "hat has no MUPO and adds no tail. This is Bunimovich's non-sticky mushroom."
+    "The mouth ends on the foci, and every chord of the sea passes between them. So the hat has no MUPO and adds no "
+    "tail: this is Bunimovich's non-sticky mushroom."
 )
 _ALL_MOUTH = "The mouth is as wide as the hat, and every orbit comes down to it within half a turn."
 _HALF_OPEN = "The arc is a half circle, and every polygon has a corner in the other half."
 _CROWD = (
-    "The mouth misses the centre of the circle, so ever more MUPOs crowd towards the diameters. t·P_e then keeps "
-    "growing like ln t, and any C is only a lower bound."
+    "The mouth misses the centre, so ever more MUPOs crowd towards the diameters. t·P_e keeps growing like ln t, and C "
+    "is only a lower bound."
 )
 _NO_CROWD = (
-    "The mouth misses the centre of the circle, so the diameters are MUPOs. Further from the centre, or narrower, it "
-    "would let more MUPOs crowd towards them, and t·P_e would grow like ln t."
+    "The mouth misses the centre, so the diameters are MUPOs. Past a narrower mouth more would crowd towards them, and "
+    "t·P_e would grow like ln t."
 )
 
 

@@ -35,6 +35,8 @@ def print_run(run: "engine.Run") -> None:
             ("theory's C", f"{constant}  {known.note}".strip()),
         ]
     )
+    if level := summary["level"]:
+        print(f"\nP_e levels off at {_with_error(level)}. That is evidence of a further island, so no C is fitted.")
 
 
 def print_sweep(sweep: "engine.Sweep") -> None:

@@ -51,6 +51,10 @@ def theory_lines(escape_rate: float, tail: Theory | None, run: Experiment, mupo:
     }
 
 
+def hat_legend(table: Table) -> str:
+    return LINES["hat"][0].replace("hat", table.rooms[0].name if len(table.rooms) == 1 else "hats")
+
+
 def hat_curve(table: Table, t_max: float, stop: Stop | None = None) -> tuple[Any, Any]:
     """t and P_e of the starts that the hat alone holds back."""
     if t_max <= _HAT_FROM or not table.holes or not table.rooms:

@@ -113,6 +113,7 @@ class State(param.Parameterized):
     # What follows is written by the page, and is not part of a link.
     curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
     draft: param.Parameter[Draft | None] = param.Parameter(None, doc="The outline being drawn, while it is no table")
+    survivors: param.Parameter[Any] = param.Parameter(None, doc="Rows (z, sin θ) of starts on a curve's level")
     rate = param.Number(None, doc="Particles a second")
     failure = param.String("", doc="Why the simulation stopped, if it failed")
     sweep: param.Parameter[Sweep | None] = param.Parameter(None, doc="An opened sweep")
@@ -235,4 +236,4 @@ class State(param.Parameterized):
             self.start = None
 
     def _start_afresh(self, *_: param.parameterized.Event) -> None:
-        self.param.update(running=True, resting=False, curve=None, rate=None, failure="")
+        self.param.update(running=True, resting=False, curve=None, survivors=None, rate=None, failure="")

@@ -36,7 +36,7 @@ class BirkhoffView(ZoomableView):
     """Every start (z, sin θ) on the boundary: the island, the sea and the holes."""
 
     slug, title = "birkhoff", "Birkhoff map"
-    follows = ("table", "map_zoom", "start")
+    follows = ("table", "map_zoom", "start", "survivors")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("plane",), "phase"
     window_setting = "map_zoom"
     _map: BirkhoffMap | None = None
@@ -55,6 +55,8 @@ class BirkhoffView(ZoomableView):
         plot.image(source=self._image, color_mapper=colors)
         plot.quad("x0", "x1", 1, -1, source=self._holes, fill_color=style.HOLE, fill_alpha=0.6, line_color=style.HOLE)
         plot.segment("x", -1, "x", 1, source=self._corners, line_color=style.MUTED)
+        self._survivors = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-survivors")
+        plot.scatter(source=self._survivors, size=5, fill_color=style.SURVIVOR, line_color=style.INK, line_alpha=0.5)
         plot.scatter(source=self._orbit, size=3.5, fill_color=style.ORBIT, line_color=style.INK, line_alpha=0.25)
         self._names = LinearAxis(ticker=FixedTicker(ticks=[]))
         style.style_axis(self._names, "")
@@ -75,6 +77,9 @@ class BirkhoffView(ZoomableView):
         }
         self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
         self.follow_orbit(self._draw_orbit)
+        if self.changed("survivors", found := self.state.survivors or ()):
+            z, sin_theta = np.reshape(found, (-1, 2)).T
+            self._survivors.data = columns(x=z, y=sin_theta)
 
     def _draw(self, picture: BirkhoffMap | None) -> None:
         self._map = picture

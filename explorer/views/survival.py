@@ -17,13 +17,15 @@ from engine import (
     Table,
     Theory,
     csv_text,
+    find_survivors,
+    findings_of,
     measures,
     parse_count,
     theory_of,
 )
 from explorer.cards.selection import selected_mupo
 from explorer.cards.view import NOTHING_YET, View
-from explorer.drawing.survival_lines import LINES, hat_curve, theory_lines
+from explorer.drawing.survival_lines import hat_curve, hat_legend, theory_lines
 from explorer.drawing.survival_plot import Inset, SurvivalPlot
 from explorer.model.pins import pin_labels
 from explorer.model.state import Pin, Selection, State
@@ -47,6 +49,8 @@ class SurvivalView(View):
     tail: Theory | None = None
     _mupo: Mupo | None = None
     _inset: Inset | None = None
+    findings: tuple[str, ...] = ()
+    _sought: tuple[Table, float] | None = None
     _hat: tuple[Any, Any] = ((), ())
 
     def __init__(self, state: State | None = None) -> None:
@@ -75,6 +79,9 @@ class SurvivalView(View):
             self.measures = measures(state.table)
         self.compute(self._keep_theory, _theory, state.table, state.selection, keep=state.table)
         self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
+        self.compute(self._keep_findings, findings_of, state.table)
+        if self._sought and self._sought[0] == state.table:
+            self.compute(self._show_survivors, find_survivors, *self._sought, seed=state.seed)
         self._plot.offset = self._offset(state.table)
         self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
@@ -113,7 +120,7 @@ class SurvivalView(View):
 
     def _keep_hat(self, curve: tuple[Any, Any] | None) -> None:
         self._hat = curve or ((), ())
-        self._plot.show_line("hat", self._hat[0], self._hat[1], LINES["hat"][0])
+        self._plot.show_line("hat", self._hat[0], self._hat[1], hat_legend(self.state.table))
 
     def _draw_theory(self) -> None:
         lines = theory_lines(self.measures.escape_rate, self.tail, self.state.experiment, self._mupo)
@@ -127,6 +134,24 @@ class SurvivalView(View):
                 self._inset = Inset()
                 self.show_plots([*self.plots, self._inset.plot])
             self._inset.show(self.state.curve, self.tail.total if self.tail else None, self.state.experiment)
+
+    def _keep_findings(self, findings: tuple[str, ...] | None) -> None:
+        self.findings = findings or ()
+
+    def on_survivors(self, _: str) -> None:
+        if self.state.curve and (level := self.state.curve.level):
+            self._sought = self.state.table, min(2 * level.window[0], level.window[1])
+
+    def _show_survivors(self, starts: np.ndarray | None) -> None:
+        """Mark them on the Birkhoff map, and launch one."""
+        if starts is None:
+            return
+        self._sought, found = None, tuple(map(tuple, starts.tolist()))
+        self.repaint()
+        if found:
+            self.state.param.update(survivors=found, start=found[0], phase="birkhoff", enlarge="")
+        else:
+            self.refuse("survivors", "", "They are too rare for a short search to find one.")
 
     def on_retry(self, text: str) -> None:
         super().on_retry(text)

@@ -105,3 +105,15 @@ def test_each_hat_of_the_honey_mushroom_has_its_own_pictures(open_tab):
     tab.press("(4, 1) in hat 2")
     tab.until(lambda: (tab.link()["room"], tab.link()["mupo"]) == (["2"], ["1,2"]))
     assert abs(outline(tab.settle(), "table-mupo") - 2.9).max() == pytest.approx(0.7)
+
+
+def test_a_level_curve_is_called_an_island_and_shows_its_survivors(open_tab):
+    tab = open_tab("rho=0.5&height=0.6&length=0.5&stem=rectangular&hole=0.1,0.4&t-max=1000&method=uniform")
+    tab.view("survival").get_by_text("The curve levels off at 0.1").wait_for()
+    assert "none fits a level curve" in tab.view("survival").inner_text()
+    tab.press("Show the survivors")
+    tab.view("table").get_by_text("a survivor").wait_for()
+    tab.settle().until(lambda: len(tab.data("birkhoff-survivors")["x"]) == 300)
+    tab.type("rho", "0.8")
+    tab.view("survival").get_by_text("Bunimovich's non-sticky mushroom").first.wait_for()
+    assert len(tab.settle().data("birkhoff-survivors")["x"]) == 0
