@@ -1,94 +1,102 @@
-"""The tail method's errors, the coverage of its intervals and the gain of splitting: `python -m benchmarks.tail`."""
+"""The tail method's worst error at any time, and the coverage of its intervals: `python -m benchmarks.tail`."""
 
 import argparse
 import time
-from unittest import mock
 
 import numpy as np
 
 from benchmarks.targets import Targets
-from engine import Experiment, SurvivalCurve, simulate_survival
-from engine.simulation import splitting
+from engine import Experiment, Mushroom, SurvivalCurve, hat_survival, simulate_survival, tail_constants
+from tests.simulation.other_long import tail_curves
 from tests.tables import REFERENCE, reference_table
 
-LATE = np.array([1e5, 1e6])
-SEEDS = 100
-DEEP = 2e-5  # a P_e that is still exponential on the MUPO-free table, and that uniform starts can just measure
+FREE, BOX = "cos((5+sqrt(2))*pi/23)", "rectangular"
+TABLES = {name: reference_table(name) for name in REFERENCE} | {
+    "hole of 0.001": Mushroom(FREE, holes=[(0.3, 0.301)]),
+    "whole wall open": Mushroom(FREE, stem=BOX, holes=[(0, 1)]),
+    "16 holes": Mushroom(stem=BOX, holes=[(n / 16, n / 16 + 0.03) for n in range(16)]),
+    "ρ = 0.001, box": Mushroom("0.001", stem=BOX),
+    "ρ = 0.05": Mushroom("0.05"),
+    "ρ = 0.999999": Mushroom("0.999999"),
+    "ρ = 1": Mushroom("1"),
+    "ρ = 1, box": Mushroom("1", stem=BOX),
+    "L = 0.01, box": Mushroom(length=0.01, stem=BOX),
+    "L = 100": Mushroom(length=100, holes=[(40, 70)]),
+    "α = 0.02, box": Mushroom(alpha="0.02", stem=BOX),
+    "α = 0.9": Mushroom(alpha="0.9", holes=[(0.1, 0.9)]),
+}
+# One particle of these takes a good part of a millisecond. Their errors are shown, and known to miss the target.
+SLOW = {
+    "hole of 0.0001": Mushroom(FREE, holes=[(0.3, 0.3001)]),
+    "ρ = 0.01": Mushroom("0.01"),
+    "L = 0.01": Mushroom(length=0.01),
+    "α = 0.02": Mushroom(alpha="0.02"),
+    "α = 0.98": Mushroom("0.3", "0.98"),
+}
+COVERED = ("fig10-left", "fig10-middle", "fig10-right", "narrow-hat-box", "wide-hat")
+ERROR_MAX, FIRST_TIME, DEEPEST = 0.05, 100, 1e-19
+SEEDS, PARTICLES, THEORY_FROM, THEORY_ERROR = 100, 20_000, 1e5, 0.003
 targets = Targets()
 
 
-def timed_run(name: str, seconds: float) -> SurvivalCurve:
-    return simulate_survival(reference_table(name), method="tail", seconds=seconds, threads=2, seed=SEEDS)
+def worst_error(curve: SurvivalCurve) -> float:
+    """A table with no sticky orbit has no tail, and its curve ends where a tally's digits do."""
+    shown = (curve.t >= FIRST_TIME) & (curve.high > DEEPEST)
+    return float((curve.stderr[shown] / curve.survival[shown]).max())
 
 
-def predicted(name: str) -> np.ndarray:
-    """P_e at the LATE times, which is only a lower bound for a wide hat."""
-    row = REFERENCE[name]
-    return row["hat_survival"]["p"][-2:] + row["theory"]["c_stem"] / LATE
-
-
-def show_errors(curves: dict[str, SurvivalCurve]) -> None:
-    print(f"{'table':16}{'particles':>11}{'lost':>5}   P_e / theory at 1e5, at 1e6     largest error  uncertain points")
-    for name, curve in curves.items():
-        late, relative = np.isin(curve.t, LATE), curve.stderr / curve.survival
-        pairs = zip(curve.survival[late] / predicted(name), curve.stderr[late] / predicted(name), strict=True)
-        ratios = "   ".join(f"{ratio:.3f} ± {error:.3f}" for ratio, error in pairs)
-        worst = f"{relative.max():.1%} at {curve.t[relative.argmax()]:.0f}"
-        print(f"{name:16}{curve.particles:11,}{curve.lost:5}   {ratios}   {worst:15}{curve.uncertain.sum()}")
-        targets.at_most(f"{name}, relative error at 1e5 and 1e6", relative[late].max(), 0.05)
-        excess = curve.survival[late] / predicted(name) - 1
-        targets.at_most(f"{name}, share below theory", -excess.min(), 0.05)
-        if float(reference_table(name).alpha) <= 0.5:
-            targets.at_most(f"{name}, share above theory", excess.max(), 0.05)
-
-
-def show_coverage(name: str, long_run: SurvivalCurve, particles: int) -> None:
-    """The truth is theory at the LATE times where that is exact, and the long run wherever it is far more precise."""
-    table, truth, late = reference_table(name), long_run.survival.copy(), np.isin(long_run.t, LATE)
-    if float(table.alpha) <= 0.5:
-        truth[late] = predicted(name)
-    experiments = [Experiment(table, method="tail", seed=seed) for seed in range(SEEDS)]
-    curves = [experiment.curve(experiment.simulate(0, particles)) for experiment in experiments]
-    covered = np.mean([(curve.low <= truth) & (truth <= curve.high) for curve in curves], axis=0)
-    is_known = long_run.stderr < np.median([curve.stderr for curve in curves], axis=0) / 2
-    overall = f"{covered[is_known].mean():8.1%}{covered[is_known].min():7.0%}{is_known.sum():7}"
-    print(f"{name:16}{covered[late][0]:7.0%}{covered[late][1]:7.0%}{overall}", flush=True)
-    targets.at_least(f"{name}, mean coverage", covered[is_known].mean(), 0.93)
-
-
-def cost_of_precision(particles: int) -> tuple[float, SurvivalCurve]:
-    experiment = Experiment(reference_table("fig10-right"), method="tail", seed=SEEDS)
+def errors_in_time(table: Mushroom) -> tuple[float, float | None]:
+    """After 1 s on two threads, and after 5 s unless it is already small enough."""
+    experiment = Experiment(table, method="tail", seed=SEEDS)
     experiment.simulate(0, 1)
-    began = time.thread_time()
-    tally = experiment.simulate(0, particles)
-    return time.thread_time() - began, experiment.curve(tally)
+    tally = sum(experiment.stream(seconds=1, threads=2), experiment.empty())
+    if (early := worst_error(experiment.curve(tally))) <= ERROR_MAX:
+        return early, None
+    tally = sum(experiment.stream(first=tally.particles, seconds=4, threads=2), tally)
+    return early, worst_error(experiment.curve(tally))
 
 
-def show_splitting(particles: int = 5_000_000) -> None:
-    cost, split = cost_of_precision(particles)
-    with mock.patch.object(splitting, "_STAGES", 0):
-        plain_cost, plain = cost_of_precision(particles)
-    print(f"splitting on fig10-right takes {cost / plain_cost:.1f} times the CPU time for each start")
-    for at in np.flatnonzero((split.survival < 0.1) & (split.survival > DEEP)):
-        gain = plain.stderr[at] ** 2 * plain_cost / (split.stderr[at] ** 2 * cost)
-        print(f"  t = {split.t[at]:4.0f}, P_e = {split.survival[at]:.1e}: {gain:.1f} times as efficient")
+def show_errors() -> None:
+    print(f"The largest relative error from t = {FIRST_TIME} to 1e6\n{'table':18}{'after 1 s':>10}{'after 5 s':>10}")
+    for name, table in (TABLES | SLOW).items():
+        early, late = errors_in_time(table)
+        print(f"{name:18}{early:10.1%}{'' if late is None else f'{late:10.1%}'}", flush=True)
+        if name in TABLES:
+            targets.at_most(f"{name}, largest error", late or early, ERROR_MAX)
+
+
+def truth_of(table: Mushroom, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """P_e and whether it is independent: uniform counts or theory if they are as precise as `needed`."""
+    uniform = simulate_survival(table, particles=20_000_000, t_max=1e6, seed=SEEDS, threads=2)
+    (other,) = tail_curves(table, 100 * PARTICLES, [SEEDS], stretch=2)
+    theory = hat_survival(table, other.t) + tail_constants(table).c_stem / other.t
+    is_counted = uniform.stderr < np.minimum(needed, 0.1 * uniform.survival)
+    is_predicted = (other.t >= THEORY_FROM) & (THEORY_ERROR * theory < needed) & (not table.uncounted_orbits)
+    return np.select([is_counted, is_predicted], [uniform.survival, theory], other.survival), is_counted | is_predicted
+
+
+def show_coverage() -> None:
+    print(f"\nHow often the 95% interval of {PARTICLES:,} particles holds the truth, over {SEEDS} seeds")
+    print(f"{'table':18}{'mean':>7}{'least':>7}{'at t':>9}   times with an independent truth")
+    for name in COVERED:
+        curves = tail_curves(TABLES[name], PARTICLES, range(SEEDS))
+        truth, is_independent = truth_of(TABLES[name], np.median([curve.stderr for curve in curves], axis=0) / 4)
+        covered = np.mean([(curve.low <= truth) & (truth <= curve.high) for curve in curves], axis=0)
+        least = f"{covered.min():7.0%}{curves[0].t[covered.argmin()]:9.0f}"
+        print(f"{name:18}{covered.mean():7.1%}{least}   {is_independent.sum()} of {len(truth)}", flush=True)
+        targets.at_least(f"{name}, mean coverage", covered.mean(), 0.93)
+        targets.at_least(f"{name}, least coverage", covered.min(), 0.86)  # a true 95% is below this once in 7,000
 
 
 def main() -> None:
+    parts = {"errors": show_errors, "coverage": show_coverage}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=5, help="of each table's long run, on two threads")
-    parser.add_argument("--particles", type=int, default=30_000, help="of each of the short runs")
-    options = parser.parse_args()
-    curves = {name: timed_run(name, options.seconds) for name in REFERENCE}
-    print(f"After {options.seconds:g} s (wide-hat's theory is a lower bound)")
+    parser.add_argument("part", nargs="?", choices=parts, help="both, if none is named")
+    wanted, began = parser.parse_args().part, time.perf_counter()
     with targets:
-        show_errors(curves)
-        print(f"\nHow often the 95% interval covers theory or the long run: {SEEDS} seeds of {options.particles:,}")
-        print(f"{'table':16}{'at 1e5':>7}{'at 1e6':>7}{'mean':>8}{'least':>7}{'times':>7}")
-        for name, curve in curves.items():
-            show_coverage(name, curve, options.particles)
-        print()
-        show_splitting()
+        for name in [wanted] if wanted else parts:
+            parts[name]()
+        print(f"\nThis took {time.perf_counter() - began:.0f} s.")
 
 
 if __name__ == "__main__":

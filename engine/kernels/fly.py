@@ -27,6 +27,7 @@ from engine.kernels.packwise import lowest_bit
 from engine.kernels.random import uniform
 from engine.kernels.skips import skip_hat, skip_wedge
 from engine.kernels.stems import cross_box, cross_wedge, time_to_hole
+from engine.kernels.stopwatch import read_watch, start_watch, time_hat, time_stem
 
 PAUSED = -1.0
 _ROUNDS = 20_000  # in one call, so that Python gets to see a Ctrl-C
@@ -45,6 +46,8 @@ def fly(
     first: int,
     escapes: np.ndarray,
     lines: np.ndarray,
+    watched: np.ndarray,
+    limits: np.ndarray,
     bank: np.ndarray,
     queue: np.ndarray,
     stop: np.ndarray,
@@ -54,12 +57,13 @@ def fly(
 ) -> tuple[int, int, int]:
     """Fill `escapes`. The `starts` are lines in four rows, or (z, sin θ) in two, or with no rows drawn from `seed`.
 
-    A particle that leaves the stem with its clock past `pause` is PAUSED, and its line goes to `lines`.
+    A particle that leaves the stem with its clock past `pause` is PAUSED, and its line goes to `lines`. If there
+    are `limits`, one for each particle, its stays are timed and `watched` gets the stopwatch's three readings.
 
     Returns the `busy` lanes, those of them that are `waiting` for a skip or a new particle, and the number of particles
     `launched`. Begin with (0, ALL, 0), and call again with what is returned until no lane is busy or waiting.
     """
-    total, rows = escapes.shape[0], starts.shape[0]
+    total, rows, is_timed = escapes.shape[0], starts.shape[0], limits.shape[0] > 0
     until = t_max + 2 - stem.bottom  # a line's clock is never further than this ahead of its particle
     alarm = pause if pause < until else until
     for _ in range(_ROUNDS):
@@ -83,6 +87,8 @@ def fly(
                     elif stay == -LONG:
                         skip_wedge(bank, lane, stem, holes)
                     continue
+                if is_timed:
+                    watched[0, index], watched[1, index], watched[2, index] = read_watch(bank, lane)
             if launched == total:
                 busy &= ~bit
                 continue
@@ -105,6 +111,8 @@ def fly(
             for row in range(LINE + 1):
                 bank[row * LANES + lane] = queue[row * LANES + slot]
             bank[INDEX + lane] = launched
+            if is_timed:
+                start_watch(bank, lane, limits[np.uint64(launched)])
             busy, launched = busy | bit, launched + 1
 
         if not busy or stop[0]:
@@ -115,8 +123,12 @@ def fly(
             cross_narrow(bank, busy, hat)
         else:
             cross_wide(bank, busy, hat)
+        if is_timed:
+            time_hat(bank, busy, stem)
         if stem.sine == 0:
             waiting = cross_box(bank, busy, stem, holes, alarm)
         else:
             waiting = cross_wedge(bank, busy, stem, holes, alarm)
+        if is_timed:
+            time_stem(bank, busy, stem)
     return busy, waiting, launched

@@ -10,7 +10,8 @@ number with one bit for each.
 from typing import Any, NamedTuple
 
 LANES, ALL = 64, -1
-VX, VY, MOMENTUM, CLOCK, STAY, INDEX, BANK_SIZE = range(0, 7 * LANES, LANES)
+VX, VY, MOMENTUM, CLOCK, STAY, INDEX = range(0, 6 * LANES, LANES)
+HAT_SINCE, STEM_SINCE, HAT_LONGEST, STEM_LONGEST, LIMIT, OVERDUE, BANK_SIZE = range(6 * LANES, 13 * LANES, LANES)
 LINE = 4  # the number of rows before STAY
 
 # STAY counts the rounds of the present stay: up in the hat, where FRESH is a line that cannot enter the stem yet, and

@@ -8,7 +8,7 @@ import numpy as np
 from engine.kernels.jit import kernel
 
 DIGIT_BITS = 40  # leaves room in 64 bits for the carries of a million weights
-WEIGHT_DIGITS, SQUARE_DIGITS = 2, 4
+DIGITS = 3, 5, 5  # of weights, their squares and their products. The first digit is the whole part
 
 _BASE = 2.0**DIGIT_BITS
 _KEY_SHIFT = 47  # keeps a double's exponent and five more bits
@@ -37,10 +37,9 @@ def find_cells(times: np.ndarray, grid: np.ndarray, guesses: np.ndarray, cells: 
 def _raise_sum(digits: np.ndarray, cell: int, old: float, new: float) -> None:
     """Add new − old, with each cut off after the last digit."""
     for place in range(digits.shape[1]):
-        old, new = old * _BASE, new * _BASE
         old_digit, new_digit = np.int64(old), np.int64(new)
         digits[cell, place] += new_digit - old_digit
-        old, new = old - old_digit, new - new_digit
+        old, new = (old - old_digit) * _BASE, (new - new_digit) * _BASE
 
 
 @kernel
@@ -50,25 +49,32 @@ def add_families(
     weights: np.ndarray,
     sums: np.ndarray,
     squares: np.ndarray,
+    products: np.ndarray,
     heaviest: np.ndarray,
-    scratch: np.ndarray,
 ) -> None:
-    """Add up each family's surviving weight and its square. Members are adjacent, and `scratch` is zeros.
+    """Add up each family's surviving weight, its square, and its product with the family's whole weight.
 
     Each cell gains only the change from the next one, so the caller accumulates from the last cell to the first.
     """
-    i, last_cell = 0, sums.shape[0] - 1
-    while i < family.shape[0]:
-        name, low, high = family[i], last_cell, 0
-        while i < family.shape[0] and family[i] == name:
+    # Chain each family's members, which is cheaper than sorting them.
+    heads, links = np.full(family.max() + 1 if family.shape[0] else 0, -1), np.empty(family.shape[0], np.int64)
+    for i in range(family.shape[0]):
+        links[i], heads[family[i]] = heads[family[i]], i
+    ending, last_cell = np.zeros(sums.shape[0]), sums.shape[0] - 1
+    for i in heads:
+        low, high = last_cell, -1
+        while i >= 0:
             if cells[i] <= last_cell:
-                scratch[cells[i]] += weights[i]
+                ending[cells[i]] += weights[i]
                 low, high = min(low, cells[i]), max(high, cells[i])
-            i += 1
-        alive = 0.0
+            i = links[i]
+        whole = alive = 0.0
         for cell in range(high, low - 1, -1):
-            more, scratch[cell] = alive + scratch[cell], 0.0
-            _raise_sum(sums, cell, alive, more)
-            _raise_sum(squares, cell, alive * alive, more * more)
-            heaviest[cell] = max(heaviest[cell], more)
-            alive = more
+            whole += ending[cell]
+        for cell in range(high, low - 1, -1):
+            if ending[cell]:
+                more, ending[cell] = alive + ending[cell], 0.0
+                _raise_sum(sums, cell, alive, more)
+                _raise_sum(squares, cell, alive * alive, more * more)
+                _raise_sum(products, cell, alive * whole, more * whole)
+                heaviest[cell], alive = max(heaviest[cell], more), more

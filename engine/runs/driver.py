@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.messages import quoted, quoted_path
 from engine.runs.files import read_file
 from engine.runs.grid import Grid
-from engine.runs.run import Run, advance
+from engine.runs.run import Run, advance, warn_of_restart
 from engine.runs.saving import Checkpoint, PathLike, as_path, check_output, is_same_file
 from engine.runs.scenario import Scenario, check_scenario
 from engine.runs.sweep import Sweep, advance_sweep, check_file_size
@@ -92,13 +92,21 @@ def resume(
         target = None if is_unchanged else check_output(source, force=True)
     else:
         target = check_output(out, force=force)
-    return _complete(resized, target, _csv_path(csv, force, source, target), threads, scheduler, progress, stop)
+    csv = _csv_path(csv, force, source, target)
+    warn_of_restart(_runs(resized))
+    return _complete(resized, target, csv, threads, scheduler, progress, stop)
+
+
+def _runs(saved: Run | Sweep) -> list[Run]:
+    """The work so far, with a sweep's points under its own scenario, which has their size."""
+    if isinstance(saved, Run):
+        return [saved]
+    return [Run(saved.scenario, point.tally, point.seconds) for point in saved.points if point.tally is not None]
 
 
 def _resized(saved: Result, particles: int | str | None, seconds: float | str | None) -> Result:
     scenario = saved.scenario.replace(particles=particles, seconds=seconds)
-    tallies = [saved.tally] if isinstance(saved, Run) else [point.tally for point in saved.points]
-    done = max((tally.particles for tally in tallies if tally is not None), default=0)
+    done = max((run.particles for run in _runs(saved)), default=0)
     if scenario.particles is not None and scenario.particles < done:
         raise InputError(f"particles must be at least the {done} that are done, not {quoted(particles)}")
     return replace(saved, scenario=scenario)

@@ -26,7 +26,10 @@ def program_version() -> str:
 
 def seal(kind: str, body: dict[str, Any]) -> str:
     """The text of a file, with one line for each key."""
-    head = {"format": _PREFIX + kind, "version": version_of(body["scenario"]), "program": program_version()}
+    # A reader of version 1 would add its own tail method's particles to those of the time shift.
+    has_time_shift = any("products" in work.get("tally", ()) for work in body.get("points", [body]))
+    version = 2 if has_time_shift else version_of(body["scenario"])
+    head = {"format": _PREFIX + kind, "version": version, "program": program_version()}
     body = body | {"scenario": portable(body["scenario"])}
     content = head | body | {"checksum": _checksum(body)}
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in content.items())

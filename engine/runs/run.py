@@ -1,8 +1,9 @@
 """A run: a scenario and the tally of its first particles."""
 
+import logging
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -14,19 +15,25 @@ from engine.runs.scenario import Scenario
 from engine.runs.spreadsheet import csv_text
 from engine.runs.workers import Workers
 from engine.simulation.curve import SurvivalCurve
-from engine.simulation.tally import Tally
+from engine.simulation.tally import Tally, is_outdated, is_same_experiment
 from engine.stop import Stop
 
 _SECONDS_MAX = 1e12
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Run:
-    """The result of a scenario so far. `seconds` is the time spent simulating, without start-up or compiling."""
+    """The result of a scenario so far. `seconds` is the time spent simulating, without start-up or compiling.
+
+    `superseded` is the tally that a run of the earlier tail method had when it was resumed, and so began again.
+    """
 
     scenario: Scenario
     tally: Tally = field(repr=False)
     seconds: float = 0.0
+    superseded: Tally | None = field(default=None, repr=False)
 
     @cached_property
     def curve(self) -> SurvivalCurve:
@@ -69,36 +76,57 @@ class Run:
 
     def to_json(self) -> str:
         """The text of a run file."""
-        return seal("run", {"scenario": self.scenario.to_dict()} | work_to_dict(self.tally, self.seconds))
+        return seal(
+            "run", {"scenario": self.scenario.to_dict()} | work_to_dict(self.tally, self.seconds, self.superseded)
+        )
 
 
 def run_from_dict(body: dict[str, Any]) -> Run:
     scenario = Scenario.from_dict(body["scenario"])
-    tally, seconds = work_from_dict(body, scenario)
-    return Run(scenario, scenario.experiment.empty() + tally, seconds)
+    tally, seconds, superseded = work_from_dict(body, scenario)
+    named = replace(tally, experiment_name=scenario.experiment.empty().experiment_name)
+    return Run(scenario, named, seconds, superseded)
 
 
-def work_to_dict(tally: Tally, seconds: float) -> dict[str, Any]:
+def work_to_dict(tally: Tally, seconds: float, superseded: Tally | None) -> dict[str, Any]:
     """Batches are merged in order, so the particles that are done are always one range from 0."""
-    unnamed = replace(tally, experiment_name="")  # the file's scenario says which it is
-    return {"done": [[0, tally.particles]], "seconds": seconds, "tally": unnamed.to_dict()}
+    tallies = {"tally": tally} | ({} if superseded is None else {"superseded": superseded})
+    # The file's scenario says which experiment they are of.
+    unnamed = {key: replace(each, experiment_name="").to_dict() for key, each in tallies.items()}
+    return {"done": [[0, tally.particles]], "seconds": seconds} | unnamed
 
 
-def work_from_dict(content: dict[str, Any], scenario: Scenario) -> tuple[Tally, float]:
-    tally = Tally.from_dict(member(content, "tally", dict))
-    seconds = member(content, "seconds", float)
-    if not tally.is_like(scenario.experiment.empty()):
-        raise InputError("it is damaged: its tally is not of the scenario's method and times")
+def work_from_dict(content: dict[str, Any], scenario: Scenario) -> tuple[Tally, float, Tally | None]:
+    tally, seconds = _tally_of(content, "tally", scenario), member(content, "seconds", float)
     if content.get("done") != [[0, tally.particles]] or tally.particles > (scenario.particles or math.inf):
         raise InputError(f"it is damaged: its tally of {tally.particles} particles does not match 'done' or the size")
     if not 0 <= seconds <= _SECONDS_MAX:
         raise InputError(f"it is damaged: 'seconds' must be from 0 to {_SECONDS_MAX:g}, not {seconds}")
-    return tally, seconds
+    return tally, seconds, _tally_of(content, "superseded", scenario) if "superseded" in content else None
+
+
+def _tally_of(content: dict[str, Any], key: str, scenario: Scenario) -> Tally:
+    tally = Tally.from_dict(member(content, key, dict))
+    if not is_same_experiment(tally, scenario.experiment.empty()):
+        raise InputError("it is damaged: its tally is not of the scenario's method and times")
+    return tally
+
+
+def warn_of_restart(runs: Iterable[Run]) -> None:
+    """Say what `advance` will do with those of the earlier tail method."""
+    if particles := sum(run.particles for run in runs if is_outdated(run.tally) and not run.finished):
+        _log.warning(
+            "%s particles are of the earlier tail method, which can't be added to the present one; "
+            "the file keeps their tally as 'superseded', and their work is done again",
+            f"{particles:,}",
+        )
 
 
 def advance(run: Run, workers: Workers, stop: Stop) -> Iterator[Run]:
     """Ever larger runs, the last of which is finished."""
     scenario = run.scenario
+    if is_outdated(run.tally) and not run.finished:
+        run = Run(scenario, scenario.experiment.empty(), superseded=run.tally)
     while not run.finished:
         options = workers.prepare(scenario, stop)
         stream = scenario.experiment.stream(

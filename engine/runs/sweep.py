@@ -42,7 +42,7 @@ _RESULTS: dict[str, type] = {
 _NOT_RUN = "not run yet"  # a row's error until it is finished
 _NO_RESULTS = dict.fromkeys(_RESULTS) | {"particles": 0, "lost": 0, "error": _NOT_RUN}
 _ERROR_MAX = 300
-_BYTES_PER_POINT, _BYTES_PER_TIME, _BYTES_PER_ENTRY = 800, 70, {"uniform": 12, "tail": 130}
+_BYTES_PER_POINT, _BYTES_PER_TIME, _BYTES_PER_ENTRY = 800, 70, {"uniform": 12, "tail": 180}
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Point:
     results: dict[str, Any]
     tally: Tally | None = None
     seconds: float = 0.0
+    superseded: Tally | None = None
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class Sweep:
     def to_json(self) -> str:
         """The text of a sweep file."""
         points = [
-            point.results | ({} if point.tally is None else work_to_dict(point.tally, point.seconds))
+            point.results | ({} if point.tally is None else work_to_dict(point.tally, point.seconds, point.superseded))
             for point in self.points
         ]
         # A list, because the order of the names numbers the points, and tools reorder an object's keys.
@@ -194,7 +195,7 @@ def _advance_point(sweep: Sweep, row: int, workers: Workers, stop: Stop) -> Iter
     if point is None or point.tally is None:
         results, begun = _no_results(scenario) | _theory(scenario, stop), Run(scenario, scenario.experiment.empty())
     else:
-        results, begun = point.results, Run(scenario, point.tally, point.seconds)
+        results, begun = point.results, Run(scenario, point.tally, point.seconds, point.superseded)
     if begun.finished and not results["error"] and results["particles"] == begun.particles:
         return
     # A point that was cut short is finished as it stands, if the size is lowered to match.
@@ -203,7 +204,7 @@ def _advance_point(sweep: Sweep, row: int, workers: Workers, stop: Stop) -> Iter
             results = (
                 results | {name: value for name, value in run.summary().items() if name in results} | {"error": ""}
             )
-        yield Point(results, run.tally, run.seconds)
+        yield Point(results, run.tally, run.seconds, run.superseded)
 
 
 def _no_results(scenario: Scenario) -> dict[str, Any]:

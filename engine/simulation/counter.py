@@ -1,12 +1,26 @@
 """From escape times to tallies."""
 
+from collections.abc import Iterable
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.kernels import tallying
-from engine.simulation.tally import WEIGHT_BITS, Row, Tally
+from engine.simulation.tally import TAIL_REVISION, WEIGHT_BITS, Row, Tally
 from engine.simulation.times import Times, name_of
+
+
+class Scores(NamedTuple):
+    """Weighted escape times. A family is all that one start scores, and is one sample for the errors."""
+
+    family: np.ndarray
+    times: np.ndarray
+    weights: np.ndarray
+
+    @staticmethod
+    def joined(parts: Iterable["Scores"]) -> "Scores":
+        return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Counter:
@@ -21,22 +35,26 @@ class Counter:
         counts = self._survivors(self._cells(times))
         return Tally(len(times), len(times) - counts[0], self._name, counts)
 
-    def weigh(self, family: np.ndarray, times: np.ndarray, weights: np.ndarray, is_plain: np.ndarray) -> Tally:
-        """A family is one start and its clones, which must be adjacent. `is_plain` marks those to be counted too."""
-        cells = self._cells(times)
-        sums = np.zeros((self._size, tallying.WEIGHT_DIGITS), np.int64)
-        squares = np.zeros((self._size, tallying.SQUARE_DIGITS), np.int64)
-        heaviest = np.zeros(self._size)
-        tallying.add_families(family, cells, weights, sums, squares, heaviest, np.zeros(self._size))
+    def weigh(self, particles: int, parts: Iterable[tuple[Scores, np.ndarray]]) -> Tally:
+        """Each part has the scores of some whole families, and the escape times of its uniform starts."""
+        sums, squares, products = (np.zeros((self._size, digits), np.int64) for digits in tallying.DIGITS)
+        heaviest, plain_cells, lost = np.zeros(self._size), [], 0
+        for scores, plain_times in parts:
+            cells = self._cells(scores.times)
+            tallying.add_families(scores.family, cells, scores.weights, sums, squares, products, heaviest)
+            plain_cells.append(self._cells(plain_times))
+            lost += len(np.unique(scores.family[cells == self._size]))
         largest = np.ldexp(np.maximum.accumulate(heaviest[::-1])[::-1], WEIGHT_BITS)
         return Tally(
-            particles=int(family[-1] - family[0]) + 1,
-            lost=len(np.unique(family[cells == self._size])),
+            particles=particles,
+            lost=lost,
             grid_name=self._name,
-            counts=self._survivors(cells[is_plain]),
+            counts=self._survivors(np.concatenate(plain_cells)),
             weights=_accumulated(sums),
             squares=_accumulated(squares),
             heaviest=tuple(map(int, largest.tolist())),
+            revisions=(TAIL_REVISION,),
+            products=_accumulated(products),
         )
 
     def _cells(self, times: np.ndarray) -> np.ndarray:

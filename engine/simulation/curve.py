@@ -75,4 +75,4 @@ def _points(table: Table, t: np.ndarray, tally: Tally) -> Points:
         return certain_points(len(t))
     if not tally.counts[0] or tally.weights[:1] == (0,):
         return unknown_points(len(t))
-    return weighted_points(t, tally) if tally.weights else counted_points(tally)
+    return weighted_points(tally) if tally.weights else counted_points(tally)

@@ -17,7 +17,7 @@ from engine.shapes.facts import ROUND_HAT
 from engine.shapes.table import Table, check_table
 from engine.simulation.curve import SurvivalCurve, read_curve
 from engine.simulation.stream import LOCAL, REMOTE, Sampler, Submit, batches, parse_threads, thread_pool
-from engine.simulation.tally import Tally
+from engine.simulation.tally import TAIL_REVISION, Tally, is_same_experiment
 from engine.simulation.times import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
 
@@ -34,7 +34,7 @@ class _Method(Protocol):
 class Experiment:
     """A numbered, endless supply of particles on one table. Each depends only on these fields and its number.
 
-    `method` is "uniform", or "tail" for importance sampling. `t_max` defaults to the last of `times`, or else to 10⁵
+    `method` is "uniform", or "tail" for weighted starts. `t_max` defaults to the last of `times`, or else to 10⁵
     (10⁶ for "tail"). `times` are the times to report, by default ten a decade from t = 1.
     """
 
@@ -120,7 +120,7 @@ class Experiment:
     @own_numerics
     def curve(self, tally: Tally) -> SurvivalCurve:
         """The survival curve that a tally of this experiment gives."""
-        if not isinstance(tally, Tally) or not tally.is_like(self.empty()):
+        if not isinstance(tally, Tally) or not is_same_experiment(tally, self.empty()):
             wanted = f"this table, this seed ({self.seed}), this method ({self.method})"
             raise InputError(f"the tally must be of {wanted} and these times, not {quoted(tally)}")
         return read_curve(self.table, self._grid, self.times, tally)
@@ -138,10 +138,11 @@ class Experiment:
     @cached_property
     def _empty(self) -> Tally:
         zeros = (0,) * (len(self._grid) + 1)
-        weighted = zeros if self.method == "tail" else ()
         cells = {name: value for name, value in self.table.to_columns().items() if name != "exact"}
         name = hashlib.sha256(repr((cells, self.seed)).encode()).hexdigest()[:16]
-        return Tally(0, 0, name_of(self._grid), zeros, weighted, weighted, weighted, experiment_name=name)
+        if self.method == "tail":
+            return Tally(0, 0, name_of(self._grid), zeros, zeros, zeros, zeros, (TAIL_REVISION,), name, zeros)
+        return Tally(0, 0, name_of(self._grid), zeros, experiment_name=name)
 
     def _method(self, stop: Stop) -> _Method:
         """Set up on first use, once for all threads. Only then is numba imported."""

@@ -68,12 +68,11 @@ def fit_constant(t: np.ndarray, points: Points) -> Estimate | None:
     if window is None:
         return None
     t, survival = t[window], points.survival[window]
-    values, unseen = t * survival, t * points.unseen[window]
+    values = t * survival
     # Whoever is alive at the later of two times was alive at both. Thin points borrow their variance from the first.
     variance = np.maximum(points.variance[window], points.variance[window][0] * (survival[0] and t[0] / t) ** 2)
     order = np.arange(len(t))
     covariance = np.outer(t, t) * np.minimum.accumulate(variance)[np.maximum.outer(order, order)]
-    covariance += np.outer(unseen, unseen)
     shares = 1 / t / (1 / t).sum()
     value = float(shares @ values)
     if not _is_level(t, values, value, covariance):

@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,18 @@ from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
 
 _ROUNDING = 2.0**-48  # a few times that of a double
+_UNTIMED = np.empty(0)
+
+
+class Legs(NamedTuple):
+    """Escape times, with −1 for a pause, and the lines of those.
+
+    The rows of `watched` are the longest stay in the hat, that in a rectangular stem, and when one outlasted its limit.
+    """
+
+    times: np.ndarray
+    lines: np.ndarray
+    watched: np.ndarray
 
 
 class Flight:
@@ -41,14 +54,16 @@ class Flight:
 
         Each depends only on the table, the seed and its number.
         """
-        return self._fly(np.empty((0, count)), math.inf, stop, seed, first)[0]
+        return self._fly(np.empty((0, count)), math.inf, stop, seed=seed, first=first).times
 
     def from_starts(self, z: ArrayLike, sin_theta: ArrayLike, stop: Stop | None = None) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates. A corner belongs to the wall that starts there."""
-        return self.until_pause(np.reshape(np.broadcast_arrays(z, sin_theta), (2, -1)), math.inf, stop)[0]
+        return self.until_pause(np.reshape(np.broadcast_arrays(z, sin_theta), (2, -1)), math.inf, stop).times
 
-    def until_pause(self, starts: ArrayLike, pause: float, stop: Stop | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Escape times, with −1 for each particle that first leaves the stem after `pause`, and the lines of those.
+    def until_pause(
+        self, starts: ArrayLike, pause: float, stop: Stop | None = None, limits: ArrayLike = math.inf
+    ) -> Legs:
+        """Fly each particle until it escapes, or first leaves the stem after `pause`.
 
         A line is a column (vx, vy, ℓ, clock), as in `engine.kernels.lanes`, and it is its clock that must be past
         `pause`. `starts` has such columns, which go on from the mouth, or columns (z, sin θ).
@@ -65,26 +80,34 @@ class Flight:
             perimeter = self.table.perimeter
             outside = (z < 0) | (z >= perimeter)
             z[outside] = z[outside] % perimeter % perimeter  # the first can round up to the perimeter
-        return self._fly(columns, float(pause), stop)
+        return self._fly(columns, float(pause), stop, limits=np.full(columns.shape[1], limits, float))
 
     def _fly(
-        self, starts: np.ndarray, pause: float, stop: Stop | None, seed: int = 0, first: int = 0
-    ) -> tuple[np.ndarray, np.ndarray]:
+        self,
+        starts: np.ndarray,
+        pause: float,
+        stop: Stop | None,
+        *,
+        seed: int = 0,
+        first: int = 0,
+        limits: np.ndarray = _UNTIMED,
+    ) -> Legs:
         stop = stop or Stop()
         stop.check()
         count = starts.shape[1]
-        escapes, lines = np.empty(count), np.zeros((lanes.LINE, 0 if pause == math.inf else count))
+        lines = np.zeros((lanes.LINE, 0 if pause == math.inf else count))
+        legs = Legs(np.empty(count), lines, np.zeros((3, len(limits))))
         if not self.table.holes:
-            escapes.fill(math.inf)
-            return escapes, lines
+            legs.times[:] = legs.watched[2] = math.inf
+            return legs
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
-        work = starts, np.uint64(seed % 2**64), int(first), escapes, lines, empty_bank(), empty_bank(), stop.flag
+        work = starts, np.uint64(seed % 2**64), int(first), *legs, limits, empty_bank(), empty_bank(), stop.flag
         arguments = table + work
         busy, waiting, launched = 0, lanes.ALL, 0
         while busy or waiting:
             busy, waiting, launched = fly(*arguments, busy, waiting, launched)
             stop.check()
-        return escapes, lines
+        return legs
 
 
 def empty_bank(size: int = lanes.BANK_SIZE) -> np.ndarray:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import special
 
 from engine.simulation.tally import Tally
-from engine.simulation.unseen import unseen_share
 
 _TAIL = 0.025  # each side of a 95% interval
 _FEW = 10  # survivors, below which a standard error says little
@@ -14,11 +13,10 @@ _FEW = 10  # survivors, below which a standard error says little
 
 @dataclass(frozen=True)
 class Points:
-    """`variance` is what the samples show. `unseen` allows for starts too rare to have been drawn yet."""
+    """`variance` is what the samples show, and `stderr` is that of a single sample where they show none."""
 
     survival: np.ndarray
     variance: np.ndarray
-    unseen: np.ndarray
     stderr: np.ndarray
     low: np.ndarray
     high: np.ndarray
@@ -28,12 +26,12 @@ class Points:
 def certain_points(size: int) -> Points:
     """With no hole, P_e = 1."""
     ones, zeros = np.ones(size), np.zeros(size)
-    return Points(ones, zeros, zeros, zeros, ones, ones, np.zeros(size, bool))
+    return Points(ones, zeros, zeros, ones, ones, np.zeros(size, bool))
 
 
 def unknown_points(size: int) -> Points:
     unknown = np.full(size, np.nan)
-    return Points(unknown, unknown, unknown, unknown, np.zeros(size), np.ones(size), np.ones(size, bool))
+    return Points(unknown, unknown, unknown, np.zeros(size), np.ones(size), np.ones(size, bool))
 
 
 def counted_points(tally: Tally) -> Points:
@@ -44,30 +42,32 @@ def counted_points(tally: Tally) -> Points:
     low = np.where(alive > 0, special.betaincinv(np.maximum(alive, 1), gone + 1, _TAIL), 0)
     high = np.where(gone > 0, special.betaincinv(alive + 1, np.maximum(gone, 1), 1 - _TAIL), 1)
     stderr = np.where(variance > 0, np.sqrt(variance), 1 / total)
-    return Points(alive / total, variance, np.zeros_like(alive), stderr, low, high, alive < _FEW)
+    return Points(alive / total, variance, stderr, low, high, alive < _FEW)
 
 
-def weighted_points(t: np.ndarray, tally: Tally) -> Points:
+def weighted_points(tally: Tally) -> Points:
     """The ratio of the surviving weight to all weight, with the interval of a weighted count of rare events."""
     total = tally.weights[0]
     share, heaviest = (np.array([weight / total for weight in row[1:]]) for row in (tally.weights, tally.heaviest))
-    squares = np.array([square / total**2 for square in tally.squares])
-    variance = np.maximum(squares[1:] * (1 - 2 * share) + share**2 * squares[0], 0)
-    plain_weight = 1 / tally.counts[0]
-    unseen = unseen_share(t, share, variance, plain_weight)
+    # A tally of the earlier tail method has no products. Its squares are near them, and err on the safe side.
+    rows = zip(tally.weights, tally.squares, tally.products or tally.squares, strict=True)
+    spread = (
+        square * total**2 - 2 * alive * total * product + alive**2 * tally.squares[0] for alive, square, product in rows
+    )
+    variance = np.array([max(each, 0) / total**4 for each in spread][1:])
 
     # As with counts, it is the rarer of surviving and escaping that is skewed.
     is_early = share > 0.5
     rarer = np.where(is_early, 1 - share, share)
     is_seen = (rarer > 0) & (variance > 0)
-    typical = np.divide(variance, rarer, out=np.full(len(t), plain_weight), where=is_seen)
-    typical = np.where(is_early, typical, typical[np.maximum.accumulate(np.arange(len(t)) * is_seen)])
+    typical = np.divide(variance, rarer, out=np.full(len(share), 1 / tally.counts[0]), where=is_seen)
+    typical = np.where(is_early, typical, typical[np.maximum.accumulate(np.arange(len(share)) * is_seen)])
     least = _gamma_quantile(rarer, variance, _TAIL)
-    most = _gamma_quantile(rarer + typical + unseen, variance + typical**2 + unseen**2, 1 - _TAIL)
+    most = _gamma_quantile(rarer + typical, variance + typical**2, 1 - _TAIL)
     low, high = np.where(is_early, [1 - most, 1 - least], [least, most]).clip(0, 1)
 
-    stderr = np.hypot(np.where(is_seen, np.sqrt(variance), typical), unseen)
-    return Points(share, variance, unseen, stderr, low, high, _FEW * np.maximum(heaviest, 2 * unseen) >= share)
+    stderr = np.where(is_seen, np.sqrt(variance), typical)
+    return Points(share, variance, stderr, low, high, _FEW * heaviest >= share)
 
 
 def _gamma_quantile(mean: np.ndarray, variance: np.ndarray, level: float) -> np.ndarray:

@@ -1,52 +1,40 @@
 """The distribution from which the tail method draws its starts: a mixture of the uniform one and the strips."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from engine.kernels import patches
 from engine.shapes.mushroom import Mushroom
-from engine.simulation.strips import NO_STRIPS, Strips, hat_strips, stem_strips
-from engine.stop import Stop
+from engine.simulation.stays import Starts
+from engine.simulation.strips import Strips
 
-_PLAIN_SHARE = 0.5  # bounds every weight by 2
+_BROAD_SHARE = 0.1  # of the aimed starts, which are uniform so that every long stay has a chance
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses
 
 
-class Starts(NamedTuple):
-    """`coordinates` has the rows z and sin θ. The starts that are `is_plain` are a uniform sample by themselves."""
-
-    coordinates: np.ndarray
-    weights: np.ndarray
-    is_plain: np.ndarray
-
-
 class Proposal:
-    def __init__(self, table: Mushroom, t_max: float, stop: Stop) -> None:
-        walls = {wall.name: wall for wall in table.walls}
-        self._rho, self._corners = float(table.rho), (walls["left stem"].z_start, walls["right stem"].z_end)
-        hat, ceiling = hat_strips(table, t_max, stop) if table.holes else (NO_STRIPS, math.inf)
-        stem = stem_strips(table, t_max) if table.holes else NO_STRIPS
+    """The `Mixture` of a round mushroom, from strips of |ℓ| in the hat and of the vertical speed in the stem."""
+
+    def __init__(self, table: Mushroom, hat: Strips, stem: Strips) -> None:
+        self._rho = float(table.rho)
+        self._corners = table.wall("left stem").z_start, table.wall("right stem").z_end
         rows, aimed = map(np.concatenate, zip(_hat_patches(table, hat), _stem_patches(table, stem), strict=True))
         is_open = _area(rows) > 0
-        rows, aimed = rows[is_open], aimed[is_open]
-        area = _area(rows)
-        plain = area / area.sum()
-        aimed = np.minimum(aimed, ceiling * area / (table.walls[0].z_end / 2))  # the arc's area is M/2 for each |ℓ|
-        aimed = aimed / aimed.sum() if aimed.any() else plain
+        self._patches, aimed = rows[is_open], aimed[is_open]
+        plain = _area(self._patches) / _area(self._patches).sum()
+        aimed = _BROAD_SHARE * plain + (1 - _BROAD_SHARE) * (aimed / aimed.sum() if aimed.any() else plain)
+        self._weights, self._cumulative = plain / aimed, np.cumsum([plain, aimed], axis=1)
+        self._cumulative /= self._cumulative[:, -1:]
+        buckets = np.arange(patches.BUCKETS) / patches.BUCKETS
+        self._guide = np.array([np.searchsorted(row, buckets, "right") for row in self._cumulative])
 
-        self._cumulative = np.cumsum([_PLAIN_SHARE * plain, (1 - _PLAIN_SHARE) * aimed])
-        self._cumulative /= self._cumulative[-1]
-        self._guide = np.searchsorted(self._cumulative, np.arange(patches.BUCKETS) / patches.BUCKETS, "right")
-        self._patches, self._weights = rows, plain / (_PLAIN_SHARE * plain + (1 - _PLAIN_SHARE) * aimed)
-
-    def draw(self, seed: int, first: int, count: int) -> Starts:
-        """The starts from number `first` on. Their weights are right up to one factor that they all share."""
+    def draw(self, seed: int, first: int, count: int, plain_share: float) -> Starts:
         coordinates, picks = np.empty((2, count)), np.empty(count, np.intp)
-        mixture = self._patches, self._cumulative, self._guide
+        mixture = self._patches, self._cumulative, self._guide, plain_share
         patches.draw_starts(*mixture, self._rho, self._corners, np.uint64(seed), first, coordinates, picks)
-        return Starts(coordinates, self._weights.take(picks, mode="wrap"), picks < len(self._weights))
+        odds = plain_share / (1 - plain_share) if 0 < plain_share < 1 else 1.0
+        return Starts(coordinates, np.where(picks < 0, 1.0, odds * self._weights[picks]), picks < 0)
 
 
 def _hat_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarray]:
@@ -57,21 +45,26 @@ def _hat_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarra
     if rho == 1:
         return arc, share
     least, most = np.arccos(edges[1:] / rho), np.arccos(edges[:-1])
-    base = _rows(patches.BASE, least, most - least, edges, 0)
-    on_arc = _area(arc) / (_area(arc) + _area(base))
-    return np.concatenate([arc, base]), np.concatenate([share * on_arc, share * (1 - on_arc)])
+    return _spread(share, arc, _rows(patches.BASE, least, most - least, edges, 0))
 
 
 def _stem_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarray]:
     walls = {wall.name: wall for wall in table.walls}
-    left, whole = walls["left stem"], np.array([0.0, 1.0])
+    left = walls["left stem"]
     mirror = left.z_start + walls["right stem"].z_end
-    edges, share = _bands(strips, whole)
+    edges, share = _bands(strips, np.array([0.0, 1.0]))
     sides = _rows(patches.WALL, left.z_start, left.z_end - left.z_start, edges, mirror)
     if "foot" not in walls:
         return sides, share
-    foot = _rows(patches.WALL, left.z_end, mirror / 2 - left.z_end, whole, mirror)
-    return np.concatenate([sides, foot]), np.append(share, 0)
+    across = np.sqrt((1 - edges) * (1 + edges))  # which is |sin θ| on the foot
+    foot = _rows(patches.WALL, left.z_end, mirror / 2 - left.z_end, across[::-1], mirror)[::-1]
+    return _spread(share, sides, foot)
+
+
+def _spread(share: np.ndarray, one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each band's share, at one density over its two patches."""
+    density = share / (_area(one) + _area(other))
+    return np.concatenate([one, other]), np.concatenate([density * _area(one), density * _area(other)])
 
 
 def _bands(strips: Strips, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,94 +1,49 @@
-"""Splitting survivors, which carries the exponential decay down to where the tail takes over.
+"""The starts with no long stay ahead of them: uniform ones, whose survivors are split as their number falls.
 
-Each time that about nine tenths have escaped, every heavy survivor that next leaves the stem becomes four, which share
-its weight. The clones are turned about the origin by a tiny angle. That keeps ℓ and the uniform measure, and chaos soon
-parts them.
+At each pause every survivor becomes four, which share its weight. The clones are nudged, and chaos soon parts them. One
+that meets a long stay loses its weight, since the time shift counts it.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from engine.shapes.mushroom import Mushroom
-from engine.simulation.flight import Flight
+from engine.simulation.counter import Scores
+from engine.simulation.stays import PAUSED, Stays
 from engine.stop import Stop
-from engine.theory.measures import measures
 
-_COPIES = 4
-_STAGES = 16
-_FAMILY_MAX = 4  # members that may split at once, which bounds the cost where the decay is slower than expected
-_PILOT_SEED, _PILOT_PARTICLES, _PILOT_VISITS = 2**63, 500, 2000
-_TURN = 1e-8  # times ρ
-
-_Members = tuple[np.ndarray, np.ndarray, np.ndarray]  # names, lines or times, and weights
+COPIES = 4
+_FAMILY_MAX = 256  # members that may split at once, which bounds the cost where the decay is slower than planned
+_NUDGE = 2e-7
 
 
-class Fates(NamedTuple):
-    """Each particle's start, in rising order, its escape time and its weight, and whether it is no clone."""
+def split_survivors(
+    stays: Stays, starts: np.ndarray, long: float, pauses: Sequence[float], stop: Stop
+) -> tuple[Scores, np.ndarray]:
+    """The scores of uniform starts and their clones, and the escape times of the starts themselves, whatever they meet.
 
-    family: np.ndarray
-    times: np.ndarray
-    weights: np.ndarray
-    is_original: np.ndarray
+    A family's fate depends on nothing but its own start.
+    """
+    count = starts.shape[1]
+    family, weights, is_original = np.arange(count), np.ones(count), np.ones(count, bool)
+    scores, plain_times = [], np.empty(count)
+    for pause in (*pauses, math.inf):
+        times, paused, overdue = stays.fly(starts, pause, long, stop)
+        weights, has_ended = weights * (overdue >= stays.t_max), times != PAUSED
+        ended, originals = np.flatnonzero(has_ended), np.flatnonzero(has_ended & is_original)
+        scores.append(Scores(family[ended], times[ended], weights[ended]))
+        plain_times[family[originals]] = times[originals]
 
-
-class Splitter:
-    def __init__(self, flight: Flight, stop: Stop) -> None:
-        interval = _time_to_a_tenth(flight.table, stop) if flight.table.holes else math.inf
-        self._flight, self._interval, self._turn = flight, interval, _TURN * float(flight.table.rho)
-        self._pauses = [stage * interval for stage in range(1, _STAGES + 1) if stage * interval < flight.t_max]
-
-    def follow(self, starts: np.ndarray, weights: np.ndarray, stop: Stop) -> Fates:
-        """The fates of the starts (z, sin θ) and their clones. A family's depend on nothing but its own start."""
-        # A member is named by twice its start's number, plus 1 if it is a clone.
-        names, shares = 2 * np.arange(len(weights)), weights
-        ended, stuck = [], []
-        for stage, pause in enumerate([*self._pauses, math.inf], 1):
-            times, lines = self._flight.until_pause(starts, pause, stop)
-            done, paused = np.flatnonzero(times != -1), np.flatnonzero(times == -1)
-            ended.append((names[done], times[done], shares[done]))
-            # One that has been stuck for a whole stage is not of the exponential decay, and goes on unsplit.
-            is_due = lines[3, paused] < pause + self._interval
-            due, late = paused[is_due], paused[~is_due]
-            stuck.append((names[late], lines.take(late, axis=1), shares[late]))
-            if not len(due):
-                break
-            names, starts, shares = self._split(names[due], lines.take(due, axis=1), shares[due], stage)
-
-        names, starts, shares = _joined(stuck)
-        ended.append((names, self._flight.until_pause(starts, math.inf, stop)[0], shares))
-        names, times, shares = _joined(ended)
-        order = np.argsort(names >> 1, kind="stable")
-        return Fates(names[order] >> 1, times[order], shares[order], names[order] & 1 == 0)
-
-    def _split(self, names: np.ndarray, lines: np.ndarray, shares: np.ndarray, stage: int) -> _Members:
-        family = names >> 1
-        splits = (shares > _COPIES**-stage) & (np.bincount(family)[family] <= _FAMILY_MAX)
-        shares = np.where(splits, shares / _COPIES, shares)
-        parents = np.flatnonzero(splits)
-        name, line, share = names[parents] | 1, lines.take(parents, axis=1), shares[parents]
-        clones = [(name, _turned(line, rank * self._turn), share) for rank in range(1, _COPIES)]
-        return _joined([(names, lines, shares), *clones])
-
-
-def _time_to_a_tenth(table: Mushroom, stop: Stop) -> float:
-    """The time between splits. Where chaos is weak it is far longer than γ says, which a short pilot run shows."""
-    sizes = measures(table)
-    expected = max(math.log(10) / sizes.escape_rate, sizes.mean_return_time)
-    horizon = _PILOT_VISITS * sizes.mean_return_time
-    if expected > horizon / 4:
-        return expected
-    times = np.sort(Flight(table, horizon).uniform(_PILOT_SEED, 0, _PILOT_PARTICLES, stop))
-    fifth, fiftieth = times[[-_PILOT_PARTICLES // 5, -_PILOT_PARTICLES // 50]].tolist()
-    return max(expected, fiftieth - fifth) if math.isfinite(fiftieth) else math.inf
-
-
-def _joined(groups: list[_Members]) -> _Members:
-    names, values, shares = (np.concatenate(rows, axis=-1) for rows in zip(*groups, strict=True))
-    return names, values, shares
-
-
-def _turned(lines: np.ndarray, angle: float) -> np.ndarray:
-    vx, vy, momentum, clock = lines
-    return np.array([vx - angle * vy, vy + angle * vx, momentum, clock])
+        going = np.flatnonzero(~has_ended & (is_original | (weights > 0)))
+        if not len(going):
+            break
+        family, weights, is_original, starts = family[going], weights[going], is_original[going], paused[:, going]
+        parents = np.flatnonzero((weights > 0) & (np.bincount(family)[family] <= _FAMILY_MAX))
+        weights[parents] /= COPIES
+        clones = np.tile(parents, COPIES - 1)
+        nudged = (stays.nudged(starts[:, parents], rank * _NUDGE) for rank in range(1, COPIES))
+        starts = np.concatenate([starts, *nudged], axis=1)
+        family, weights = np.append(family, family[clones]), np.append(weights, weights[clones])
+        is_original = np.append(is_original, np.zeros(len(clones), bool))
+    return Scores.joined(scores), plain_times

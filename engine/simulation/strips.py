@@ -4,6 +4,7 @@ Theory only places the strips. A poor choice costs precision, and the weights ke
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,13 @@ import numpy as np
 from engine.kernels.through import scan_through_orbits
 from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
-from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 
 _FAMILIES_MAX = 3000
 _STRIPS_MAX = 15_000
 _SCAN = 1 << 15  # values of ψ at which to look for through-orbits
-_LONG_PERIOD = 100  # from about here on, the scan misses some of them
-_CROWD_REACH = 0.25  # over its period: how far from a long through-orbit the longer ones lie
-_FAMILY_SHARE, _BORDER_SHARE, _CROWD_SHARE = 3, 1, 8
+_LONG_PERIOD = 100  # only a crowd has through-orbits this long
+_FAMILY_SHARE, _BORDER_SHARE, _WHOLE_SHARE = 6, 2, 1
 _FINEST = 2.0**-50  # of |ℓ|: a few steps of a double
 
 
@@ -34,42 +33,47 @@ class Strips(NamedTuple):
 NO_STRIPS = Strips(np.empty(0), np.empty(0), np.empty(0))
 
 
-def hat_strips(table: Mushroom, t_max: float, stop: Stop) -> tuple[Strips, float]:
-    """Strips of |ℓ|, about each family of periodic orbits and along the island's border, and a ceiling on the density.
+def one_strip(low: float, high: float) -> Strips:
+    return Strips(np.array([low], float), np.array([high], float), np.ones(1))
 
-    Through-orbits can crowd towards a value of ℓ, with as many survivors in each octave of the period as in the last.
-    No list holds them all, so the whole crowd is one strip. Nothing else may then be sampled much more densely, or its
-    many light samples would give a small error to a curve that has yet to meet the crowd's few heavy ones.
+
+def mixed(groups: list[tuple[Strips, float]]) -> Strips:
+    """Groups of strips, each with its part of the samples."""
+    low, high, share = np.concatenate([(*strips[:2], strips.share * part) for strips, part in groups], axis=1)
+    return Strips(low, high, _normalised(share))
+
+
+def hat_strips(table: Mushroom, long: float, t_max: float, scout: Callable[[np.ndarray], Strips], stop: Stop) -> Strips:
+    """Strips of |ℓ|, about each family of periodic orbits and along the island's border.
+
+    Where through-orbits crowd no list holds them all, and `scout` places the strips, given the |ℓ| of those listed.
+    Many light draws about these alone would give a small error to a curve that has yet to meet the crowd's heavy ones.
     """
-    start, rho, through = _tail_start(table, t_max), float(table.rho), _through_orbits(table, stop)
+    start, rho, through = long / 2, float(table.rho), _through_orbits(table, stop)
     families = np.concatenate([_mupos(table, t_max, stop), through], axis=1)
     stop.check()
     period, psi, width = families
     order = np.argsort(-period * (width * np.sin(psi)) ** 2, kind="stable")
     leading, others = families[:, order[:_FAMILIES_MAX]], psi[order[_FAMILIES_MAX:]]
-    crowd = _crowd_strips(through)
-    groups = (
-        (_family_strips(leading, start, t_max), _FAMILY_SHARE),
-        (_border_strips(table, start, t_max, rho - np.cos(others).min(initial=1)), _BORDER_SHARE),
-        (crowd, _CROWD_SHARE),
+    if (through[0] >= _LONG_PERIOD).any():
+        return scout(np.cos(leading[1]))
+    # Behind a narrow mouth, an ordinary stay lasts about 1/ρ.
+    low, high, share = mixed(
+        [
+            (_family_strips(leading, start, t_max), _FAMILY_SHARE),
+            (_border_strips(table, start, t_max, rho - np.cos(others).min(initial=1)), _BORDER_SHARE),
+            (one_strip(0, rho), min(_WHOLE_SHARE + 1 / (rho * long), _FAMILY_SHARE + _BORDER_SHARE)),
+        ]
     )
-    low, high, share = np.concatenate([(*strips[:2], strips.share * part) for strips, part in groups], axis=1)
-    ceiling = 2 * _CROWD_SHARE / share.sum() / (crowd.high - crowd.low).sum() if crowd.low.size else math.inf
-    return Strips(np.maximum(low, 0), np.minimum(high, rho), _normalised(share)), ceiling
+    return Strips(np.maximum(low, 0), np.minimum(high, rho), share)
 
 
-def stem_strips(table: Mushroom, t_max: float) -> Strips:
-    """Strips of |sin θ| on a rectangular stem's walls, where a ball drifts by t·sin θ in the time t."""
-    if table.stem != "rectangular":
+def stem_strips(table: Mushroom, long: float, t_max: float) -> Strips:
+    """Strips of the vertical speed in a rectangular stem, where a ball drifts by that times t in the time t."""
+    longest = np.diff([0, *np.ravel(table.holes), table.wall_length])[::2].max()
+    if table.stem != "rectangular" or longest < _FINEST * table.wall_length:
         return NO_STRIPS
-    stretches = np.diff([0, *np.ravel(table.holes), table.wall_length])[::2]
-    longest = max(stretches.max(), table.wall_length / 1000)
-    return _from_zero(longest / 2 / t_max, min(4 * longest / _tail_start(table, t_max), 1))
-
-
-def _tail_start(table: Mushroom, t_max: float) -> float:
-    """A time before which the uniform starts do well enough."""
-    return min(max(1 / measures(table).escape_rate, 10), t_max / 4)
+    return _from_zero(longest / 2 / t_max, min(4 * longest / long, 1))
 
 
 def _octaves(low: float, high: float, most: int = _STRIPS_MAX) -> np.ndarray:
@@ -108,15 +112,6 @@ def _family_strips(families: np.ndarray, start: float, end: float) -> Strips:
     half = np.maximum(reach / times, centre * _FINEST)
     share = np.broadcast_to(reach * np.sqrt(period * width), half.shape)
     return Strips((centre - half).ravel(), (centre + half).ravel(), _normalised(share.ravel()))
-
-
-def _crowd_strips(through: np.ndarray) -> Strips:
-    """One even density over the surroundings of the long through-orbits."""
-    period, psi, _ = through[:, through[0] >= _LONG_PERIOD]
-    centre, half = np.cos(psi), _CROWD_REACH * np.sin(psi) / period
-    low, high = np.sort(centre - half), np.sort(centre + half)
-    low[1:] = np.maximum(low[1:], high[:-1])
-    return Strips(low, high, _normalised(high - low))
 
 
 def _mupos(table: Mushroom, t_max: float, stop: Stop) -> np.ndarray:

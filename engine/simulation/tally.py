@@ -3,18 +3,18 @@
 import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from operator import add
+from operator import add, lt
 from typing import Any
 
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
 
-# Raise this whenever a seed comes to give other particles. The meaning of a tally's rows never changes.
-REVISION = 1
+# Raise one whenever a seed comes to give its method other particles. The meaning of a tally's rows never changes.
+UNIFORM_REVISION, TAIL_REVISION = 1, 2
 WEIGHT_BITS = 80
 
-_WEIGHT_MAX = 2 ** (WEIGHT_BITS + 8)
+_WEIGHT_MAX = 2 ** (WEIGHT_BITS + 24)
 _WEIGHTED_ROWS = ("weights", "squares", "heaviest")
 _HEX = re.compile(r"[0-9a-f]{1,64}")
 _GRID_NAME = re.compile(r"[0-9a-f]{8}")
@@ -28,8 +28,9 @@ class Tally:
 
     Each row has one entry for t = 0 and one for each time of the grid, which `grid_name` identifies. `counts` are the
     survivors among the starts drawn uniformly. Only the tail method has the other rows: the sum of the surviving
-    weights and the largest, in units of 2⁻⁸⁰, and the sum of their squares, in units of 2⁻¹⁶⁰. `particles` includes
-    the `lost` ones, and the rows don't. `revisions` are those of the samplers that drew the particles.
+    weights and the largest, in units of 2⁻⁸⁰, and the sums of their squares and of their products with the weights at
+    t = 0, in units of 2⁻¹⁶⁰. `particles` includes the `lost` ones, and the rows don't. `revisions` are those of the
+    samplers that drew the particles.
     `experiment_name` identifies the table and the seed, and is empty in a tally that was stored without it.
     """
 
@@ -40,21 +41,23 @@ class Tally:
     weights: Row = field(default=(), repr=False)
     squares: Row = field(default=(), repr=False)
     heaviest: Row = field(default=(), repr=False)
-    revisions: Row = field(default=(REVISION,), repr=False)
+    revisions: Row = field(default=(UNIFORM_REVISION,), repr=False)
     experiment_name: str = field(default="", repr=False, compare=False)
+    products: Row = field(default=(), repr=False)
 
     def is_like(self, other: "Tally") -> bool:
-        """Whether the two are of one experiment, as far as they say."""
-        mine, theirs = ((tally.grid_name, len(tally.counts), len(tally.weights)) for tally in (self, other))
-        return mine == theirs and len({self.experiment_name, other.experiment_name} - {""}) < 2
+        """Whether the two are of one experiment and one estimator, as far as they say, so that they can be added."""
+        return is_same_experiment(self, other) and is_outdated(self) == is_outdated(other)
 
     def __add__(self, other: "Tally") -> "Tally":
         if not isinstance(other, Tally):
             return NotImplemented
-        if not self.is_like(other):
+        if not is_same_experiment(self, other):
             raise InputError(
                 "tallies can be added only if they are of one table and seed, with the same method and times"
             )
+        if not self.is_like(other):
+            raise InputError("a tally of the earlier tail method, with no time shift, can't be added to a present one")
         return replace(
             self,
             particles=self.particles + other.particles,
@@ -65,6 +68,7 @@ class Tally:
             heaviest=tuple(map(max, self.heaviest, other.heaviest)),
             revisions=tuple(sorted({*self.revisions, *other.revisions})),
             experiment_name=self.experiment_name or other.experiment_name,
+            products=tuple(map(add, self.products, other.products)),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,7 +81,8 @@ class Tally:
             "counts": list(self.counts),
         }
         content |= {"experiment": self.experiment_name} if self.experiment_name else {}
-        return content | {name: [f"{n:x}" for n in getattr(self, name)] for name in _WEIGHTED_ROWS if self.weights}
+        rows = {name: getattr(self, name) for name in (*_WEIGHTED_ROWS, "products")}
+        return content | {name: [f"{n:x}" for n in row] for name, row in rows.items() if row}
 
     @classmethod
     def from_dict(cls, content: Any) -> "Tally":
@@ -93,7 +98,7 @@ class Tally:
         lost = _count(content.get("lost"), "lost", particles)
         revisions = tuple(_count(n, "revisions", 10**6) for n in _list(content, "revisions"))
         counts = _falling([_count(n, "counts", particles) for n in _list(content, "counts")], "counts")
-        if not content.keys() & set(_WEIGHTED_ROWS):
+        if not content.keys() & {*_WEIGHTED_ROWS, "products"}:
             if counts[0] != particles - lost:
                 raise _damaged("first count", f"{particles - lost}, the particles that were not lost", counts[0])
             return cls(particles, lost, grid_name, counts, revisions=revisions, experiment_name=name)
@@ -102,7 +107,21 @@ class Tally:
             # A square is rounded to a double before it is added, hence the 2.
             if not (largest <= min(total, _WEIGHT_MAX) and largest**2 <= 2 * square and total <= particles * largest):
                 raise _damaged("'heaviest'", "in keeping with its weights and squares", f"{largest:x}")
-        return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name)
+        products = _hex_row(content, "products", len(counts)) if max(revisions) >= TAIL_REVISION else ()
+        if products and (products[0] != squares[0] or any(map(lt, products, squares))):
+            raise _damaged("'products'", "in keeping with its squares", content["products"])
+        return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name, products)
+
+
+def is_same_experiment(one: Tally, other: Tally) -> bool:
+    """Whether two tallies have the same table, seed, method and times, as far as they say."""
+    mine, theirs = ((tally.grid_name, len(tally.counts), len(tally.weights)) for tally in (one, other))
+    return mine == theirs and len({one.experiment_name, other.experiment_name} - {""}) < 2
+
+
+def is_outdated(tally: Tally) -> bool:
+    """Whether it is of the tail method without the time shift. Such a tally gives a curve, but nothing extends it."""
+    return bool(tally.weights) and not tally.products
 
 
 def _damaged(name: str, allowed: str, value: object) -> InputError:

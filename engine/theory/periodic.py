@@ -21,6 +21,8 @@ from engine.theory.surds import Surd, last_convergents
 
 _LEAST_Q = 95  # the paper's choice, so that its example reads the same here
 _TERMS_PER_POLL = 256
+_ROOT_BITS = 64
+_LONGEST_WRITTEN = 20  # of ln λ
 _K_ERROR = Fraction(1, 2 ** (K_BITS - 8))
 
 
@@ -62,6 +64,29 @@ def scan_period(hat: Hat, xi: Surd, budget: Budget) -> Period:
     if bottom >= surely_below and bottom / twice_root <= k + _K_ERROR:
         raise TooClose
     return Period(start, term, index, bottom / twice_root, bottom < surely_below)
+
+
+def ripple_of(xi: Surd, budget: Budget) -> tuple[float, str]:
+    """ln λ, and λ as text if it is short, where the convergents' q grow by λ in each period.
+
+    λ is the product of the period's complete quotients. Only every other convergent is above ξ, so a period of odd
+    length counts twice. The stays grow with q, and so t²·P_hat repeats when t grows by λ (Dettmann, arXiv:1603.00667).
+    """
+    root, terms, logs, first = math.isqrt(xi.radicand << 2 * _ROOT_BITS), list[int](), 0.0, None
+    for term, top, bottom, is_periodic in xi.quotients():
+        if len(terms) % _TERMS_PER_POLL == 0:
+            budget.check()
+        if (top, bottom) == first and len(terms) % 2 == 0:
+            break
+        if is_periodic:
+            first = first or (top, bottom)
+            terms.append(term)
+            logs += math.log((top << _ROOT_BITS) + root) - math.log(bottom << _ROOT_BITS)
+    if logs > _LONGEST_WRITTEN:
+        return logs, ""
+    p, _, _, q0 = last_convergents(terms)
+    text = Surd.root_of(1, -(p + q0), 1, larger=True).text()
+    return logs, text[1:-1] if text.endswith(")") else text
 
 
 def last_q_to_check(hat: Hat, xi: Surd, period: Period) -> int:

@@ -19,7 +19,7 @@ from engine.theory.families import families_of
 from engine.theory.farey import partial_quotients
 from engine.theory.findings import highest_q, remarks_on, why_mupo_free
 from engine.theory.hat import K_BITS, Hat, hat_in
-from engine.theory.periodic import TooClose, last_q_to_check, mupos_up_to, scan_period
+from engine.theory.periodic import TooClose, last_q_to_check, mupos_up_to, ripple_of, scan_period
 from engine.theory.recognition import guess_xi, search_bits
 from engine.theory.rotation import SEPARATRIX
 from engine.theory.search import SUMMED_TO_Q, mupo_set
@@ -43,7 +43,8 @@ class Verdict:
     checked directly. Where the proof rests on that check, `k_bound` is K(Q, Q) of eqs. 8–9 at Q = `checked_to`.
     `k_limit` is K's limit, and None at ρ = 1. `caveat` names the sticky orbits that eq. 6 doesn't cover, or is empty,
     and `other_orbits` lists them. ξ and K belong to a round hat. A table with several rooms has each one's verdict in
-    `rooms`.
+    `rooms`. On a MUPO-free hat with an island, t²·P_hat repeats when ln t grows by `ripple_period`. That is the
+    logarithm of `ripple_factor`, which is empty if it is too long to write.
     """
 
     kind: str
@@ -55,6 +56,8 @@ class Verdict:
     caveat: str = ""
     other_orbits: tuple[str, ...] = ()
     rooms: tuple["Verdict", ...] = ()
+    ripple_period: float | None = None
+    ripple_factor: str = ""
 
 
 @own_numerics
@@ -174,6 +177,7 @@ def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
             return Verdict("infinite", (exact, endless), terms, k)
         last_q = last_q_to_check(hat, xi, period)
         found = mupos_up_to(hat, last_q, budget)
+        ripple, factor = (None, "") if found else ripple_of(xi, budget)
     except OutOfTime:
         late = "The time allowed for a proof ran out before the end of its period, or of the direct check."
         return replace(_undecided(hat, budget.stop, exact, late), continued_fraction=terms)
@@ -186,7 +190,8 @@ def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
         f"along the period, the least value tends to {_decimal(period.quality)}."
     )
     reasons = exact, none_beyond, _found(hat, found, last_q)
-    return Verdict("finite" if found else "mupo-free", reasons, terms, k, k_bound, last_q)
+    kind = "finite" if found else "mupo-free"
+    return Verdict(kind, reasons, terms, k, k_bound, last_q, ripple_period=ripple, ripple_factor=factor)
 
 
 def _undecided(hat: Hat, stop: Stop, *reasons: str) -> Verdict:

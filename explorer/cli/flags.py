@@ -70,7 +70,7 @@ class RunFlags:
     particles: Annotated[str | None, flag("N", "How many chaotic starts. Default 1e6.", _SIMULATION)] = None
     seconds: Annotated[str | None, flag("S", "Simulate for this long, in place of --particles.", _SIMULATION)] = None
     method: Annotated[
-        str | None, flag("NAME", "uniform (default), or tail for importance sampling of long times.", _SIMULATION)
+        str | None, flag("NAME", "uniform (default), or tail to reach long times and rare survivors.", _SIMULATION)
     ] = None
     seed: Annotated[str | None, flag("N", "One seed gives one result. Default 0.", _SIMULATION)] = None
     t_max: Annotated[str | None, flag("T", "The last time, up to 1e7. Default 1e5, or 1e6 for tail.", _SIMULATION)] = (

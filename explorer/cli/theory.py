@@ -121,6 +121,7 @@ def _print_verdict(verdict: engine.Verdict) -> None:
         *(("" if index else "because", reason) for index, reason in enumerate(verdict.reasons)),
         ("caveat", "" if verdict.caveat in verdict.reasons else verdict.caveat),
         ("ξ = arccos(ρ)/(απ)", verdict.continued_fraction),
+        ("period of t²·P_hat in ln t", verdict.ripple_period and number(verdict.ripple_period)),
         ("limit of K", verdict.k_limit and number(verdict.k_limit)),
         ("K(Q, Q)", verdict.k_bound and number(verdict.k_bound)),
         ("checked directly to q", verdict.checked_to and f"{verdict.checked_to:,}"),

@@ -18,7 +18,7 @@ LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "hat": ("hat alone, lower bound", {"line_color": style.MUPO, "line_width": 2.5}),
     "mupo": ("selected MUPO", {"line_color": style.SELECTED, "line_dash": [7, 3], "line_width": 1.5}),
 }
-_LINE_POINTS, _HAT_POINTS_A_DECADE = 240, 12
+_LINE_POINTS = 240
 _HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
 
 Line = tuple[Any, Any, str]  # t, P_e and the words in the legend
@@ -55,10 +55,10 @@ def hat_legend(table: Table) -> str:
     return LINES["hat"][0].replace("hat", table.rooms[0].name if len(table.rooms) == 1 else "hats")
 
 
-def hat_curve(table: Table, t_max: float, stop: Stop | None = None) -> tuple[Any, Any]:
+def hat_curve(table: Table, t_max: float, stop: Stop | None = None, a_decade: int = 12) -> tuple[Any, Any]:
     """t and P_e of the starts that the hat alone holds back."""
     if t_max <= _HAT_FROM or not table.holes or not table.rooms:
         return (), ()
-    times = np.geomspace(_HAT_FROM, t_max, 2 + round(_HAT_POINTS_A_DECADE * math.log10(t_max / _HAT_FROM)))
+    times = np.geomspace(_HAT_FROM, t_max, 2 + round(a_decade * math.log10(t_max / _HAT_FROM)))
     survival = hat_survival(table, times, stop=stop)
     return times[survival > 0], survival[survival > 0]

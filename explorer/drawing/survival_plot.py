@@ -1,6 +1,7 @@
 """The plot of survival curves: simulated points with their intervals, over the lines of theory."""
 
 import math
+import re
 from itertools import chain, repeat
 from typing import Any
 
@@ -20,7 +21,7 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from engine import Experiment, SurvivalCurve
+from engine import Experiment, SurvivalCurve, Verdict
 from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.drawing.survival_lines import LINES, TINY, curve_points
@@ -112,3 +113,58 @@ class Inset:
         low, high = math.floor(powers.min() - 0.3), math.ceil(powers.max())
         self.plot.y_range.update(start=10**low, end=10**high)
         self.plot.yaxis.ticker.ticks = [10.0**power for power in range(high, low - 1, -math.ceil((high - low) / 2))]
+
+
+class Ripple:
+    """t²·P_e(t) of a MUPO-free table beside t²·P_hat(t), with a line at each repeat of theory's pattern."""
+
+    def __init__(self) -> None:
+        self.plot = plot = _log_figure("survival-ripple", "", r"t^2 P_e")
+        plot.xgrid.visible = False
+        self._repeats = ColumnDataSource(columns(t=[]), name="survival-repeats")
+        plot.vspan(x="t", source=self._repeats, line_color=style.MUTED, line_dash=[2, 3])
+        self._hat = ColumnDataSource(columns(t=[], p=[]), name="survival-ripple-hat")
+        plot.line("t", "p", source=self._hat, **LINES["hat"][1])
+        self._scaled = _draw_points(plot, "survival-ripple-points", style.SIMULATION, 4).data_source
+        self._period = ColumnDataSource({"first": [], "last": [], "y": [], "words": []}, name="survival-period")
+        plot.segment("first", "y", "last", "y", source=self._period, line_color=style.INK, line_width=2)
+        words = {"text_align": "right", "text_baseline": "bottom", "y_offset": -3, **style.text_style(style.INK)}
+        plot.text("last", "y", "words", source=self._period, background_fill_color=style.PAPER, **words)
+
+    def show_curve(self, curve: SurvivalCurve | None) -> None:
+        self._scaled.data = curve_points(curve, 1.0 if curve is None else curve.t**2)
+
+    def show_theory(self, t: Any, hat: Any, proof: Verdict, t_max: float) -> None:
+        """The view is close about the hat's curve, unless other sticky orbits make t²·P_e grow like t."""
+        t, scaled = np.asarray(t, float), np.square(t) * hat
+        self._hat.data = columns(t=t, p=scaled)
+        is_close = len(t) and not proof.other_orbits
+        wide = scaled.min(initial=1) / 30, 3 * t_max
+        bottom, top = (0.75 * scaled.min(), 1.25 * scaled.max()) if is_close else wide
+        self.plot.x_range.update(start=t[0] if len(t) else 0.8, end=t_max * 1.4)
+        self.plot.y_range.update(start=bottom, end=top)
+        self.plot.yaxis.ticker = BasicTicker(desired_num_ticks=4) if is_close else LogTicker(desired_num_ticks=4)
+        self.plot.yaxis.formatter = BasicTickFormatter() if is_close else LogTickFormatter()
+        repeats = _repeats(t, scaled, proof.ripple_period)
+        self._repeats.data = columns(t=repeats)
+        last = repeats[:1]
+        self._period.data = {
+            "first": repeats[:2][-1:],
+            "last": last,
+            "y": [bottom * (top / bottom) ** 0.04] * len(last),
+            "words": [_period_in_words(proof) for _ in last],
+        }
+
+
+def _period_in_words(proof: Verdict) -> str:
+    factor = re.sub(r"\*?sqrt\((\d+)\)", r"√\1", proof.ripple_factor).replace("+", " + ")
+    return f"period ln({factor})" if factor else f"period {proof.ripple_period:.3g} in ln t"
+
+
+def _repeats(t: np.ndarray, scaled: np.ndarray, period: float | None) -> np.ndarray:
+    """The last peak of theory's curve and the times that are whole periods before it, latest first."""
+    if period is None or not len(t):
+        return np.empty(0)
+    logs = np.log(t)
+    peak = logs[np.argmax(scaled * (logs >= logs[-1] - period))]
+    return np.exp(np.arange(peak, logs[0] - 1e-9, -period))

@@ -105,6 +105,7 @@ SETTINGS = {
     "measure": _CHOICE,
     "semilog": _FLAG,
     "inset": _FLAG,
+    "ripple": _FLAG,
     "landscape-zoom": _window("from, to", 0, 1),
     "stem-zoom": _window("from, to", 0, 101),
     "stem-time": _NUMBER,

@@ -91,6 +91,7 @@ class State(param.Parameterized):
     measure: _Choice = param.Selector(default="chaotic", objects=["chaotic", "all"], doc="P_e or P")
     semilog = param.Boolean(False)
     inset = param.Boolean(False, doc="Show t·P_e(t)")
+    ripple = param.Boolean(False, doc="Show t²·P_e(t), on a MUPO-free table")
     pins = param.List([], item_type=Pin, bounds=(0, PINS_MAX))
 
     landscape_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the landscape C(ρ)")

@@ -16,27 +16,37 @@ from engine import (
     SurvivalCurve,
     Table,
     Theory,
+    Verdict,
     csv_text,
     find_survivors,
     findings_of,
     measures,
     parse_count,
     theory_of,
+    verdict,
 )
 from explorer.cards.selection import selected_mupo
 from explorer.cards.view import NOTHING_YET, View
 from explorer.drawing.survival_lines import hat_curve, hat_legend, theory_lines
-from explorer.drawing.survival_plot import Inset, SurvivalPlot
+from explorer.drawing.survival_plot import Inset, Ripple, SurvivalPlot
 from explorer.model.pins import pin_labels
 from explorer.model.state import Pin, Selection, State
 from explorer.runtime.feed import Feed
 
 _SEMILOG_LIFETIMES = 25
 _LEGEND_LETTERS = 44
+_RIPPLE_POINTS_A_DECADE = 48
 
 
 def _theory(table: Table, selection: Selection | None, stop: Stop) -> tuple[Theory, Mupo | None]:
     return theory_of(table, stop=stop), selected_mupo(table, selection, stop)
+
+
+def _proof_of_no_mupos(table: Table, stop: Stop) -> Verdict | None:
+    if "round hat" not in table.features or not table.holes or theory_of(table, stop=stop).c_hat:
+        return None
+    proof = verdict(table, stop=stop)
+    return proof if proof.kind == "mupo-free" else None
 
 
 class SurvivalView(View):
@@ -44,11 +54,23 @@ class SurvivalView(View):
 
     slug, title = "survival", "Survival"
     places = {"explore": 4}
-    follows = (*Feed.follows, "curve", "running", "failure", "mupo", "measure", "semilog", "inset", "ensemble")
+    follows = (
+        *Feed.follows,
+        "curve",
+        "running",
+        "failure",
+        "mupo",
+        "measure",
+        "semilog",
+        "inset",
+        "ripple",
+        "ensemble",
+    )
     behaviours = ("marker",)
     tail: Theory | None = None
+    mupo_free: Verdict | None = None
     _mupo: Mupo | None = None
-    _inset: Inset | None = None
+    _insets: tuple[Inset, Ripple] | None = None
     findings: tuple[str, ...] = ()
     _sought: tuple[Table, float] | None = None
     _hat: tuple[Any, Any] = ((), ())
@@ -82,6 +104,7 @@ class SurvivalView(View):
         self.compute(self._keep_findings, findings_of, state.table)
         if self._sought and self._sought[0] == state.table:
             self.compute(self._show_survivors, find_survivors, *self._sought, seed=state.seed)
+        self.compute(self._keep_proof, _proof_of_no_mupos, state.table)
         self._plot.offset = self._offset(state.table)
         self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
@@ -128,12 +151,28 @@ class SurvivalView(View):
             self._plot.show_line(name, *line)
         self._keep_hat(self._hat)
 
+    def _keep_proof(self, proof: Verdict | None) -> None:
+        self.mupo_free = proof
+        self._draw_inset()
+
+    def _draw_ripple(self, curve: tuple[Any, Any] | None) -> None:
+        if self.mupo_free and self.state.ripple:
+            t, hat = curve or ((), ())
+            self._built_insets()[1].show_theory(t, hat, self.mupo_free, self.state.t_max)
+
+    def _built_insets(self) -> tuple[Inset, Ripple]:
+        if self._insets is None:
+            self._insets = Inset(), Ripple()
+            self.show_plots([*self.plots, *(inset.plot for inset in self._insets)])
+        return self._insets
+
     def _draw_inset(self) -> None:
-        if self.state.inset:
-            if self._inset is None:
-                self._inset = Inset()
-                self.show_plots([*self.plots, self._inset.plot])
-            self._inset.show(self.state.curve, self.tail.total if self.tail else None, self.state.experiment)
+        state = self.state
+        if state.inset:
+            self._built_insets()[0].show(state.curve, self.tail.total if self.tail else None, state.experiment)
+        if state.ripple and self.mupo_free:
+            self.compute(self._draw_ripple, hat_curve, state.table, state.t_max, a_decade=_RIPPLE_POINTS_A_DECADE)
+            self._built_insets()[1].show_curve(state.curve)
 
     def _keep_findings(self, findings: tuple[str, ...] | None) -> None:
         self.findings = findings or ()

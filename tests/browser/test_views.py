@@ -126,6 +126,17 @@ def test_the_survival_curve_meets_theory_and_follows_its_switches(open_tab):
     assert tab.fact("c-hat").startswith("≥")
 
 
+def test_a_mupo_free_table_shows_its_ripple_with_the_period(open_tab):
+    tab = open_tab("preset=fig10-right")
+    tab.until(lambda: tab.data("survival-period")["words"] == ["period ln(3 + 2√2)"])
+    assert -np.diff(np.log(tab.data("survival-repeats")["t"])) == pytest.approx(np.log(3 + 8**0.5))
+    tab.until(lambda: tab.data("survival-points")["fill"].sum() == 61)
+    points, hat = tab.data("survival-ripple-points"), tab.data("survival-ripple-hat")
+    assert abs(points["p"][-1] - hat["p"][-1]) < 2 * (points["high"][-1] - points["low"][-1])
+    tab.type("rho", "0.64013")
+    tab.until(lambda: not tab.page.locator("[name=ripple], .inset.wide:visible").count())
+
+
 def test_the_ensemble_drains_and_a_marker_keeps_step(open_tab):
     tab = open_tab("ensemble=1")
     tab.until(lambda: len(tab.data("ensemble-dots")["x"]) and len(tab.data("survival-marker")["t"]))

@@ -78,7 +78,7 @@ def largest_change_of_tilt(table):
 def simulated(table):
     """A curve with a point at each power of ten from 10² to 10⁶."""
     times = [10 ** (k / 4) for k in range(8, 25)]
-    return simulate_survival(table, particles=150_000, method="tail", seed=1, times=times, threads=1)
+    return simulate_survival(table, particles=80_000, method="tail", seed=1, times=times, threads=1)
 
 
 def survival(table, t):

@@ -223,6 +223,23 @@ def mupo_free_5(table, state):
 
 
 def mupo_free_6(table, state):
+    typed = "cos((1+sqrt(5))*pi/12)"
+    proof, other, t = verdict(table), verdict(table.replace(rho=typed)), np.geomspace(1e5, 1e6, 200)
+    swing, factor = t**2 * engine.hat_survival(table, t), math.exp(proof.ripple_period)
+    assert state.ripple and other.kind == "mupo-free" and proof.continued_fraction.endswith("{1, 4}]")
+    assert survival(table, 1e6) * 1e12 == approx(swing[-1], rel=0.1)
+    near = engine.approximations(table)
+    assert near.q[near.is_convergent][-1] / near.q[near.is_convergent][-2] == approx(factor)
+    roots = [max(np.roots([1, -(m + 2), 1])) for m in (4, 5)]
+    assert np.log(roots) == approx([proof.ripple_period, other.ripple_period])
+    exact = proof.ripple_factor.replace("+", " + ").replace("*sqrt(2)", "√2")
+    yield from ("t²·Pe", f"between {swing.min():.2f} and {swing.max():.2f}", "arXiv:1603.00667", "terms {1, 4} repeat")
+    yield from (f"by {exact} = {factor:.2f}", f"ln({exact}) = {proof.ripple_period:.2f}", "Terms {1, m}")
+    yield f"{typed}, whose terms repeat as {other.continued_fraction[-7:-1]}"
+    yield from ("λ² − (m + 2)λ + 1 = 0", f"now {math.exp(other.ripple_period):.2f}", f"is {other.ripple_period:.2f}")
+
+
+def mupo_free_7(table, state):
     free, square = table.replace(rho=engine.nearest_mupo_free(table)), mupo(table.replace(rho="0.9"), 1, 2)
     assert square.rho_max == 1
     yield from (f"now {tail_constants(table).c_hat:.4f}", f"drops to {tail_constants(free).c_hat:g}")

@@ -216,7 +216,7 @@ def test_a_bad_value_leaves_the_presets_own():
 def test_a_link_of_the_page_round_trips_after_the_reader_undid_the_preset(name):
     state = link.read(f"preset={name}")
     assert link.write(link.read(link.write(state))) == link.write(state)
-    state.param.update(enlarge="", zoom=None, mupo=None, inset=False, tab="explore", drawer="closed")
+    state.param.update(enlarge="", zoom=None, mupo=None, inset=False, ripple=False, tab="explore", drawer="closed")
     assert settings.dump(link.read(link.write(state))) == settings.dump(state)
 
 

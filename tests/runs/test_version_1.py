@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from engine import Mushroom, Scenario, measures, read_file, resume, run_scenario
+from engine import InputError, Mushroom, Scenario, measures, read_file, resume, run_scenario
 
 FOLDER = Path(__file__).parents[1] / "data/version-1"
 TABLE = Mushroom("cos(0.3484*pi)", "1/2", 1.25, "rectangular", [(0.1, 0.2), (0.5, 0.75)])
@@ -53,6 +53,20 @@ def test_a_run_goes_on_to_a_curve_like_a_new_ones(tmp_path, name, particles):
     assert_agree(run.curve, run_scenario(SCENARIO.replace(seed=12)).curve)
 
 
+def test_a_tail_run_is_never_added_to_but_kept_and_done_again(tmp_path, caplog):
+    path, copy = Path(shutil.copy(FOLDER / "run-tail.json", tmp_path)), tmp_path / "copy.json"
+    old, fresh = read_file(path), run_scenario(SCENARIO.replace(method="tail", particles=21_000))
+    with pytest.raises(InputError, match="earlier tail method"):
+        old.tally + fresh.tally
+    assert resume(path, out=copy) == old and json.loads(copy.read_bytes())["version"] == 1 and not caplog.text
+    resume(path, particles=20_500)
+    assert resume(path, particles=21_000).tally == fresh.tally
+    assert caplog.text.count("earlier tail method") == 1
+    content = json.loads(path.read_bytes())
+    assert (content["version"], content["superseded"]) == (2, stored("run-tail.json")["tally"])
+    assert (old.scenario.experiment.curve(read_file(path).superseded).survival == old.curve.survival).all()
+
+
 def test_the_sweep_opens_whole_and_extends(tmp_path):
     path = shutil.copy(FOLDER / "sweep.json", tmp_path)
     saved = read_file(path)
@@ -75,3 +89,5 @@ def test_the_unfinished_sweep_keeps_its_first_row_and_gains_the_others(tmp_path)
     after = resume(path).summary()["rows"]
     assert after[0] == before[0]
     assert [(row["particles"], len(row["survival"])) for row in after] == [(20_000, 2)] * 3
+    points, old = json.loads(Path(path).read_bytes())["points"], stored("sweep-unfinished.json")["points"]
+    assert (points[0]["tally"], points[1]["superseded"]) == (old[0]["tally"], old[1]["tally"])

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from engine import Annulus, Honey, Mushroom, Outline, Scenario, Stadium, read_file, resume, run_scenario
-from tests.runs.test_version_1 import FIRST_SHOWN, assert_agree
+from tests.runs.test_version_1 import FIRST_SHOWN, SCENARIO, assert_agree
 
 FOLDER = Path(__file__).parents[1] / "data/version-2"
 TABLES = {
@@ -42,3 +42,14 @@ def test_a_sweep_opens_whole_and_extends(tmp_path):
     assert (saved.scenario, saved.table_at(3)) == (scenario("stadium"), Stadium(1, 2, [(0.4, 0.8)]))
     assert saved.to_frame().c_total[3] == pytest.approx(0.28380, abs=1e-5)
     assert resume(path, particles=30_000).to_frame().particles.tolist() == [0, 30_000, 0, 30_000]
+
+
+def test_a_tail_run_and_sweep_open_whole_and_go_on(tmp_path):
+    run_path, sweep_path = (shutil.copy(FOLDER / f"{kind}-tail.json", tmp_path) for kind in ("run", "sweep"))
+    run, weights = read_file(run_path), json.loads(Path(run_path).read_bytes())["tally"]["weights"]
+    assert (run.scenario, run.superseded.revisions) == (SCENARIO.replace(method="tail", particles=25_000), (1,))
+    assert run.curve.survival == pytest.approx([int(n, 16) / int(weights[0], 16) for n in weights[FIRST_SHOWN:]])
+    assert_agree(resume(run_path, particles=30_000).curve, run_scenario(SCENARIO.replace(seed=12)).curve)
+    before, after = read_file(sweep_path).to_frame(), resume(sweep_path, particles=30_000).to_frame()
+    assert (before.particles.tolist(), after.particles.tolist()) == ([20_000] * 2, [30_000] * 2)
+    assert (abs(after.survival_at_1000 - before.survival_at_1000) < 4 * before.stderr_at_1000).all()

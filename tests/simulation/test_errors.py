@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine import Experiment, Mushroom, simulate_survival
+from engine import Experiment, Mushroom
 from engine.simulation.counter import Counter
 from engine.simulation.times import grid_of
+from tests.simulation.other_long import tail_curves as curves_of_seeds
 from tests.tables import REFERENCE, reference_table, tables
 
 SEEDS = range(100)
@@ -29,8 +30,7 @@ def assert_honest(estimates, truth):
 
 @cache
 def tail_curves(name):
-    experiments = [Experiment(reference_table(name), method="tail", seed=seed) for seed in SEEDS]
-    return [experiment.curve(experiment.simulate(0, 10_000)) for experiment in experiments]
+    return curves_of_seeds(reference_table(name), 6000, SEEDS)
 
 
 @pytest.mark.parametrize("survivors", [0, 1, 3, 50, 1000])
@@ -80,13 +80,11 @@ def test_the_tail_intervals_cover_the_reference(name):
 
 
 @pytest.mark.parametrize("name", ["fig10-right", "narrow-hat-box"])
-def test_no_point_of_the_crossover_is_precise_and_wrong(name):
-    truth = simulate_survival(reference_table(name), method="tail", particles=1_500_000, seed=1000)
-    curves = tail_curves(name)
-    misses = np.array([(curve.survival - truth.survival) / np.hypot(curve.stderr, truth.stderr) for curve in curves])
-    is_sure = ~np.array([curve.uncertain for curve in curves])
-    assert ((np.abs(misses) > 3) & is_sure).mean(axis=0).max() <= 0.05
-    assert 0.5 < is_sure.mean() < 1
+def test_every_time_is_covered_and_no_point_is_uncertain(name):
+    (truth,), curves = curves_of_seeds(reference_table(name), 300_000, [1000], stretch=2), tail_curves(name)
+    covered = np.mean([(curve.low <= truth.survival) & (truth.survival <= curve.high) for curve in curves], axis=0)
+    assert covered.min() >= 0.86 and covered.mean() > 0.93
+    assert not truth.uncertain.any() and (truth.stderr < 0.05 * truth.survival).all()
 
 
 def test_the_tail_method_measures_c_with_an_honest_error():

@@ -29,7 +29,7 @@ def test_uniform_counts_agree_with_the_reference(name):
 @each_reference
 def test_the_tail_method_agrees_with_the_reference_counts(name):
     known = REFERENCE[name]["simulated"]
-    curve = simulate_survival(reference_table(name), method="tail", particles=200_000, times=known["t"])
+    curve = simulate_survival(reference_table(name), method="tail", particles=60_000, times=known["t"])
     counts = np.array(known["survivors"])
     assert_agrees(curve, counts / known["particles"], np.sqrt(counts) / known["particles"])
 
@@ -37,7 +37,7 @@ def test_the_tail_method_agrees_with_the_reference_counts(name):
 @pytest.mark.parametrize("name", [name for name in REFERENCE if name != "wide-hat"])
 def test_the_tail_agrees_with_the_hat_curve_and_the_stem_constant(name):
     row = REFERENCE[name]
-    curve = simulate_survival(reference_table(name), method="tail", particles=200_000, times=LATE)
+    curve = simulate_survival(reference_table(name), method="tail", particles=80_000, times=LATE)
     assert_agrees(curve, row["hat_survival"]["p"][-2:] + row["theory"]["c_stem"] / curve.t)
     assert (curve.stderr < 0.05 * curve.survival).all()
     assert not curve.uncertain.any()
@@ -59,14 +59,36 @@ def test_the_tail_agrees_with_the_hat_curve_and_the_stem_constant(name):
     ids=repr,
 )
 def test_the_tail_agrees_with_theory_at_the_limits(table):
-    curve = simulate_survival(table, method="tail", particles=150_000, times=[1e6, 1e7])
+    curve = simulate_survival(table, method="tail", particles=60_000, times=[1e6, 1e7])
     assert_agrees(curve, hat_survival(table, curve.t) + tail_constants(table).c_stem / curve.t)
     assert (curve.stderr < 0.1 * curve.survival).all()
 
 
+@pytest.mark.parametrize(
+    ("name", "known", "error"),
+    [
+        ("fig10-right", {4000: 7.39e-8, 6000: 2.97e-8, 1e4: 8.95e-9, 3e4: 9.91e-10}, 0.01),
+        ("fig10-left", {2000: 9.25e-6, 3000: 5.97e-6, 1e4: 1.66e-6}, 0.02),
+        ("fig5", {1000: 1.615e-4, 2000: 7.71e-5, 4000: 3.82e-5}, 0.02),
+    ],
+)
+def test_the_crossover_agrees_with_an_independent_scalar_time_shift(name, known, error):
+    curve = simulate_survival(reference_table(name), method="tail", particles=150_000, times=list(known))
+    truth = np.array(list(known.values()))
+    assert_agrees(curve, truth, error * truth)
+    assert (curve.stderr < 0.03 * curve.survival).all()
+
+
+def test_a_table_without_a_tail_is_followed_down_to_the_floor():
+    curve = simulate_survival(Mushroom("1"), method="tail", particles=20_000, times=[200, 400, 1600, 1e4])
+    early, late = -np.diff(np.log(curve.survival[:3])) / np.diff(curve.t[:3])
+    assert late == pytest.approx(early, rel=0.03) and curve.survival[2] < 1e-16
+    assert curve.uncertain.tolist() == [False, False, False, True] and curve.high[3] < 1e-20
+
+
 def test_the_stretch_between_two_holes_has_the_predicted_constant():
     table = Mushroom("cos((5+sqrt(2))*pi/23)", stem="rectangular", holes=[(0, 0.15), (0.85, 1)])
-    measured = simulate_survival(table, method="tail", particles=500_000).measured_c
+    measured = simulate_survival(table, method="tail", particles=300_000).measured_c
     assert measured.error < 0.01 * measured.value
     assert abs(measured.value - tail_constants(table).c_stem) < 4 * measured.error
     assert measured.value == pytest.approx(0.0877, rel=0.03)
@@ -83,7 +105,7 @@ def test_a_wide_hat_keeps_its_through_orbits_to_the_end():
 def test_crowds_of_through_orbits_are_not_missed():
     table, times = Mushroom(alpha="0.9", holes=[(0.1, 0.9)]), [1e4, 1e5]
     uniform = simulate_survival(table, particles=2_000_000, times=times)
-    for particles in (3_000, 200_000):
+    for particles in (3_000, 100_000):
         curve = simulate_survival(table, method="tail", particles=particles, times=times)
         assert_agrees(curve, uniform.survival, uniform.stderr)
 

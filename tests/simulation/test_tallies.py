@@ -5,6 +5,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import pairwise
+from operator import mul
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Experiment, InputError, Mushroom, Tally
-from engine.simulation.counter import Counter
+from engine.simulation.counter import Counter, Scores
 from engine.simulation.stream import timed
 from engine.simulation.tally import WEIGHT_BITS
 from engine.simulation.times import grid_of
@@ -72,12 +73,14 @@ def test_counts_are_those_of_plain_comparisons(times):
 def test_a_family_is_weighed_as_one_sample(families):
     unit = Fraction(1, 2**45)
     family, times, weights = zip(*((n, *one) for n, members in enumerate(families) for one in members), strict=True)
-    arrays = np.array(family), np.array(times), np.array(weights) * float(unit), np.ones(len(family), bool)
-    tally = Counter(GRID).weigh(*arrays)
+    scores = Scores(np.array(family), np.array(times), np.array(weights) * float(unit))
+    tally = Counter(GRID).weigh(len(families), [(Scores(*(row[::-1].copy() for row in scores)), np.empty(0))])
+    whole = [sum(w for time, w in members if time > -1) * unit * 2**WEIGHT_BITS for members in families]
     for cell, t in enumerate((-1, *GRID)):
         alive = [sum(w for time, w in members if time > t) * unit * 2**WEIGHT_BITS for members in families]
         assert (tally.weights[cell], tally.heaviest[cell]) == (sum(alive), max(alive))
         assert tally.squares[cell] == sum(weight**2 for weight in alive)
+        assert tally.products[cell] == sum(map(mul, alive, whole))
     assert tally.lost == sum(any(np.isnan(time) for time, _ in members) for members in families)
 
 
@@ -101,6 +104,8 @@ def test_unlike_tallies_are_refused():
         {"counts": None},
         {"weights": ["0"]},
         {"revisions": []},
+        {"products": None},
+        {"products": ["0"] * 82},
     ],
     ids=str,
 )

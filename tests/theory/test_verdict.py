@@ -6,7 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine import Mushroom, approximations, find_mupos, rho_from_continued_fraction, verdict
+from engine import (
+    Mushroom,
+    approximations,
+    find_mupos,
+    hat_survival,
+    parse_number,
+    rho_from_continued_fraction,
+    verdict,
+)
 from tests.theory.naive import MP, every_mupo, xi_of
 
 FREE = "cos((5+sqrt(2))*pi/23)"
@@ -190,3 +198,22 @@ def test_a_huge_run_of_intermediate_convergents_is_thinned_and_says_so():
     near = approximations(Mushroom("0.5-1e-11"), max_q=10**12)
     assert not near.complete
     assert len(near.q) < 2000
+
+
+@pytest.mark.parametrize(
+    ("terms", "factor"),
+    [
+        ("[0; 1, 1, 3, {1, 4}]", "3+2*sqrt(2)"),
+        ("[0; 1, {1, 5}]", "(7+3*sqrt(5))/2"),
+        ("[0; 1, 5, {1}]", "(3+sqrt(5))/2"),
+    ],
+)
+def test_the_hats_curve_repeats_with_the_ripples_period_and_no_sooner(terms, factor):
+    table, t = Mushroom(rho_from_continued_fraction(terms)), np.geomspace(1e5, 1e6, 20)
+    proof = verdict(table)
+    assert (proof.ripple_factor, math.exp(proof.ripple_period)) == (factor, pytest.approx(parse_number(factor, "λ")))
+    times = (t * math.exp(share * proof.ripple_period) for share in (0, 0.5, 1))
+    now, halfway, later = (each**2 * hat_survival(table, each) for each in times)
+    assert later == pytest.approx(now, rel=0.01)
+    assert halfway != pytest.approx(now, rel=0.05)
+    assert verdict(Mushroom("cos((sqrt(5)-1)*pi/4)")).ripple_period is None

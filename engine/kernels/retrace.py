@@ -1,0 +1,70 @@
+"""The starts that lead into a long stay, found by tracing back from it on any table."""
+
+import math
+
+import numpy as np
+
+from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, X, Y, bounce, in_hole, lean_kernel, next_collision
+
+# For each piece: the number of its trap or NO_TRAP, and that trap's centre.
+TRAP, CENTRE_X, CENTRE_Y = range(3)
+NO_TRAP = -1.0
+# For each trace: the lifetime at its start, the length that another stay must not reach, the time before which it
+# scores nothing, and the time that its start has from the beginning of its stay to the horizon.
+REST, RANK, UNSCORED, ROOM = range(4)
+# For each group of starts that outlive the same times of the grid: its row of `states`, a lifetime and their number.
+ROW, LIFETIME, COUNT = range(3)
+
+_COLLISIONS = 1 << 20  # in one call, so that Python gets to see a Ctrl-C
+
+
+@lean_kernel
+def retrace(
+    boundary: np.ndarray,
+    holes: np.ndarray,
+    traps: np.ndarray,
+    long: float,
+    grid: np.ndarray,
+    states: np.ndarray,
+    terms: np.ndarray,
+    groups: np.ndarray,
+    stop: np.ndarray,
+    row: int,
+) -> tuple[int, int]:
+    """Follow reversed collisions from `row` on, each out of its own stay, and put those that come next in `groups`.
+
+    A trace ends in a hole, whose collision counts, or where its stay ceases to be the longest and long: another has
+    been as long, or the horizon has cut it too short. A lost trace gives the lifetime nan. Returns the next row and the
+    number of groups, which need room for at least one trace: two more than the grid has times.
+    """
+    used = made = 0
+    while row < states.shape[0] and made < _COLLISIONS and used + grid.shape[0] + 2 <= groups.shape[0]:
+        piece, x, y, vx, vy = int(states[row, PIECE]), states[row, X], states[row, Y], states[row, VX], states[row, VY]
+        t, trap, is_own, cell, edge, rival = 0.0, traps[piece, TRAP], True, 0, -math.inf, long
+        since = (traps[piece, CENTRE_X] - x) * vx + (traps[piece, CENTRE_Y] - y) * vy
+        while not (in_hole(boundary, holes, piece, x, y) or stop[0]):
+            piece, x, y, flight = next_collision(boundary, piece, x, y, vx, vy)
+            t, made = t + flight, made + 1
+            if piece == NOWHERE:
+                groups[used, ROW], groups[used, LIFETIME], groups[used, COUNT] = row, math.nan, 0
+                used += 1
+                break
+            clock = t + (traps[piece, CENTRE_X] - x) * vx + (traps[piece, CENTRE_Y] - y) * vy
+            if traps[piece, TRAP] != trap:
+                trap, since, is_own = traps[piece, TRAP], clock, False
+            lasted = 0.0 if trap == NO_TRAP else clock - since
+            rival = rival if is_own else max(rival, lasted)
+            if max(rival, lasted) >= terms[row, RANK] or rival >= terms[row, ROOM] - t:
+                break
+            if not is_own and t >= terms[row, UNSCORED]:
+                lifetime = terms[row, REST] + t
+                if lifetime > edge:
+                    while cell < grid.shape[0] and lifetime > grid[cell]:
+                        cell += 1
+                    edge = grid[cell] if cell < grid.shape[0] else math.inf
+                    groups[used, ROW], groups[used, LIFETIME], groups[used, COUNT] = row, lifetime, 0
+                    used += 1
+                groups[used - 1, COUNT] += 1
+            x, y, vx, vy = bounce(boundary, piece, x, y, vx, vy)
+        row += 1
+    return row, used

@@ -1,0 +1,88 @@
+"""The time shift: the starts that have a long stay ahead of them, found from that stay.
+
+The map keeps the uniform measure, so the starts that wander first and stick later are the earlier collisions of orbits
+through long stays, and a backward trace finds them. Each start belongs to the longest stay between it and `t_max`,
+because the longer a stay the lighter its draws: a short one that leads into a long one must not score for both.
+"""
+
+import math
+
+import numpy as np
+
+from engine.dynamics.billiard import billiard_of
+from engine.kernels.retrace import NO_TRAP, TRAP, retrace
+from engine.kernels.tracer import PIECE, VX, VY, X, Y
+from engine.simulation.counter import Scores
+from engine.simulation.stays import Stays
+from engine.simulation.times import Times
+from engine.stop import Stop
+
+_GROUPS = 1 << 13
+_TOP_RANK = 8  # times `long`. Longer stays rank alike, so that no backward trace has to go through one
+_TIE = 1e-6  # of stays that rank alike to within this, the first is the longest
+
+
+class TimeShift:
+    """Any collision of a stay could be drawn, so they must share its past.
+
+    Those in its `opening` part do, each by how far it puts the clock forward. Those shares add up to 1 without a count
+    of the stay's collisions. The part stops growing at the top rank, so a very long stay, whose past matters little, is
+    seldom traced back.
+    """
+
+    def __init__(self, stays: Stays, grid: Times, long: float, opening: float) -> None:
+        self._stays, self._grid, self._long, self._opening = stays, np.array(grid), long, opening
+        self._billiard = billiard_of(stays.table)
+        self._traps = np.full((len(stays.table.pieces), 3), NO_TRAP)
+        for number, trap in enumerate(stays.traps):
+            self._traps[self._billiard.pieces_of(*trap.walls)] = number, *trap.centre
+
+    def scores(self, starts: np.ndarray, weights: np.ndarray, stop: Stop) -> Scores:
+        """Of weighted collisions: each one's own if its stay is its longest, and its share of the stay's past."""
+        stays, long, opening, top = self._stays, self._long, self._opening, _TOP_RANK * self._long
+        left = stays.stay_left(starts, top, stop)
+        # No collision puts the clock forward by as much as the perimeter.
+        drawn = np.flatnonzero(~(left <= max(long * (1 - opening) - stays.table.perimeter, -1)))
+        (z, sin), left, weights = starts[:, drawn], left[drawn], weights[drawn]
+        backward = self._billiard.states(z, -sin)
+        leaving, arriving = self._clocks(self._billiard.states(z, sin)), -self._clocks(backward)
+        past = stays.stay_left(np.array([z, -sin]), opening * top, stop)
+        whole = past + (leaving - arriving) + left
+        window = opening * whole.clip(long, top)
+        shares = np.minimum(window - past, leaving - arriving) / window
+
+        stuck = np.flatnonzero(~(left <= long) & (leaving + long < stays.t_max))
+        traced = np.flatnonzero((shares > 0) & (whole > long) & (self._traps_at(backward)[TRAP] != NO_TRAP))
+        ranks = np.minimum(np.append(left[stuck], whole[traced]), top)
+        flown = starts[:, drawn[np.append(stuck, traced)]]
+        times, _, overdue = stays.fly(flown, math.inf, np.where(ranks < top, ranks + _TIE, math.inf), stop)
+        own, shifted = slice(len(stuck)), slice(len(stuck), None)
+
+        # An earlier start has an earlier horizon, which may hide a longer stay that follows, or cut this one short.
+        room = stays.t_max - (arriving - past)[traced]
+        terms = np.column_stack([times[shifted], ranks[shifted] - _TIE, stays.t_max - overdue[shifted], room])
+        rows, lifetimes, counts = self._retraced(backward[traced], terms, stop)
+        rows = traced[rows.astype(np.intp)]
+        return Scores.joined(
+            [
+                Scores(drawn[stuck], times[own], weights[stuck] * (overdue[own] >= stays.t_max)),
+                Scores(drawn[rows], lifetimes, weights[rows] * shares[rows] * counts),
+            ]
+        )
+
+    def _traps_at(self, states: np.ndarray) -> np.ndarray:
+        return self._traps[states[:, PIECE].astype(np.intp)].T
+
+    def _clocks(self, states: np.ndarray) -> np.ndarray:
+        _, x, y = self._traps_at(states)
+        return (x - states[:, X]) * states[:, VX] + (y - states[:, Y]) * states[:, VY]
+
+    def _retraced(self, states: np.ndarray, terms: np.ndarray, stop: Stop) -> np.ndarray:
+        table = self._billiard.boundary, self._billiard.holes, self._traps, self._long, self._grid
+        found: list[np.ndarray] = []
+        row, groups = 0, np.empty((_GROUPS, 3))
+        while row < len(states) or not found:  # even with no rows, so that a run's first particle compiles the kernel
+            row, used = retrace(*table, states, terms, groups, stop.flag, row)
+            stop.check()
+            found.append(groups[:used].copy())
+        return np.concatenate(found).T

@@ -1,0 +1,14 @@
+"""Tail curves of many seeds from one plan, which may have another value of "long"."""
+
+from engine import Experiment, Stop
+from engine.simulation.tail import TailSampler
+from engine.simulation.times import grid_of
+
+
+def tail_curves(table, particles, seeds, *, stretch=1, **options):
+    experiment = Experiment(table, method="tail", **options)
+    grid = grid_of(experiment.t_max, experiment.times)
+    sampler = TailSampler(table, grid, Stop())
+    if stretch != 1:
+        sampler = TailSampler(table, grid, Stop(), stretch * sampler.plan.long)
+    return [experiment.curve(sampler.tally(seed, 0, particles, Stop())) for seed in seeds]

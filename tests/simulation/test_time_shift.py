@@ -1,0 +1,77 @@
+"""The two kinds of start make up the whole, whatever counts as long, and each part does what a plain twin does."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from engine import Mushroom, Stop, simulate_survival
+from engine.dynamics.billiard import billiard_of
+from engine.simulation.plan import plan_for
+from engine.simulation.round_stays import RoundStays
+from engine.simulation.splitting import split_survivors
+from engine.theory.measures import sea_size_of
+from tests.simulation.other_long import tail_curves
+from tests.tables import tables
+
+TABLES = [
+    Mushroom(),
+    Mushroom("0.5", stem="rectangular", holes=[(0, 0.1), (0.6, 0.65), (0.95, 1)]),
+    Mushroom("0.4", "0.2", 2, "rectangular"),
+    Mushroom("0.6", "0.8"),
+    Mushroom("1", "0.7", 0.5, "rectangular", [(0.1, 0.3)]),
+]
+each_table = pytest.mark.parametrize("table", TABLES, ids=repr)
+
+
+@each_table
+def test_it_agrees_with_uniform_counts_when_most_stays_are_long(table):
+    """Backward traces then give most of the curve, and many of them end at an earlier stay or at the horizon."""
+    times = [3, 10, 20, 40]
+    uniform = simulate_survival(table, particles=1_000_000, times=times, threads=1)
+    for stretch in (0.01, 0.15):
+        (curve,) = tail_curves(table, 200_000, [1], stretch=stretch, times=times)
+        assert curve.lost == 0 and (curve.stderr < 0.025 * curve.survival).all()
+        assert (np.abs(curve.survival - uniform.survival) < 4 * np.hypot(curve.stderr, uniform.stderr)).all()
+
+
+@each_table
+def test_a_stay_lasts_as_long_as_the_plain_tracer_finds(table):
+    stays, billiard = RoundStays(table, 1e3), billiard_of(table)
+    starts = stays.mixture(20, Stop()).draw(0, 0, 200, 0.3).coordinates
+    traced = []
+    for start in billiard.states(*starts):
+        path, fate = billiard.trace(start, 400, Stop())
+        piece, x, y, vx, vy, t = path[: len(path) - bool(fate)].T
+        walls = next((trap.walls for trap in stays.traps if table.pieces[int(piece[0])].name in trap.walls), ())
+        clocks = (t - x * vx - y * vy)[np.logical_and.accumulate(billiard.pieces_of(*walls)[piece.astype(int)])]
+        traced.append(min(np.ptp(clocks), 60) if walls else 0)
+    assert 20 < traced.count(60) < 180
+    assert np.minimum(stays.stay_left(starts, 60, Stop()), 60) == pytest.approx(traced, abs=1e-6)
+
+
+@given(tables(min_holes=1))
+def test_either_kind_of_start_fills_each_wall_by_its_measure(table):
+    starts = RoundStays(table, 300).mixture(50, Stop()).draw(1, 0, 40_000, 0.3)
+    z, sin = starts.coordinates
+    rho, arc = float(table.rho), table.walls[0].z_end
+    assert (np.abs(sin[z < arc]) <= rho).all()
+    for kind in (starts.is_plain, ~starts.is_plain):
+        for wall in (wall for wall in table.walls if "base" not in wall.name):
+            size = (wall.z_end - wall.z_start) * (rho if wall.name == "arc" else 1) / sea_size_of(table)
+            inside = kind & (wall.z_start <= z) & (z < wall.z_end) & (sin > 0)
+            share = starts.weights[inside].sum() / starts.is_plain.sum()
+            assert share == pytest.approx(size, abs=0.1 * size**0.5 + 1e-3)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"rho": "0.05"}, {"length": 0.1}, {"length": 100, "holes": [(40, 70)]}], ids=str
+)
+def test_splitting_keeps_each_weight_and_a_steady_number_of_clones(options):
+    stays = RoundStays(Mushroom(**options), 3e4)
+    starts, plan = stays.uniform(0, 300), plan_for(stays, Stop())
+    scores, plain_times = split_survivors(stays, starts, math.inf, plan.pauses[:3], Stop())
+    assert np.bincount(scores.family, scores.weights) == pytest.approx(np.ones(300))
+    assert np.array_equal(plain_times, stays.fly(starts, math.inf, math.inf, Stop()).times)
+    assert 1.5 < len(scores.family) / 300 < 10  # unchecked, three stages would give 64
