@@ -24,3 +24,11 @@ def uniform(seed: int | np.uint64, index: int | np.int64, draw: int | np.int64) 
     """Random number `draw` of particle `index`: uniform on (0, 1), and never 0 or 1."""
     bits = _absorb(_absorb(_absorb(np.uint64(0), seed), index), draw)
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@kernel(_nrt=False)
+def fill_uniform(seed: np.uint64, first: int, first_draw: int, numbers: np.ndarray) -> None:
+    """A row for each draw from `first_draw` on, and a column for each particle from `first` on."""
+    for draw in range(numbers.shape[0]):
+        for index in range(numbers.shape[1]):
+            numbers[draw, index] = uniform(seed, first + index, first_draw + draw)

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from engine.kernels.jit import part
 from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, X, Y, bounce, in_hole, lean_kernel, next_collision
 
-# For each piece: the number of its trap or NO_TRAP, and that trap's centre.
+# For each piece: the number of its trap or NO_TRAP, and that trap's centre, which is nan if it has none.
 TRAP, CENTRE_X, CENTRE_Y = range(3)
 NO_TRAP = -1.0
 # For each trace: the lifetime at its start, the length that another stay must not reach, the time before which it
@@ -16,6 +17,28 @@ REST, RANK, UNSCORED, ROOM = range(4)
 ROW, LIFETIME, COUNT = range(3)
 
 _COLLISIONS = 1 << 20  # in one call, so that Python gets to see a Ctrl-C
+
+
+@part
+def _clock(traps: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float, middle: float) -> float:
+    """A flight's clock in a piece's trap, if it is at (x, y) at the time 0, and halfway at the time `middle`."""
+    nearest = (traps[piece, CENTRE_X] - x) * vx + (traps[piece, CENTRE_Y] - y) * vy
+    return nearest if nearest == nearest else middle
+
+
+@part
+def _first_clock(boundary: np.ndarray, traps: np.ndarray, state: np.ndarray) -> float:
+    piece, x, y, vx, vy = int(state[PIECE]), state[X], state[Y], state[VX], state[VY]
+    has_centre = traps[piece, CENTRE_X] == traps[piece, CENTRE_X]
+    middle = 0.0 if has_centre else next_collision(boundary, piece, x, y, vx, vy)[3] / 2
+    return _clock(traps, piece, x, y, vx, vy, middle)
+
+
+@lean_kernel
+def fill_clocks(boundary: np.ndarray, traps: np.ndarray, states: np.ndarray, clocks: np.ndarray) -> None:
+    """Of the flights that leave some states."""
+    for row in range(states.shape[0]):
+        clocks[row] = _first_clock(boundary, traps, states[row])
 
 
 @lean_kernel
@@ -41,19 +64,19 @@ def retrace(
     while row < states.shape[0] and made < _COLLISIONS and used + grid.shape[0] + 2 <= groups.shape[0]:
         piece, x, y, vx, vy = int(states[row, PIECE]), states[row, X], states[row, Y], states[row, VX], states[row, VY]
         t, trap, is_own, cell, edge, rival = 0.0, traps[piece, TRAP], True, 0, -math.inf, long
-        since = (traps[piece, CENTRE_X] - x) * vx + (traps[piece, CENTRE_Y] - y) * vy
+        since = _first_clock(boundary, traps, states[row])
         while not (in_hole(boundary, holes, piece, x, y) or stop[0]):
-            piece, x, y, flight = next_collision(boundary, piece, x, y, vx, vy)
+            left, (piece, x, y, flight) = piece, next_collision(boundary, piece, x, y, vx, vy)
             t, made = t + flight, made + 1
             if piece == NOWHERE:
                 groups[used, ROW], groups[used, LIFETIME], groups[used, COUNT] = row, math.nan, 0
                 used += 1
                 break
-            clock = t + (traps[piece, CENTRE_X] - x) * vx + (traps[piece, CENTRE_Y] - y) * vy
-            if traps[piece, TRAP] != trap:
-                trap, since, is_own = traps[piece, TRAP], clock, False
-            lasted = 0.0 if trap == NO_TRAP else clock - since
+            lasted = 0.0 if trap == NO_TRAP else t + _clock(traps, left, x, y, vx, vy, -flight / 2) - since
             rival = rival if is_own else max(rival, lasted)
+            if traps[piece, TRAP] != trap:
+                since = t + _clock(traps, piece, x, y, vx, vy, -flight / 2)
+                trap, lasted, is_own = traps[piece, TRAP], 0.0, False
             if max(rival, lasted) >= terms[row, RANK] or rival >= terms[row, ROOM] - t:
                 break
             if not is_own and t >= terms[row, UNSCORED]:

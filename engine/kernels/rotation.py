@@ -54,3 +54,10 @@ def first_hit(start: float, step: float, width: float, limit: int) -> int:
     if not width > 0.0:
         return limit
     return first_hit_in_ticks(to_ticks(start), to_ticks(step), int(np.ceil(min(width, 1.0) * TURN)), limit)
+
+
+@kernel(_nrt=False)
+def first_hits(starts: np.ndarray, steps: np.ndarray, widths: np.ndarray, limits: np.ndarray) -> None:
+    """Lower each of the `limits` to its `first_hit`."""
+    for i in range(limits.shape[0]):
+        limits[i] = first_hit(starts[i], steps[i], widths[i], limits[i])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.kernels.jit import part
+from engine.kernels.jit import kernel, part
 from engine.kernels.lanes import LANES
 from engine.kernels.pack import Mask
 from engine.kernels.packwise import LABEL, Bank, Rows, lowest_bit, packwise
@@ -20,6 +20,7 @@ from engine.kernels.walls import (
     ROOM_X,
     ROOM_Y,
     SPARE,
+    STATE,
     VX,
     VY,
     X,
@@ -75,6 +76,30 @@ def scatter(
     _place(queue, slots, stretches.rows)
     _settle(queue, slots, pieces)
     return _aim(queue, slots, pieces)
+
+
+@kernel(_nrt=False, no_rewrites=True)
+def fill_starts(
+    queue: np.ndarray,
+    tickets: np.ndarray,
+    seed: np.uint64,
+    numbers: np.ndarray,
+    stretches: Stretches,
+    pieces: np.ndarray,
+    states: np.ndarray,
+) -> None:
+    """The starts of the particles with these `numbers`."""
+    for first in range(0, len(numbers), LANES):
+        count, undrawn = min(len(numbers) - first, LANES), 0
+        for slot in range(count):
+            tickets[0, slot], tickets[1, slot], undrawn = numbers[first + slot], 0, undrawn | 1 << slot
+        while undrawn:
+            ready = scatter(queue, undrawn, tickets, seed, np.int64(0), stretches, pieces) & undrawn
+            undrawn ^= ready
+            while ready:
+                slot, ready = lowest_bit(ready), ready & (ready - 1)
+                for row in range(STATE):
+                    states[first + slot, row] = queue[row * LANES + slot]
 
 
 @packwise

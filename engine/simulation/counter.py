@@ -1,6 +1,7 @@
 """From escape times to tallies."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -56,6 +57,14 @@ class Counter:
             revisions=(TAIL_REVISION,),
             products=_accumulated(products),
         )
+
+    def weigh_alike(self, times: np.ndarray) -> Tally:
+        """The tally that `weigh` gives for families of one, each with the weight 1."""
+        plain, one = self.count(times), 1 << WEIGHT_BITS
+        squares = tuple(count * one**2 for count in plain.counts)
+        weights, heaviest = zip(*((count * one, min(count, 1) * one) for count in plain.counts), strict=True)
+        rows = {"weights": weights, "squares": squares, "heaviest": heaviest, "products": squares}
+        return replace(plain, revisions=(TAIL_REVISION,), **rows)
 
     def _cells(self, times: np.ndarray) -> np.ndarray:
         cells = np.empty(len(times), np.intp)

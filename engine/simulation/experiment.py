@@ -1,6 +1,7 @@
 """A survival experiment: all that decides what becomes of particle number n."""
 
 import hashlib
+import math
 import threading
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import ROUND_HAT
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ROUND_HAT
 from engine.shapes.table import Table, check_table
 from engine.simulation.curve import SurvivalCurve, read_curve
 from engine.simulation.stream import LOCAL, REMOTE, Sampler, Submit, batches, parse_threads, thread_pool
@@ -55,9 +56,8 @@ class Experiment:
     ) -> None:
         method = parse_choice(method, "method", _DEFAULT_T_MAX)
         if method not in self.methods_for(table):
-            raise InputError(
-                f"method must be uniform on this {table.shape} table, not {quoted(method)}, which needs a round hat"
-            )
+            reason = "only uniform starts are offered where no sticky orbit is known"
+            raise InputError(f"method must be uniform on this {table.shape} table, not {quoted(method)}: {reason}")
         t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method], table.decade)
         seed = count_within(seed, "seed", 0, SEED_MAX)
         vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times)
@@ -66,7 +66,10 @@ class Experiment:
     @staticmethod
     def methods_for(table: Table) -> tuple[str, ...]:
         """The methods that a table offers."""
-        return ("uniform", "tail") if ROUND_HAT in check_table(table).features else ("uniform",)
+        features = check_table(table).features
+        has_traps = PLANE in features and features & {ROOM, PARALLEL_WALLS}
+        has_sector = any(room.floor and room.opening != math.pi for room in table.rooms)  # which has no chords
+        return ("uniform", "tail") if ROUND_HAT in features or (has_traps and not has_sector) else ("uniform",)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times), (
@@ -146,7 +149,7 @@ class Experiment:
 
     def _method(self, stop: Stop) -> _Method:
         """Set up on first use, once for all threads. Only then is numba imported."""
-        from engine.simulation.tail import TailSampler
+        from engine.simulation.tail import tail_sampler
         from engine.simulation.uniform import UniformSampler
 
         state = vars(self)
@@ -154,7 +157,7 @@ class Experiment:
             if "_ready" not in state:
                 stop.check()
                 setting = self.table, self._grid
-                state["_ready"] = TailSampler(*setting, stop) if self.method == "tail" else UniformSampler(*setting)
+                state["_ready"] = tail_sampler(*setting, stop) if self.method == "tail" else UniformSampler(*setting)
         return state["_ready"]
 
 

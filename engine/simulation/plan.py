@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.kernels.fly import PAUSED
 from engine.shapes.table import Table
 from engine.simulation.splitting import COPIES
-from engine.simulation.stays import PAUSED, Mixture, Stays
+from engine.simulation.stays import Mixture, Stays
 from engine.stop import Stop
 from engine.theory.measures import measures
 

@@ -9,10 +9,13 @@ from engine.kernels import tracer, walls
 from engine.kernels.lanes import LANES
 from engine.kernels.packwise import LABEL
 from engine.kernels.roam import roam
+from engine.kernels.scatter import fill_starts
 from engine.shapes.table import Table
 from engine.simulation.flight import empty_bank
 from engine.simulation.layout import layout_of
 from engine.stop import Stop
+
+_SHIFTED = [tracer.PIECE, tracer.X, tracer.Y]  # the columns in which a state of the kernel differs from the tracer's
 
 
 class PlaneFlight:
@@ -20,17 +23,26 @@ class PlaneFlight:
 
     def __init__(self, table: Table, t_max: float) -> None:
         self.table, self.t_max, self._billiard = table, float(t_max), billiard_of(table)
-        self._layout, self._origin = layout_of(self._billiard)
+        self._layout, origin = layout_of(self._billiard)
+        self._shift = LABEL, -origin.real, -origin.imag
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop) -> np.ndarray:
         """The escape times of `count` particles from number `first` on. A start in an island is drawn again."""
         return self._roam(np.empty((0, walls.STATE)), count, stop, seed, first)
 
+    def starts(self, seed: int, numbers: np.ndarray) -> np.ndarray:
+        """The tracer's states of the uniform starts with these numbers."""
+        states, layout = np.empty((len(numbers), walls.STATE)), self._layout
+        scratch = empty_bank(walls.BANK_SIZE), np.zeros((2, LANES), np.int64)
+        fill_starts(*scratch, np.uint64(seed), numbers, layout.stretches, layout.walls.pieces, states)
+        states[:, _SHIFTED] -= self._shift
+        return states
+
     def from_starts(self, z: np.ndarray, sin_theta: np.ndarray, stop: Stop) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates."""
         states, times = self._billiard.states(z, sin_theta), np.full(len(z), math.inf)
         in_sea = ~self._billiard.in_island(states)
-        states[:, [tracer.PIECE, tracer.X, tracer.Y]] += LABEL, -self._origin.real, -self._origin.imag
+        states[:, _SHIFTED] += self._shift
         times[in_sea] = self._roam(states[in_sea], int(in_sea.sum()), stop)
         return times
 

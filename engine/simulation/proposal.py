@@ -7,7 +7,7 @@ import numpy as np
 from engine.kernels import patches
 from engine.shapes.mushroom import Mushroom
 from engine.simulation.stays import Starts
-from engine.simulation.strips import Strips
+from engine.simulation.strips import Strips, bands
 
 _BROAD_SHARE = 0.1  # of the aimed starts, which are uniform so that every long stay has a chance
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses
@@ -40,7 +40,7 @@ class Proposal:
 def _hat_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarray]:
     """The patches of the arc and the base walls, and the strips' share for each."""
     rho, opening = float(table.rho), table.walls[0].z_end
-    edges, share = _bands(strips, rho * np.sin(np.linspace(0, math.pi / 2, _BANDS + 1)))
+    edges, share = bands(strips, rho * np.sin(np.linspace(0, math.pi / 2, _BANDS + 1)))
     arc = _rows(patches.WALL, 0, opening / 2, edges, opening)
     if rho == 1:
         return arc, share
@@ -52,7 +52,7 @@ def _stem_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarr
     walls = {wall.name: wall for wall in table.walls}
     left = walls["left stem"]
     mirror = left.z_start + walls["right stem"].z_end
-    edges, share = _bands(strips, np.array([0.0, 1.0]))
+    edges, share = bands(strips, np.array([0.0, 1.0]))
     sides = _rows(patches.WALL, left.z_start, left.z_end - left.z_start, edges, mirror)
     if "foot" not in walls:
         return sides, share
@@ -65,15 +65,6 @@ def _spread(share: np.ndarray, one: np.ndarray, other: np.ndarray) -> tuple[np.n
     """Each band's share, at one density over its two patches."""
     density = share / (_area(one) + _area(other))
     return np.concatenate([one, other]), np.concatenate([density * _area(one), density * _area(other)])
-
-
-def _bands(strips: Strips, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The edges of the bands that the strips and the cuts make, and the strips' share for each band."""
-    low, high, share = (row[strips.high > strips.low] for row in strips)
-    edges, places = np.unique(np.concatenate([low, high, cuts]), return_inverse=True)
-    density = share / (high - low)
-    steps = np.bincount(places[: 2 * len(low)], np.concatenate([density, -density]), len(edges))
-    return edges, np.maximum(steps.cumsum()[:-1], 0) * np.diff(edges)
 
 
 def _rows(

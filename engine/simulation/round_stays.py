@@ -19,7 +19,7 @@ _SCOUT_SEED, _SCOUTS = 2**63 + 1, 1 << 14
 
 
 class RoundStays:
-    """The `Stays` of a round hat on a centred stem. A particle is cloned as it leaves the stem."""
+    """The `Stays` of a round hat on a centred stem. A start is (z, sin θ), and is cloned as it leaves the stem."""
 
     def __init__(self, table: Table, t_max: float) -> None:
         self.table, self.t_max, self._mushroom = table, t_max, round_mushroom(table, "the tail method")
@@ -37,6 +37,12 @@ class RoundStays:
         table = self._mushroom
         scout = partial(scouted_strips, partial(self._lasting, stop), one_strip(0, float(table.rho)), self.t_max)
         return Proposal(table, hat_strips(table, long, self.t_max, scout, stop), stem_strips(table, long, self.t_max))
+
+    def states(self, starts: np.ndarray) -> np.ndarray:
+        return billiard_of(self.table).states(*starts)
+
+    def reversed(self, starts: np.ndarray) -> np.ndarray:
+        return starts * [[1], [-1]]
 
     def fly(self, starts: np.ndarray, pause: float, limits: float | np.ndarray, stop: Stop) -> Flown:
         times, lines, (_, _, overdue) = self._flight.until_pause(starts, pause, stop, limits)
@@ -57,5 +63,5 @@ class RoundStays:
         """|ℓ| of the draws that stay in the hat for this time."""
         starts = Proposal(self._mushroom, strips, NO_STRIPS).draw(_SCOUT_SEED, 0, _SCOUTS, 0.0).coordinates
         billiard, (hat,) = billiard_of(self.table), self.table.rooms
-        piece, *motion, _ = billiard.states(*starts[:, self.stay_left(starts, time, stop) > time]).T
+        piece, *motion, _ = self.states(starts[:, self.stay_left(starts, time, stop) > time]).T
         return hat.caustic(*motion)[billiard.pieces_of(*hat.walls)[piece.astype(np.intp)]]

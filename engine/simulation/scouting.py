@@ -13,6 +13,7 @@ from engine.simulation.strips import Strips, mixed
 
 _GROWTH = 4
 _FIRST_TIME, _LAST_TIME = 30.0, 2e5  # a stay of long period can't be skipped, so later rounds would be slow
+_EARLIEST = 2.0  # to which the first round moves where few stays last so long
 _REACH = 0.5  # over t
 _FEWEST = 100  # survivors
 _LONE_SHARE = 0.1  # of the survivors, with no other in reach. About as many are then out of every one's reach
@@ -23,6 +24,8 @@ Probe = Callable[[Strips, float], np.ndarray]  # the invariant of those fixed dr
 def scouted_strips(probe: Probe, whole: Strips, t_max: float, known: np.ndarray) -> Strips:
     """Every round keeps a share, since the next misses a few. All take in the `known` values of the invariant."""
     rounds, time = [whole], _FIRST_TIME
+    while time > _EARLIEST and len(probe(whole, time)) < _GROWTH * _FEWEST:
+        time /= 2
     while time < min(_LAST_TIME, t_max):
         found = np.sort(probe(rounds[-1], time))
         is_apart = np.diff(found, prepend=-np.inf, append=np.inf) > _REACH / time

@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from engine.dynamics.billiard import billiard_of
-from engine.kernels.retrace import NO_TRAP, TRAP, retrace
-from engine.kernels.tracer import PIECE, VX, VY, X, Y
+from engine.kernels.retrace import NO_TRAP, TRAP, fill_clocks, retrace
+from engine.kernels.tracer import PIECE
 from engine.simulation.counter import Scores
-from engine.simulation.stays import Stays
+from engine.simulation.stays import Stays, trap_rows
 from engine.simulation.times import Times
 from engine.stop import Stop
 
@@ -33,9 +33,7 @@ class TimeShift:
     def __init__(self, stays: Stays, grid: Times, long: float, opening: float) -> None:
         self._stays, self._grid, self._long, self._opening = stays, np.array(grid), long, opening
         self._billiard = billiard_of(stays.table)
-        self._traps = np.full((len(stays.table.pieces), 3), NO_TRAP)
-        for number, trap in enumerate(stays.traps):
-            self._traps[self._billiard.pieces_of(*trap.walls)] = number, *trap.centre
+        self._traps = trap_rows(self._billiard, stays.traps)
 
     def scores(self, starts: np.ndarray, weights: np.ndarray, stop: Stop) -> Scores:
         """Of weighted collisions: each one's own if its stay is its longest, and its share of the stay's past."""
@@ -43,18 +41,19 @@ class TimeShift:
         left = stays.stay_left(starts, top, stop)
         # No collision puts the clock forward by as much as the perimeter.
         drawn = np.flatnonzero(~(left <= max(long * (1 - opening) - stays.table.perimeter, -1)))
-        (z, sin), left, weights = starts[:, drawn], left[drawn], weights[drawn]
-        backward = self._billiard.states(z, -sin)
-        leaving, arriving = self._clocks(self._billiard.states(z, sin)), -self._clocks(backward)
-        past = stays.stay_left(np.array([z, -sin]), opening * top, stop)
+        forward, left, weights = starts[:, drawn], left[drawn], weights[drawn]
+        backward = stays.states(turned := stays.reversed(forward))
+        leaving, arriving = self._clocks(stays.states(forward)), -self._clocks(backward)
+        past = stays.stay_left(turned, opening * top, stop)
         whole = past + (leaving - arriving) + left
         window = opening * whole.clip(long, top)
         shares = np.minimum(window - past, leaving - arriving) / window
 
         stuck = np.flatnonzero(~(left <= long) & (leaving + long < stays.t_max))
-        traced = np.flatnonzero((shares > 0) & (whole > long) & (self._traps_at(backward)[TRAP] != NO_TRAP))
+        is_trapped = self._traps[backward[:, PIECE].astype(np.intp), TRAP] != NO_TRAP
+        traced = np.flatnonzero((shares > 0) & (whole > long) & is_trapped)
         ranks = np.minimum(np.append(left[stuck], whole[traced]), top)
-        flown = starts[:, drawn[np.append(stuck, traced)]]
+        flown = forward[:, np.append(stuck, traced)]
         times, _, overdue = stays.fly(flown, math.inf, np.where(ranks < top, ranks + _TIE, math.inf), stop)
         own, shifted = slice(len(stuck)), slice(len(stuck), None)
 
@@ -70,12 +69,10 @@ class TimeShift:
             ]
         )
 
-    def _traps_at(self, states: np.ndarray) -> np.ndarray:
-        return self._traps[states[:, PIECE].astype(np.intp)].T
-
     def _clocks(self, states: np.ndarray) -> np.ndarray:
-        _, x, y = self._traps_at(states)
-        return (x - states[:, X]) * states[:, VX] + (y - states[:, Y]) * states[:, VY]
+        clocks = np.empty(len(states))
+        fill_clocks(self._billiard.boundary, self._traps, states, clocks)
+        return clocks
 
     def _retraced(self, states: np.ndarray, terms: np.ndarray, stop: Stop) -> np.ndarray:
         table = self._billiard.boundary, self._billiard.holes, self._traps, self._long, self._grid

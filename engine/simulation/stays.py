@@ -2,28 +2,39 @@
 
 A *trap* is a set of walls among which an orbit can bounce for any length of time, such as a room or two parallel walls.
 A *stay* is a run of collisions in one trap, which a hole also ends. Times in it are read from the *clock* of a flight:
-the time at which its line passes nearest to the trap's centre. Every collision in the trap must put the clock forward
-or leave it. A stay lasts from the clock of the flight that enters it to that of the flight that leaves.
+the time at which its line passes nearest to the trap's centre, or without a centre that of the flight's middle. Every
+collision in the trap must put the clock forward or leave it. A stay lasts from the clock of the flight that enters it
+to that of the flight that leaves.
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from engine.dynamics.billiard import Billiard
+from engine.kernels.retrace import NO_TRAP
 from engine.shapes.pieces import Point
 from engine.shapes.table import Table
 from engine.stop import Stop
 
-PAUSED = -1.0
-
 
 class Trap(NamedTuple):
     walls: tuple[str, ...]
-    centre: Point
+    centre: Point = (math.nan, math.nan)
+
+
+def trap_rows(billiard: Billiard, traps: Sequence[Trap]) -> np.ndarray:
+    """For the kernels, a row for each piece."""
+    rows = np.full((len(billiard.boundary), 3), NO_TRAP)
+    for number, trap in enumerate(traps):
+        rows[billiard.pieces_of(*trap.walls)] = number, *trap.centre
+    return rows
 
 
 class Starts(NamedTuple):
-    """`coordinates` has the rows z and sin θ. The starts that are `is_plain` are uniform, and have the weight 1."""
+    """`coordinates` has a column for each start. Those that are `is_plain` are uniform, and have the weight 1."""
 
     coordinates: np.ndarray
     weights: np.ndarray
@@ -52,7 +63,13 @@ class Stays(Protocol):
     traps: tuple[Trap, ...]
 
     def uniform(self, seed: int, count: int) -> np.ndarray:
-        """The rows z and sin θ of some uniform chaotic starts."""
+        """The coordinates of some uniform chaotic starts."""
+
+    def states(self, starts: np.ndarray) -> np.ndarray:
+        """Starts as the plain tracer's states."""
+
+    def reversed(self, starts: np.ndarray) -> np.ndarray:
+        """The same collisions, backward in time."""
 
     def mixture(self, long: float, stop: Stop) -> Mixture:
         """Uniform starts, and others that crowd in the stays longer than `long` and can fall in every one of those."""

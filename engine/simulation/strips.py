@@ -8,11 +8,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.kernels.through import scan_through_orbits
 from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
+from engine.theory.families import families_of, misses_centre
 from engine.theory.mupos import find_mupos
+from engine.theory.rotation import Rotation
 
 _FAMILIES_MAX = 3000
 _STRIPS_MAX = 15_000
@@ -43,6 +46,15 @@ def mixed(groups: list[tuple[Strips, float]]) -> Strips:
     return Strips(low, high, _normalised(share))
 
 
+def bands(strips: Strips, cuts: ArrayLike = ()) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of the bands that the strips and the cuts make, and the strips' share for each band."""
+    low, high, share = (row[strips.high > strips.low] for row in strips)
+    edges, places = np.unique(np.concatenate([low, high, cuts]), return_inverse=True)
+    density = share / (high - low)
+    steps = np.bincount(places[: 2 * len(low)], np.concatenate([density, -density]), len(edges))
+    return edges, np.maximum(steps.cumsum()[:-1], 0) * np.diff(edges)
+
+
 def hat_strips(table: Mushroom, long: float, t_max: float, scout: Callable[[np.ndarray], Strips], stop: Stop) -> Strips:
     """Strips of |ℓ|, about each family of periodic orbits and along the island's border.
 
@@ -54,18 +66,37 @@ def hat_strips(table: Mushroom, long: float, t_max: float, scout: Callable[[np.n
     stop.check()
     period, psi, width = families
     order = np.argsort(-period * (width * np.sin(psi)) ** 2, kind="stable")
-    leading, others = families[:, order[:_FAMILIES_MAX]], psi[order[_FAMILIES_MAX:]]
+    (period, psi, width), others = families[:, order[:_FAMILIES_MAX]], psi[order[_FAMILIES_MAX:]]
     if (through[0] >= _LONG_PERIOD).any():
-        return scout(np.cos(leading[1]))
+        return scout(np.cos(psi))
     # Behind a narrow mouth, an ordinary stay lasts about 1/ρ.
     low, high, share = mixed(
         [
-            (_family_strips(leading, start, t_max), _FAMILY_SHARE),
+            (family_strips(np.cos(psi), width * np.sin(psi) ** 2, period * width, start, t_max), _FAMILY_SHARE),
             (_border_strips(table, start, t_max, rho - np.cos(others).min(initial=1)), _BORDER_SHARE),
             (one_strip(0, rho), min(_WHOLE_SHARE + 1 / (rho * long), _FAMILY_SHARE + _BORDER_SHARE)),
         ]
     )
     return Strips(np.maximum(low, 0), np.minimum(high, rho), share)
+
+
+def room_strips(rotation: Rotation, long: float, t_max: float, stop: Stop) -> Strips:
+    """Strips of the caustic s in any room, about its MUPOs and along the ends of its sea, where more crowd."""
+    room, found = rotation.room, families_of(rotation.room, stop=stop)
+    start, leading = long / 2, np.argsort(-found.weight, kind="stable")[:_FAMILIES_MAX]
+    s, width = found.s[leading], found.width[leading]
+    reach = room.radius * width * rotation.mean_chord(s) / rotation.slope(s)
+    depth = _from_zero(max((room.radius / t_max) ** 2 / 10, _FINEST), min(room.radius / start, 1))
+    groups = [
+        (family_strips(s, reach, found.q[leading] * width, start, t_max), _FAMILY_SHARE),
+        (one_strip(room.inner, room.reach), _WHOLE_SHARE),
+    ]
+    if room.reach < 1:
+        groups.append((Strips(room.reach - depth.high, room.reach - depth.low, depth.share), _BORDER_SHARE))
+    if misses_centre(room):
+        groups.append((Strips(room.inner + depth.low, room.inner + depth.high, depth.share), _BORDER_SHARE))
+    low, high, share = mixed(groups)
+    return Strips(np.maximum(low, room.inner), np.minimum(high, room.reach), share)
 
 
 def stem_strips(table: Mushroom, long: float, t_max: float) -> Strips:
@@ -101,17 +132,15 @@ def _border_strips(table: Mushroom, start: float, end: float, deepest_family: fl
     return Strips(rho - depth.high, rho - depth.low, depth.share)
 
 
-def _family_strips(families: np.ndarray, start: float, end: float) -> Strips:
-    """An orbit drifts across its family's width w within the time t unless it is within w·sin²ψ/t of its |ℓ|.
+def family_strips(centre: np.ndarray, reach: np.ndarray, safe: np.ndarray, start: float, end: float) -> Strips:
+    """An orbit drifts out of its family within the time t unless its caustic is within `reach`/t of the `centre`.
 
-    The variance is least when a strip's density goes as the root of the share of its starts that survive.
+    The variance is least when a strip's density goes as the root of the share of its starts that are `safe`.
     """
-    period, psi, width = families[:, :, None]
-    times = _octaves(start, end, _STRIPS_MAX // max(len(period), 1))
-    centre, reach = np.cos(psi), width * np.sin(psi) ** 2
-    half = np.maximum(reach / times, centre * _FINEST)
-    share = np.broadcast_to(reach * np.sqrt(period * width), half.shape)
-    return Strips((centre - half).ravel(), (centre + half).ravel(), _normalised(share.ravel()))
+    times = _octaves(start, end, _STRIPS_MAX // max(len(centre), 1))
+    half = np.maximum(reach[:, None] / times, centre[:, None] * _FINEST)
+    share = np.repeat(reach * np.sqrt(safe), len(times))
+    return Strips((centre[:, None] - half).ravel(), (centre[:, None] + half).ravel(), _normalised(share))
 
 
 def _mupos(table: Mushroom, t_max: float, stop: Stop) -> np.ndarray:

@@ -154,12 +154,24 @@ class Rotation:
 
     def chord_ends(self, s: Any, u: Any) -> tuple[Any, Any]:
         """Where a chord begins and ends on the whole ellipse, as x + iy."""
-        (vx, vy, momentum), height = self.chord(s, u), self.room.height
+        return self.ends_of(*self.chord(s, u))
+
+    def ends_of(self, vx: Any, vy: Any, momentum: Any) -> tuple[Any, Any]:
+        height = self.room.height
         heading = vx + 1j * vy / height  # once the ellipse is stretched to a circle
         distance = momentum / height / abs(heading)
         half = np.sqrt(np.maximum(1 - distance**2, 0))
         start, end = (heading / abs(heading) * (side * half - 1j * distance) for side in (-1, 1))
         return start.real + 1j * height * start.imag, end.real + 1j * height * end.imag
+
+    def lag(self, s: Any, u: Any) -> Any:
+        """An orbit's nth chord is nearest to the centre at the time n·L̄ plus this: Jacobi's zeta, times s or −c."""
+        if not self.room.focus:
+            return 0 * u
+        moduli, turns, special = self._moduli(s), u - np.round(2 * u) / 2, _special()
+        amplitude = special.ellipj(4 * moduli.quarter * turns, m := 1 - moduli.rest)[3]
+        zeta = special.ellipeinc(amplitude, m) - 4 * turns * special.ellipe(m)
+        return np.where(s < self.room.focus, -self.room.focus, s) * zeta
 
     def phase(self, x: Any, y: Any, vx: Any, vy: Any) -> tuple[Any, Any]:
         """The (s, u) of states in the room, in the table's coordinates. The other sense counts as its mirror image."""
