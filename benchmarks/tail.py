@@ -6,9 +6,11 @@ import time
 import numpy as np
 
 from benchmarks.targets import Targets
-from engine import Experiment, Mushroom, SurvivalCurve, hat_survival, simulate_survival, tail_constants
+from engine import Experiment, Mushroom, Stop, SurvivalCurve, hat_survival, simulate_survival, tail_constants
+from engine.simulation.plan import plan_for
+from engine.simulation.tail import stays_of
 from tests.simulation.other_long import tail_curves
-from tests.tables import REFERENCE, reference_table
+from tests.tables import REFERENCE, ROWS, reference_table, table_of
 
 FREE, BOX = "cos((5+sqrt(2))*pi/23)", "rectangular"
 TABLES = {name: reference_table(name) for name in REFERENCE} | {
@@ -33,6 +35,7 @@ SLOW = {
     "α = 0.02": Mushroom(alpha="0.02"),
     "α = 0.98": Mushroom("0.3", "0.98"),
 }
+PLANE = {name: table_of(row) for name, row in ROWS.items() if "plane" in table_of(row).features}
 COVERED = ("fig10-left", "fig10-middle", "fig10-right", "narrow-hat-box", "wide-hat")
 ERROR_MAX, FIRST_TIME, DEEPEST = 0.05, 100, 1e-19
 SEEDS, PARTICLES, THEORY_FROM, THEORY_ERROR = 100, 20_000, 1e5, 0.003
@@ -65,10 +68,23 @@ def show_errors() -> None:
             targets.at_most(f"{name}, largest error", late or early, ERROR_MAX)
 
 
+def show_other_tables() -> None:
+    print(f"\nThe other plane tables after 5 s, at t = {THEORY_FROM:g}")
+    print(f"{'table':24}{'P_e':>10}{'error':>8}{'t·P_e':>10}{'C':>10}")
+    for name, table in PLANE.items():
+        Experiment(table, method="tail", t_max=THEORY_FROM).simulate(0, 1)
+        curve = simulate_survival(table, method="tail", seconds=5, threads=2, t_max=THEORY_FROM, seed=SEEDS)
+        p, error, c = curve.survival[-1], curve.stderr[-1], tail_constants(table).total
+        print(f"{name:24}{p:10.3g}{error / (p or np.nan):8.1%}{p * THEORY_FROM:10.3g}{c:10.3g}", flush=True)
+        if c:
+            targets.at_most(f"{name}, error", error / p, ERROR_MAX)
+            targets.at_least(f"{name}, upper end over C/t", curve.high[-1] * THEORY_FROM / c, 1)
+
+
 def truth_of(table: Mushroom, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """P_e and whether it is independent: uniform counts or theory if they are as precise as `needed`."""
     uniform = simulate_survival(table, particles=20_000_000, t_max=1e6, seed=SEEDS, threads=2)
-    (other,) = tail_curves(table, 100 * PARTICLES, [SEEDS], stretch=2)
+    (other,) = tail_curves(table, 100 * PARTICLES, [SEEDS], long=2 * plan_for(stays_of(table, 1e6), Stop()).long)
     theory = hat_survival(table, other.t) + tail_constants(table).c_stem / other.t
     is_counted = uniform.stderr < np.minimum(needed, 0.1 * uniform.survival)
     is_predicted = (other.t >= THEORY_FROM) & (THEORY_ERROR * theory < needed) & (not table.uncounted_orbits)
@@ -89,9 +105,9 @@ def show_coverage() -> None:
 
 
 def main() -> None:
-    parts = {"errors": show_errors, "coverage": show_coverage}
+    parts = {"errors": show_errors, "tables": show_other_tables, "coverage": show_coverage}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", nargs="?", choices=parts, help="both, if none is named")
+    parser.add_argument("part", nargs="?", choices=parts, help="all, if none is named")
     wanted, began = parser.parse_args().part, time.perf_counter()
     with targets:
         for name in [wanted] if wanted else parts:

@@ -28,7 +28,7 @@ _STAGE = math.log(COPIES)
 _PAST_MATTERS = 30  # times `long`. Later, few survivors have wandered for any real part of their lives
 _TRACED = 400  # collisions in a backward trace, beyond which fewer stays are traced back
 _OPENINGS = 1 / 32, 1 / 4
-_PLAIN_SHARES = 1 / 16, 7 / 8
+_PLAIN_SHARES = 1 / 4, 7 / 8  # with fewer, a short run may meet none at the crossover, and its interval falls short
 
 
 class Plan(NamedTuple):

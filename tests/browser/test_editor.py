@@ -115,7 +115,8 @@ def test_a_drawing_that_is_no_table_is_kept_and_marked_and_can_be_mended_or_undo
 
     text.fill("M0 0 H3 V1 x")
     text.press("Enter")
-    assert tab.page.locator(".excerpt mark").inner_text() == "x" and text.input_value() == "M0 0 H3 V1 x"
+    tab.until(lambda: tab.page.locator(".excerpt mark").inner_text() == "x")
+    assert text.input_value() == "M0 0 H3 V1 x"
     text.fill("M0 0 H3000 V1000 <b>")
     text.press("Enter")
     tab.until(lambda: tab.page.locator(".excerpt").inner_text().endswith("<b>"))

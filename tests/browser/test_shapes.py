@@ -115,5 +115,5 @@ def test_a_level_curve_is_called_an_island_and_shows_its_survivors(open_tab):
     tab.view("table").get_by_text("a survivor").wait_for()
     tab.settle().until(lambda: len(tab.data("birkhoff-survivors")["x"]) == 300)
     tab.type("rho", "0.8")
-    tab.view("survival").get_by_text("Bunimovich's non-sticky mushroom").first.wait_for()
+    tab.view("survival").locator(".finding").get_by_text("Bunimovich's non-sticky mushroom").wait_for()
     assert len(tab.settle().data("birkhoff-survivors")["x"]) == 0

@@ -62,7 +62,7 @@ def test_every_symbol_in_theory_and_the_command_has_a_spelling():
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437"])
 def test_tables_stay_aligned_and_json_stays_the_same(printed, encoding):
-    _, facts, _, table = printed("mupos --rho 0.64 --max-q 1e4", encoding).split("\n\n")
+    _, facts, _, table, _ = printed("mupos --rho 0.64 --max-q 1e4", encoding).split("\n\n")
     assert len({re.search(r"\S  +|^ +", line).end() for line in facts.splitlines()}) == 1
     header, _, *rows = table.splitlines()
     assert "rho from" in header

@@ -216,7 +216,8 @@ def mupo_free_4(table, state):
 
 def mupo_free_5(table, state):
     rounded = table.replace(rho="0.64013")
-    assert tail_power(table) == 2 and survival(rounded, 100) == approx(survival(table, 100), rel=0.1)
+    early = [engine.simulate_survival(each, particles=10**6, times=[100]).survival for each in (table, rounded)]
+    assert tail_power(table) == 2 and early[0] == approx(early[1], rel=0.1)
     yield from (f"C = {tail_constants(table).total:g}", "1/t²", "ρ to 0.64013", "At t = 100 they are alike")
     yield f"t = 10⁶ the rounded table holds about {number(hat_ratio(rounded, table, 1e6), 1)} times"
     yield f"only {number(float(table.rho) - float(rounded.rho), 1)}"
@@ -296,6 +297,36 @@ def bouncing_balls_6(table, state):
     assert places[low, high] == approx(c_stem(table, (0, 0.1)) / 4, rel=0.05)
     yield from (f"at {c_stem(table):.3f}", f"only {4 * between / below:.0f}g², against 4h²", "0.05 long")
     yield from ("about twice as long", f"{low} and {high} give Cstem = {places[low, high]:.3f}", "about a quarter")
+
+
+def foci(table, digits=3):
+    return f"±{math.sqrt(1 - float(table.height) ** 2):.{digits}f}"
+
+
+def no_sticking_1(table, state):
+    assert stay(table, *state.start) == math.inf and stay(table, 1.5, 0.1) < 3
+    orbit = trace_orbit(table, 1.5, 0.1, collisions=1)
+    assert abs(np.interp(0, orbit.y[::-1], orbit.x[::-1])) < float(foci(table)[1:])
+    yield from (foci(table), "1.5, 0.1")
+
+
+def no_sticking_2(table, state):
+    flatter, c = table.replace(height=0.85), tail_constants(table).total
+    assert simulated(table).measured_c.value == approx(c, rel=0.1) and not mupo(flatter, *state.mupo)
+    yield from (mupo(table, *state.mupo).label, f"C = {c:.3f}", "down to 0.85", foci(flatter))
+    yield f"falls to {tail_constants(flatter).total:.4f}"
+
+
+def no_sticking_3(table, state):
+    free = table.replace(height=0.8)
+    assert verdict(free).kind == "mupo-free" and survival(free, 1e3) < 1e-6 * survival(table, 1e3)
+    assert engine.sticky_image(table, 200).survives.any() and not engine.sticky_image(free, 200).survives.any()
+    yield from (foci(table), f"corners at {foci(free, 1)}", f"C = {tail_constants(table).total:.4f}")
+    yield from ("Height to 0.8", f"C = {tail_constants(free).total:g}")
+
+
+def no_sticking_4(table, state):
+    yield from (foci(table, 1), f"about {simulated(table).level.value:.0%}")
 
 
 @pytest.mark.parametrize("name", STEPS)

@@ -5,10 +5,8 @@ from engine.simulation.tail import TailSampler
 from engine.simulation.times import grid_of
 
 
-def tail_curves(table, particles, seeds, *, stretch=1, **options):
+def tail_curves(table, particles, seeds, *, long=None, **options):
     experiment = Experiment(table, method="tail", **options)
     grid = grid_of(experiment.t_max, experiment.times)
-    sampler = TailSampler(table, grid, Stop())
-    if stretch != 1:
-        sampler = TailSampler(table, grid, Stop(), stretch * sampler.plan.long)
+    sampler = TailSampler(table, grid, Stop(), long)
     return [experiment.curve(sampler.tally(seed, 0, particles, Stop())) for seed in seeds]

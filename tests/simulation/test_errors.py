@@ -81,7 +81,7 @@ def test_the_tail_intervals_cover_the_reference(name):
 
 @pytest.mark.parametrize("name", ["fig10-right", "narrow-hat-box"])
 def test_every_time_is_covered_and_no_point_is_uncertain(name):
-    (truth,), curves = curves_of_seeds(reference_table(name), 300_000, [1000], stretch=2), tail_curves(name)
+    (truth,), curves = curves_of_seeds(reference_table(name), 1_000_000, [1000], long=150), tail_curves(name)
     covered = np.mean([(curve.low <= truth.survival) & (truth.survival <= curve.high) for curve in curves], axis=0)
     assert covered.min() >= 0.86 and covered.mean() > 0.93
     assert not truth.uncertain.any() and (truth.stderr < 0.05 * truth.survival).all()

@@ -62,7 +62,7 @@ def test_short_and_long_parallel_walls_give_the_stadiums_constant(table):
 @each_kind
 def test_it_agrees_with_uniform_counts_when_most_stays_are_long(table):
     uniform = simulate_survival(table, particles=500_000, times=[3, 10, 20, 40], threads=1)
-    (curve,) = tail_curves(table, 100_000, [1], stretch=0.15, times=uniform.t)
+    (curve,) = tail_curves(table, 100_000, [1], long=10, times=uniform.t)
     assert curve.lost == 0 and (curve.stderr < 0.08 * curve.survival).all()
     assert (abs(curve.survival - uniform.survival) < 4 * np.hypot(curve.stderr, uniform.stderr)).all()
 

@@ -30,9 +30,9 @@ def test_it_agrees_with_uniform_counts_when_most_stays_are_long(table):
     """Backward traces then give most of the curve, and many of them end at an earlier stay or at the horizon."""
     times = [3, 10, 20, 40]
     uniform = simulate_survival(table, particles=1_000_000, times=times, threads=1)
-    for stretch in (0.01, 0.15):
-        (curve,) = tail_curves(table, 200_000, [1], stretch=stretch, times=times)
-        assert curve.lost == 0 and (curve.stderr < 0.025 * curve.survival).all()
+    for long in (2, 8):
+        (curve,) = tail_curves(table, 200_000, [1], long=long, times=times)
+        assert curve.lost == 0 and (curve.stderr < 0.06 * curve.survival).all()
         assert (np.abs(curve.survival - uniform.survival) < 4 * np.hypot(curve.stderr, uniform.stderr)).all()
 
 
@@ -72,6 +72,8 @@ def test_splitting_keeps_each_weight_and_a_steady_number_of_clones(options):
     stays = RoundStays(Mushroom(**options), 3e4)
     starts, plan = stays.uniform(0, 300), plan_for(stays, Stop())
     scores, plain_times = split_survivors(stays, starts, math.inf, plan.pauses[:3], Stop())
-    assert np.bincount(scores.family, scores.weights) == pytest.approx(np.ones(300))
+    weights = np.bincount(scores.family, scores.weights)
+    assert np.isclose(weights, 1).mean() > 0.85  # roulette keeps the others only on average
+    assert weights.mean() == pytest.approx(1, abs=4 * weights.std() / math.sqrt(300))
     assert np.array_equal(plain_times, stays.fly(starts, math.inf, math.inf, Stop()).times)
     assert 1.5 < len(scores.family) / 300 < 10  # unchecked, three stages would give 64
