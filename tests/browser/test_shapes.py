@@ -114,6 +114,8 @@ def test_a_level_curve_is_called_an_island_and_shows_its_survivors(open_tab):
     tab.press("Show the survivors")
     tab.view("table").get_by_text("a survivor").wait_for()
     tab.settle().until(lambda: len(tab.data("birkhoff-survivors")["x"]) == 300)
-    tab.type("rho", "0.8")
+    tab.choose("stem", "triangular")
+    for name, value in {"length": "1.5", "rho": "0.6", "height": "0.8"}.items():
+        tab.type(name, value)
     tab.view("survival").locator(".finding").get_by_text("Bunimovich's non-sticky mushroom").wait_for()
     assert len(tab.settle().data("birkhoff-survivors")["x"]) == 0

@@ -35,7 +35,8 @@ class Hand:
 
 
 def spot(locator, across=0.5):
-    box = locator.bounding_box()
+    while not (box := locator.bounding_box()):  # a drawing may replace the element meanwhile
+        locator.wait_for()
     return np.array([box["x"] + across * box["width"], box["y"] + box["height"] / 2])
 
 
