@@ -26,10 +26,7 @@ def print_run(run: "engine.Run") -> None:
         [
             ("particles", f"{run.particles:,} in {run.seconds:.2f} s{' (not finished)' * (not run.finished)}"),
             ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
-            (
-                "fitted γ",
-                _with_window(summary["fitted_rate"], _NO_RATE),
-            ),
+            ("fitted γ", _with_window(summary["fitted_rate"], _NO_RATE)),
             ("theory's γ", f"{number(known.escape_rate)} (small-hole limit)"),
             ("measured C", _with_window(summary["measured_c"], "no level t·P_e over the last decade")),
             ("theory's C", f"{constant}  {known.note}".strip()),
