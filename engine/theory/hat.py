@@ -47,7 +47,7 @@ class Hat:
     def is_wide(self) -> bool:
         return self.alpha.tree.approximation > Fraction(1, 2)
 
-    @property
+    @cached_property
     def lowest_q(self) -> int:
         """From α = ½ on, q = 1 would need ψ ≥ π/2."""
         return 2 if self.is_half_disc or self.is_wide else 1

@@ -65,7 +65,7 @@ def locate_xi(hat: Hat, max_q: int, budget: Budget) -> Xi:
 def candidates(hat: Hat, xi: Xi, max_q: int, stop: Stop) -> list[Approximant]:
     """The fractions with 0 ≤ p/q − ξ < K/q², among which are all the MUPOs."""
     found = upper_approximants(xi.value, hat.k_limit * (1 + 1e-9), max_q, stop)
-    return [fraction for fraction in found if fraction.q >= hat.lowest_q]
+    return [fraction for fraction in stop.during(found) if fraction.q >= hat.lowest_q]
 
 
 def mouth_angle(border_psi: float | np.ndarray, beyond: np.ndarray) -> np.ndarray:
@@ -82,7 +82,7 @@ def mupo_set(hat: Hat, max_q: int, *, stop: Stop) -> MupoSet:
     xi = locate_xi(hat, max_q, budget)
     found = candidates(hat, xi, max_q, stop)
     p, q = np.array([fraction[:2] for fraction in found], np.int64).reshape(-1, 2).T
-    offset = np.array([xi.offset(fraction) for fraction in found])
+    offset = np.array([xi.offset(fraction) for fraction in stop.during(found)])
     step, mouth = hat.half_opening / q, mouth_angle(hat.border_psi, hat.half_opening * offset)
     width = 2 * (step - mouth)
     is_mupo = width > 0
@@ -91,7 +91,7 @@ def mupo_set(hat: Hat, max_q: int, *, stop: Stop) -> MupoSet:
         clearance = hat.clearance(int(p[i]), int(q[i]), budget).value
         is_mupo[i] = clearance > 0
         width[i] = 2 * float(clearance) / (float(hat.rho) * np.sin((step[i] + mouth[i]) / 2))
-    on_border = np.array([xi.is_on(fraction) for fraction in found], bool)
+    on_border = np.array([xi.is_on(fraction) for fraction in stop.during(found)], bool)
     return MupoSet(*(values[is_mupo] for values in (p, q, offset, width, on_border)))
 
 

@@ -1,15 +1,16 @@
 """Files for the browser, made and sent in pieces, so that their size holds up nobody and fills no memory."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
-from engine import Table, csv_text
+from engine import Stop, Table, csv_text
 from explorer.runtime.fragment import Fragment
 from explorer.runtime.jobs import Job, shared_pool
 from explorer.runtime.session import Session
 
-_ROWS_A_PIECE = 8000
-_LETTERS_A_PIECE = 1_000_000
+_ROWS_A_PIECE = 500  # written without a pause for any other thread
+_LETTERS_A_PIECE = 500_000
 
 
 def _plain(values: Any) -> Any:
@@ -19,17 +20,31 @@ def _plain(values: Any) -> Any:
 
 def csv_pieces(columns: Any, table: Table) -> Iterator[str]:
     """`csv_text`, some rows at a time."""
-    rows = max(len(values) for _, values in columns.items())
-    for first in range(0, max(rows, 1), _ROWS_A_PIECE):
-        piece = {name: _plain(values[first : first + _ROWS_A_PIECE]) for name, values in columns.items()}
-        text = csv_text(piece, table=table)
-        yield text.partition("\n")[2] if first else text
+
+    def text_of(first: int, end: int) -> str:
+        return csv_text({name: _plain(values[first:end]) for name, values in columns.items()}, table=table)
+
+    yield text_of(0, _ROWS_A_PIECE)
+    for first in range(_ROWS_A_PIECE, max(len(values) for _, values in columns.items()), _ROWS_A_PIECE):
+        # With the row above, since a long text stands only in the first of the rows that share it.
+        above, text = (text_of(first - 1, end).removeprefix("\ufeff") for end in (first, first + _ROWS_A_PIECE))
+        yield text[len(above) :]
 
 
 def _cut(texts: Iterator[str]) -> Iterator[str]:
     for text in texts:
         for first in range(0, len(text), _LETTERS_A_PIECE):
             yield text[first : first + _LETTERS_A_PIECE]
+
+
+def _gather(texts: Iterator[str], stop: Stop) -> str:
+    """The next texts, until they are worth a message."""
+    piece = ""
+    for text in stop.during(texts):
+        piece += text
+        if len(piece) >= _LETTERS_A_PIECE:
+            break
+    return piece
 
 
 class Export:
@@ -41,8 +56,8 @@ class Export:
         self.job = self._order()
 
     def _order(self) -> Job:
-        session, pieces = self._session, self._pieces
-        return shared_pool().compute(id(session), None, lambda _: next(pieces, ""), session.wake_from_thread)
+        session, work = self._session, functools.partial(_gather, self._pieces)
+        return shared_pool().compute(id(session), None, work, session.wake_from_thread)
 
     def send(self, fragment: Fragment) -> None:
         """Send a piece if both sides are ready. An empty one ends the file."""

@@ -17,6 +17,7 @@ import numpy as np
 from cachetools import LRUCache
 
 from engine import InputError, Stop, Stopped
+from explorer.runtime.turns import PatientStop, Turns
 
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 # The most that one tab can have. The pool has twice as many.
@@ -33,12 +34,12 @@ _log = logging.getLogger(__name__)
 class Job:
     """The latest result of some work. It stops when its last listener leaves."""
 
-    def __init__(self, listener: Listener) -> None:
+    def __init__(self, listener: Listener, stop: Stop) -> None:
         self.result: Any = None
         self.posts = 0
         self.error = ""
         self.begun = self.done = False
-        self.stop = Stop()
+        self.stop = stop
         self.listeners = [listener]
         self.held = False
         self.parked: list[Step] = []
@@ -127,13 +128,13 @@ class Pool:
     def __init__(self) -> None:
         self._pictures = _Rota("picture", 2 * PICTURE_THREADS, niceness=0)
         self._streams = _Rota("stream", 2 * STREAM_THREADS, niceness=10)
-        self._lock = threading.Lock()
+        self._lock, self._turns = threading.Lock(), Turns()
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
 
     def compute(self, owner: Hashable, key: Hashable, work: Callable[[Stop], Any], listener: Listener) -> Job:
         """Run `work` once for everybody who asks with the same key. Under None it is neither shared nor kept."""
-        job = Job(listener)
+        job = Job(listener, PatientStop(self._turns))
         with self._lock:
             if key in self._finished:
                 job.post(self._finished[key])
@@ -154,6 +155,7 @@ class Pool:
                 return
             job.begun = True
         with job.guarded():
+            self._turns.begin_step()
             job.stop.check()
             job.post(work(job.stop))
             job.done = True
@@ -166,11 +168,12 @@ class Pool:
 
     def stream(self, owner: Hashable, work: Callable[[Stop], Iterator[Any]], listener: Listener, lanes: int) -> Job:
         """Post each item of `work`, whose steps must be short. With several lanes, as many copies run at once."""
-        job = Job(listener)
+        job = Job(listener, PatientStop(self._turns))
         live = list(range(lanes))
 
         def step(items: Iterator[Any] | None) -> None:
             with job.guarded():
+                self._turns.begin_step()
                 job.stop.check()
                 items = items or work(job.stop)
                 if (item := next(items, None)) is None:

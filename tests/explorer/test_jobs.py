@@ -1,10 +1,12 @@
 import itertools
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 
 from engine import InputError
+from explorer.runtime import jobs, turns
 from explorer.runtime.jobs import PICTURE_THREADS, STREAM_THREADS, Pool
 
 PATIENCE = 30
@@ -154,3 +156,27 @@ def test_a_long_list_counts_against_the_cache_by_its_length(pool):
     while "long" in pool._running:
         time.sleep(0.001)
     assert "long" not in pool._finished
+
+
+@pytest.mark.parametrize("streams", [False, True])
+def test_long_steps_take_turns_and_short_ones_never_wait(monkeypatch, streams):
+    listener, together = Listener(), threading.Barrier(3)
+    now, waits, early = [1.0], [], []
+    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: now[0], sleep=waits.append))
+
+    def work(stop):
+        stop.check()
+        if together.wait(PATIENCE) == 0:
+            early.extend(waits)
+            now[0] += turns.FREE_SECONDS
+        together.wait(PATIENCE)
+        stop.check()
+        return iter(())
+
+    monkeypatch.setattr(jobs, "STREAM_THREADS", 4)
+    pool = Pool()
+    for owner in range(3):
+        pool.stream(owner, work, listener, 1) if streams else pool.compute(owner, None, work, listener)
+    for _ in range(3):
+        listener.wait()
+    assert not early and sorted(waits) == pytest.approx([0, turns.TURN_SECONDS, 2 * turns.TURN_SECONDS])

@@ -1,0 +1,47 @@
+"""Long work takes turns at the interpreter.
+
+The event loop lets go of the interpreter many times in one redraw, and each time waits for every thread that is busy in
+Python. One such thread costs it little, but a handful make every tab ten times slower.
+"""
+
+import math
+import threading
+import time
+
+from engine import Stop
+
+FREE_SECONDS = 0.03  # a step that ends sooner never waits
+TURN_SECONDS = 0.01
+
+
+class Turns:
+    """A timetable, and not a lock, so that work which goes on in a kernel, or fails, holds up nobody."""
+
+    def __init__(self) -> None:
+        self._lock, self._booked_until = threading.Lock(), 0.0
+        self._thread = threading.local()
+
+    def begin_step(self) -> None:
+        self._thread.free_until = time.monotonic() + FREE_SECONDS
+
+    def wait(self) -> None:
+        """If this thread's time is up, wait for the next turn that nobody has booked."""
+        now = time.monotonic()
+        if now < getattr(self._thread, "free_until", math.inf):
+            return
+        with self._lock:
+            begins = max(now, self._booked_until)
+            self._thread.free_until = self._booked_until = begins + TURN_SECONDS
+        time.sleep(begins - now)
+
+
+class PatientStop(Stop):
+    """Each `check` is also a place to wait for a turn."""
+
+    def __init__(self, turns: Turns) -> None:
+        super().__init__()
+        self._turns = turns
+
+    def check(self) -> None:
+        self._turns.wait()
+        super().check()
