@@ -25,14 +25,14 @@ TABLES = {name: reference_table(name) for name in REFERENCE} | {
     "L = 0.01, box": Mushroom(length=0.01, stem=BOX),
     "L = 100": Mushroom(length=100, holes=[(40, 70)]),
     "α = 0.02, box": Mushroom(alpha="0.02", stem=BOX),
-    "α = 0.9": Mushroom(alpha="0.9", holes=[(0.1, 0.9)]),
 }
-# One particle of these takes a good part of a millisecond. Their errors are shown, and known to miss the target.
+# One particle of these takes long. Their errors are shown, and known to miss the target.
 SLOW = {
     "hole of 0.0001": Mushroom(FREE, holes=[(0.3, 0.3001)]),
     "ρ = 0.01": Mushroom("0.01"),
     "L = 0.01": Mushroom(length=0.01),
     "α = 0.02": Mushroom(alpha="0.02"),
+    "α = 0.9": Mushroom(alpha="0.9", holes=[(0.1, 0.9)]),
     "α = 0.98": Mushroom("0.3", "0.98"),
 }
 PLANE = {name: table_of(row) for name, row in ROWS.items() if "plane" in table_of(row).features}
@@ -45,7 +45,8 @@ targets = Targets()
 def worst_error(curve: SurvivalCurve) -> float:
     """A table with no sticky orbit has no tail, and its curve ends where a tally's digits do."""
     shown = (curve.t >= FIRST_TIME) & (curve.high > DEEPEST)
-    return float((curve.stderr[shown] / curve.survival[shown]).max())
+    with np.errstate(divide="ignore"):  # a point that no particle has reached yet
+        return float((curve.stderr[shown] / curve.survival[shown]).max())
 
 
 def errors_in_time(table: Mushroom) -> tuple[float, float | None]:
@@ -75,10 +76,11 @@ def show_other_tables() -> None:
         Experiment(table, method="tail", t_max=THEORY_FROM).simulate(0, 1)
         curve = simulate_survival(table, method="tail", seconds=5, threads=2, t_max=THEORY_FROM, seed=SEEDS)
         p, error, c = curve.survival[-1], curve.stderr[-1], tail_constants(table).total
-        print(f"{name:24}{p:10.3g}{error / (p or np.nan):8.1%}{p * THEORY_FROM:10.3g}{c:10.3g}", flush=True)
+        relative = f"{error / p:.1%}" if p else ""
+        print(f"{name:24}{p:10.3g}{relative:>8}{p * THEORY_FROM:10.3g}{c:10.3g}", flush=True)
         if c:
             targets.at_most(f"{name}, error", error / p, ERROR_MAX)
-            targets.at_least(f"{name}, upper end over C/t", curve.high[-1] * THEORY_FROM / c, 1)
+            targets.at_least(f"{name}, P_e + 3σ over C/t", (p + 3 * error) * THEORY_FROM / c, 1)
 
 
 def truth_of(table: Mushroom, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

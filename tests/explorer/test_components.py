@@ -116,9 +116,17 @@ def saved_pieces(view, answered):
     return pieces
 
 
+def test_a_large_outline_stands_once_in_an_export_of_many_pieces(monkeypatch):
+    monkeypatch.setattr(export, "_ROWS_A_PIECE", 2)
+    columns = {"n": np.arange(7), "outline": ["M 0 0 " * 400] * 7, "note": ["", "", "", "ρ\n", "", "", ""]}
+    pieces = list(export.csv_pieces(columns, Stadium()))
+    assert len(pieces) == 4 and "".join(pieces) == csv_text(columns, table=Stadium()).removeprefix("\ufeff")
+
+
 def test_an_export_waits_for_the_browser_and_outlives_its_table(monkeypatch):
     async def scenario(state):
         monkeypatch.setattr(export, "_ROWS_A_PIECE", 2)
+        monkeypatch.setattr(export, "_LETTERS_A_PIECE", 200)
         state.table = Mushroom("cos(0.3484π)")
         view = MupoListView(state)
         view.repaint()
