@@ -4,14 +4,17 @@ The event loop lets go of the interpreter many times in one redraw, and each tim
 Python. One such thread costs it little, but a handful make every tab ten times slower.
 """
 
+import contextlib
 import math
 import threading
 import time
+from collections.abc import Iterator
 
 from engine import Stop
 
 FREE_SECONDS = 0.03  # a step that ends sooner never waits
 TURN_SECONDS = 0.01
+WAY_SECONDS = 0.1  # the longest that the event loop keeps a step from its turn
 
 
 class Turns:
@@ -19,17 +22,28 @@ class Turns:
 
     def __init__(self) -> None:
         self._lock, self._booked_until = threading.Lock(), 0.0
-        self._thread = threading.local()
+        self._thread, self._loop_rests = threading.local(), threading.Event()
+        self._loop_rests.set()
+
+    @contextlib.contextmanager
+    def right_of_way(self) -> Iterator[None]:
+        """For the event loop, while it draws."""
+        self._loop_rests.clear()
+        try:
+            yield
+        finally:
+            self._loop_rests.set()
 
     def begin_step(self) -> None:
         self._thread.free_until = time.monotonic() + FREE_SECONDS
 
     def wait(self) -> None:
         """If this thread's time is up, wait for the next turn that nobody has booked."""
-        now = time.monotonic()
-        if now < getattr(self._thread, "free_until", math.inf):
+        if time.monotonic() < getattr(self._thread, "free_until", math.inf):
             return
+        self._loop_rests.wait(WAY_SECONDS)
         with self._lock:
+            now = time.monotonic()
             begins = max(now, self._booked_until)
             self._thread.free_until = self._booked_until = begins + TURN_SECONDS
         time.sleep(begins - now)
