@@ -180,3 +180,15 @@ def test_long_steps_take_turns_and_short_ones_never_wait(monkeypatch, streams):
     for _ in range(3):
         listener.wait()
     assert not early and sorted(waits) == pytest.approx([0, turns.TURN_SECONDS, 2 * turns.TURN_SECONDS])
+
+
+def test_a_long_step_waits_while_the_event_loop_draws_but_not_for_ever(pool, monkeypatch):
+    listener = Listener()
+    monkeypatch.setattr(turns, "FREE_SECONDS", 0)
+    with pool.turns.right_of_way():
+        pool.compute(0, None, lambda stop: 1, listener)
+        listener.wait()
+        monkeypatch.setattr(turns, "WAY_SECONDS", 2 * PATIENCE)
+        pool.compute(0, None, lambda stop: 1, listener)
+        assert not listener.acquire(timeout=0.2)
+    listener.wait()
