@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from engine.errors import InputError
 from engine.exact import parse_count, parse_number
@@ -60,3 +61,13 @@ def _within(parse: Callable[[object, str], Number], value: object, name: str, lo
     if not low <= number <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {quoted(value)}")
     return number
+
+
+def parse_z(z: ArrayLike) -> np.ndarray:
+    try:
+        values = np.asarray(z)
+    except ValueError:
+        values = np.array(None)
+    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+        raise InputError(f"z must be a finite number or an array of them, not {quoted(z)}")
+    return values.astype(float)

@@ -51,7 +51,7 @@ def scatter(
     slots: int,
     tickets: np.ndarray,
     seed: np.uint64,
-    first: int,
+    first: int | np.int64,
     stretches: Stretches,
     pieces: np.ndarray,
 ) -> int:

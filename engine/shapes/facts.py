@@ -113,3 +113,11 @@ class ParallelWalls(NamedTuple):
 
     slowdown_below: float | None
     slowdown_above: float | None
+
+
+class Wall(NamedTuple):
+    """A part of the boundary and its range of the Birkhoff coordinate z."""
+
+    name: str
+    z_start: float
+    z_end: float

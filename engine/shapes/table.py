@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import accumulate, groupby
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arguments import count_within
+from engine.arguments import count_within, parse_z
 from engine.errors import InputError
 from engine.messages import parse_choice, quoted, suggestion
 from engine.numerics import own_numerics
-from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ParallelWalls, Room
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ParallelWalls, Room, Wall
 from engine.shapes.holes import Holes, on_wall, parse_holes, shrunk, slid
 from engine.shapes.parameters import Parameter, Range, shortest
 from engine.shapes.pieces import Loop, Piece, between, signed_area
@@ -26,14 +26,6 @@ from engine.shapes.pieces import Loop, Piece, between, signed_area
 DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
 _DRAWN_TURN = math.pi / 120  # between two points of a curve
 _registry: dict[str, type["Table"]] = {}
-
-
-class Wall(NamedTuple):
-    """A part of the boundary and its range of the Birkhoff coordinate z."""
-
-    name: str
-    z_start: float
-    z_end: float
 
 
 class _UnknownParameter(InputError, TypeError):
@@ -228,7 +220,7 @@ class Table:
     @own_numerics
     def point(self, z: ArrayLike) -> tuple[Any, Any]:
         """The (x, y) of the boundary at z, a number or an array. A corner belongs to the piece that starts there."""
-        along = _parse_z(z) % self.perimeter
+        along = parse_z(z) % self.perimeter
         which, (x, y) = self.piece_at(along), (np.empty(along.shape), np.empty(along.shape))
         for index in np.unique(which):
             on = which == index
@@ -352,13 +344,3 @@ def _import_shapes() -> None:
 def _class_of(shape: object) -> type[Table]:
     shapes = Table.shapes()
     return shapes[parse_choice(shape, "shape", shapes)]
-
-
-def _parse_z(z: ArrayLike) -> np.ndarray:
-    try:
-        values = np.asarray(z)
-    except ValueError:
-        values = np.array(None)
-    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
-        raise InputError(f"z must be a finite number or an array of them, not {quoted(z)}")
-    return values.astype(float)

@@ -63,8 +63,9 @@ class Counter:
         plain, one = self.count(times), 1 << WEIGHT_BITS
         squares = tuple(count * one**2 for count in plain.counts)
         weights, heaviest = zip(*((count * one, min(count, 1) * one) for count in plain.counts), strict=True)
-        rows = {"weights": weights, "squares": squares, "heaviest": heaviest, "products": squares}
-        return replace(plain, revisions=(TAIL_REVISION,), **rows)
+        return replace(
+            plain, revisions=(TAIL_REVISION,), weights=weights, squares=squares, heaviest=heaviest, products=squares
+        )
 
     def _cells(self, times: np.ndarray) -> np.ndarray:
         cells = np.empty(len(times), np.intp)

@@ -4,7 +4,7 @@ Theory only places the strips. A poor choice costs precision, and the weights ke
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +40,7 @@ def one_strip(low: float, high: float) -> Strips:
     return Strips(np.array([low], float), np.array([high], float), np.ones(1))
 
 
-def mixed(groups: list[tuple[Strips, float]]) -> Strips:
+def mixed(groups: Sequence[tuple[Strips, float]]) -> Strips:
     """Groups of strips, each with its part of the samples."""
     low, high, share = np.concatenate([(*strips[:2], strips.share * part) for strips, part in groups], axis=1)
     return Strips(low, high, _normalised(share))
