@@ -17,7 +17,7 @@ import numpy as np
 from cachetools import LRUCache
 
 from engine import InputError, Stop, Stopped
-from explorer.runtime.turns import PatientStop, Turns
+from explorer.runtime.turns import TURNS, PatientStop, Turns
 
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 # The most that one tab can have. The pool has twice as many.
@@ -125,16 +125,16 @@ def _size(result: Any) -> int:
 class Pool:
     """Pictures and streams have threads of their own, so that a picture never waits behind a simulation."""
 
-    def __init__(self) -> None:
+    def __init__(self, turns: Turns) -> None:
         self._pictures = _Rota("picture", 2 * PICTURE_THREADS, niceness=0)
         self._streams = _Rota("stream", 2 * STREAM_THREADS, niceness=10)
-        self._lock, self.turns = threading.Lock(), Turns()
+        self._lock, self._turns = threading.Lock(), turns
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
 
     def compute(self, owner: Hashable, key: Hashable, work: Callable[[Stop], Any], listener: Listener) -> Job:
         """Run `work` once for everybody who asks with the same key. Under None it is neither shared nor kept."""
-        job = Job(listener, PatientStop(self.turns))
+        job = Job(listener, PatientStop(self._turns))
         with self._lock:
             if key in self._finished:
                 job.post(self._finished[key])
@@ -155,7 +155,7 @@ class Pool:
                 return
             job.begun = True
         with job.guarded():
-            self.turns.begin_step()
+            self._turns.begin_step()
             job.stop.check()
             job.post(work(job.stop))
             job.done = True
@@ -168,12 +168,12 @@ class Pool:
 
     def stream(self, owner: Hashable, work: Callable[[Stop], Iterator[Any]], listener: Listener, lanes: int) -> Job:
         """Post each item of `work`, whose steps must be short. With several lanes, as many copies run at once."""
-        job = Job(listener, PatientStop(self.turns))
+        job = Job(listener, PatientStop(self._turns))
         live = list(range(lanes))
 
         def step(items: Iterator[Any] | None) -> None:
             with job.guarded():
-                self.turns.begin_step()
+                self._turns.begin_step()
                 job.stop.check()
                 items = items or work(job.stop)
                 if (item := next(items, None)) is None:
@@ -214,4 +214,4 @@ class Pool:
 
 @functools.cache
 def shared_pool() -> Pool:
-    return Pool()
+    return Pool(TURNS)

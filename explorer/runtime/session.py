@@ -17,7 +17,7 @@ from panel.io import document as panel_document
 from panel.io.notebook import block_comm
 
 from explorer.model.state import State
-from explorer.runtime.jobs import shared_pool
+from explorer.runtime.turns import TURNS
 
 BUDGET_SECONDS = 120.0
 _SETTLE_SECONDS = 0.07  # how long a slider rests before the costly views follow it
@@ -151,7 +151,7 @@ class Session:
         began, self._ticking = time.monotonic(), True
         try:
             # One message a tick. Sent singly, Panel's changes can overtake Bokeh's and name models not yet sent.
-            with shared_pool().turns.right_of_way(), pn.io.unlocked():
+            with TURNS.right_of_way(), pn.io.unlocked():
                 delay = self._update(began)
         finally:
             self._ticking, self._timer = False, None

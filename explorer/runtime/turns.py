@@ -49,6 +49,9 @@ class Turns:
         time.sleep(begins - now)
 
 
+TURNS = Turns()
+
+
 class PatientStop(Stop):
     """Each `check` is also a place to wait for a turn."""
 

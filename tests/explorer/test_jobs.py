@@ -25,7 +25,7 @@ class Listener(threading.Semaphore):
 
 @pytest.fixture(scope="module")
 def pool():
-    return Pool()
+    return Pool(turns.TURNS)
 
 
 def test_identical_work_is_done_once(pool):
@@ -174,7 +174,7 @@ def test_long_steps_take_turns_and_short_ones_never_wait(monkeypatch, streams):
         return iter(())
 
     monkeypatch.setattr(jobs, "STREAM_THREADS", 4)
-    pool = Pool()
+    pool = Pool(turns.Turns())
     for owner in range(3):
         pool.stream(owner, work, listener, 1) if streams else pool.compute(owner, None, work, listener)
     for _ in range(3):
@@ -185,7 +185,7 @@ def test_long_steps_take_turns_and_short_ones_never_wait(monkeypatch, streams):
 def test_a_long_step_waits_while_the_event_loop_draws_but_not_for_ever(pool, monkeypatch):
     listener = Listener()
     monkeypatch.setattr(turns, "FREE_SECONDS", 0)
-    with pool.turns.right_of_way():
+    with turns.TURNS.right_of_way():
         pool.compute(0, None, lambda stop: 1, listener)
         listener.wait()
         monkeypatch.setattr(turns, "WAY_SECONDS", 2 * PATIENCE)
