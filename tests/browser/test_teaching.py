@@ -68,16 +68,17 @@ def test_every_lesson_can_be_walked_from_the_keyboard(open_tab):
             tab.page.locator("article summary").click()
             assert words(step.answer) in text_of(tab, "article")
 
-    for key, number in (("ArrowLeft", 5), ("PageUp", 4)):
+    for key in ("ArrowLeft", "PageUp"):
         tab.page.keyboard.press(key)
+        number -= 1
         check_shows(tab, lesson.steps[number - 1].scene, drawer="lessons", lesson=lesson.name, step=number)
 
     # The arrow keys belong to a slider that has the focus, and a clicker's keys never do.
     tab.page.locator("input[type=range][name=rho]").press("ArrowRight")
     tab.page.locator(".lesson .changed").wait_for()
-    assert tab.page.locator("article.step-4").is_visible()
+    assert tab.page.locator(f"article.step-{number}").is_visible()
     tab.page.keyboard.press("PageDown")
-    check_shows(tab, lesson.steps[4].scene, drawer="lessons", lesson=lesson.name, step=5)
+    check_shows(tab, lesson.steps[number].scene, drawer="lessons", lesson=lesson.name, step=number + 1)
 
 
 def test_a_lecturers_folder(open_tab, tmp_path):
