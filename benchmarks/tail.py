@@ -10,7 +10,7 @@ from engine import Experiment, Mushroom, Stop, SurvivalCurve, hat_survival, simu
 from engine.simulation.plan import plan_for
 from engine.simulation.tail import stays_of
 from tests.simulation.other_long import tail_curves
-from tests.tables import REFERENCE, ROWS, reference_table, table_of
+from tests.tables import PLANE_TABLES, REFERENCE, reference_table
 
 FREE, BOX = "cos((5+sqrt(2))*pi/23)", "rectangular"
 TABLES = {name: reference_table(name) for name in REFERENCE} | {
@@ -35,7 +35,6 @@ SLOW = {
     "α = 0.9": Mushroom(alpha="0.9", holes=[(0.1, 0.9)]),
     "α = 0.98": Mushroom("0.3", "0.98"),
 }
-PLANE = {name: table_of(row) for name, row in ROWS.items() if "plane" in table_of(row).features}
 COVERED = ("fig10-left", "fig10-middle", "fig10-right", "narrow-hat-box", "wide-hat")
 ERROR_MAX, FIRST_TIME, DEEPEST = 0.05, 100, 1e-19
 SEEDS, PARTICLES, THEORY_FROM, THEORY_ERROR = 100, 20_000, 1e5, 0.003
@@ -72,7 +71,7 @@ def show_errors() -> None:
 def show_other_tables() -> None:
     print(f"\nThe other plane tables after 5 s, at t = {THEORY_FROM:g}")
     print(f"{'table':24}{'P_e':>10}{'error':>8}{'t·P_e':>10}{'C':>10}")
-    for name, table in PLANE.items():
+    for name, table in PLANE_TABLES.items():
         Experiment(table, method="tail", t_max=THEORY_FROM).simulate(0, 1)
         curve = simulate_survival(table, method="tail", seconds=5, threads=2, t_max=THEORY_FROM, seed=SEEDS)
         p, error, c = curve.survival[-1], curve.stderr[-1], tail_constants(table).total

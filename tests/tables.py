@@ -67,3 +67,6 @@ ROWS = {row["name"]: row for row in ROWS if row["table"]["shape"] in Table.shape
 def table_of(row):
     values = dict(row["table"])
     return Table.from_dict({"holes": [values.pop("hole")], **values})
+
+
+PLANE_TABLES = {name: table_of(row) for name, row in ROWS.items() if "plane" in table_of(row).features}

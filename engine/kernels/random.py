@@ -5,7 +5,7 @@ import numpy as np
 from engine.kernels.jit import kernel, part
 
 # The increment and the two multipliers of the SplitMix64 generator.
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND = np.uint64(0x94D049BB133111EB)
 
@@ -13,7 +13,7 @@ _SECOND = np.uint64(0x94D049BB133111EB)
 @part
 def _absorb(state: np.uint64, counter: int | np.integer) -> np.uint64:
     """Output number `counter` of the SplitMix64 stream that starts at `state`."""
-    bits = state + _GOLDEN + np.uint64(counter) * _GOLDEN
+    bits = state + GOLDEN + np.uint64(counter) * GOLDEN
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST
     bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
     return bits ^ (bits >> np.uint64(31))

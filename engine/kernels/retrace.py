@@ -16,7 +16,7 @@ REST, RANK, UNSCORED, ROOM = range(4)
 # For each group of starts that outlive the same times of the grid: its row of `states`, a lifetime and their number.
 ROW, LIFETIME, COUNT = range(3)
 
-_COLLISIONS = 1 << 20  # in one call, so that Python gets to see a Ctrl-C
+COLLISIONS_A_CALL = 1 << 20  # so that Python gets to see a Ctrl-C
 
 
 @part
@@ -61,7 +61,7 @@ def retrace(
     number of groups, which need room for at least one trace: two more than the grid has times.
     """
     used = made = 0
-    while row < states.shape[0] and made < _COLLISIONS and used + grid.shape[0] + 2 <= groups.shape[0]:
+    while row < states.shape[0] and made < COLLISIONS_A_CALL and used + grid.shape[0] + 2 <= groups.shape[0]:
         piece, x, y, vx, vy = int(states[row, PIECE]), states[row, X], states[row, Y], states[row, VX], states[row, VY]
         t, trap, is_own, cell, edge, rival = 0.0, traps[piece, TRAP], True, 0, -math.inf, long
         since = _first_clock(boundary, traps, states[row])

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.kernels.fly import PAUSED
 from engine.kernels.jit import part
-from engine.kernels.retrace import NO_TRAP, TRAP
+from engine.kernels.retrace import COLLISIONS_A_CALL, NO_TRAP, TRAP
 from engine.kernels.tracer import (
     KIND,
     NOWHERE,
@@ -32,7 +32,6 @@ from engine.kernels.tracer import (
 SINCE, LASTED, LIMIT, OVERDUE, END, COLUMNS = range(T + 1, T + 7)
 GOING, STALLED = PAUSED - 1, PAUSED - 2
 
-_COLLISIONS = 1 << 20  # in one call, so that Python gets to see a Ctrl-C
 _FIRST_LOOK = 8  # collisions among straight walls, after which a cycle is looked for
 _PARALLEL = 1e-13
 
@@ -124,7 +123,7 @@ def watch(
     one as its stay ends. It is STALLED on a trap's arc after more than `patience` collisions in that trap.
     """
     made = 0
-    while row < particles.shape[0] and made < _COLLISIONS and not stop[0]:
+    while row < particles.shape[0] and made < COLLISIONS_A_CALL and not stop[0]:
         made += _fly(boundary, holes, traps, marks, times, patience, particles[row], stop)
         row += 1
     return row

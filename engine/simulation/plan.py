@@ -18,7 +18,8 @@ from engine.theory.measures import measures
 _LIFETIMES = 2.0  # of the exponential decay, that make a stay long
 _LONG_MIN = 30.0
 _FLOOR = -64 * math.log(2)  # of ln P_e, below which a tally's fixed point would lose the weights
-_SEED, _PARTICLES, _DRAWS = 2**63, 256, 4096
+PILOT_SEED = 2**63
+_PARTICLES, _DRAWS = 256, 4096
 _NUDGE = 1e-4  # a pilot's clones must part soon, and their bias does no harm
 _STEPS_MAX = 100
 _STUCK_SHARE = 0.05  # of the starts. Any more, and one long stay would often follow another
@@ -87,7 +88,7 @@ def _pilot_decay(stays: Stays, stop: Stop) -> tuple[np.ndarray, np.ndarray, floa
     times, logs, long = [0.0], [0.0], max(_LIFETIMES / sizes.escape_rate, _LONG_MIN)
     if step >= stays.t_max:
         return np.array([0, stays.t_max]), np.array([0, -sizes.escape_rate * stays.t_max]), long
-    particles = stays.uniform(_SEED, _PARTICLES)
+    particles = stays.uniform(PILOT_SEED, _PARTICLES)
     long = max(long, float(np.nanquantile(stays.stay_left(particles, stays.t_max, stop), 1 - _STUCK_SHARE)))
     for _ in range(_STEPS_MAX):
         pause, count = min(times[-1] + step, stays.t_max), particles.shape[1]
@@ -111,7 +112,7 @@ def _pilot_decay(stays: Stays, stop: Stop) -> tuple[np.ndarray, np.ndarray, floa
 
 def _pilot_tail(stays: Stays, mixture: Mixture, long: float, t: np.ndarray, stop: Stop) -> np.ndarray:
     """At each time, the mean and the mean square of a draw's weight where its own stay is long and lasts till then."""
-    starts = mixture.draw(_SEED, 0, _DRAWS, 0.0)
+    starts = mixture.draw(PILOT_SEED, 0, _DRAWS, 0.0)
     left = np.nan_to_num(stays.stay_left(starts.coordinates, stays.t_max, stop))
     order = np.argsort(left, kind="stable")
     weights = np.append(starts.weights[order], 0)

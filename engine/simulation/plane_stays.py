@@ -13,14 +13,14 @@ from engine.kernels.watch import COLUMNS, END, LASTED, LIMIT, OVERDUE, SINCE, ST
 from engine.shapes.table import Table
 from engine.simulation.plane_flight import PlaneFlight
 from engine.simulation.plane_proposal import Aim, PlaneProposal, StraightWalls
-from engine.simulation.scouting import scouted_strips
+from engine.simulation.scouting import SCOUT_SEED, scouted_strips
 from engine.simulation.stays import Flown, Trap, trap_rows
 from engine.simulation.strips import Strips, family_strips, mixed, one_strip, room_strips
 from engine.stop import Stop
 
 _PATIENCE = 128  # collisions in a room, which cost about as much as a skip
 _GROWTH = 1.2  # of the patience with each skip, so that no particle needs many
-_SCOUT_SEED, _SCOUTS = 2**63 + 1, 1 << 13
+_SCOUTS = 1 << 13
 _LEAST_SHARE, _SCOUTED_SHARE = 0.05, 0.75
 
 
@@ -110,11 +110,11 @@ class PlaneStays:
         return Aim(chart, mixed(groups))
 
     def _lasting(self, chart: StraightWalls, stop: Stop, strips: Strips, time: float) -> np.ndarray:
-        starts = PlaneProposal(self._flight, [Aim(chart, strips)]).draw(_SCOUT_SEED, 0, _SCOUTS, 0.0).coordinates
+        starts = PlaneProposal(self._flight, [Aim(chart, strips)]).draw(SCOUT_SEED, 0, _SCOUTS, 0.0).coordinates
         return chart.invariant(self.states(starts[:, self.stay_left(starts, time, stop) > time]))
 
     def _need(self, aim: Aim, long: float, stop: Stop) -> float:
         """The root mean square of a draw's weight times its stay's length, which sets the error of a 1/t tail."""
-        starts, weights, _ = PlaneProposal(self._flight, [aim]).draw(_SCOUT_SEED, 0, _SCOUTS // 4, 0.0)
+        starts, weights, _ = PlaneProposal(self._flight, [aim]).draw(SCOUT_SEED, 0, _SCOUTS // 4, 0.0)
         left = np.nan_to_num(self.stay_left(starts[:, weights > 0], self.t_max, stop)).clip(max=self.t_max)
         return float(np.linalg.norm(weights[weights > 0] * left * (left > long)))

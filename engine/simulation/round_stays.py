@@ -10,12 +10,12 @@ from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table
 from engine.simulation.flight import Flight
 from engine.simulation.proposal import Proposal
-from engine.simulation.scouting import scouted_strips
+from engine.simulation.scouting import SCOUT_SEED, scouted_strips
 from engine.simulation.stays import Flown, Trap
 from engine.simulation.strips import NO_STRIPS, Strips, hat_strips, one_strip, stem_strips
 from engine.stop import Stop
 
-_SCOUT_SEED, _SCOUTS = 2**63 + 1, 1 << 14
+_SCOUTS = 1 << 14
 
 
 class RoundStays:
@@ -61,7 +61,7 @@ class RoundStays:
 
     def _lasting(self, stop: Stop, strips: Strips, time: float) -> np.ndarray:
         """|ℓ| of the draws that stay in the hat for this time."""
-        starts = Proposal(self._mushroom, strips, NO_STRIPS).draw(_SCOUT_SEED, 0, _SCOUTS, 0.0).coordinates
+        starts = Proposal(self._mushroom, strips, NO_STRIPS).draw(SCOUT_SEED, 0, _SCOUTS, 0.0).coordinates
         billiard, (hat,) = billiard_of(self.table), self.table.rooms
         piece, *motion, _ = self.states(starts[:, self.stay_left(starts, time, stop) > time]).T
         return hat.caustic(*motion)[billiard.pieces_of(*hat.walls)[piece.astype(np.intp)]]

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.simulation.strips import Strips, mixed
 
+SCOUT_SEED = 2**63 + 1
 _GROWTH = 4
 _FIRST_TIME, _LAST_TIME = 30.0, 2e5  # a stay of long period can't be skipped, so later rounds would be slow
 _EARLIEST = 2.0  # to which the first round moves where few stays last so long

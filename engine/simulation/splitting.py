@@ -12,13 +12,13 @@ from itertools import pairwise
 import numpy as np
 
 from engine.kernels.fly import PAUSED
+from engine.kernels.random import GOLDEN
 from engine.simulation.counter import Scores
 from engine.simulation.stays import Stays
 from engine.stop import Stop
 
 COPIES = 4
 _FAMILY_MAX = 256  # members that may split for a stage as long as the first
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 _NUDGE = 2e-7
 
 
@@ -61,4 +61,4 @@ def split_survivors(
 
 def _chances(particles: np.ndarray) -> np.ndarray:
     """A number in [0, 1) from each particle's last digits, which chaos has made as good as random."""
-    return (particles.sum(axis=0).view(np.uint64) * _SCRAMBLE >> np.uint64(11)) * 2.0**-53
+    return (particles.sum(axis=0).view(np.uint64) * GOLDEN >> np.uint64(11)) * 2.0**-53

@@ -9,7 +9,7 @@ import numpy as np
 from engine.shapes.facts import ROUND_HAT
 from engine.shapes.table import Table
 from engine.simulation.counter import Counter, Scores
-from engine.simulation.plan import plan_for
+from engine.simulation.plan import PILOT_SEED, plan_for
 from engine.simulation.plane_flight import PlaneFlight
 from engine.simulation.plane_stays import PlaneStays
 from engine.simulation.round_stays import RoundStays
@@ -21,7 +21,7 @@ from engine.simulation.times import Times
 from engine.stop import Stop
 
 _AT_ONCE = 1 << 13  # starts, each of which may have a hundred clones
-_PILOT_SEED, _PILOT_TIME, _PILOT_SURVIVORS = 2**63, 1e6, 4
+_PILOT_TIME, _PILOT_SURVIVORS = 1e6, 4
 _PILOT_SIZES = [1 << power for power in range(5, 19)]
 _PILOT_WORK = 5e7  # the time that all its particles may live
 
@@ -70,7 +70,7 @@ def _levels_off(table: Table, stop: Stop) -> bool:
         return False
     flight, survivors, work = PlaneFlight(table, _PILOT_TIME), 0, 0.0
     for size in _PILOT_SIZES:
-        times = flight.uniform(_PILOT_SEED, size, size, stop)
+        times = flight.uniform(PILOT_SEED, size, size, stop)
         survivors, work = survivors + np.isinf(times).sum(), work + times[np.isfinite(times)].sum()
         if survivors >= _PILOT_SURVIVORS or work > _PILOT_WORK:
             break

@@ -24,19 +24,18 @@ from engine.simulation.counter import Counter, Scores
 from engine.simulation.plane_stays import PlaneStays
 from engine.simulation.splitting import split_survivors
 from tests.simulation.other_long import tail_curves
-from tests.tables import ROWS, table_of
+from tests.tables import PLANE_TABLES, ROWS
 
-TABLES = {name: table_of(row) for name, row in ROWS.items() if "plane" in table_of(row).features}
 LEVELLING = ("annulus", "ellipse-two-islands", "ellipse-further-island")
-STICKY = [name for name in TABLES if name not in (*LEVELLING, "ellipse-at-foci")]
+STICKY = [name for name in PLANE_TABLES if name not in (*LEVELLING, "ellipse-at-foci")]
 KINDS = ("ellipse", "ellipse-two-islands", "off-centre", "drive-belt", "annulus", "honey")
-each_kind = pytest.mark.parametrize("table", [TABLES[name] for name in KINDS], ids=KINDS)
+each_kind = pytest.mark.parametrize("table", [PLANE_TABLES[name] for name in KINDS], ids=KINDS)
 
 
-@pytest.mark.parametrize("name", TABLES)
+@pytest.mark.parametrize("name", PLANE_TABLES)
 def test_it_agrees_with_the_reference_counts(name):
     known = ROWS[name]["simulated"]
-    curve = simulate_survival(TABLES[name], method="tail", particles=60_000, times=known["t"])
+    curve = simulate_survival(PLANE_TABLES[name], method="tail", particles=60_000, times=known["t"])
     share = np.maximum(known["survivors"], 1) / known["particles"]
     assert (abs(curve.survival - share) < 4 * np.hypot(curve.stderr, np.sqrt(share / known["particles"]))).all()
     assert curve.lost == 0
@@ -45,8 +44,8 @@ def test_it_agrees_with_the_reference_counts(name):
 @pytest.mark.parametrize("name", STICKY)
 def test_the_late_tail_is_precise_and_meets_theory(name):
     curve, theory = (
-        simulate_survival(TABLES[name], method="tail", particles=80_000, times=[1e5]),
-        theory_of(TABLES[name]),
+        simulate_survival(PLANE_TABLES[name], method="tail", particles=80_000, times=[1e5]),
+        theory_of(PLANE_TABLES[name]),
     )
     (c,), (error,) = curve.t * curve.survival, curve.t * curve.stderr
     assert error < 0.1 * c and c > theory.total - 4 * error
@@ -121,13 +120,13 @@ def test_the_aimed_starts_fill_each_trap_as_uniform_ones_do(table):
 
 @pytest.mark.parametrize("name", ["ellipse", "honey", "annulus"])
 def test_any_division_adds_up_to_the_same_tally(name):
-    experiment = Experiment(TABLES[name], method="tail", t_max=1e4)
+    experiment = Experiment(PLANE_TABLES[name], method="tail", t_max=1e4)
     assert experiment.simulate(0, 1234) + experiment.simulate(1234, 1766) == experiment.simulate(0, 3000)
 
 
 def test_a_further_island_is_counted_and_a_tail_is_not():
     for name in ("annulus", "off-centre"):
-        tail, uniform = (Experiment(TABLES[name], method=method, t_max=1e4) for method in ("tail", "uniform"))
+        tail, uniform = (Experiment(PLANE_TABLES[name], method=method, t_max=1e4) for method in ("tail", "uniform"))
         assert (tail.simulate(0, 500).counts == uniform.simulate(0, 500).counts) == (name in LEVELLING)
 
 
@@ -137,7 +136,7 @@ def test_counts_are_weights_of_one():
 
 
 def test_roulette_bounds_a_family_in_an_island_and_keeps_its_weight():
-    stays = PlaneStays(TABLES["ellipse-further-island"], 2000)
+    stays = PlaneStays(PLANE_TABLES["ellipse-further-island"], 2000)
     scores, plain_times = split_survivors(stays, stays.uniform(0, 2000), math.inf, (5, 10, 20, 40, 400), Stop())
     stayed, count = scores.times == math.inf, (plain_times == math.inf).sum()
     assert scores.weights[stayed].sum() == pytest.approx(count, rel=0.1) and 300 < count < stayed.sum() < 8 * count
