@@ -31,8 +31,8 @@ def test_it_agrees_with_uniform_counts_when_most_stays_are_long(table):
     times = [3, 10, 20, 40]
     uniform = simulate_survival(table, particles=1_000_000, times=times, threads=1)
     for long in (2, 8):
-        (curve,) = tail_curves(table, 200_000, [1], long=long, times=times)
-        assert curve.lost == 0 and (curve.stderr < 0.06 * curve.survival).all()
+        (curve,) = tail_curves(table, 1_000_000, [1], long=long, times=times)
+        assert curve.lost == 0 and (curve.stderr < 0.025 * curve.survival).all()
         assert (np.abs(curve.survival - uniform.survival) < 4 * np.hypot(curve.stderr, uniform.stderr)).all()
 
 
