@@ -88,7 +88,8 @@ class IntervalsView(RhoView):
             return
         self._all.data = self._bars(slice(None))
         low, high = intervals.period.min(initial=10**15) / 1.7, intervals.period.max(initial=2) * 1.1
-        low = min(low, high / 10)
+        low = min(low, max(high / 10, 1))  # at least a decade shows, and no period is under 1
+        high = max(high, 10 * low)
         self.plots[0].y_range.update(start=low, end=high)
         self.plots[0].yaxis.ticker.ticks = ticks = style.round_ticks(low, high)
         self.plots[0].yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}

@@ -116,6 +116,17 @@ def saved_pieces(view, answered):
     return pieces
 
 
+def test_the_axis_of_a_lone_interval_shows_real_periods():
+    async def scenario():
+        view = intervals.IntervalsView(State(table=Stadium()))
+        view.repaint()
+        await until(lambda: not view.busy)
+        return view.plots[0].y_range
+
+    periods = asyncio.run(scenario())
+    assert 1 <= periods.start < 2 < 10 <= periods.end
+
+
 def test_a_large_outline_stands_once_in_an_export_of_many_pieces(monkeypatch):
     monkeypatch.setattr(export, "_ROWS_A_PIECE", 2)
     columns = {"n": np.arange(7), "outline": ["M 0 0 " * 400] * 7, "note": ["", "", "", "ρ\n", "", "", ""]}
