@@ -1,4 +1,4 @@
-"""The speed, scaling and soundness of the general kernel: `python -m benchmarks.tables`."""
+"""The speed, scaling and soundness of the general and the solid kernel: `python -m benchmarks.tables`."""
 
 import argparse
 import math
@@ -21,13 +21,16 @@ from engine.dynamics.billiard import billiard_of
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING
 from engine.simulation.plane_flight import PlaneFlight
+from engine.simulation.solid_flight import SolidFlight
+from tests.kernels import solid_twin
 from tests.kernels.crowded import field, star
 from tests.outlines import path_of
-from tests.shapes.test_every_shape import ROWS, table_of
 from tests.shapes.test_outline_orbits import AWKWARD
+from tests.tables import PLANE_TABLES as PLANE
+from tests.tables import ROWS, table_of
 
 T_MAX, PLAIN_BATCH, COLLISIONS = 1e3, 20_000, 1e9
-PLANE = {name: table for name, row in ROWS.items() if "plane" in (table := table_of(row)).features}
+SOLIDS = {name: table_of(row) for name, row in ROWS.items() if name not in PLANE}
 DRAWN = {"Sinai": Outline.outline.default, "star of 40": path_of(star(40, 0.5)), "cusps": AWKWARD["four cusps"]}
 CROWDS = {"polygon": star, "star": partial(star, depth=0.5), "scallops": partial(star, turns=[-1]), "discs": field}
 targets = Targets()
@@ -35,23 +38,35 @@ targets = Targets()
 
 def tracing(table: Table, count: int) -> Callable[[], int]:
     """The plain tracer's work on starts that are made beforehand. It returns the number of collisions."""
+    if table.solid:
+        starts = solid_twin.sea_starts(table, count)
+        return lambda: solid_twin.traced(table, starts, T_MAX)[1]
     billiard = billiard_of(table)
     states = billiard.states(*chaotic_starts(table, count, np.random.default_rng(0)))
     return lambda: billiard.advance(states.copy(), np.full(count, FLYING, np.uint8), T_MAX, Stop()) - count
 
 
-def kernel(yardstick: str | None) -> None:
+def speeds(flight: type, tables: dict[str, Table], yardstick: str | None) -> dict[str, list[float]]:
     survivors = runpy.run_path(yardstick)["survivors"] if yardstick else None
     ratios: dict[str, list[float]] = {"the plain tracer": []} | ({yardstick: []} if yardstick else {})
     print(f"Particles a second on one thread, to t = {T_MAX:g}, and against {' and '.join(ratios)}.")
-    for name, table in PLANE.items():
-        works = [partial(PlaneFlight(table, T_MAX).uniform, 0, 0, BATCH, Stop()), tracing(table, PLAIN_BATCH)]
+    for name, table in tables.items():
+        works = [partial(flight(table, T_MAX).uniform, 0, 0, BATCH, Stop()), tracing(table, PLAIN_BATCH)]
         works += [partial(survivors, ROWS[name]["table"], PLAIN_BATCH, [T_MAX])] if survivors else []
         fast, *plain = seconds(*works)
         for row, slow in zip(ratios.values(), plain, strict=True):
             row.append(slow / PLAIN_BATCH / (fast / BATCH))
         print(f"{name:24}{BATCH / fast:12,.0f}", *(f"{row[-1]:7.1f}" for row in ratios.values()), flush=True)
-    for other, row in ratios.items():
+    return ratios
+
+
+def solid(yardstick: str | None) -> None:
+    for other, row in speeds(SolidFlight, SOLIDS, yardstick).items():
+        targets.at_least(f"Least in space against {other}", min(row), 3)
+
+
+def kernel(yardstick: str | None) -> None:
+    for other, row in speeds(PlaneFlight, PLANE, yardstick).items():
         targets.at_least(f"Geometric mean against {other}", geometric_mean(row), 5)
         targets.at_least(f"Least against {other}", min(row), 3)
 
@@ -101,7 +116,7 @@ def counts() -> None:
     """The tracer counts a particle's collisions, and 5% more particles cover the error of that."""
     print(f"{COLLISIONS:.0e} collisions a table: particles, those lost, and the largest gap to the reference counts.")
     lost, gaps = {}, []
-    for name, table in (PLANE | {name: Outline(text) for name, text in DRAWN.items()}).items():
+    for name, table in (PLANE | SOLIDS | {name: Outline(text) for name, text in DRAWN.items()}).items():
         particles = math.ceil(1.05 * COLLISIONS * BATCH / tracing(table, BATCH)())
         reference = ROWS[name]["simulated"] if name in ROWS else None
         curve = engine.simulate_survival(table, particles=particles, times=reference["t"] if reference else [T_MAX])
@@ -116,12 +131,14 @@ def counts() -> None:
 
 
 def main() -> None:
-    parts: dict[str, Callable[..., None]] = {part.__name__: part for part in (kernel, threads, walls, memory, counts)}
+    parts: dict[str, Callable[..., None]] = {
+        part.__name__: part for part in (kernel, solid, threads, walls, memory, counts)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, help="one part alone")
     parser.add_argument("--yardstick", metavar="FILE", help="also time its survivors(table, particles, times)")
     given = parser.parse_args()
-    parts["kernel"] = partial(kernel, given.yardstick)
+    parts |= {part.__name__: partial(part, given.yardstick) for part in (kernel, solid)}
     with targets:
         for name in [given.only] if given.only else parts:
             parts[name]()

@@ -12,6 +12,8 @@ from .dynamics.orbits import Orbit as Orbit
 from .dynamics.orbits import trace_orbit as trace_orbit
 from .dynamics.recurrences import Recurrences as Recurrences
 from .dynamics.recurrences import stream_recurrences as stream_recurrences
+from .dynamics.space import SolidOrbit as SolidOrbit
+from .dynamics.space import trace_ray as trace_ray
 from .dynamics.starts import start_from_phase as start_from_phase
 from .dynamics.starts import start_from_ray as start_from_ray
 from .dynamics.stem import StemReturns as StemReturns
@@ -37,6 +39,7 @@ from .shapes.annulus import Annulus as Annulus
 from .shapes.facts import Room as Room
 from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
+from .shapes.mushroom_3d import Mushroom3D as Mushroom3D
 from .shapes.outline import Outline as Outline
 from .shapes.paths.errors import OutlineError as OutlineError
 from .shapes.stadium import Stadium as Stadium

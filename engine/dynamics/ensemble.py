@@ -8,6 +8,7 @@ from engine import limits
 from engine.arguments import count_within, number_within, parse_stop
 from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
+from engine.dynamics.space import surviving_rays
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING, LOST, VX, VY, T, X, Y
 from engine.numerics import own_numerics
@@ -97,11 +98,14 @@ def release_ensemble(
 def find_survivors(table: Table, t: float, *, count: int = 300, seed: int = 0, stop: Stop | None = None) -> np.ndarray:
     """Rows (z, sin θ) of up to `count` uniform starts outside the known island that are still inside at time t.
 
-    The search takes a second or two at most, so it finds few or none where they are rare.
+    In a solid the rows are rays for `trace_ray`. The search takes a second or two at most, so it finds few or none
+    where they are rare.
     """
     t, count = number_within(t, "t", 0, limits.TIME_MAX), count_within(count, "count", 1, PICKED_MAX)
     # Each survivor costs a flight for every mean free path, and a batch must fit the budget even if all survive.
     batch = int(np.clip(_CROWD_FLIGHTS / 4 * measures(table).mean_free_path / (t + 1), 1, _BATCH))
+    if table.solid:
+        return surviving_rays(table, t, count, generator(seed), parse_stop(stop), batch, _CROWD_FLIGHTS)
     found, _, _ = _longest_lived(table, count, t, generator(seed), parse_stop(stop), batch)
     return found[:2, np.isinf(found[2])].T
 

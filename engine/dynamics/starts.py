@@ -1,5 +1,6 @@
 """Starts in Birkhoff coordinates: from a ray, from the sticky view, and at random in the chaotic sea."""
 
+import cmath
 import math
 
 import numpy as np
@@ -52,11 +53,18 @@ def _start_through(
 
 
 @own_numerics
-def start_from_phase(table: Table, phi: float, theta: float, *, room: int = 1) -> tuple[float, float]:
-    """The (z, sin θ) of a point (φ, θ) of a room's sticky sets. φ counts modulo 4απ in a hat, and else 2π."""
+def start_from_phase(table: Table, phi: float, theta: float, *, room: int = 1) -> tuple[float, ...]:
+    """The (z, sin θ) of a point (φ, θ) of a room's sticky sets. φ counts modulo 4απ in a hat, and else 2π.
+
+    In a solid it is a ray for `trace_ray`, in an upright plane.
+    """
     chosen, phi = room_of(table, room, "the unfolded hat"), parse_number(phi, "phi")
     theta = number_within(theta, "theta", 0 if chosen.focus else -math.pi / 2, math.pi / 2)
-    return start_in(table, chosen, phi, math.sin(theta))
+    z, sine = start_in(table, chosen, phi, math.sin(theta))
+    if not table.solid:
+        return z, sine
+    point = cmath.rect(1, z)
+    return tuple(table.solid.lifted([point, point * complex(-math.sqrt(1 - sine**2), sine)]).ravel().tolist())
 
 
 def chaotic_starts(

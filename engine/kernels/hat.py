@@ -6,6 +6,7 @@ The arc keeps ℓ, and turns a line's direction by 2ψ, where cos ψ = ℓ. A la
 import math
 from functools import partial
 
+from engine.kernels.angles import turned
 from engine.kernels.lanes import ASTRAY, CLOCK, FRESH, MOMENTUM, STAY, STEM, VX, VY, Hat
 from engine.kernels.pack import Mask, Pack, only, where
 from engine.kernels.packwise import Bank, packwise
@@ -19,10 +20,6 @@ OVERLAP = 1e-13
 
 def _sin_psi(momentum: Pack) -> Pack:
     return (1 - momentum * momentum).at_least(LEAST_SIN**2).call("sqrt")
-
-
-def _turned(x: Pack, y: Pack, cos: Pack, sin: Pack) -> tuple[Pack, Pack]:
-    return x * cos - y * sin, x * sin + y * cos
 
 
 def _counted(stay: Pack, goes_on: Mask) -> Pack:
@@ -61,7 +58,7 @@ def _cross_sector(bank: Bank, hat: Hat, *, wide: bool) -> None:
     arc_cos, arc_sin = (cos + cos) * cos - 1, cos * chord
     base_cos, base_sin = hat.cosine * hat.cosine - hat.sine * hat.sine, -2 * hat.sine * hat.cosine
     if wide:
-        base_cos, base_sin = _turned(arc_cos, arc_sin, base_cos, base_sin)
+        base_cos, base_sin = turned(arc_cos, arc_sin, base_cos, base_sin)
     at_rim, at_corner = cos - OVERLAP, cos * (1 / hat.rho) - hat.overlap
 
     def ahead(vx: Pack, vy: Pack) -> tuple[Mask, Mask]:
@@ -75,7 +72,7 @@ def _cross_sector(bank: Bank, hat: Hat, *, wide: bool) -> None:
     base, enters = ahead(vx, vy)
     base, moves = base & ~fresh if wide else base, (stay >= FRESH) & ~enters | fresh
     for _ in range(_SECTOR_STEPS):
-        x, y = _turned(vx, vy, where(base, base_cos, arc_cos), where(base, base_sin, arc_sin))
+        x, y = turned(vx, vy, where(base, base_cos, arc_cos), where(base, base_sin, arc_sin))
         vx, vy, momentum = where(moves, x, vx), where(moves, y, vy), momentum.flipped(only(moves & base, -0.0))
         on_arc = moves if wide else moves & ~base
         clock += only(on_arc, chord)

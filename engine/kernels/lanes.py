@@ -9,6 +9,8 @@ number with one bit for each.
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 LANES, ALL = 64, -1
 VX, VY, MOMENTUM, CLOCK, STAY, INDEX = range(0, 6 * LANES, LANES)
 HAT_SINCE, STEM_SINCE, HAT_LONGEST, STEM_LONGEST, LIMIT, OVERDUE, BANK_SIZE = range(6 * LANES, 13 * LANES, LANES)
@@ -22,6 +24,12 @@ LONG, ESCAPED = 24.0, 100.0
 ASTRAY = 1e-6  # a particle that is this far outside the table is lost, and its CLOCK becomes nan
 
 Constant = Any  # a float, or a pack of its copies
+
+
+def empty_bank(size: int) -> np.ndarray:
+    """It starts on a cache line, so that no pack straddles two."""
+    memory = np.zeros(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size]
 
 
 class Hat(NamedTuple):

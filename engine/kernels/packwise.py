@@ -156,3 +156,8 @@ def packwise(function: Callable[..., Mask | None]) -> Callable[..., int]:
 def lowest_bit(_: Any, number: Any) -> Any:
     """The place of the lowest bit that is set."""
     return types.int64(types.int64), lambda _, builder, __, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@intrinsic
+def count_bits(_: Any, number: Any) -> Any:
+    return types.int64(types.int64), lambda _, builder, __, values: builder.ctpop(values[0])

@@ -12,7 +12,7 @@ from engine.shapes.pieces import Point
 PLANE, ROOM, ROUND_HAT, PARALLEL_WALLS = "plane", "room", "round hat", "parallel walls"
 FURTHER_ISLANDS = "may have further islands, since nothing proves that its sea is all one, and sticky orbits about them"
 _DRAWN_POINTS = 120
-DRAWN = "drawn outline"
+DRAWN, SOLID = "drawn outline", "solid"
 
 
 class Mouth(NamedTuple):
@@ -52,7 +52,7 @@ class Room:
     never find the way out, and are the island. The room is a sector of this `opening` about +y, flattened by `height`.
     With a `floor` it is closed by two radial walls, which mirror it into the whole. Its gate, where a stay ends, is
     its `mouth` or its `disc`. The first of its `walls` is one curved piece that runs anticlockwise. A hat with a
-    centred mouth states its `exact` ρ and α.
+    centred mouth states its `exact` ρ and α. A room that `is_spun` about its axis is the section of one in space.
     """
 
     walls: tuple[str, ...]
@@ -68,6 +68,7 @@ class Room:
     disc: Disc | None = None
     exact: tuple[Exact, Exact] | None = None
     name: str = "hat"
+    is_spun: bool = False
 
     @property
     def is_round(self) -> bool:
@@ -103,6 +104,11 @@ class Room:
         """Whether states on the room's walls are in the island."""
         caustic = self.caustic(x, y, vx, vy)
         return ((caustic > self.reach) & (self.reach < 1)) | (caustic < self.inner)
+
+
+def spun(s: Any, is_spun: bool) -> Any:
+    """The measure of a room's starts with the caustic s, for each unit of it in the plane."""
+    return 2 * s if is_spun else 1
 
 
 class ParallelWalls(NamedTuple):

@@ -6,25 +6,20 @@ import math
 import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
-from itertools import accumulate, groupby
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from engine.arguments import count_within, parse_z
+from engine.arguments import count_within
 from engine.errors import InputError
 from engine.messages import parse_choice, quoted, suggestion
-from engine.numerics import own_numerics
-from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ParallelWalls, Room, Wall
+from engine.shapes.boundary import Boundary
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ParallelWalls, Room
 from engine.shapes.holes import Holes, on_wall, parse_holes, shrunk, slid
 from engine.shapes.parameters import Parameter, Range, shortest
-from engine.shapes.pieces import Loop, Piece, between, signed_area
+from engine.shapes.solid import Solid
 
 DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
-_DRAWN_TURN = math.pi / 120  # between two points of a curve
 _registry: dict[str, type["Table"]] = {}
 
 
@@ -32,7 +27,7 @@ class _UnknownParameter(InputError, TypeError):
     """Also the error that Python gives for an unknown keyword."""
 
 
-class Table:
+class Table(Boundary):
     """A frozen billiard table. A subclass states its `shape`, its parameters, its `loops` and its `hole_wall`.
 
     Each hole is (start, end), measured along that wall. `holes=[]` closes the table. None gives the shape's usual hole,
@@ -41,10 +36,8 @@ class Table:
 
     shape: ClassVar[str]
     parameters: ClassVar[dict[str, Parameter[Any]]] = {}
-    hole_wall: ClassVar[str | None]  # None lets holes be anywhere, measured in z
     is_one_sea = False  # whether it is known to have no island but those of its rooms
 
-    holes: Holes
     default_hole: bool
 
     def __init_subclass__(cls) -> None:
@@ -77,11 +70,6 @@ class Table:
         """Raise InputError for values that are each within their limits, but don't go together."""
 
     @property
-    def loops(self) -> Sequence[Loop]:
-        """The outside and any obstacles. z runs along them as they are listed."""
-        raise NotImplementedError
-
-    @property
     def unit(self) -> float:
         """The length that stands for 1 in tolerances, in the usual hole and in the pace of animations."""
         return 1.0
@@ -98,6 +86,16 @@ class Table:
     @property
     def rooms(self) -> Sequence[Room]:
         return ()
+
+    @property
+    def solid(self) -> Solid | None:
+        """The sizes of a table in space, which has these instead of `loops`."""
+        return None
+
+    @property
+    def section(self) -> "Table":
+        """The table in the plane that has the same rooms, and so the same MUPOs and sticky sets."""
+        return self
 
     @property
     def parallel_walls(self) -> ParallelWalls | None:
@@ -155,93 +153,12 @@ class Table:
         hint = advice if owners else suggestion(name, [*cls.parameters, "holes"])
         raise _UnknownParameter(f"the {cls.shape} table has no {quoted(name)}; {hint}")
 
-    # Its geometry.
+    # Its values.
 
     @property
     def decade(self) -> int:
         """The power of ten that is nearest to its `unit`. The usual times of a simulation are shifted by it."""
         return round(math.log10(self.unit))
-
-    @cached_property
-    def pieces(self) -> tuple[Piece, ...]:
-        return tuple(piece for loop in self.loops for piece in loop)
-
-    @cached_property
-    def joints(self) -> tuple[float, ...]:
-        """The z at which each piece starts, and then the perimeter."""
-        return tuple(accumulate((piece.length for piece in self.pieces), initial=0.0))
-
-    @cached_property
-    def corners(self) -> np.ndarray:
-        """The (n, 2) points at which the pieces end, in order of z."""
-        corners = np.array([piece.end for piece in self.pieces])
-        corners.flags.writeable = False
-        return corners
-
-    @cached_property
-    def walls(self) -> tuple[Wall, ...]:
-        """In order of z."""
-        runs = groupby(range(len(self.pieces)), key=lambda index: self.pieces[index].name)
-        spans = ((name, list(indices)) for name, indices in runs)
-        return tuple(Wall(name, self.joints[span[0]], self.joints[span[-1] + 1]) for name, span in spans)
-
-    def wall(self, name: str) -> Wall:
-        return next(wall for wall in self.walls if wall.name == name)
-
-    @cached_property
-    def wall_length(self) -> float:
-        """The length of the wall that has the holes."""
-        return sum(self.pieces[index].length for index in self.hole_pieces) if self.hole_wall else self.perimeter
-
-    @cached_property
-    def hole_pieces(self) -> tuple[int, ...]:
-        return tuple(index for index, piece in enumerate(self.pieces) if self.hole_wall in (None, piece.name))
-
-    @property
-    def return_wall(self) -> Wall:
-        """The wall whose collisions are the recurrences of a table without a mouth."""
-        return self.wall(self.hole_wall) if self.hole_wall else self.walls[0]
-
-    @property
-    def perimeter(self) -> float:
-        return self.joints[-1]
-
-    @property
-    def area(self) -> float:
-        *obstacles, outside = sorted(abs(signed_area(loop)) for loop in self.loops)
-        return outside - sum(obstacles)
-
-    @property
-    def hole_bands(self) -> Holes:
-        """Each hole's range of z."""
-        z = self.joints[self.hole_pieces[0]]
-        return tuple((z + start, z + end) for start, end in self.holes)
-
-    @own_numerics
-    def point(self, z: ArrayLike) -> tuple[Any, Any]:
-        """The (x, y) of the boundary at z, a number or an array. A corner belongs to the piece that starts there."""
-        along = parse_z(z) % self.perimeter
-        which, (x, y) = self.piece_at(along), (np.empty(along.shape), np.empty(along.shape))
-        for index in np.unique(which):
-            on = which == index
-            x[on], y[on] = self.pieces[index].point(along[on] - self.joints[index])
-        return (x, y) if x.ndim else (float(x), float(y))
-
-    def piece_at(self, z: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.joints[:-1], z, side="right") - 1
-
-    def path(self, start: float, end: float) -> np.ndarray:
-        """The boundary from one z to a later one, as x + iy, with enough points to draw it and nan between loops."""
-        points: list[Any] = []
-        for piece, z in zip(self.pieces, self.joints, strict=False):
-            first, last = max(start - z, 0), min(end - z, piece.length)
-            if last - first > 1e-12 * (end - start):
-                x, y = piece.point(between(piece, first, last, _DRAWN_TURN))
-                is_apart = points and abs(points[-1] - complex(x[0], y[0])) > 1e-9 * self.perimeter
-                points += [*[complex(math.nan, math.nan)] * bool(is_apart), *(x + 1j * y)]
-        return np.array(points, complex)
-
-    # Its values.
 
     def replace(self, **changes: Any) -> Self:
         """This table with some values changed. Holes that no longer fit their wall are refused.

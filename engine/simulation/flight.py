@@ -101,19 +101,14 @@ class Flight:
             legs.times[:] = legs.watched[2] = math.inf
             return legs
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
-        work = starts, np.uint64(seed % 2**64), int(first), *legs, limits, empty_bank(), empty_bank(), stop.flag
+        banks = lanes.empty_bank(lanes.BANK_SIZE), lanes.empty_bank(lanes.BANK_SIZE)
+        work = starts, np.uint64(seed % 2**64), int(first), *legs, limits, *banks, stop.flag
         arguments = table + work
         busy, waiting, launched = 0, lanes.ALL, 0
         while busy or waiting:
             busy, waiting, launched = fly(*arguments, busy, waiting, launched)
             stop.check()
         return legs
-
-
-def empty_bank(size: int = lanes.BANK_SIZE) -> np.ndarray:
-    """An empty bank that starts on a cache line, so that no pack straddles two."""
-    memory = np.zeros(size + 8)
-    return memory[-memory.ctypes.data % 64 // 8 :][:size]
 
 
 def _sides(table: Mushroom) -> np.ndarray:

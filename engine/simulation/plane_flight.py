@@ -6,12 +6,11 @@ import numpy as np
 
 from engine.dynamics.billiard import billiard_of
 from engine.kernels import tracer, walls
-from engine.kernels.lanes import LANES
+from engine.kernels.lanes import LANES, empty_bank
 from engine.kernels.packwise import LABEL
 from engine.kernels.roam import roam
 from engine.kernels.scatter import fill_starts
 from engine.shapes.table import Table
-from engine.simulation.flight import empty_bank
 from engine.simulation.layout import layout_of
 from engine.stop import Stop
 

@@ -6,6 +6,7 @@ from engine.shapes.table import Table
 from engine.simulation.counter import Counter
 from engine.simulation.flight import Flight
 from engine.simulation.plane_flight import PlaneFlight
+from engine.simulation.solid_flight import SolidFlight
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
 from engine.stop import Stop
@@ -13,8 +14,13 @@ from engine.stop import Stop
 
 class UniformSampler:
     def __init__(self, table: Table, grid: Times) -> None:
-        self._counter, is_tuned = Counter(grid), ROUND_HAT in table.features
-        self._flight = Flight(round_mushroom(table, "this"), grid[-1]) if is_tuned else PlaneFlight(table, grid[-1])
+        self._counter, self._flight = Counter(grid), _flight_of(table, grid[-1])
 
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
         return self._counter.count(self._flight.uniform(seed, first, count, stop))
+
+
+def _flight_of(table: Table, t_max: float) -> Flight | PlaneFlight | SolidFlight:
+    if ROUND_HAT in table.features:
+        return Flight(round_mushroom(table, "this"), t_max)
+    return (SolidFlight if table.solid else PlaneFlight)(table, t_max)

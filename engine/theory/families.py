@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.shapes.facts import Room
+from engine.shapes.facts import Room, spun
 from engine.stop import Stop, remembered
 from engine.theory.farey import simplest_fractions
 from engine.theory.rotation import Rotation, graded, safe_intervals, widest
@@ -117,7 +117,8 @@ def weight_beyond(room: Room, max_q: int) -> float:
             (share * q**2 * safe_intervals(gate[:, None], q)[1] ** 2 * np.diff(bounds, axis=0)).sum(axis=(0, 1))
             for q, share in ((even, _COPRIME / 3), (even + 1, 2 * _COPRIME / 3))
         )
-        total += float(np.nansum(rotation.starts(s) * rotation.mean_chord(s) * over_q * np.diff(edges)))
+        starts = rotation.starts(s) * spun(s, room.is_spun)
+        total += float(np.nansum(starts * rotation.mean_chord(s) * over_q * np.diff(edges)))
     return total
 
 

@@ -34,6 +34,7 @@ class Difference(NamedTuple):
 class Hat:
     rho: Exact
     alpha: Exact
+    is_spun: bool = False
 
     @property
     def has_island(self) -> bool:
@@ -155,4 +156,4 @@ def hat_of(table: object) -> Hat:
 def hat_in(room: Room) -> Hat:
     """That of a room that `is_round`."""
     assert room.exact
-    return Hat(*room.exact)
+    return Hat(*room.exact, room.is_spun)

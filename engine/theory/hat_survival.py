@@ -21,7 +21,7 @@ from engine.arguments import parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import Room
+from engine.shapes.facts import Room, spun
 from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
 from engine.theory.hat import Hat, hat_in
@@ -126,6 +126,7 @@ def _pieces(
     offset = anchor[:, None] + reach[:, None] * nodes**2
     psi = hat.border_psi + hat.half_opening * offset
     integrand = 2 * (hat.half_opening + psi) * np.sin(psi) * _free_share(hat, xi, offset, t[:, None])
+    integrand *= spun(np.cos(psi), hat.is_spun)
     return hat.half_opening * abs(reach) * (integrand * nodes * weights).sum(axis=1)
 
 

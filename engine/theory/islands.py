@@ -28,6 +28,17 @@ def sea_of_half_disc(reach: float) -> float:
     return math.asin(reach) + reach * math.sqrt(1 - reach**2)
 
 
+def island_of_dome(reach: float) -> float:
+    """S·A, the surface of a unit hemisphere and its floor, weighted by the share of the starts with |ℓ| > reach."""
+    gap = (1 - reach) * (1 + reach)
+    return 2 * (math.pi * gap + reach * math.sqrt(gap) - (2 * reach**2 - 1) * math.acos(reach))
+
+
+def sea_of_dome(reach: float) -> float:
+    """The part of that hemisphere's volume that belongs to the orbits with |ℓ| < reach."""
+    return 2 * math.pi / 3 * (1 - ((1 - reach) * (1 + reach)) ** 1.5)
+
+
 def island_size_of(room: Room) -> float:
     """The area in (z, sin θ) of a room's regular starts."""
     if room.height == 1:

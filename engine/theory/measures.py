@@ -7,7 +7,7 @@ from engine.numerics import own_numerics
 from engine.shapes.facts import ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table, check_table
-from engine.theory.islands import island_area_of, island_size_of, sea_of_half_disc
+from engine.theory.islands import island_area_of, island_of_dome, island_size_of, sea_of_dome, sea_of_half_disc
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,16 @@ class Measures:
 
 
 def sea_size_of(table: Table) -> float:
-    """Z = 2|∂Q|B, the area of the chaotic starts in (z, sin θ)."""
+    """Z = 2|∂Q|B, the area of the chaotic starts in (z, sin θ). In space it is S·B, their share of the surface."""
+    if table.solid:
+        return table.perimeter - island_of_dome(table.solid.rho)
     return 2 * table.perimeter - sum(island_size_of(room) for room in table.rooms)
 
 
 def sea_area_of(table: Table) -> float:
     """V, the table's area less what the islands fill (eq. 28)."""
+    if table.solid:
+        return table.solid.volume_below + sea_of_dome(table.solid.rho)
     if ROUND_HAT not in table.features:
         return table.area - sum(island_area_of(room) for room in table.rooms)
     # A sum, which keeps its digits in the thinnest sea.
@@ -41,8 +45,15 @@ def sea_area_of(table: Table) -> float:
 
 @own_numerics
 def measures(table: Table) -> Measures:
-    """The table's measures: the mean free path is 2πV/Z, and γ = Σε/(πV) (eqs. 26–28)."""
+    """The table's measures: the mean free path is 2πV/Z, and γ = Σε/(πV) (eqs. 26–28).
+
+    In space they are 4V/(S·B) and the holes' area over 4V, with `perimeter` the surface S and `sea_area` a volume.
+    """
     sea, area = sea_size_of(check_table(table)), sea_area_of(table)
+    opening = sum(end - start for start, end in table.holes)
+    if solid := table.solid:
+        rate, way_in = opening * solid.base / (4 * area), math.pi * solid.rho**2
+        return Measures(table.perimeter, 1 - sea / table.perimeter, 4 * area / sea, rate, area, 4 * area / way_in)
     way_in = (
         sum(2 * math.hypot(*room.mouth[2:]) for room in table.rooms if room.mouth)
         or table.return_wall.z_end - table.return_wall.z_start
@@ -51,7 +62,7 @@ def measures(table: Table) -> Measures:
         perimeter=table.perimeter,
         island_measure=1 - sea / (2 * table.perimeter),
         mean_free_path=2 * math.pi * area / sea,
-        escape_rate=sum(end - start for start, end in table.holes) / (math.pi * area),
+        escape_rate=opening / (math.pi * area),
         sea_area=area,
         mean_return_time=math.pi * area / way_in,
     )

@@ -26,7 +26,10 @@ _Intervals = tuple[np.ndarray, np.ndarray, int]  # the starts and widths in φ o
 
 @dataclass(frozen=True, eq=False)
 class MupoPath:
-    """The corners of the orbit from the start (z, sin_theta). It is closed if `complete`, and otherwise cut short."""
+    """The corners of the orbit from the start (z, sin_theta). It is closed if `complete`, and otherwise cut short.
+
+    A solid's is that of its `section`.
+    """
 
     x: np.ndarray
     y: np.ndarray
@@ -75,6 +78,7 @@ def mupo_path(table: Table, mupo: Mupo, *, limit: int = 20000, stop: Stop | None
 
 def start_in(table: Table, room: Room, phi: float, s: float) -> tuple[float, float]:
     """The (z, sin θ) of the chord with the caustic s that begins at φ. In a circle, −s is the other sense."""
+    table = table.section
     rotation, wall = Rotation(room), table.wall(room.walls[0])
     arc = table.pieces[int(table.piece_at(np.array(wall.z_start)))]
     if room.floor and not room.focus:

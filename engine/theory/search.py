@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.shapes.facts import spun
 from engine.stop import Stop, remembered
 from engine.theory.budget import Budget
 from engine.theory.farey import Approximant, upper_approximants
@@ -102,4 +103,5 @@ def orbit_weight(half_opening: float, p: Any, q: Any, width: Any) -> Any:
 
 def mupo_weights(hat: Hat, mupos: MupoSet) -> np.ndarray:
     """An orbit on the border counts half, since the starts on one side of it are regular."""
-    return orbit_weight(hat.half_opening, mupos.p, mupos.q, mupos.width) / (1 + mupos.on_border)
+    share = spun(np.cos(hat.half_opening * mupos.p / mupos.q), hat.is_spun) / (1 + mupos.on_border)
+    return orbit_weight(hat.half_opening, mupos.p, mupos.q, mupos.width) * share

@@ -30,7 +30,7 @@ _LEADING_TERMS = 16
 _ORBITS_NAMED = 6
 _STRONGEST_FIRST = ("infinite", "undecided", "finite", "mupo-free")
 _OTHER_ORBITS = {
-    "bouncing balls": " between the stem's parallel walls",
+    "bouncing balls": " between parallel walls",
     "through-orbits": ", which cross the stem's mouth without touching its walls (α > ½)",
 }
 

@@ -15,10 +15,9 @@ from hypothesis import strategies as st
 from engine import Annulus, Mushroom, Outline, Stop, Stopped
 from engine.dynamics.billiard import billiard_of
 from engine.kernels import roam, sieve, tracer
-from engine.kernels.lanes import ALL
+from engine.kernels.lanes import ALL, empty_bank
 from engine.kernels.random import uniform
 from engine.simulation import layout, sieving
-from engine.simulation.flight import empty_bank
 from engine.simulation.plane_flight import PlaneFlight
 from tests.kernels.crowded import field, star
 from tests.kernels.twin import any_starts, traced

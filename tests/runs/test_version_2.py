@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from engine import Annulus, Honey, Mushroom, Outline, Scenario, Stadium, read_file, resume, run_scenario
+from engine import Annulus, Honey, Mushroom, Mushroom3D, Outline, Scenario, Stadium, read_file, resume, run_scenario
 from tests.runs.test_version_1 import FIRST_SHOWN, SCENARIO, assert_agree
 
 FOLDER = Path(__file__).parents[1] / "data/version-2"
@@ -15,6 +15,7 @@ TABLES = {
     "ellipse": Mushroom("0.2", "1/2", 1.5, "rectangular", [(0.3, 1.2)], height=0.8, offset=0.3),
     "honey": Honey([(1, "1/2"), (0.7, "cos(0.3484*pi)")], 0.8, [(0.1, 1)]),
     "annulus": Annulus(0.25, 0.5, [(0.3, 0.8)]),
+    "solid": Mushroom3D("1/2", 0.2, 1, 0.25, [(0, 0.2)]),
     "custom": Outline("M1 1h6v4H1z\nm2 1a1 .5 30 010 1z", [(19, 21)]),
 }
 

@@ -44,7 +44,8 @@ PINBALLS = [Pinball(), Pinball("right"), Pinball("right", "right")]
 
 EXAMPLES = {**{name: kind() for name, kind in SHAPES.items()}, **{name: table_of(row) for name, row in ROWS.items()}}
 each_shape = pytest.mark.parametrize("kind", SHAPES.values(), ids=SHAPES)
-each_table = pytest.mark.parametrize("table", [*EXAMPLES.values(), *PINBALLS], ids=[*EXAMPLES, *map(repr, PINBALLS)])
+PLANE = {name: table for name, table in EXAMPLES.items() if "plane" in table.features}
+each_table = pytest.mark.parametrize("table", [*PLANE.values(), *PINBALLS], ids=[*PLANE, *map(repr, PINBALLS)])
 
 
 def chaotic_start(table, seed=0):
@@ -66,7 +67,7 @@ def test_a_table_comes_back_from_every_form(kind, data):
     assert forms == [table] * len(forms) and len({table, *forms}) == 1
 
 
-@each_shape
+@pytest.mark.parametrize("kind", [kind for name, kind in SHAPES.items() if name in PLANE])
 @given(data=st.data(), seed=st.integers(0, 99))
 def test_any_table_is_closed_and_loses_no_orbit(kind, data, seed):
     table = data.draw(tables_of(kind)).replace(holes=[])
@@ -187,7 +188,7 @@ def test_uniform_counts_agree_with_the_reference(name):
     share = np.divide(counted["survivors"], counted["particles"])
     error = np.sqrt(np.maximum(share * (1 - share), 1e-5) * (1 / 100_000 + 1 / counted["particles"]))
     assert (abs(curve.survival - share) < 4 * error).all() and curve.lost == 0
-    assert table.perimeter == pytest.approx(ROWS[name]["perimeter"], rel=1e-12)
+    assert table.solid or table.perimeter == pytest.approx(ROWS[name]["perimeter"], rel=1e-12)
     assert engine.measures(table).island_measure == pytest.approx(ROWS[name]["island_measure"], abs=4e-4)
 
 

@@ -1,0 +1,115 @@
+"""Single orbits in a solid, from its plain tracer."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arguments import count_within, parse_stop
+from engine.dynamics.orbits import COLLISIONS_MAX
+from engine.errors import InputError
+from engine.exact import parse_number
+from engine.kernels.lanes import LANES, empty_bank
+from engine.kernels.solid_cells import BANK_SIZE
+from engine.kernels.solid_starts import draw_starts, faces_of
+from engine.kernels.solid_tracer import BOX, CELL, ESCAPED, HAT, LOST, STATE, STEM, VX, VZ, Body, T, X, Z, follow
+from engine.numerics import own_numerics
+from engine.shapes.table import Table, check_table
+from engine.stop import Stop
+
+_ON_THE_DOME = 1e-9
+_FLIGHTS_A_BATCH = 2000  # what it costs to draw one
+
+
+@dataclass(frozen=True, eq=False)
+class SolidOrbit:
+    """An orbit's collisions, with the start in row 0. Here z is the height.
+
+    `phi`, `theta`, `room` and `kind` are those of an `Orbit`.
+    """
+
+    t: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    z: np.ndarray
+    phi: np.ndarray
+    theta: np.ndarray
+    room: np.ndarray
+    kind: str
+    escape_time: float | None
+
+
+def body_of(table: Table) -> tuple[Body, np.ndarray]:
+    """The table and its holes, as the kernels take them."""
+    if not (solid := check_table(table).solid):
+        raise InputError(f"this needs a table in space, which the {table.shape} table is not")
+    return Body(*solid), np.array(table.holes, float).reshape(-1, 2)
+
+
+def states_of(body: Body, rays: np.ndarray) -> np.ndarray:
+    """The tracer's states at t = 0, from rows (x, y, z, vx, vy, vz) in the solid."""
+    points, headings, z = rays[:, :3], rays[:, 3:] / abs(rays[:, 3:]).max(axis=1, keepdims=True), rays[:, 2]
+    headings /= np.linalg.norm(headings, axis=1, keepdims=True)
+    is_beside = np.hypot(points[:, 0], points[:, 1]) > body.rho * (1 + 1e-9)
+    cell = np.where(is_beside, np.where(z > -body.length / 2, HAT, BOX), STEM)
+    is_above = (z > 0) | ((z == 0) & (headings[:, 2] >= 0))
+    return np.c_[points, headings, np.zeros(len(z)), np.select([is_above, z <= -body.length], [HAT, BOX], cell)]
+
+
+@own_numerics
+def trace_ray(
+    table: Table,
+    x: float,
+    y: float,
+    z: float,
+    vx: float,
+    vy: float,
+    vz: float,
+    *,
+    collisions: int = 2000,
+    stop: Stop | None = None,
+) -> SolidOrbit:
+    """The orbit from a point of a solid, heading along (vx, vy, vz), until it escapes or has made `collisions`."""
+    (body, holes), most = body_of(table), count_within(collisions, "collisions", 0, COLLISIONS_MAX)
+    ray = list(map(parse_number, (x, y, z, vx, vy, vz), ("x", "y", "z", "vx", "vy", "vz")))
+    assert table.solid
+    table.solid.check_ray(*ray)
+    parse_stop(stop).check()
+    state = states_of(body, np.array([ray]))
+    path = np.empty((most + 1, STATE))
+    path[0] = state[0]
+    path = path[: 1 + follow(body, holes, state, math.inf, most, path[1:])]
+    points, momenta = path[:, X : X + 3], np.cross(path[:, X : X + 3], path[:, VX : VX + 3])
+    on_dome = (path[:, CELL] == HAT) & (np.linalg.norm(points, axis=1) > 1 - _ON_THE_DOME)
+    phi, theta = np.where(on_dome, _phase(points, momenta), np.nan)
+    is_regular = path[0, CELL] == HAT and body.rho < 1 and math.hypot(*momenta[0]) > body.rho
+    kind = {ESCAPED: "escaped", LOST: "lost"}.get(path[-1, CELL], "regular" if is_regular else "chaotic")
+    escape_time = float(path[-1, T]) if kind == "escaped" else None
+    return SolidOrbit(path[:, T], path[:, X], path[:, X + 1], path[:, Z], phi, theta, on_dome * 1, kind, escape_time)
+
+
+def surviving_rays(
+    table: Table, t: float, count: int, random: np.random.Generator, stop: Stop, batch: int, flights: int
+) -> np.ndarray:
+    """Up to `count` uniform starts outside the island that last until t, as far as so many `flights` find them."""
+    (body, holes), found = body_of(table), list[np.ndarray]()
+    faces, bank, no_path = faces_of(body), empty_bank(BANK_SIZE), np.empty((0, STATE))
+    seed = np.uint64(random.integers(2**63))
+    for first in stop.during(itertools.count(0, LANES)):
+        draw_starts(bank, body, faces, seed, first)
+        rays = bank[: T * LANES].reshape(T, LANES).T[:batch].copy()
+        rays[:, VZ] = np.where(rays[:, Z] == 0, abs(rays[:, VZ]), rays[:, VZ])  # the kernel's hat has no floor
+        states = states_of(body, rays)
+        flights -= follow(body, holes, states, t, flights // len(rays) + 1, no_path) + _FLIGHTS_A_BATCH
+        found += list(rays[(states[:, T] > t) & (states[:, CELL] != LOST)])
+        if len(found) >= count or flights <= 0:
+            break
+    return np.reshape(found[:count], (-1, 6))
+
+
+def _phase(points: np.ndarray, momenta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """φ runs in the orbit's plane from where it rises through z = 0, and is π further on if that is at x < 0."""
+    size, rising_x, rising_y = np.linalg.norm(momenta, axis=1), -momenta[:, 1], momenta[:, 0]
+    phi = np.arctan2(points[:, 2] * size, points[:, 0] * rising_x + points[:, 1] * rising_y)
+    return phi + math.pi * (rising_x < 0), np.arcsin(np.minimum(size, 1))
