@@ -38,6 +38,22 @@ _MOVE = """async (slider, [values, wait]) => {
         && line.data.x[0] === rho && points.data.t.length && !busy(document)
     return [table, wait ? await until(current) : null]
 }"""
+# Turns the solid by a key on each of so many frames, and returns the frames a second.
+_TURN = """async (stage, frames) => {
+    const frame = () => new Promise(requestAnimationFrame), began = await frame()
+    for (let count = 0; count < frames; count++) {
+        stage.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}))
+        await frame()
+    }
+    return 1000 * frames / (performance.now() - began)
+}"""
+_MOVE_SOLID = """async (slider, [stage, value]) => {
+    const walls = () => stage.querySelector(".walls").getAttribute("d"), before = walls(), began = performance.now()
+    slider.value = value
+    slider.dispatchEvent(new Event("input", {bubbles: true}))
+    while (walls() === before) await new Promise((done) => requestAnimationFrame(() => setTimeout(done)))
+    return performance.now() - began
+}"""
 _HAS_POINTS = """() => { const page = window.Bokeh?.documents[0]
     return page?.is_idle && page.get_model_by_name("survival-points").data.t.length > 0 }"""
 
@@ -77,6 +93,18 @@ def open_timed(browser: Any, url: str, label: str, limit: float) -> Tab:
     return tab.settle()
 
 
+def solid(tab: Tab, flat: list[float]) -> None:
+    stage, slider, delays = tab.page.locator(".stage"), tab.page.locator("[type=range][name=rho]"), []
+    for step in range(MOVES):
+        delays.append(slider.evaluate(_MOVE_SOLID, [stage.element_handle(), round(0.5 + 0.011 * step, 3)]))
+        tab.page.wait_for_timeout(800)
+    print("Solid redrawn after a move:", summary(delays))
+    targets.at_most(
+        "The solid's median delay against the flat table's", statistics.median(delays) / statistics.median(flat), 1.2
+    )
+    targets.at_least("Frames a second while the solid turns", stage.evaluate(_TURN, 300), 55)
+
+
 def main() -> None:
     with targets, tempfile.TemporaryDirectory() as cache, chromium() as browser:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
@@ -92,6 +120,8 @@ def main() -> None:
             targets.at_most("Milliseconds to redraw the table, 95th percentile", percentile_95(moves), 150)
             targets.at_most("Milliseconds to all views, 95th percentile", percentile_95(releases), 700)
             targets.at_most("Milliseconds to all views after a drag", views, 700)
+            tab.close()
+            solid(Tab(browser, server.url, "preset=fig11").settle(), moves)
 
 
 if __name__ == "__main__":

@@ -96,6 +96,9 @@ def main() -> None:
         tab.page.wait_for_timeout(4000)
         tab.page.screenshot(path=FOLDER / "outlines.png")
         tab.close()
+        tab = Tab(browser, server.url, "preset=fig11&drawer=closed", size=(1100, 720), reduced_motion="reduce")
+        (FOLDER / "tables/solid.svg").write_bytes(tab.settle().export("solid", "Picture as SVG"))
+        tab.close()
         frames, durations = zip(*film(Tab(browser, server.url, size=(1280, 720)).settle()), strict=True)
     # One palette for all frames, so that the file stores only what changes.
     palette = frames[-1].quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=3)

@@ -15,6 +15,7 @@ from .views.mupo_list import MupoListView as MupoListView
 from .views.reasons import ReasonsView as ReasonsView
 from .views.recurrences import RecurrencesView as RecurrencesView
 from .views.returns import ReturnsView as ReturnsView
+from .views.solid import SolidView as SolidView
 from .views.sticky import StickyView as StickyView
 from .views.survival import SurvivalView as SurvivalView
 from .views.survivors import SurvivorsView as SurvivorsView

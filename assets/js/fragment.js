@@ -182,7 +182,7 @@ export function render({model, view}) {
   }
   const send = (name, value) => model.send_msg({name, value})
   const named = (name) => [...view.model.references()].find((each) => each.name === name)
-  const piece = {root, model, view, signal, send, paint, named}
+  const piece = {root, model, view, signal, send, paint, named, save}
   paint()
   model.on("html", paint)
   const optional = {page: runPage, orbit: animateOrbit, ensemble: animateEnsemble, marker: followEnsemble}

@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
-from engine import InputError, Mushroom, Room, Table, trace_orbit
+from engine import InputError, Mushroom, Room, Table, trace_orbit, trace_ray
 from explorer.cards.export import Export, csv_pieces
 from explorer.drawing.style import Restyler
 from explorer.model.state import State
@@ -16,6 +16,7 @@ from explorer.runtime.component import Component, Draw
 
 _HEIGHT_ALONE = 420
 _PIXELS_MAX = 1600
+_NEEDS = {"plane": "in the plane", "solid": "in space"}
 NOTHING_YET = "there is nothing to export yet"
 
 
@@ -94,6 +95,11 @@ class View(Component):
         return self.fits(self.state.table)
 
     @property
+    def lack(self) -> str:
+        """What it needs of a table, in words."""
+        return " and ".join(_NEEDS.get(need, f"with a {need}") for need in self.needs)
+
+    @property
     def mushroom(self) -> Mushroom:
         """The table, for a view that needs a round hat."""
         return cast(Mushroom, self.state.table)
@@ -122,7 +128,8 @@ class View(Component):
     def follow_orbit(self, draw: Draw) -> None:
         """Have `draw` called with the launched orbit, and with None while there is none for this table."""
         if self.state.start:
-            self.compute(draw, trace_orbit, self.state.table, *self.state.start, at_once=self.urgent)
+            trace = trace_ray if self.state.table.solid else trace_orbit
+            self.compute(draw, trace, self.state.table, *self.state.start, at_once=self.urgent)
 
     def follow_size(self, plot: figure) -> None:
         """Keep `pixels` at the size of the plot's frame, and refresh when it changes."""

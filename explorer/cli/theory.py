@@ -16,6 +16,7 @@ _MEASURES = {
     "mean_return_time": "mean recurrence time",
     "escape_rate": "escape rate γ (small-hole limit)",
 }
+_IN_SPACE = {"perimeter": "surface S", "sea_area": "volume of the chaotic sea V"}
 _MUPO_KEYS = (
     "p",
     "q",
@@ -51,7 +52,8 @@ def theory(
         print_json({"table": table.to_dict()} | known.to_dict() | curve)
         return
     print(describe(table))
-    facts = [(words, number(getattr(known, name), 9)) for name, words in _MEASURES.items()]
+    names = _MEASURES | (_IN_SPACE if table.solid else {})
+    facts = [(words, number(getattr(known, name), 9)) for name, words in names.items()]
     print_facts([*facts, *_tail_facts(known)])
     if "drawn outline" in table.features:
         print("\nNo island is known on a drawn table, so every start counts as chaotic.")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine import Orbit, Table
+from explorer.drawing import solid_lines
 
 
 def joined(lines: Iterable[Any]) -> np.ndarray:
@@ -53,7 +54,7 @@ def caustic(table: Table, orbit: Orbit) -> np.ndarray:
 
 def icon(table: Table) -> str:
     """SVG path data that fills a square of side 1."""
-    points = walls(table).conj()
+    points = (solid_lines.silhouette(table) if table.solid else walls(table)).conj()
     low, high = (complex(pick(points.real), pick(points.imag)) for pick in (np.nanmin, np.nanmax))
     points = (points - (low + high) / 2) / max((high - low).real, (high - low).imag) + 0.5 + 0.5j
     return "M" + " ".join("ZM" if np.isnan(point) else f"{point.real:.3f} {point.imag:.3f}" for point in points) + "Z"

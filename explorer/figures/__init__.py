@@ -16,6 +16,7 @@ __all__ = ["plot", "save_html"]
 _FIGURES: dict[type, Callable[[Any], Any]] = {
     engine.Table: dynamics.table,
     engine.Orbit: dynamics.orbit,
+    engine.SolidOrbit: dynamics.solid_orbit,
     engine.StickyImage: dynamics.sticky_image,
     engine.BirkhoffMap: dynamics.birkhoff_map,
     engine.StemReturns: dynamics.stem_returns,

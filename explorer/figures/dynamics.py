@@ -8,16 +8,19 @@ import holoviews as hv
 import numpy as np
 
 import engine
-from explorer.drawing import correlation_lines, style, table_lines
+from explorer.drawing import correlation_lines, solid_lines, style, table_lines
 from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments, table_name, to_scale
 from explorer.text.notation import number
 
 _PLANE = (("x", "x"), ("y", "y"))
+_SEEN = (("x", "across"), ("y", "up"))  # a solid from one side
 _TIME = ("t", "t")
 
 
 def table(shown: engine.Table) -> hv.Overlay:
+    if shown.solid:
+        return _solid(shown)
     looks: list[tuple[np.ndarray, dict[str, Any]]] = [
         (table_lines.walls(shown), {"color": style.INK, "line_width": 2}),
         (table_lines.island_borders(shown), {"color": style.MUTED, "line_dash": "dashed"}),
@@ -29,9 +32,25 @@ def table(shown: engine.Table) -> hv.Overlay:
     return to_scale(layers, Series("table", table_name(shown)))
 
 
+def _solid(shown: engine.Table) -> hv.Overlay:
+    looks = [(solid_lines.edges(shown), style.INK, 1.5), (solid_lines.holes(shown), style.HOLE, 3)]
+    drawn = ((table_lines.joined(map(solid_lines.seen, lines)), color, width) for lines, color, width in looks)
+    layers = [line(points.real, points.imag, _SEEN, color=color, line_width=width) for points, color, width in drawn]
+    return to_scale(layers, Series("table", table_name(shown)))
+
+
+def _track(x: np.ndarray, y: np.ndarray, axes: Any) -> hv.Overlay:
+    track = line(x, y, axes, color=style.ORBIT, alpha=0.6, line_width=1)
+    return to_scale([track, dots(x[:1], y[:1], axes, color=style.ORBIT, size=8)], Series("orbit", "orbit"))
+
+
+def solid_orbit(path: engine.SolidOrbit) -> hv.Overlay:
+    points = solid_lines.seen(solid_lines.track(path))
+    return _track(points.real, points.imag, _SEEN)
+
+
 def orbit(path: engine.Orbit) -> hv.Overlay:
-    track = line(path.x, path.y, _PLANE, color=style.ORBIT, alpha=0.6, line_width=1)
-    return to_scale([track, dots(path.x[:1], path.y[:1], _PLANE, color=style.ORBIT, size=8)], Series("orbit", "orbit"))
+    return _track(path.x, path.y, _PLANE)
 
 
 def sticky_image(sticky: engine.StickyImage) -> hv.Overlay:

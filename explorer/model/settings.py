@@ -8,6 +8,7 @@ from typing import Any
 import param
 
 from engine import Experiment, InputError, Table, parse_count, parse_number
+from explorer.model.starts import IN_SPACE, ON_A_WALL, check_start
 from explorer.model.state import DEFAULT_TABLE, State, usual_t_max
 from explorer.text.notation import plain
 from explorer.text.wording import quoted, unknown
@@ -53,7 +54,9 @@ def _read_word(text: str, name: str) -> str:
 def _read_start(text: str, name: str) -> tuple[float, ...] | None:
     if not text.strip():
         return None
-    z, sin_theta = read_list(text, name, "z, sin θ")
+    if text.count(",") > 2:
+        return read_list(text, name, IN_SPACE)
+    z, sin_theta = read_list(text, name, ON_A_WALL)
     if z < 0 or not -1 < sin_theta < 1:
         raise InputError(f"{name} must have z ≥ 0 and −1 < sin θ < 1, not {quoted(text)}")
     return z, sin_theta
@@ -142,11 +145,6 @@ def read_setting(name: str, text: str) -> Any:
     return value
 
 
-def _check_start(start: tuple[float, float] | None, table: Table) -> None:
-    if start and start[0] > table.perimeter:
-        raise InputError(f"start must have z from 0 to the perimeter, {table.perimeter:.6g}, not {plain(start[0])}")
-
-
 def _changes(pairs: Pairs) -> dict[str, object]:
     """The table's values among the pairs, without its holes."""
     changes: dict[str, object] = {name: text for name, text in pairs if name == "shape"}
@@ -163,7 +161,7 @@ def change(state: State, name: str, text: str) -> None:
         return
     value = read_setting(name, text)
     if name == "start":
-        _check_start(value, state.table)
+        check_start(value, state.table)
     # A window means nothing on the other vertical axis, nor a selection in another room.
     window = {"zoom": None} if name == "vertical" and state.zoom != "mupo" else {}
     if name == "room" and value != state.room:
@@ -228,7 +226,7 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
             with problems.noted():
                 value = read_setting(name, text)
                 if name == "start":
-                    _check_start(value, table)
+                    check_start(value, table)
                 values[attribute(name)] = value
     state.param.update(table=table, **values)
     state.t_max, state.running = values["t_max"], values["running"]  # which a new table may have changed

@@ -12,6 +12,7 @@ import param
 from engine import Experiment, InputError, Mushroom, Outline, OutlineError, SurvivalCurve, Sweep, Table, limits
 from explorer.model.draft import Draft
 from explorer.model.history import History
+from explorer.model.starts import check_start
 from explorer.resources import ASSETS
 
 TABS = {
@@ -71,7 +72,7 @@ class State(param.Parameterized):
     t_max = param.Number(1e6, bounds=(1, limits.TIME_MAX))
     running = param.Boolean(True, doc="Whether simulations advance")
 
-    start = param.NumericTuple(None, length=2, doc="(z, sin θ) of the launched orbit")
+    start: param.Parameter[Any] = param.Parameter(None, doc="(z, sin θ) of the launched orbit, or its ray in a solid")
     room = param.Integer(1, bounds=(1, None), doc="Whose sticky sets and intervals are shown, counted from 1")
     mupo = param.NumericTuple(None, length=2, doc="The key (p, q) of the selected MUPO, in that room")
     max_q = param.Integer(10**6, bounds=(1, limits.Q_MAX), doc="How far MUPOs are listed")
@@ -114,7 +115,7 @@ class State(param.Parameterized):
     # What follows is written by the page, and is not part of a link.
     curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
     draft: param.Parameter[Draft | None] = param.Parameter(None, doc="The outline being drawn, while it is no table")
-    survivors: param.Parameter[Any] = param.Parameter(None, doc="Rows (z, sin θ) of starts on a curve's level")
+    survivors: param.Parameter[Any] = param.Parameter(None, doc="The starts that were found on a curve's level")
     rate = param.Number(None, doc="Particles a second")
     failure = param.String("", doc="Why the simulation stopped, if it failed")
     sweep: param.Parameter[Sweep | None] = param.Parameter(None, doc="An opened sweep")
@@ -233,7 +234,9 @@ class State(param.Parameterized):
         if self.t_max == usual_t_max(event.old):
             self.t_max = usual_t_max(self.table)
         self._chosen, self._last_of[event.old.shape] = self.table, event.old
-        if self.start and self.start[0] > self.table.perimeter:
+        try:
+            check_start(self.start, self.table)
+        except InputError:
             self.start = None
 
     def _start_afresh(self, *_: param.parameterized.Event) -> None:

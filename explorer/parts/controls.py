@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
 from explorer.drawing import table_lines
+from explorer.model.starts import form_of
 from explorer.runtime.component import Component
 from explorer.runtime.session import BUDGET_SECONDS
 from explorer.text.notation import number, plain
@@ -46,7 +47,8 @@ class Controls(Component):
         self.methods = Experiment.methods_for(table)
         self.hole_step = 10.0 ** math.floor(math.log10(table.wall_length / 100))
         self.hole_reach = plain(round(math.ceil(table.wall_length / self.hole_step - 1e-9) * self.hole_step, 9))
-        self.start = f"{start[0]:.6g}, {start[1]:.6g}" if start else ""
+        self.start = ", ".join(f"{value:.6g}" for value in start or ())
+        self.start_form = form_of(table)
         if table.rooms:
             self.compute(self._show_verdict, _verdict_in_words, table)
 

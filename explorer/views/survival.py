@@ -188,7 +188,8 @@ class SurvivalView(View):
         self._sought, found = None, tuple(map(tuple, starts.tolist()))
         self.repaint()
         if found:
-            self.state.param.update(survivors=found, start=found[0], phase="birkhoff", enlarge="")
+            phase = self.state.phase if self.state.table.solid else "birkhoff"
+            self.state.param.update(survivors=found, start=found[0], phase=phase, enlarge="")
         else:
             self.refuse("survivors", "", "They are too rare for a short search to find one.")
 

@@ -8,16 +8,14 @@ from bokeh.events import Pan, PanEnd, PanStart
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Label
 from bokeh.plotting import figure
 
-from engine import Ensemble, InputError, Mupo, MupoPath, Orbit, Stop, Table, mupo_path, release_ensemble, start_from_ray
+from engine import Ensemble, InputError, Mupo, MupoPath, Orbit, Stop, Table, release_ensemble, start_from_ray
 from explorer.cards.export import csv_pieces
-from explorer.cards.selection import selected_mupo
+from explorer.cards.selection import mupo_and_path
 from explorer.cards.view import View
 from explorer.drawing import style, table_lines
 from explorer.drawing.style import columns
-from explorer.model.state import Selection
 
 _DRAWN_COLLISIONS = 300  # of the faint path under the moving trail
-_MUPO_POINTS = 3000
 _TWIN_SHIFT = 2.2  # how far to the right the unfolded hat is drawn
 _SHORTEST_DRAG = 4  # pixels
 _AIM = """
@@ -25,11 +23,6 @@ if (cb_obj.event_name === "panstart") aim.data = {x: [cb_obj.x], y: [cb_obj.y]}
 else if (cb_obj.event_name === "panend") aim.data = {x: [], y: []}
 else aim.data = {x: [aim.data.x[0], cb_obj.x], y: [aim.data.y[0], cb_obj.y]}
 """
-
-
-def _mupo_and_path(table: Table, selection: Selection | None, stop: Stop) -> tuple[Mupo, MupoPath] | None:
-    mupo = selected_mupo(table, selection, stop)
-    return (mupo, mupo_path(table, mupo, limit=_MUPO_POINTS, stop=stop)) if mupo else None
 
 
 def _ensemble(table: Table, seed: int, _restarts: int, stop: Stop) -> Ensemble:
@@ -55,7 +48,7 @@ class TableView(View):
     slug, title = "table", "Table"
     follows = ("table", "start", "mupo", "room", "unfold", "ensemble", "seed", "restarts")
     behaviours = ("orbit", "ensemble")
-    places, turn = {"explore": 1, "stem": 1, "closed": 1}, "table_as"
+    places, needs, turn = {"explore": 1, "stem": 1, "closed": 1}, ("plane",), "table_as"
     urgent = True
     orbit: Orbit | None = None
     mupo: Mupo | None = None
@@ -127,7 +120,7 @@ class TableView(View):
             self._draw_walls()
             self._draw_orbit(self.orbit)
         if state.mupo:
-            self.compute(self._draw_mupo, _mupo_and_path, state.table, state.selection, at_once=True)
+            self.compute(self._draw_mupo, mupo_and_path, state.table, state.selection, at_once=True)
         if state.ensemble:
             self.compute(self._draw_ensemble, _ensemble, state.table, state.seed, state.restarts)
 

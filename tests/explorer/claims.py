@@ -7,7 +7,16 @@ import re
 
 import numpy as np
 
-from engine import find_mupos, hat_survival, simulate_survival, stem_returns, sticky_image, tail_constants, trace_orbit
+from engine import (
+    find_mupos,
+    hat_survival,
+    simulate_survival,
+    stem_returns,
+    sticky_image,
+    tail_constants,
+    trace_orbit,
+    trace_ray,
+)
 from explorer.model.state import State
 
 # "One", "first" and "second" are left out, since they mostly count nothing.
@@ -93,3 +102,14 @@ def tail_power(table):
 
 def hat_ratio(table, other, t):
     return hat_survival(table, [t])[0] / hat_survival(other, [t])[0]
+
+
+@functools.cache
+def level(table, t_max=1e5):
+    return simulate_survival(table, particles=100_000, t_max=t_max, threads=1).level
+
+
+def parting(table, ray, collisions):
+    """The greatest distance between an orbit in a solid and its close neighbour."""
+    first, second = (trace_ray(table, *ray[:5], ray[5] + nudge, collisions=collisions) for nudge in (0, 1e-10))
+    return np.linalg.norm([first.x - second.x, first.y - second.y, first.z - second.z], axis=0).max()

@@ -299,7 +299,7 @@ def test_every_view_shows_a_shape_or_says_what_it_needs(shape):
             state.table = shown
             await until(lambda: not any(view.busy for view in views))
             assert [view.error for view in views if view.error] == []
-            assert [("needs a table with" in view.fragment.html) for view in views] == [
+            assert [("This view needs a table" in view.fragment.html) for view in views] == [
                 not view.fits(shown) for view in views
             ]
         assert "the None" not in "".join(view.fragment.html for view in views)

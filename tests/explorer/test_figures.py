@@ -42,6 +42,8 @@ def interrupted(vary, after):
 RESULTS = {
     "table": lambda: TABLE,
     "closed stadium": lambda: STADIUM.replace(holes=[]),
+    "solid": engine.Mushroom3D,
+    "ray": lambda: engine.trace_ray(engine.Mushroom3D(), 0, 0, 0.5, 1, 0.2, -0.4),
     "orbit": lambda: engine.trace_orbit(TABLE, 4, 0.3),
     "sticky": lambda: engine.sticky_image(TABLE, 50, shape=(20, 30), vertical_range=(0.5, 1.2)),
     "sticky, N = 1": lambda: engine.sticky_image(TABLE, 1, shape=(1, 1), vertical="distance"),

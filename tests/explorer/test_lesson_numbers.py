@@ -11,6 +11,7 @@ import engine
 from engine import find_mupos, measures, tail_constants, trace_orbit, verdict
 from explorer.model.lessons import find_sources, read_lesson
 from explorer.text.notation import number
+from tests.explorer import other_lessons
 from tests.explorer.claims import (
     hat_ratio,
     largest_change_of_tilt,
@@ -299,40 +300,10 @@ def bouncing_balls_6(table, state):
     yield from ("about twice as long", f"{low} and {high} give Cstem = {places[low, high]:.3f}", "about a quarter")
 
 
-def foci(table, digits=3):
-    return f"±{math.sqrt(1 - float(table.height) ** 2):.{digits}f}"
-
-
-def no_sticking_1(table, state):
-    assert stay(table, *state.start) == math.inf and stay(table, 1.5, 0.1) < 3
-    orbit = trace_orbit(table, 1.5, 0.1, collisions=1)
-    assert abs(np.interp(0, orbit.y[::-1], orbit.x[::-1])) < float(foci(table)[1:])
-    yield from (foci(table), "1.5, 0.1")
-
-
-def no_sticking_2(table, state):
-    flatter, c = table.replace(height=0.85), tail_constants(table).total
-    assert simulated(table).measured_c.value == approx(c, rel=0.1) and not mupo(flatter, *state.mupo)
-    yield from (mupo(table, *state.mupo).label, f"C = {c:.3f}", "down to 0.85", foci(flatter))
-    yield f"falls to {tail_constants(flatter).total:.4f}"
-
-
-def no_sticking_3(table, state):
-    free = table.replace(height=0.8)
-    assert verdict(free).kind == "mupo-free" and survival(free, 1e3) < 1e-6 * survival(table, 1e3)
-    assert engine.sticky_image(table, 200).survives.any() and not engine.sticky_image(free, 200).survives.any()
-    yield from (foci(table), f"corners at {foci(free, 1)}", f"C = {tail_constants(table).total:.4f}")
-    yield from ("Height to 0.8", f"C = {tail_constants(free).total:g}")
-
-
-def no_sticking_4(table, state):
-    yield from (foci(table, 1), f"about {simulated(table).level.value:.0%}")
-
-
 @pytest.mark.parametrize("name", STEPS)
 def test_the_engine_supports_every_number_of_a_step(name):
     step = STEPS[name]
-    phrases = globals()[name.replace("-", "_")](step.scene.table, state_of(step.scene))
+    phrases = (globals() | vars(other_lessons))[name.replace("-", "_")](step.scene.table, state_of(step.scene))
     assert unsupported(words(step.title, step.text, step.answer), phrases) == []
 
 

@@ -15,7 +15,7 @@ from explorer.resources import joined
 from explorer.text import prose
 from tests.explorer.claims import mupo, state_of, words
 
-OWN = ["island-and-sea", "what-a-mupo-is", "the-tail", "mupo-free", "bouncing-balls", "no-sticking"]
+OWN = ["island-and-sea", "what-a-mupo-is", "the-tail", "mupo-free", "bouncing-balls", "no-sticking", "in-space"]
 SAMPLE = """# Café billiards
 
 A short one.

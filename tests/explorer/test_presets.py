@@ -15,6 +15,7 @@ from explorer.parts.presets import PresetList
 from explorer.resources import ASSETS
 from tests.explorer.claims import (
     largest_change_of_tilt,
+    level,
     mupo,
     share,
     simulated,
@@ -48,6 +49,15 @@ def fig3_wide(table, state):
     tail = tail_constants(table)
     assert tail.c_is_lower_bound and simulated(table).survival[8] * 1e4 > 1.2 * tail.total
     yield from (f"α = {table.alpha.text}", f"C = {tail.total:.2f}")
+
+
+def fig11(table, state):
+    yield from (mupo(table, *state.mupo).label, f"C ≥ {tail_constants(table).total:.3f}")
+
+
+def short_stem(table, state):
+    assert engine.trace_ray(table, *state.start, collisions=10**5).kind == "chaotic"
+    yield f"about {level(table).value:.1%}"
 
 
 def fig5(table, state):

@@ -1,0 +1,122 @@
+// The solid as SVG markup that holds its own colours, so that the page and an exported file share it.
+
+const COLORS = ["paper", "ink", "muted", "simulation", "hole", "orbit", "selected"]
+const TRAIL_PIECES = 48
+const LIGHT = [-0.5, 0.75, 0.43] // to the right, up and towards the viewer
+
+const tag = (name, values, inside = "") =>
+  `<${name} ${Object.entries(values).map(([key, value]) => `${key}="${value}"`).join(" ")}>${inside}</${name}>`
+const filled = (d, fill, opacity, more) => tag("path", {d, fill, "fill-opacity": opacity, "fill-rule": "evenodd", ...more})
+const stroked = (d, stroke, width, opacity, more) =>
+  tag("path", {d, stroke, "stroke-width": width, "stroke-opacity": opacity, ...more})
+const ring = (radius, z) => along(120, (share) => [radius * Math.cos(2 * Math.PI * share), radius * Math.sin(2 * Math.PI * share), z])
+// From (x, y, 0), with x² + y² = 1, over the top of the dome, which leans towards `top`.
+const arch = ([x, y], top = [0, 0, 1]) =>
+  along(60, (share) => [x, y, 0].map((value, axis) => value * Math.cos(Math.PI * share) + top[axis] * Math.sin(Math.PI * share)))
+const square = (half, z) => [[half, -half, z], [half, half, z], [-half, half, z], [-half, -half, z]]
+
+function gradient(kind, id, color, opacities, place) {
+  const stops = Object.entries(opacities).sort(([a], [b]) => a - b)
+    .map(([offset, opacity]) => tag("stop", {offset, "stop-color": color, "stop-opacity": opacity}))
+  return tag(`${kind}Gradient`, {id, ...place}, stops.join(""))
+}
+
+// Tinted glass, which is clearest where the light falls.
+function glass(camera, tint) {
+  const {solid: {rho, length, base, depth}, scale, right, up, toward} = camera
+  const [lid, floor] = [square(base / 2, -length), square(base / 2, -length - depth)]
+  const walls = [[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]]
+    .map((normal, side) => [normal, camera.path([lid[side], lid[(side + 1) % 4], floor[(side + 1) % 4], floor[side]])])
+  const faces = [...walls, [[0, 0, 1], camera.path(lid) + camera.path(ring(rho, -length))], [[0, 0, -1], camera.path(floor)]]
+  const box = faces.map(([normal, d]) => {
+    const light = dot([right, up, toward].map((axis) => dot(axis, normal)), LIGHT)
+    return filled(d, tint, dot(normal, toward) > 0 ? 0.17 - 0.13 * light : 0.04)
+  })
+  const [[x, top], [, bottom]] = [camera.place([0, 0, 0]), camera.place([0, 0, -length])]
+  const half = (radius, squash, side, y) => `A${radius * scale} ${radius * scale * squash} 0 0 1 ${x + side * radius * scale} ${y}`
+  const squash = Math.abs(camera.tilt)
+  return [
+    gradient("radial", "dome", tint, {0: 0.02, 0.55: 0.14, 1: 0.4},
+      {gradientUnits: "userSpaceOnUse", cx: x, cy: top, r: 1.05 * scale, fx: x - 0.4 * scale, fy: top - 0.55 * scale}),
+    gradient("linear", "stem", tint, {0: 0.26, 0.28: 0.05, 0.65: 0.15, 1: 0.38}),
+    ...box,
+    filled(`M${x - rho * scale} ${top}${half(rho, squash, 1, top)}V${bottom}${half(rho, squash, -1, bottom)}Z`, "url(#stem)", 1),
+    filled(camera.path(ring(1, 0)) + camera.path(ring(rho, 0)), tint, 0.14),
+    filled(`M${x - scale} ${top}${half(1, 1, 1, top)}${half(1, squash, -1, top)}Z`, "url(#dome)", 1),
+  ].join("")
+}
+
+function edges(camera, ink, weight) {
+  const {solid: {rho, length, base, depth}, right, up} = camera
+  const [lid, floor] = [square(base / 2, -length), square(base / 2, -length - depth)]
+  const outlines = [-rho, rho].map((side) => [0, -length].map((z) => [side * right[0], side * right[1], z]))
+  const lines = [
+    arch(right, up), ring(1, 0), ring(rho, 0), ring(rho, -length), ...outlines,
+    ...lid.flatMap((corner, side) => [[corner, floor[side]], ...[lid, floor].map((ends) => [ends[side], ends[(side + 1) % 4]])]),
+  ]
+  const meridians = [0, 1, 2, 3].map((index) => arch([Math.cos(index * Math.PI / 4), Math.sin(index * Math.PI / 4)]))
+  const parallels = [Math.PI / 6, Math.PI / 3].map((angle) => ring(Math.cos(angle), Math.sin(angle)))
+  return stroked(camera.seen([...meridians, ...parallels]), ink, 0.7 * weight, 0.14)
+    + stroked(lines.map((line) => camera.path(line)).join(""), ink, weight, 0.25)
+    + stroked(camera.seen(lines), ink, 1.5 * weight, 0.9, {class: "walls"})
+}
+
+function holes(camera, bands, color, weight) {
+  const {length, base, depth} = camera.solid
+  const d = bands.map((band) => {
+    const [low, high] = band.map((height) => square(base / 2, height - length - depth))
+    return `${camera.path([low[0], low[1], high[1], high[0]])}Z`
+  })
+  const outline = {stroke: color, "stroke-width": 1.5 * weight, class: "holes"}
+  return filled(d.join(""), color, camera.toward[0] > 0 ? 0.42 : 0.2, outline)
+}
+
+function mupoInPlane(camera, {plane, mupo}, color, weight) {
+  if (!mupo.length) return ""
+  return filled(`${camera.path(arch(plane))}Z`, color, 0.09, {stroke: color, "stroke-opacity": 0.45, "stroke-width": weight})
+    + stroked(camera.path(mupo), color, 1.4 * weight, 1, {class: "mupo"})
+}
+
+function compass({right, up, height}, color, weight) {
+  return [..."xyz"].map((name, axis) => {
+    const at = (reach) => ({x: (28 + reach * right[axis]) * weight, y: height - (26 + reach * up[axis]) * weight})
+    const letter = {...at(22), fill: color, "font-size": 11 * weight, "font-family": "Georgia, serif", "font-style": "italic"}
+    return stroked(`M${at(0).x} ${at(0).y} ${at(15).x} ${at(15).y}`, color, weight, 0.8)
+      + tag("text", {...letter, "text-anchor": "middle", "dominant-baseline": "central"}, name)
+  }).join("")
+}
+
+// All that changes only when the solid does, or is turned.
+function stillLife(camera, scene, {colors, weight}) {
+  return [
+    glass(camera, colors.simulation),
+    holes(camera, scene.holes, colors.hole, weight),
+    stroked(camera.path(scene.orbit), colors.orbit, weight, scene.orbit.length > 100 ? 0.3 : 0.5, {class: "track"}),
+    edges(camera, colors.ink, weight),
+    mupoInPlane(camera, scene, colors.selected, weight),
+    compass(camera, colors.muted, weight),
+  ].join("")
+}
+
+// The last `span` of the orbit before the time `now`, fading behind its head.
+function trail(camera, {orbit, times}, now, span, {colors, weight}) {
+  if (orbit.length < 2) return ""
+  const end = Math.min(now, times.at(-1))
+  const at = (time, index) => between(orbit[index - 1], orbit[index], (time - times[index - 1]) / (times[index] - times[index - 1] || 1))
+  const pieces = []
+  let [time, index] = [Math.max(now - span, 0), 1]
+  while (time < end) {
+    while (times[index] <= time) index++
+    const next = Math.min(times[index], time + span / TRAIL_PIECES, end)
+    const d = camera.path([at(time, index), at(next, index)])
+    pieces.push(stroked(d, colors.orbit, 2.6 * weight, (1 - (now - time) / span).toFixed(2), {"stroke-linecap": "butt"}))
+    time = next
+  }
+  const [cx, cy] = camera.place(end < now ? orbit.at(-1) : at(end, index))
+  return pieces.join("") + tag("circle", {cx, cy, r: 4 * weight, fill: colors.orbit, stroke: colors.ink, class: "head"})
+}
+
+const framed = ({width, height}, inside) => tag("svg", {
+  xmlns: "http://www.w3.org/2000/svg", width, height, viewBox: `0 0 ${width} ${height}`, fill: "none",
+  "stroke-linejoin": "round", "stroke-linecap": "round",
+}, inside)

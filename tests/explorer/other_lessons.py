@@ -1,0 +1,63 @@
+"""The numbers of the lessons that go beyond the round mushroom, for test_lesson_numbers.py."""
+
+import math
+
+import numpy as np
+from pytest import approx
+
+import engine
+from engine import measures, tail_constants, trace_orbit, trace_ray, verdict
+from tests.explorer.claims import level, mupo, parting, simulated, stay, survival
+
+
+def foci(table, digits=3):
+    return f"±{math.sqrt(1 - float(table.height) ** 2):.{digits}f}"
+
+
+def no_sticking_1(table, state):
+    assert stay(table, *state.start) == math.inf and stay(table, 1.5, 0.1) < 3
+    orbit = trace_orbit(table, 1.5, 0.1, collisions=1)
+    assert abs(np.interp(0, orbit.y[::-1], orbit.x[::-1])) < float(foci(table)[1:])
+    yield from (foci(table), "1.5, 0.1")
+
+
+def no_sticking_2(table, state):
+    flatter, c = table.replace(height=0.85), tail_constants(table).total
+    assert simulated(table).measured_c.value == approx(c, rel=0.1) and not mupo(flatter, *state.mupo)
+    yield from (mupo(table, *state.mupo).label, f"C = {c:.3f}", "down to 0.85", foci(flatter))
+    yield f"falls to {tail_constants(flatter).total:.4f}"
+
+
+def no_sticking_3(table, state):
+    free = table.replace(height=0.8)
+    assert verdict(free).kind == "mupo-free" and survival(free, 1e3) < 1e-6 * survival(table, 1e3)
+    assert engine.sticky_image(table, 200).survives.any() and not engine.sticky_image(free, 200).survives.any()
+    yield from (foci(table), f"corners at {foci(free, 1)}", f"C = {tail_constants(table).total:.4f}")
+    yield from ("Height to 0.8", f"C = {tail_constants(free).total:g}")
+
+
+def no_sticking_4(table, state):
+    yield from (foci(table, 1), f"about {level(table, 1e4).value:.0%}")
+
+
+def in_space_1(table, state):
+    assert trace_ray(table, *state.start).kind == "escaped" and mupo(table, *state.mupo).c > 0
+    assert engine.find_mupos(table)[1].label == engine.find_mupos(engine.Mushroom(table.rho))[1].label
+    yield from (mupo(table, *state.mupo).label, f"{measures(table).island_measure:.1%} of all")
+
+
+def in_space_2(table, state):
+    assert level(table).error < 0.1 * level(table).value > 10 * tail_constants(table).total / state.t_max
+    assert state.t_max == 1e5
+    yield from (f"about {level(table).value:.1%}", "t = 10⁵")
+
+
+def in_space_3(table, state):
+    assert trace_ray(table, *state.start, collisions=10**6).kind == "chaotic"
+    orbit = trace_ray(table, *state.start)
+    assert orbit.z.min() == -table.length - table.depth
+    assert abs(np.c_[orbit.x, orbit.y][orbit.z < -table.length]).max() < table.base / 2
+    few, many = (parting(table, state.start, count) for count in (10**4, 10**5))
+    assert many == approx(10 * few, rel=0.2)
+    assert trace_ray(table, 0.7, *state.start[1:]).kind == "escaped"
+    yield from ("a million collisions", "ten times as long", "ten times as far", f"{state.start[0]} to 0.7")
