@@ -60,8 +60,7 @@ def tables_of(kind):
     return st.fixed_dictionaries({}, optional={name: values(each) for name, each in kind.parameters.items()}).map(built)
 
 
-ROWS = json.loads((Path(__file__).parent / "data/tables.json").read_text())
-ROWS = {row["name"]: row for row in ROWS if row["table"]["shape"] in Table.shapes()}
+ROWS = {row["name"]: row for row in json.loads((Path(__file__).parent / "data/tables.json").read_text())}
 
 
 def table_of(row):

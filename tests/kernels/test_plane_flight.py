@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from engine import Annulus, Mushroom, Outline, Stop, Stopped
 from engine.dynamics.billiard import billiard_of
-from engine.kernels import roam, sieve, tracer
+from engine.kernels import roam, sieve, tracer, walls
 from engine.kernels.lanes import ALL, empty_bank
 from engine.kernels.random import uniform
 from engine.simulation import layout, sieving
@@ -184,7 +184,7 @@ def test_a_closed_table_keeps_every_particle():
 @pytest.mark.skipif("+avx2" not in numba.core.codegen.get_host_cpu_features(), reason="it reads AVX2's assembly")
 def test_a_collision_is_all_vector_arithmetic():
     plan, collide = layout.layout_of(billiard_of(Annulus()))[0], roam.collide
-    collide.compile(numba.typeof((empty_bank(), ALL, plan.walls, plan.sieve, plan.margin, 1.0)).types)
+    collide.compile(numba.typeof((empty_bank(walls.BANK_SIZE), ALL, plan.walls, plan.sieve, plan.margin, 1.0)).types)
     assembly = collide.inspect_asm(collide.signatures[0])
     assert re.search(r"vdivpd.*ymm", assembly) and re.search(r"vsqrtpd.*ymm", assembly)
     assert not re.findall(r"v(?:div|sqrt|fn?m\w+)sd|vmaskmov|vgather|\b(?:sin|cos|tan|atan2|floor)\b", assembly)

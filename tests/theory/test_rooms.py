@@ -24,7 +24,8 @@ TABLES = WITH_ROOMS | {
     "disc over the centre": Annulus(0.45, 0.2),
     "short belt": Stadium(0.2, 0.85),
 }
-each_table = pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
+PLANE = {name: table for name, table in TABLES.items() if not table.solid}
+each_table = pytest.mark.parametrize("table", PLANE.values(), ids=PLANE)
 
 
 def stay(table, start, collisions):
@@ -108,7 +109,7 @@ def test_each_mupo_is_a_closed_orbit_that_stays_in_its_room(table):
         assert ((lows < orbit.phi[0]) & (orbit.phi[0] < highs)).sum() == 1
 
 
-@each_table
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_a_mupo_is_one_just_within_its_interval_of_the_dial(table):
     def keys(value):
         changed = table.replace(**table.changes_for({dial.name: value}), holes=[])
