@@ -1,6 +1,10 @@
-"""The range of input inside which every result holds."""
+"""The range of input inside which every result holds, and whom to cite for a result."""
 
 from fractions import Fraction
+
+PAPER_ID = "arXiv:1011.0782"
+# Plain ASCII, which any file and terminal takes. CITATION.cff says the same.
+CITATION = f"Open Mushrooms, after C. P. Dettmann and O. Georgiou, Open Mushrooms: Stickiness revisited, {PAPER_ID}"
 
 RHO_MIN, RHO_MAX = Fraction("0.001"), Fraction("0.999999")  # exactly 1 is allowed too
 ALPHA_MIN, ALPHA_MAX = Fraction("0.02"), Fraction("0.98")

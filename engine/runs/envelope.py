@@ -7,6 +7,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+from engine import limits
 from engine.errors import InputError
 from engine.exact import parse_count
 from engine.messages import quoted
@@ -30,7 +31,8 @@ def seal(kind: str, body: dict[str, Any]) -> str:
     has_time_shift = any("products" in work.get("tally", ()) for work in body.get("points", [body]))
     version = 2 if has_time_shift else version_of(body["scenario"])
     head = {"format": _PREFIX + kind, "version": version, "program": program_version()}
-    body = body | {"scenario": portable(body["scenario"])}
+    # The citation is in the body, because the first release's checksum covers every key that is not in this head.
+    body = {"citation": limits.CITATION} | body | {"scenario": portable(body["scenario"])}
     content = head | body | {"checksum": _checksum(body)}
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in content.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from engine import limits
 from engine.errors import InputError
 from engine.runs.envelope import member, seal
 from engine.runs.scenario import Scenario
@@ -65,6 +66,7 @@ class Run:
             "level": _estimate(curve.level),
             "seconds": self.seconds,
             "finished": self.finished,
+            "citation": limits.CITATION,
         }
 
     def to_csv(self) -> str:

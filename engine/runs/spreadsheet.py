@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.shapes.table import Table, check_table
@@ -21,7 +22,7 @@ _LONGEST_REPEATED = 2000  # characters
 def csv_text(columns: Any, *, table: Table | None = None, label: str = "") -> str:
     """CSV of a data frame or a dict of equal columns, to be saved as UTF-8.
 
-    The table's parameters and the label become further columns, so that the header stays on the first line.
+    The table's parameters, the label and the citation become further columns, so that the header stays the first line.
     """
     try:
         data = {str(name): list(values) for name, values in columns.items()}
@@ -33,6 +34,8 @@ def csv_text(columns: Any, *, table: Table | None = None, label: str = "") -> st
     constants = ({} if table is None else check_table(table).to_columns()) | ({"label": label} if label else {})
     (rows,) = lengths
     data |= {name: [value] * rows for name, value in constants.items() if name not in data}
+    # In full it would double a large file, and with gaps pandas would warn of mixed types and `dropna` drop the rows.
+    data.setdefault("citation", [limits.CITATION, *[limits.PAPER_ID] * rows][:rows])
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(map(_cell, data))

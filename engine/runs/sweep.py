@@ -110,7 +110,7 @@ class Sweep:
             for row, values in enumerate(results)
         ]
         head = {"scenario": self.scenario.to_dict(), "vary": self.vary}
-        return head | {"rows": rows, "seconds": self.seconds, "finished": self.finished}
+        return head | {"rows": rows, "seconds": self.seconds, "finished": self.finished, "citation": limits.CITATION}
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a point. `error` is empty, or says why the point has no results."""

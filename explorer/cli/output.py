@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 import engine
+from engine import limits
 from explorer.cli.spelling import spell
 from explorer.cli.streams import complain
 
@@ -23,7 +24,7 @@ def console(*, stderr: bool = False, fit: bool = True) -> Console:
 
 
 def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(content, allow_nan=False, default=lambda value: value.tolist()))
+    print(json.dumps(content | {"citation": limits.CITATION}, allow_nan=False, default=lambda value: value.tolist()))
 
 
 def print_rows(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

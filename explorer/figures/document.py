@@ -9,7 +9,7 @@ from bokeh.embed import components
 from bokeh.models import Plot
 from bokeh.resources import Resources
 
-from engine import InputError, Run, Sweep, theory_of
+from engine import InputError, Run, Sweep, limits, theory_of
 from explorer.drawing import style
 from explorer.drawing.sweep_data import SweepData
 from explorer.figures import runs
@@ -38,6 +38,7 @@ def save_html(result: Run | Sweep, path: Path) -> None:
     # Bokeh's own file_html would also link to the scripts of Panel's models.
     library = Resources(mode="inline", components=["bokeh"]).js_raw
     parts = {"library": library, "script": script, "place": place, "style": style, "logo": LOGO}
+    parts["citation"] = limits.CITATION
     # The label goes through the template, which escapes it. In a plot's title, Bokeh would read $$…$$ as TeX.
     html = templates.get_template("templates/figure.html").render(scenario=result.scenario, **facts, **parts)
     path.write_text(html, encoding="utf-8")

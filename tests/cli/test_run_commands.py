@@ -104,7 +104,7 @@ def test_a_sweep_prints_the_survival_at_the_times_asked_for(command):
 @pytest.mark.parametrize("words", ["run", "sweep --vary rho=0.5:0.6:2"])
 def test_plot_writes_a_page_beside_the_file_and_keeps_an_old_one(command, words):
     command.text(f"{words} {SMALL} --out mine.json")
-    assert command.json("plot mine.json") == {"out": "mine.html"}
+    assert command.json("plot mine.json")["out"] == "mine.html"
     assert "<html" in Path("mine.html").read_text(encoding="utf-8")
     assert "--force" in command.refusal("plot mine.json")
     assert sorted(path.name for path in Path().iterdir()) == ["mine.html", "mine.json"]

@@ -123,7 +123,7 @@ def test_a_run_file_survives_an_editor(finished, encoding):
 
 def test_a_label_in_another_code_page_is_refused(finished):
     text = finished.to_json().replace("caf\\u00e9", "Łagodny # grzyb")
-    with pytest.raises(InputError, match=r"line 5 .*£agodny.*save the file as UTF-8"):
+    with pytest.raises(InputError, match=r"line 6 .*£agodny.*save the file as UTF-8"):
         read_file(text.encode("cp1250"))
 
 

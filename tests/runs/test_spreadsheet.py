@@ -22,7 +22,8 @@ def test_pandas_reads_numbers_gaps_and_the_table_with_no_options():
 
 def test_numpys_print_options_cost_no_digit():
     with np.printoptions(legacy="1.13", precision=2):
-        assert csv_text({"t": np.array([0.1 + 0.2, np.inf])}).split() == ["t", "0.30000000000000004", "inf"]
+        lines = csv_text({"t": np.array([0.1 + 0.2, np.inf])}).splitlines()
+    assert [line.partition(",")[0] for line in lines] == ["t", "0.30000000000000004", "inf"]
 
 
 @pytest.mark.parametrize("label", ["=1+1", "+1", "-1+2", "@SUM(A1)", "  =1", "\t=1", '"=1', "a;=1", "a\r=1", "＝1"])
