@@ -68,6 +68,8 @@ class Scenario:
     def share_done(self, particles: int, seconds: float) -> float:
         """How much of the scenario's size this much work is, from 0 to 1."""
         if self.seconds is not None:
+            if particles and not self.table.holes:  # P_e = 1, and more time would add nothing
+                return 1.0
             return min(1.0, seconds / self.seconds)
         return min(1.0, particles / (self.particles or DEFAULT_PARTICLES))
 

@@ -18,7 +18,7 @@ from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ROUND_HAT
 from engine.shapes.table import Table, check_table
 from engine.simulation.curve import SurvivalCurve, read_curve
 from engine.simulation.stream import LOCAL, REMOTE, Sampler, Submit, batches, parse_threads, thread_pool
-from engine.simulation.tally import TAIL_REVISION, Tally, is_same_experiment
+from engine.simulation.tally import TAIL_REVISION, Tally, all_inside, is_same_experiment
 from engine.simulation.times import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
 
@@ -86,6 +86,8 @@ class Experiment:
         first = count_within(first, "first", 0, limits.PARTICLES_MAX)
         end = first + count_within(count, "count", 0, limits.PARTICLES_MAX - first)
         stop, tally = parse_stop(stop), self.empty()
+        if not self.table.holes:
+            return all_inside(tally, end - first)
         for start in range(first, end, _AT_ONCE):
             stop.check()
             tally += self._method(stop).tally(self.seed, start, min(_AT_ONCE, end - start), stop)
@@ -105,6 +107,8 @@ class Experiment:
 
         With neither it goes on until it is closed or stopped. `submit(first, count)` may run the batches elsewhere,
         such as on a cluster with `threads` threads in all. Its future gives the batch's tally and the seconds it took.
+
+        A table without a hole needs no simulation, and gives one batch: all the `particles`, or else 10⁶.
         """
         first = count_within(first, "first", 0, limits.PARTICLES_MAX)
         room = limits.PARTICLES_MAX - first
@@ -112,6 +116,9 @@ class Experiment:
         if submit is not None and not callable(submit):
             raise InputError(f"submit must be a function or None, not {quoted(submit)}")
         duration = None if seconds is None else parse_seconds(seconds)
+        if not self.table.holes:
+            count = min(DEFAULT_PARTICLES, room) if particles is None else end - first
+            return (self.simulate(first, size, stop) for size in [count] if size)
         if submit is not None:
             return batches(submit, first, end, duration, max(1, threads or 1), REMOTE, parse_stop(stop))
         return self._on_threads(first, end, duration, parse_threads(threads), parse_stop(stop))

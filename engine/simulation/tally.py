@@ -113,6 +113,15 @@ class Tally:
         return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name, products)
 
 
+def all_inside(empty: Tally, particles: int) -> Tally:
+    """The tally of so many particles that never escape, each with the weight 1, in the form of an empty one."""
+    one = 1 << WEIGHT_BITS
+    values = {"counts": particles, "weights": particles * one, "heaviest": min(particles, 1) * one}
+    values |= dict.fromkeys(("squares", "products"), particles * one**2)
+    rows: dict[str, Any] = {name: (value,) * len(getattr(empty, name)) for name, value in values.items()}
+    return replace(empty, particles=particles, **rows)
+
+
 def is_same_experiment(one: Tally, other: Tally) -> bool:
     """Whether two tallies have the same table, seed, method and times, as far as they say."""
     mine, theirs = ((tally.grid_name, len(tally.counts), len(tally.weights)) for tally in (one, other))

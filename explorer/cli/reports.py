@@ -54,6 +54,8 @@ def _print_heading(scenario: "engine.Scenario") -> None:
     if scenario.label:
         print(scenario.label)
     print(f"{describe(scenario.table)}; method {scenario.method}, seed {scenario.seed}")
+    if not scenario.table.holes:
+        print("With no hole P_e = 1 exactly, so nothing was simulated.")
 
 
 def _sweep_cells(row: dict[str, Any]) -> list[str]:
