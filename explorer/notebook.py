@@ -1,10 +1,21 @@
 """What a notebook has to load before it can show figures and views."""
 
+from typing import Any
+
 import holoviews as hv
 import panel as pn
+from bokeh.models import UIElement
 from bokeh.resources import Resources
+from panel.io.notebook import patch_inline_stylesheets
 
 from explorer.runtime.fragment import templates
+
+
+def _inline_styles(shown: Any, root: Any, changed: Any, _: Any) -> None:
+    """HoloViews wraps a figure in Panel's layout, but skips the step in which Panel takes its styles off a CDN."""
+    if changed is shown and shown.select(pn.pane.HoloViews):
+        for element in root.select({"type": UIElement}):
+            patch_inline_stylesheets(element)
 
 
 def extension() -> None:
@@ -13,5 +24,8 @@ def extension() -> None:
 
     pn.config.inline = True  # type: ignore[misc]  # Panel sets it through __setattr__
     hv.extension("bokeh", inline=True, logo=False)
+    hooks: list[Any] = pn.viewable.Viewable._preprocessing_hooks
+    if _inline_styles not in hooks:
+        hooks.append(_inline_styles)
     mathjax = Resources(mode="inline", components=["bokeh-mathjax"]).js_raw[0]
     display(Javascript(templates.get_template("templates/notebook.js").render(mathjax=mathjax)))
