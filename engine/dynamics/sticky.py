@@ -69,7 +69,8 @@ def sticky_image(
     rows, columns = parse_shape(shape)
     phi_range = (0.0, chosen.phi_span) if phi_range is None else parse_range(phi_range, "phi_range", -PHI_MAX, PHI_MAX)
     theta_max = math.atan2(*_hat(chosen)[3:]) if chosen.is_round else math.asin(chosen.reach)
-    if parse_choice(vertical, "vertical", ("theta", "distance")) == "theta":
+    vertical = parse_choice(vertical, "vertical", ("theta", "distance"))
+    if vertical == "theta":
         span = (0.0, theta_max)
         span = span if vertical_range is None else parse_range(vertical_range, "vertical_range", 0, math.pi / 2)
         distance = (theta_max - span[0]) - np.linspace(0, span[1] - span[0], rows + 1)

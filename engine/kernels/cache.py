@@ -19,7 +19,7 @@ from numba.core.compiler import CompileResult
 from numba.misc.appdirs import user_cache_dir
 
 _SOURCES = Path(__file__).parent
-_KERNEL_IMPORT = re.compile(r"^from engine\.kernels\.(\w+) import", re.MULTILINE)
+_KERNEL_IMPORT = re.compile(r"^from engine\.kernels(?:\.| import )(\w+(?:, \w+)*)", re.MULTILINE)
 # Code that was compiled for debugging is slow or prints, and must not be served to a later, ordinary run.
 _CODE_SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "DEBUG_JIT", "DEBUG_NRT", "DEBUGINFO_DEFAULT")
 _SEAL_BYTES = hashlib.sha256().digest_size
@@ -29,7 +29,8 @@ _SEAL_BYTES = hashlib.sha256().digest_size
 def _digest(module: str) -> str:
     """A hash of a kernel module and of every kernel module that it imports, whose edits numba would miss."""
     source = (_SOURCES / f"{module}.py").read_text(encoding="utf-8")
-    parts = [source, *map(_digest, _KERNEL_IMPORT.findall(source))]
+    imported = [name for names in _KERNEL_IMPORT.findall(source) for name in names.split(", ")]
+    parts = [source, *map(_digest, imported)]
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
 

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from engine import limits
 from engine.arguments import SEED_MAX, count_within, parse_stop
 from engine.errors import InputError
-from engine.exact import parse_number
+from engine.exact import parse_count, parse_number
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
 from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ROUND_HAT
@@ -120,7 +120,8 @@ class Experiment:
             count = min(DEFAULT_PARTICLES, room) if particles is None else end - first
             return (self.simulate(first, size, stop) for size in [count] if size)
         if submit is not None:
-            return batches(submit, first, end, duration, max(1, threads or 1), REMOTE, parse_stop(stop))
+            remote_threads = max(1, parse_count(threads or 1, "threads"))
+            return batches(submit, first, end, duration, remote_threads, REMOTE, parse_stop(stop))
         return self._on_threads(first, end, duration, parse_threads(threads), parse_stop(stop))
 
     def sampler(self, particles: int | str = limits.PARTICLES_MAX) -> Sampler:

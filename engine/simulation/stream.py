@@ -128,17 +128,24 @@ class Sampler:
 
     def __init__(self, simulate: Simulate, empty: Tally, particles: int) -> None:
         self.tally, self._simulate, self._batches = empty, simulate, _Batches(0, particles, _STEPPED)
-        self._lock, self._early = threading.Lock(), dict[int, Tally]()
+        self._lock = threading.Lock()
+        self._early: dict[int, Tally] = {}  # by their first particle, until those before them are done
+        self._cut_short: list[tuple[int, int]] = []
 
     def steps(self, stop: Stop) -> Iterator["Sampler"]:
         """Simulate for a few hundredths of a second for each item, which is the sampler itself."""
         while True:
             with self._lock:
-                first, count = self._batches.take()
+                first, count = self._cut_short.pop() if self._cut_short else self._batches.take()
             if not count:
                 return
             # By the wall's clock, a busy machine would shrink the batches to their Python part, which holds the GIL.
-            began, tally = time.thread_time(), self._simulate(first, count, stop)
+            began = time.thread_time()
+            try:
+                tally = self._simulate(first, count, stop)
+            except BaseException:
+                self._cut_short.append((first, count))  # or no later batch could ever join the tally
+                raise
             with self._lock:
                 self._early[first] = self._batches.record(tally, time.thread_time() - began)
                 while self.tally.particles in self._early:

@@ -12,6 +12,7 @@ from engine.messages import quoted
 
 # Raise one whenever a seed comes to give its method other particles. The meaning of a tally's rows never changes.
 UNIFORM_REVISION, TAIL_REVISION = 1, 2
+_FIRST_WITH_PRODUCTS = 2  # of the tail method's revisions
 WEIGHT_BITS = 80
 
 _WEIGHT_MAX = 2 ** (WEIGHT_BITS + 24)
@@ -107,7 +108,7 @@ class Tally:
             # A square is rounded to a double before it is added, hence the 2.
             if not (largest <= min(total, _WEIGHT_MAX) and largest**2 <= 2 * square and total <= particles * largest):
                 raise _damaged("'heaviest'", "in keeping with its weights and squares", f"{largest:x}")
-        products = _hex_row(content, "products", len(counts)) if max(revisions) >= TAIL_REVISION else ()
+        products = _hex_row(content, "products", len(counts)) if max(revisions) >= _FIRST_WITH_PRODUCTS else ()
         if products and (products[0] != squares[0] or any(map(lt, products, squares))):
             raise _damaged("'products'", "in keeping with its squares", content["products"])
         return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name, products)

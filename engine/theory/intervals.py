@@ -48,12 +48,12 @@ def parse_alpha(alpha: str | float | Exact) -> Exact:
     return Mushroom(alpha=alpha, holes=[]).alpha
 
 
-def parse_rho_range(rho_range: object) -> tuple[float, float]:
+def parse_rho_range(rho_range: object, name: str = "rho_range") -> tuple[float, float]:
     """The part of a range that lies within the limits of ρ."""
-    low, high = rising_pair(rho_range, "rho_range")
+    low, high = rising_pair(rho_range, name)
     if high <= float(limits.RHO_MIN) or low >= float(limits.RHO_MAX):
         allowed = f"{float(limits.RHO_MIN)} to {float(limits.RHO_MAX)}"
-        raise InputError(f"rho_range must overlap {allowed}, not {quoted(rho_range)}")
+        raise InputError(f"{name} must overlap {allowed}, not {quoted(rho_range)}")
     return max(low, float(limits.RHO_MIN)), min(high, 1.0)
 
 
@@ -78,7 +78,7 @@ def room_intervals(
     """`mupo_intervals` for any room, along a `span` of its `dial`. The table's other values stay as they are."""
     chosen = room_of(table, room, "the theory of MUPOs")
     if chosen.is_round:
-        return mupo_intervals(hat_in(chosen).alpha, span, limit=limit, stop=stop)
+        return mupo_intervals(hat_in(chosen).alpha, parse_rho_range(span, "span"), limit=limit, stop=stop)
     dial, (low, high) = chosen.dial, rising_pair(span, "span")
     if high < dial.low or low > dial.high:
         raise InputError(f"span must overlap {dial.low:.6g} to {dial.high:.6g}, not {quoted(span)}")

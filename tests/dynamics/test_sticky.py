@@ -191,3 +191,7 @@ def test_the_limits_give_a_whole_image(table, vertical):
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         sticky_image(FIG5, **{"collisions": 200} | options)
+
+
+def test_the_vertical_axis_has_one_name_however_it_was_typed():
+    assert sticky_image(FIG5, 10, vertical=" Theta", shape=(2, 2)).vertical == "theta"

@@ -106,3 +106,14 @@ def test_an_edit_to_an_imported_file_is_compiled(tmp_path, monkeypatch):
     with (sources / "jit.py").open("a") as file:
         file.write("# edited\n")
     assert run() == "compiled"
+
+
+@pytest.mark.parametrize("line", ["from engine.kernels.two import x", "from engine.kernels import one, two"])
+def test_either_form_of_import_is_followed(line, tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_SOURCES", tmp_path)
+    monkeypatch.setattr(cache, "_digest", cache._digest.__wrapped__)
+    for name, source in {"top": line, "one": "", "two": ""}.items():
+        (tmp_path / f"{name}.py").write_text(source)
+    before = cache._digest("top")
+    (tmp_path / "two.py").write_text("# edited")
+    assert cache._digest("top") != before

@@ -42,6 +42,11 @@ def test_bad_options_are_named(options, named):
         simulate_survival(Mushroom(), **options)
 
 
+def test_the_threads_of_a_cluster_are_checked_too():
+    with pytest.raises(InputError, match="threads"):
+        Experiment(Mushroom()).stream(threads="many", submit=print)
+
+
 @each_method
 def test_nothing_leaves_a_closed_table(method):
     curve = simulate_survival(Mushroom(holes=[]), method=method, particles=1000)

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine import Experiment, InputError, Mushroom, Tally
+from engine import Experiment, InputError, Mushroom, Stop, Stopped, Tally
 from engine.simulation.counter import Counter, Scores
 from engine.simulation.stream import timed
 from engine.simulation.tally import WEIGHT_BITS
@@ -113,3 +113,19 @@ def test_a_damaged_tally_is_refused(damage):
     content = Experiment(Mushroom(), method="tail").simulate(0, 500).to_dict()
     with pytest.raises(InputError, match="damaged"):
         Tally.from_dict(content | damage)
+
+
+def test_a_sampler_goes_on_after_a_stop():
+    experiment, stop = Experiment(Mushroom(), t_max=100), Stop()
+    sampler = experiment.sampler(5000)
+    with pytest.raises(Stopped):
+        for _ in sampler.steps(stop):
+            stop.set()
+    list(sampler.steps(Stop()))
+    assert sampler.tally == experiment.simulate(0, 5000)
+
+
+def test_a_stored_tally_keeps_its_products_when_the_revision_rises(monkeypatch):
+    stored = Experiment(Mushroom(), method="tail", t_max=100).simulate(0, 100)
+    monkeypatch.setattr("engine.simulation.tally.TAIL_REVISION", stored.revisions[0] + 1)
+    assert Tally.from_dict(stored.to_dict()) == stored

@@ -216,6 +216,8 @@ def test_bad_rooms_and_foreign_mupos_are_refused():
         engine.room_intervals(Honey(), (0, 1), room=4)
     with pytest.raises(InputError, match=r"span must overlap 0\.001 to 0\.5"):
         engine.room_intervals(Annulus(), (0.6, 1))
+    with pytest.raises(InputError, match=r"span must overlap 0\.001 to 0\.999999"):
+        engine.room_intervals(Honey(), (2, 3))
     with pytest.raises(InputError, match="belongs to another table"):
         engine.mupo_path(Annulus(), engine.find_mupos(Honey())[0])
     with pytest.raises(InputError, match="phi must be on the upper arc"):
