@@ -16,7 +16,7 @@ import numpy as np
 import engine
 from benchmarks import scalar
 from benchmarks.targets import Targets
-from engine.simulation.flight import Flight
+from engine.simulation.round_flight import RoundFlight
 from tests.tables import REFERENCE, reference_table
 
 T_MAX, BATCH, REPEATS = 1e5, 1 << 16, 5
@@ -34,7 +34,7 @@ def seconds(*works: Callable[[], object], clock: Callable[[], float] = time.thre
     return np.median(costs[1:], axis=0).tolist()  # the first turn compiles
 
 
-def fly(flight: Flight, batches: int, seed: int = 0) -> int:
+def fly(flight: RoundFlight, batches: int, seed: int = 0) -> int:
     """Returns the number of particles lost."""
     return sum(int(np.isnan(flight.uniform(seed, batch * BATCH, BATCH)).sum()) for batch in range(batches))
 
@@ -45,7 +45,7 @@ def kernels() -> None:
     for name in REFERENCE:
         table = reference_table(name)
         starts = scalar.chaotic_starts(table, 50_000, 0)
-        works = [partial(fly, Flight(table, t_max), 8) for t_max in (T_MAX, 1e7)]
+        works = [partial(fly, RoundFlight(table, t_max), 8) for t_max in (T_MAX, 1e7)]
         slow, fast, longer = seconds(partial(scalar.escape_times, table, starts, T_MAX), *works)
         plain, packed = len(starts) / slow, 8 * BATCH / fast
         rates = f"{plain:12,.0f}{packed:12,.0f}{packed / plain:7.1f}"
@@ -55,7 +55,7 @@ def kernels() -> None:
 
 
 def threads() -> None:
-    work = partial(fly, Flight(reference_table("fig10-left"), T_MAX), 32)
+    work = partial(fly, RoundFlight(reference_table("fig10-left"), T_MAX), 32)
     with ThreadPoolExecutor(2) as pool:
         one, two = seconds(work, lambda: list(pool.map(work, (0, 1))), clock=time.perf_counter)
     targets.at_least("Two threads against one", 2 * one / two, 1.7)
@@ -93,7 +93,7 @@ def lost() -> None:
         each = scalar.escape_times(table, starts, T_MAX)[1] / len(starts)
         batches = math.ceil(1.02e10 / len(REFERENCE) / each / BATCH / 2)  # 2% more covers the error of that count
         with ThreadPoolExecutor(2) as pool:
-            count += sum(pool.map(partial(fly, Flight(table, T_MAX), batches), (1, 2)))
+            count += sum(pool.map(partial(fly, RoundFlight(table, T_MAX), batches), (1, 2)))
         particles += 2 * batches * BATCH
     targets.at_most(f"Lost over 1e10 collisions, by {particles:,} particles on all tables", count, 0)
 

@@ -14,7 +14,7 @@ from engine.stop import Stop
 
 SEED_MAX = 2**64 - 1
 
-Number = TypeVar("Number", int, float)
+T = TypeVar("T", int, float)
 
 
 def number_within(value: object, name: str, low: float, high: float) -> float:
@@ -33,6 +33,15 @@ def first_items(values: Any, count: int) -> list[Any] | None:
         return list(islice(values, count))
     except TypeError:
         return None
+
+
+def finite_array(value: ArrayLike) -> np.ndarray | None:
+    """A finite number or an array of them, as floats, or None for anything else."""
+    try:
+        values = np.asarray(value)
+    except ValueError:
+        return None
+    return values.astype(float) if values.dtype.kind in "iuf" and np.isfinite(values).all() else None
 
 
 def parse_pair(value: object, name: str, form: str) -> list[Any]:
@@ -56,18 +65,8 @@ def parse_stop(stop: object) -> Stop:
     return stop or Stop()
 
 
-def _within(parse: Callable[[object, str], Number], value: object, name: str, low: Number, high: Number) -> Number:
+def _within(parse: Callable[[object, str], T], value: object, name: str, low: T, high: T) -> T:
     number = parse(value, name)
     if not low <= number <= high:
         raise InputError(f"{name} must be from {low} to {high}, not {quoted(value)}")
     return number
-
-
-def parse_z(z: ArrayLike) -> np.ndarray:
-    try:
-        values = np.asarray(z)
-    except ValueError:
-        values = np.array(None)
-    if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
-        raise InputError(f"z must be a finite number or an array of them, not {quoted(z)}")
-    return values.astype(float)

@@ -27,6 +27,11 @@ def quoted(value: object) -> str:
         return "a huge number"
 
 
+def listed(items: list[str], conjunction: str) -> str:
+    """As in "a, b or c"."""
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else items[0]
+
+
 def suggestion(word: str, allowed: Iterable[str]) -> str:
     """The likely meaning of a misspelt word, or else all that is allowed."""
     allowed = list(allowed)
@@ -39,8 +44,7 @@ def parse_choice(value: object, name: str, allowed: Iterable[str]) -> str:
     allowed = list(allowed)
     word = unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else None
     if word is None or word not in allowed:
-        choices = " or ".join(filter(None, [", ".join(allowed[:-1]), allowed[-1]]))
-        raise InputError(f"{name} must be {choices}, not {quoted(value)}")
+        raise InputError(f"{name} must be {listed(allowed, 'or')}, not {quoted(value)}")
     return word
 
 

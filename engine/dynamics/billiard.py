@@ -7,10 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.errors import InputError
 from engine.kernels import tracer
 from engine.kernels.tracer import AX, AY, BX, BY, CX, CY, NEXT, NX, NY, PIECE, VX, VY, T, X, Y
-from engine.shapes.facts import PLANE
 from engine.shapes.pieces import Arc, EllipticArc, Piece, between, signed_area
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
@@ -132,7 +130,7 @@ class Billiard:
             row += made
         return path[: row + 1], fate
 
-    def stretches(self, start: np.ndarray, collisions: int, stop: Stop) -> Iterator[np.ndarray]:
+    def paths(self, start: np.ndarray, collisions: int, stop: Stop) -> Iterator[np.ndarray]:
         """An orbit of any length in bounded memory: paths that each begin with the last state of the one before."""
         fate = tracer.FLYING
         while collisions > 0 and fate == tracer.FLYING:
@@ -160,15 +158,12 @@ def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:
 
 def slices(count: int, stop: Stop) -> Iterator[slice]:
     """Cut array work into parts, with a look at the stop flag before each."""
-    for first in range(0, count, SLICE // 4):
-        stop.check()
-        yield slice(first, first + SLICE // 4)
+    return stop.during(slice(first, first + SLICE // 4) for first in range(0, count, SLICE // 4))
 
 
 def billiard_of(table: Table, *, closed: bool = False) -> Billiard:
-    if PLANE not in check_table(table).features:
-        raise InputError(f"this needs a table in the plane, which the {table.shape} table is not")
-    return _remembered(table, closed=closed)
+    """A solid is refused, by its `loops`."""
+    return _remembered(check_table(table), closed=closed)
 
 
 _remembered = functools.lru_cache(maxsize=64)(Billiard)

@@ -62,8 +62,7 @@ def birkhoff_map(
 
     island = np.empty((rows, columns), bool)
     along, sines, band = centres(z_range, columns), centres(sin_range, rows), max(1, 8192 // columns)
-    for first in range(0, rows, band):
-        stop.check()
+    for first in stop.during(range(0, rows, band)):
         z, sin_theta = np.meshgrid(along, sines[first : first + band])
         island[first : first + band] = billiard.starts_in_island(z.ravel(), sin_theta.ravel()).reshape(z.shape)
 
@@ -76,7 +75,7 @@ def birkhoff_map(
             np.add.at(visits, (row[seen] * columns + column[seen]).astype(np.intp), 1)
         return visits.reshape(rows, columns)
 
-    visits = counted(path for start in starts for path in billiard.stretches(start, collisions, stop))
+    visits = counted(path for start in starts for path in billiard.paths(start, collisions, stop))
     return BirkhoffMap(island, visits, z_range, sin_range, counted(orbits) > 0)
 
 

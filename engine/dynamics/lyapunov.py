@@ -12,14 +12,14 @@ from engine.dynamics.arguments import generator, parse_start
 from engine.dynamics.billiard import STEP, Billiard, billiard_of
 from engine.dynamics.orbits import COLLISIONS_MAX
 from engine.dynamics.starts import chaotic_starts
-from engine.kernels.tangent import stretch
+from engine.kernels.tangent import carry_beam
 from engine.kernels.tracer import ESCAPED, LOST, T
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
 from engine.stop import Stop
 
 ORBITS = 64
-_STRETCH = 2048  # collisions of one orbit before the next has its turn
+_AT_A_TIME = 2048  # collisions of one orbit before the next has its turn
 _ALIGNED = 30  # a beam that has grown by this many factors of e has forgotten how it began
 FIRST_BEAM = (math.sqrt(0.5), math.sqrt(0.5))
 
@@ -80,7 +80,7 @@ def finite_time_lyapunov(
     collisions = count_within(collisions, "collisions", 1, COLLISIONS_MAX)
     window = number_within(window, "window", 1e-3, limits.TIME_MAX) * table.unit
     times, growths, beam = [np.zeros(1)], [np.zeros(1)], np.array(FIRST_BEAM)
-    for path in billiard.stretches(state[0], collisions, stop):
+    for path in billiard.paths(state[0], collisions, stop):
         times.append(path[1:, T])
         growths.append(growths[-1][-1] + growth_along(billiard, path, beam)[1:])
     t, growth = np.concatenate(times), np.concatenate(growths)
@@ -96,7 +96,7 @@ def finite_time_lyapunov(
 
 def growth_along(billiard: Billiard, path: np.ndarray, beam: np.ndarray) -> np.ndarray:
     growth = np.empty(len(path))
-    stretch(billiard.boundary, path, beam, growth)
+    carry_beam(billiard.boundary, path, beam, growth)
     return growth
 
 
@@ -104,12 +104,12 @@ def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[L
     beams, lost = np.tile(FIRST_BEAM, (ORBITS, 1)), np.zeros(ORBITS, bool)
     totals, settled = np.zeros((ORBITS, 3)), False
     while True:
-        for _ in range(STEP // (ORBITS * _STRETCH)):
+        for _ in range(STEP // (ORBITS * _AT_A_TIME)):
             if not settled and totals[:, 0].mean() > _ALIGNED:
                 totals[:], settled = 0, True
             for orbit in np.flatnonzero(~lost):
                 states[orbit, T] = 0  # so that flights, which are differences of times, keep their digits
-                path, fate = billiard.trace(states[orbit], _STRETCH // billiard.effort, stop)
+                path, fate = billiard.trace(states[orbit], _AT_A_TIME // billiard.effort, stop)
                 totals[orbit] += growth_along(billiard, path, beams[orbit])[-1], path[-1, T], len(path) - 1
                 states[orbit], lost[orbit] = path[-1], fate == LOST
         growth, time, collisions = totals.T

@@ -52,7 +52,7 @@ def trace_orbit(table: Table, z: float, sin_theta: float, *, collisions: int = 2
     start = billiard.states(first_z, first_sin)
     path, fate = billiard.trace(start[0], count_within(collisions, "collisions", 0, COLLISIONS_MAX), stop)
     t, x, y, along, sines, phi, theta = np.full((7, len(path)), np.nan)
-    has_hat, rooms = ROUND_HAT in table.features, np.zeros(len(path), int)
+    rooms = np.zeros(len(path), int)
     for rows in slices(len(path), stop):
         t[rows], x[rows], y[rows] = path[rows, [T, X, Y]].T
         along[rows], sines[rows] = billiard.birkhoff(path[rows])
@@ -63,8 +63,8 @@ def trace_orbit(table: Table, z: float, sin_theta: float, *, collisions: int = 2
     staying = "regular" if billiard.in_island(start)[0] else "chaotic"
     kind = {ESCAPED: "escaped", LOST: "lost"}.get(fate, staying)
     escape_time = float(t[-1]) if fate == ESCAPED else None
-    unfolded = unfold(billiard, path, stop) if has_hat else (np.empty(0),) * 3
-    return Orbit(t, x, y, along, sines, phi, theta, unfolded[0], unfolded[1], unfolded[2], kind, escape_time, rooms)
+    flat_t, flat_x, flat_y = unfold(billiard, path, stop) if ROUND_HAT in table.features else np.empty((3, 0))
+    return Orbit(t, x, y, along, sines, phi, theta, flat_t, flat_x, flat_y, kind, escape_time, rooms)
 
 
 def _phase(table: Table, room: Room, states: np.ndarray, z: np.ndarray, sine: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -6,13 +6,14 @@ A mushroom's mouth leads into the stem's polygon. A table without one counts its
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
-from scipy.special import betaincinv
 
 from engine.arguments import parse_stop
 from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import SLICE, STEP, Billiard, billiard_of
+from engine.dynamics.estimates import Estimate, binomial_interval
 from engine.kernels.mouth import follow_to_mouth
 from engine.kernels.tracer import NOWHERE, T
 from engine.numerics import own_numerics
@@ -29,15 +30,6 @@ _TRUSTED = 1000  # fewer recurrences miss the long ones, and their scatter says 
 _ENOUGH = 30  # recurrences beyond the end of the decade over which the slope is measured
 
 
-@dataclass(frozen=True)
-class Slope:
-    """The slope on log–log axes between the two times of `window`, and its standard error."""
-
-    value: float
-    error: float
-    window: tuple[float, float]
-
-
 @dataclass(frozen=True, eq=False)
 class Recurrences:
     """`share` is the part of the `count` recurrence times that exceed `t`, with a 95% interval from `low` to `high`.
@@ -45,9 +37,9 @@ class Recurrences:
     The arrays end where no recurrence is longer, so they suit log axes. `mean` ± `mean_error` (one standard error, nan
     until there are 1000 recurrences) is to be held against `kac_mean` = πV/(the mouth's length), from Kac's lemma.
     Long recurrences that have not been seen yet pull the mean down, by several errors at first if ρ is tiny.
-    `measured_slope` is over the last well-sampled decade, or None if there is none beyond the mean. `expected_slope` is
-    theory's asymptote as t → ∞, which the data may not have reached, or None if there is none. `slope_reason` says so
-    in a sentence. `lost` counts particles that left through a wall.
+    `measured_slope`, on log–log axes, is over the last well-sampled decade, or None if there is none beyond the mean.
+    `expected_slope` is theory's asymptote as t → ∞, which the data may not have reached, or None if there is none.
+    `slope_reason` says so in a sentence. `lost` counts particles that left through a wall.
     """
 
     t: np.ndarray
@@ -58,7 +50,7 @@ class Recurrences:
     mean: float
     mean_error: float
     kac_mean: float
-    measured_slope: Slope | None
+    measured_slope: Estimate | None
     expected_slope: int | None
     slope_reason: str
     lost: int
@@ -74,7 +66,7 @@ def stream_recurrences(table: Table, *, seed: int = 0, stop: Stop | None = None)
     return _statistics(billiard_of(table, closed=True), generator(seed), parse_stop(stop))
 
 
-def entering_states(billiard: Billiard, count: int, random: np.random.Generator) -> np.ndarray:
+def _entering_states(billiard: Billiard, count: int, random: np.random.Generator) -> np.ndarray:
     """States that begin a recurrence, uniform in position and in sin θ."""
     place, sin = random.uniform(-1, 1, (2, count))
     if not len(mouths := billiard.mouths):
@@ -94,13 +86,13 @@ def _times(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Itera
     ends = billiard.pieces_of(billiard.table.return_wall.name) & (not len(billiard.mouths))
     batch, some = _BATCH // billiard.effort, SLICE // billiard.effort
     hits = np.zeros((batch, len(ends)), np.int64)
-    states, row = entering_states(billiard, batch, random), 0
+    states, row = _entering_states(billiard, batch, random), 0
     while True:
         ended, flights = [], 0
         while flights < STEP // billiard.effort:
             stop.check()
             if row == batch:
-                states, row = entering_states(billiard, batch, random), 0
+                states, row = _entering_states(billiard, batch, random), 0
             first = row
             row, left = follow_to_mouth(billiard.boundary, billiard.mouths, ends, states, hits, row, some)
             ended.append(states[first:row, T])
@@ -119,11 +111,12 @@ def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> 
         total, squares = total + float(times.sum()), squares + float(np.square(times).sum())
         mean = total / count if count else math.nan
         seen = longer[longer > 0]
+        low, high = binomial_interval(seen, count)
         yield Recurrences(
             t=grid[: len(seen)].copy(),
             share=seen / count,
-            low=betaincinv(seen, count - seen + 1, 0.025),
-            high=np.where(seen < count, betaincinv(seen + 1, np.maximum(count - seen, 1), 0.975), 1.0),
+            low=low,
+            high=high,
             count=count,
             mean=mean,
             mean_error=math.sqrt(max(squares / count - mean**2, 0) / (count - 1)) if count >= _TRUSTED else math.nan,
@@ -135,13 +128,13 @@ def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> 
         )
 
 
-def _last_slope(t: np.ndarray, longer: np.ndarray, mean: float) -> Slope | None:
+def _last_slope(t: np.ndarray, longer: np.ndarray, mean: float) -> Estimate | None:
     last = int(np.count_nonzero(longer >= _ENOUGH)) - 1
     first = last - _A_DECADE
     if first < 0 or t[first] < mean:
         return None
     error = math.sqrt(1 / longer[last] - 1 / longer[first]) / math.log(10)
-    return Slope(math.log10(longer[last] / longer[first]), error, (float(t[first]), float(t[last])))
+    return Estimate(math.log10(longer[last] / longer[first]), error, (float(t[first]), float(t[last])))
 
 
 def _asymptote(table: Table, stop: Stop) -> tuple[int | None, str]:
@@ -151,9 +144,7 @@ def _asymptote(table: Table, stop: Stop) -> tuple[int | None, str]:
     # Bouncing balls meet the holes' wall all the time, so they stay away only from a mouth.
     balls = table.has_bouncing_balls and any(room.mouth for room in table.rooms)
     found, owner = find_mupos(table, stop=stop), table.rooms[0].name.rstrip("0123456789 ")
-    if causes := [
-        cause for cause, is_there in {f"the {owner}'s MUPOs": found, "bouncing balls": balls}.items() if is_there
-    ]:
+    if causes := list(compress([f"the {owner}'s MUPOs", "bouncing balls"], [found, balls])):
         slower = " MUPOs that crowd towards the diameters add a factor of ln t." * any(map(is_crowded, table.rooms))
         return -2, f"The asymptote for long times is t⁻², because of {' and '.join(causes)}.{slower}"
     if not table.is_one_sea:

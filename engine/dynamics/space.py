@@ -13,7 +13,7 @@ from engine.exact import parse_number
 from engine.kernels.lanes import LANES, empty_bank
 from engine.kernels.solid_cells import BANK_SIZE
 from engine.kernels.solid_starts import draw_starts, faces_of
-from engine.kernels.solid_tracer import BOX, CELL, ESCAPED, HAT, LOST, STATE, STEM, VX, VZ, Body, T, X, Z, follow
+from engine.kernels.solid_tracer import BOX, CELL, ESCAPED, HAT, LOST, STATE, STEM, VX, VZ, Body, T, X, Y, Z, follow
 from engine.numerics import own_numerics
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
@@ -86,7 +86,7 @@ def trace_ray(
     is_regular = path[0, CELL] == HAT and body.rho < 1 and math.hypot(*momenta[0]) > body.rho
     kind = {ESCAPED: "escaped", LOST: "lost"}.get(path[-1, CELL], "regular" if is_regular else "chaotic")
     escape_time = float(path[-1, T]) if kind == "escaped" else None
-    return SolidOrbit(path[:, T], path[:, X], path[:, X + 1], path[:, Z], phi, theta, on_dome * 1, kind, escape_time)
+    return SolidOrbit(path[:, T], path[:, X], path[:, Y], path[:, Z], phi, theta, on_dome * 1, kind, escape_time)
 
 
 def surviving_rays(

@@ -73,7 +73,8 @@ def stem_returns(
     with ω spread evenly over (0, ρ) unless told. As θ → 0 the points fall on `return_branches`. The ratio is negative
     if the line of flight, in the hat unfolded across its base, still slopes the way that it came in.
     """
-    return_branches(table := round_mushroom(table, "a return from the hat"))
+    table = round_mushroom(table, "a return from the hat")
+    return_branches(table)  # which refuses any other hat or stem
     billiard, stop, rho = billiard_of(table, closed=True), parse_stop(stop), float(table.rho)
     theta = number_within(theta, "theta", 1e-6, min(0.1, math.floor(1e4 * math.atan(table.length / (2 * rho))) / 1e4))
     span = (0.0, rho) if omega_range is None else parse_range(omega_range, "omega_range", 0, rho)

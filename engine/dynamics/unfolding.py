@@ -13,21 +13,16 @@ _LEFT_BASE, _RIGHT_BASE, _ARC, _ENTRY, _EXIT, _BREAK = range(6)
 def unfold(billiard: Billiard, path: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The (t, x, y) of the unfolded path. Each stay in the hat begins in the real hat, and ends in a nan."""
     flights, copy = np.diff(path[:, T], append=path[-1, T]), 0
-    parts = []
+    opening, parts = billiard.table.rooms[0].opening, []
     for rows in slices(len(path), stop):
         t, point, event = _events(billiard, path[rows], flights[rows])
         copies = _copies(event, copy)
         copy = int(copies[-1])
-        point = np.where(copies[:-1] % 2 == 1, -point.conj(), point) * np.exp(
-            1j * billiard.table.rooms[0].opening * copies[:-1]
-        )
+        point = np.where(copies[:-1] % 2 == 1, -point.conj(), point) * np.exp(1j * opening * copies[:-1])
         point[event == _BREAK] = complex(np.nan, np.nan)
         parts.append((t, point.real, point.imag))
-    columns = []
-    for column in zip(*parts, strict=True):
-        stop.check()
-        columns.append(np.concatenate(column))
-    return columns[0], columns[1], columns[2]
+    t, x, y = map(np.concatenate, stop.during(zip(*parts, strict=True)))
+    return t, x, y
 
 
 def _copies(event: np.ndarray, first: int) -> np.ndarray:

@@ -1,12 +1,6 @@
 """Exact numbers from text: `0.815`, `1/3`, `cos((5+sqrt(2))*pi/23)`. A decimal means that decimal exactly.
 
-`Exact.tree` is a `Node` with `.op`, `.args` and `.value`:
-
-    "number" (`.value` is a Fraction) and "pi" have no args
-    "add" "sub" "mul" "div" "pow" have two
-    "neg" "sqrt" "cos" "sin" "tan" "acos" "asin" "atan" "exp" "log" "cosh" "sinh" "tanh" have one
-
-Every rational part is folded into one "number", so `cos(pi/3)` is 1/2. `engine.exact.tree` says how.
+`engine.exact.tree` describes `Exact.tree`, in which every rational part is folded into one number.
 """
 
 import math

@@ -5,7 +5,7 @@ A `Node` has `.op`, `.args` (nodes) and `.value`:
     "number"                        no args; `.value` is a Fraction, of either sign
     "pi"                            no args
     "add" "sub" "mul" "div" "pow"   two args
-    "neg" and the keys of FUNCTIONS one arg
+    "neg" and each of FUNCTIONS     one arg
 
 Every part whose value is rational is folded into one "number": `0.3484*pi` is mul(number 871/2500, pi), and
 `cos(pi/3)` and `sqrt(2)^2/4` are both number 1/2. Arithmetic on numbers is folded exactly. Any other part is folded
@@ -62,7 +62,7 @@ Matches = tuple[tuple[Node, Fraction], ...]
 
 def number(value: Fraction, matches: Matches = ()) -> Node:
     _check_size(value)
-    if max(value.numerator.bit_length(), value.denominator.bit_length()) > _FRACTION_BITS:
+    if _bit_length(value) > _FRACTION_BITS:
         raise Refusal("it has too many digits")
     return Node("number", (), value, value, matches)
 
@@ -75,11 +75,7 @@ def apply(op: str, *args: Node) -> Node:
     matches = tuple(match for arg in args for match in arg.matches)
     values = [arg.value for arg in args if arg.value is not None]
     if op in _OPERATORS and len(values) == len(args) and (op != "pow" or values[1].denominator == 1):
-        if (
-            op == "pow"
-            and (max(abs(values[0].numerator), values[0].denominator).bit_length() - 1) * abs(values[1])
-            > _FRACTION_BITS
-        ):
+        if op == "pow" and (_bit_length(values[0]) - 1) * abs(values[1]) > _FRACTION_BITS:
             raise Refusal("it has too many digits")
         return number(_OPERATORS[op](*values), matches)
     ctx = _context(_BITS)
@@ -123,6 +119,10 @@ def bits_lost(node: Node) -> int:
     if max(losses) > _BITS // 2:
         raise Refusal("too many of its digits cancel")
     return max(losses)
+
+
+def _bit_length(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def _check_size(value: Fraction) -> None:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from engine.kernels.jit import lean_kernel
 from engine.kernels.tracer import (
     ARC,
     AX,
@@ -22,7 +23,6 @@ from engine.kernels.tracer import (
     Y,
     bounce,
     in_hole,
-    lean_kernel,
     next_collision,
 )
 

@@ -27,5 +27,7 @@ def kernel(function: Function | None = None, /, *, cache: bool = True, **options
     return dispatcher
 
 
-# For functions that only kernels call and that allocate nothing, which spares much of their compile time.
+# For kernels that allocate nothing. Without reference counts they compile and run faster.
+lean_kernel = kernel(_nrt=False)
+# For such functions that only kernels call, which spares much of their compile time.
 part = kernel(cache=False, no_cpython_wrapper=True, _nrt=False, no_rewrites=True)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, bounce, lean_kernel, next_collision
+from engine.kernels.jit import lean_kernel
+from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y, bounce, next_collision
 
 
 @lean_kernel

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import lean_kernel
 from engine.kernels.random import uniform
 
 # The coordinates are (z, |sin θ|) on a WALL patch, whose mirror image has z = MIRROR − z. On a BASE patch they are
@@ -20,7 +20,7 @@ BUCKETS = 1 << 14
 _DRAWS = 5  # random numbers for each attempt
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def draw_starts(
     patches: np.ndarray,
     cumulative: np.ndarray,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.kernels.jit import kernel, part
+from engine.kernels.jit import kernel, lean_kernel, part
 
 # The increment and the two multipliers of the SplitMix64 generator.
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -26,7 +26,7 @@ def uniform(seed: int | np.uint64, index: int | np.int64, draw: int | np.int64) 
     return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def fill_uniform(seed: np.uint64, first: int, first_draw: int, numbers: np.ndarray) -> None:
     """A row for each draw from `first_draw` on, and a column for each particle from `first` on."""
     for draw in range(numbers.shape[0]):

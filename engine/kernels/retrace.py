@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import part
-from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, X, Y, bounce, in_hole, lean_kernel, next_collision
+from engine.kernels.jit import lean_kernel, part
+from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, X, Y, bounce, in_hole, next_collision
 
 # For each piece: the number of its trap or NO_TRAP, and that trap's centre, which is nan if it has none.
 TRAP, CENTRE_X, CENTRE_Y = range(3)
 NO_TRAP = -1.0
 # For each trace: the lifetime at its start, the length that another stay must not reach, the time before which it
 # scores nothing, and the time that its start has from the beginning of its stay to the horizon.
-REST, RANK, UNSCORED, ROOM = range(4)
+REST, RANK, UNSCORED, HORIZON = range(4)
 # For each group of starts that outlive the same times of the grid: its row of `states`, a lifetime and their number.
 ROW, LIFETIME, COUNT = range(3)
 
@@ -77,7 +77,7 @@ def retrace(
             if traps[piece, TRAP] != trap:
                 since = t + _clock(traps, piece, x, y, vx, vy, -flight / 2)
                 trap, lasted, is_own = traps[piece, TRAP], 0.0, False
-            if max(rival, lasted) >= terms[row, RANK] or rival >= terms[row, ROOM] - t:
+            if max(rival, lasted) >= terms[row, RANK] or rival >= terms[row, HORIZON] - t:
                 break
             if not is_own and t >= terms[row, UNSCORED]:
                 lifetime = terms[row, REST] + t

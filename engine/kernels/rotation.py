@@ -5,10 +5,11 @@ The work is done on whole multiples of 2⁻⁶², so no rounding builds up howev
 
 import numpy as np
 
-from engine.kernels.jit import kernel, part
+from engine.kernels.jit import kernel, lean_kernel, part
 
 TURN = 1 << 62
 WRAP = TURN - 1
+MOST_STEPS = 2.0**52  # a limit that a double still counts up to exactly
 
 
 @part
@@ -56,7 +57,7 @@ def first_hit(start: float, step: float, width: float, limit: int) -> int:
     return first_hit_in_ticks(to_ticks(start), to_ticks(step), int(np.ceil(min(width, 1.0) * TURN)), limit)
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def first_hits(starts: np.ndarray, steps: np.ndarray, widths: np.ndarray, limits: np.ndarray) -> None:
     """Lower each of the `limits` to its `first_hit`."""
     for i in range(limits.shape[0]):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.kernels.jit import kernel, part
+from engine.kernels.jit import lean_kernel, part
 from engine.kernels.lanes import LANES, Constant
 from engine.kernels.pack import Mask, Pack, only, where
 from engine.kernels.packwise import LABEL, Bank, Rows, packwise
@@ -50,7 +50,7 @@ def _step(value: float, half_range: float, steps: float) -> int:
     return int(min(max((value / half_range + 1) * 0.5 * steps, 0.0), steps - 1))
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def list_walls(chords: np.ndarray, grid: Grid, places: np.ndarray, latest: np.ndarray, listed: np.ndarray) -> None:
     """Put each wall at its slabs' `places` in `listed`, and move those on. With nothing in `listed`, this only counts.
 

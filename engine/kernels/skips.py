@@ -12,9 +12,8 @@ import numpy as np
 from engine.kernels.hat import LEAST_SIN
 from engine.kernels.jit import part
 from engine.kernels.lanes import ASTRAY, CLOCK, LONG, MOMENTUM, STAY, STEM, VX, VY, Hat, Stem
-from engine.kernels.rotation import TURN, WRAP, first_hit_in_ticks, to_ticks
+from engine.kernels.rotation import MOST_STEPS, TURN, WRAP, first_hit_in_ticks, to_ticks
 
-_MOST_CHORDS = 2.0**52
 _PERIOD = 256  # the longest cycle of chords that is looked for
 
 
@@ -47,7 +46,7 @@ def _drift(opening: float, psi: float, slit: float, delta: float, limit: int) ->
     repeats a short cycle, and δ drifts by the same amount each time until one of the cycle's chords meets a corner.
     """
     over = slit + opening - 2 * math.pi
-    first, bases, passes, room_below, room_above = delta, 0, 0, math.inf, math.inf
+    first, bases, passes, slack_below, slack_above = delta, 0, 0, math.inf, math.inf
     for chords in range(1, _PERIOD + 1):
         if delta >= psi:
             low, high = psi, math.inf
@@ -59,11 +58,11 @@ def _drift(opening: float, psi: float, slit: float, delta: float, limit: int) ->
             low, high, passes = -slit, over, passes + 1
         else:
             low, high, bases = -math.inf, -slit, bases + 1
-        room_below, room_above = min(room_below, delta - low), min(room_above, high - delta)
+        slack_below, slack_above = min(slack_below, delta - low), min(slack_above, high - delta)
         drift = bases * opening + passes * (2 * math.pi) - chords * (2 * psi)
-        delta, room = first + drift, room_above if drift > 0 else room_below
-        if room * chords >= abs(drift) * _PERIOD:
-            cycles = 1 + int(room / abs(drift) if room < limit * abs(drift) else limit)
+        delta, slack = first + drift, slack_above if drift > 0 else slack_below
+        if slack * chords >= abs(drift) * _PERIOD:
+            cycles = 1 + int(slack / abs(drift) if slack < limit * abs(drift) else limit)
             return cycles * chords, cycles * bases, first + cycles * drift, False
     return _PERIOD, bases, delta, False
 
@@ -79,7 +78,7 @@ def skip_hat(bank: np.ndarray, lane: int, hat: Hat, until: float) -> None:
     delta = _angle(hat.sine, hat.cosine, side * bank[VX + lane], bank[VY + lane])
     delta += 2 * math.pi if delta < -psi - ASTRAY else 0.0
 
-    limit = int(min((until - bank[CLOCK + lane]) / (2 * sin) + 2, _MOST_CHORDS))
+    limit = int(min((until - bank[CLOCK + lane]) / (2 * sin) + 2, MOST_STEPS))
     if 2 * slit + hat.opening > 2 * math.pi:
         chords, bases, delta, enters = _drift(hat.opening, psi, slit, delta, limit)
     else:

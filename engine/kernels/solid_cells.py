@@ -13,7 +13,7 @@ from engine.kernels.jit import part
 from engine.kernels.lanes import ASTRAY, LANES, LONG
 from engine.kernels.pack import Mask, Pack, only, where
 from engine.kernels.packwise import Bank, Rows, packwise
-from engine.kernels.rotation import TURN, WRAP, first_hit_in_ticks, to_ticks
+from engine.kernels.rotation import MOST_STEPS, TURN, WRAP, first_hit_in_ticks, to_ticks
 from engine.kernels.solid_tracer import BOX, ESCAPED, HAT, STEM, Body
 
 X, Y, Z, VX, VY, VZ, T, CELL, INDEX, SPARE = range(0, 10 * LANES, LANES)
@@ -22,7 +22,6 @@ _SPAN, _FLIGHT, _TURN, _COS, _SIN, BANK_SIZE = range(SPARE, SPARE + 6 * LANES, L
 _CHORDS = 4  # in a round
 _STILL = 1e-100  # stands for a speed of 0 along an axis
 _ROUNDING = 2.0**-48
-_MOST_CHORDS = 2.0**52
 
 
 def state_of(bank: Bank) -> list[Pack]:
@@ -83,7 +82,7 @@ def skip_hat(bank: np.ndarray, lane: int, rho: float, t_max: float) -> None:
     sin = math.sqrt(max((1 - cos) * (1 + cos), LEAST_SIN**2))
     slit = 2 * math.asin(math.sqrt(max(rho - cos, 0.0) / rho / 2))  # arccos(cos/ρ), without cancellation
     start = to_ticks((math.atan2(bank[Z + lane], cos * bank[VZ + lane]) + slit) / math.pi)
-    step, limit = to_ticks(math.atan2(sin, cos) / math.pi), min((t_max - bank[T + lane]) / (2 * sin) + 2, _MOST_CHORDS)
+    step, limit = to_ticks(math.atan2(sin, cos) / math.pi), min((t_max - bank[T + lane]) / (2 * sin) + 2, MOST_STEPS)
     # The slit comes round twice a turn.
     width, chords = int(2 * slit / math.pi * TURN), int(limit)
     if width and (bank[Z + lane] or bank[VZ + lane]):  # which an orbit along the floor never finds

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels.hat import LEAST_SIN
-from engine.kernels.jit import kernel, part
+from engine.kernels.jit import lean_kernel, part
 from engine.kernels.lanes import ASTRAY, Constant
 
 X, Y, Z, VX, VY, VZ, T, CELL, STATE = range(9)
@@ -90,7 +90,7 @@ def _fly(body: Body, holes: np.ndarray, state: np.ndarray) -> bool:
     return True
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def follow(body: Body, holes: np.ndarray, states: np.ndarray, until: float, most: int, path: np.ndarray) -> int:
     """Move each state on until it escapes, is lost, is past `until` or has made the `most` collisions.
 

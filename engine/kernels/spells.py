@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import kernel, lean_kernel
 from engine.kernels.mouth import time_to_mouth
-from engine.kernels.tracer import NOWHERE, bounce, lean_kernel, next_collision
+from engine.kernels.tracer import NOWHERE, bounce, next_collision
 
 
 class Watched(NamedTuple):

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import lean_kernel, part
 from engine.kernels.rotation import first_hit
 
 Hat = tuple[float, float, float, float, float]
@@ -23,11 +23,8 @@ _MARGIN = 1e-8  # covers the rounding of s in a search over 10⁷ steps
 _WIDER = 1 + 1e-14  # at ρ = 1 some gaps equal w, and rounding must not open them
 _NEWTON_STEPS = 40
 
-# Only kernels call these, and they allocate nothing, which spares much of their compile time.
-_part = kernel(cache=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
-
-@_part
+@part
 def _slit(hat: Hat, u: float) -> tuple[float, float]:
     """The slit's width w as the rotation sees it, and dw/du."""
     _, border, arc, rho, rho_sine = hat
@@ -39,7 +36,7 @@ def _slit(hat: Hat, u: float) -> tuple[float, float]:
     return width * _WIDER, cos_theta / math.sqrt(depth * (2 * rho - depth))
 
 
-@_part
+@part
 def _cell(base: float, u: float, n: float) -> tuple[float, float, float, float]:
     """The neighbours p/q ≤ base + u < P/Q with denominators below n, as (q, q·base − p, Q, Q·base − P)."""
     q, above = 1.0, base - np.floor(base + u)
@@ -57,7 +54,7 @@ def _cell(base: float, u: float, n: float) -> tuple[float, float, float, float]:
     return q, above, big_q, below
 
 
-@_part
+@part
 def _closing(
     hat: Hat, gap: float, growth: float, u: float, w: float, slope: float, limit: float
 ) -> tuple[float, float]:
@@ -79,7 +76,7 @@ def _closing(
     return u, w
 
 
-@_part
+@part
 def _paint(row: np.ndarray, low: float, high: float, period: float, n: float) -> int:
     """Give the stay n to the blank pixels that (low, high), in pixels, meets in any period. Returns their number."""
     columns, painted = row.shape[0], 0
@@ -94,7 +91,7 @@ def _paint(row: np.ndarray, low: float, high: float, period: float, n: float) ->
     return painted
 
 
-@_part
+@part
 def _blank_run(row: np.ndarray, start: int, limit: int) -> tuple[int, int]:
     """The first run of blank pixels from `start` to `limit`, which is empty at `limit` if there is none."""
     while start < limit and row[start] != 0:
@@ -105,7 +102,7 @@ def _blank_run(row: np.ndarray, start: int, limit: int) -> tuple[int, int]:
     return start, end
 
 
-@_part
+@part
 def _paint_gaps(
     row: np.ndarray,
     base: float,
@@ -159,7 +156,7 @@ def _paint_gaps(
     return painted
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def paint_row(
     row: np.ndarray, hat: Hat, view: tuple[float, float], low: float, high: float, levels: np.ndarray
 ) -> None:

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from engine.kernels.tracer import ARC, CONIC, CX, CY, KIND, PIECE, UNIT, VX, VY, T, X, Y, curvature, lean_kernel, normal
+from engine.kernels.jit import lean_kernel
+from engine.kernels.tracer import ARC, CONIC, CX, CY, KIND, PIECE, UNIT, VX, VY, T, X, Y, curvature, normal
 
 
 @lean_kernel
-def stretch(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np.ndarray) -> None:
+def carry_beam(boundary: np.ndarray, path: np.ndarray, beam: np.ndarray, growth: np.ndarray) -> None:
     """Carry the unit vector `beam` along a path, in place, and fill `growth` with the log of its length at each row.
 
     The beam is (offset across the ray in the table's units, change of direction). A flight of time τ adds τ times the

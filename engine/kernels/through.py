@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel
+from engine.kernels.jit import kernel, lean_kernel
 
 _LONGEST_PERIOD = 1000
 _INSIDE = 1e-9
@@ -38,7 +38,7 @@ def _first_return(rho: float, opening: float, psi: float, edge: int, tolerance: 
     return 0, psi, 0.0
 
 
-@kernel(_nrt=False)
+@lean_kernel
 def scan_through_orbits(rho: float, opening: float, lowest: float, found: np.ndarray, stop: np.ndarray) -> None:
     """Try evenly spaced ψ from `lowest` to π/2. Each row of `found` gets a (period, ψ, width), or the period 0."""
     spacing = (math.pi / 2 - lowest) / (found.shape[0] // 2 - 1)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel, part
+from engine.kernels.jit import lean_kernel, part
 
 # A piece runs from A to B, where the piece NEXT begins. N is a segment's inward normal, or the direction from an arc's
 # centre C to its middle. RADIUS is positive for a focusing arc and negative for a dispersing one.
@@ -34,9 +34,6 @@ _NEARBY = 1e-6
 _PATIENCE, _TRAPPED = 1000, 1e-6  # a ray that so many collisions in no time turn by less is in the very tip of a cusp
 _TANGENT = 1e-7  # below this cos θ, sin θ is 1 to within rounding
 _CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chords of no length would never advance
-
-# For kernels that allocate nothing. Without reference counts they compile and run faster.
-lean_kernel = kernel(_nrt=False, no_cfunc_wrapper=True)
 
 
 @part

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from engine.kernels.fly import PAUSED
-from engine.kernels.jit import part
+from engine.kernels.jit import lean_kernel, part
 from engine.kernels.retrace import COLLISIONS_A_CALL, NO_TRAP, TRAP
 from engine.kernels.tracer import (
     KIND,
@@ -22,7 +22,6 @@ from engine.kernels.tracer import (
     Y,
     bounce,
     in_hole,
-    lean_kernel,
     next_collision,
 )
 
@@ -57,7 +56,9 @@ def _fly(
     particle: np.ndarray,
     stop: np.ndarray,
 ) -> int:
-    """Straight walls unfold to a straight line. So an orbit that is back on one wall with one direction repeats that
+    """Fly one particle to its END, and return the number of collisions.
+
+    Straight walls unfold to a straight line. So an orbit that is back on one wall with one direction repeats that
     cycle, shifted sideways by the same step each time, until it comes to a mark. `patience` counts only for an arc.
     """
     (pause, t_max), piece, since = times, int(particle[PIECE]), particle[SINCE]

@@ -9,7 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arguments import parse_z
+from engine.arguments import finite_array
+from engine.errors import InputError
+from engine.messages import quoted
 from engine.numerics import own_numerics
 from engine.shapes.facts import Wall
 from engine.shapes.holes import Holes
@@ -85,7 +87,9 @@ class Boundary:
     @own_numerics
     def point(self, z: ArrayLike) -> tuple[Any, Any]:
         """The (x, y) of the boundary at z, a number or an array. A corner belongs to the piece that starts there."""
-        along = parse_z(z) % self.perimeter
+        if (along := finite_array(z)) is None:
+            raise InputError(f"z must be a finite number or an array of them, not {quoted(z)}")
+        along = along % self.perimeter
         which, (x, y) = self.piece_at(along), (np.empty(along.shape), np.empty(along.shape))
         for index in np.unique(which):
             on = which == index
@@ -102,6 +106,7 @@ class Boundary:
             first, last = max(start - z, 0), min(end - z, piece.length)
             if last - first > 1e-12 * (end - start):
                 x, y = piece.point(between(piece, first, last, _DRAWN_TURN))
-                is_apart = points and abs(points[-1] - complex(x[0], y[0])) > 1e-9 * self.perimeter
-                points += [*[complex(math.nan, math.nan)] * bool(is_apart), *(x + 1j * y)]
+                if points and abs(points[-1] - complex(x[0], y[0])) > 1e-9 * self.perimeter:
+                    points.append(complex(math.nan, math.nan))
+                points.extend(x + 1j * y)
         return np.array(points, complex)

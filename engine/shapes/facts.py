@@ -9,10 +9,12 @@ import numpy as np
 from engine.exact import Exact
 from engine.shapes.pieces import Point
 
-PLANE, ROOM, ROUND_HAT, PARALLEL_WALLS = "plane", "room", "round hat", "parallel walls"
+# The words in `Table.features`.
+PLANE, SOLID, DRAWN = "plane", "solid", "drawn outline"
+ROOM, ROUND_HAT, PARALLEL_WALLS = "room", "round hat", "parallel walls"
+
 FURTHER_ISLANDS = "may have further islands, since nothing proves that its sea is all one, and sticky orbits about them"
 _DRAWN_POINTS = 120
-DRAWN, SOLID = "drawn outline", "solid"
 
 
 class Mouth(NamedTuple):
@@ -83,7 +85,7 @@ class Room:
     @property
     def focus(self) -> float:
         """The foci are at ± this times the radius."""
-        return math.sqrt((1 - self.height) * (1 + self.height))
+        return focus_of(self.height)
 
     def caustic(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
         """s = √(ℓ² + c²vx²) of states."""
@@ -104,6 +106,11 @@ class Room:
         """Whether states on the room's walls are in the island."""
         caustic = self.caustic(x, y, vx, vy)
         return ((caustic > self.reach) & (self.reach < 1)) | (caustic < self.inner)
+
+
+def focus_of(height: float) -> float:
+    """Of an ellipse with the semi-axes 1 and `height`."""
+    return math.sqrt((1 - height) * (1 + height))
 
 
 def spun(s: Any, is_spun: bool) -> Any:

@@ -8,8 +8,7 @@ from engine.arguments import first_items
 from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import quoted
-
-ROUNDING = 1e-12  # the relative overrun of a wall that is put down to rounding
+from engine.shapes.pieces import ROUNDING
 
 Holes = tuple[tuple[float, float], ...]
 
@@ -46,6 +45,7 @@ def shrunk(holes: Holes, wall: float) -> Holes:
 
 
 def slid(holes: Holes, wall: float) -> Holes:
+    """The holes, moved towards the foot until they fit the wall, and shrunk if that is not enough."""
     if not holes or holes[-1][1] <= wall:
         return holes
     shift = min(holes[0][0], holes[-1][1] - wall)

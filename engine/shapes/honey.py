@@ -48,19 +48,25 @@ class Honey(Table):
     def rooms(self) -> list[Room]:
         rooms, left = [], 0.0
         for number, (radius, rho) in enumerate(self.hats, 1):
-            walls = (f"arc {number}", f"left base {number}", f"right base {number}")
-            mouth = Mouth(left + radius, 0.0, radius * float(rho))
-            dial = Dial(Honey.hats.cell_name(number, "rho"), float(rho), float(limits.RHO_MIN), 1.0)
-            exact, name = (rho, parse_exact("1/2", "alpha")), f"hat {number}"
-            rooms.append(
-                Room(walls, (mouth.x, 0.0), radius, math.pi, dial, mouth, float(rho), True, exact=exact, name=name)
+            room = Room(
+                walls=(f"arc {number}", f"left base {number}", f"right base {number}"),
+                centre=(left + radius, 0.0),
+                radius=radius,
+                opening=math.pi,
+                dial=Dial(Honey.hats.cell_name(number, "rho"), float(rho), float(limits.RHO_MIN), 1.0),
+                mouth=Mouth(left + radius, 0.0, radius * float(rho)),
+                reach=float(rho),
+                floor=True,
+                exact=(rho, parse_exact("1/2", "alpha")),
+                name=f"hat {number}",
             )
+            rooms.append(room)
             left += 2 * radius + _GAP
         return rooms
 
     @cached_property
     def loops(self) -> list[Loop]:
-        """Anticlockwise from the right end of the last hat."""
+        """Anticlockwise from the last hat. After each arc comes the way to the hat `before` it, or round the bed."""
         arcs, sides, pieces = [], [], list[Piece]()
         for room in self.rooms:
             x, half_width = room.centre[0], room.radius * room.reach

@@ -10,7 +10,7 @@ import numpy as np
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
-from engine.shapes.facts import FURTHER_ISLANDS, ROUND_HAT, Dial, Mouth, ParallelWalls, Room
+from engine.shapes.facts import FURTHER_ISLANDS, ROUND_HAT, Dial, Mouth, ParallelWalls, Room, focus_of
 from engine.shapes.parameters import Choice, ExactNumber, Number
 from engine.shapes.pieces import ROUNDING, Arc, EllipticArc, Loop, Piece, walls_to
 from engine.shapes.table import Table, check_table
@@ -107,7 +107,7 @@ class Mushroom(Table):
 
     @property
     def rooms(self) -> list[Room]:
-        mouth, focus = Mouth(self.offset, 0.0, *self.stem_at()[:2]), math.sqrt((1 - self.height) * (1 + self.height))
+        stem, focus = self.stem_at(), focus_of(self.height)
         near, far = max(abs(self.offset) - float(self.rho), 0), min(abs(self.offset) + float(self.rho), 1)
         room = Room(
             walls=("arc", "left base", "right base"),
@@ -115,7 +115,7 @@ class Mushroom(Table):
             radius=1.0,
             opening=2 * math.pi * float(self.alpha),
             dial=Dial("rho", float(self.rho), float(limits.RHO_MIN), 1 - abs(self.offset)),
-            mouth=mouth,
+            mouth=Mouth(self.offset, 0.0, stem.half_width, stem.top),
             reach=max(focus, far),
             floor=True,
             height=self.height,
@@ -140,8 +140,9 @@ class Mushroom(Table):
     def uncounted_orbits(self) -> str:
         if not self._is_round:
             return FURTHER_ISLANDS
-        through = "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
-        return through * (self.alpha.tree.approximation > Fraction(1, 2))
+        if self.alpha.tree.approximation > Fraction(1, 2):
+            return "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
+        return ""
 
     @property
     def is_one_sea(self) -> bool:  # type: ignore[override]

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Self
 
 from engine import limits
-from engine.errors import InputError
 from engine.messages import quoted
-from engine.shapes.facts import DRAWN, PLANE
+from engine.shapes.facts import DRAWN
 from engine.shapes.holes import slid
 from engine.shapes.parameters import Parameter
 from engine.shapes.paths.drawing import Drawing, read_drawing
@@ -60,8 +59,6 @@ class Outline(Table):
         """Any plane table as an outline, with the same z and with its holes where they are."""
         if isinstance(check_table(table), cls):
             return table  # type: ignore[return-value]
-        if PLANE not in table.features:
-            raise InputError(f"an outline needs a table in the plane, which the {table.shape} table is not")
         closed = cls(path_text(table.loops), holes=[])
         return closed.replace(holes=slid(table.hole_bands, closed.perimeter))
 

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 Point = tuple[float, float]
-ROUNDING = 1e-12
+ROUNDING = 1e-12  # what a length of about 1 may be off by
 _FLAT = 0.01  # radians
 _NEWTON_STEPS = 3
 _NODES, _WEIGHTS = np.array([-math.sqrt(0.6), 0, math.sqrt(0.6)]), np.array([5, 8, 5]) / 9  # of Gauss's rule

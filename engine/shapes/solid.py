@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.errors import InputError
+from engine.shapes.pieces import ROUNDING
 
-_ON_THE_SURFACE = 1e-12
 _SECTION_AZIMUTH = 0.4  # askew to the box, or orbits would never leave that plane
 
 
@@ -26,7 +26,7 @@ class Solid(NamedTuple):
 
     def holds(self, x: float, y: float, z: float) -> bool:
         """Whether a point is inside or on the surface, give or take rounding."""
-        slack, below = _ON_THE_SURFACE, -z - self.length
+        slack, below = ROUNDING, -z - self.length
         return (
             (z >= 0 and math.hypot(x, y, z) <= 1 + slack)
             or (-self.length <= z <= 0 and math.hypot(x, y) <= self.rho * (1 + slack))

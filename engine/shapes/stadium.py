@@ -52,7 +52,8 @@ class Stadium(Table):
     def rooms(self) -> list[Room]:
         arc = self.pieces[0]
         smallest = max(Stadium.radius.ends[0], 1 - self.length + 2 * _ROUNDING)
-        dial, mouth = Dial("radius", self.radius, smallest, 1.0, 1 / self.length), Mouth(0.0, *arc.start[::-1])
+        dial = Dial("radius", self.radius, smallest, 1.0, rate=1 / self.length)
+        mouth = Mouth(0.0, arc.start[1], half_width=arc.start[0])
         return [Room((arc.name,), (0.0, 0.0), 1.0, arc.turn, dial, mouth, name="upper end")]
 
     @property
@@ -61,4 +62,4 @@ class Stadium(Table):
 
     @property
     def uncounted_orbits(self) -> str:
-        return "has straight walls that send orbits back among the long arc's own" * (self.radius < 1)
+        return "has straight walls that send orbits back among the long arc's own" if self.radius < 1 else ""

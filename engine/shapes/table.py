@@ -203,10 +203,9 @@ class Table(Boundary):
     def to_texts(self) -> list[tuple[str, str]]:
         """The names and texts of a link. With commas for spaces, they are also the command's flags."""
         holes = [("hole", ",".join(map(shortest, hole))) for hole in self.holes] or [("no-hole", "1")]
-        return [*(pair for name, text in self._named("texts").items() for pair in self._pairs(name, text)), *holes]
-
-    def _pairs(self, name: str, texts: Any) -> list[tuple[str, str]]:
-        return [(name, texts)] if name == "shape" else [(self.parameters[name].flag, text) for text in texts]
+        texts = self._named("texts")
+        shape = [("shape", texts.pop("shape"))] if "shape" in texts else []
+        return [*shape, *((self.parameters[name].flag, text) for name in texts for text in texts[name]), *holes]
 
     def to_words(self) -> dict[str, str]:
         """A phrase for the shape, for each parameter and for the holes."""
@@ -215,6 +214,7 @@ class Table(Boundary):
         return self._named("words") | {"holes": holes}
 
     def _named(self, form: str) -> dict[str, Any]:
+        """The shape and each value that is worth naming, in the form that this method of `Parameter` gives."""
         shape = {} if self.shape == DEFAULT_SHAPE else {"shape": self.shape}
         shown = [
             each for name, each in self.parameters.items() if not each.optional or vars(self)[name] != each.default

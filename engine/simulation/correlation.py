@@ -13,7 +13,7 @@ from itertools import groupby
 
 import numpy as np
 
-from engine.arguments import first_items, number_within, parse_stop
+from engine.arguments import number_within, parse_stop
 from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import STEP, billiard_of
 from engine.dynamics.observables import Band, Stem, correlation_band
@@ -24,7 +24,7 @@ from engine.numerics import own_numerics
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table
 from engine.simulation.stream import parse_threads
-from engine.simulation.times import TIMES_MAX
+from engine.simulation.times import listed_times
 from engine.stop import Stop
 from engine.theory.measures import measures
 from engine.theory.mupos import Mupo
@@ -67,22 +67,17 @@ def stream_correlation(
     """Ever better estimates of the correlation, without end, a few hundredths of a second apart. The holes are closed.
 
     The `observable` is 1 in the "stem", or in the hat with |ℓ| in a "band". `correlation_band` says which.
-    `times` go up to 10⁶, and are by
-    default ten a decade from 1 to 3160. `threads` defaults to all cores, and changes no estimate.
+    `times` go up to 10⁶, and are by default ten a decade from 1 to 3160. `threads` defaults to all cores, and changes
+    no estimate.
     """
     mushroom, stop = round_mushroom(table, "the decay of correlations"), parse_stop(stop)
     is_stem = parse_choice(observable, "observable", ("band", "stem")) == "stem"
     if is_stem and band is not None:
         raise InputError(f"the observable stem takes no band, not {quoted(band)}; leave it out, or observe the band")
     watched = Stem(mushroom) if is_stem else Band(mushroom, *correlation_band(table, band, stop=stop))
-    return _estimates(watched, _parse_times(times), generator(seed), parse_threads(threads), stop)
-
-
-def _parse_times(times: object) -> list[float]:
-    items = first_items(_USUAL_TIMES if times is None else times, TIMES_MAX + 1) or []
-    if not 1 <= len(items) <= TIMES_MAX:
-        raise InputError(f"times must be a list of 1 to {TIMES_MAX} numbers, not {quoted(times)}")
-    return sorted({number_within(t, "each of times", 0, _TIME_MAX) for t in items})
+    wanted = listed_times(_USUAL_TIMES if times is None else times)
+    lags = sorted({number_within(t, "each of times", 0, _TIME_MAX) for t in wanted})
+    return _estimates(watched, lags, generator(seed), parse_threads(threads), stop)
 
 
 class _Decade:

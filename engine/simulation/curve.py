@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.dynamics.estimates import Estimate
 from engine.shapes.table import Table
-from engine.simulation.fits import Estimate, fit_constant, fit_level, fit_rate
+from engine.simulation.fits import fit_constant, fit_level, fit_rate
 from engine.simulation.points import Points, certain_points, counted_points, unknown_points, weighted_points
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times

@@ -72,9 +72,8 @@ class Experiment:
         return ("uniform", "tail") if ROUND_HAT in features or (has_traps and not has_sector) else ("uniform",)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times), (
-            self.table,
-        )
+        rebuild = partial(Experiment, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times)
+        return rebuild, (self.table,)
 
     def empty(self) -> Tally:
         """The tally of no particles."""
@@ -111,8 +110,8 @@ class Experiment:
         A table without a hole needs no simulation, and gives one batch: all the `particles`, or else 10⁶.
         """
         first = count_within(first, "first", 0, limits.PARTICLES_MAX)
-        room = limits.PARTICLES_MAX - first
-        end = first + (room if particles is None else count_within(particles, "particles", 0, room))
+        most = limits.PARTICLES_MAX - first
+        end = first + (most if particles is None else count_within(particles, "particles", 0, most))
         if submit is not None and not callable(submit):
             raise InputError(f"submit must be a function or None, not {quoted(submit)}")
         duration = None if seconds is None else parse_seconds(seconds)

@@ -4,11 +4,11 @@ The points of a survival curve share their particles, so neither fit treats them
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
+from engine.dynamics.estimates import Estimate
 from engine.simulation.points import Points
 
 _RATE_FROM, _RATE_TO = 0.5, 0.01
@@ -21,15 +21,6 @@ _FLAT, _FLAT_SPAN = 0.85, 3  # a curve has levelled off if this share is left af
 _COARSEST_LEVEL = 0.25
 _SIGNIFICANCE = 1e-3
 _ROUNDING = 1e-9
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A fitted value, its standard error, and the first and last time that it was fitted to."""
-
-    value: float
-    error: float
-    window: tuple[float, float]
 
 
 def fit_rate(t: np.ndarray, counts: np.ndarray) -> Estimate | None:

@@ -74,11 +74,8 @@ def _mark_ends(conics: np.ndarray, chords: np.ndarray, lengths: np.ndarray, marg
     is_flat = lengths * abs(trace) < 0.5
     along = np.divide(chords, spans, out=1j * normals, where=~is_whole)
     outwards = np.where(is_flat, -along, 1j * along * np.sign(trace))
-    conics[:, walls.WX], conics[:, walls.WY], conics[is_flat, walls.K] = (
-        outwards.real,
-        outwards.imag,
-        1 / spans[is_flat],
-    )
+    conics[:, walls.WX], conics[:, walls.WY] = outwards.real, outwards.imag
+    conics[is_flat, walls.K] = 1 / spans[is_flat]
 
 
 def _mark_holes(conics: np.ndarray, table: Table, origin: complex, margin: float) -> None:

@@ -18,7 +18,7 @@ _SHIFTED = [tracer.PIECE, tracer.X, tracer.Y]  # the columns in which a state of
 
 
 class PlaneFlight:
-    """Like `Flight`, for a table of any walls. Threads may share it."""
+    """Like `RoundFlight`, for a table of any walls. Threads may share it."""
 
     def __init__(self, table: Table, t_max: float) -> None:
         self.table, self.t_max, self._billiard = table, float(t_max), billiard_of(table)
@@ -52,7 +52,7 @@ class PlaneFlight:
         escapes, bank, queue = np.empty(count), empty_bank(walls.BANK_SIZE), empty_bank(walls.BANK_SIZE)
         bank[walls.FLIGHT : walls.FLIGHT + LANES] = math.inf
         scratch = bank, queue, np.zeros((2, LANES), np.int64), np.empty((1, walls.STATE))
-        arguments = self._layout, self.t_max, starts, np.uint64(seed % 2**64), int(first), escapes, *scratch, stop.flag
+        arguments = self._layout, self.t_max, starts, np.uint64(seed), int(first), escapes, *scratch, stop.flag
         busy = queued = ready = launched = 0
         while busy or queued or launched < count:
             busy, queued, ready, launched = roam(*arguments, busy, queued, ready, launched)

@@ -9,7 +9,7 @@ from engine.dynamics.billiard import Billiard
 from engine.kernels.random import fill_uniform
 from engine.kernels.tracer import PIECE, T
 from engine.simulation.plane_flight import PlaneFlight
-from engine.simulation.stays import Starts
+from engine.simulation.stays import Starts, odds_of
 from engine.simulation.strips import Strips, bands
 from engine.theory.measures import sea_size_of
 
@@ -64,5 +64,5 @@ class PlaneProposal:
             *_, across, along, coin = chances[:, rows]
             states[rows], measure = chart(self._low[band[rows]] + across * self._width[band[rows]], along, coin < 0.5)
             weights[rows] = measure * self._weights[band[rows]]
-        weights[~is_plain] *= plain_share / (1 - plain_share) if 0 < plain_share < 1 else 1.0
+        weights[~is_plain] *= odds_of(plain_share)
         return Starts(states.T, weights, is_plain)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from engine.dynamics.estimates import TAIL, binomial_interval
 from engine.simulation.tally import Tally
 
-_TAIL = 0.025  # each side of a 95% interval
 _FEW = 10  # survivors, below which a standard error says little
 
 
@@ -37,10 +37,8 @@ def unknown_points(size: int) -> Points:
 def counted_points(tally: Tally) -> Points:
     """Binomial errors and Clopper–Pearson intervals. No survivor, or no escape, has the error of a single one."""
     total, alive = float(tally.counts[0]), np.array(tally.counts[1:], float)
-    gone = total - alive
-    variance = alive * gone / total**3
-    low = np.where(alive > 0, special.betaincinv(np.maximum(alive, 1), gone + 1, _TAIL), 0)
-    high = np.where(gone > 0, special.betaincinv(alive + 1, np.maximum(gone, 1), 1 - _TAIL), 1)
+    variance = alive * (total - alive) / total**3
+    low, high = binomial_interval(alive, total)
     stderr = np.where(variance > 0, np.sqrt(variance), 1 / total)
     return Points(alive / total, variance, stderr, low, high, alive < _FEW)
 
@@ -62,8 +60,8 @@ def weighted_points(tally: Tally) -> Points:
     is_seen = (rarer > 0) & (variance > 0)
     typical = np.divide(variance, rarer, out=np.full(len(share), 1 / tally.counts[0]), where=is_seen)
     typical = np.where(is_early, typical, typical[np.maximum.accumulate(np.arange(len(share)) * is_seen)])
-    least = _gamma_quantile(rarer, variance, _TAIL)
-    most = _gamma_quantile(rarer + typical, variance + typical**2, 1 - _TAIL)
+    least = _gamma_quantile(rarer, variance, TAIL)
+    most = _gamma_quantile(rarer + typical, variance + typical**2, 1 - TAIL)
     low, high = np.where(is_early, [1 - most, 1 - least], [least, most]).clip(0, 1)
 
     stderr = np.where(is_seen, np.sqrt(variance), typical)

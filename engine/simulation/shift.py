@@ -58,8 +58,8 @@ class TimeShift:
         own, shifted = slice(len(stuck)), slice(len(stuck), None)
 
         # An earlier start has an earlier horizon, which may hide a longer stay that follows, or cut this one short.
-        room = stays.t_max - (arriving - past)[traced]
-        terms = np.column_stack([times[shifted], ranks[shifted] - _TIE, stays.t_max - overdue[shifted], room])
+        horizon = stays.t_max - (arriving - past)[traced]
+        terms = np.column_stack([times[shifted], ranks[shifted] - _TIE, stays.t_max - overdue[shifted], horizon])
         rows, lifetimes, counts = self._retraced(backward[traced], terms, stop)
         rows = traced[rows.astype(np.intp)]
         return Scores.joined(

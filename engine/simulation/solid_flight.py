@@ -15,7 +15,7 @@ from engine.stop import Stop
 
 
 class SolidFlight:
-    """Like `Flight`, for a table in space. Threads may share it."""
+    """Like `RoundFlight`, for a table in space. Threads may share it."""
 
     def __init__(self, table: Table, t_max: float) -> None:
         body, self._holes = body_of(table)
@@ -31,7 +31,7 @@ class SolidFlight:
 
     def _soar(self, starts: np.ndarray, count: int, stop: Stop, seed: int = 0, first: int = 0) -> np.ndarray:
         escapes, busy, launched = np.full(count, math.inf), 0, 0
-        work = starts, np.uint64(seed % 2**64), int(first), escapes, empty_bank(BANK_SIZE), empty_bank(BANK_SIZE)
+        work = starts, np.uint64(seed), int(first), escapes, empty_bank(BANK_SIZE), empty_bank(BANK_SIZE)
         arguments = self._setting + work
         while len(self._holes) and (busy or launched < count):
             busy, launched = soar(*arguments, stop.flag, busy, launched)

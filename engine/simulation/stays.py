@@ -41,6 +41,11 @@ class Starts(NamedTuple):
     is_plain: np.ndarray
 
 
+def odds_of(plain_share: float) -> float:
+    """The factor by which the other starts' weights come to as much in all as the plain ones."""
+    return plain_share / (1 - plain_share) if 0 < plain_share < 1 else 1.0
+
+
 class Flown(NamedTuple):
     """Escape times or PAUSED, and a column for each particle from which a paused one goes on.
 

@@ -123,7 +123,7 @@ def _normalised(share: np.ndarray) -> np.ndarray:
 
 def _border_strips(table: Mushroom, start: float, end: float, deepest_family: float) -> Strips:
     """Survivors lie about 1/t² from the border, and up to 1/t if a periodic orbit is just inside the island."""
-    rho, opening = float(table.rho), table.walls[0].z_end
+    rho, opening = float(table.rho), table.rooms[0].opening
     if rho == 1:
         return NO_STRIPS
     scale = (1 - rho**2) * opening
@@ -154,7 +154,7 @@ def _mupos(table: Mushroom, t_max: float, stop: Stop) -> np.ndarray:
 
 def _through_orbits(table: Mushroom, stop: Stop) -> np.ndarray:
     """The same rows for the orbits that cross the mouth, which need |ℓ| below the depth of the mouth's corners."""
-    rho, opening = float(table.rho), table.walls[0].z_end
+    rho, opening = float(table.rho), table.rooms[0].opening
     if opening <= math.pi:
         return np.empty((3, 0))
     found = np.empty((2 * _SCAN, 3))

@@ -18,6 +18,7 @@ from engine.simulation.splitting import split_survivors
 from engine.simulation.stays import Stays
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
+from engine.simulation.uniform import LevelSampler
 from engine.stop import Stop
 
 _AT_ONCE = 1 << 13  # starts, each of which may have a hundred clones
@@ -52,16 +53,6 @@ class TailSampler:
         free, plain_times = split_survivors(self._stays, starts[:, plain], plan.long, plan.pauses, stop)
         stuck = self._shift.scores(starts[:, aimed], weights[aimed], stop)
         return Scores.joined([free, stuck._replace(family=stuck.family + len(plain))]), plain_times
-
-
-class LevelSampler:
-    """No weight can help with an island, since nothing leads into it, and none is needed above its level."""
-
-    def __init__(self, table: Table, grid: Times) -> None:
-        self._flight, self._counter = PlaneFlight(table, grid[-1]), Counter(grid)
-
-    def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
-        return self._counter.weigh_alike(self._flight.uniform(seed, first, count, stop))
 
 
 def _levels_off(table: Table, stop: Stop) -> bool:

@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import quoted
 
-TIMES_MAX = 1000
+_TIMES_MAX = 1000
 
 Times = tuple[float, ...]
 
@@ -22,7 +22,7 @@ def parse_times(t_max: object, times: object, default_t_max: float, decade: int)
         usual = min(float(f"{default_t_max * 10.0**decade:.12g}"), limits.TIME_MAX)
         end = _parse_time(usual if t_max is None else t_max, "t_max")
         return end, (*_ladder(decade, end), end)
-    wanted = tuple(sorted({_parse_time(t, "each of times") for t in _items(times)}))
+    wanted = tuple(sorted({_parse_time(t, "each of times") for t in listed_times(times)}))
     end = wanted[-1] if t_max is None else _parse_time(t_max, "t_max")
     if wanted[-1] > end:
         raise InputError(f"each of times must be at most t_max = {end:.12g}, not {wanted[-1]:.12g}")
@@ -50,8 +50,8 @@ def _parse_time(value: object, name: str) -> float:
     return time
 
 
-def _items(times: Any) -> list[Any]:
-    items = first_items(times, TIMES_MAX + 1) or []
-    if not 1 <= len(items) <= TIMES_MAX:
-        raise InputError(f"times must be a list of 1 to {TIMES_MAX} numbers, not {quoted(times)}")
+def listed_times(times: object) -> list[Any]:
+    items = first_items(times, _TIMES_MAX + 1) or []
+    if not 1 <= len(items) <= _TIMES_MAX:
+        raise InputError(f"times must be a list of 1 to {_TIMES_MAX} numbers, not {quoted(times)}")
     return items

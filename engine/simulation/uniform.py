@@ -4,8 +4,8 @@ from engine.shapes.facts import ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table
 from engine.simulation.counter import Counter
-from engine.simulation.flight import Flight
 from engine.simulation.plane_flight import PlaneFlight
+from engine.simulation.round_flight import RoundFlight
 from engine.simulation.solid_flight import SolidFlight
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
@@ -20,7 +20,14 @@ class UniformSampler:
         return self._counter.count(self._flight.uniform(seed, first, count, stop))
 
 
-def _flight_of(table: Table, t_max: float) -> Flight | PlaneFlight | SolidFlight:
+class LevelSampler(UniformSampler):
+    """The tail method where there is a further island. Nothing leads into one, so no weight can help to find it."""
+
+    def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
+        return self._counter.weigh_alike(self._flight.uniform(seed, first, count, stop))
+
+
+def _flight_of(table: Table, t_max: float) -> RoundFlight | PlaneFlight | SolidFlight:
     if ROUND_HAT in table.features:
-        return Flight(round_mushroom(table, "this"), t_max)
-    return (SolidFlight if table.solid else PlaneFlight)(table, t_max)
+        return RoundFlight(round_mushroom(table, "the tuned kernel"), t_max)
+    return SolidFlight(table, t_max) if table.solid else PlaneFlight(table, t_max)

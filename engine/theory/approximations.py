@@ -46,7 +46,7 @@ def approximations(table: Table, *, max_q: int | float | str = SUMMED_TO_Q, stop
         counts, values, flags = (np.empty(0, kind) for kind in (np.int64, float, bool))
         return Approximations(counts, counts, values, flags, flags, values, None, True)
     xi, mupos = locate_xi(hat, max_q, Budget(TIE_SECONDS, stop)), mupo_set(hat, max_q, stop=stop)
-    orbits = set(zip(mupos.p.tolist(), mupos.q.tolist(), strict=True))
+    orbits = set(mupos.pairs)
     runs = list(upper_runs(xi.value, max_q))
     found: list[tuple[Approximant, bool]] = []
     for run in stop.during(runs):

@@ -70,7 +70,8 @@ def rho_text(xi: Surd | Fraction, alpha: Exact) -> str:
     if isinstance(xi, Surd):
         return f"cos({xi.text(factor, unit)})"
     top, bottom = (xi * factor).as_integer_ratio()
-    return f"cos({f'{top}{unit}'.removeprefix('1*')}{f'/{bottom}' * (bottom != 1)})"
+    angle = f"{top}{unit}".removeprefix("1*")
+    return f"cos({angle})" if bottom == 1 else f"cos({angle}/{bottom})"
 
 
 def _parse_terms(text: object) -> tuple[list[int], list[int]]:

@@ -40,3 +40,8 @@ def multiply(left: Node, right: Node) -> Node:
 def fixed_point(node: Node, bits: int, guard_bits: int) -> int:
     """The node's value times 2**bits, to within a unit or two. `guard_bits` must cover its cancellation."""
     return int(to_fixed(evaluate(node, bits + guard_bits)._mpf_, bits))
+
+
+def over_pi(angle: Node, bits: int, guard_bits: int) -> Fraction:
+    """The angle divided by π, to about so many bits."""
+    return Fraction(fixed_point(call("div", angle, PI), bits, guard_bits), 2**bits)

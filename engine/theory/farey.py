@@ -90,11 +90,11 @@ def simplest_fractions(low: Fraction, high: Fraction) -> Iterator[tuple[int, int
     heap: list[tuple[int, int, int, int, int, int]] = []
 
     def push_simplest_between(a: int, b: int, c: int, d: int) -> None:
-        while (room_above := c * low_q - d * low_p) > 0 and (room_below := b * high_p - a * high_q) > 0:
+        while (gap_above := c * low_q - d * low_p) > 0 and (gap_below := b * high_p - a * high_q) > 0:
             # Each division makes a whole run of steps towards the range.
-            if (steps := (b * low_p - a * low_q - 1) // room_above) > 0:
+            if (steps := (b * low_p - a * low_q - 1) // gap_above) > 0:
                 a, b = a + steps * c, b + steps * d
-            elif (steps := (c * high_q - d * high_p - 1) // room_below) > 0:
+            elif (steps := (c * high_q - d * high_p - 1) // gap_below) > 0:
                 c, d = c + steps * a, d + steps * b
             else:
                 heapq.heappush(heap, (b + d, a + c, a, b, c, d))

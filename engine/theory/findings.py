@@ -45,7 +45,7 @@ def why_mupo_free(room: Room) -> str:
         return _BUNIMOVICH
     if room.exact and room.exact[0].fraction == 1:
         return _ALL_MOUTH
-    return _HALF_OPEN * bool(room.mouth and not room.floor and room.opening <= math.pi)
+    return _HALF_OPEN if room.mouth and not room.floor and room.opening <= math.pi else ""
 
 
 def highest_q(room: Room) -> int | None:
@@ -54,15 +54,19 @@ def highest_q(room: Room) -> int | None:
 
 
 def remarks_on(room: Room) -> list[str]:
-    if room.exact and room.focus and abs(float(room.exact[0]) - room.focus) < _NEARLY:
+    if _ends_near_foci(room):
         exactly = f"sqrt(1-{room.height!r}^2)"
         return [f"The mouth ends near the foci, but not on them. For Bunimovich's mushroom, type ρ = {exactly}."]
     return [_CROWD if is_crowded(room) else _NO_CROWD] if misses_centre(room) and not room.focus else []
 
 
+def _ends_near_foci(room: Room) -> bool:
+    return bool(room.exact and room.focus and abs(float(room.exact[0]) - room.focus) < _NEARLY)
+
+
 def _ends_on_foci(room: Room) -> bool:
     """Whether ρ² + b² = 1. A height stands for its decimal if that is short, and else for what rounds to it."""
-    if not (room.exact and room.focus and abs(float(room.exact[0]) - room.focus) < _NEARLY):
+    if not (room.exact and _ends_near_foci(room)):
         return False
     rho, height = room.exact[0], Fraction(repr(room.height))
     if 10**_TYPED_DIGITS % height.denominator:

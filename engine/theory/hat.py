@@ -17,6 +17,7 @@ from engine.theory.expressions import PI, call, constant, fixed_point, multiply,
 from engine.theory.identities import Prover
 
 K_BITS = 256
+K_ERROR = Fraction(1, 2 ** (K_BITS - 8))  # of `precise_k_limit`, at most
 _MATCH_GUARD_BITS = 1200  # a folded part has left no record of its cancellation
 _Q_IN_DOUBLES = 10**100
 _EXTRA_BITS = (256, 1024, 4096, 16384)

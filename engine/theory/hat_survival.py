@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import limits
-from engine.arguments import parse_stop
+from engine.arguments import finite_array, parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
@@ -51,16 +51,15 @@ def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) ->
     It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
     """
     rooms, values, stop = rooms_of(table, "P_hat"), _parse_times(times), parse_stop(stop)
-    staying = sum(
-        room.radius * (_in_round_hat if room.is_round else staying_in)(room, values.ravel() / room.radius, stop)
-        for room in rooms
-    )
+    staying = sum(room.radius * _staying(room, values.ravel() / room.radius, stop) for room in rooms)
     # Before the first collision the formula overcounts the starts on the base walls.
     return np.minimum(staying / np.array(sea_size_of(table)), 1).reshape(values.shape)
 
 
-def _in_round_hat(room: Room, times: np.ndarray, stop: Stop) -> np.ndarray:
+def _staying(room: Room, times: np.ndarray, stop: Stop) -> np.ndarray:
     """Z·P_hat at radius 1."""
+    if not room.is_round:
+        return staying_in(room, times, stop)
     count = len(mupo_set(hat := hat_in(room), SUMMED_TO_Q, stop=stop).q)
     if count > _CROWD:
         return 2 * _interpolate(hat, times, math.ceil(_MUPO_KNOTS / count), stop)
@@ -68,13 +67,10 @@ def _in_round_hat(room: Room, times: np.ndarray, stop: Stop) -> np.ndarray:
 
 
 def _parse_times(times: ArrayLike) -> np.ndarray:
-    try:
-        values = np.asarray(times)
-    except ValueError:
-        values = np.array(None)
-    if values.dtype.kind not in "iuf" or not ((values >= 0) & (values <= limits.TIME_MAX)).all():
+    values = finite_array(times)
+    if values is None or not ((values >= 0) & (values <= limits.TIME_MAX)).all():
         raise InputError(f"times must be numbers from 0 to {limits.TIME_MAX:g}, not {quoted(times)}")
-    return values.astype(float)
+    return values
 
 
 def _interpolate(hat: Hat, times: np.ndarray, knots_a_decade: int, stop: Stop) -> np.ndarray:
@@ -98,28 +94,28 @@ def _integrate(hat: Hat, times: np.ndarray, nodes: int, stop: Stop) -> np.ndarra
     for first in range(0, len(times), together):
         sides = [_sides(hat, mupos, t) for t in times[first : first + together]]
         which = first + np.repeat(np.arange(len(sides)), [side.shape[1] for side in sides])
-        anchor, room = np.concatenate(sides, axis=1)
+        anchor, extent = np.concatenate(sides, axis=1)
         for start in range(0, len(which), _SIDES_AT_ONCE):
             stop.check()
             part = slice(start, start + _SIDES_AT_ONCE)
-            np.add.at(totals, which[part], _pieces(hat, anchor[part], room[part], times[which[part]], *rule))
+            np.add.at(totals, which[part], _pieces(hat, anchor[part], extent[part], times[which[part]], *rule))
     return totals
 
 
 def _pieces(
-    hat: Hat, anchor: np.ndarray, room: np.ndarray, t: np.ndarray, nodes: np.ndarray, weights: np.ndarray
+    hat: Hat, anchor: np.ndarray, extent: np.ndarray, t: np.ndarray, nodes: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     """The integral from each anchor over the support on one side of it, by a Gauss–Legendre rule."""
     xi = hat.scaled_xi(_BITS) % 2**_BITS
 
-    # Bisect on the logarithm of the reach, which may be any number of octaves below the room that it has.
+    # Bisect on the logarithm of the reach, which may be any number of octaves below the side's extent.
     too_far, within = np.zeros(len(t)), np.full(len(t), float(_OCTAVES))
-    within[_free_share(hat, xi, anchor + room, t) > 0] = 0
+    within[_free_share(hat, xi, anchor + extent, t) > 0] = 0
     for _ in range(_BISECTIONS):
         middle = (too_far + within) / 2
-        alive = _free_share(hat, xi, anchor + room * 2**-middle, t) > 0
+        alive = _free_share(hat, xi, anchor + extent * 2**-middle, t) > 0
         too_far, within = np.where(alive, too_far, middle), np.where(alive, middle, within)
-    reach = room * 2**-too_far
+    reach = extent * 2**-too_far
 
     # Squaring the nodes smooths the square root with which a rises from the border.
     nodes = (nodes + 1) / 2

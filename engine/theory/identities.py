@@ -12,7 +12,19 @@ from functools import reduce
 
 from engine.exact.tree import Node
 from engine.theory.budget import Budget
-from engine.theory.expressions import HALF_PI, ONE, PI, ZERO, add, call, constant, fixed_point, multiply, subtract
+from engine.theory.expressions import (
+    HALF_PI,
+    ONE,
+    PI,
+    ZERO,
+    add,
+    call,
+    constant,
+    fixed_point,
+    multiply,
+    over_pi,
+    subtract,
+)
 from engine.theory.rewriting import Rewriter, split_multiples
 from engine.theory.separation import algebraic_is_zero, exponent_of
 
@@ -133,7 +145,7 @@ class Prover:
 
     def _guess_multiple(self, angle: Node, denominator_max: int) -> Fraction | None:
         self._budget.check()
-        value = Fraction(fixed_point(call("div", angle, PI), _BITS, self._guard_bits), 2**_BITS)
+        value = over_pi(angle, _BITS, self._guard_bits)
         guess = value.limit_denominator(denominator_max)
         return guess if abs(guess - value) * 2 ** (_BITS // 2) < 1 else None
 

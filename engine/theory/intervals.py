@@ -83,7 +83,7 @@ def room_intervals(
     if high < dial.low or low > dial.high:
         raise InputError(f"span must overlap {dial.low:.6g} to {dial.high:.6g}, not {quoted(span)}")
     narrow, wide = (
-        room_of(table.replace(**table.changes_for({dial.name: end}), holes=[]), room, "this")
+        table.replace(**table.changes_for({dial.name: end}), holes=[]).rooms[table.rooms.index(chosen)]
         for end in np.clip([low, high], dial.low, min(dial.high, float(limits.RHO_MAX))).tolist()
     )
     # An interval meets the span if it holds its lower end, or if its orbit leaves the island on the way.
@@ -108,9 +108,7 @@ def _lowest(hat: Hat, high: float, limit: int, *, stop: Stop) -> tuple[np.ndarra
     xi_range = Fraction(top.scaled_xi(_BITS) - 4, 2**_BITS), Fraction(hat.scaled_xi(_BITS), 2**_BITS)
     inside = list(islice((pq for pq in stop.during(simplest_fractions(*xi_range)) if pq[1] >= hat.lowest_q), limit + 1))
     reach = min(inside[-1][1], limits.Q_MAX)
-    holding = mupo_set(hat, reach, stop=stop)
-    pairs = {(q, p) for p, q in [*inside, *zip(holding.p.tolist(), holding.q.tolist(), strict=True)]}
-    ordered = sorted(pairs)
+    ordered = sorted({(q, p) for p, q in inside + mupo_set(hat, reach, stop=stop).pairs})
     max_q = min(ordered[limit][0] - 1, reach)
     q, p = np.array([pair for pair in ordered if pair[0] <= max_q], np.int64).reshape(-1, 2).T
     return p, q, max_q

@@ -58,10 +58,7 @@ def tail_landscape(
     stem = table.stem_at(rho)
     wall = np.hypot(stem.half_width - stem.foot, stem.top - stem.bottom)
     sea = 4 * (hat.half_opening + 1 - rho + wall + stem.foot) - island_size(rho, 2 * hat.half_opening)
-    c_hat = np.empty(len(rho))
-    for i, value in enumerate(rho.tolist()):
-        stop.check()
-        c_hat[i] = _hat_weight(hat, value, stop) / sea[i]
+    c_hat = np.array([_hat_weight(hat, value, stop) for value in stop.during(rho.tolist())]) / sea
     is_bound = bool(table.uncounted_orbits)
     if (walls := table.parallel_walls_at(rho)) is None:
         return TailLandscape(rho, c_hat, np.zeros(len(rho)), is_bound, is_bound)

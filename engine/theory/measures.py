@@ -55,7 +55,7 @@ def measures(table: Table) -> Measures:
         rate, way_in = opening * solid.base / (4 * area), math.pi * solid.rho**2
         return Measures(table.perimeter, 1 - sea / table.perimeter, 4 * area / sea, rate, area, 4 * area / way_in)
     way_in = (
-        sum(2 * math.hypot(*room.mouth[2:]) for room in table.rooms if room.mouth)
+        sum(2 * math.hypot(room.mouth.half_width, room.mouth.rise) for room in table.rooms if room.mouth)
         or table.return_wall.z_end - table.return_wall.z_start
     )
     return Measures(

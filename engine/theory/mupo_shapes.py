@@ -69,9 +69,8 @@ def mupo_path(table: Table, mupo: Mupo, *, limit: int = 20000, stop: Stop | None
     room, (starts, widths, _) = _room_and_intervals(table, mupo, stop)
     # The orbit from the very centre of an interval runs into a corner or retraces itself.
     phi = float((starts + 0.75 * widths)[widths.argmax()])
-    points, is_complete = (_in_sector if room.is_round else _in_any_room)(
-        room, mupo, phi, count_within(limit, "limit", 2, _LIMIT_MAX)
-    )
+    path_in = _in_sector if room.is_round else _in_any_room
+    points, is_complete = path_in(room, mupo, phi, count_within(limit, "limit", 2, _LIMIT_MAX))
     points = complex(*room.centre) + room.radius * points
     return MupoPath(points.real, points.imag, is_complete, *start_in(table, room, phi, mupo.invariant))
 

@@ -89,21 +89,27 @@ def find_mupos(table: Table, max_q: int | float | str = SUMMED_TO_Q, *, stop: St
 @own_numerics
 def search_mupos(table: Table, max_q: int | float | str = SUMMED_TO_Q, *, stop: Stop | None = None) -> MupoSearch:
     """`find_mupos`, with how far it went and what it leaves out."""
-    mupos, rooms = find_mupos(table, max_q, stop=stop), table.rooms
-    ends = [families_of(room, stop=parse_stop(stop)).max_q for room in rooms if not room.is_round]
+    mupos, rooms, stop = find_mupos(table, max_q, stop=stop), table.rooms, parse_stop(stop)
+    ends = [families_of(room, stop=stop).max_q for room in rooms if not room.is_round]
     reached = min([count_within(max_q, "max_q", 1, limits.Q_MAX), *ends])
     rest = sum(math.inf if is_crowded(room) else room.radius**2 * _weight_after(room, reached, stop) for room in rooms)
     return MupoSearch(mupos, reached, rest / sea_size_of(table) if table.holes else None)
 
 
-def _weight_after(room: Room, max_q: int, stop: Stop | None) -> float:
-    """Those that C_hat is summed over are added as they are, and only the others are estimated."""
+def summed_weight(room: Room, stop: Stop, above_q: int = 0) -> float:
+    """Z·c at radius 1, over the MUPOs that C_hat is summed over, or those of them with a larger q."""
     if room.is_round:
-        found = mupo_set(hat := hat_in(room), SUMMED_TO_Q, stop=parse_stop(stop))
-        known = mupo_weights(hat, found)[found.q > max_q].sum()
-        return float(known) + weight_beyond(room, 2 * max(max_q, SUMMED_TO_Q))
-    families = families_of(room, stop=parse_stop(stop))
-    return float(families.weight[families.q > max_q].sum()) + weight_beyond(room, families.max_q)
+        found = mupo_set(hat := hat_in(room), SUMMED_TO_Q, stop=stop)
+        return float(mupo_weights(hat, found)[found.q > above_q].sum())
+    families = families_of(room, stop=stop)
+    return float(families.weight[families.q > above_q].sum())
+
+
+def _weight_after(room: Room, max_q: int, stop: Stop) -> float:
+    """Those that C_hat is summed over are added as they are, and only the others are estimated."""
+    # In a round hat ν = p/2q.
+    last_q = 2 * max(max_q, SUMMED_TO_Q) if room.is_round else families_of(room, stop=stop).max_q
+    return summed_weight(room, stop, max_q) + weight_beyond(room, last_q)
 
 
 def _mupos_in(table: Table, index: int, max_q: int, stop: Stop) -> Iterator[Mupo]:
@@ -111,7 +117,6 @@ def _mupos_in(table: Table, index: int, max_q: int, stop: Stop) -> Iterator[Mupo
     columns = _of_round_hat(room, max_q, stop) if room.is_round else dict(_of_any_room(room, stop=stop))
     unknown = np.full(len(columns["q"]), None)
     columns["c"] = columns["c"] * room.radius**2 / sea_size_of(table) if table.holes else unknown
-    columns = {"s": unknown, "j": unknown} | columns
     rows = zip(*(column[columns["q"] <= max_q].tolist() for column in columns.values()), strict=True)
     return (Mupo(**dict(zip(columns, row, strict=True)), room=index + 1) for row in rows)
 
@@ -122,11 +127,15 @@ def _of_round_hat(room: Room, max_q: int, stop: Stop) -> _Columns:
     # Both ends are measured from ρ, so that rounding never puts ρ outside its interval.
     below = 2 * np.sin(hat.border_psi + beyond / 2) * np.sin(beyond / 2)
     above = 2 * rho * np.sin(step - found.width / 4) * np.sin(found.width / 4) / np.cos(step)
+    rho_min = np.maximum(rho - below, 0)
+    s, j = period_and_rotation(found.p, found.q) if hat.is_half_disc else np.full((2, len(found.q)), None)
     return {
         "p": found.p,
         "q": found.q,
-        **(dict(zip("sj", period_and_rotation(found.p, found.q), strict=True)) if hat.is_half_disc else {}),
-        **dict.fromkeys(("rho_min", "invariant"), np.maximum(rho - below, 0)),
+        "s": s,
+        "j": j,
+        "invariant": rho_min,
+        "rho_min": rho_min,
         "rho_max": np.where(found.p == 1, 1.0, rho + above),
         "on_border": found.on_border,
         "c": mupo_weights(hat, found),
@@ -140,9 +149,12 @@ def _of_round_hat(room: Room, max_q: int, stop: Stop) -> _Columns:
 def _of_any_room(room: Room, *, stop: Stop) -> _Columns:
     found = families_of(room, stop=stop)
     is_between, (low, high) = found.s < room.focus, dial_intervals(room, found.s, found.q)
+    turns = np.where(is_between, found.q - found.p, found.p)
     return {
-        **dict.fromkeys("pj", np.where(is_between, found.q - found.p, found.p)),
-        **dict.fromkeys("qs", found.q),
+        "p": turns,
+        "q": found.q,
+        "s": found.q,
+        "j": turns,
         "rho_min": np.minimum(low, room.dial.value),
         "rho_max": np.maximum(high, room.dial.value),
         "on_border": found.on_border & (found.s > 0),

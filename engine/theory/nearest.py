@@ -68,25 +68,17 @@ def _proposals(hat: Hat, stop: Stop) -> list[str]:
     xi = hat.border_psi / hat.half_opening
     edges = [edge for upwards in (True, False) if (edge := _free_edge(hat, xi, upwards, stop)) is not None]
     found = []
-    for head in {head for edge in edges for head in _heads_below(Fraction(edge))}:
-        stop.check()
+    for head in stop.during({head for edge in edges for head in _heads_below(Fraction(edge))}):
         for term in _PERIOD_TERMS:
             surd = Surd.from_terms(head, (term, 1))
             value = float(surd.approximation())
             if _is_allowed(hat, value) and _covering(hat, value, stop) is None:
                 found.append((abs(math.cos(hat.half_opening * value) - float(hat.rho)), surd))
     found.sort(key=lambda pair: pair[0])
-    near = [surd for distance, surd in found if distance <= found[0][0] + _SLACK]
-    texts = sorted(_texts(hat, near, stop), key=len) + _texts(hat, [s for _, s in found[len(near) :][:_TRIES]], stop)
+    near = sum(distance <= found[0][0] + _SLACK for distance, _ in found)
+    texts = [rho_text(surd, hat.alpha) for _, surd in stop.during(found[: near + _TRIES])]
+    texts[:near] = sorted(texts[:near], key=len)
     return [text for text in dict.fromkeys(texts) if len(text) <= limits.EXPRESSION_MAX]
-
-
-def _texts(hat: Hat, surds: list[Surd], stop: Stop) -> list[str]:
-    texts = []
-    for surd in surds:
-        stop.check()
-        texts.append(rho_text(surd, hat.alpha))
-    return texts
 
 
 def _is_allowed(hat: Hat, xi: float) -> bool:

@@ -15,7 +15,7 @@ from fractions import Fraction
 from itertools import islice
 
 from engine.theory.budget import Budget
-from engine.theory.hat import K_BITS, Hat
+from engine.theory.hat import K_BITS, K_ERROR, Hat
 from engine.theory.search import candidates, locate_xi
 from engine.theory.surds import Surd, last_convergents
 
@@ -23,7 +23,6 @@ _LEAST_Q = 95  # the paper's choice, so that its example reads the same here
 _TERMS_PER_POLL = 256
 _ROOT_BITS = 64
 _LONGEST_WRITTEN = 20  # of ln λ
-_K_ERROR = Fraction(1, 2 ** (K_BITS - 8))
 
 
 class TooClose(Exception):
@@ -45,7 +44,7 @@ def scan_period(hat: Hat, xi: Surd, budget: Budget) -> Period:
     """Goes through the periodic terms that follow a convergent above ξ, and stops at the first that is below K."""
     k = hat.precise_k_limit()
     twice_root = 2 * Surd(0, 1, xi.radicand).approximation(K_BITS)
-    surely_below = math.ceil((k - _K_ERROR) * twice_root)
+    surely_below = math.ceil((k - K_ERROR) * twice_root)
     first, start, least = None, 0, (0, 0, 0)
     for count, (term, top, bottom, is_periodic) in enumerate(islice(xi.quotients(), 2, None, 2), 1):
         if count % _TERMS_PER_POLL == 0:
@@ -61,7 +60,7 @@ def scan_period(hat: Hat, xi: Surd, budget: Budget) -> Period:
         if bottom < surely_below:
             break
     bottom, term, index = least
-    if bottom >= surely_below and bottom / twice_root <= k + _K_ERROR:
+    if bottom >= surely_below and bottom / twice_root <= k + K_ERROR:
         raise TooClose
     return Period(start, term, index, bottom / twice_root, bottom < surely_below)
 
@@ -91,7 +90,7 @@ def ripple_of(xi: Surd, budget: Budget) -> tuple[float, str]:
 
 def last_q_to_check(hat: Hat, xi: Surd, period: Period) -> int:
     """A Q from which on every fraction above ξ has a quality over K(Q, Q)."""
-    k = hat.precise_k_limit() + _K_ERROR
+    k = hat.precise_k_limit() + K_ERROR
     spread = Fraction(2 * math.isqrt(xi.radicand), abs(xi.bottom))  # at most |ξ − ξ′|
 
     def is_enough(q: int) -> bool:

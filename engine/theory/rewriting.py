@@ -7,7 +7,18 @@ from functools import reduce
 
 from engine.exact.tree import Node
 from engine.theory.budget import Budget
-from engine.theory.expressions import HALF_PI, ONE, PI, ZERO, add, call, constant, fixed_point, multiply, subtract
+from engine.theory.expressions import (
+    HALF_PI,
+    ONE,
+    PI,
+    ZERO,
+    add,
+    call,
+    constant,
+    multiply,
+    over_pi,
+    subtract,
+)
 from engine.theory.separation import exponent_of
 
 _MULTIPLE_MAX = 24
@@ -76,7 +87,7 @@ class Rewriter:
     def _unwound(self, inverse: Node, angle: Node, half_turns: int) -> Node | None:
         """The angle plus whole periods, if that is plainly inside the inverse function's range."""
         low = Fraction(0) if inverse.op == "acos" else Fraction(-1, 2)
-        turns = Fraction(fixed_point(call("div", angle, PI), _BITS, self._guard_bits), 2**_BITS) - low
+        turns = over_pi(angle, _BITS, self._guard_bits) - low
         periods, inside = divmod(turns, half_turns)
         if min(inside, 1 - inside) * 2 ** (_BITS // 2) < 1:
             return None

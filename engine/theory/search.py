@@ -50,6 +50,10 @@ class MupoSet:
     width: np.ndarray
     on_border: np.ndarray
 
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        return list(zip(self.p.tolist(), self.q.tolist(), strict=True))
+
 
 def locate_xi(hat: Hat, max_q: int, budget: Budget) -> Xi:
     bits = 2 * max_q.bit_length() + 160

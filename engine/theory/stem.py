@@ -13,10 +13,9 @@ from engine.numerics import own_numerics
 from engine.shapes.facts import ParallelWalls
 from engine.shapes.holes import Holes
 from engine.shapes.mushroom import round_mushroom
+from engine.shapes.pieces import ROUNDING
 from engine.shapes.table import Table
 from engine.theory.hat import hat_of
-
-_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +44,7 @@ def return_branches(table: Table) -> tuple[ReturnBranch, ...]:
     return tuple(
         ReturnBranch(k, omega, 4 * k * omega - 2 * k * rho - 1)
         for k, omega in zip((1, zeta + 1, zeta), map(np.array, pairwise(edges)), strict=True)
-        if omega[1] - omega[0] > _ROUNDING * rho
+        if omega[1] - omega[0] > ROUNDING * rho
     )
 
 
@@ -64,5 +63,5 @@ def stem_weight(holes: Holes, wall: Any, walls: ParallelWalls) -> Any:
 
 def has_unknown_returns(holes: Holes, wall: float, walls: ParallelWalls) -> bool:
     """Whether bouncing balls can reach an end whose slowdown is not known."""
-    reached = holes[0][0] > 0, holes[-1][1] < wall * (1 - _ROUNDING)
+    reached = holes[0][0] > 0, holes[-1][1] < wall * (1 - ROUNDING)
     return any(is_reached and slowdown is None for is_reached, slowdown in zip(reached, walls, strict=True))

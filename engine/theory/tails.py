@@ -4,14 +4,11 @@ from dataclasses import dataclass
 
 from engine.arguments import parse_stop
 from engine.numerics import own_numerics
-from engine.shapes.facts import Room
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
-from engine.theory.families import families_of
 from engine.theory.findings import findings_of
-from engine.theory.hat import hat_in
 from engine.theory.measures import sea_size_of
-from engine.theory.search import SUMMED_TO_Q, mupo_set, mupo_weights
+from engine.theory.mupos import summed_weight
 from engine.theory.stem import has_unknown_returns, stem_weight
 
 _NO_HOLE = "With no hole nothing escapes, so C is undefined."
@@ -44,7 +41,7 @@ def tail_constants(table: Table, *, stop: Stop | None = None) -> TailConstants:
     if not holes or not (rooms or walls):
         return TailConstants(None, None, None, False, _UNKNOWN if holes else _NO_HOLE)
     sea = sea_size_of(table)
-    c_hat = sum(room.radius**2 * _weight_in(room, stop) for room in rooms) / sea if rooms else None
+    c_hat = sum(room.radius**2 * summed_weight(room, stop) for room in rooms) / sea if rooms else None
     c_stem = float(stem_weight(holes, table.wall_length, walls)) / sea if walls else 0.0
     uncounted = table.uncounted_orbits
     notes = [f"C is a lower bound: the table {uncounted}, which the formula leaves out."] * bool(uncounted)
@@ -52,9 +49,3 @@ def tail_constants(table: Table, *, stop: Stop | None = None) -> TailConstants:
     return TailConstants(
         c_hat, c_stem, (c_hat or 0) + c_stem, bool(notes), " ".join([*notes, *findings_of(table)]), bool(uncounted)
     )
-
-
-def _weight_in(room: Room, stop: Stop) -> float:
-    if room.is_round:
-        return float(mupo_weights(hat := hat_in(room), mupo_set(hat, SUMMED_TO_Q, stop=stop)).sum())
-    return float(families_of(room, stop=stop).weight.sum())

@@ -18,7 +18,7 @@ from engine.theory.expressions import constant
 from engine.theory.families import families_of
 from engine.theory.farey import partial_quotients
 from engine.theory.findings import highest_q, remarks_on, why_mupo_free
-from engine.theory.hat import K_BITS, Hat, hat_in
+from engine.theory.hat import K_BITS, K_ERROR, Hat, hat_in
 from engine.theory.periodic import TooClose, last_q_to_check, mupos_up_to, ripple_of, scan_period
 from engine.theory.recognition import guess_xi, search_bits
 from engine.theory.rotation import SEPARATRIX
@@ -92,7 +92,7 @@ def _together(rooms: Sequence[Room], each: list[Verdict]) -> Verdict:
     kind = next(kind for kind in _STRONGEST_FIRST if any(one.kind == kind for one in each))
     reasons = (f"{name}, {one.kind}: {' '.join(one.reasons)}" for name, one in zip(names, each, strict=True))
     checked = [one.checked_to for one in each if one.kind == kind == "undecided" and one.checked_to]
-    return Verdict(kind, tuple(reasons), "", None, None, min(checked, default=None), rooms=tuple(each))
+    return Verdict(kind, tuple(reasons), "", None, checked_to=min(checked, default=None), rooms=tuple(each))
 
 
 def _of_any_room(room: Room, stop: Stop) -> Verdict:
@@ -103,11 +103,11 @@ def _of_any_room(room: Room, stop: Stop) -> Verdict:
     listed = f"finds {count:,} famil{'ies' if count > 1 else 'y'} of MUPOs" if count else "finds no MUPO: there is none"
     if last_q and last_q <= found.max_q:
         bound = f"The mouth takes over 1/{last_q + 1} of the circle, so it catches every polygon with q above {last_q}."
-        return Verdict("finite", (bound, f"A direct check {listed}."), "", None, None, last_q)
+        return Verdict("finite", (bound, f"A direct check {listed}."), "", None, checked_to=last_q)
     checked = f"A direct check {listed} up to q = {_count(found.max_q)}. No proof is known of what lies beyond."
     if room.focus:
         reasons.append(f"Caustics within {SEPARATRIX:g} of the foci are not searched, and hold next to no starts.")
-    return Verdict("undecided", (checked, *reasons), "", None, None, found.max_q)
+    return Verdict("undecided", (checked, *reasons), "", None, checked_to=found.max_q)
 
 
 def _decide(hat: Hat, budget: Budget) -> Verdict:
@@ -137,7 +137,7 @@ def _decide(hat: Hat, budget: Budget) -> Verdict:
 
 def _by_niven(hat: Hat, budget: Budget) -> Verdict:
     irrational = "ρ and α are rational and ρ is not ½ or 1, so ξ is irrational (Niven's theorem)."
-    if hat.precise_k_limit() - 1 < Fraction(1, 2 ** (K_BITS - 8)):
+    if hat.precise_k_limit() - 1 < K_ERROR:
         unknown = (
             f"K tends to {_beside_one(hat.k_limit)}, which is not above 1, so the answer depends on all of ξ's "
             "continued fraction, and that has no period. Almost every such hat has infinitely many MUPOs."
@@ -159,8 +159,8 @@ def _rational(hat: Hat, xi: Fraction, stop: Stop) -> Verdict:
         f"So there is none beyond q = {_count(last_q)}.",
     ]
     checked_to = min(last_q, limits.Q_MAX)
-    reasons.append(_found(hat, _listed(hat, checked_to, stop), checked_to))
-    return Verdict("finite", tuple(reasons), terms_text([*partial_quotients(xi)]), hat.k_limit, None, checked_to)
+    reasons.append(_found(hat, mupo_set(hat, checked_to, stop=stop).pairs, checked_to))
+    return Verdict("finite", tuple(reasons), terms_text([*partial_quotients(xi)]), hat.k_limit, checked_to=checked_to)
 
 
 def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
@@ -195,14 +195,9 @@ def _quadratic(hat: Hat, xi: Surd, budget: Budget) -> Verdict:
 
 
 def _undecided(hat: Hat, stop: Stop, *reasons: str) -> Verdict:
-    found = _found(hat, _listed(hat, SUMMED_TO_Q, stop), SUMMED_TO_Q)
+    found = _found(hat, mupo_set(hat, SUMMED_TO_Q, stop=stop).pairs, SUMMED_TO_Q)
     k_limit = hat.k_limit if hat.has_island else None
-    return Verdict("undecided", (*reasons, found), _leading_terms(hat), k_limit, None, SUMMED_TO_Q)
-
-
-def _listed(hat: Hat, max_q: int, stop: Stop) -> list[tuple[int, int]]:
-    found = mupo_set(hat, max_q, stop=stop)
-    return list(zip(found.p.tolist(), found.q.tolist(), strict=True))
+    return Verdict("undecided", (*reasons, found), _leading_terms(hat), k_limit, checked_to=SUMMED_TO_Q)
 
 
 def _found(hat: Hat, found: list[tuple[int, int]], max_q: int) -> str:

@@ -62,7 +62,7 @@ def test_no_start_is_caught_in_a_corner(table):
     billiard = billiard_of(table)
     z, sin_theta = np.meshgrid([wall.z_start for wall in table.walls], [-1, -0.6, 0, 0.6, 1])
     for start in billiard.states(z.ravel(), sin_theta.ravel()):
-        for path in billiard.stretches(start, 10**7, Stop()):
+        for path in billiard.paths(start, 10**7, Stop()):
             if path[-1, T] > 1e-4:
                 break
         assert path[-1, T] > 1e-4

@@ -10,7 +10,7 @@ from hypothesis import given
 from engine import Mushroom
 from engine.dynamics.billiard import billiard_of
 from engine.kernels.tracer import X, Y
-from engine.simulation.flight import Flight
+from engine.simulation.round_flight import RoundFlight
 from tests.kernels.twin import agreed_escapes, any_starts, traced
 from tests.tables import each_reference, reference_table, tables
 
@@ -57,18 +57,18 @@ def assert_sound(escapes, t_max):
 @each_limit
 def test_awkward_starts_hold_at_the_limits(shape):
     for table in with_holes(Mushroom(*shape)):
-        assert_sound(Flight(table, 1e4).from_starts(*awkward_starts(table)), 1e4)
+        assert_sound(RoundFlight(table, 1e4).from_starts(*awkward_starts(table)), 1e4)
 
 
 @given(tables(min_holes=1))
 def test_awkward_starts_hold_on_any_table(table):
-    assert_sound(Flight(table, 1e3).from_starts(*awkward_starts(table)), 1e3)
+    assert_sound(RoundFlight(table, 1e3).from_starts(*awkward_starts(table)), 1e3)
 
 
 @each_limit
 def test_long_runs_hold_at_the_limits(shape):
     for table in with_holes(Mushroom(*shape)):
-        escapes = Flight(table, 1e7).uniform(0, 0, 200)
+        escapes = RoundFlight(table, 1e7).uniform(0, 0, 200)
         assert_sound(escapes, 1e7)
         assert np.isfinite(escapes).mean() > 0.9
 
@@ -90,7 +90,7 @@ def test_a_ray_at_the_end_of_a_hole_escapes_just_inside_it_only(name):
     for end, inward in zip(table.hole_bands[0], (1e-12, -1e-12), strict=True):
         distance = np.hypot(*(np.array(table.point(z)).T - table.point(end)).T)
         inside, outside = (
-            Flight(table, 9).from_starts(*aimed(table, z, table.point(end + by))) for by in (inward, -inward)
+            RoundFlight(table, 9).from_starts(*aimed(table, z, table.point(end + by))) for by in (inward, -inward)
         )
         np.testing.assert_allclose(inside, distance)
         assert (outside > distance + 1e-3).all()
@@ -100,14 +100,14 @@ def test_a_ray_at_45_degrees_into_a_right_angle_comes_straight_back():
     table = Mushroom("0.4", "1/2", 1, "rectangular", [(0.7, 0.9)])
     start = aimed(table, np.array([np.mean(table.hole_bands[0])]), (-0.4, -1))
     assert abs(start[1]) == pytest.approx(math.sqrt(0.5))
-    assert Flight(table, 9).from_starts(*start) == pytest.approx(traced(table, *start, 9))
-    assert Flight(table, 9).from_starts(*start) == pytest.approx(1.6 * math.sqrt(2))
+    assert RoundFlight(table, 9).from_starts(*start) == pytest.approx(traced(table, *start, 9))
+    assert RoundFlight(table, 9).from_starts(*start) == pytest.approx(1.6 * math.sqrt(2))
 
 
 @pytest.mark.parametrize("stem", STEMS)
 @pytest.mark.parametrize("alpha", ["0.3", "1/2", "0.7"])
 def test_one_orbit_stays_in_the_table_until_the_last_time(alpha, stem):
     table = Mushroom("0.7", alpha, 0.5, stem, [(0.3, math.nextafter(0.3, 1))])
-    escapes, lines, _ = Flight(table, 1e7).until_pause([[1, 1.5], [0.3, -0.2]], 5e6)
+    escapes, lines, _ = RoundFlight(table, 1e7).until_pause([[1, 1.5], [0.3, -0.2]], 5e6)
     assert (escapes == -1).all()
     np.testing.assert_allclose(np.hypot(*lines[:2]), 1, atol=1e-8)

@@ -5,7 +5,7 @@ import numpy as np
 from engine import Stop
 from engine.dynamics.billiard import billiard_of, times_of_escape
 from engine.kernels.tracer import FLYING
-from engine.simulation.flight import Flight
+from engine.simulation.round_flight import RoundFlight
 
 
 def traced(table, z, sin_theta, t_max):
@@ -21,7 +21,7 @@ def traced(table, z, sin_theta, t_max):
 
 def agreed_escapes(table, z, sin_theta, t_max, nudge=1e-11):
     """Hold the flight to every escape of the tracer that chaos has not hidden, and return those escape times."""
-    fast, plain = Flight(table, t_max).from_starts(z, sin_theta), traced(table, z, sin_theta, t_max)
+    fast, plain = RoundFlight(table, t_max).from_starts(z, sin_theta), traced(table, z, sin_theta, t_max)
     assert not np.isnan(fast).any()
     steady = np.isfinite(plain)
     for sign in (-1, 1):

@@ -8,7 +8,7 @@ from engine.shapes.pieces import Arc, EllipticArc, Piece, Point, Segment
 
 _STRAIGHT = 1e-15  # an arc that sweeps less is its chord, to every digit
 _HALF = 1e-14  # the relative error of a radius that moves a half circle's centre by about 10⁻⁷ of it
-_NOISE = 1e-15  # the relative error of a coordinate
+NOISE = 1e-15  # the relative error of a coordinate
 _ROUND = 1e-3  # how far a Bézier curve may be from its arc, in chords
 _SAMPLES = [step / 16 for step in range(17)]
 
@@ -24,7 +24,7 @@ def svg_arc(
     turned, squash = cmath.rect(1, tilt), b / a
     upright = (end - start) / 2 / turned
     half_chord = complex(upright.real, upright.imag / squash)  # where the ellipse is a circle of radius a
-    reach, noise = abs(half_chord), _NOISE * max(abs(start), abs(end)) / min(squash, 1)
+    reach, noise = abs(half_chord), NOISE * max(abs(start), abs(end)) / min(squash, 1)
     if a <= reach * (1 + _HALF) + noise:
         a, b = (a, b) if abs(a - reach) <= _HALF * reach else (reach, reach * squash)
         sweep, inward = math.pi, 0j

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
+from engine.messages import listed
+
 _ONE_BY_ONE = 4
 # What is said of many at once.
 BEZIER = "Bézier curves are read as the circular arcs that they follow, in", "wall"
@@ -27,13 +29,13 @@ class Notes:
             if len(sentences) <= _ONE_BY_ONE and all(sentences.values()):
                 yield from sentences.values()
             else:
-                yield f"{opening} {noun}{'s' * (len(sentences) > 1)} {_listed(sorted(sentences))}."
+                yield f"{opening} {noun}{'s' * (len(sentences) > 1)} {_as_ranges(sorted(sentences))}."
 
 
-def _listed(numbers: list[int]) -> str:
+def _as_ranges(numbers: list[int]) -> str:
     """As in "1 to 4, 7 and 8"."""
     items: list[str] = []
     for _, pairs in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
         run = [str(number) for _, number in pairs]
         items += run if len(run) < 3 else [f"{run[0]} to {run[-1]}"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return listed(items, "and")

@@ -7,12 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from engine import limits
-from engine.shapes.paths.curves import bent, line, svg_arc, turn_of_cubic
+from engine.shapes.paths.curves import NOISE, bent, line, svg_arc, turn_of_cubic
 from engine.shapes.paths.errors import OutlineError, Span
 from engine.shapes.paths.tokens import Command, commands
 from engine.shapes.pieces import Piece
-
-_NOISE = 1e-15  # the relative error of a coordinate
 
 
 class Stroke(NamedTuple):
@@ -87,7 +85,7 @@ def _arc(command: Command, at: complex, end: complex) -> Stroke:
     a, b, degrees, large, sweep = *map(abs, command.numbers[:2]), *command.numbers[2:5]
     if not (a and b):
         return Stroke(end, command.span)
-    if abs(end - at) <= _NOISE * max(abs(at), limits.SIZE_MIN):
+    if abs(end - at) <= NOISE * max(abs(at), limits.SIZE_MIN):
         raise _refusal(command, "ends where it starts, so SVG draws nothing; draw a whole circle as two arcs", at)
     if max(a / b, b / a) > limits.ASPECT_MAX:
         raise _refusal(command, f"is too thin an ellipse; one radius can be {limits.ASPECT_MAX} times the other", at)

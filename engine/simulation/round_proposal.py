@@ -1,4 +1,4 @@
-"""The distribution from which the tail method draws its starts: a mixture of the uniform one and the strips."""
+"""The tail method's starts on a round mushroom: uniform ones, and others from strips in the hat and the stem."""
 
 import math
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from engine.kernels import patches
 from engine.shapes.mushroom import Mushroom
-from engine.simulation.stays import Starts
+from engine.simulation.stays import Starts, odds_of
 from engine.simulation.strips import Strips, bands
 
 _BROAD_SHARE = 0.1  # of the aimed starts, which are uniform so that every long stay has a chance
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses
 
 
-class Proposal:
+class RoundProposal:
     """The `Mixture` of a round mushroom, from strips of |ℓ| in the hat and of the vertical speed in the stem."""
 
     def __init__(self, table: Mushroom, hat: Strips, stem: Strips) -> None:
@@ -33,13 +33,12 @@ class Proposal:
         coordinates, picks = np.empty((2, count)), np.empty(count, np.intp)
         mixture = self._patches, self._cumulative, self._guide, plain_share
         patches.draw_starts(*mixture, self._rho, self._corners, np.uint64(seed), first, coordinates, picks)
-        odds = plain_share / (1 - plain_share) if 0 < plain_share < 1 else 1.0
-        return Starts(coordinates, np.where(picks < 0, 1.0, odds * self._weights[picks]), picks < 0)
+        return Starts(coordinates, np.where(picks < 0, 1.0, odds_of(plain_share) * self._weights[picks]), picks < 0)
 
 
 def _hat_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarray]:
     """The patches of the arc and the base walls, and the strips' share for each."""
-    rho, opening = float(table.rho), table.walls[0].z_end
+    rho, opening = float(table.rho), table.rooms[0].opening
     edges, share = bands(strips, rho * np.sin(np.linspace(0, math.pi / 2, _BANDS + 1)))
     arc = _rows(patches.WALL, 0, opening / 2, edges, opening)
     if rho == 1:

@@ -1,4 +1,4 @@
-"""Escape times of many particles, by the fast kernels."""
+"""Escape times on a round mushroom, by the tuned kernel."""
 
 import math
 from itertools import pairwise
@@ -30,8 +30,8 @@ class Legs(NamedTuple):
     watched: np.ndarray
 
 
-class Flight:
-    """A table prepared for the fast kernels. It is cheap to build, and threads may share it.
+class RoundFlight:
+    """A table prepared for that kernel. It is cheap to build, and threads may share it.
 
     An escape time is inf for a particle that is still inside at `t_max`, and nan for one that was lost. It depends
     only on the particle's own start, bit for bit.
@@ -43,7 +43,7 @@ class Flight:
         self._sides = _sides(table)
         _, wall_sine, wall_cosine, *_ = self._sides[SIDES.index("right stem")].tolist()
         clearance = _ROUNDING * table.perimeter if table.stem == "triangular" else 0.0
-        self._hat = lanes.Hat(rho, table.walls[0].z_end, sine, cosine, OVERLAP if rho == 1 else 0.0)
+        self._hat = lanes.Hat(rho, table.rooms[0].opening, sine, cosine, OVERLAP if rho == 1 else 0.0)
         self._stem = lanes.Stem(
             stem.half_width, stem.top, stem.bottom, table.wall_length, wall_sine, wall_cosine, clearance
         )
@@ -102,7 +102,7 @@ class Flight:
             return legs
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
         banks = lanes.empty_bank(lanes.BANK_SIZE), lanes.empty_bank(lanes.BANK_SIZE)
-        work = starts, np.uint64(seed % 2**64), int(first), *legs, limits, *banks, stop.flag
+        work = starts, np.uint64(seed), int(first), *legs, limits, *banks, stop.flag
         arguments = table + work
         busy, waiting, launched = 0, lanes.ALL, 0
         while busy or waiting:
@@ -120,7 +120,7 @@ def _sides(table: Mushroom) -> np.ndarray:
     # Written out, the base walls are exactly radial, which keeps ℓ precise near the island's border.
     sine, cosine = table.rim
     right_z = sides["right base"][0] if "right base" in sides else table.perimeter
-    sides["left base"] = (table.walls[0].z_end, sine, -cosine, 0.0, -1.0)
+    sides["left base"] = (table.rooms[0].opening, sine, -cosine, 0.0, -1.0)
     sides["right base"] = (right_z, sine, cosine, 0.0, float(table.rho))
     sides.setdefault("foot", sides["right stem"])
     return np.array([sides[name] for name in SIDES])

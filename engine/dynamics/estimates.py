@@ -1,0 +1,25 @@
+"""Measured values with their errors, for recurrences and survival curves alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+TAIL = 0.025  # each side of a 95% interval
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A fitted value, its standard error, and the first and last time that it was fitted to."""
+
+    value: float
+    error: float
+    window: tuple[float, float]
+
+
+def binomial_interval(counts: np.ndarray, total: float) -> tuple[np.ndarray, np.ndarray]:
+    """Clopper and Pearson's 95% interval for each count's share of the total."""
+    others = total - counts
+    low = np.where(counts > 0, special.betaincinv(np.maximum(counts, 1), others + 1, TAIL), 0)
+    high = np.where(others > 0, special.betaincinv(counts + 1, np.maximum(others, 1), 1 - TAIL), 1)
+    return low, high
