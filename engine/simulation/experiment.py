@@ -116,7 +116,7 @@ class Experiment:
             raise InputError(f"submit must be a function or None, not {quoted(submit)}")
         duration = None if seconds is None else parse_seconds(seconds)
         if not self.table.holes:
-            count = min(DEFAULT_PARTICLES, room) if particles is None else end - first
+            count = min(DEFAULT_PARTICLES, most) if particles is None else end - first
             return (self.simulate(first, size, stop) for size in [count] if size)
         if submit is not None:
             remote_threads = max(1, parse_count(threads or 1, "threads"))
