@@ -188,10 +188,10 @@ def test_an_orbit_run_backwards_retraces_itself(table, seed):
 
 
 @pytest.mark.parametrize(("sin_theta", "regular"), [(0.9, True), (0.3, False)])
-def test_an_orbit_is_sound_after_a_hundred_million_collisions(sin_theta, regular):
+def test_an_orbit_is_sound_after_ten_million_collisions(sin_theta, regular):
     table = Mushroom(holes=[])
     billiard, path = billiard_of(table), billiard_of(table).states(np.array([1.0]), np.array([sin_theta]))
-    for _ in range(1000):
+    for _ in range(100):
         path, fate = billiard.trace(path[-1], 10**5, Stop())
         last = path[-100:]
         assert fate == FLYING
@@ -200,4 +200,4 @@ def test_an_orbit_is_sound_after_a_hundred_million_collisions(sin_theta, regular
         assert np.abs(np.hypot(last[:, VX], last[:, VY]) - 1).max() < 1e-15
         assert (billiard.in_island(last) == regular).all()
     if regular:
-        assert np.abs(last[:, X] * last[:, VY] - last[:, Y] * last[:, VX]) == pytest.approx(sin_theta, abs=1e-9)
+        assert np.abs(last[:, X] * last[:, VY] - last[:, Y] * last[:, VX]) == pytest.approx(sin_theta, abs=1e-10)

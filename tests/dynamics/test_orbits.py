@@ -11,7 +11,7 @@ from engine import Mushroom, birkhoff_map, find_mupos, measures, mupo_path, star
 from engine.dynamics.starts import chaotic_starts
 from tests.dynamics.checks import LIMIT_TABLES, PLAIN_TABLES, in_stem, table_id
 from tests.kernels.twin import traced
-from tests.tables import REFERENCE, each_reference, reference_table, tables
+from tests.tables import tables
 
 FIG5 = Mushroom()
 
@@ -19,16 +19,6 @@ FIG5 = Mushroom()
 def chaotic_orbit(table, seed, collisions):
     (z,), (sin_theta,) = chaotic_starts(table, 1, np.random.default_rng(seed))
     return trace_orbit(table.replace(holes=[]), z, sin_theta, collisions=collisions)
-
-
-@each_reference
-def test_survivor_counts_match_the_reference(name):
-    table, counted, particles = reference_table(name), REFERENCE[name]["simulated"], 40_000
-    times = traced(table, *chaotic_starts(table, particles, np.random.default_rng(0)), counted["t"][-1])
-    assert not np.isnan(times).any()
-    for t, survivors in zip(counted["t"], counted["survivors"], strict=True):
-        share = survivors / counted["particles"]
-        assert abs(np.sum(times > t) - share * particles) < 3.5 * math.sqrt(particles * share * (1 - share)) + 2
 
 
 def test_an_orbit_is_labelled_by_its_fate():

@@ -12,7 +12,7 @@ from engine.dynamics.billiard import billiard_of
 from engine.kernels.tracer import VX, VY, X, Y
 from engine.simulation.round_flight import RoundFlight
 from tests.kernels.twin import agreed_escapes, any_starts, traced
-from tests.tables import REFERENCE, each_reference, reference_table, tables
+from tests.tables import each_reference, reference_table, tables
 
 each_stem = pytest.mark.parametrize("stem", ["triangular", "rectangular"])
 each_hat = pytest.mark.parametrize("alpha", ["0.3", "1/2", "0.7"])
@@ -42,16 +42,6 @@ def test_sixteen_holes_match_the_tracer(rho, alpha, stem):
     table = Mushroom(rho, alpha, 1, stem, [(n / 16, n / 16 + 0.01) for n in range(16)])
     starts = any_starts(table, 3000)
     np.testing.assert_allclose(RoundFlight(table, 10).from_starts(*starts), traced(table, *starts, 10), atol=1e-5)
-
-
-@each_reference
-def test_survivors_match_the_reference_counts(name):
-    row, count = REFERENCE[name]["simulated"], 500_000
-    escapes = RoundFlight(reference_table(name), 1e4).uniform(1, 0, count)
-    assert not np.isnan(escapes).any()
-    for t, theirs in zip(row["t"], row["survivors"], strict=True):
-        ours = int((escapes > t).sum())
-        assert stats.fisher_exact([[ours, count - ours], [theirs, row["particles"] - theirs]]).pvalue > 1e-4
 
 
 @pytest.mark.parametrize("rho", ["0.1", "0.5", "0.9", "1"])

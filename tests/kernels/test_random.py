@@ -9,7 +9,7 @@ COUNT = 40_000
 
 @pytest.mark.parametrize("axis", range(3))
 def test_neighbours_along_each_counter_are_uniform_and_independent(axis):
-    values = np.array([uniform(*np.roll([n, 0, 0], axis).tolist()) for n in range(COUNT)])
+    values = np.array([uniform(*(n * (place == axis) for place in range(3))) for n in range(COUNT)])
     cells, _, _ = np.histogram2d(values[::2], values[1::2], bins=16, range=[(0, 1), (0, 1)])
     assert 0 < values.min() < values.max() < 1
     assert stats.kstest(values, "uniform").pvalue > 1e-3

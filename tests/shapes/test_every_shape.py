@@ -78,8 +78,8 @@ def test_any_table_is_closed_and_loses_no_orbit(kind, data, seed):
         )
     orbit = engine.trace_orbit(table, *chaotic_start(table, seed))
     assert (orbit.kind, len(orbit.t)) == ("chaotic", 2001)
-    assert np.transpose(table.point(orbit.z)) == pytest.approx(np.c_[orbit.x, orbit.y], abs=1e-9)
-    assert np.hypot(np.diff(orbit.x), np.diff(orbit.y)) == pytest.approx(np.diff(orbit.t), abs=1e-7)
+    assert abs(np.subtract(table.point(orbit.z), [orbit.x, orbit.y])).max() <= 1e-9
+    assert abs(np.hypot(np.diff(orbit.x), np.diff(orbit.y)) - np.diff(orbit.t)).max() <= 1e-7
 
 
 @each_shape

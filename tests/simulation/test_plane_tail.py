@@ -33,23 +33,17 @@ each_kind = pytest.mark.parametrize("table", [PLANE_TABLES[name] for name in KIN
 
 
 @pytest.mark.parametrize("name", PLANE_TABLES)
-def test_it_agrees_with_the_reference_counts(name):
-    known = ROWS[name]["simulated"]
-    curve = simulate_survival(PLANE_TABLES[name], method="tail", particles=60_000, times=known["t"])
-    share = np.maximum(known["survivors"], 1) / known["particles"]
-    assert (abs(curve.survival - share) < 4 * np.hypot(curve.stderr, np.sqrt(share / known["particles"]))).all()
-    assert curve.lost == 0
-
-
-@pytest.mark.parametrize("name", STICKY)
-def test_the_late_tail_is_precise_and_meets_theory(name):
-    curve, theory = (
-        simulate_survival(PLANE_TABLES[name], method="tail", particles=80_000, times=[1e5]),
-        theory_of(PLANE_TABLES[name]),
-    )
-    (c,), (error,) = curve.t * curve.survival, curve.t * curve.stderr
-    assert error < 0.1 * c and c > theory.total - 4 * error
-    assert name in ("honey", "drive-belt") or c < theory.total + 4 * error  # these two have far more than theory counts
+def test_it_agrees_with_the_reference_counts_and_a_late_tail_is_precise_and_meets_theory(name):
+    table, known = PLANE_TABLES[name], ROWS[name]["simulated"]
+    particles, late = (80_000, [1e5]) if name in STICKY else (60_000, [])
+    curve = simulate_survival(table, method="tail", particles=particles, times=[*known["t"], *late])
+    share, counted = np.maximum(known["survivors"], 1) / known["particles"], slice(len(known["t"]))
+    error = np.hypot(curve.stderr[counted], np.sqrt(share / known["particles"]))
+    assert (abs(curve.survival[counted] - share) < 4 * error).all() and curve.lost == 0
+    if late:
+        c, error, theory = 1e5 * curve.survival[-1], 1e5 * curve.stderr[-1], theory_of(table).total
+        assert error < 0.1 * c and c > theory - 4 * error
+        assert name in ("honey", "drive-belt") or c < theory + 4 * error  # these two have far more than theory counts
 
 
 @pytest.mark.parametrize("table", [Stadium(1, 0.3, [(0.1, 0.2)]), Stadium(1, 20)], ids=repr)

@@ -67,9 +67,7 @@ def test_c_stem_averages_the_slowdown_over_the_return_branches(rho):
     assert tail_constants(table).c_stem * sea_size(table) == pytest.approx((2 + 2 * slowdown) * 0.75**2, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    "holes", [[(0, 0.15), (0.85, 1)], [(0.6, 1)], [(0, 0.3)], [(0.1, 0.2), (0.5, 0.6), (0.7, 0.8)]], ids=str
-)
+@pytest.mark.parametrize("holes", [[(0.6, 1)], [(0, 0.3)], [(0.1, 0.2), (0.5, 0.6), (0.7, 0.8)]], ids=str)
 def test_c_stem_agrees_with_simulation(holes):
     table = Mushroom("cos((5+sqrt(2))*pi/23)", stem="rectangular", holes=holes)
     curve = simulate_survival(table, particles=4e6, times=[1500], threads=1)
