@@ -44,6 +44,7 @@ def everything(rho):
         "sticky_image": ([table, 100], small | {"vertical_range": (0, TINY)}),
         "tail_landscape": ([table], {"points": 16}),
         "trace_orbit": ([table, 1, TINY], {"collisions": 50}),
+        "trace_ray": ([engine.Mushroom3D(rho), TINY, 0, 0.5, 1, TINY, -0.4], {"collisions": 50}),
     }
     results = {}
     for name in engine.__all__:
