@@ -89,7 +89,8 @@ def stem_returns(returns: engine.StemReturns) -> hv.Overlay:
 
 def stem_survivors(survivors: engine.StemSurvivors) -> hv.Overlay:
     returns = [k for k in survivors.collisions if k is not None]
-    palette = [style.PAPER, style.SIMULATION, *(_return_colors(returns)[k] for k in returns), style.INK, style.GRID]
+    other, no_return, undecided = style.CATEGORIES[3:6]  # as on the page, where the three branches come first
+    palette = [style.PAPER, no_return, *(_return_colors(returns)[k] for k in returns), other, undecided]
     colors, axes = dict(zip(survivors.names, palette, strict=True)), (("x", "x"), ("theta", "θ"))
     layers = kinds(survivors.kind, survivors.x_range, survivors.theta_range, axes, colors)
     return framed(layers, show_grid=False, padding=0, title=f"t = {number(survivors.t)}")
@@ -109,7 +110,7 @@ def recurrences(found: engine.Recurrences) -> hv.Overlay:
 def lyapunov(growth: engine.FiniteTimeLyapunov) -> hv.Overlay:
     axes, window = (_TIME, ("exponent", "λ")), f"over the last {number(growth.window, 3)}"
     local = line(growth.t, growth.exponent, axes, window, color=style.ORBIT, line_width=1)
-    running = line(growth.t, growth.running, axes, "since t = 0", color=style.SIMULATION, line_width=2.5)
+    running = line(growth.t, growth.running, axes, "since t = 0", color=style.INK, line_width=2.5)
     return framed([local, running], Series("exponents"))
 
 

@@ -11,7 +11,6 @@ from holoviews.plotting.bokeh import OverlayPlot
 from explorer.drawing import style
 
 _WIDTH, _HEIGHT, _TRUE_ASPECT_SIDE = 560, 340, 380
-_TINTS = (style.SIMULATION, style.HOLE, style.ISLAND, style.MUPO, *style.CATEGORIES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,7 @@ class Finish:
         if len(alike) < 2:
             return
         place, renderer, figure = alike.index(series), layer.handles["glyph_renderer"], layer.state
-        color = _TINTS[place % len(_TINTS)]
+        color = style.CATEGORIES[place % len(style.CATEGORIES)]
         for glyph in (renderer.glyph, renderer.muted_glyph, renderer.nonselection_glyph):
             for name in ("line_color", "fill_color"):
                 if getattr(glyph, name, None) in self.colors:

@@ -9,6 +9,7 @@ import holoviews.plotting.bokeh  # registers the backend, and unlike hv.extensio
 import numpy as np
 
 from engine import Table
+from explorer.drawing import style
 from explorer.figures.finish import Finish, Series
 
 Axis = tuple[str, str]  # the name of a column, and its label
@@ -85,8 +86,8 @@ def segments(ends: tuple[Any, Any, Any, Any], axes: tuple[Axis, Axis], **look: A
 
 
 def key(x: float, axes: tuple[Axis, Axis], label: str, color: str) -> hv.Scatter:
-    """A legend's entry for a colour of an image."""
-    return dots([x], [math.nan], axes, label, marker="square", size=10, color=color)
+    """A legend's entry for a colour of an image, outlined so that white shows too."""
+    return dots([x], [math.nan], axes, label, marker="square", size=10, fill_color=color, line_color=style.MUTED)
 
 
 def image(values: np.ndarray, x: Span, y: Span, axes: tuple[Axis, Axis], name: str, **look: Any) -> hv.Image:

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine import Run, SurvivalCurve, Sweep, theory_of
 from explorer.drawing import style
-from explorer.drawing.survival_lines import LINES, TINY, curve_points, hat_curve, theory_lines
+from explorer.drawing.survival_lines import LINES, TINY, curve_points, hat_curve, hat_legend, theory_lines
 from explorer.drawing.sweep_data import GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
 from explorer.figures.finish import Series
 from explorer.figures.look import dots, framed, line, log_span, segments, table_name
@@ -37,7 +37,7 @@ def run(result: Run) -> hv.Overlay:
     table, t_max = result.scenario.table, result.scenario.experiment.t_max
     known = theory_of(table)
     lines = theory_lines(known.escape_rate, known, result.scenario.experiment)
-    lines["hat"] = (*hat_curve(table, t_max), LINES["hat"][0])
+    lines["hat"] = (*hat_curve(table, t_max), hat_legend(table))
     drawn = [line(t, np.maximum(p, TINY), _SURVIVAL, words, **LINES[name][1]) for name, (t, p, words) in lines.items()]
     return _survival(result.curve, drawn, result.scenario.label or table_name(table))
 

@@ -141,16 +141,17 @@ def test_two_results_in_one_frame_are_both_whole_and_told_apart(name):
     for alone in map(hv.render, (first, second)):
         assert (window(both) * [-1, 1] >= window(alone) * [-1, 1] - 0.02 * np.abs(window(alone))).all()
     entries = {item.name[0]: colors(item) for item in both.legend[0].items if item.name}
-    assert entries == {"1": {style.SIMULATION}, "2": {style.HOLE}}
+    one, two = style.CATEGORIES[:2]  # which, unlike the hole's colour or the island's, mean nothing else
+    assert entries == {"1": {one}, "2": {two}}
     drawn = [each.glyph.line_color for each in both.renderers if each.visible]
-    assert min(drawn.count(style.SIMULATION), drawn.count(style.HOLE)) > 1  # one of each is the legend's
+    assert min(drawn.count(one), drawn.count(two)) > 1  # one of each is the legend's
 
 
 def test_results_of_different_kinds_and_the_users_layers_keep_their_colours():
     assert style.ORBIT in colors(hv.render(explorer.plot(TABLE) * explorer.plot(engine.trace_orbit(TABLE, 4, 0.3))))
     mine = explorer.plot(run_of(seed=2).curve).opts({"Scatter": {"color": "red"}})
     plot = hv.render(explorer.plot(run_of()) * mine * hv.Curve([(1, 1), (1e6, 1e-9)]).opts(color="green"))
-    assert colors(plot) >= {"red", "green", style.SIMULATION}
+    assert colors(plot) >= {"red", "green", style.CATEGORIES[0]}
     assert (plot.x_range.end, plot.y_range.start) == pytest.approx((1e6, 1e-9))
 
 
