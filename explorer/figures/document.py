@@ -24,11 +24,12 @@ def save_html(result: Run | Sweep, path: Path) -> None:
     facts: dict[str, Any]
     if isinstance(result, Sweep):
         rows = SweepData(result)
-        holes = {result.table_at(row).holes for row in np.flatnonzero(~rows.invalid & ~rows.unfinished).tolist()}
-        figure, facts = runs.sweep_layout(rows), {"rows": rows, "holes_vary": holes - {result.scenario.table.holes}}
+        figure = runs.sweep_layout(rows)
+        facts = {"rows": rows, "phrases": _sweep_phrases(rows)}
     elif isinstance(result, Run):
         table = result.scenario.table
-        figure, facts = runs.run(result), {"run": result, "tail": theory_of(table)}
+        figure = runs.run(result)
+        facts = {"run": result, "theory": theory_of(table), "phrases": table.to_words().values()}
     else:
         raise InputError(f"only a run or a sweep can be saved as a page, not {quoted(result)}")
     model = hv.render(figure, backend="bokeh")
@@ -37,8 +38,17 @@ def save_html(result: Run | Sweep, path: Path) -> None:
     script, place = components(model)
     # Bokeh's own file_html would also link to the scripts of Panel's models.
     library = Resources(mode="inline", components=["bokeh"]).js_raw
-    parts = {"library": library, "script": script, "place": place, "style": style, "logo": LOGO}
-    parts["citation"] = limits.CITATION
+    parts = {"library": library, "script": script, "place": place, "logo": LOGO, "citation": limits.CITATION}
     # The label goes through the template, which escapes it. In a plot's title, Bokeh would read $$…$$ as TeX.
-    html = templates.get_template("templates/figure.html").render(scenario=result.scenario, **facts, **parts)
-    path.write_text(html, encoding="utf-8")
+    template = templates.get_template("templates/figure.html")
+    path.write_text(template.render(scenario=result.scenario, style=style, **facts, **parts), encoding="utf-8")
+
+
+def _sweep_phrases(rows: SweepData) -> list[str]:
+    """The table in words, with "varies" in place of a value, or at the end for one that has no phrase of its own."""
+    sweep, table = rows.sweep, rows.sweep.scenario.table
+    phrases = table.to_words() | {name: f"{rows.symbols[name]} varies" for name in sweep.varied if name in table.ranges}
+    done = np.flatnonzero(~rows.invalid & ~rows.unfinished).tolist()
+    if any(sweep.table_at(row).holes != table.holes for row in done):
+        phrases["holes"] = "a hole that varies"
+    return list(phrases.values())

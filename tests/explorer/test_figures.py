@@ -217,3 +217,21 @@ def test_each_cell_of_a_grid_lies_on_its_table():
 def test_a_grid_with_one_value_on_a_side_is_a_line():
     rows = SweepData(engine.run_sweep(SMALL, {"rho": "0.5:0.5:1", "length": "1:2:2"}))
     assert list(rows.picture("rate").marks["simulated"]["x"]) == [1, 2]
+
+
+PAGES = {
+    "levels off at <b>0.00": lambda: engine.run_scenario(
+        Scenario(engine.Mushroom3D("0.5", 0.2, 1, 0.2, [(0, 0.2)]), particles=20_000)
+    ),
+    "support. No formula for C": lambda: run_of(table=engine.Outline(), t_max=10),
+    "nothing was simulated": lambda: run_of(holes=[]),
+    "ρ₂ varies": lambda: engine.run_sweep(SMALL.replace(table=engine.Honey(), t_max=10), {"hat2-rho": "0.3:0.9:2"}),
+    "b varies": lambda: engine.run_sweep(SMALL.replace(t_max=10), {"height": "0.8:0.9:2"}),
+}
+
+
+@pytest.mark.parametrize("words", PAGES)
+def test_a_saved_page_says_what_is_special_about_its_result(words, tmp_path):
+    save_html(PAGES[words](), tmp_path / "figure.html")
+    header = (tmp_path / "figure.html").read_text("utf-8").rpartition("<header>")[2].partition("</header>")[0]
+    assert words in " ".join(header.split())
