@@ -74,7 +74,7 @@ class Cluster:
         self._threads_in_use = sum(threads.values())
         return {"threads": self._threads_in_use, "submit": submit}
 
-    def have_changed(self) -> bool:
+    def have_grown(self) -> bool:
         return sum(self._threads.values()) > self._threads_in_use
 
     def close(self) -> None:

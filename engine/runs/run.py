@@ -143,7 +143,7 @@ def advance(run: Run, workers: Workers, stop: Stop) -> Iterator[Run]:
             for batch in stream:
                 run = replace(run, tally=run.tally + batch, seconds=time.perf_counter() - began)
                 yield run
-                if workers.have_changed():
+                if workers.have_grown():
                     break
             else:
                 if not run.finished:  # the time ran out after the last batch

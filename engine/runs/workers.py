@@ -15,8 +15,8 @@ class Workers(Protocol):
     def prepare(self, scenario: Scenario, stop: Stop) -> dict[str, Any]:
         """Compile, so that no clock counts it, and give the options that send `Experiment.stream` here."""
 
-    def have_changed(self) -> bool:
-        """Whether workers came or went since `prepare`."""
+    def have_grown(self) -> bool:
+        """Whether there are more threads than at `prepare`, so that the stream should start again with them."""
 
 
 class Threads:
@@ -27,7 +27,7 @@ class Threads:
         scenario.experiment.simulate(0, 1, stop=stop)
         return {"threads": self._count}
 
-    def have_changed(self) -> bool:
+    def have_grown(self) -> bool:
         return False
 
 
@@ -38,7 +38,8 @@ def open_workers(threads: int | None, scheduler: str | None) -> Iterator[Workers
         yield Threads(count)
         return
     if find_spec("distributed") is None:
-        raise InputError('a scheduler needs Dask, the extra "cluster"; install it with: pip install distributed')
+        advice = 'install Open Mushrooms again with ".[cluster]" in place of ".", or use: uv run --extra cluster'
+        raise InputError(f'a scheduler needs Dask, which is the extra "cluster"; {advice}')
     from engine.runs.cluster import connect
 
     with connect(scheduler, count) as cluster:

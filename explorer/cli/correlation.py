@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import engine
-from explorer.cli.flags import Json, TableFlags, check_working_folder, flag, parse_times
+from explorer.cli.flags import Json, TableFlags, check_working_folder, flag, parse_threads, parse_times
 from explorer.cli.output import describe, number, print_json, print_rows
 from explorer.cli.streams import complain
 from explorer.cli.watch import NOTHING_DONE, Progress, Watch
@@ -35,7 +35,7 @@ def correlation(
     check_working_folder()
     watch, latest, began = Watch("compiling"), None, 0.0
     options: dict[str, Any] = {"band": band, "times": None if times is None else parse_times(times), "seed": seed}
-    options["threads"] = None if threads is None else engine.parse_count(threads, "threads")
+    options["threads"] = parse_threads(threads)
     try:
         with watch.active():
             for latest in engine.stream_correlation(table, observable, **options, stop=watch.stop):

@@ -98,8 +98,12 @@ class RunFlags:
         return changes if self.times is None else {"t_max": None, "times": parse_times(self.times)} | changes
 
     def options(self) -> dict[str, Any]:
-        threads = None if self.threads is None else engine.parse_count(self.threads, "threads")
+        threads = parse_threads(self.threads)
         return {"out": self.out, "csv": self.csv, "force": self.force, "threads": threads, "scheduler": self.scheduler}
+
+
+def parse_threads(text: str | None) -> int | None:
+    return None if text is None else engine.parse_count(text, "threads")
 
 
 def parse_times(text: str) -> list[float]:

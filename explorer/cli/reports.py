@@ -6,6 +6,7 @@ import engine
 from explorer.cli.output import describe, number, print_facts, print_rows
 
 _LOST = "left the table through a numerical fault"
+_NO_CONSTANT = "no level t·P_e over the last decade"
 _NO_RATE = "too few points while P_e falls from 0.5 to 0.01, or it levels off"
 
 
@@ -28,7 +29,7 @@ def print_run(run: "engine.Run") -> None:
             ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
             ("fitted γ", _with_window(summary["fitted_rate"], _NO_RATE)),
             ("theory's γ", f"{number(known.escape_rate)} (small-hole limit)"),
-            ("measured C", _with_window(summary["measured_c"], "no level t·P_e over the last decade")),
+            ("measured C", _with_window(summary["measured_c"], _NO_CONSTANT)),
             ("theory's C", f"{constant}  {known.note}".strip()),
         ]
     )

@@ -110,9 +110,9 @@ def mupos(
 def _tail_facts(known: engine.Theory) -> list[tuple[str, str]]:
     if known.total is None:
         return []
-    total = (
-        number(known.total, 9, is_lower_bound=known.c_is_lower_bound) + " (only a lower bound)" * known.c_is_lower_bound
-    )
+    total = number(known.total, 9, is_lower_bound=known.c_is_lower_bound)
+    if known.c_is_lower_bound:
+        total += " (only a lower bound)"
     parts = {"C_hat": known.c_hat, "C_stem": known.c_stem}
     return [*((name, number(c, 9)) for name, c in parts.items() if c is not None), ("tail constant C", total)]
 
@@ -138,12 +138,16 @@ def _verdict_to_dict(verdict: engine.Verdict) -> dict[str, Any]:
 
 def _mupo_to_dict(orbit: engine.Mupo, total: float | None) -> dict[str, Any]:
     values = {key: getattr(orbit, key) for key in _MUPO_KEYS if orbit.s is not None or key not in ("s", "j")}
-    return values | {"share": orbit.c / total if orbit.c is not None and total else None}
+    return values | {"share": _share(orbit, total)}
+
+
+def _share(orbit: engine.Mupo, total: float | None) -> float | None:
+    return orbit.c / total if orbit.c is not None and total else None
 
 
 def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> dict[str, str]:
-    """A round mushroom has one room, and its invariant is where the interval of ρ begins."""
-    room, share = table.rooms[orbit.room - 1], _mupo_to_dict(orbit, total)["share"]
+    """A round mushroom shows θ in place of the room and the caustic: it has one room, and the caustic is "ρ from"."""
+    room, share = table.rooms[orbit.room - 1], _share(orbit, total)
     symbol, digits = ("ρ", 12) if room.is_round else (table.ranges[room.dial.name].symbol, 7)
     place = (
         {"θ": number(orbit.theta)}

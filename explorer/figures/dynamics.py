@@ -10,7 +10,7 @@ import numpy as np
 import engine
 from explorer.drawing import correlation_lines, solid_lines, style, table_lines
 from explorer.figures.finish import Series
-from explorer.figures.look import dots, framed, image, key, kinds, line, log_span, segments, table_name, to_scale
+from explorer.figures.look import dots, error_bars, framed, image, key, kinds, line, log_span, table_name, to_scale
 from explorer.text.notation import number
 
 _PLANE = (("x", "x"), ("y", "y"))
@@ -100,7 +100,7 @@ def recurrences(found: engine.Recurrences) -> hv.Overlay:
     axes = (_TIME, ("share", "share of longer recurrences"))
     layers = [
         dots(found.t, found.share, axes, "simulated, 95% interval", color=style.SIMULATION),
-        segments((found.t, found.low, found.t, found.high), axes, color=style.SIMULATION),
+        error_bars(found.t, found.low, found.high, axes),
     ]
     return framed(
         layers, Series("recurrences"), logx=True, logy=True, x=log_span(found.t), y=log_span(found.share, margin=3)
@@ -118,10 +118,7 @@ def correlation(found: engine.Correlation) -> hv.Overlay:
     """A band's on log axes, for its power law, and the stem's on linear ones, for its ringing."""
     axes, on_log_axes = (_TIME, ("correlation", "correlation")), found.band is not None and found.t[0] > 0
     t, c, low, high, _ = correlation_lines.points(found, on_log_axes=on_log_axes).values()
-    layers = [
-        dots(t, c, axes, correlation_lines.POINTS, color=style.SIMULATION),
-        segments((t, low, t, high), axes, color=style.SIMULATION),
-    ]
+    layers = [dots(t, c, axes, correlation_lines.POINTS, color=style.SIMULATION), error_bars(t, low, high, axes)]
     if not on_log_axes:
         return framed(layers, Series("correlation"))
     for power, (words, look) in correlation_lines.GUIDES.items():

@@ -80,9 +80,18 @@ def dots(x: Any, y: Any, axes: tuple[Axis, Axis], label: str = "", **look: Any) 
     return hv.Scatter((x, y), *axes, label=label).opts(**{"size": 4.5} | look, backend="bokeh")
 
 
+def corner_axes(axes: tuple[Axis, Axis]) -> list[Axis | str]:
+    """The columns of an element that is given by two corners."""
+    return [*axes, *(f"{name}_end" for name, _ in axes)]
+
+
 def segments(ends: tuple[Any, Any, Any, Any], axes: tuple[Axis, Axis], **look: Any) -> hv.Segments:
     """The ends are (x0, y0, x1, y1)."""
-    return hv.Segments(ends, [*axes, *(f"{name}_end" for name, _ in axes)]).opts(**look, backend="bokeh")
+    return hv.Segments(ends, corner_axes(axes)).opts(**look, backend="bokeh")
+
+
+def error_bars(x: Any, low: Any, high: Any, axes: tuple[Axis, Axis]) -> hv.Segments:
+    return segments((x, low, x, high), axes, color=style.SIMULATION)
 
 
 def key(x: float, axes: tuple[Axis, Axis], label: str, color: str) -> hv.Scatter:

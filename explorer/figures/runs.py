@@ -10,7 +10,7 @@ from explorer.drawing import style
 from explorer.drawing.survival_lines import LINES, TINY, curve_points, hat_curve, hat_legend, theory_lines
 from explorer.drawing.sweep_data import GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
 from explorer.figures.finish import Series
-from explorer.figures.look import dots, framed, line, log_span, segments, table_name
+from explorer.figures.look import corner_axes, dots, error_bars, framed, line, log_span, table_name
 from explorer.text.notation import number
 
 _SURVIVAL = (("t", "t"), ("survival", "Pₑ(t)"))
@@ -23,7 +23,7 @@ def _survival(curve: SurvivalCurve, lines: list[hv.Element], name: str) -> hv.Ov
         *lines,
         dots(t[sure], p[sure], _SURVIVAL, "simulated, 95% interval", color=color),
         dots(t[unsure], p[unsure], _SURVIVAL, "uncertain", color=color, fill_alpha=0),
-        segments((t, low, t, high), _SURVIVAL, color=color),
+        error_bars(t, low, high, _SURVIVAL),
     ]
     floor = log_span(p, high, margin=30)[0]
     return framed(layers, Series("survival", name), logx=True, logy=True, x=log_span(curve.t), y=(floor, floor**-0.03))
@@ -57,9 +57,8 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
     picture = rows.picture(quantity, layer)
     names = [(name, rows.symbols[name]) for name in rows.axes] + [(quantity, picture.title)]
     axes, cells, bars = (names[0], names[1]), picture.cells, picture.bars
-    corners = [*axes, *(f"{name}_end" for name, _ in axes)]
     tiles = hv.Rectangles(
-        tuple(cells[name] for name in ("x0", "y0", "x1", "y1", "value", "note")), corners, ["value", "note"]
+        tuple(cells[name] for name in ("x0", "y0", "x1", "y1", "value", "note")), corner_axes(axes), ["value", "note"]
     )
     shade: dict[str, Any] = {"color": "value", "cmap": list(style.STAY), "clim": picture.colors, "colorbar": True}
     look = shade | {"clipping_colors": {"NaN": "transparent"}, "clabel": ""} if rows.is_grid else {"fill_alpha": 0}
@@ -71,7 +70,7 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
             dots(at["x"], at["y"], axes, picture.legend.get(name, ""), **marks[name])
             for name, at in picture.marks.items()
         ),
-        segments((bars["x"], bars["low"], bars["x"], bars["high"]), axes, color=style.SIMULATION),
+        error_bars(bars["x"], bars["low"], bars["high"], axes),
     ]
     series, (x0, x1, y0, y1) = None if rows.is_grid else Series("sweep"), picture.window
     return framed(
