@@ -40,8 +40,10 @@ uv run python examples/round_tail.py
 ```
 
 That takes a few seconds, or longer while the first run compiles, and writes `round_tail.html` in the working folder. It
-opens without internet. To start a study of your own, copy a script together with [_slide.py](../examples/_slide.py),
-which has their layout. The runs are small, so raise `particles` for smaller errors. Theory is never fitted to them.
+opens without internet. Where Open Mushrooms is installed with pip, leave out `uv run`.
+
+To start a study of your own, copy a script together with [_slide.py](../examples/_slide.py), which has their layout.
+The runs are small, so raise `particles` for smaller errors. Theory is never fitted to them.
 
 `uv run python -m docs.make_gallery` remakes this page and its pictures from the scripts.
 """
