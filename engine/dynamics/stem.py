@@ -8,7 +8,7 @@ import numpy as np
 
 from engine import limits
 from engine.arguments import count_within, number_within, parse_stop
-from engine.dynamics.arguments import Range, centres, parse_range, parse_shape
+from engine.dynamics.arguments import Range, centres, generator, parse_range, parse_shape
 from engine.dynamics.billiard import SLICE, Billiard, billiard_of
 from engine.errors import InputError
 from engine.kernels import bouncing
@@ -97,12 +97,14 @@ def stem_survivors(
     shape: tuple[int, int] = (260, 500),
     x_range: Range | None = None,
     theta_range: Range | None = None,
+    seed: int | None = None,
     stop: Stop | None = None,
 ) -> StemSurvivors:
     """Which starts (x, θ) on the stem's right wall survive until t, and how the hat first sends each back.
 
-    It needs α = ½, a rectangular stem and a hole. One orbit is traced from each pixel's centre. Unless told, the
-    image has the whole wall, and a range of θ about 0 that narrows as 1/t and holds the bouncing balls that survive.
+    It needs α = ½, a rectangular stem and a hole. One orbit is traced from each pixel's centre, or with a `seed` from
+    a random point in it, which spares fine stripes a moiré. Unless told, the image has the whole wall, and a range of θ
+    about 0 that narrows as 1/t and holds the bouncing balls that survive.
     """
     table = round_mushroom(table, "the picture of the stem's survivors")
     returns = [branch.collisions for branch in return_branches(table)]
@@ -115,11 +117,13 @@ def stem_survivors(
     theta_range = parse_range(theta_range, "theta_range", -math.pi / 2, math.pi / 2)
     names = ("escaped", "no return", *(f"k = {k}" for k in returns), "other returns", "undecided")
     x, theta, kind = centres(x_range, columns), centres(theta_range, rows), np.empty(rows * columns, np.uint8)
+    random, sides = None if seed is None else generator(seed), np.diff([x_range, theta_range]) / [[columns], [rows]]
     # Each part takes pixels from all over the image, so that all parts need about the same work.
     parts = -(-len(kind) // (SLICE // 4))
     for part in range(parts):
         pixel = np.arange(part, len(kind), parts)
-        states = _wall_states(table, billiard, x[pixel % columns], theta[pixel // columns])
+        across, up = sides * random.uniform(-0.5, 0.5, (2, len(pixel))) if random else (0, 0)
+        states = _wall_states(table, billiard, x[pixel % columns] + across, theta[pixel // columns] + up)
         stage, arcs, outcome = _settle(billiard, states, t, stop).T
         found = [outcome == bouncing.GONE, arcs == 0, *(arcs == k for k in returns)]
         found[2:] = [match & (stage != bouncing.IN_HAT_AGAIN) for match in found[2:]]
