@@ -9,7 +9,10 @@ if __name__ == "__main__":
         sys.exit(130)
     sys.exit(main())
 elif __name__.startswith("bokeh_app"):
-    from explorer.server import page, prepare_process
+    import panel as pn
+
+    from explorer.document import page
+    from explorer.server import prepare_process
 
     prepare_process()
-    page().servable(title="Open Mushrooms")
+    page(pn.state.curdoc)

@@ -10,14 +10,13 @@ import json
 import re
 import sys
 import time
-from collections.abc import Iterator
 from typing import Any
 
 import psutil
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from benchmarks.feel import RELEASES, move, percentile_95, redraws, summary
+from benchmarks.probes import RELEASES, move, percentile_95, redraws, summary
 from benchmarks.targets import Targets
 from tests.browser.driver import Tab, chromium, running_server
 
@@ -28,6 +27,9 @@ SLOW_TABLE = (
     "rho=0.999999&max-q=1e12&t-max=1e7&collisions=1e6&stem=rectangular&stem-time=1e4"
     "&mupos-as=list&mupo=1,2000&start=1,0.3&ensemble=1"
 )
+
+# Only a curve's data have the column "fill".
+_POINTS = re.compile(r'"fill", ?\{"type": ?"ndarray".{0,2000}?"shape": ?\[(\d+)\]')
 
 # Goes round the tabs of views, on a new table each time, so that the cache is no help.
 _ROAM = """(field, tabs) => {
@@ -68,32 +70,24 @@ class Client:
             self._socket.write_message(json.dumps(part))
 
     async def _read(self) -> None:
-        source = None
+        has_document = False
         while (message := await self._socket.read_message()) is not None:
             if not isinstance(message, str):
                 continue
             self.seen.update(re.findall(r"data-link=\\\"\?rho=([0-9.]+)", message))
             if message.startswith('{"doc"'):
-                source = next(_named(json.loads(message), "survival-points"))
+                has_document = True
                 ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
                 self._send(
                     "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
                 )
-            elif source and f'"{source}"' in message:
-                self.curves += 1
+            self.curves += any(map(int, _POINTS.findall(message)))
+            if self.curves and has_document:
                 self.drawn.set()
 
     async def close(self) -> None:
         self._socket.close()
         await self._reading
-
-
-def _named(tree: Any, name: str) -> Iterator[str]:
-    """The ids of the models with this name."""
-    if isinstance(tree, dict) and tree.get("attributes", {}).get("name") == name:
-        yield tree["id"]
-    for branch in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
-        yield from _named(branch, name)
 
 
 def lecturer(url: str) -> list[float]:

@@ -27,15 +27,16 @@ class Explorer(Component):
         Feed.start(self.state)
         self._parts = [kind(self.state) for kind in (Controls, Facts, Board, Drawer)]
         self.fragment.parts = [part.fragment for part in self._parts]
-        if self.session.served:
-            self.fragment.param.update(sizing_mode="stretch_both", behaviours=["page"])
-        else:
-            self.fragment.height = _HEIGHT_IN_A_NOTEBOOK
+
+    def open(self) -> None:
+        """Fill every template, as far as that takes no waiting."""
+        for part in (*self._parts, self):
+            part.update(flowing=self.state.running)
+        self.session.wake_after_sending()
 
     def __panel__(self) -> Viewable:
-        for part in self._parts:
-            part.update(flowing=self.state.running)
-        return super().__panel__()
+        self.open()
+        return self.screen(None if self.session.served else _HEIGHT_IN_A_NOTEBOOK)
 
     def refresh(self) -> None:
         state = self.state
@@ -59,4 +60,4 @@ class Explorer(Component):
         self.state.notices = []
 
     def on_visible(self, text: str) -> None:
-        self.session.visible = text == "1"
+        self.session.report(text == "1")

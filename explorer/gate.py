@@ -1,6 +1,7 @@
 """Which requests reach the page: those under an allowed name, whatever path a proxy has left in front."""
 
 import functools
+import gzip
 import ipaddress
 import logging
 import re
@@ -10,10 +11,12 @@ from typing import Any, NamedTuple
 import idna
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.util import match_host
+from bokeh.settings import settings as bokeh_settings
 from tornado.httputil import HTTPServerRequest
 from tornado.web import RequestHandler
 
 from engine import InputError
+from explorer.document import BOKEH_SCRIPT
 from explorer.text.wording import quoted
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -80,11 +83,29 @@ class _Refusal(RequestHandler):
         self.finish(self._explanation + "\n")
 
 
+class _Script(RequestHandler):
+    """Bokeh's script, compressed once for all. Its address holds its version, so a browser may keep it for good."""
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/javascript")
+        self.set_header("Content-Encoding", "gzip")
+        self.set_header("Cache-Control", "max-age=31536000, immutable")
+        self.write(compressed_script())
+
+    def compute_etag(self) -> None:
+        return None
+
+
+@functools.cache
+def compressed_script() -> bytes:
+    return gzip.compress((bokeh_settings.bokehjs_path() / BOKEH_SCRIPT).read_bytes(), 6)
+
+
 class Gate(BokehTornado):
     """Bokeh checks only a websocket's Origin, and Tornado skips even that where it equals the Host."""
 
     def __init__(self, applications: Any, names: list[Name], port: int, **options: Any) -> None:
-        super().__init__(applications, extra_websocket_origins=["*"], **options)
+        super().__init__(applications, extra_websocket_origins=["*"], compress_response=True, **options)
         self._names, self._port = names, str(port)
 
     def _ports(self, name: Name) -> set[str]:
@@ -124,4 +145,7 @@ class Gate(BokehTornado):
         elif _FOLDER.fullmatch(request.path):
             # The page reads the query itself. Bokeh would copy the arguments into a header, which proxies limit.
             request.path, request.arguments = "/", {}
+        takes_gzip = "gzip" in request.headers.get("Accept-Encoding", "")
+        if request.path == f"/static/{BOKEH_SCRIPT}" and "v" in request.arguments and takes_gzip:
+            return self.get_handler_delegate(request, _Script)
         return super().find_handler(request, **options)

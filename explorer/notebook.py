@@ -5,10 +5,9 @@ from typing import Any
 import holoviews as hv
 import panel as pn
 from bokeh.models import UIElement
-from bokeh.resources import Resources
 from panel.io.notebook import patch_inline_stylesheets
 
-from explorer.runtime.fragment import templates
+from explorer.resources import joined
 
 
 def _inline_styles(shown: Any, root: Any, changed: Any, _: Any) -> None:
@@ -27,5 +26,4 @@ def extension() -> None:
     hooks: list[Any] = pn.viewable.Viewable._preprocessing_hooks
     if _inline_styles not in hooks:
         hooks.append(_inline_styles)
-    mathjax = Resources(mode="inline", components=["bokeh-mathjax"]).js_raw[0]
-    display(Javascript(templates.get_template("templates/notebook.js").render(mathjax=mathjax)))
+    display(Javascript(joined("js/notebook/*.js")))

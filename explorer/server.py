@@ -16,12 +16,11 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-import panel as pn
 from bokeh.document import Document
 from bokeh.server.server import BaseServer
 from bokeh.settings import settings as bokeh_settings
-from panel.io.application import build_applications
-from panel.io.resources import get_dist_path
+from panel.io.application import Application
+from panel.io.handlers import FunctionHandler
 from panel.io.state import set_curdoc
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
@@ -29,12 +28,10 @@ from tornado.netutil import bind_sockets
 from tornado.websocket import WebSocketClosedError
 
 from engine import InputError, Table
-from explorer.app import Explorer
-from explorer.drawing import style
-from explorer.gate import Gate, Name, allowed_names
-from explorer.model import link
+from explorer.document import page
+from explorer.gate import Gate, Name, allowed_names, compressed_script
 from explorer.model.lessons import check_folder
-from explorer.resources import ASSETS, LOGO
+from explorer.resources import ASSETS
 from explorer.runtime.compiling import start_compiling, stop_compiling
 from explorer.text.wording import quoted
 
@@ -68,26 +65,11 @@ def prepare_process() -> None:
     atexit.register(stop_compiling)
 
 
-def page(table: Table | None = None, lessons: Path | None = None) -> pn.Template:
-    """The explorer for one tab, in the state that its URL asks for."""
-    pn.extension("mathjax", reconnect=False)
-    tab = pn.state.curdoc or Document()
-    request = getattr(tab.session_context, "request", None)
-    state = link.read(getattr(request, "query", ""), table, lessons)
-    # Panel sets this only as it sends the HTML, so a session that a late websocket starts would take styles from a CDN.
-    tab.template_variables["dist_url"] = get_dist_path()
-    document = pn.Template((ASSETS / "templates/document.html").read_text(encoding="utf-8"))
-    document.add_variable("background", style.backdrop(state.theme == "dark"))
-    document.add_variable("app_favicon", LOGO)
-    document.add_variable("is_folder", getattr(request, "path", "") == "/")
-    document.add_panel("page", Explorer(state))
-    return document
-
-
 def _warm_up(table: Table | None) -> None:
-    """Pay now for what the first tab would wait for: Panel's own set-up, and the kernels of the survival curve."""
+    """Pay now for what the first tab would wait for: the templates, the example and the kernels."""
     with set_curdoc(document := Document()):
-        page(table).server_doc(document)
+        page(document, table)
+    compressed_script()
     start_compiling()
 
 
@@ -125,7 +107,7 @@ def _open_browser(url: str) -> None:
 
 def _server(table: Table | None, lessons: Path | None, names: list[Name], sockets: list[socket.socket]) -> BaseServer:
     gate = Gate(
-        build_applications({"/": lambda: page(table, lessons)}, title="Open Mushrooms", location=False),
+        {"/": Application(FunctionHandler(lambda tab: page(tab, table, lessons)))},
         names,
         sockets[0].getsockname()[1],
         ico_path=str(ASSETS / "logo.svg"),

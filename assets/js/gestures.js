@@ -1,7 +1,7 @@
 // Taps, drags and pinches on plots. Bokeh's tools still act on them, but its own reading of pointers is bypassed: that
 // takes a cancelled drag for a finished one, drops one that starts slowly and is confused by a second finger.
 
-const TAP_PIXELS = {mouse: 5, finger: 10} // how far a tap may slip
+const tapPixels = ({pointerType}) => pointerType === "mouse" ? 5 : 10 // how far a tap may slip
 
 // The axes that the wheel zooms, as they are now.
 function zoomAxes(plot) {
@@ -50,7 +50,7 @@ class Gesture {
   pointermove(event) {
     const at = place(this.plot, event)
     this.pointers.set(event.pointerId, at)
-    if (this.phase === "tap" && apart(at, this.origin) > TAP_PIXELS[event.pointerType === "mouse" ? "mouse" : "finger"]) {
+    if (this.phase === "tap" && apart(at, this.origin) > tapPixels(event)) {
       this.phase = "drag"
       this.pan("pan_start", this.origin)
     }
@@ -95,11 +95,11 @@ class Gesture {
   }
 }
 
-function readGestures({root, view}) {
+function readGestures({root}) {
   let gesture
   const on = (type, handle) => root.addEventListener(type, (event) => {
     const [target] = event.composedPath()
-    const plot = view.child_views.find((child) => child.canvas_view?.events_el === target)
+    const plot = pieceOf(event.target)?.plots.find((child) => child.canvas_view?.events_el === target)
     if (plot) handle(event, plot)
   }, {capture: true})
   on("pointerdown", (event, plot) => {

@@ -59,11 +59,12 @@ class Export:
         session, work = self._session, functools.partial(_gather, self._pieces)
         return shared_pool().compute(id(session), None, work, session.wake_from_thread)
 
-    def send(self, fragment: Fragment) -> None:
-        """Send a piece if both sides are ready. An empty one ends the file."""
-        if self.asked and self.job.posts:
+    def send(self, fragment: Fragment) -> bool:
+        """Send a piece if both sides are ready, and say whether it did. An empty one ends the file."""
+        if is_ready := bool(self.asked and self.job.posts):
             text = self.job.result
             fragment.download(self.filename, text, first=not self.letters, last=not text)
             self.asked, self.finished, self.letters = False, not text, self.letters + len(text)
             if text:
                 self.job = self._order()
+        return is_ready

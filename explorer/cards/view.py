@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, cast
 
-import panel as pn
 from bokeh.plotting import figure
-from panel.viewable import Viewable
 
-from engine import InputError, Mushroom, Room, Table, trace_orbit, trace_ray
+from engine import InputError, Mushroom, Room, Stop, Table, limits
 from explorer.cards.export import Export, csv_pieces
+from explorer.cards.story import Story, story_of, trace
 from explorer.drawing.style import Restyler
+from explorer.model.starts import Start
 from explorer.model.state import State
 from explorer.runtime.component import Component, Draw
 
-_HEIGHT_ALONE = 420
 _PIXELS_MAX = 1600
 _NEEDS = {"plane": "in the plane", "solid": "in space"}
 NOTHING_YET = "there is nothing to export yet"
@@ -27,6 +26,10 @@ class Offer:
     reason: str
     label: str
     changes: dict[str, Any]
+
+
+def _launched(table: Table, start: Start, stop: Stop) -> Story:
+    return Story(trace(table, start, stop=stop))
 
 
 class View(Component):
@@ -45,6 +48,8 @@ class View(Component):
     turn: ClassVar[str] = ""
     is_tall: ClassVar[bool] = False
     exports: ClassVar[bool] = True
+    has_picture: ClassVar[bool] = False  # other than its plots
+    credit: ClassVar[str] = f"Open Mushrooms, after Dettmann and Georgiou, {limits.PAPER_ID}"
     registry: ClassVar[dict[str, type["View"]]] = {}
 
     def __init_subclass__(cls) -> None:
@@ -60,7 +65,15 @@ class View(Component):
         self.restyler = Restyler()
         self.saving: dict[str, Export] = {}
         self.plots: list[figure] = []
-        self.show_plots(self.build())
+        self.is_built = False
+        self.prepare()
+
+    def prepare(self) -> bool:
+        """Plots are slow to build, so a served tab first gets the card without them."""
+        if not self.is_built and (self.session.has_time or type(self).build is View.build):
+            self.show_plots(self.build())
+            self.is_built = True
+        return self.is_built
 
     def show_plots(self, plots: list[figure]) -> None:
         """Mount those plots that are new. Each model costs every tab time to open, so build rare ones on demand."""
@@ -69,12 +82,7 @@ class View(Component):
             renderer.update(nonselection_glyph=None, muted_glyph=None)
         self.plots = plots
         self.restyler.include_new_models()
-        panes = [pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0) for plot in new]
-        self.fragment.parts = [*self.fragment.parts, *panes]
-
-    def __panel__(self) -> Viewable:
-        self.fragment.height = _HEIGHT_ALONE
-        return super().__panel__()
+        self.session.mount(self.fragment, new)
 
     @classmethod
     def fits(cls, table: Table) -> bool:
@@ -126,10 +134,11 @@ class View(Component):
         self.restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
 
     def follow_orbit(self, draw: Draw) -> None:
-        """Have `draw` called with the launched orbit, and with None while there is none for this table."""
+        """Have `draw` called with the `Story` of the orbit on show, and with None while this table has none."""
         if self.state.start:
-            trace = trace_ray if self.state.table.solid else trace_orbit
-            self.compute(draw, trace, self.state.table, *self.state.start, at_once=self.urgent)
+            self.compute(draw, _launched, self.state.table, self.state.start, at_once=self.urgent)
+        elif self.state.shows_example:
+            self.compute(draw, story_of, self.state.table, can_wait=True)
 
     def follow_size(self, plot: figure) -> None:
         """Keep `pixels` at the size of the plot's frame, and refresh when it changes."""
@@ -157,8 +166,9 @@ class View(Component):
         self.saving[filename] = Export(self.session, filename, pieces)
 
     def update(self, flowing: bool) -> float:
+        has_sent = False
         for filename, export in list(self.saving.items()):
-            export.send(self.fragment)
+            has_sent = has_sent or export.send(self.fragment)
             if export.job.error:
                 self.refuse("csv", "", f"{filename} was not saved. {export.job.error}")
             if export.finished or export.job.error:

@@ -19,6 +19,7 @@ class ZoomableView(View):
     """A view whose window is a parameter of the state, so that zooming recomputes it and a link keeps it."""
 
     window_setting: ClassVar[str]
+    setting_for_all: ClassVar[str | None] = None
 
     def whole(self) -> Window:
         """The window that shows everything."""
@@ -57,7 +58,7 @@ class ZoomableView(View):
 
     def _choose(self, window: Window) -> None:
         window = cut_window(window, self.whole())
-        setattr(self.state, self.window_setting, None if window == self.whole() else window)
+        setattr(self.state, self.window_setting, self.setting_for_all if window == self.whole() else window)
 
     def zoom_centre(self, span: Range1d) -> float:
         return (span.start + span.end) / 2

@@ -1,16 +1,16 @@
 """One look for every plot. One colour has one meaning, and assets/css/base.css repeats them for the HTML."""
 
-import unicodedata
+import functools
 from typing import Any
 
 import numpy as np
 from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Legend, LegendItem, Model
-from bokeh.palettes import interp_palette
+from bokeh.palettes import Viridis256, interp_palette
 from bokeh.plotting import figure
 
 # The meanings take Okabe and Ito's colours, which stay apart for colour-blind readers.
-PAPER, INK, MUTED, GRID, FLOOR = "#ffffff", "#1c2430", "#5d6878", "#e7eaef", "#f1f4f8"
+PAPER, INK, MUTED, GRID = "#ffffff", "#1c2430", "#5d6878", "#e7eaef"
 SIMULATION, SEA = "#0072b2", "#cfe4f3"
 ISLAND, ISLAND_FILL = "#009e73", "#bfe6da"
 HOLE = "#d55e00"
@@ -19,14 +19,15 @@ MUPO, SELECTED = "#cc79a7", "#8e1f6b"
 SURVIVOR = "#f0e442"
 # For labelled categories that have no meaning above: pins, kinds of return.
 CATEGORIES = ("#332288", "#999933", "#56b4e9", "#8c564b", "#7f7f7f", "#117733")
-STAY = interp_palette(["#081426", "#0b3a66", "#0072b1", "#56b4e8", "#d9f0ff"], 254)
+# Of the time that a start stays, and of any other number.
+STAY = interp_palette(["#f6f2fa", "#d9c6ec", "#a67fd0", "#6a3aa5", "#2c0f5b"], 254)
+HEAT = Viridis256
 
 _DARK = {
     PAPER: "#171c24",
     INK: "#e8ecf2",
     MUTED: "#9aa6b6",
     GRID: "#29313d",
-    FLOOR: "#202733",
     SIMULATION: "#4aa8e8",
     SEA: "#1d3d57",
     ISLAND: "#2cc59b",
@@ -38,6 +39,7 @@ _DARK = {
     CATEGORIES[3]: "#c9998c",
     CATEGORIES[5]: "#8fce70",
 }
+_DARK_STAY = interp_palette(["#1d1b2b", "#33265a", "#563591", "#7f52c9", "#a87ff0"], 254)
 FONT = "Inter, Segoe UI, Roboto, Helvetica Neue, Arial, sans-serif"
 COLOR_BAR: dict[str, Any] = {
     "width": 9,
@@ -57,19 +59,13 @@ COLOR_BAR: dict[str, Any] = {
 _PRESENT_TYPE, _PRESENT_LINES = 1.35, 1.7
 
 
-def tex(formula: str) -> str:
-    return f"$${formula}$$"
-
-
-def symbol_label(symbol: str) -> str:
-    """An axis's label for a parameter's symbol, such as ρ or ρ₂, or for its name."""
-    if len(symbol) == 2 and symbol[1].isdigit():
-        return tex(f"{symbol[0]}_{unicodedata.digit(symbol[1])}")
-    return tex(symbol if len(symbol) == 1 else rf"\text{{{symbol}}}")
+def label_of(parameter: Any) -> str:
+    """An axis's label for a number of a table."""
+    return f"{parameter.title.lower()} {parameter.symbol}"
 
 
 def make_figure(name: str, x_label: str = "", y_label: str = "", **options: Any) -> figure:
-    """An empty plot without tools. The labels are TeX."""
+    """An empty plot without tools."""
     plot = figure(
         name=name,
         sizing_mode="stretch_both",
@@ -89,9 +85,16 @@ def make_figure(name: str, x_label: str = "", y_label: str = "", **options: Any)
     return plot
 
 
+def draw(plot: figure, source: ColumnDataSource, glyph: Any) -> Any:
+    """For the first screen's plots. A figure's own methods build three glyphs, which doubles the cost of a tab."""
+    return plot.add_glyph(source, glyph, nonselection_glyph=None, muted_glyph=None)
+
+
 def style_axis(axis: Any, label: str) -> None:
     axis.update(
-        axis_label=tex(label) if label else None,
+        axis_label=label or None,
+        axis_label_text_font=FONT,
+        axis_label_text_font_style="normal",
         axis_label_text_color=INK,
         axis_label_text_font_size="12px",
         axis_label_standoff=3,
@@ -147,11 +150,25 @@ def columns(**arrays: Any) -> dict[str, np.ndarray]:
     return {name: np.asarray(values, dtype=float) for name, values in arrays.items()}
 
 
+@functools.cache
+def _dark_palette(palette: tuple[str, ...]) -> list[str]:
+    colors = dict(zip(STAY, _DARK_STAY, strict=True)) | _DARK
+    return [colors.get(color, color) for color in palette]
+
+
+def blend(shares: np.ndarray, colors: list[str], dark: bool) -> np.ndarray:
+    """An RGBA image from each colour's share of each pixel. What the shares lack of 1 stays clear."""
+    rgb = np.array([list(bytes.fromhex(color[1:])) for color in (_dark_palette(tuple(colors)) if dark else colors)])
+    cover = shares.sum(axis=0)[..., None]
+    mixed = np.tensordot(shares, rgb.astype(np.float32), (0, 0)) / np.maximum(cover, 1e-9)
+    return np.concatenate([mixed, 255 * cover], axis=-1).round().astype(np.uint8).view(np.uint32)[..., 0]
+
+
 def _restyled(name: str, base: Any, dark: bool, present: bool) -> Any:
     if name.endswith("color") and isinstance(base, str):
         return _DARK.get(base, base) if dark else base
     if name == "palette":
-        return [_DARK.get(color, color) for color in base] if dark else base
+        return _dark_palette(tuple(base)) if dark else base
     if name.endswith("font_size") and isinstance(base, str) and base.endswith("px"):
         return f"{round(float(base[:-2]) * _PRESENT_TYPE)}px" if present else base
     if name in ("line_width", "size") and isinstance(base, int | float):
@@ -167,7 +184,7 @@ class Restyler:
         self._bases: dict[tuple[Model, str], Any] = {}
 
     def include_new_models(self) -> None:
-        if self._bases:
+        if self._bases or self._looks != (False, False):
             self._looks = None
 
     def apply(self, plots: list[figure], dark: bool, present: bool) -> None:
@@ -180,11 +197,6 @@ class Restyler:
                     base = self._bases.setdefault((model, name), getattr(model, name))
                     if (restyled := _restyled(name, base, dark, present)) is not None:
                         setattr(model, name, restyled)
-
-
-def backdrop(dark: bool) -> str:
-    """The colour behind the cards."""
-    return "#0f1319" if dark else FLOOR
 
 
 def image(codes: np.ndarray | None = None, window: tuple[float, ...] = ()) -> dict[str, list[Any]]:

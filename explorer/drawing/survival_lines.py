@@ -13,7 +13,7 @@ TINY = 1e-30  # stands for zero, which a log axis can't take
 # The name of each line of theory, its words in the legend and its look.
 LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "sum": ("sum", {"line_color": style.INK, "line_width": 1.2}),
-    "exponential": ("exp(−γt), small hole", {"line_color": style.HOLE, "line_dash": [5, 4], "line_width": 1.5}),
+    "exponential": ("exp(−γt), small hole", {"line_color": style.MUTED, "line_dash": [5, 4], "line_width": 1.5}),
     "tail": ("C/t, asymptote", {"line_color": style.INK, "line_dash": [2, 3], "line_width": 1.5}),
     "hat": ("hat alone, lower bound", {"line_color": style.MUPO, "line_width": 2.5}),
     "mupo": ("selected MUPO", {"line_color": style.SELECTED, "line_dash": [7, 3], "line_width": 1.5}),
@@ -55,7 +55,7 @@ def hat_legend(table: Table) -> str:
     return LINES["hat"][0].replace("hat", table.rooms[0].name if len(table.rooms) == 1 else "hats")
 
 
-def hat_curve(table: Table, t_max: float, stop: Stop | None = None, a_decade: int = 12) -> tuple[Any, Any]:
+def hat_curve(table: Table, t_max: float, stop: Stop | None = None, a_decade: int = 8) -> tuple[Any, Any]:
     """t and P_e of the starts that the hat alone holds back."""
     if t_max <= _HAT_FROM or not table.holes or not table.rooms:
         return (), ()

@@ -13,11 +13,14 @@ from bokeh.models import (
     ColumnDataSource,
     FixedTicker,
     LegendItem,
+    Line,
     LinearScale,
     LogScale,
     LogTicker,
     LogTickFormatter,
     Range1d,
+    Scatter,
+    Segment,
 )
 from bokeh.plotting import figure
 
@@ -30,8 +33,10 @@ from explorer.drawing.survival_lines import LINES, TINY, curve_points
 def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
     """An uncertain point is hollow."""
     source = ColumnDataSource(curve_points(None), name=name)
-    plot.segment("t", "low", "t", "high", source=source, line_color=color)
-    return plot.scatter("t", "p", source=source, size=size, fill_color=color, fill_alpha="fill", line_color=color)
+    style.draw(plot, source, Segment(x0="t", y0="low", x1="t", y1="high", line_color=color))
+    return style.draw(
+        plot, source, Scatter(x="t", y="p", size=size, fill_color=color, fill_alpha="fill", line_color=color)
+    )
 
 
 def _log_figure(name: str, x_label: str, y_label: str) -> figure:
@@ -45,17 +50,19 @@ class SurvivalPlot:
     def __init__(self) -> None:
         self.scale, self.offset = 1.0, 0.0
         self._lines = {name: ColumnDataSource(columns(t=[], p=[]), name=f"survival-{name}") for name in LINES}
-        self.main = main = _log_figure("survival", "t", "P_e(t)")
-        lines = {name: main.line("t", "p", source=self._lines[name], **look) for name, (_, look) in LINES.items()}
+        self.main = main = _log_figure("survival", "time t", "")
+        lines = {
+            name: style.draw(main, self._lines[name], Line(x="t", y="p", **look)) for name, (_, look) in LINES.items()
+        }
+        self._labels: dict[ColumnDataSource, str] = {}
         self._pins: list[ColumnDataSource] = []
         self._points = _draw_points(main, "survival-points", style.SIMULATION, 4.5)
-        marker = ColumnDataSource(columns(t=[], p=[]), name="survival-marker", syncable=False)
-        ring = {"size": 14, "fill_color": None, "line_color": style.SIMULATION, "line_width": 2.5}
-        self.marker = main.scatter("t", "p", source=marker, **ring)
         items = {"simulated, 95% interval": self._points}
         items |= {LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo")}
         looks = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "margin": 4}
         self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
+        for entry in self._legend.items[1:]:
+            entry.visible = False
         self._entries = {entry.renderers[0].data_source: entry for entry in self._legend.items}
 
     def set_axes(self, *, semilog: bool, t_min: float, t_max: float, floor: float, label: str) -> None:
@@ -66,15 +73,20 @@ class SurvivalPlot:
             main.xaxis.formatter = BasicTickFormatter() if semilog else LogTickFormatter()
         main.x_range.update(start=t_max * 1e-9 if semilog else 0.8 * t_min, end=t_max * (1.02 if semilog else 1.4))
         main.y_range.update(start=floor, end=floor**-0.03)
-        main.yaxis.axis_label = style.tex(label)
+        main.yaxis.axis_label = label
 
     def _fill(self, source: ColumnDataSource, data: dict[str, np.ndarray], label: str | None = None) -> None:
         if len(data["t"]) or len(source.data["t"]):
             source.data = data
-        entry = self._entries[source]
-        entry.visible = bool(len(data["t"])) or source is self._points.data_source
         if label:
-            entry.label = value(label)
+            self._labels[source] = label
+
+    def update_legend(self) -> None:
+        """It is slow to draw, so it waits until the lines are all there."""
+        for source, entry in self._entries.items():
+            entry.visible = bool(len(source.data["t"])) or source is self._points.data_source
+            if source in self._labels:
+                entry.label = value(self._labels[source])
 
     def show_line(self, name: str, t: Any, p: Any, label: str) -> None:
         """A line of theory, given as P_e. With no points it vanishes."""
@@ -99,7 +111,7 @@ class Inset:
     """t·P_e(t), which levels off at C."""
 
     def __init__(self) -> None:
-        self.plot = _log_figure("survival-inset", "", r"t\,P_e")
+        self.plot = _log_figure("survival-inset", "", "t·Pₑ")
         self.plot.xaxis.ticker, self.plot.yaxis.ticker = FixedTicker(ticks=[1, 1e3, 1e6]), FixedTicker()
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
         self.plot.hspan(y="y", source=self._level, **LINES["tail"][1])
@@ -119,7 +131,7 @@ class Ripple:
     """t²·P_e(t) of a MUPO-free table beside t²·P_hat(t), with a line at each repeat of theory's pattern."""
 
     def __init__(self) -> None:
-        self.plot = plot = _log_figure("survival-ripple", "", r"t^2 P_e")
+        self.plot = plot = _log_figure("survival-ripple", "", "t²·Pₑ")
         plot.xgrid.visible = False
         self._repeats = ColumnDataSource(columns(t=[]), name="survival-repeats")
         plot.vspan(x="t", source=self._repeats, line_color=style.MUTED, line_dash=[2, 3])

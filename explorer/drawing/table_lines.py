@@ -23,13 +23,6 @@ def holes(table: Table) -> np.ndarray:
     return joined(table.path(*band) for band in table.hole_bands)
 
 
-def obstacles(table: Table) -> np.ndarray:
-    """Every loop but the outside, which is the widest."""
-    points = walls(table)
-    loops = [loop[~np.isnan(loop)] for loop in np.split(points, np.flatnonzero(np.isnan(points)))]
-    return joined(sorted(loops, key=lambda loop: np.ptp(loop.real))[:-1])
-
-
 def island_borders(table: Table) -> np.ndarray:
     """The caustics beyond which orbits are regular."""
     borders = ((room, s) for room in table.rooms for s in (room.reach, room.inner) if 0 < s < 1)
@@ -52,9 +45,12 @@ def caustic(table: Table, orbit: Orbit) -> np.ndarray:
     return joined([])
 
 
-def icon(table: Table) -> str:
-    """SVG path data that fills a square of side 1."""
+def icon(table: Table, spacing: float = 0.06) -> str:
+    """SVG path data that fills a square of side 1. A curve keeps about one point in each `spacing`."""
     points = (solid_lines.silhouette(table) if table.solid else walls(table)).conj()
     low, high = (complex(pick(points.real), pick(points.imag)) for pick in (np.nanmin, np.nanmax))
     points = (points - (low + high) / 2) / max((high - low).real, (high - low).imag) + 0.5 + 0.5j
+    steps = np.nan_to_num(abs(np.diff(points)), nan=1)
+    is_kept = np.diff(steps.cumsum() // spacing, prepend=-1, append=math.inf) > 0
+    points = points[is_kept | np.r_[True, steps > spacing / 2]]
     return "M" + " ".join("ZM" if np.isnan(point) else f"{point.real:.3f} {point.imag:.3f}" for point in points) + "Z"

@@ -86,7 +86,6 @@ def _size(frame: Any, chosen: dict[str, Any]) -> None:
 def _dress(layer: Any) -> None:
     """The page's look, but for the sizes of type, which are options so that `fontscale` works."""
     figure, sample = layer.state, LinearAxis(axis_label_text_font=style.FONT, axis_label_text_font_style="normal")
-    # The labels stay plain text, so that a figure needs no MathJax.
     style.style_axis(sample, "")
     figure.update(output_backend="canvas")
     figure.toolbar.logo = None

@@ -60,7 +60,7 @@ def _panel(rows: SweepData, quantity: str, layer: str) -> hv.Overlay:
     tiles = hv.Rectangles(
         tuple(cells[name] for name in ("x0", "y0", "x1", "y1", "value", "note")), corner_axes(axes), ["value", "note"]
     )
-    shade: dict[str, Any] = {"color": "value", "cmap": list(style.STAY), "clim": picture.colors, "colorbar": True}
+    shade: dict[str, Any] = {"color": "value", "cmap": list(style.HEAT), "clim": picture.colors, "colorbar": True}
     look = shade | {"clipping_colors": {"NaN": "transparent"}, "clabel": ""} if rows.is_grid else {"fill_alpha": 0}
     marks = {name: mark | {"size": mark["size"] * picture.mark_scale} for name, mark in MARKS.items()}
     layers = [

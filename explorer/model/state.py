@@ -27,6 +27,7 @@ VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")
 DEFAULT_TABLE = Mushroom(holes="default")
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
+ORBIT = ("table", "start", "example", "mupo", "room", "ensemble", "preset", "lesson", "tab")  # which orbit is on show
 Selection = tuple[int, int, int]  # a MUPO's key and its room
 _Choice = param.Parameter[str]
 
@@ -76,6 +77,7 @@ class State(param.Parameterized):
     room = param.Integer(1, bounds=(1, None), doc="Whose sticky sets and intervals are shown, counted from 1")
     mupo = param.NumericTuple(None, length=2, doc="The key (p, q) of the selected MUPO, in that room")
     max_q = param.Integer(10**6, bounds=(1, limits.Q_MAX), doc="How far MUPOs are listed")
+    example = param.Boolean(True, doc="Play an example of an orbit while the table shows nothing else")
     unfold = param.Boolean(False, doc="Show the hat unfolded into a circle beside the table")
     ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
 
@@ -84,7 +86,9 @@ class State(param.Parameterized):
     collisions = param.Integer(200, bounds=(1, COLLISIONS_MAX), doc="N of the sticky sets")
     vertical: _Choice = param.Selector(default="theta", objects=["theta", "distance"])
     dashes = param.Boolean(True, doc="Draw the MUPOs' analytic intervals on the sticky sets")
-    zoom = param.Parameter(None, doc='Window of the sticky sets: None for all, "mupo", or (x0, x1, y0, y1)')
+    zoom = param.Parameter(
+        None, doc='Window of the sticky sets: None for the MUPOs, "all", "mupo", or (x0, x1, y0, y1)'
+    )
     map_zoom = param.NumericTuple(None, length=4, doc="Window of the Birkhoff map")
     mupos_as: _Choice = param.Selector(default="intervals", objects=["intervals", "list"])
     rho_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the MUPO intervals")
@@ -147,6 +151,15 @@ class State(param.Parameterized):
     @property
     def selection(self) -> Selection | None:
         return (int(self.mupo[0]), int(self.mupo[1]), self.room_number) if self.mupo else None
+
+    @property
+    def has_room_for_example(self) -> bool:
+        is_taken = self.start or self.mupo or self.ensemble or self.preset or self.lesson
+        return not is_taken and self.tab == "explore" and "drawn outline" not in self.table.features
+
+    @property
+    def shows_example(self) -> bool:
+        return self.example and self.has_room_for_example
 
     @property
     def usual_features(self) -> frozenset[str]:

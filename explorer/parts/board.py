@@ -28,7 +28,6 @@ def _has_turn(view: type[View], state: State) -> bool:
 class Board(Shelf):
     follows = ("tab", "enlarge", "table", *{view.turn for view in View.registry.values() if view.turn})
     looks = "board"
-    sizing = "stretch_both"
 
     def choose(self) -> list[Kind]:
         if self.state.tab not in (tabs := tabs_of(self.state.table.features)):

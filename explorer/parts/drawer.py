@@ -16,7 +16,6 @@ _CONTENTS: dict[str, list[Kind]] = {
 class Drawer(Shelf):
     follows = ("drawer",)
     looks = "contents"
-    sizing = "stretch_width"
 
     def choose(self) -> list[Kind]:
         return _CONTENTS[self.state.drawer]

@@ -1,6 +1,6 @@
 """Containers that show some components and hide the rest. A component is built when it is first wanted."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from explorer.model.state import State
 from explorer.runtime.component import Component
@@ -12,11 +12,9 @@ Kind = type[Component]
 class Shelf(Component):
     template = "parts/shelf"
     looks: ClassVar[str]
-    sizing: ClassVar[Literal["stretch_width", "stretch_both"]]
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.fragment.sizing_mode = self.sizing
         self.built: dict[Kind, Component] = {}
         self.wanted: list[Kind] = []
         self.failures: dict[Kind, str] = {}
@@ -30,10 +28,6 @@ class Shelf(Component):
         for kind in wanted:
             if kind not in self.built and kind not in self.failures:
                 self._build(kind)
-                # A view is slow to build, so the other tabs get a turn after each.
-                if self.session.served and self.wanted and len(wanted) > 1:
-                    self.outdated = True
-                    return
         self.wanted = wanted
         for kind, component in self.built.items():
             component.shown = kind in wanted
@@ -45,12 +39,10 @@ class Shelf(Component):
     def _build(self, kind: Kind) -> None:
         known = len(self.session.components)
         try:
-            self.built[kind] = component = kind(self.state)
+            self.built[kind] = kind(self.state)
         except Exception as error:
             self.failures[kind] = describe_failure(error)
             del self.session.components[known:]  # it has enrolled, but is only half made
-        else:
-            component.shown, component.fragment.sizing_mode = False, self.sizing
 
     def on_retry(self, text: str) -> None:
         super().on_retry(text)

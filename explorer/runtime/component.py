@@ -18,11 +18,13 @@ from explorer.resources import joined
 from explorer.runtime.compiling import is_compiling
 from explorer.runtime.fragment import Fragment, templates
 from explorer.runtime.jobs import Job, describe_failure, shared_pool
+from explorer.runtime.screen import Screen
 from explorer.runtime.session import Session
 from explorer.text.wording import quoted
 
 Draw = Callable[[Any], None]
 _FASTEST_REDRAW, _SLOWEST_REDRAW = 0.15, 1.0
+_HEIGHT_ALONE = 420
 
 
 @dataclass(eq=False)
@@ -32,6 +34,7 @@ class _Order:
     start: Callable[[], Job]
     streams: bool = False
     at_once: bool = False
+    can_wait: bool = False
     job: Job | None = None
     wanted: bool = True
     seen: int = 0
@@ -59,9 +62,10 @@ class Component(Viewer):
 
     template: ClassVar[str] = ""
     follows: ClassVar[tuple[str, ...]] = ()
-    behaviours: ClassVar[tuple[str, ...]] = ()
-    script: ClassVar[str] = ""  # a pattern of assets, for a behaviour that is too large to send to every page
+    script: ClassVar[str] = ""  # a pattern of assets, for a script that is too large to send to every page
     urgent: ClassVar[bool] = False  # follows every step of a drag, ahead of the others
+
+    is_built = True
 
     def __init__(self, state: State | None = None) -> None:
         super().__init__()
@@ -72,17 +76,26 @@ class Component(Viewer):
         self.shown = self.outdated = True
         self.refused: dict[str, tuple[str, str]] = {}
         self.failure = ""
-        scripts = {"behaviours": list(self.behaviours), "script": self.script and joined(self.script)}
-        self.fragment = Fragment(self._receive, **scripts, sizing_mode="stretch_width")
+        self.fragment = Fragment(self._receive, self.script and joined(self.script))
         self._orders: dict[Draw, _Order] = {}
         self._drawn: dict[str, Any] = {}
-        self._painted: tuple[str, str, bool] | None = None
+        self._painted: tuple[str, str] | None = None
         self.session.components.append(self)
 
     def __panel__(self) -> Viewable:
         self.session.wake()
         self.update(flowing=self.state.running)
-        return self.fragment
+        return self.screen(_HEIGHT_ALONE)
+
+    def screen(self, height: int | None) -> Screen:
+        """Without a height it fills the tab."""
+        screen = Screen(self.fragment, height=height, sizing_mode="stretch_width" if height else "stretch_both")
+        self.session.screens.append(screen)
+        return screen
+
+    def prepare(self) -> bool:
+        """Whether it can refresh in this tick."""
+        return True
 
     def refresh(self) -> None:
         """Draw what is cheap, and `compute` or `stream` the rest. What is no longer asked for is cleared."""
@@ -105,17 +118,19 @@ class Component(Viewer):
         *args: Any,
         keep: Any = None,
         at_once: bool = False,
+        can_wait: bool = False,
         **options: Any,
     ) -> None:
         """Call `function` on a worker, and then `draw` with its result. Asking again for the same costs nothing.
 
         A new request first calls `draw(None)`, to clear the old result, unless its `keep` is given and unchanged. The
-        work waits until the table's sliders rest, unless it is wanted `at_once`.
+        work waits until the table's sliders rest, unless it is wanted `at_once`. Work that `can_wait` also lets the
+        other views answer them first.
         """
         key, session = (function, args, tuple(options.items())), self.session
         work = functools.partial(_call, function, args, options)
         start = functools.partial(shared_pool().compute, id(session), key, work, session.wake_from_thread)
-        self._place(draw, _Order(key, keep, start, at_once=at_once))
+        self._place(draw, _Order(key, keep, start, at_once=at_once, can_wait=can_wait))
 
     def stream(self, draw: Draw, function: Callable[..., Any], *args: Any, lanes: int = 1, **options: Any) -> None:
         """Like `compute`, for an iterator: its latest item is drawn while the page is watched and running."""
@@ -158,7 +173,7 @@ class Component(Viewer):
     @property
     def busy(self) -> bool:
         """Whether what is on show is behind the state."""
-        return self.outdated or any(order.awaited for order in self._orders.values())
+        return self.outdated or any(order.awaited and not order.can_wait for order in self._orders.values())
 
     @property
     def activity(self) -> str:
@@ -183,7 +198,7 @@ class Component(Viewer):
         """Catch up with the state and the mailbox. Return how soon a stream needs this again."""
         delay = math.inf
         try:
-            if self.shown and self.outdated:
+            if self.shown and self.outdated and self.prepare():
                 self.outdated, self.failure, self._painted = False, "", None
                 self._reorder()
             visited: set[_Order] = set()
@@ -195,15 +210,18 @@ class Component(Viewer):
         except Exception as error:
             self.failure, self.outdated = describe_failure(error), False
             self._forget()
-        status = (self.activity, self.error, self.session.settled)
-        if self.shown and self.template and self._painted != status and not self.session.loading:
+        status = (self.activity, self.error)
+        if self.shown and self.template and self._painted != status:
             self._painted = status
             self.paint()
         return delay
 
     def _deliver(self, draw: Draw, order: _Order, flowing: bool) -> float:
         now, current = time.monotonic(), self.shown and not self.outdated
-        if order.job is None and current and (order.at_once or self.session.settled):
+        must_wait = order.job is None and order.can_wait and not shared_pool().knows(order.key)
+        if must_wait and current and (rest := self.session.until_calm) > 0:
+            return rest
+        if order.job is None and current and (order.at_once or self.session.may_work):
             order.job, order.began = order.start(), now
         if (job := order.job) is None:
             return math.inf
@@ -232,8 +250,9 @@ class Component(Viewer):
             self.failure = self.error or describe_failure(error)
             html = templates.get_template("templates/failure.html").render(it=self)
         looks = f"{self.state.theme} {'present' if self.state.present else ''}"
-        busy = self.busy or not self.session.settled
-        self.fragment.html = f'<div class="looks {looks}" aria-busy="{str(busy).lower()}">{html}</div>'
+        busy = self.busy
+        marks = f'class="looks {looks}" aria-busy="{str(busy).lower()}" data-state="{self.session.number}"'
+        self.fragment.html = f"<div {marks}>{html}</div>"
 
     def repaint(self) -> None:
         """Have `refresh` run and the template filled again, after a change outside the state."""

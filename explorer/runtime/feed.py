@@ -10,6 +10,8 @@ from explorer.runtime.component import Component, Draw
 from explorer.runtime.jobs import STREAM_THREADS
 from explorer.runtime.session import Session
 
+_PARTICLES_WITHOUT_A_HOLE = 1000  # which all stay
+
 
 class Feed(Component):
     follows = ("table", "method", "seed", "t_max", "restarts", "pins")
@@ -39,7 +41,10 @@ class Feed(Component):
         return next((pin for pin in self.state.pins if not pin.complete), None)
 
     def refresh(self) -> None:
-        self._simulate("live", self._publish, self.state.experiment, limits.PARTICLES_MAX)
+        particles = limits.PARTICLES_MAX if self.state.table.holes else _PARTICLES_WITHOUT_A_HOLE
+        self._simulate("live", self._publish, self.state.experiment, particles)
+        if self.state.curve is None:  # the same table again, whose simulation may have ended
+            self._publish(self._samplers["live"])
         if pin := self._waiting_pin:
             self._simulate("pin", self._fill_pin, pin.experiment, min(pin.particles, limits.PARTICLES_MAX))
 
@@ -55,7 +60,7 @@ class Feed(Component):
         now = time.monotonic()
         self._counts.append((now, tally.particles))
         then, before = self._counts[0]
-        rate = (tally.particles - before) / (now - then) if now > then else self.state.rate
+        rate = (tally.particles - before) / (now - then) if now > then and self.state.table.holes else self.state.rate
         self.state.param.update(curve=self.state.experiment.curve(tally), rate=rate)
 
     def _fill_pin(self, sampler: Sampler | None) -> None:

@@ -1,16 +1,17 @@
 """A piece of HTML made of the browser's own controls, with slots for plots and other pieces."""
 
 import math
-from collections.abc import Callable
-from typing import Any, ClassVar
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import jinja2
-import param
-from bokeh.models import UIElement
-from panel.custom import Children, JSComponent
-from panel.io.notebook import patch_inline_stylesheets
+from bokeh.core import properties
+from bokeh.events import ModelEvent
+from bokeh.model import DataModel, Model
+from markupsafe import Markup
 
-from explorer.resources import ASSETS, joined
+from explorer.resources import ASSETS
 from explorer.text import notation
 
 # Autoescaping is what keeps users' text from becoming markup.
@@ -23,39 +24,68 @@ templates = jinja2.Environment(
     auto_reload=False,
 )
 templates.filters.update(number=notation.number, with_error=notation.with_error, plain=notation.plain, log10=math.log10)
+templates.globals["ui"] = templates.get_template("templates/macros.html").module
+_SLOT = re.compile(r'data-part="(\d+)"[^>]*>')
+_PIECE = Markup('<div class="piece" data-script="{}">{}</div>')
 
 
-class Fragment(JSComponent):
-    """Shows `html`, puts each part into its `data-part` slot, and reports each named control that is used."""
+class ControlUsed(ModelEvent):
+    event_name = "mushrooms_control"
 
-    html = param.String("")
-    parts = Children()
-    behaviours = param.List([], doc="Names of the scripts in assets/js that run with this piece")
-    script = param.String("", doc="A module for this piece alone. Its `start` runs like a behaviour")
+    def __init__(self, model: Model, name: object = None, text: object = None) -> None:
+        super().__init__(model)
+        self.name, self.text = name, text
 
-    _esm = joined("js/*.js")
-    _stylesheets: ClassVar[list[str]] = [joined("css/*.css")]
 
-    def __init__(self, receive: Callable[[str, str], None], **params: Any) -> None:
-        super().__init__(margin=0, **params)
-        self._receive = receive
+class MushroomsPiece(DataModel):
+    """What travels to assets/js/piece.js."""
 
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        """Panel would search every plot inside for models to tag, at each change of the HTML. Each tags its own."""
-        if (tag := f"__ref:{ref}") not in props.tags:
-            props.tags.append(tag)
+    html = properties.String("")
+    parts = properties.List(properties.Instance(Model))
+    script = properties.String("")
+    download = properties.Any(None)
 
-    def _handle_msg(self, data: Any) -> None:
-        if isinstance(data, dict) and isinstance(data.get("name"), str) and isinstance(data.get("value"), str):
-            self._receive(data["name"], data["value"])
 
-    def inline_styles(self) -> None:
-        """Panel links what is built after a notebook cell's output to styles on the internet, and hides it without."""
-        for model, _ in self._models.values():
-            for element in model.select({"type": UIElement}):
-                patch_inline_stylesheets(element)
+class Fragment:
+    """Shows `html`, puts each part into its `data-part` slot, and reports each named control that is used.
+
+    `script` is a module for this piece alone, whose `start` is called with the piece.
+    """
+
+    def __init__(self, receive: Callable[[str, str], None], script: str = "") -> None:
+        self.receive, self._parts, self._downloads = receive, tuple[Any, ...](), 0
+        self.model = MushroomsPiece(script=script)
+        self.model.on_event(ControlUsed, self._heed)
+
+    @property
+    def html(self) -> str:
+        return self.model.html
+
+    @html.setter
+    def html(self, html: str) -> None:
+        self.model.html = html
+
+    @property
+    def parts(self) -> Sequence[Any]:
+        """Fragments, plots and data sources. The list only ever grows."""
+        return self._parts
+
+    @parts.setter
+    def parts(self, parts: Sequence[Any]) -> None:
+        self._parts = tuple(parts)
+        self.model.parts = [part.model if isinstance(part, Fragment) else part for part in parts]
+
+    def _heed(self, event: ControlUsed) -> None:
+        if isinstance(event.name, str) and isinstance(event.text, str):
+            self.receive(event.name, event.text)
+
+    def whole(self) -> Markup:
+        """Its HTML with that of the fragments inside, as the browser will find it."""
+        inner = {str(index): part for index, part in enumerate(self.parts) if isinstance(part, Fragment)}
+        html = _SLOT.sub(lambda slot: slot[0] + (str(inner[slot[1]].whole()) if slot[1] in inner else ""), self.html)
+        return _PIECE.format(self.model.script, Markup(html))
 
     def download(self, filename: str, text: str, *, first: bool = True, last: bool = True) -> None:
-        """Save a file in the browser. After a piece that is not the `last`, the browser reports the control `piece`."""
-        self._send_msg({"filename": filename, "text": text, "first": first, "last": last})
+        """Save a file in the browser, at most one piece a tick. After any but the `last`, it reports `piece`."""
+        self._downloads += 1  # so that the same file again is still a change
+        self.model.download = {"filename": filename, "text": text, "first": first, "last": last, "n": self._downloads}

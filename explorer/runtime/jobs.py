@@ -149,6 +149,10 @@ class Pool:
         self._pictures.add(owner, functools.partial(self._compute, job, key, work))
         return job
 
+    def knows(self, key: Hashable) -> bool:
+        with self._lock:
+            return key in self._finished
+
     def _compute(self, job: Job, key: Hashable, work: Callable[[Stop], Any]) -> None:
         with self._lock:
             if job.begun:
@@ -167,9 +171,9 @@ class Pool:
                 del self._running[key]
 
     def stream(self, owner: Hashable, work: Callable[[Stop], Iterator[Any]], listener: Listener, lanes: int) -> Job:
-        """Post each item of `work`, whose steps must be short. With several lanes, as many copies run at once."""
+        """Post each item of `work`, whose steps must be short. After the first, a copy runs in each lane."""
         job = Job(listener, PatientStop(self._turns))
-        live = list(range(lanes))
+        live = [0]
 
         def step(items: Iterator[Any] | None) -> None:
             with job.guarded():
@@ -184,10 +188,12 @@ class Pool:
                 job.post(item)
                 if job.posts == 1:
                     job.notify()
+                    for _ in range(lanes - 1):
+                        live.append(len(live))
+                        self._continue(owner, job, functools.partial(step, None))
                 self._continue(owner, job, functools.partial(step, items))
 
-        for _ in range(lanes):
-            self._streams.add(owner, functools.partial(step, None))
+        self._streams.add(owner, functools.partial(step, None))
         return job
 
     def _continue(self, owner: Hashable, job: Job, step: Step) -> None:

@@ -6,6 +6,7 @@ the jobs have posted, and leaves the event loop at least as much time as it took
 
 import asyncio
 import contextlib
+import itertools
 import math
 import time
 import weakref
@@ -13,6 +14,7 @@ from typing import Any, ClassVar, Protocol
 
 import panel as pn
 import param
+from bokeh.core.property.validation import validate
 from panel.io import document as panel_document
 from panel.io.notebook import block_comm
 
@@ -21,9 +23,13 @@ from explorer.runtime.turns import TURNS
 
 BUDGET_SECONDS = 120.0
 _SETTLE_SECONDS = 0.07  # how long a slider rests before the costly views follow it
+_CALM_SECONDS = 0.25  # how long the views have the machine to themselves after that slider has moved
+_OPENING_SECONDS = 30  # after which a new tab no longer counts as joining, whatever it waits for
 _DRAG_SECONDS = 0.2  # how often all but the urgent components catch up with a drag
-_HEAD_START = 3.0  # how long the only tab simulates while its browser is still loading
-_SHORTEST_GAP = 0.015
+_LOADING_SECONDS = 3.0  # the longest that a simulation leaves the cores to a browser that is drawing its first plots
+_SHORTEST_GAP = 0.01
+_SLOW_WORK_SECONDS = 0.05  # into a tick, after which none begins
+_SENDING_SECONDS = 0.02  # left to the first screen, before the first tick
 _HEARTBEAT = 0.5
 _TABS_AT_FULL_RATE = 3
 
@@ -34,8 +40,10 @@ class Follower(Protocol):
     urgent: ClassVar[bool]
     shown: bool
     outdated: bool
-    fragment: Any
+    is_built: bool
 
+    @property
+    def busy(self) -> bool: ...
     def mark(self, names: set[str]) -> None: ...
     def update(self, flowing: bool) -> float: ...
     def cancel_all(self) -> None: ...
@@ -44,7 +52,9 @@ class Follower(Protocol):
 class Session:
     """Keeps the components of one state up to date."""
 
+    _numbers = itertools.count()
     _streaming: ClassVar["weakref.WeakSet[Session]"] = weakref.WeakSet()
+    _opening: ClassVar["weakref.WeakSet[Session]"] = weakref.WeakSet()  # whose views have not all been drawn yet
 
     @classmethod
     def of(cls, state: State) -> "Session":
@@ -53,21 +63,23 @@ class Session:
         return state._session
 
     def __init__(self, state: State) -> None:
-        self.state = state
+        self.state, self.number = state, next(self._numbers)
         self.components: list[Follower] = []
+        self.screens: list[Any] = []
+        self._unmounted: list[tuple[Any, list[Any]]] = []
         self.visible = True
         document = pn.state.curdoc
         self._document = document if document and document.session_context else None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._ticking = self._closed = False
-        self._earliest = self._moved_at = self._caught_up_at = self._spent = 0.0
-        self._ticked_at = time.monotonic()
-        self._expected_until = self._ticked_at + (0 if self._streaming else _HEAD_START)
+        self._ticking = self._closed = self._is_dragged = self.has_ticked = False
+        self._earliest = self._began_at = self._moved_at = self._caught_up_at = self._spent = 0.0
+        self._ticked_at = self._opened_at = time.monotonic()
+        self._loaded_at = self._ticked_at + _LOADING_SECONDS
         state.param.watch(self._mark, list(state.param))
         if self._document:
+            self._opening.add(self)
             self._document.on_session_destroyed(lambda _: self.close())
-            pn.state.onload(self.wake)
 
     @property
     def served(self) -> bool:
@@ -79,32 +91,56 @@ class Session:
         if self._document is None:
             return self.visible
         session = getattr(self._document.session_context, "session", None)
-        if session is not None and session.connection_count > 0:
-            self._expected_until = 0.0
-            return self.visible
-        return time.monotonic() < self._expected_until
+        return bool(session and session.connection_count and self.visible and time.monotonic() >= self._loaded_at)
+
+    def report(self, visible: bool) -> None:
+        """The browser says so once it has drawn the page, and whenever the tab is hidden or shown."""
+        self.visible, self._loaded_at = visible, 0.0
 
     @property
-    def loading(self) -> bool:
-        """Whether the page is on its way to the browser. Panel drops the changes of its components meanwhile."""
-        return self._ticking and self.served and not pn.state.loaded
+    def has_time(self) -> bool:
+        """Whether slow work, such as building plots, may begin. A served tab's HTML and other tabs go first."""
+        return not self.served or (self._ticking and time.monotonic() < self._began_at + _SLOW_WORK_SECONDS)
 
     @property
     def settled(self) -> bool:
         return time.monotonic() - self._moved_at >= _SETTLE_SECONDS
 
     @property
+    def may_work(self) -> bool:
+        """Whether costly jobs may start: at once after a lone change of the table, and in a drag once it rests."""
+        return self.settled or not self._is_dragged
+
+    @property
+    def until_calm(self) -> float:
+        """How long work that can wait must: until the views have answered a slider, and while a class is joining."""
+        now = time.monotonic()
+        is_rush = sum(now < each._opened_at + _OPENING_SECONDS for each in self._opening) > _TABS_AT_FULL_RATE
+        return _HEARTBEAT if is_rush else self._moved_at + _CALM_SECONDS - now
+
+    @property
     def crowding(self) -> float:
         """By how much streams are drawn less often, because many tabs share the event loop."""
         return math.sqrt(max(1.0, len(self._streaming) / _TABS_AT_FULL_RATE))
+
+    def mount(self, fragment: Any, plots: list[Any]) -> None:
+        """Add plots to a fragment. Bokeh goes through the whole document each time, so a tab adds all at once."""
+        self._unmounted += [(fragment, plots)] * bool(plots)
+        if not self._document:
+            self._mount_all()
+
+    def _mount_all(self) -> None:
+        with self._document.models.freeze() if self._document else contextlib.nullcontext():
+            for fragment, plots in self._unmounted:
+                fragment.parts = [*fragment.parts, *plots]
+        self._unmounted.clear()
 
     def _mark(self, *events: param.parameterized.Event) -> None:
         names = {event.name for event in events}
         if names - {"curve", "rate", "resting", "pins"} and not self._ticking:
             self._spent = 0.0
         if "table" in names:
-            if self.settled:
-                self._caught_up_at = time.monotonic()
+            self._is_dragged = not self.settled
             self._moved_at = time.monotonic()
         for component in self.components:
             component.mark(names)
@@ -114,6 +150,10 @@ class Session:
         if self._loop:
             with contextlib.suppress(RuntimeError):  # the loop has closed
                 self._loop.call_soon_threadsafe(self.wake)
+
+    def wake_after_sending(self) -> None:
+        self._earliest = time.monotonic() + _SENDING_SECONDS
+        self.wake()
 
     def wake(self, delay: float = 0.0) -> None:
         """Have a tick after at most this delay."""
@@ -135,12 +175,9 @@ class Session:
             self._tick_in_a_notebook()
 
     def _tick_in_a_notebook(self) -> None:
-        known = len(self.components)
         with block_comm():
             self._tick()
-            for component in self.components[known:]:
-                component.fragment.inline_styles()
-        pn.io.push_notebook(*(component.fragment for component in self.components if component.shown))
+        pn.io.push_notebook(*self.screens)
 
     def _tick(self) -> None:
         if self._closed or self._loop is None:
@@ -148,29 +185,40 @@ class Session:
         # Panel strands a message that is queued while it writes an earlier one, until some later change.
         if self._document and self._document in panel_document._WRITE_MSGS:
             panel_document.schedule_write_events(self._document, [], [])
-        began, self._ticking = time.monotonic(), True
+        began = self._began_at = time.monotonic()
+        self._ticking = self.has_ticked = True
+        worked = time.thread_time()
         try:
-            # One message a tick. Sent singly, Panel's changes can overtake Bokeh's and name models not yet sent.
-            with TURNS.right_of_way(), pn.io.unlocked():
+            # One message a tick, so that the browser draws once. A served tab is spared Bokeh's checks of values.
+            with TURNS.right_of_way(), pn.io.unlocked(), validate(not self.served):
                 delay = self._update(began)
         finally:
             self._ticking, self._timer = False, None
-        self._earliest = self._loop.time() + max(_SHORTEST_GAP, time.monotonic() - began)
+        self._earliest = self._loop.time() + max(_SHORTEST_GAP, time.thread_time() - worked)
         if not self.settled:
             delay = min(delay, self._moved_at + _SETTLE_SECONDS - time.monotonic())
         elif any(component.shown and component.outdated for component in self.components):
             delay = 0
+        elif self.until_calm > 0:
+            delay = min(delay, self.until_calm)
         # Only a served tab can vanish, so only it needs a heartbeat.
         if self.served or delay < math.inf:
             self.wake(min(delay, _HEARTBEAT))
 
     def _update(self, now: float) -> float:
         """Update every component, and return how soon one needs it again."""
-        flowing = self.attended and self.state.running
-        if not self.settled and now < self._caught_up_at + self.crowding * _DRAG_SECONDS:
-            return min([_HEARTBEAT, *(component.update(flowing) for component in self.components if component.urgent)])
+        # After a change of the table, a stream stops at its first item until the views have answered.
+        flowing = self.attended and self.state.running and self.until_calm <= 0
+        urgent = [component for component in self.components if component.urgent]
+        if not self.may_work and now < self._caught_up_at + self.crowding * _DRAG_SECONDS:
+            return min([_HEARTBEAT, *(component.update(flowing) for component in urgent)])
         self._caught_up_at = now
-        delay = min((component.update(flowing) for component in self.components), default=math.inf)
+        delay = min((component.update(flowing) for component in urgent), default=math.inf)
+        delay = min([delay, *(component.update(flowing) for component in self.components if component not in urgent)])
+        if self._unmounted and all(each.is_built or not (each.shown and each.outdated) for each in self.components):
+            self._mount_all()
+        if not any(component.shown and component.busy for component in self.components):
+            self._opening.discard(self)
         if self in self._streaming:
             self._spent += now - self._ticked_at
         self._ticked_at = now
@@ -190,4 +238,5 @@ class Session:
         for component in self.components:
             component.cancel_all()
         self.components.clear()
+        self._opening.discard(self)
         self._streaming.discard(self)

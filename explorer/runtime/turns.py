@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 from engine import Stop
 
-FREE_SECONDS = 0.03  # a step that ends sooner never waits
+FREE_SECONDS = 0.03  # of its own work, before which a step never waits
 TURN_SECONDS = 0.01
 WAY_SECONDS = 0.1  # the longest that the event loop keeps a step from its turn
 
@@ -35,11 +35,15 @@ class Turns:
             self._loop_rests.set()
 
     def begin_step(self) -> None:
-        self._thread.free_until = time.monotonic() + FREE_SECONDS
+        self._loop_rests.wait(WAY_SECONDS)
+        self._thread.free_work, self._thread.free_until = time.thread_time() + FREE_SECONDS, 0.0
 
     def wait(self) -> None:
         """If this thread's time is up, wait for the next turn that nobody has booked."""
-        if time.monotonic() < getattr(self._thread, "free_until", math.inf):
+        if (
+            time.thread_time() < getattr(self._thread, "free_work", math.inf)
+            or time.monotonic() < self._thread.free_until
+        ):
             return
         self._loop_rests.wait(WAY_SECONDS)
         with self._lock:

@@ -42,7 +42,7 @@ class ApproximationsView(View):
 
     def build(self) -> list[figure]:
         logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(1, 10), "y_range": Range1d(0.1, 10)}
-        plot = style.make_figure(self.slug, "q", r"q^2\,(p/q-\xi)", **logs)
+        plot = style.make_figure(self.slug, "denominator q", "distance q²(p/q − ξ)", **logs)
         plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker()
         self._points = {
             name: ColumnDataSource(columns(**{key: [] for key in _POINTS}), name=f"approximations-{name}")

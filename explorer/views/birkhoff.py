@@ -8,10 +8,13 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import BirkhoffMap, Orbit, Table, birkhoff_map
+from engine import BirkhoffMap, Table, birkhoff_map
+from explorer.cards.story import Story
 from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
+from explorer.drawing.invariant_curves import invariant_curves
 from explorer.drawing.style import columns
+from explorer.model.state import ORBIT
 
 _LETTER_PIXELS = 6.5
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
@@ -36,7 +39,7 @@ class BirkhoffView(ZoomableView):
     """Every start (z, sin θ) on the boundary: the island, the sea and the holes."""
 
     slug, title = "birkhoff", "Birkhoff map"
-    follows = ("table", "map_zoom", "start", "survivors")
+    follows = (*ORBIT, "map_zoom", "survivors")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("plane",), "phase"
     window_setting = "map_zoom"
     _map: BirkhoffMap | None = None
@@ -45,14 +48,20 @@ class BirkhoffView(ZoomableView):
         return (0, self.state.table.perimeter, -1, 1)
 
     def build(self) -> list[figure]:
-        plot = style.make_figure(self.slug, "z", r"\sin\theta", x_range=Range1d(), y_range=Range1d())
+        plot = style.make_figure(
+            self.slug, "place on the wall z", "direction sin θ", x_range=Range1d(), y_range=Range1d()
+        )
         plot.grid.visible = False
         self._image = ColumnDataSource(style.image(), name="birkhoff-image")
         self._holes = ColumnDataSource(columns(x0=[], x1=[]), name="birkhoff-holes")
         self._corners = ColumnDataSource(columns(x=[]), name="birkhoff-corners")
-        self._orbit = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-orbit")
-        colors = LinearColorMapper(palette=[style.PAPER, style.SEA, style.ISLAND], low=-0.5, high=2.5)
+        self._orbit = ColumnDataSource(columns(t=[], x=[], y=[]), name="birkhoff-orbit")
+        colors = LinearColorMapper(
+            palette=[style.PAPER, style.SEA, style.ISLAND_FILL, style.ISLAND], low=-0.5, high=3.5
+        )
         plot.image(source=self._image, color_mapper=colors)
+        self._curves = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-curves")
+        plot.line(source=self._curves, line_color=style.ISLAND, line_width=1.2)
         plot.quad("x0", "x1", 1, -1, source=self._holes, fill_color=style.HOLE, fill_alpha=0.6, line_color=style.HOLE)
         plot.segment("x", -1, "x", 1, source=self._corners, line_color=style.MUTED)
         self._survivors = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-survivors")
@@ -76,6 +85,7 @@ class BirkhoffView(ZoomableView):
             "collisions": collisions // math.ceil(len(self.state.table.pieces) / _MANY_WALLS),
         }
         self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
+        self.compute(self._draw_curves, invariant_curves, self.state.table, window, keep=self.state.table.shape)
         self.follow_orbit(self._draw_orbit)
         if self.changed("survivors", found := self.state.survivors or ()):
             z, sin_theta = np.reshape(found, (-1, 2)).T
@@ -87,7 +97,7 @@ class BirkhoffView(ZoomableView):
             style.clear(self._image, self._holes, self._corners)
             return
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
-        codes = np.where(picture.island | picture.regular, 2, picture.visits > 0)
+        codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
         self._image.data = style.image(codes.astype(np.uint8), window)
         x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
         self._holes.data, self._corners.data = (
@@ -98,10 +108,15 @@ class BirkhoffView(ZoomableView):
         self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
         self.show_window(window)
 
-    def _draw_orbit(self, orbit: Orbit | None) -> None:
+    def _draw_curves(self, curves: dict[str, np.ndarray] | None) -> None:
+        style.clear(self._curves)
+        if curves:
+            self._curves.data = dict(curves)
+
+    def _draw_orbit(self, story: Story | None) -> None:
         style.clear(self._orbit)
-        if orbit:
-            self._orbit.data = columns(x=orbit.z, y=orbit.sin_theta)
+        if story:
+            self._orbit.data = columns(t=story.orbit.t, x=story.orbit.z, y=story.orbit.sin_theta)
 
     def _launch(self, event: Tap) -> None:
         if 0 <= event.x <= self.state.table.perimeter and -1 < event.y < 1:

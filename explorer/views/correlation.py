@@ -44,7 +44,7 @@ class CorrelationView(View):
 
     def _plot(self, scale: str) -> figure:
         axes = {"x_axis_type": scale, "y_axis_type": scale, "x_range": Range1d(0.8, 4e3), "y_range": Range1d(1e-4, 1.5)}
-        plot = style.make_figure(f"{self.slug}-{scale}", "t", r"\text{correlation}", **axes)
+        plot = style.make_figure(f"{self.slug}-{scale}", "time t", "correlation", **axes)
         plot.hspan(y=[0], line_color=style.MUTED, visible=scale == "linear")
         guides = {
             words: plot.line("t", "c", source=self._guides[power], line_width=1.5, **look)

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from engine import InputError, Orbit, Outline, Table, limits
+from engine import InputError, Outline, Table, limits
+from explorer.cards.story import Story
 from explorer.cards.view import View
 from explorer.drawing import table_lines
 from explorer.model.examples import example_outlines
@@ -66,7 +67,8 @@ class EditorView(View):
         if not draft:
             self.follow_orbit(self._draw_orbit)
 
-    def _draw_orbit(self, orbit: Orbit | None) -> None:
+    def _draw_orbit(self, story: Story | None) -> None:
+        orbit = story and story.orbit
         digits = 5 - self.state.table.decade
         self.orbit = json.dumps(np.c_[orbit.x, orbit.y][:_DRAWN_COLLISIONS].round(digits).tolist()) if orbit else ""
 

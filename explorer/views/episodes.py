@@ -59,7 +59,7 @@ class EpisodesView(View):
     _searches, _searching = 0, False
 
     def build(self) -> list[figure]:
-        plot = style.make_figure(self.slug, "t", r"\lambda", x_range=Range1d(), y_range=Range1d())
+        plot = style.make_figure(self.slug, "time t", "exponent λ", x_range=Range1d(), y_range=Range1d())
         self._curve = ColumnDataSource(columns(t=[], exponent=[], running=[]), name="episodes-curve")
         self._escape = ColumnDataSource(columns(t=[]), name="episodes-escape")
         plot.varea("t", 0, "exponent", source=self._curve, fill_color=style.ORBIT, fill_alpha=0.2)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, FixedTicker, Range1d
+from bokeh.models import ColumnDataSource, FixedTicker, LogAxis, Range1d, Segment, VSpan
 from bokeh.plotting import figure
 
 from engine import MupoIntervals, RhoBound, Stop, Table, find_mupos, limits, mupo_intervals, rho_bounds, room_intervals
@@ -16,7 +16,7 @@ from explorer.text.notation import number, shortest_between
 
 _INTERVALS = 1500
 _TAP_PIXELS = 12
-_LABELLED = 8
+_NAME_PIXELS = (12, 60)  # high and wide
 
 
 def _crossed(table: Table, room: int, max_q: int, stop: Stop) -> set[tuple[int, int]]:
@@ -28,33 +28,36 @@ class IntervalsView(RhoView):
     """For which ρ each orbit is a MUPO. Click an interval to select its orbit."""
 
     slug, title = "intervals", "MUPO intervals"
-    follows = ("table", "rho_zoom", "mupo", "room")
+    follows = ("table", "rho_zoom", "mupo", "room", "present")
     needs = ("room",)
     places, turn = {"explore": 3, "correlation": 3}, "mupos_as"
     window_setting = "rho_zoom"
     intervals: MupoIntervals | None = None
     bounds: tuple[RhoBound, ...] = ()
+    crossed = 0
     _crossing: frozenset[tuple[int, int]] = frozenset()
 
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(), "y_range": Range1d(2, 200)}
-        plot = style.make_figure(self.slug, r"\rho", r"\text{period}", y_axis_type="log", **spans)
+        plot = style.make_figure(self.slug, "", "period", y_axis_type="log", **spans)
         plot.grid.visible, plot.yaxis.ticker = False, FixedTicker()
         self._all, self._hit, self._chosen = (
             ColumnDataSource(columns(x0=[], x1=[], y=[]), name=f"intervals-{name}") for name in ("all", "hit", "chosen")
         )
         self._now = ColumnDataSource(columns(x=[]), name="intervals-rho")
-        self._labels = ColumnDataSource({"x": [], "y": [], "text": []})
-        self._bounds = ColumnDataSource({"x": [], "y": [], "text": []}, name="intervals-bounds")
-        bar = {"x0": "x0", "x1": "x1", "y0": "y", "y1": "y", "line_cap": "round"}
-        plot.segment(**bar, source=self._all, line_color=style.MUTED, line_width=1.6, line_alpha=0.6)
-        plot.vspan(x="x", source=self._bounds, line_color=style.MUTED, line_dash="dotted")
-        plot.text(source=self._bounds, x_offset=-1, y_offset=-3, angle=math.pi / 2, **style.text_style())
-        plot.vspan(x="x", source=self._now, line_color=style.INK, line_width=1.5)
-        plot.segment(**bar, source=self._hit, line_color=style.MUPO, line_width=6)
-        plot.segment(**bar, source=self._chosen, line_color=style.SELECTED, line_width=8)
-        label = {"text_align": "right", "text_baseline": "middle", "x_offset": -7, "background_fill_alpha": 0.8}
-        plot.text(source=self._labels, background_fill_color=style.PAPER, **label, **style.text_style(style.INK))
+        self._bounds = ColumnDataSource(columns(x=[]), name="intervals-bounds")
+        bar = {"y0": "y", "y1": "y", "line_cap": "round"}
+        style.draw(plot, self._all, Segment(**bar, line_color=style.MUTED, line_width=1.6, line_alpha=0.6))
+        style.draw(plot, self._bounds, VSpan(line_color=style.MUTED, line_dash="dotted"))
+        style.draw(plot, self._now, VSpan(line_color=style.INK, line_width=1.5))
+        style.draw(plot, self._hit, Segment(**bar, line_color=style.MUPO, line_width=6))
+        style.draw(plot, self._chosen, Segment(**bar, line_color=style.SELECTED, line_width=8))
+        # The names stand outside the frame, where no bar can cross them.
+        self._names = LogAxis(ticker=FixedTicker(ticks=[]), name="intervals-names")
+        style.style_axis(self._names, "")
+        self._names.update(axis_line_color=None, major_tick_line_color=style.MUPO, major_label_text_color=style.INK)
+        plot.add_layout(self._names, "right")
+        plot.min_border_right = _NAME_PIXELS[1]
         self.enable_zoom(plot, self._tapped)
         return [plot]
 
@@ -69,7 +72,7 @@ class IntervalsView(RhoView):
             table, number = self.state.table, self.state.room_number
             self.compute(self._draw, room_intervals, table, span, room=number, limit=_INTERVALS, keep=room)
         if self.changed("symbol", self.symbol):
-            self.plots[0].xaxis.axis_label = style.symbol_label(self.symbol)
+            self.plots[0].xaxis.axis_label = style.label_of(self.state.table.ranges[room.dial.name])
         self._ask_for_crossings()
 
     @property
@@ -94,8 +97,7 @@ class IntervalsView(RhoView):
         self.plots[0].yaxis.ticker.ticks = ticks = style.round_ticks(low, high)
         self.plots[0].yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
         self.bounds = rho_bounds(self.room.exact[1]) if self.room.is_round and self.room.exact else ()
-        marks = {"x": [bound.rho for bound in self.bounds], "text": [f"{bound.rho:.3f}" for bound in self.bounds]}
-        self._bounds.data = marks | {"y": [low] * len(self.bounds)}
+        self._bounds.data = columns(x=[bound.rho for bound in self.bounds])
         self._ask_for_crossings()
 
     def _cross(self, pairs: set[tuple[int, int]] | None) -> None:
@@ -114,20 +116,31 @@ class IntervalsView(RhoView):
     def _highlight(self) -> None:
         pairs = self._pairs()
         hit = [row for row, pair in enumerate(pairs) if pair in self._crossing]
-        if not self.changed("hit", id(self.intervals), hit, self.state.mupo):
+        self.crossed = len(hit)
+        if not self.changed("hit", id(self.intervals), hit, self.state.mupo, self.pixels, self.state.present):
             return
         self._hit.data = self._bars(hit)
         self._chosen.data = self._bars([row for row in hit if pairs[row] == self.state.mupo])
-        named = self._bars(hit[:_LABELLED])
-        x = np.maximum(named["x0"], self._now.data["x"][0] - np.ptp(self.window()) / 4)
-        self._labels.data = {"x": x, "y": named["y"], "text": self._labels_of(hit[:_LABELLED])}
+        names = self._names_of(sorted(hit, key=lambda row: pairs[row] != self.state.mupo))
+        self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
 
-    def _labels_of(self, rows: list[int]) -> list[str]:
+    def _names_of(self, rows: list[int]) -> dict[float, str]:
+        """By period, for as many rows as have room. The first choose first."""
         if (found := self.intervals) is None:
-            return []
+            return {}
         first, second = (found.p, found.q) if found.s is None or found.j is None else (found.s, found.j)
         primed = (second != found.p) & (not self.room.is_round)  # as Mupo.label marks those between the foci
-        return [f"({first[row]}, {second[row]})" + "′" * bool(primed[row]) for row in rows]
+        periods, names = self.plots[0].y_range, dict[float, str]()
+        gap = (
+            math.log(periods.end / periods.start)
+            * _NAME_PIXELS[0]
+            * (1.4 if self.state.present else 1)
+            / self.pixels[0]
+        )
+        for row in rows:
+            if all(abs(math.log(found.period[row] / period)) > gap for period in names):
+                names[float(found.period[row])] = f"({first[row]}, {second[row]})" + "′" * bool(primed[row])
+        return names
 
     def _tapped(self, event: Tap) -> None:
         """Select the nearest interval, and move ρ into it if it is not there yet."""

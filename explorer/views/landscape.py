@@ -42,7 +42,7 @@ class LandscapeView(RhoView):
 
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(), "y_range": Range1d()}
-        plot = style.make_figure(self.slug, r"\rho", "C", **spans)
+        plot = style.make_figure(self.slug, "mouth ρ", "tail constant C", **spans)
         self._curves = ColumnDataSource(columns(rho=[], c_hat=[], c_stem=[]), name="landscape-curves")
         self._here = ColumnDataSource(columns(rho=[], c_hat=[], c_stem=[]), name="landscape-here")
         self._now = ColumnDataSource(columns(x=[]), name="landscape-rho")

@@ -39,7 +39,7 @@ class LyapunovView(View):
 
     def build(self) -> list[figure]:
         spans = {"x_range": Range1d(1e5, 1e8), "y_range": Range1d()}
-        plot = style.make_figure(self.slug, r"\text{collisions}", r"\lambda", x_axis_type="log", **spans)
+        plot = style.make_figure(self.slug, "collisions", "exponent λ", x_axis_type="log", **spans)
         self._curve = ColumnDataSource(columns(x=[], y=[], low=[], high=[]), name="lyapunov-history")
         self._latest = ColumnDataSource(columns(x=[], y=[], low=[], high=[]), name="lyapunov-latest")
         band = plot.varea("x", "low", "high", source=self._curve, fill_color=style.SEA, fill_alpha=0.8)

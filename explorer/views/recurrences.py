@@ -29,7 +29,7 @@ class RecurrencesView(View):
 
     def build(self) -> list[figure]:
         logs = {"x_axis_type": "log", "y_axis_type": "log", "x_range": Range1d(0.1, 1e3), "y_range": Range1d(1e-6, 2)}
-        plot = style.make_figure(self.slug, "t", r"\text{share}>t", **logs)
+        plot = style.make_figure(self.slug, "time t", "share that take longer", **logs)
         self._points = ColumnDataSource(columns(t=[], share=[], low=[], high=[]), name="recurrences-points")
         self._guide = ColumnDataSource(columns(t=[], share=[]), name="recurrences-slope")
         self._kac = ColumnDataSource(columns(t=[]), name="recurrences-kac")

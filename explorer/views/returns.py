@@ -47,8 +47,9 @@ class ReturnsView(View):
     returns: _Returns | None = None
 
     def build(self) -> list[figure]:
-        ratio = r"\theta_\text{out}/\theta_\text{in}"
-        plot = style.make_figure(self.slug, r"\omega", ratio, x_range=Range1d(), y_range=Range1d())
+        plot = style.make_figure(
+            self.slug, "place of the last bounce ω", "θ out / θ in", x_range=Range1d(), y_range=Range1d()
+        )
         plot.xaxis.formatter.use_scientific = False
         self._lines = [ColumnDataSource(columns(x=[], y=[]), name=f"returns-branch-{n}") for n in range(_BRANCHES_MAX)]
         self._traced = ColumnDataSource(columns(x=[], y=[]), name="returns-traced")

@@ -2,18 +2,28 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.events import SelectionGeometry, Tap
-from bokeh.models import BoxSelectTool, ColorBar, ColumnDataSource, LinearColorMapper, LogColorMapper, Range1d
+from bokeh.models import (
+    BoxSelectTool,
+    ColorBar,
+    ColumnDataSource,
+    HStrip,
+    Image,
+    LinearColorMapper,
+    LogColorMapper,
+    Range1d,
+    Scatter,
+    Segment,
+)
 from bokeh.plotting import figure
 
 from engine import (
     InputError,
     Mupo,
     Mushroom,
-    Orbit,
     Room,
     Stop,
     Table,
@@ -25,17 +35,19 @@ from engine import (
     sticky_image,
 )
 from explorer.cards.selection import selected_mupo
+from explorer.cards.story import Story
 from explorer.cards.zoom import Window, ZoomableView, cut_window
 from explorer.drawing import style
 from explorer.drawing.style import columns
-from explorer.model.state import COLLISIONS_MAX
+from explorer.model.state import COLLISIONS_MAX, ORBIT, Selection
 from explorer.runtime.compiling import wait_for_survival
 
 _ISLAND, _SURVIVES = 0, 255  # the codes between these two are the logarithm of the stay
 _DEEPEST = -16
+_MINOR = 0.05  # of the leading MUPO's weight
 _DASHED_MUPOS, _DASHES_EACH = 40, 200
-_LABELS = {"theta": r"\theta", "distance": r"\log_{10}(\arcsin\rho-\theta)"}
-_GENERAL = {"theta": r"\theta=\arcsin(\text{caustic})", "distance": r"\log_{10}(\theta_{\max}-\theta)"}
+_LABELS = {"theta": "angle to the normal θ", "distance": "log₁₀(arcsin ρ − θ)"}
+_GENERAL = {"theta": "θ = arcsin(caustic)", "distance": "log₁₀(distance to the island)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,20 +75,40 @@ def _around(room: Room, mupo: Mupo, collisions: int, vertical: str) -> Window:
     return (*phi, math.log10(max(distance - reach, (distance + reach) / 1000)), math.log10(distance + reach))
 
 
-def _picture(
-    table: Table,
-    room: int,
-    collisions: int,
-    vertical: str,
-    zoom: Any,
-    selection: Any,
-    shape: tuple[int, int],
-    stop: Stop,
-) -> _Picture:
-    if zoom == "mupo":
-        mupo = selected_mupo(table, selection, stop)
-        zoom = mupo and _around(table.rooms[room - 1], mupo, collisions, vertical)
-    window = zoom and cut_window(zoom, _whole(table.rooms[room - 1], vertical))
+def _opening(room: Room, mupos: list[Mupo]) -> Window:
+    """From a little under the lowest MUPO that matters up to the island. Further down, starts leave almost at once."""
+    weights, border = [mupo.q * mupo.width**2 for mupo in mupos], math.asin(room.reach)
+    least = _MINOR * max(weights, default=0)
+    depths = (mupo.border_distance for mupo, weight in zip(mupos, weights, strict=True) if weight > least)
+    return 0, room.phi_span, max(border - max(1.4 * max(depths, default=border / 6), border / 10), 0), border
+
+
+class _Frame(NamedTuple):
+    """Which part of which room's sticky sets is wanted."""
+
+    table: Table
+    room: int
+    collisions: int
+    vertical: str
+    zoom: Any
+    selection: Selection | None
+
+    def window(self, stop: Stop) -> Window | None:
+        """None leaves it to the engine."""
+        room, zoom = self.table.rooms[self.room - 1], self.zoom
+        if zoom == "mupo":
+            mupo = selected_mupo(self.table, self.selection, stop)
+            zoom = mupo and _around(room, mupo, self.collisions, self.vertical)
+        if zoom is None and self.vertical == "theta":
+            zoom = _opening(room, self.mupos(stop))
+        return cut_window(zoom, _whole(room, self.vertical)) if isinstance(zoom, tuple) else None
+
+    def mupos(self, stop: Stop) -> list[Mupo]:
+        return [mupo for mupo in find_mupos(self.table, stop=stop) if mupo.room == self.room]
+
+
+def _picture(frame: _Frame, shape: tuple[int, int], stop: Stop) -> _Picture:
+    (table, room, collisions, vertical, *_), window = frame, frame.window(stop)
     spans: dict[str, Any] = {"phi_range": window[:2], "vertical_range": window[2:]} if window else {}
     wait_for_survival(stop)
     image = sticky_image(table, collisions, vertical=vertical, shape=shape, room=room, stop=stop, **spans)
@@ -86,12 +118,11 @@ def _picture(
     return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range))
 
 
-def _dashes(
-    table: Table, room: int, vertical: str, window: Window, selection: Any, stop: Stop
-) -> dict[str, np.ndarray]:
+def _dashes(frame: _Frame, stop: Stop) -> dict[str, np.ndarray]:
     """The intervals of the selected MUPO, and of the lowest others in the window."""
-    mupos = (mupo for mupo in find_mupos(table, stop=stop) if mupo.room == room)
-    seen = [mupo for mupo in mupos if window[2] <= _height(mupo, vertical) <= window[3]][:_DASHED_MUPOS]
+    table, room, _, vertical, _, selection = frame
+    window = frame.window(stop) or _whole(table.rooms[room - 1], vertical)
+    seen = [mupo for mupo in frame.mupos(stop) if window[2] <= _height(mupo, vertical) <= window[3]][:_DASHED_MUPOS]
     chosen = selected_mupo(table, selection, stop)
     rows = [
         (start, end, _height(mupo, vertical))
@@ -117,59 +148,53 @@ class StickyView(ZoomableView):
     """The starts on the arc that stay in their room for N collisions."""
 
     slug, title = "sticky", "Sticky sets"
-    follows = (
-        "table",
-        "collisions",
-        "vertical",
-        "dashes",
-        "zoom",
-        "room",
-        "mupo",
-        "start",
-        "tab",
-        "band",
-        "observable",
-    )
+    follows = (*ORBIT, "collisions", "vertical", "dashes", "zoom", "band", "observable")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("room",), "phase"
-    window_setting = "zoom"
+    window_setting, setting_for_all = "zoom", "all"
     _shown: _Picture | None = None
-    _launched: Orbit | None = None
+    _launched: Story | None = None
 
     def whole(self) -> Window:
         return _whole(self.room, self.state.vertical)
 
     def build(self) -> list[figure]:
-        plot = style.make_figure(self.slug, r"\varphi", _LABELS["theta"], x_range=Range1d(), y_range=Range1d())
+        plot = style.make_figure(
+            self.slug, "place on the arc φ", _LABELS["theta"], x_range=Range1d(), y_range=Range1d()
+        )
         plot.grid.visible = False
         self._image = ColumnDataSource(style.image(), name="sticky-image")
         self._dashes = ColumnDataSource(columns(x0=[], x1=[], y=[]), name="sticky-dashes")
-        self._orbit = ColumnDataSource(columns(x=[], y=[]), name="sticky-orbit")
+        self._orbit = ColumnDataSource(columns(t=[], x=[], y=[]), name="sticky-orbit")
         colors = LinearColorMapper(palette=[style.ISLAND_FILL, *style.STAY, style.SURVIVOR], low=-0.5, high=255.5)
-        plot.image(source=self._image, color_mapper=colors)
+        style.draw(plot, self._image, Image(color_mapper=colors))
         self._band = ColumnDataSource(columns(low=[], high=[]), name="sticky-band")
         looks = {"fill_color": style.ORBIT, "fill_alpha": 0.25, "line_color": style.ORBIT, "line_width": 1.5}
-        plot.hstrip(y0="low", y1="high", source=self._band, **looks)
-        self._dashed = plot.segment(
-            "x0", "y", "x1", "y", source=self._dashes, line_color=style.MUPO, line_width=2, line_dash=[5, 6]
-        )
-        plot.scatter(source=self._orbit, size=3.5, fill_color=style.ORBIT, line_color=None)
+        style.draw(plot, self._band, HStrip(y0="low", y1="high", **looks))
+        dash = Segment(y0="y", y1="y", line_color=style.MUPO, line_width=2, line_dash=[5, 6])
+        self._dashed = style.draw(plot, self._dashes, dash)
+        style.draw(plot, self._orbit, Scatter(size=3.5, fill_color=style.ORBIT, line_color=None))
         self._scale_colors = LogColorMapper(palette=style.STAY, low=1, high=2)
         plot.add_layout(ColorBar(color_mapper=self._scale_colors, title="collisions", **style.COLOR_BAR), "right")
         plot.min_border_right = 4
         self.enable_zoom(plot, self._launch)
+        plot.on_event(SelectionGeometry, self._choose_band)  # Bokeh misses a subscription made once the plot is shown
         self.show_window(self.window())
         return [plot]
 
     def refresh(self) -> None:
         state = self.state
         self._dashed.visible = state.dashes
-        selection = state.selection if state.zoom == "mupo" else None
-        wanted = (state.table, state.room_number, state.collisions, state.vertical, state.zoom, selection, self.pixels)
-        self.compute(self._draw, _picture, *wanted, keep=(state.table, state.room_number, state.vertical))
+        zoom = state.zoom or ("all" if self.chooses_band else None)
+        frame = _Frame(state.table, state.room_number, state.collisions, state.vertical, zoom, state.selection)
+        axes, pictured = (
+            (frame.table, frame.room, frame.vertical),
+            frame if zoom == "mupo" else frame._replace(selection=None),
+        )
+        self.compute(self._draw, _picture, pictured, self.pixels, keep=axes)
+        self.compute(self._draw_dashes, _dashes, frame, keep=axes)
         self.follow_orbit(self._draw_orbit)
         if self.changed("axes", state.vertical, state.room_number):
             self._draw_orbit(self._launched)
-        self._ask_for_dashes()
         if self.chooses_band:
             self.compute(self._draw_band, _band_heights, state.table, state.band, state.selection, state.vertical)
         self._offer_drag()
@@ -184,7 +209,6 @@ class StickyView(ZoomableView):
         plot = self.plots[0]
         if self.chooses_band and len(plot.tools) == 2:
             plot.add_tools(BoxSelectTool(dimensions="height", renderers=[]))
-            plot.on_event(SelectionGeometry, self._choose_band)
         plot.toolbar.active_drag = plot.tools[1 + self.chooses_band]
 
     def _draw_band(self, heights: tuple[float, float] | None) -> None:
@@ -201,35 +225,29 @@ class StickyView(ZoomableView):
     def _theta(self, height: float) -> float:
         return height if self.state.vertical == "theta" else math.asin(self.room.reach) - 10**height
 
-    def _ask_for_dashes(self) -> None:
-        if self._shown:
-            axes = self.state.table, self.state.room_number, self.state.vertical
-            self.compute(self._draw_dashes, _dashes, *axes, self._shown.window, self.state.selection, keep=axes)
-
     def _draw(self, picture: _Picture | None) -> None:
         self._shown = picture
         if picture is None:  # the old image stays behind a drag, without its marks
             return
         self._image.data = style.image(picture.codes, picture.window)
         self._scale_colors.high = max(self.state.collisions, 2)
-        self.plots[0].yaxis.axis_label = style.tex((_LABELS if self.room.is_round else _GENERAL)[self.state.vertical])
+        self.plots[0].yaxis.axis_label = (_LABELS if self.room.is_round else _GENERAL)[self.state.vertical]
         self.show_window(picture.window)
-        self._ask_for_dashes()
 
     def _draw_dashes(self, dashes: dict[str, np.ndarray] | None) -> None:
         style.clear(self._dashes)
         if dashes:
             self._dashes.data = dict(dashes)
 
-    def _draw_orbit(self, orbit: Orbit | None) -> None:
-        self._launched = orbit
-        phi = height = np.empty(0)
-        if orbit:
-            phi, height = (values[orbit.room == self.state.room_number] for values in (orbit.phi, orbit.theta))
-        if orbit and self.state.vertical == "distance":
-            height = np.log10(math.asin(self.room.reach) - height)
-        if len(phi) or len(self._orbit.data["x"]):
-            self._orbit.data = columns(x=phi[np.isfinite(height)], y=height[np.isfinite(height)])
+    def _draw_orbit(self, story: Story | None) -> None:
+        self._launched = story
+        if story is None:
+            style.clear(self._orbit)
+            return
+        orbit, is_near = story.orbit, self.state.vertical == "distance"
+        height = np.log10(math.asin(self.room.reach) - orbit.theta) if is_near else orbit.theta
+        rows = (orbit.room == self.state.room_number) & np.isfinite(height)
+        self._orbit.data = columns(t=orbit.t[rows], x=orbit.phi[rows], y=height[rows])
 
     def _launch(self, event: Tap) -> None:
         state, (x0, x1, y0, y1) = self.state, self.whole()

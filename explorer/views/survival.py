@@ -64,10 +64,9 @@ class SurvivalView(View):
         "semilog",
         "inset",
         "ripple",
-        "ensemble",
     )
-    behaviours = ("marker",)
     tail: Theory | None = None
+    escape_rate = math.nan
     mupo_free: Verdict | None = None
     _mupo: Mupo | None = None
     _insets: tuple[Inset, Ripple] | None = None
@@ -98,7 +97,7 @@ class SurvivalView(View):
     def refresh(self) -> None:
         state = self.state
         if self.changed("table", state.table):
-            self.measures = measures(state.table)
+            self.escape_rate = measures(state.table).escape_rate
         self.compute(self._keep_theory, _theory, state.table, state.selection, keep=state.table)
         self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
         self.compute(self._keep_findings, findings_of, state.table)
@@ -106,7 +105,6 @@ class SurvivalView(View):
             self.compute(self._show_survivors, find_survivors, *self._sought, seed=state.seed)
         self.compute(self._keep_proof, _proof_of_no_mupos, state.table)
         self._plot.offset = self._offset(state.table)
-        self._plot.marker.visible = state.ensemble
         self._plot.scale = 1 - self._plot.offset
         if self.changed("pins", state.pins, self.labels, state.measure):
             short = [text if len(text) <= _LEGEND_LETTERS else text[:_LEGEND_LETTERS] + "…" for text in self.labels]
@@ -119,12 +117,17 @@ class SurvivalView(View):
         self._plot.show_curve(state.curve)
         self._draw_inset()
 
+    def restyle(self) -> None:
+        if self.plots and not super().busy:
+            self._plot.update_legend()
+        super().restyle()
+
     def _offset(self, table: Table) -> float:
         """P = A + B·P_e."""
         return measures(table).island_measure if self.state.measure == "all" else 0.0
 
     def _set_axes(self) -> None:
-        state, rate = self.state, self.measures.escape_rate
+        state, rate = self.state, self.escape_rate
         experiments = [state.experiment, *(pin.experiment for pin in state.pins)]
         t_max = max(experiment.t_max for experiment in experiments)
         deep = any(experiment.method == "tail" for experiment in experiments)
@@ -132,7 +135,7 @@ class SurvivalView(View):
         if state.semilog and rate:
             t_max, floor = min(t_max, _SEMILOG_LIFETIMES / rate), 1e-8
         floor = max(floor, 0.6 * min(self._offset(experiment.table) for experiment in experiments))
-        label = "P_e(t)" if state.measure == "chaotic" else "P(t)"
+        label = "share still inside " + ("Pₑ" if state.measure == "chaotic" else "P")
         t_min = 10.0 ** min(experiment.table.decade for experiment in experiments)
         self._plot.set_axes(semilog=state.semilog, t_min=t_min, t_max=t_max, floor=floor, label=label)
 
@@ -146,7 +149,7 @@ class SurvivalView(View):
         self._plot.show_line("hat", self._hat[0], self._hat[1], hat_legend(self.state.table))
 
     def _draw_theory(self) -> None:
-        lines = theory_lines(self.measures.escape_rate, self.tail, self.state.experiment, self._mupo)
+        lines = theory_lines(self.escape_rate, self.tail, self.state.experiment, self._mupo)
         for name, line in lines.items():
             self._plot.show_line(name, *line)
         self._keep_hat(self._hat)

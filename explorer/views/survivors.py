@@ -1,14 +1,17 @@
 """The starts on the stem's wall that survive until t (Fig. 8)."""
 
+import functools
 import math
+import time
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import StemSurvivors, parse_number, stem_survivors
+from engine import StemSurvivors, Stop, Table, parse_number, stem_survivors
 from explorer.cards.bouncing import stem_offer
 from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
@@ -16,7 +19,32 @@ from explorer.drawing.style import columns
 from explorer.model.state import State
 
 # A kind's code is its index in CATEGORIES. The branches take the first three, as in the view of the returns.
-_CODES = {"other returns": 3, "no return": 4, "undecided": 5, "escaped": len(style.CATEGORIES)}
+_CODES = {"other returns": 3, "no return": 4, "undecided": 5}
+_SAMPLES, _SECONDS = 16, 2.5  # the most starts in a pixel, and how long further ones are added
+
+
+@dataclass(frozen=True, eq=False)
+class _Picture:
+    """`kinds` has the names and codes of those on show, and `survivors` are from the pixels' centres."""
+
+    survivors: StemSurvivors
+    kinds: tuple[tuple[str, int], ...]
+    colors: np.ndarray
+
+
+def _picture(table: Table, t: float, shape: Any, window: Any, dark: bool, samples: int, stop: Stop) -> _Picture:
+    """The stripes are finer than any pixel, so each pixel mixes the colours of several random starts in it."""
+    trace = functools.partial(stem_survivors, table, t, shape=shape, x_range=window, stop=stop)
+    began, survivors = time.monotonic(), trace()
+    names, layers = survivors.names[1:], [survivors.kind]
+    while len(layers) <= samples and (len(layers) == 1 or time.monotonic() < began + _SECONDS):
+        layers.append(trace(seed=len(layers)).kind)
+    codes = _CODES | {name: code for code, name in enumerate(name for name in names if name not in _CODES)}
+    shares = np.array(
+        [np.mean(np.equal(layers[1:], kind), axis=0, dtype=np.float32) for kind in range(1, len(names) + 1)]
+    )
+    kinds = tuple((name, codes[name]) for name, share in zip(names, shares, strict=True) if share.any())
+    return _Picture(survivors, kinds, style.blend(shares, [style.CATEGORIES[codes[name]] for name in names], dark))
 
 
 class SurvivorsView(ZoomableView):
@@ -24,27 +52,25 @@ class SurvivorsView(ZoomableView):
 
     slug, title = "survivors", "Survivors"
     places, needs = {"stem": 3}, ("round hat",)
-    follows = ("table", "stem_time", "stem_zoom", "start")
+    follows = ("table", "stem_time", "stem_zoom", "start", "theme")
     window_setting = "stem_zoom"
     log_bounds = tuple(map(math.log10, State.param.stem_time.bounds))
     survivors: StemSurvivors | None = None
-    kinds: tuple[tuple[str, int], ...] = ()  # the names and codes of the kinds on show
+    _is_smooth = False
+    kinds: tuple[tuple[str, int], ...] = ()
 
     def whole(self) -> Window:
         return (0, self.mushroom.length)
 
     def build(self) -> list[figure]:
         plot = style.make_figure(
-            self.slug, r"x\text{, from the foot to the hat}", r"\theta", x_range=Range1d(), y_range=Range1d()
+            self.slug, "place x, from the foot to the hat", "angle θ", x_range=Range1d(), y_range=Range1d()
         )
         plot.grid.visible = plot.yaxis.formatter.use_scientific = False
         self._image = ColumnDataSource(style.image(), name="survivors-image")
         self._holes = ColumnDataSource(columns(x0=[], x1=[]), name="survivors-holes")
         self._start = ColumnDataSource(columns(x=[], y=[]), name="survivors-start")
-        palette = [*style.CATEGORIES, style.PAPER]
-        plot.image(
-            source=self._image, color_mapper=LinearColorMapper(palette=palette, low=-0.5, high=len(palette) - 0.5)
-        )
+        plot.image_rgba(source=self._image)
         plot.vstrip("x0", "x1", source=self._holes, fill_color=style.HOLE, fill_alpha=0.25, line_color=style.HOLE)
         plot.scatter(source=self._start, size=9, fill_color=style.ORBIT, line_color=style.INK)
         self.enable_zoom(plot, self._launch)
@@ -60,15 +86,9 @@ class SurvivorsView(ZoomableView):
         if self.offer:
             return
         self.show_window(window := self.window())
-        self.compute(
-            self._draw,
-            stem_survivors,
-            state.table,
-            state.stem_time,
-            shape=self.pixels,
-            x_range=window,
-            keep=state.table,
-        )
+        wanted = state.table, state.stem_time, self.pixels, window, state.theme == "dark"
+        self.compute(self._draw, _picture, *wanted, 1, keep=state.table)
+        self.compute(self._smooth, _picture, *wanted, _SAMPLES, can_wait=True)
         z, sin_theta = np.reshape(state.start or (), (-1, 2)).T
         self._start.data = columns(x=z - self._foot(), y=np.arcsin(sin_theta))
 
@@ -76,18 +96,21 @@ class SurvivorsView(ZoomableView):
         """z at the lower end of the wall with the holes."""
         return self.mushroom.wall("right stem").z_start
 
-    def _draw(self, survivors: StemSurvivors | None) -> None:
-        self.survivors, self.kinds = survivors, ()
-        if survivors is None:
+    def _smooth(self, picture: _Picture | None) -> None:
+        self._is_smooth = False
+        if picture:
+            self._draw(picture)
+            self._is_smooth = True
+
+    def _draw(self, picture: _Picture | None) -> None:
+        if picture is None:
+            self.survivors, self.kinds = None, ()
             style.clear(self._image, self._holes)
             return
-        names = survivors.names
-        branches = [name for name in names if name not in _CODES]
-        codes = _CODES | {name: code for code, name in enumerate(branches)}
-        counts = np.bincount(survivors.kind.ravel(), minlength=len(names))
-        self.kinds = tuple((name, codes[name]) for name, count in zip(names[1:], counts[1:], strict=True) if count)
-        picture = np.array([codes[name] for name in names], np.uint8)[survivors.kind]
-        self._image.data = style.image(picture, (*survivors.x_range, *survivors.theta_range))
+        if self._is_smooth:  # which may have come first, from the cache
+            return
+        self.survivors, self.kinds = survivors, _ = picture.survivors, picture.kinds
+        self._image.data = style.image(picture.colors, (*survivors.x_range, *survivors.theta_range))
         x0, x1 = np.transpose(self.mushroom.holes)
         self._holes.data = columns(x0=x0, x1=x1)
         self.plots[0].y_range.update(start=survivors.theta_range[0], end=survivors.theta_range[1])

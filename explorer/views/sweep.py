@@ -52,7 +52,7 @@ class SweepView(View):
         plot = style.make_figure(self.slug, x_range=Range1d(), y_range=Range1d())
         self._cells, self._chosen = _source("cells", *_CORNERS, "value", "note"), _source("chosen", *_CORNERS)
         self._bars, self._guide = _source("bars", "x", "low", "high"), _source("guide", "x", "y")
-        self._colors = LinearColorMapper(palette=style.STAY, low=0, high=1, nan_color=(0, 0, 0, 0))
+        self._colors = LinearColorMapper(palette=style.HEAT, low=0, high=1, nan_color=(0, 0, 0, 0))
         shade = {"field": "value", "transform": self._colors}
         cells = plot.quad("x0", "x1", "y1", "y0", source=self._cells, fill_color=shade, line_color=shade)
         plot.quad("x0", "x1", "y1", "y0", source=self._chosen, fill_color=None, line_color=style.ORBIT, line_width=2)
@@ -99,10 +99,8 @@ class SweepView(View):
         plot, (x0, x1, y0, y1) = self.plots[0], picture.window
         plot.x_range.update(start=x0, end=x1)
         plot.y_range.update(start=y0, end=y1)
-        plot.xaxis.axis_label = style.symbol_label(rows.symbols[rows.axes[0]])
-        plot.yaxis.axis_label = style.symbol_label(
-            rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity]
-        )
+        plot.xaxis.axis_label = rows.symbols[rows.axes[0]]
+        plot.yaxis.axis_label = rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity]
         plot.grid.visible = not rows.is_grid
         self._colors.update(low=picture.colors[0], high=picture.colors[1])
         self._bar.update(visible=rows.is_grid, title=picture.title)

@@ -1,28 +1,19 @@
-"""The table at true aspect, with the launched orbit, the selected MUPO and the draining ensemble."""
+"""The table at true aspect, with an orbit, the selected MUPO and the draining ensemble."""
 
 import math
 from typing import Any
 
 import numpy as np
-from bokeh.events import Pan, PanEnd, PanStart
-from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Label
-from bokeh.plotting import figure
+from bokeh.models import ColumnDataSource
 
-from engine import Ensemble, InputError, Mupo, MupoPath, Orbit, Stop, Table, release_ensemble, start_from_ray
-from explorer.cards.export import csv_pieces
-from explorer.cards.selection import mupo_and_path
-from explorer.cards.view import View
-from explorer.drawing import style, table_lines
-from explorer.drawing.style import columns
+from engine import Ensemble, InputError, MupoPath, Orbit, Stop, Table, release_ensemble, start_from_ray
+from explorer.cards.stage import StageView
+from explorer.drawing import scene, style, table_lines
+from explorer.drawing.keyframes import keyframes
+from explorer.model import settings
+from explorer.model.state import ORBIT, State
 
-_DRAWN_COLLISIONS = 300  # of the faint path under the moving trail
 _TWIN_SHIFT = 2.2  # how far to the right the unfolded hat is drawn
-_SHORTEST_DRAG = 4  # pixels
-_AIM = """
-if (cb_obj.event_name === "panstart") aim.data = {x: [cb_obj.x], y: [cb_obj.y]}
-else if (cb_obj.event_name === "panend") aim.data = {x: [], y: []}
-else aim.data = {x: [aim.data.x[0], cb_obj.x], y: [aim.data.y[0], cb_obj.y]}
-"""
 
 
 def _ensemble(table: Table, seed: int, _restarts: int, stop: Stop) -> Ensemble:
@@ -36,74 +27,22 @@ def _start_of(table: Table, ray: tuple[float, ...]) -> tuple[float, ...]:
         return ()
 
 
-def _path(*lines: Any) -> dict[str, np.ndarray]:
-    """A source's data for lines of points x + iy."""
-    points = lines[0] if len(lines) == 1 else table_lines.joined(lines)
-    return columns(x=np.real(points), y=np.imag(points))
-
-
-class TableView(View):
+class TableView(StageView):
     """The table. Drag inside it to launch an orbit."""
 
-    slug, title = "table", "Table"
-    follows = ("table", "start", "mupo", "room", "unfold", "ensemble", "seed", "restarts")
-    behaviours = ("orbit", "ensemble")
+    slug = "table"
+    follows = (*ORBIT, "unfold", "seed", "restarts")
     places, needs, turn = {"explore": 1, "stem": 1, "closed": 1}, ("plane",), "table_as"
-    urgent = True
-    orbit: Orbit | None = None
-    mupo: Mupo | None = None
-    mupo_is_whole = True
+    orbit_columns = ("t", "x", "y", "z", "sin_theta")
+    keyframes = "null"
     picked = crowd = lost = 0
-    _grabbed: PanStart | None = None
     _ray: tuple[float, ...] = ()
 
-    def build(self) -> list[figure]:
-        spans = {name: DataRange1d(range_padding=0.06) for name in ("x_range", "y_range")}
-        plot = style.make_figure(self.slug, match_aspect=True, **spans)
-        plot.update(outline_line_color=None, min_border_right=4)
-        plot.axis.visible = plot.grid.visible = False
-        self._floor, self._circle, self._holes, self._twin, self._slit, self._mupo, self._track = (
-            ColumnDataSource(_path(), name=f"table-{name}")
-            for name in ("outline", "circle", "holes", "twin", "slit", "mupo", "track")
-        )
-        self._obstacles, self._foci, self._caustic = (
-            ColumnDataSource(_path(), name=f"table-{name}") for name in ("obstacles", "foci", "caustic")
-        )
-        self._orbit = ColumnDataSource(self._animated(None), name="orbit")
-        self._frames = ColumnDataSource({"t": [], "x": [], "y": []}, name="ensemble")
-        trail = ColumnDataSource(columns(x0=[], y0=[], x1=[], y1=[], alpha=[]), name="orbit-trail", syncable=False)
-        head, dots, aim = (
-            ColumnDataSource(_path(), name=name, syncable=False) for name in ("orbit-head", "ensemble-dots", "aim")
-        )
-        plot.patch(source=self._floor, fill_color=style.FLOOR, line_color=None)
-        plot.patch(source=self._obstacles, fill_color=style.PAPER, line_color=None)
-        plot.line(source=self._circle, line_color=style.MUTED, line_dash="dashed")
-        plot.line(source=self._track, line_color=style.ORBIT, line_alpha=0.3)
-        plot.line(source=self._caustic, line_color=style.INK, line_dash=[2, 3], line_width=1.5)
-        plot.line(source=self._mupo, line_color=style.SELECTED, line_width=1.3, line_join="round")
-        plot.scatter(source=dots, size=3, fill_color=style.SIMULATION, line_color=None)
-        walls = [
-            plot.line(source=source, line_color=style.INK, line_width=2, line_join="round")
-            for source in (self._floor, self._twin)
-        ]
-        plot.line(source=self._slit, line_color=style.MUTED, line_width=3)
-        plot.scatter(source=self._foci, size=7, fill_color=style.PAPER, line_color=style.INK, line_width=1.5)
-        plot.line(source=self._holes, line_color=style.HOLE, line_width=6)
-        plot.segment("x0", "y0", "x1", "y1", source=trail, line_color=style.ORBIT, line_alpha="alpha", line_width=2.5)
-        plot.scatter(source=head, size=8, fill_color=style.ORBIT, line_color=style.INK)
-        plot.line(source=aim, line_color=style.ORBIT, line_width=2.5)
-        clock = {"x": 6, "y": 4, "x_units": "screen", "y_units": "screen", "text": "", "syncable": False}
-        plot.add_layout(
-            Label(name="ensemble-clock", **clock, **style.text_style(style.INK) | {"text_font": style.FONT})
-        )
-        plot.x_range.renderers = plot.y_range.renderers = walls
-        plot.tags = [self._orbit, self._frames]  # no glyph draws these two, and the browser needs them to animate
-        show_aim = CustomJS(args={"aim": aim}, code=_AIM, module=False)
-        for event in (PanStart, Pan, PanEnd):
-            plot.js_on_event(event, show_aim)
-        plot.on_event(PanStart, self._grab)
-        plot.on_event(PanEnd, self._release)
-        return [plot]
+    def __init__(self, state: State | None = None) -> None:
+        super().__init__(state)
+        self.lines: dict[str, np.ndarray] = {}
+        self._film = ColumnDataSource({"t": [], "x": [], "y": []}, name="ensemble")
+        self.fragment.parts = [self._film]
 
     @property
     def unfolds(self) -> bool:
@@ -115,92 +54,65 @@ class TableView(View):
             self._ray = ()
         if self._ray:
             self.compute(self._launch, _start_of, state.table, self._ray, at_once=True)
-        self.follow_orbit(self._draw_orbit)
+        super().refresh()
         if self.changed("walls", state.table, self.unfolds):
             self._draw_walls()
-            self._draw_orbit(self.orbit)
-        if state.mupo:
-            self.compute(self._draw_mupo, mupo_and_path, state.table, state.selection, at_once=True)
+            self.draw_orbit(self.story)
+        self.compute(self._keep_keyframes, keyframes, state.table, keep=state.table.shape, can_wait=True)
         if state.ensemble:
             self.compute(self._draw_ensemble, _ensemble, state.table, state.seed, state.restarts)
 
+    def _keep_keyframes(self, text: str | None) -> None:
+        self.keyframes = text or "null"
+
     def _draw_walls(self) -> None:
-        table = self.state.table
-        self._floor.data, self._holes.data = _path(table_lines.walls(table)), _path(table_lines.holes(table))
-        for source, points in ((self._obstacles, table_lines.obstacles(table)), (self._foci, table_lines.foci(table))):
-            if len(points) or len(source.data["x"]):  # which spares most tables two messages a step of a drag
-                source.data = _path(points)
+        table, twin, slits = self.state.table, np.empty(0), []
         borders = [table_lines.island_borders(table)]
         if self.unfolds:
             # Reflecting the hat across its base walls puts a copy of the mouth's edge every M = 2απ.
             hat, circle = table.rooms[0], np.exp(2j * np.linspace(0, math.pi, 120))
             turns = np.arange(0, 2 * math.pi - 1e-9, hat.opening) - hat.opening / 2
-            self._twin.data = _path(_TWIN_SHIFT + circle)
-            self._slit.data = _path(
-                *([_TWIN_SHIFT, _TWIN_SHIFT + 1j * hat.reach * np.exp(1j * turn)] for turn in turns)
-            )
-            borders.append(_TWIN_SHIFT + hat.reach * circle)
-        else:
-            style.clear(self._twin, self._slit)
-        self._circle.data = _path(*borders)
-
-    def _animated(self, orbit: Orbit | None) -> dict[str, np.ndarray]:
-        """The orbit and its unfolded twin at the same times."""
-        if orbit is None:
-            return columns(t=[], x=[], y=[], twin_x=[], twin_y=[], scale=[])
-        t, twin_x, twin_y = orbit.t, np.full(len(orbit.t), np.nan), np.full(len(orbit.t), np.nan)
-        if self.unfolds and len(orbit.unfolded_t):
-            t = np.union1d(orbit.t, orbit.unfolded_t)
-            twin_x, twin_y = (
-                np.interp(t, orbit.unfolded_t, values, left=np.nan, right=np.nan)
-                for values in (orbit.unfolded_x + _TWIN_SHIFT, orbit.unfolded_y)
-            )
-        height = np.nanmax(self._floor.data["y"]) - np.nanmin(self._floor.data["y"])
-        scale = np.full(len(t), math.sqrt(2 * height * self.state.table.unit))
-        x, y = np.interp(t, orbit.t, orbit.x), np.interp(t, orbit.t, orbit.y)
-        return columns(t=t, x=x, y=y, twin_x=twin_x, twin_y=twin_y, scale=scale)
-
-    def _draw_orbit(self, orbit: Orbit | None) -> None:
-        if orbit is None and self.orbit is None:
-            return
-        self.orbit = orbit
-        self._orbit.data = path = self._animated(orbit)
-        pairs = (("x", "y"), ("twin_x", "twin_y"))
-        self._track.data = _path(*((path[x] + 1j * path[y])[:_DRAWN_COLLISIONS] for x, y in pairs))
-        self._caustic.data = _path(table_lines.caustic(self.state.table, orbit) if orbit else [])
+            slits = [[_TWIN_SHIFT, _TWIN_SHIFT + 1j * hat.reach * np.exp(1j * turn)] for turn in turns]
+            twin, borders = _TWIN_SHIFT + circle, [*borders, _TWIN_SHIFT + hat.reach * circle]
+        self.lines = {
+            "walls": table_lines.walls(table),
+            "holes": table_lines.holes(table),
+            "foci": table_lines.foci(table),
+        }
+        self.lines |= {"borders": table_lines.joined(borders), "twin": twin, "slit": table_lines.joined(slits)}
+        self.height = np.nanmax(self.lines["walls"].imag) - np.nanmin(self.lines["walls"].imag)
+        drawn = {name: scene.line(points, table) for name, points in self.lines.items()}
+        self.body = scene.as_json(drawn | {"values": scene.values(table)})
 
     @property
-    def marks(self) -> list[str]:
-        """Which of the marks that need explaining are on show."""
-        return [name for name, source in (("foci", self._foci), ("caustic", self._caustic)) if len(source.data["x"])]
+    def caustic(self) -> np.ndarray:
+        return table_lines.caustic(self.state.table, self.orbit) if self.orbit and self.state.start else np.empty(0)
 
-    def _draw_mupo(self, found: tuple[Mupo, MupoPath] | None) -> None:
-        self.mupo, self.mupo_is_whole = (found[0], found[1].complete) if found else (None, True)
-        style.clear(self._mupo)
-        if found:
-            self._mupo.data = columns(x=found[1].x, y=found[1].y)
+    def tracks(self, orbit: Orbit) -> dict[str, Any]:
+        """With the unfolded twin at the same times."""
+        t, tracks, table = orbit.t, [], self.state.table
+        if self.unfolds and len(orbit.unfolded_t):
+            t, twin = np.union1d(t, orbit.unfolded_t), _TWIN_SHIFT + orbit.unfolded_x + 1j * orbit.unfolded_y
+            tracks.append(np.interp(t, orbit.unfolded_t, twin, left=np.nan, right=np.nan))
+        lines = [scene.line(each, table) for each in (np.interp(t, orbit.t, orbit.x + 1j * orbit.y), *tracks)]
+        return {"t": t.round(5 - table.decade).tolist(), "tracks": lines, "caustic": scene.line(self.caustic, table)}
+
+    def placed(self, path: MupoPath) -> np.ndarray:
+        return path.x + 1j * path.y
 
     def _draw_ensemble(self, ensemble: Ensemble | None) -> None:
         if ensemble is None:
             self.crowd = self.lost = 0
-            style.clear(self._frames)
+            style.clear(self._film)
             return
         self.picked, self.crowd, self.lost = int(ensemble.picked.sum()), ensemble.crowd, ensemble.lost
         x, y = (
             [row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y)
         )
-        self._frames.data = {"t": ensemble.t, "x": x, "y": y}
+        self._film.data = {"t": ensemble.t, "x": x, "y": y}
 
-    def _grab(self, event: PanStart) -> None:
-        self._grabbed = event
-
-    def _release(self, event: PanEnd) -> None:
-        """A cancelled drag ends where it began."""
-        start, self._grabbed = self._grabbed, None
-        if start and math.hypot(event.sx - start.sx, event.sy - start.sy) > _SHORTEST_DRAG:
-            self._ray = (start.x, start.y, event.x - start.x, event.y - start.y)
-            self.refused.clear()
-            self.repaint()
+    def on_launch(self, text: str) -> None:
+        self._ray = settings.read_list(text, "launch", "x, y, vx, vy")
 
     def _launch(self, start: tuple[float, ...] | None) -> None:
         if start is None:
@@ -213,18 +125,13 @@ class TableView(View):
             self.refuse("drag", "", "Start the drag inside the table, and pull the way the particle should fly.")
 
     def data(self) -> dict[str, Any]:
-        sources = {"wall": self._floor, "hole": self._holes, "circle": self._circle, "mupo": self._mupo}
-        sources |= {"focus": self._foci, "caustic": self._caustic}
-        lines = {name: source.data for name, source in sources.items()} | {"orbit": self._orbit.data}
-        names = np.repeat(list(lines), [len(line["x"]) for line in lines.values()])
-        x, y = (np.concatenate([line[axis] for line in lines.values()]) for axis in "xy")
-        rows = ~np.isnan(x)
-        return {"line": names[rows], "x": x[rows], "y": y[rows]}
+        named = {"wall": "walls", "hole": "holes", "circle": "borders", "focus": "foci"}
+        lines = {name: self.lines.get(key, np.empty(0)) for name, key in named.items()}
+        lines |= {"mupo": self.mupo_points, "caustic": self.caustic}
+        lines["orbit"] = self.orbit.x + 1j * self.orbit.y if self.orbit else np.empty(0)
+        names, points = np.repeat(list(lines), list(map(len, lines.values()))), np.concatenate(list(lines.values()))
+        rows = ~np.isnan(points)
+        return {"line": names[rows], "x": points.real[rows], "y": points.imag[rows]}
 
     def on_redraw(self, _: str) -> None:
         self.state.draw_on(self.state.table)
-
-    def on_orbit_csv(self, _: str) -> None:
-        if self.orbit:
-            collisions = {name: getattr(self.orbit, name) for name in ("t", "x", "y", "z", "sin_theta")}
-            self.save("orbit.csv", csv_pieces(collisions, self.state.table))

@@ -26,6 +26,7 @@ _COLUMNS = f"""(name) => JSON.stringify({_MODEL}(name).data, function (key, valu
     const x = this[key]
     return ArrayBuffer.isView(x) ? {{shape: x.shape ?? [x.length], values: Array.from(x)}} : x
 }})"""
+_STAGE = "document.querySelector('.stage').stage"
 SERVERS = []  # every server that was started, running or not
 
 
@@ -84,7 +85,7 @@ class Tab:
         self.context = browser.new_context(**defaults | options)
         self.page = page = self.context.new_page()
         page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         home = urlsplit(url)
         local = (f"{home.scheme}://{home.netloc}/" if home.netloc else url, "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(local) or self.faults.append(request.url))
@@ -96,6 +97,7 @@ class Tab:
     def settle(self):
         """Wait until every view on show is current."""
         self.page.locator(".card").first.wait_for(state="attached")
+        self.page.locator("#screen:not(.connected)").wait_for(state="detached")
         calm = 0
         for _ in range(PATIENCE_MS // 60):
             self.page.wait_for_timeout(60)
@@ -122,6 +124,20 @@ class Tab:
         ragged = {name for name, rows in columns.items() if len({np.size(row) for row in rows}) > 1}
         return {name: rows if name in ragged else np.array(rows) for name, rows in columns.items()}
 
+    def stage(self, name):
+        """x and y of a line of the table, with nan for a gap. "orbit" is the launched one, and has its t."""
+        scene = self.page.evaluate(f"JSON.stringify({_STAGE}.scene)")
+        body, orbit, mupo = (json.loads(scene)[key] or {} for key in ("body", "orbit", "mupo"))
+        orbit = {} if "chapters" in orbit else orbit
+        tracks = dict(zip(("orbit", "unfolded"), orbit.get("tracks", ()), strict=False))
+        points = (body | orbit | tracks | {"mupo": mupo}).get(name, ())
+        x, y = np.reshape([point or (np.nan, np.nan) for point in points], (-1, 2)).T
+        return {"x": x, "y": y} | ({"t": np.array(orbit["t"])} if name in tracks else {})
+
+    def moving(self):
+        """The strokes of the table's present frame."""
+        return self.page.evaluate(f"{_STAGE}.moving")
+
     def window(self, plot):
         """(x0, x1, y0, y1) of a named plot."""
         script = f"""(name) => ["x_range", "y_range"]
@@ -131,6 +147,10 @@ class Tab:
     def pixel(self, plot, x, y):
         """Where on the screen a named plot has the point (x, y)."""
         script = f"""([name, x, y]) => {{
+            if (name === "table") {{
+                const {{camera, element}} = {_STAGE}, {{left, top}} = element.getBoundingClientRect()
+                return camera.place([x, y]).map((pixel, axis) => pixel + [left, top][axis])
+            }}
             const view = Bokeh.index.find_one({_MODEL}(name)), box = view.el.getBoundingClientRect()
             return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)] }}"""
         return tuple(self.page.evaluate(script, [plot, x, y]))

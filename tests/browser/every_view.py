@@ -54,7 +54,8 @@ def visit(tab, slugs, sweep_file):
         tab.view(slug).wait_for()
         for plot in tab.view(slug).locator(".plot:visible").all():
             plot.locator("canvas").first.wait_for(state="attached")
-    assert tab.page.locator("[role=alert]:visible").all_inner_texts() + tab.faults == [], tab.page.url
+    faults = tab.page.locator("[role=alert]:visible").all_inner_texts() + tab.faults
+    assert not faults, (tab.page.url, faults)
 
 
 def main(command):

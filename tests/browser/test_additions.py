@@ -38,10 +38,10 @@ def test_a_shape_and_a_view_are_found_by_being_there(grown, open_tab):
     with running_server(cwd=grown) as server:
         tab = open_tab("tab=numbers", url=server.url)
         assert tab.data("shares-points")["c"].sum() == pytest.approx(0.1495, abs=1e-4)
-        tab.view("shares").get_by_text("One point a MUPO.").wait_for()
+        tab.view("shares").get_by_text("Each point is one MUPO.").wait_for()
         tab.choose("shape", "lens")
         tab.slide("bulge", 0.3)
         tab.view("survival").wait_for()
-        tab.until(lambda: abs(tab.data("table-outline")["y"].max() - 0.3) < 1e-3)
+        tab.until(lambda: abs(tab.stage("walls")["y"].max() - 0.3) < 1e-3)
         tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
         assert tab.link()["bulge"] == ["0.3"] and not tab.view("shares").is_visible()

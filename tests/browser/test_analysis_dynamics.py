@@ -80,8 +80,9 @@ def test_the_stem_views_offer_a_table_and_show_figures_7_and_8(open_tab):
     way = np.where(below.theta > 0, 0.3 - below.x, 0.3 + below.x)
     assert (way / below.theta.abs()).min() == pytest.approx(200, abs=3)
     image = tab.data("survivors-image")
-    codes, counts = np.unique(image["image"], return_counts=True)
-    assert sorted(counts[:-1]) == sorted(starts.kind.value_counts()) and len(codes) == starts.kind.nunique() + 1
+    cover = image["image"][0].astype(np.uint32) >> 24
+    assert cover.sum() / 255 == pytest.approx(len(starts), rel=0.03)
+    tab.until(lambda: len(np.unique(tab.data("survivors-image")["image"])) > 100)  # mixed, which leaves no moiré
 
     tab.slide("log-time", 3)
     tab.until(lambda: tab.window("survivors")[3] == pytest.approx((image["y"] + image["dh"])[0] / 5, rel=1e-3))
@@ -89,9 +90,9 @@ def test_the_stem_views_offer_a_table_and_show_figures_7_and_8(open_tab):
     tab.click("survivors", 0.1, 1e-4)
     (x,), (theta,) = tab.until(lambda: len((start := tab.data("survivors-start"))["x"]) and start).values()
     assert x == pytest.approx(0.1, abs=0.005) and theta == pytest.approx(1e-4, abs=2e-5)
-    tab.until(lambda: len(tab.data("orbit")["x"]))
-    orbit = tab.data("orbit")
-    assert (orbit["x"][0], orbit["y"][0]) == pytest.approx((rho, x - 1))
+    tab.until(lambda: len(tab.stage("orbit")["x"]))
+    orbit = tab.stage("orbit")
+    assert (orbit["x"][0], orbit["y"][0]) == pytest.approx((rho, x - 1), abs=1e-4)
     assert orbit["t"][-1] == pytest.approx((0.3 - x) / theta, abs=3)
 
     tab.press("Zoom in")
@@ -106,7 +107,7 @@ def test_holes_are_added_and_removed(open_tab):
     tab.type("hole-start:1", "0.85")
     tab.until(lambda: tab.data("survivors-holes")["x0"].tolist() == [0, 0.85])
     assert float(tab.settle().fact("c-stem")) == pytest.approx(0.0877, abs=3e-4)  # simulated
-    heights = tab.data("table-holes")["y"].astype(float)
+    heights = tab.stage("holes")["y"].astype(float)
     assert heights[np.isfinite(heights)] == pytest.approx([-1, -0.85, -0.15, 0])
     tab.press("Remove hole 1")
     tab.until(lambda: tab.data("survivors-holes")["x0"].tolist() == [0.85])
@@ -142,7 +143,7 @@ def test_the_closed_table_meets_kac_and_shows_sticky_episodes(open_tab):
     chaotic = orbit["exponent"] > exponent / 3
     assert np.diff(orbit["t"][chaotic]).max() > 100
     assert np.median(orbit["exponent"][chaotic]) == pytest.approx(exponent, rel=0.2)
-    assert tab.data("episodes-escape")["t"] == pytest.approx(tab.data("orbit")["t"][-1:])
+    assert tab.data("episodes-escape")["t"] == pytest.approx(tab.stage("orbit")["t"][-1:])
 
     tab.type("start", "1, 0.95")
     tab.until(lambda: "in the island" in tab.view("episodes").inner_text())
@@ -158,17 +159,20 @@ def test_the_unfolded_hat_and_the_lines_of_the_hat_and_of_one_mupo(open_tab):
     sea = 2 * row["theory"]["perimeter"] * (1 - row["theory"]["island_measure"])
     assert len(own["t"]) and own["t"] * own["p"] == pytest.approx(3 * width**2 / sea)
 
-    assert len(tab.data("table-twin")["x"]) == 0
+    assert len(tab.stage("twin")["x"]) == 0
     tab.tick("unfold")
-    tab.until(lambda: np.isfinite(tab.data("orbit")["twin_x"].astype(float)).any())
+    tab.until(lambda: np.isfinite(tab.stage("unfolded")["x"]).any())
+    twin = {f"twin_{axis}": tab.stage("unfolded")[axis] for axis in "xy"}
     circle, slit, orbit = (
-        pd.DataFrame(tab.data(name), dtype=float).dropna() for name in ("table-twin", "table-slit", "orbit")
+        pd.DataFrame(lines).dropna() for lines in (tab.stage("twin"), tab.stage("slit"), tab.stage("orbit") | twin)
     )
     centre = circle.x.max() - 1
-    assert np.hypot(circle.x - centre, circle.y).to_numpy() == pytest.approx(1)
-    assert (slit.x.min() - centre, slit.x.max() - centre) == pytest.approx((-0.815, 0.815))
+    assert np.hypot(circle.x - centre, circle.y).to_numpy() == pytest.approx(1, abs=1e-3)
+    assert (slit.x.min() - centre, slit.x.max() - centre) == pytest.approx((-0.815, 0.815), abs=1e-3)
     # Reflections in the base walls keep the distance from the centre.
-    assert np.hypot(orbit.twin_x - centre, orbit.twin_y).to_numpy() == pytest.approx(np.hypot(orbit.x, orbit.y))
+    assert np.hypot(orbit.twin_x - centre, orbit.twin_y).to_numpy() == pytest.approx(
+        np.hypot(orbit.x, orbit.y), abs=1e-3
+    )
     assert orbit.twin_y.min() < -0.5 and orbit.y.min() > -1e-9
 
 

@@ -10,13 +10,13 @@ from tests.tables import REFERENCE
 
 
 def has_corner(tab, x, y):
-    outline = tab.data("table-outline")
-    return np.hypot(outline["x"] - x, outline["y"] - y).min() < 1e-9
+    outline = tab.stage("walls")
+    return np.hypot(outline["x"] - x, outline["y"] - y).min() < 1e-4
 
 
 def holes(tab):
     """The heights at which the drawn holes start and end."""
-    heights = tab.data("table-holes")["y"]
+    heights = tab.stage("holes")["y"]
     return heights[np.isfinite(heights)].round(9).tolist()
 
 

@@ -86,7 +86,7 @@ def test_sinais_table_drawn_by_pointer_alone_has_the_curve_of_the_typed_one(open
     tab.press("Explore")
     tab.press("Back to all views")
     tab.view("survival").wait_for()
-    tab.until(lambda: len(tab.settle().data("survival-points")["t"]))
+    tab.until(lambda: np.isfinite(tab.settle().data("survival-points")["p"]).sum() >= 25)
     tab.press("Pause")
     shown = tab.settle().data("survival-points")
     tab.page.get_by_label("Share").click()

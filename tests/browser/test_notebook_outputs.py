@@ -11,9 +11,10 @@ CELLS = [
     "import engine, explorer\nexplorer.extension()\ntable = engine.Mushroom()",
     "explorer.plot(table)",
     "explorer.plot(table) + explorer.plot(engine.trace_orbit(table, 4, 0.3))",
+    "explorer.Explorer(explorer.State(running=False))",
     "import holoviews as hv\nhv.save(explorer.plot(table), 'saved.html', resources='inline')",
 ]
-FRAMES = {"notebook.html": 3, "saved.html": 1}
+FRAMES = {"notebook.html": 6, "saved.html": 1}
 
 
 def as_html(output):
@@ -23,7 +24,7 @@ def as_html(output):
     return output.data.get("text/html", "")
 
 
-def test_figures_are_drawn_without_a_request_to_the_outside(browser, tmp_path):
+def test_figures_and_the_page_are_drawn_without_a_request_to_the_outside(browser, tmp_path):
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, CELLS)])
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.outputs if "data" in output]

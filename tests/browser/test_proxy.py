@@ -75,7 +75,7 @@ def visit(browser, tmp_path_factory):
 @pytest.mark.parametrize("url", ["https://hall.example/mushrooms", "https://hall.example/physics/ws-24"])
 def test_the_page_works_under_a_path_and_its_links_keep_it(visit, url):
     tab = visit(url, "lesson=mine&rho=0.6&running=0").settle()
-    assert tab.data("intervals-rho")["x"] == [0.6] and not tab.page.locator("#waiting").bounding_box()
+    assert tab.data("intervals-rho")["x"] == [0.6] and not tab.page.locator(".waiting").bounding_box()
     tab.type("rho", "0.7")
     tab.until(lambda: tab.link()["rho"] == ["0.7"])
     assert tab.page.locator("article a").evaluate_all("(links) => links.map((a) => a.href)") == [f"{url}/?rho=0.3"] * 2

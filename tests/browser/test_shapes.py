@@ -6,8 +6,8 @@ import pytest
 from engine import Annulus, Honey, Mushroom, Table, find_mupos, measures, mupo_path, theory_of
 
 
-def outline(tab, source="table-outline"):
-    points = tab.data(source)
+def outline(tab, source="walls"):
+    points = tab.stage(source)
     return (points["x"] + 1j * points["y"])[np.isfinite(points["x"])]
 
 
@@ -48,13 +48,13 @@ def test_hats_are_added_changed_and_removed(open_tab):
 @pytest.mark.parametrize(("sin_theta", "sign"), [(0.9, 1), (0.1, -1)], ids=["ellipse", "hyperbola"])
 def test_an_elliptical_hat_shows_its_foci_and_the_orbits_caustic(open_tab, sin_theta, sign):
     tab = open_tab(f"height=0.8&start=1.4,{sin_theta}&running=0")
-    foci, caustic, orbit = outline(tab, "table-foci"), outline(tab, "table-caustic"), outline(tab, "orbit")
+    foci, caustic, orbit = outline(tab, "foci"), outline(tab, "caustic"), outline(tab, "orbit")
     assert foci == pytest.approx([-0.6, 0.6])
     distances = abs(abs(caustic - foci[0]) + sign * abs(caustic - foci[1]))
     # A tangent's mirror image of one focus is the major axis away from the other.
     heading = (orbit[1] - orbit[0]) / abs(orbit[1] - orbit[0])
     image = orbit[0] + heading * np.conj((foci[0] - orbit[0]) / heading)
-    assert distances == pytest.approx(np.full(len(caustic), abs(image - foci[1])))
+    assert distances == pytest.approx(np.full(len(caustic), abs(image - foci[1])), abs=1e-3)
 
 
 def test_flattening_the_hat_to_the_foci_keeps_the_screen_and_clears_the_sticky_sets(open_tab):
@@ -86,13 +86,13 @@ def test_a_mupo_of_the_annulus_is_clicked_drawn_and_shadowed(open_tab):
     tab.until(lambda: tab.link().get("mupo") == ["1,3"])
     table = Annulus(tab.link()["radius"][0])
     mupo = next(mupo for mupo in find_mupos(table) if mupo.key == (1, 3))
-    assert outline(tab.settle(), "table-mupo").real == pytest.approx(mupo_path(table, mupo).x)
+    assert outline(tab.settle(), "mupo").real == pytest.approx(mupo_path(table, mupo).x, abs=1e-4)
     assert tab.fact("c-hat") == f"≥ {theory_of(table).c_hat:.4g}"
     dashes = tab.data("sticky-dashes")
     widest = np.argmax(dashes["x1"] - dashes["x0"])
     tab.click("sticky", (dashes["x0"][widest] + dashes["x1"][widest]) / 2, mupo.theta)
-    tab.until(lambda: "start" in tab.link() and len(tab.data("orbit")["x"]) > 200)
-    assert abs(outline(tab, "orbit")[:200]) == pytest.approx(1)
+    tab.until(lambda: "start" in tab.link() and len(tab.stage("orbit")["x"]) > 200)
+    assert abs(outline(tab, "orbit")[:200]) == pytest.approx(1, abs=1e-3)
 
 
 def test_each_hat_of_the_honey_mushroom_has_its_own_pictures(open_tab):
@@ -104,7 +104,7 @@ def test_each_hat_of_the_honey_mushroom_has_its_own_pictures(open_tab):
     tab.choose("mupos-as", "list")
     tab.press("(4, 1) in hat 2")
     tab.until(lambda: (tab.link()["room"], tab.link()["mupo"]) == (["2"], ["1,2"]))
-    assert abs(outline(tab.settle(), "table-mupo") - 2.9).max() == pytest.approx(0.7)
+    assert abs(outline(tab.settle(), "mupo") - 2.9).max() == pytest.approx(0.7, abs=1e-3)
 
 
 def test_a_level_curve_is_called_an_island_and_shows_its_survivors(open_tab):

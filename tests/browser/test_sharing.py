@@ -41,8 +41,9 @@ def test_a_link_holds_the_whole_state_and_survives_one_bad_value(open_tab):
     assert tab.link()["rho"] == ["cos((5+sqrt(2))*pi/23)"]
     other = open_tab(urlsplit(copied(tab, "Copy link")).query)
     assert other.link() == tab.link() and not other.page.locator(".notice:visible").count()
-    for source, column in (("table-holes", "y"), ("orbit", "x"), ("sticky-dashes", "y")):
-        np.testing.assert_array_equal(other.data(source)[column], tab.data(source)[column])
+    for line in ("holes", "orbit"):
+        np.testing.assert_array_equal(other.stage(line)["y"], tab.stage(line)["y"])
+    np.testing.assert_array_equal(other.data("sticky-dashes")["y"], tab.data("sticky-dashes")["y"])
     pinned = tab.data("survival-pin-0")["high"]
     tab.page.close()
     other.until(lambda: np.array_equal(other.data("survival-pin-0")["high"], pinned))
@@ -76,6 +77,7 @@ def test_every_export_opens_and_holds_what_is_shown(open_tab):
         assert picture.width > 400 and len(picture.getcolors(10**6)) > 20
         drawing = ElementTree.fromstring(tab.export(slug, "SVG"))
         assert drawing.tag.endswith("svg") and len(drawing.findall(".//{*}path")) > 4
+        assert "arXiv:1011.0782" in drawing.find("{*}text").text
         frames[slug] = pd.read_csv(io.BytesIO(tab.export(slug, "Data as CSV")))
         assert set(frames[slug].rho) == {0.8}
     assert frames["survival"].survival.to_numpy() == pytest.approx(points["p"])
@@ -83,7 +85,9 @@ def test_every_export_opens_and_holds_what_is_shown(open_tab):
     assert frames["intervals"].rho_min.to_numpy() == pytest.approx(tab.data("intervals-all")["x0"])
     assert set(frames["table"].line) == {"wall", "hole", "circle", "caustic", "orbit"}
     orbit = pd.read_csv(io.BytesIO(tab.export("table", "Orbit's collisions")))
-    assert (orbit.z[0], orbit.sin_theta[0]) == (1, 0.3) and orbit.x.to_numpy() == pytest.approx(tab.data("orbit")["x"])
+    assert (orbit.z[0], orbit.sin_theta[0]) == (1, 0.3) and orbit.x.to_numpy() == pytest.approx(
+        tab.stage("orbit")["x"], abs=1e-4
+    )
 
 
 def test_the_copied_program_and_command_give_the_curve_on_show(open_tab):

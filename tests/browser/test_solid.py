@@ -42,7 +42,8 @@ def test_the_solid_turns_by_itself_follows_each_slider_and_drains(open_tab):
     changes(tab, "walls", lambda: Hand(tab).down((x, y)).move((x - 80, y)).lift())
     changes(tab, "walls", lambda: tab.page.keyboard.press("ArrowUp"))
     changes(tab, "walls", lambda: tab.page.keyboard.press("Home"))
-    changes(tab, "head", lambda: None)
+    frame = tab.moving()
+    tab.until(lambda: tab.moving() != frame)
     assert drawn(tab, "walls") == home and sent == []
 
     for name in ("log-base", "rho", "log-length", "log-depth"):
@@ -61,7 +62,7 @@ def test_a_mupo_a_survivor_and_the_exports(open_tab):
     tab.view("solid").get_by_text("a survivor, still inside").wait_for()
     assert len(tab.link()["start"][0].split(",")) == 6 and len(tab.settle().data("sticky-orbit")["x"]) > 100
     picture = ElementTree.fromstring(tab.export("solid", "Picture as SVG"))
-    assert {each.get("class") for each in picture.iter()} >= {"walls", "holes", "mupo", "track"}
+    assert {each.get("class") for each in picture.iter()} >= {"walls", "holes", "mupo"}
     pixels = Image.open(io.BytesIO(tab.export("solid", "Picture as PNG"))).convert("RGB")
     assert pixels.getpixel((0, 0)) == (0x17, 0x1C, 0x24) and len(set(pixels.tobytes())) > 200
     assert b"\r\nmupo,1," in tab.export("solid", "Data as CSV")

@@ -9,7 +9,7 @@ from tests.browser.driver import running_server
 from tests.explorer.claims import state_of, words
 
 # For each view, a source that has rows once the view has drawn.
-DRAWN = {"table": "table-outline", "sticky": "sticky-image", "survival": "survival-points"}
+DRAWN = {"sticky": "sticky-image", "survival": "survival-points"}
 
 
 def address(tab):
@@ -31,7 +31,7 @@ def check_shows(tab, scene, **place):
         assert all(len(column) for column in tab.data(DRAWN[slug]).values())
     if tab.view("table").is_visible():
         lowest = np.nanmin(state.table.path(0, state.table.perimeter).imag)
-        assert np.nanmin(tab.data("table-outline")["y"]) == pytest.approx(lowest)
+        assert np.nanmin(tab.stage("walls")["y"]) == pytest.approx(lowest, abs=1e-4)
 
 
 def text_of(tab, selector):

@@ -50,7 +50,7 @@ def tablet(open_tab):
 
 
 def test_fingers_launch_and_zoom_and_a_cancelled_touch_does_neither(tablet):
-    tab, hand = tablet()
+    tab, hand = tablet("zoom=all&example=0")
     before = tab.link(), tab.window("sticky"), tab.window("intervals")
     drags = {"table": [(0, 0.3), (0.4, 0.7)], "sticky": [(1, 0.3), (3, 0.7)], "intervals": [(0.4, 20), (0.6, 20)]}
     ends = {plot: np.array([tab.pixel(plot, *point) for point in points]) for plot, points in drags.items()}
@@ -60,18 +60,18 @@ def test_fingers_launch_and_zoom_and_a_cancelled_touch_does_neither(tablet):
         hand.down(start).down(end).lift()
     hand.down(ends["table"][0]).move(ends["table"][1]).down(ends["table"][0] + 30).lift()
     assert (tab.settle().link(), tab.window("sticky"), tab.window("intervals")) == before
-    assert not len(tab.data("aim")["x"]) and not tab.view("table").get_by_role("alert").count()
+    assert not tab.moving() and not tab.view("table").get_by_role("alert").count()
 
     hand.down(ends["table"][0])
     tab.page.wait_for_timeout(400)  # as one does while taking aim
     hand.move(ends["table"][1]).lift()
-    tab.until(lambda: len(tab.data("orbit")["x"]))
-    x, y = (tab.data("orbit")[axis][:2] for axis in "xy")
+    tab.until(lambda: len(tab.stage("orbit")["x"]))
+    x, y = (tab.stage("orbit")[axis][:2] for axis in "xy")
     assert np.arctan2(y[1] - y[0], x[1] - x[0]) == pytest.approx(np.pi / 4, abs=0.03)
     assert y - x == pytest.approx([0.3, 0.3], abs=0.03)
 
     hand.down(ends["sticky"][0]).move(ends["sticky"][1]).lift()
-    tab.until(lambda: "zoom" in tab.link())
+    tab.until(lambda: tab.link()["zoom"] != ["all"])
     assert tab.settle().window("sticky") == pytest.approx((1, 3, 0.3, 0.7), abs=0.02)
     centre, reach = np.array(tab.pixel("sticky", 2, 0.5)), np.array([30, 0])
     aside = np.array(tab.pixel("sticky", 2.4, 0.5))
@@ -125,7 +125,7 @@ def test_fingers_work_the_controls_and_lists(tablet):
 def test_fingers_reach_what_a_mouse_sees_by_hovering(tablet):
     tab, hand = tablet("tab=numbers")
     hand.tap(tab.page.locator(".facts .gamma .explained"))
-    tab.page.locator(".facts .gamma [role=tooltip]").wait_for()
+    tab.page.get_by_role("tooltip").get_by_text("exponential escape").wait_for()
 
     dots = tab.data("approximations-convergent")
     hand.down(np.add(tab.pixel("approximations", dots["q"][1], dots["y"][1]), 5)).lift()
@@ -133,13 +133,13 @@ def test_fingers_reach_what_a_mouse_sees_by_hovering(tablet):
     tooltip.wait_for()
 
     hand.down(spot(tab.view("design").locator("[name=jump]")))
-    tab.page.get_by_role("status").get_by_text("Move ρ to a nearby value").wait_for()
+    tab.page.get_by_role("tooltip").get_by_text("Move ρ to a nearby value").wait_for()
     hand.lift()
     assert tab.settle().link()["rho"] == ["0.815"] and not tooltip.is_visible()
 
     hand.tap(tab.page.get_by_role("button", name="Explore"))
     hand.tap(tab.view("sticky").get_by_text("lasts"))
-    tab.page.get_by_role("status").get_by_text("Some start in this pixel").wait_for()
+    tab.page.get_by_role("tooltip").get_by_text("Some start in this pixel").wait_for()
 
 
 def test_a_finger_chooses_the_correlations_band(tablet):

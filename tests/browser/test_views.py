@@ -16,21 +16,20 @@ def rows(tab):
 
 
 def test_an_orbit_is_launched_from_anywhere_and_drawn_everywhere(open_tab):
-    tab = open_tab("running=0")
-    status = tab.view("table").locator("footer")
+    tab = open_tab("running=0&zoom=all")
+    status = tab.view("table").locator(".sentence")
     tab.drag("table", (0, 0.92), (0.5, 0.92))
     status.get_by_text("regular").wait_for()
-    assert np.hypot(tab.data("orbit")["x"], tab.data("orbit")["y"]).min() > 0.815
-    head = tab.until(lambda: tab.data("orbit-head")["x"].tolist())
-    tab.until(lambda: tab.data("orbit-head")["x"].tolist() != head)
-    assert np.ptp(tab.data("orbit-trail")["alpha"]) > 0
+    assert np.hypot(tab.stage("orbit")["x"], tab.stage("orbit")["y"]).min() > 0.815
+    frame = tab.moving()
+    tab.until(lambda: tab.moving() != frame)
 
     tab.type("start", "1, 0.3")
     status.get_by_text("escaped at").wait_for()
-    assert tab.data("orbit")["x"][0] == pytest.approx(math.cos(1))
+    assert tab.stage("orbit")["x"][0] == pytest.approx(math.cos(1), abs=1e-4)
 
     tab.click("sticky", 2.0, 0.5)
-    tab.until(lambda: abs(tab.data("orbit")["x"][:1] - math.cos(2)).max(initial=0) < 0.03)
+    tab.until(lambda: abs(tab.stage("orbit")["x"][:1] - math.cos(2)).max(initial=0) < 0.03)
     marks = tab.settle().data("sticky-orbit")
     assert (marks["x"][0], marks["y"][0]) == pytest.approx((2.0, 0.5), abs=0.03)
 
@@ -59,7 +58,7 @@ def test_a_selected_mupo_is_drawn_and_its_dashes_lie_on_its_sticky_set(open_tab)
         tab.view("table").get_by_text(f"MUPO ({s}, {j})").wait_for()
         x0, x1, y0, y1 = tab.settle().window("sticky")
         assert y0 < theta < y1 < y0 + 0.02
-        path = tab.data("table-mupo")
+        path = tab.stage("mupo")
         assert (path["x"][0], path["y"][0]) == pytest.approx((path["x"][-1], path["y"][-1]))
         image, dashes = tab.data("sticky-image")["image"][0], tab.data("sticky-dashes")
         own = np.isclose(dashes["y"], theta, rtol=0, atol=1e-12)
@@ -73,7 +72,7 @@ def test_a_selected_mupo_is_drawn_and_its_dashes_lie_on_its_sticky_set(open_tab)
 
 
 def test_zooming_recomputes(open_tab):
-    tab = open_tab("running=0")
+    tab = open_tab("running=0&zoom=all")
     tab.drag("sticky", (1, 0.7), (2, 0.9))
     tab.until(lambda: tab.data("sticky-image")["dw"][0] < 1.1)
     image = tab.settle().data("sticky-image")
@@ -139,11 +138,15 @@ def test_a_mupo_free_table_shows_its_ripple_with_the_period(open_tab):
 
 def test_the_ensemble_drains_and_a_marker_keeps_step(open_tab):
     tab = open_tab("ensemble=1")
-    tab.until(lambda: len(tab.data("ensemble-dots")["x"]) and len(tab.data("survival-marker")["t"]))
-    early, start = len(tab.data("ensemble-dots")["x"]), tab.data("survival-marker")["t"][0]
-    assert early > 1000
-    tab.until(lambda: len(tab.data("ensemble-dots")["x"]) < early / 10)
-    marker = tab.data("survival-marker")
-    assert marker["t"][0] > start and marker["p"][0] < 0.2
+    clock, marker = tab.page.locator(".chapter"), tab.page.locator(".marker.ensemble")
+
+    def left():
+        return len(tab.moving())
+
+    marker.wait_for()
+    early, start = left(), marker.bounding_box()
+    assert early > 1000 and " left" in clock.inner_text()
+    tab.until(lambda: left() < early / 10)
+    assert marker.bounding_box()["x"] > start["x"] and marker.bounding_box()["y"] + 7 > tab.pixel("survival", 1, 0.2)[1]
     tab.tick("ensemble")
-    tab.until(lambda: not len(tab.data("ensemble-dots")["x"]) and not len(tab.data("survival-marker")["t"]))
+    tab.until(lambda: not tab.page.get_by_text(" left").count() and not marker.is_visible())

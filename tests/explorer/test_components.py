@@ -6,7 +6,6 @@ import time
 
 import numpy as np
 import pytest
-from bokeh.events import PanEnd, PanStart
 
 from engine import Mushroom, Stadium, Table, csv_text, find_mupos
 from explorer import MupoListView, State, SurvivalView, TableView
@@ -70,23 +69,35 @@ def test_a_view_that_cannot_be_built_says_why_and_the_others_go_on(monkeypatch):
         assert "ZeroDivisionError: oops" in shelf.fragment.html and len(shelf.fragment.parts) == 3
         assert not any(part.error for part in shelf.session.components)
         monkeypatch.undo()
-        shelf.fragment._handle_msg({"name": "retry", "value": ""})
+        shelf.fragment.receive("retry", "")
         await until(lambda: len(shelf.fragment.parts) == 4 and "oops" not in shelf.fragment.html)
 
     on_a_loop(scenario)
 
 
-def test_a_served_tab_builds_one_view_a_tick(monkeypatch):
-    shelf = board.Board(State(running=False, enlarge="table"))
-    shelf.update(flowing=False)
+def test_a_served_tab_gets_its_cards_before_any_plot_is_built(monkeypatch):
     monkeypatch.setattr(session.Session, "served", True)
-    shelf.state.param.update(tab="stem", enlarge="")
-    counts = []
-    while shelf.outdated:
-        shelf.update(flowing=False)
-        counts.append((len(shelf.built), len(shelf.fragment.parts)))
-    assert counts == [(2, 1), (3, 1), (3, 3)]
-    shelf.session.close()
+    state = State(running=False, mupo=(1, 2), max_q=99)
+    views = [kind(state) for kind in View.registry.values()]
+    for view in views:
+        view.update(flowing=False)
+    assert [(view.slug, view.error) for view in views if view.error or view.plots] == []
+    assert all("data-view" in view.fragment.html for view in views)
+    views[0].session.close()
+
+
+def test_a_table_without_a_hole_is_soon_done():
+    async def scenario(state):
+        state.table = Mushroom(holes=[])
+        view = SurvivalView(state)
+        view.repaint()
+        await until(lambda: state.curve and state.curve.particles >= 1000)
+        await asyncio.sleep(0.5)
+        assert state.curve.particles == 1000 and (state.curve.survival == 1).all()
+        state.table = Mushroom(holes=[])
+        await until(lambda: state.curve)
+
+    on_a_loop(scenario)
 
 
 @pytest.mark.parametrize(
@@ -109,10 +120,10 @@ def saved_pieces(view, answered):
     def download(filename, text, first, last):
         pieces.append(None if last else text)
         if answered and not last:
-            asyncio.get_running_loop().call_soon(view.fragment._handle_msg, {"name": "piece", "value": filename})
+            asyncio.get_running_loop().call_soon(view.fragment.receive, "piece", filename)
 
     view.fragment.download = download
-    view.fragment._handle_msg({"name": "csv", "value": ""})
+    view.fragment.receive("csv", "")
     return pieces
 
 
@@ -178,9 +189,8 @@ def test_slow_work_stays_off_the_event_loop_and_ignores_numpys_settings(monkeypa
         await until(lambda: state.curve and not any(view.busy for view in views))
         assert not any(view.error for view in views)
         state.running = False
-        for event in (PanStart(None, sx=0, sy=0, x=0, y=0.3), PanEnd(None, sx=40, sy=0, x=0.3, y=0.5)):
-            views[0].plots[0]._event_callbacks[event.event_name][0](event)
-        await until(lambda: views[0].orbit and not any(view.busy for view in views))
+        views[0].fragment.receive("launch", "0,0.3,0.3,0.2")
+        await until(lambda: state.start and views[0].orbit and not any(view.busy for view in views))
         files = [saved_pieces(view, answered=True) for view in views]
         await until(lambda: not any(view.saving for view in views))
         assert all(pieces[0] for pieces in files) and not any(view.error for view in views)

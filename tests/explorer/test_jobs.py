@@ -162,7 +162,9 @@ def test_a_long_list_counts_against_the_cache_by_its_length(pool):
 def test_long_steps_take_turns_and_short_ones_never_wait(monkeypatch, streams):
     listener, together = Listener(), threading.Barrier(3)
     now, waits, early = [1.0], [], []
-    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: now[0], sleep=waits.append))
+    monkeypatch.setattr(
+        turns, "time", SimpleNamespace(monotonic=lambda: now[0], thread_time=lambda: now[0], sleep=waits.append)
+    )
 
     def work(stop):
         stop.check()

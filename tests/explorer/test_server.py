@@ -221,13 +221,13 @@ def test_the_server_answers_while_a_browser_runs_and_exits_outside_llvm():
     assert hint.startswith(f"Browsers refuse port {home.port}.") and last == ["left LLVM", "exiting"]
 
 
-def test_a_page_that_outwaits_its_session_gets_a_new_one_with_the_servers_styles():
+def test_a_page_that_outwaits_its_session_gets_a_new_one():
     async def scenario():
         token = generate_jwt_token("long-gone")
         async with serving() as (running, home), open_tab(running, home, "rho=0.6&running=0", token) as (messages, tab):
-            await until(lambda: any("loading.css" in str(message) for message in messages))
+            await until(lambda: any("survival-points" in str(message) for message in messages))
             assert str(tab.state.table.rho) == "0.6"
-            assert set(re.findall(r'"url":\s*"(\w+)', "".join(map(str, messages)))) == {"static"}
+            assert set(re.findall(r'"url":\s*"(\w+)', "".join(map(str, messages)))) == set()
 
     asyncio.run(scenario())
 

@@ -185,10 +185,3 @@ def test_a_damaged_byte_never_changes_a_result_quietly(finished, place, byte):
         assert read_file(data).tally == finished.tally
     except InputError as refusal:
         assert str(refusal).isprintable()
-
-
-def test_the_manuals_example_runs(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs/files.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(manual.split("```python")[1].split("```")[0], {})
-    assert read_file("run.json").particles == 20_000

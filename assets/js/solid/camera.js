@@ -1,5 +1,6 @@
 // A parallel projection in which z stays upright, and what of the solid it can see.
 
+const {Stage, tag, filled, stroked, between} = window.mushroomsStage
 const HOME = {yaw: -1, pitch: 0.33, zoom: 1}
 const ZOOMS = [0.5, 200]
 const MARGIN = 12 // pixels
@@ -8,10 +9,10 @@ const SKIN = 1 - 1e-4 // the solid hides only what is behind this much of it, an
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high)
 const along = (count, at) => Array.from({length: count + 1}, (_, index) => at(index / count))
-const between = (a, b, share) => a.map((value, axis) => value + share * (b[axis] - value))
 
-class Camera {
+class Camera extends Stage.Camera {
   constructor({yaw, pitch, zoom}, solid, width, height) {
+    super()
     const [cos, sin, level, tilt] = [Math.cos(yaw), Math.sin(yaw), Math.cos(pitch), Math.sin(pitch)]
     Object.assign(this, {solid, width, height, level, tilt})
     this.right = [-sin, cos, 0]
@@ -32,10 +33,6 @@ class Camera {
 
   place(point) {
     return [this.width / 2 + this.scale * dot(point, this.right), this.height / 2 - this.scale * (dot(point, this.up) - this.middle)]
-  }
-
-  path(points) {
-    return points.length ? `M${points.map((point) => this.place(point).map((x) => Math.round(10 * x) / 10).join(" ")).join(" ")}` : ""
   }
 
   // Whether the line from a point to the viewer goes through the dome, the stem or the box. This runs thousands of times

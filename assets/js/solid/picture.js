@@ -1,14 +1,7 @@
-// The solid as SVG markup that holds its own colours, so that the page and an exported file share it.
+// The parts of the solid as SVG markup.
 
-const COLORS = ["paper", "ink", "muted", "simulation", "hole", "orbit", "selected"]
-const TRAIL_PIECES = 48
 const LIGHT = [-0.5, 0.75, 0.43] // to the right, up and towards the viewer
 
-const tag = (name, values, inside = "") =>
-  `<${name} ${Object.entries(values).map(([key, value]) => `${key}="${value}"`).join(" ")}>${inside}</${name}>`
-const filled = (d, fill, opacity, more) => tag("path", {d, fill, "fill-opacity": opacity, "fill-rule": "evenodd", ...more})
-const stroked = (d, stroke, width, opacity, more) =>
-  tag("path", {d, stroke, "stroke-width": width, "stroke-opacity": opacity, ...more})
 const ring = (radius, z) => along(120, (share) => [radius * Math.cos(2 * Math.PI * share), radius * Math.sin(2 * Math.PI * share), z])
 // From (x, y, 0), with x² + y² = 1, over the top of the dome, which leans towards `top`.
 const arch = ([x, y], top = [0, 0, 1]) =>
@@ -71,8 +64,7 @@ function holes(camera, bands, color, weight) {
   return filled(d.join(""), color, camera.toward[0] > 0 ? 0.42 : 0.2, outline)
 }
 
-function mupoInPlane(camera, {plane, mupo}, color, weight) {
-  if (!mupo.length) return ""
+function mupoInPlane(camera, plane, mupo, color, weight) {
   return filled(`${camera.path(arch(plane))}Z`, color, 0.09, {stroke: color, "stroke-opacity": 0.45, "stroke-width": weight})
     + stroked(camera.path(mupo), color, 1.4 * weight, 1, {class: "mupo"})
 }
@@ -85,38 +77,3 @@ function compass({right, up, height}, color, weight) {
       + tag("text", {...letter, "text-anchor": "middle", "dominant-baseline": "central"}, name)
   }).join("")
 }
-
-// All that changes only when the solid does, or is turned.
-function stillLife(camera, scene, {colors, weight}) {
-  return [
-    glass(camera, colors.simulation),
-    holes(camera, scene.holes, colors.hole, weight),
-    stroked(camera.path(scene.orbit), colors.orbit, weight, scene.orbit.length > 100 ? 0.3 : 0.5, {class: "track"}),
-    edges(camera, colors.ink, weight),
-    mupoInPlane(camera, scene, colors.selected, weight),
-    compass(camera, colors.muted, weight),
-  ].join("")
-}
-
-// The last `span` of the orbit before the time `now`, fading behind its head.
-function trail(camera, {orbit, times}, now, span, {colors, weight}) {
-  if (orbit.length < 2) return ""
-  const end = Math.min(now, times.at(-1))
-  const at = (time, index) => between(orbit[index - 1], orbit[index], (time - times[index - 1]) / (times[index] - times[index - 1] || 1))
-  const pieces = []
-  let [time, index] = [Math.max(now - span, 0), 1]
-  while (time < end) {
-    while (times[index] <= time) index++
-    const next = Math.min(times[index], time + span / TRAIL_PIECES, end)
-    const d = camera.path([at(time, index), at(next, index)])
-    pieces.push(stroked(d, colors.orbit, 2.6 * weight, (1 - (now - time) / span).toFixed(2), {"stroke-linecap": "butt"}))
-    time = next
-  }
-  const [cx, cy] = camera.place(end < now ? orbit.at(-1) : at(end, index))
-  return pieces.join("") + tag("circle", {cx, cy, r: 4 * weight, fill: colors.orbit, stroke: colors.ink, class: "head"})
-}
-
-const framed = ({width, height}, inside) => tag("svg", {
-  xmlns: "http://www.w3.org/2000/svg", width, height, viewBox: `0 0 ${width} ${height}`, fill: "none",
-  "stroke-linejoin": "round", "stroke-linecap": "round",
-}, inside)

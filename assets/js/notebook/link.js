@@ -8,15 +8,4 @@
   link._document_changed = function (event) {
     if (event.sync !== false) this.reportAnyChange(event)
   }
-
-  // Bokeh's MathJax fails if it meets JupyterLab's newer one while it loads, and takes every plot down with it.
-  const theirs = window.MathJax
-  window.MathJax = undefined
-  try {
-    (function () {
-      {{ mathjax | safe }}
-    }).call(window)
-  } finally {
-    window.MathJax = theirs
-  }
 })()

@@ -1,0 +1,115 @@
+"""How quickly the page opens and answers: python -m benchmarks.page [opening] [sliders] [crowd] [cold]"""
+
+import argparse
+import asyncio
+import contextlib
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from benchmarks import probes
+from benchmarks.classroom import join
+from benchmarks.targets import Targets
+from tests.browser.driver import ROOT, Tab, chromium, free_port, running_server
+
+TURNS, CROWDS = 9, (30, 100)
+targets = Targets()
+
+
+@contextlib.contextmanager
+def servers(given: argparse.Namespace) -> Iterator[dict[str, str]]:
+    """The address of this checkout's page, and of any other's."""
+    folders = {"ours": ROOT} | ({"the other": given.against} if given.against else {})
+    with contextlib.ExitStack() as stack:
+        yield {
+            name: stack.enter_context(running_server(cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)})).url
+            for name, folder in folders.items()
+        }
+
+
+def opening(given: argparse.Namespace) -> None:
+    panel = sys.executable, "-m", "panel", "serve", str(given.bare)
+    with servers(given) as urls, running_server("--port", free_port(), program=panel) as bare, chromium() as browser:
+        urls["bare"] = bare.url
+        times: dict[str, list[list[float]]] = {name: [] for name in urls}
+        for _ in range(1 + TURNS):  # the first warms the servers
+            for name, url in urls.items():
+                times[name].append(probes.opening(browser, url))
+    medians = {name: [median(column) for column in zip(*rows[1:], strict=True)] for name, rows in times.items()}
+    for name, (first, plots) in medians.items():
+        print(f"{name}: sliders and table after {first:.0f} ms, four plots after {plots:.0f} ms")
+    targets.at_most("The sliders and the table, against the bare page", medians["ours"][0] / medians["bare"][1], 0.4)
+    targets.at_most("All four plots, against the bare page", medians["ours"][1] / medians["bare"][1], 1.2)
+
+
+def sliders(given: argparse.Namespace) -> None:
+    with servers(given) as urls, chromium() as browser:
+        delays: dict[str, list[float]] = {name: [] for name in urls}
+        for turn in range(3):
+            for name, url in urls.items():
+                with contextlib.closing(Tab(browser, url).settle()) as tab:
+                    for step in range(probes.RELEASES):
+                        tab.page.wait_for_timeout(800)
+                        delays[name].append(probes.move(tab, 0.303 + 0.061 * step + 0.017 * turn)[1])
+        for name, row in delays.items():
+            print(f"{name}: all four views have answered a slider after a", probes.summary(row))
+        targets.at_most("Milliseconds until all views have answered", median(delays["ours"]), 250)
+        if given.against:
+            targets.at_most("The same against the other", median(delays["ours"]) / median(delays["the other"]), 0.5)
+        for shape in ("mushroom", "mushroom-3d"):
+            with contextlib.closing(Tab(browser, urls["ours"], f"shape={shape}").settle()) as tab:
+                frames = []
+                for step in range(probes.RELEASES):
+                    tab.page.wait_for_timeout(500)
+                    frames.append(probes.frames_to_outline(tab, 0.5 + 0.04 * step))
+                targets.at_most(f"Frames until the {shape}'s outline has moved", max(frames), 1)
+                if shape == "mushroom-3d":
+                    targets.at_least("Frames a second while the solid turns", probes.turning_rate(tab), 50)
+
+
+def crowd(given: argparse.Namespace) -> None:
+    async def seconds(url: str, count: int) -> float:
+        await (await join(url, count, 1))[0].close()
+        began = time.perf_counter()
+        clients = await join(url, 0, count)
+        spent = time.perf_counter() - began
+        await asyncio.gather(*(client.close() for client in clients))
+        return spent
+
+    spent = {}
+    for name, count in [("ours", CROWDS[0]), *[("the other", CROWDS[0])] * bool(given.against), ("ours", CROWDS[1])]:
+        with servers(given) as urls:
+            spent[name, count] = asyncio.run(seconds(urls[name], count))
+        print(f"{name}: the last of {count} tabs, each on its own table, has a curve after {spent[name, count]:.1f} s")
+    targets.at_most(f"Seconds for {CROWDS[0]} tabs", spent["ours", CROWDS[0]], 10)
+    if given.against:
+        targets.at_most("The same against the other", spent["ours", CROWDS[0]] / spent["the other", CROWDS[0]], 1 / 3)
+
+
+def cold(_: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as cache, chromium() as browser:
+        with running_server(env=os.environ | {"NUMBA_CACHE_DIR": cache}) as server:
+            seconds = probes.opening(browser, server.url)[1] / 1000
+        targets.at_most("Seconds to all four plots on the very first start", seconds, 15)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (opening, sliders, crowd, cold)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help="some parts alone")
+    parser.add_argument("--against", type=Path, metavar="FOLDER", help="also time another checkout, in turns")
+    parser.add_argument("--bare", type=Path, metavar="FILE", default=ROOT / "benchmarks/bare.py", help="the yardstick")
+    given = parser.parse_args()
+    if not parts.keys() >= set(given.parts):
+        parser.error(f"the parts are {', '.join(parts)}, not {' '.join(given.parts)}")
+    with targets:
+        for name in given.parts or parts:
+            parts[name](given)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""An orbit that shows what sticky means: it wanders, clings to a MUPO and leaves.
+
+It is an ordinary orbit. Only its start is chosen, by tracing back from near the MUPO.
+"""
+
+import contextlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine import (
+    InputError,
+    Mupo,
+    Stop,
+    Table,
+    find_mupos,
+    mupo_phases,
+    start_from_phase,
+    trace_orbit,
+    trace_ray,
+)
+from explorer.model.starts import Start
+
+_TRIES = 12
+_LONGEST_Q = 40
+_CLING, _PERIODS = 11, 2  # the least collisions with the arc, and periods, on each side of the closest approach
+_WANDER, _WAY_OUT, _LATEST_EXIT = 6, 6, 60  # collisions before the stay, and after it at best and at worst
+_PLAIN = 25  # the collisions of an orbit that has no MUPO to cling to
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """`cling` has the rows of the orbit's collisions with the arc while it shadows the `mupo`."""
+
+    orbit: Any
+    mupo: Mupo | None = None
+    cling: tuple[int, ...] = ()
+
+    @property
+    def chapters(self) -> list[tuple[float, str]]:
+        t, chapters = self.orbit.t, [(0.0, "It wanders…")]
+        if self.mupo:
+            label = self.mupo.label.replace(" ", "\N{NO-BREAK SPACE}")
+            chapters += [
+                (t[self.cling[0]], f"…sticks near the MUPO {label}…"),
+                (t[self.cling[-1]], "…breaks free…"),
+            ]
+        return chapters + [(t[-1], "…and leaves by the hole.")] * (self.orbit.kind == "escaped")
+
+
+def trace(table: Table, start: Start, **options: Any) -> Any:
+    """The orbit of a start, in the plane or in space."""
+    return (trace_ray if table.solid else trace_orbit)(table, *start, **options)
+
+
+def _reversed(table: Table, orbit: Any, row: int) -> Start:
+    if not table.solid:
+        return orbit.z[row], -orbit.sin_theta[row]
+    before, here = np.c_[orbit.x, orbit.y, orbit.z][row - 1 : row + 1]
+    return (*here, *(before - here))
+
+
+def _stay(orbit: Any, theta: float) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(abs(orbit.theta - theta) < 1e-7).tolist())
+
+
+def _near(table: Table, mupo: Mupo, random: np.random.Generator) -> Story | None:
+    intervals, length = mupo_phases(table, mupo), max(_CLING, _PERIODS * (mupo.s or mupo.q))
+    low, high = random.choice(intervals[np.diff(intervals)[:, 0] > 0.99 * np.diff(intervals).max()])
+    theta = abs(mupo.theta - random.uniform(0.8, 1.2) * mupo.width / (2 * mupo.shear * length))
+    closest = start_from_phase(table, low + (high - low) * random.uniform(0.4, 0.6), theta, room=mupo.room)
+    back = trace(table, _reversed(table, trace(table, closest, collisions=1), 1), collisions=5 * length + _WANDER)
+    if not (stay := _stay(back, theta)) or stay[-1] == len(back.t) - 1:
+        return None
+    start = _reversed(table, back, min(stay[-1] + _WANDER, len(back.t) - 1))
+    if len(stay := _stay(trace(table, start, collisions=10 * length + _WANDER), theta)) < length:
+        return None
+    return Story(trace(table, start, collisions=stay[-1] + _LATEST_EXIT), mupo, stay)
+
+
+def _anywhere(table: Table, random: np.random.Generator) -> Story:
+    if table.solid:
+        start: Start = (*table.solid.rho * random.uniform(-0.7, 0.7, 2), 0, *random.uniform(-1, 1, 3))
+    else:
+        start = random.uniform(table.return_wall.z_start, table.return_wall.z_end), random.uniform(-0.9, 0.9)
+    return Story(trace(table, start, collisions=_PLAIN + _LATEST_EXIT))
+
+
+def _flaw(story: Story) -> int:
+    if not story.cling:
+        return abs(len(story.orbit.t) - _PLAIN)
+    return abs(len(story.orbit.t) - story.cling[-1] - _WAY_OUT) + 3 * abs(story.cling[0] - _WANDER)
+
+
+def story_of(table: Table, stop: Stop) -> Story:
+    random = np.random.default_rng(0)
+    short = [mupo for mupo in (find_mupos(table, stop=stop) if table.rooms else ()) if mupo.q <= _LONGEST_Q]
+    stories: list[Story] = []
+    for mupo in sorted(short, key=lambda mupo: -(mupo.c or mupo.width))[:1] * _TRIES:
+        stop.check()
+        with contextlib.suppress(InputError):  # a start that rounding has put on a corner
+            stories += filter(None, [_near(table, mupo, random)])
+        if stories and _flaw(stories[-1]) < _WAY_OUT:
+            break
+    return min(stories or (_anywhere(table, random) for _ in range(_TRIES)), key=_flaw)

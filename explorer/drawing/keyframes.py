@@ -1,0 +1,81 @@
+"""The outline along each slider, so that the browser can draw it for any value before the server has heard of that.
+
+A keyframe is [value, loops, holes]. A straight wall is its start [x, y], and a curved one also has its two
+semidiameters and its sweep. Between two keyframes, all these numbers are as good as linear in the value.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine import InputError, Stop, Table
+from explorer.drawing import scene
+
+_HOLE_POINTS = 7
+_TOLERANCE = 0.002  # of the largest of those numbers
+_HALVINGS = 5
+
+
+class _Frame(NamedTuple):
+    value: float
+    loops: list[list[list[float]]]
+    holes: list[list[list[float]]]
+
+    @property
+    def numbers(self) -> np.ndarray:
+        return np.array([number for part in (*self.loops, *self.holes) for row in part for number in row])
+
+
+def _wall(piece: Any) -> list[float]:
+    curve = (
+        [*(part for axis in piece.semidiameters for part in (axis.real, axis.imag)), piece.sweep] if piece.turn else []
+    )
+    return [round(float(number), 4) for number in (*piece.start, *curve)]
+
+
+def _frame(table: Table, value: float) -> _Frame:
+    starts, ends = np.reshape(table.hole_bands, (-1, 2)).T
+    along = np.linspace(starts, ends, _HOLE_POINTS).T
+    holes = np.stack(table.point(along * (1 - 1e-12)), axis=-1).round(4).tolist()
+    return _Frame(value, [[_wall(piece) for piece in loop] for loop in table.loops], holes)
+
+
+def _filled_in(at: Callable[[float], _Frame | None], low: float, high: float, halvings: int) -> list[float]:
+    """The values between two that the outline needs. They close in on any edge of what is a table."""
+    first, last, middle = at(low), at(high), (low + high) / 2
+    if not halvings or not (first or last) or low == high:
+        return []
+    if first and last and (between := at(middle)):
+        ends = first.numbers, last.numbers
+        if abs(between.numbers - sum(ends) / 2).max() < _TOLERANCE * min(abs(end).max() for end in ends):
+            return []
+    return [*_filled_in(at, low, middle, halvings - 1), middle, *_filled_in(at, middle, high, halvings - 1)]
+
+
+def _along(table: Table, name: str, value: float, stop: Stop) -> list[_Frame]:
+    frames: dict[float, _Frame | None] = {}
+
+    def at(number: float) -> _Frame | None:
+        if number not in frames:
+            stop.check()
+            try:
+                frame = _frame(table.refit(**table.changes_for({name: f"{number:.6g}"})), number)
+            except InputError:
+                frame = None
+            # A wall that vanishes at a slider's end leaves nothing to mix with.
+            usual = next(filter(None, frames.values()), frame)
+            frames[number] = frame if frame and usual and len(frame.numbers) == len(usual.numbers) else None
+        return frames[number]
+
+    low, high = (float(end) for end in (table.ranges[name].low, table.ranges[name].high))
+    inside = float(np.clip(value, low + (high - low) / 1e4, high - (high - low) / 1e4))
+    at(inside)
+    needed = [low, *_filled_in(at, low, inside, _HALVINGS), inside, *_filled_in(at, inside, high, _HALVINGS), high]
+    return list(filter(None, map(at, needed)))
+
+
+def keyframes(table: Table, stop: Stop) -> str:
+    """JSON, by the name of each number that can move."""
+    found = {name: _along(table, name, value, stop) for name, value in scene.values(table).items()}
+    return scene.as_json({name: frames for name, frames in found.items() if len(frames) > 1})

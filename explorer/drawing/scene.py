@@ -1,0 +1,36 @@
+"""What assets/js/stage.js draws, as JSON. A line is a list of points, with null for a gap."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from engine import Table
+
+_SPEED = 1.3  # of the table's scale, a second
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def line(points: Any, table: Table) -> list[Any]:
+    """From points x + iy or rows (x, y, z), to a small part of a pixel."""
+    points = np.asarray(points)
+    rows = np.c_[points.real, points.imag] if points.ndim == 1 else points
+    digits = 4 - math.floor(math.log10(min(table.solid or [table.unit])))
+    gaps = np.isnan(rows).any(axis=1).tolist()
+    return [None if is_gap else row for row, is_gap in zip(rows.round(digits).tolist(), gaps, strict=True)]
+
+
+def values(table: Table) -> dict[str, float]:
+    """The numbers that have sliders."""
+    cells = (getattr(table, name) for name, each in table.parameters.items() if each.kind in ("range", "rows"))
+    numbers = (number for cell in cells for number in np.ravel(np.array(cell, object)))
+    return dict(zip(table.ranges, map(float, numbers), strict=True))
+
+
+def speed(table: Table, height: float) -> float:
+    """Of a ball, in a table that is so high."""
+    return _SPEED * math.sqrt(2 * height * table.unit)
