@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from engine.kernels.through import scan_through_orbits
 from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
-from engine.theory.families import families_of, misses_centre
+from engine.theory.families import families_of, is_crowded, misses_centre
 from engine.theory.mupos import find_mupos
 from engine.theory.rotation import Rotation
 
@@ -93,6 +93,10 @@ def room_strips(rotation: Rotation, long: float, t_max: float, stop: Stop) -> St
     ]
     if room.reach < 1:
         groups.append((Strips(room.reach - depth.high, room.reach - depth.low, depth.share), _BORDER_SHARE))
+    if is_crowded(room):
+        # The list of MUPOs ends at a q, and those beyond it are all about, most of them near the diameters.
+        crowd = _from_zero(room.radius / t_max, room.reach - room.inner)
+        groups.append((Strips(room.inner + crowd.low, room.inner + crowd.high, crowd.share), _FAMILY_SHARE))
     if misses_centre(room):
         groups.append((Strips(room.inner + depth.low, room.inner + depth.high, depth.share), _BORDER_SHARE))
     low, high, share = mixed(groups)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+import engine
 from engine import (
     Annulus,
     Experiment,
@@ -144,3 +145,9 @@ def test_nothing_leaves_a_closed_table(table):
 def test_an_outline_offers_only_uniform_starts():
     with pytest.raises(InputError, match="must be uniform on this custom table, not 'tail': only uniform starts"):
         Experiment(Outline(), method="tail")
+
+
+def test_a_crowd_of_mupos_beyond_the_list_has_strips():
+    table = engine.Mushroom("0.15", offset=0.8, holes=[(0.2, 0.9)])
+    curve = engine.simulate_survival(table, particles=60_000, method="tail", times=[1e4], t_max=1e5)
+    assert engine.hat_survival(table, curve.t) < curve.survival > 22 * curve.stderr
