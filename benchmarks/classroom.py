@@ -30,6 +30,7 @@ SLOW_TABLE = (
 
 # Only a curve's data have the column "fill".
 _POINTS = re.compile(r'"fill", ?\{"type": ?"ndarray".{0,2000}?"shape": ?\[(\d+)\]')
+_IMAGE = re.compile(r'"image", ?\[\{"type": ?"ndarray"')
 
 # Goes round the tabs of views, on a new table each time, so that the cache is no help.
 _ROAM = """(field, tabs) => {
@@ -51,7 +52,7 @@ class Client:
     def __init__(self, url: str, rho: str) -> None:
         self.url, self.rho = url, rho
         self.curves, self.seen = 0, set[str]()
-        self.drawn = asyncio.Event()
+        self.drawn, self.pictured = asyncio.Event(), asyncio.Event()
 
     async def open(self) -> None:
         page = await AsyncHTTPClient(max_clients=CLIENTS).fetch(
@@ -81,6 +82,8 @@ class Client:
                 self._send(
                     "PATCH-DOC", {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]}
                 )
+            if _IMAGE.search(message):
+                self.pictured.set()
             self.curves += any(map(int, _POINTS.findall(message)))
             if self.curves and has_document:
                 self.drawn.set()

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from benchmarks import probes
 from benchmarks.classroom import join
@@ -20,15 +21,16 @@ TURNS, CROWDS = 9, (30, 100)
 targets = Targets()
 
 
+def serving(folder: Path) -> Any:
+    return running_server(cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)})
+
+
 @contextlib.contextmanager
 def servers(given: argparse.Namespace) -> Iterator[dict[str, str]]:
     """The address of this checkout's page, and of any other's."""
     folders = {"ours": ROOT} | ({"the other": given.against} if given.against else {})
     with contextlib.ExitStack() as stack:
-        yield {
-            name: stack.enter_context(running_server(cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)})).url
-            for name, folder in folders.items()
-        }
+        yield {name: stack.enter_context(serving(folder)).url for name, folder in folders.items()}
 
 
 def opening(given: argparse.Namespace) -> None:
@@ -72,19 +74,23 @@ def sliders(given: argparse.Namespace) -> None:
 
 
 def crowd(given: argparse.Namespace) -> None:
-    async def seconds(url: str, count: int) -> float:
-        await (await join(url, count, 1))[0].close()
+    async def seconds(url: str, count: int) -> tuple[float, float]:
+        [first] = await join(url, count, 1)
+        await asyncio.sleep(3)  # which warms the server
+        await first.close()
         began = time.perf_counter()
         clients = await join(url, 0, count)
-        spent = time.perf_counter() - began
+        curves = time.perf_counter() - began
+        await asyncio.gather(*(client.pictured.wait() for client in clients))
+        pictures = time.perf_counter() - began
         await asyncio.gather(*(client.close() for client in clients))
-        return spent
+        return curves, pictures
 
     spent = {}
     for name, count in [("ours", CROWDS[0]), *[("the other", CROWDS[0])] * bool(given.against), ("ours", CROWDS[1])]:
-        with servers(given) as urls:
-            spent[name, count] = asyncio.run(seconds(urls[name], count))
-        print(f"{name}: the last of {count} tabs, each on its own table, has a curve after {spent[name, count]:.1f} s")
+        with serving(given.against if name != "ours" else ROOT) as server:
+            spent[name, count], pictures = asyncio.run(seconds(server.url, count))
+        print(f"{name}: {count} tabs have curves after {spent[name, count]:.1f} s, sticky sets after {pictures:.1f} s")
     targets.at_most(f"Seconds for {CROWDS[0]} tabs", spent["ours", CROWDS[0]], 10)
     if given.against:
         targets.at_most("The same against the other", spent["ours", CROWDS[0]] / spent["the other", CROWDS[0]], 1 / 3)

@@ -47,6 +47,7 @@ class View(Component):
     needs: ClassVar[tuple[str, ...]] = ()
     turn: ClassVar[str] = ""
     is_tall: ClassVar[bool] = False
+    leads: ClassVar[bool] = False  # is built first when many tabs open at once
     exports: ClassVar[bool] = True
     has_picture: ClassVar[bool] = False  # other than its plots
     credit: ClassVar[str] = f"Open Mushrooms, after Dettmann and Georgiou, {limits.PAPER_ID}"
@@ -68,9 +69,13 @@ class View(Component):
         self.is_built = False
         self.prepare()
 
+    @property
+    def is_put_off(self) -> bool:
+        return not self.is_built and self.session.puts_off(self.leads)
+
     def prepare(self) -> bool:
         """Plots are slow to build, so a served tab first gets the card without them."""
-        if not self.is_built and (self.session.has_time or type(self).build is View.build):
+        if not self.is_built and (type(self).build is View.build or (self.session.has_time and not self.is_put_off)):
             self.show_plots(self.build())
             self.is_built = True
         return self.is_built

@@ -93,6 +93,10 @@ class Component(Viewer):
         self.session.screens.append(screen)
         return screen
 
+    @property
+    def is_put_off(self) -> bool:
+        return False
+
     def prepare(self) -> bool:
         """Whether it can refresh in this tick."""
         return True

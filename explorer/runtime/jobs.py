@@ -128,6 +128,7 @@ class Pool:
     def __init__(self, turns: Turns) -> None:
         self._pictures = _Rota("picture", 2 * PICTURE_THREADS, niceness=0)
         self._streams = _Rota("stream", 2 * STREAM_THREADS, niceness=10)
+        self._beginnings = _Rota("beginning", 2 * STREAM_THREADS, niceness=0)  # since somebody waits for a first item
         self._lock, self._turns = threading.Lock(), turns
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
@@ -193,7 +194,7 @@ class Pool:
                         self._continue(owner, job, functools.partial(step, None))
                 self._continue(owner, job, functools.partial(step, items))
 
-        self._streams.add(owner, functools.partial(step, None))
+        self._beginnings.add(owner, functools.partial(step, None))
         return job
 
     def _continue(self, owner: Hashable, job: Job, step: Step) -> None:

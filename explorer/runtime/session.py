@@ -24,7 +24,7 @@ from explorer.runtime.turns import TURNS
 BUDGET_SECONDS = 120.0
 _SETTLE_SECONDS = 0.07  # how long a slider rests before the costly views follow it
 _CALM_SECONDS = 0.25  # how long the views have the machine to themselves after that slider has moved
-_OPENING_SECONDS = 30  # after which a new tab no longer counts as joining, whatever it waits for
+_OPENING_SECONDS = 60  # after which a new tab no longer counts as joining, whatever it waits for
 _DRAG_SECONDS = 0.2  # how often all but the urgent components catch up with a drag
 _LOADING_SECONDS = 3.0  # the longest that a simulation leaves the cores to a browser that is drawing its first plots
 _SHORTEST_GAP = 0.01
@@ -44,6 +44,8 @@ class Follower(Protocol):
 
     @property
     def busy(self) -> bool: ...
+    @property
+    def is_put_off(self) -> bool: ...
     def mark(self, names: set[str]) -> None: ...
     def update(self, flowing: bool) -> float: ...
     def cancel_all(self) -> None: ...
@@ -75,7 +77,8 @@ class Session:
         self._ticking = self._closed = self._is_dragged = self.has_ticked = False
         self._earliest = self._began_at = self._moved_at = self._caught_up_at = self._spent = 0.0
         self._ticked_at = self._opened_at = time.monotonic()
-        self._loaded_at = self._ticked_at + _LOADING_SECONDS
+        self._loaded_at = self._opened_at + _LOADING_SECONDS
+        self._has_document, self._is_queued = False, True
         state.param.watch(self._mark, list(state.param))
         if self._document:
             self._opening.add(self)
@@ -86,12 +89,14 @@ class Session:
         return self._document is not None
 
     @property
+    def _is_connected(self) -> bool:
+        session = getattr(self._document and self._document.session_context, "session", None)
+        return bool(session and session.connection_count)
+
+    @property
     def attended(self) -> bool:
         """Whether anybody can see the page."""
-        if self._document is None:
-            return self.visible
-        session = getattr(self._document.session_context, "session", None)
-        return bool(session and session.connection_count and self.visible and time.monotonic() >= self._loaded_at)
+        return self.visible and (not self.served or (self._is_connected and time.monotonic() >= self._loaded_at))
 
     def report(self, visible: bool) -> None:
         """The browser says so once it has drawn the page, and whenever the tab is hidden or shown."""
@@ -112,11 +117,28 @@ class Session:
         return self.settled or not self._is_dragged
 
     @property
+    def _joining(self) -> list["Session"]:
+        since = time.monotonic() - _OPENING_SECONDS
+        return [each for each in self._opening if each._opened_at > since]
+
+    def puts_off(self, leads: bool) -> bool:
+        """Whether a plot must wait: a joining class gets its documents, then its leading plots, then the rest.
+
+        Bokeh sends a document in many small steps, and other tabs' slow work would come between them all.
+        """
+        if not self.served or (leads and self._has_document):
+            return False
+        return sum(each._is_queued for each in self._joining) > _TABS_AT_FULL_RATE
+
+    @property
     def until_calm(self) -> float:
         """How long work that can wait must: until the views have answered a slider, and while a class is joining."""
-        now = time.monotonic()
-        is_rush = sum(now < each._opened_at + _OPENING_SECONDS for each in self._opening) > _TABS_AT_FULL_RATE
-        return _HEARTBEAT if is_rush else self._moved_at + _CALM_SECONDS - now
+        is_rush = len(self._joining) > _TABS_AT_FULL_RATE
+        return _HEARTBEAT if is_rush else self._moved_at + _CALM_SECONDS - time.monotonic()
+
+    @property
+    def _active(self) -> list[Follower]:
+        return [component for component in self.components if component.shown and not component.is_put_off]
 
     @property
     def crowding(self) -> float:
@@ -197,7 +219,7 @@ class Session:
         self._earliest = self._loop.time() + max(_SHORTEST_GAP, time.thread_time() - worked)
         if not self.settled:
             delay = min(delay, self._moved_at + _SETTLE_SECONDS - time.monotonic())
-        elif any(component.shown and component.outdated for component in self.components):
+        elif any(component.outdated for component in self._active):
             delay = 0
         elif self.until_calm > 0:
             delay = min(delay, self.until_calm)
@@ -215,10 +237,10 @@ class Session:
         self._caught_up_at = now
         delay = min((component.update(flowing) for component in urgent), default=math.inf)
         delay = min([delay, *(component.update(flowing) for component in self.components if component not in urgent)])
-        if self._unmounted and all(each.is_built or not (each.shown and each.outdated) for each in self.components):
+        if self._unmounted and all(component.is_built or not component.outdated for component in self._active):
             self._mount_all()
-        if not any(component.shown and component.busy for component in self.components):
-            self._opening.discard(self)
+        if self in self._opening:
+            self._note_progress(now)
         if self in self._streaming:
             self._spent += now - self._ticked_at
         self._ticked_at = now
@@ -230,6 +252,13 @@ class Session:
             self._spent = 0.0
             self.state.param.update(running=False, resting=True)
         return delay
+
+    def _note_progress(self, now: float) -> None:
+        self._has_document = pn.state.loaded
+        is_coming = self._is_connected or now < self._opened_at + _LOADING_SECONDS
+        self._is_queued = any(component.busy for component in self._active) if self._has_document else is_coming
+        if not any(component.shown and component.busy for component in self.components):
+            self._opening.discard(self)
 
     def close(self) -> None:
         self._closed = True

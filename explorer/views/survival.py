@@ -53,7 +53,7 @@ class SurvivalView(View):
     """The share of particles still inside at time t, simulated live."""
 
     slug, title = "survival", "Survival"
-    places = {"explore": 4}
+    places, leads = {"explore": 4}, True
     follows = (
         *Feed.follows,
         "curve",

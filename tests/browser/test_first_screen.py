@@ -1,11 +1,14 @@
 """What a visitor gets at once, and how it teaches."""
 
+import asyncio
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from benchmarks.classroom import Client
 from benchmarks.probes import frames_to_outline
 from engine import Mushroom
 from tests.browser.driver import Tab
@@ -44,6 +47,23 @@ def test_what_is_done_while_the_rest_loads_is_kept(browser, server):
         tab.until(lambda: (tab.link()["rho"], tab.link()["length"]) == (["0.6"], ["2.5"]))
         [script] = [each.headers for each in requests if each.url.startswith(server.url + "static")]
         assert script["content-encoding"] == "gzip" and "max-age=31536000" in script["cache-control"]
+
+
+def test_a_joining_class_gets_curves_before_other_plots_and_then_all(open_tab, server):
+    async def curves_at_the_first_picture():
+        clients = [Client(server.url, f"0.4{number}") for number in range(10)]
+        await asyncio.gather(*(client.open() for client in clients))
+        pictures = [asyncio.create_task(client.pictured.wait()) for client in clients]
+        await asyncio.wait(pictures, return_when=asyncio.FIRST_COMPLETED)
+        curves = sum(client.drawn.is_set() for client in clients)
+        await asyncio.gather(*pictures, *(client.drawn.wait() for client in clients))
+        await asyncio.gather(*(client.close() for client in clients))
+        return curves
+
+    with ThreadPoolExecutor() as thread:
+        curves = thread.submit(asyncio.run, asyncio.wait_for(curves_at_the_first_picture(), 60))
+        assert open_tab("running=0").data("sticky-image")["image"].any()
+        assert curves.result() >= 7
 
 
 def test_the_outline_follows_a_slider_in_the_next_frame(open_tab):
