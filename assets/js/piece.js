@@ -6,6 +6,17 @@ const HOLD_MS = 250
 
 const pieceOf = (node) => node.closest(".piece")?.piece
 
+// Bokeh would build a legend anew whenever an entry's data change, which takes as long as painting the plot.
+function steadyLegends(plot) {
+  for (const legend of [...plot.references()].filter((model) => model.type === "Legend")) {
+    legend.default_view = class extends legend.default_view {
+      on_transitive_change(property, action) {
+        super.on_transitive_change(property, action, {recursive: false})
+      }
+    }
+  }
+}
+
 class Piece {
   parts = [] // pieces and plots, by the numbers of their slots
   plots = []
@@ -76,6 +87,7 @@ class Piece {
 
   async addPlot(model, index) {
     this.parts[index] = null
+    steadyLegends(model)
     const plot = await Bokeh.require("core/build_views").build_view(model, {parent: null, owner: Bokeh.index})
     Bokeh.index.add(plot)
     this.signal.addEventListener("abort", () => plot.remove())
