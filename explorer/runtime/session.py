@@ -23,13 +23,13 @@ from explorer.runtime.turns import TURNS
 
 BUDGET_SECONDS = 120.0
 _SETTLE_SECONDS = 0.07  # how long a slider rests before the costly views follow it
-_CALM_SECONDS = 0.25  # how long the views have the machine to themselves after that slider has moved
+_CALM_SECONDS = 0.4  # how long the views have the machine to themselves after that slider has moved
 _OPENING_SECONDS = 60  # after which a new tab no longer counts as joining, whatever it waits for
 _DRAG_SECONDS = 0.2  # how often all but the urgent components catch up with a drag
 _LOADING_SECONDS = 3.0  # the longest that a simulation leaves the cores to a browser that is drawing its first plots
 _SHORTEST_GAP = 0.01
 _SLOW_WORK_SECONDS = 0.05  # into a tick, after which none begins
-_SENDING_SECONDS = 0.02  # left to the first screen, before the first tick
+_SENDING_SECONDS = 0.02  # left to what is on its way to the browser, before a tick
 _HEARTBEAT = 0.5
 _TABS_AT_FULL_RATE = 3
 
@@ -89,14 +89,18 @@ class Session:
         return self._document is not None
 
     @property
-    def _is_connected(self) -> bool:
+    def _sockets(self) -> list[Any]:
         session = getattr(self._document and self._document.session_context, "session", None)
-        return bool(session and session.connection_count)
+        return [connection._socket for connection in getattr(session, "_subscribed_connections", ())]
+
+    @property
+    def _is_sending(self) -> bool:
+        return any(hasattr(each, "write_lock") and not each.write_lock._block._value for each in self._sockets)
 
     @property
     def attended(self) -> bool:
         """Whether anybody can see the page."""
-        return self.visible and (not self.served or (self._is_connected and time.monotonic() >= self._loaded_at))
+        return self.visible and (not self.served or (bool(self._sockets) and time.monotonic() >= self._loaded_at))
 
     def report(self, visible: bool) -> None:
         """The browser says so once it has drawn the page, and whenever the tab is hidden or shown."""
@@ -204,6 +208,10 @@ class Session:
     def _tick(self) -> None:
         if self._closed or self._loop is None:
             return
+        # Bokeh may be acknowledging the input. Panel would then hold this tick's message back, behind all its jobs.
+        if self._is_sending and self._timer and self._loop.time() < self._timer.when() + _SENDING_SECONDS:
+            self._loop.call_soon(self._request_tick)
+            return
         # Panel strands a message that is queued while it writes an earlier one, until some later change.
         if self._document and self._document in panel_document._WRITE_MSGS:
             panel_document.schedule_write_events(self._document, [], [])
@@ -255,7 +263,7 @@ class Session:
 
     def _note_progress(self, now: float) -> None:
         self._has_document = pn.state.loaded
-        is_coming = self._is_connected or now < self._opened_at + _LOADING_SECONDS
+        is_coming = bool(self._sockets) or now < self._opened_at + _LOADING_SECONDS
         self._is_queued = any(component.busy for component in self._active) if self._has_document else is_coming
         if not any(component.shown and component.busy for component in self.components):
             self._opening.discard(self)
