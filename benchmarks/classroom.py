@@ -101,8 +101,9 @@ def lecturer(url: str) -> list[float]:
 def hindered_lecturer(url: str) -> tuple[list[float], list[float], int]:
     """The delays of the table and of all views, and how many files were saved."""
     with chromium() as browser:
-        exporter = Tab(browser, url, "enlarge=sticky").settle()
-        slow, third = Tab(browser, url, SLOW_TABLE).settle(), Tab(browser, url).settle()
+        # These two stand for other machines, whose animations would not take the server's cores.
+        exporter = Tab(browser, url, "enlarge=sticky", reduced_motion="reduce").settle()
+        slow, third = Tab(browser, url, SLOW_TABLE, reduced_motion="reduce").settle(), Tab(browser, url).settle()
         files: list[Any] = []
         exporter.page.on("download", lambda file: files.append(file))
         exporter.view("sticky").evaluate(_KEEP_EXPORTING)

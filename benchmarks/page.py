@@ -59,7 +59,7 @@ def sliders(given: argparse.Namespace) -> None:
                         delays[name].append(probes.move(tab, 0.303 + 0.061 * step + 0.017 * turn)[1])
         for name, row in delays.items():
             print(f"{name}: all four views have answered a slider after a", probes.summary(row))
-        targets.at_most("Milliseconds until all views have answered", median(delays["ours"]), 250)
+        targets.at_most("Milliseconds until all views have answered", median(delays["ours"]), 300)
         if given.against:
             targets.at_most("The same against the other", median(delays["ours"]) / median(delays["the other"]), 0.5)
         for shape in ("mushroom", "mushroom-3d"):

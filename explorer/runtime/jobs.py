@@ -128,7 +128,7 @@ class Pool:
     def __init__(self, turns: Turns) -> None:
         self._pictures = _Rota("picture", 2 * PICTURE_THREADS, niceness=0)
         self._streams = _Rota("stream", 2 * STREAM_THREADS, niceness=10)
-        self._beginnings = _Rota("beginning", 2 * STREAM_THREADS, niceness=0)  # since somebody waits for a first item
+        self._beginnings = _Rota("beginning", 2 * STREAM_THREADS, niceness=10)  # a first item waits for no stream
         self._lock, self._turns = threading.Lock(), turns
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)

@@ -5,14 +5,13 @@ Python. One such thread costs it little, but a handful make every tab ten times 
 """
 
 import contextlib
-import math
 import threading
 import time
 from collections.abc import Iterator
 
 from engine import Stop
 
-FREE_SECONDS = 0.03  # of its own work, before which a step never waits
+FREE_SECONDS = 0.008  # of its own work, before which a step waits for the event loop alone
 TURN_SECONDS = 0.01
 WAY_SECONDS = 0.1  # the longest that the event loop keeps a step from its turn
 
@@ -36,20 +35,22 @@ class Turns:
 
     def begin_step(self) -> None:
         self._loop_rests.wait(WAY_SECONDS)
-        self._thread.free_work, self._thread.free_until = time.thread_time() + FREE_SECONDS, 0.0
+        self._thread.free_work = time.thread_time() + FREE_SECONDS
+        self._thread.free_until = self._thread.gives_way_from = 0.0
 
     def wait(self) -> None:
-        """If this thread's time is up, wait for the next turn that nobody has booked."""
-        if (
-            time.thread_time() < getattr(self._thread, "free_work", math.inf)
-            or time.monotonic() < self._thread.free_until
-        ):
+        """Give way to the event loop. If this thread's time is up, wait for the next turn that nobody has booked."""
+        if not hasattr(thread := self._thread, "free_work"):
             return
-        self._loop_rests.wait(WAY_SECONDS)
+        if not self._loop_rests.is_set() and time.monotonic() > thread.gives_way_from:
+            has_waited_in_vain = not self._loop_rests.wait(WAY_SECONDS)
+            thread.gives_way_from = time.monotonic() + TURN_SECONDS * has_waited_in_vain
+        if time.thread_time() < thread.free_work or time.monotonic() < thread.free_until:
+            return
         with self._lock:
             now = time.monotonic()
             begins = max(now, self._booked_until)
-            self._thread.free_until = self._booked_until = begins + TURN_SECONDS
+            thread.free_until = self._booked_until = begins + TURN_SECONDS
         time.sleep(begins - now)
 
 

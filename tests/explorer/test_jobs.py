@@ -184,9 +184,25 @@ def test_long_steps_take_turns_and_short_ones_never_wait(monkeypatch, streams):
     assert not early and sorted(waits) == pytest.approx([0, turns.TURN_SECONDS, 2 * turns.TURN_SECONDS])
 
 
-def test_a_long_step_waits_while_the_event_loop_draws_but_not_for_ever(pool, monkeypatch):
+def test_a_step_that_has_begun_gives_way_to_the_event_loop(monkeypatch):
+    listener, timetable, together = Listener(), turns.Turns(), threading.Barrier(2)
+    monkeypatch.setattr(turns, "WAY_SECONDS", 2 * PATIENCE)
+
+    def work(stop):
+        together.wait(PATIENCE)
+        together.wait(PATIENCE)
+        stop.check()
+
+    Pool(timetable).compute(0, None, work, listener)
+    together.wait(PATIENCE)
+    with timetable.right_of_way():
+        together.wait(PATIENCE)
+        assert not listener.acquire(timeout=0.2)
+    listener.wait()
+
+
+def test_a_step_waits_while_the_event_loop_draws_but_not_for_ever(pool, monkeypatch):
     listener = Listener()
-    monkeypatch.setattr(turns, "FREE_SECONDS", 0)
     with turns.TURNS.right_of_way():
         pool.compute(0, None, lambda stop: 1, listener)
         listener.wait()
