@@ -20,7 +20,8 @@ from benchmarks.probes import RELEASES, move, percentile_95, redraws, summary
 from benchmarks.targets import Targets
 from tests.browser.driver import Tab, chromium, running_server
 
-CLIENTS, VISITS, VISITS_AT_ONCE = 30, 200, 10
+CLIENTS, VISITS, VISITS_AT_ONCE = 30, 200, 40
+BREAK_SECONDS = 45  # after which closed tabs have been freed
 SECONDS_MAX = 600
 REDRAW_MS = 500
 SLOW_TABLE = (
@@ -162,8 +163,8 @@ async def stall(url: str, server: psutil.Process, targets: Targets) -> None:
 async def visits(url: str, server: psutil.Process, _: Targets) -> None:
     for first in range(0, VISITS, VISITS_AT_ONCE):
         await asyncio.gather(*(client.close() for client in await join(url, first, VISITS_AT_ONCE)))
-        if (done := first + VISITS_AT_ONCE) % 40 == 0:
-            print(f"Memory after {done} more tabs opened and closed: {megabytes(server)} MB")
+        await asyncio.sleep(BREAK_SECONDS)
+        print(f"Memory after {first + VISITS_AT_ONCE} more tabs opened and closed: {megabytes(server)} MB")
 
 
 PARTS = {"lesson": lesson, "stall": stall, "visits": visits}

@@ -87,8 +87,9 @@ def film(tab: Tab) -> list[tuple[Image.Image, int]]:
 def main() -> None:
     draw_tables()
     with running_server() as server, chromium() as browser:
-        tab = Tab(browser, server.url, "mupo=2,5&start=1,0.42", size=(1440, 810)).settle()
-        tab.page.wait_for_timeout(4000)
+        tab = Tab(browser, server.url).settle()
+        tab.page.locator(".chapter").get_by_text("sticks").wait_for()
+        tab.page.wait_for_timeout(2000)
         tab.page.screenshot(path=FOLDER / "explorer.png")
         tab.close()
         tab = Tab(browser, server.url, f"shape=custom&outline={DRAWING}&hole=4.8,5&start=1.4,0.8", size=(1280, 720))

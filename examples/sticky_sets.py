@@ -1,6 +1,6 @@
 """Where do the particles start that stay in the hat?
 
-Each pixel is a start on the arc, at the place φ and the angle θ, and is lighter the longer it stays. Those that last
+Each pixel is a start on the arc, at the place φ and the angle θ, and is darker the longer it stays. Those that last
 200 collisions (yellow) gather at the MUPOs: the rows of four and of five patches are the two that are drawn.
 """
 
