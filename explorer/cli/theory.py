@@ -17,6 +17,7 @@ _MEASURES = {
     "escape_rate": "escape rate γ (small-hole limit)",
 }
 _IN_SPACE = {"perimeter": "surface S", "sea_area": "volume of the chaotic sea V"}
+_DIGITS_MAX = 15
 _MUPO_KEYS = (
     "p",
     "q",
@@ -149,6 +150,8 @@ def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> d
     """A round mushroom shows θ in place of the room and the caustic: it has one room, and the caustic is "ρ from"."""
     room, share = table.rooms[orbit.room - 1], _share(orbit, total)
     symbol, digits = ("ρ", 12) if room.is_round else (table.ranges[room.dial.name].symbol, 7)
+    while digits < _DIGITS_MAX and number(orbit.rho_min, digits - 1) == number(orbit.rho_max, digits - 1):
+        digits += 1
     place = (
         {"θ": number(orbit.theta)}
         if "round hat" in table.features

@@ -17,6 +17,10 @@ def test_theory_gives_the_reference_values(command, name):
     assert result["hat_survival"] == pytest.approx(row["hat_survival"]["p"], rel=0.01)
 
 
+def test_a_narrow_interval_has_the_digits_that_tell_its_ends_apart(command):
+    assert "0.24999999988  0.25000000001" in command.text("mupos --shape annulus")
+
+
 def test_mupos_lists_the_orbits_of_figure_10(command):
     result = command.json(f"mupos {flags('fig10-left')}")
     assert [(orbit["s"], orbit["j"]) for orbit in result["mupos"]] == [(20, 7), (66, 23), (376, 131), (2500, 871)]
