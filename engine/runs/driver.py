@@ -1,7 +1,7 @@
 """Starting and resuming runs and sweeps, with their files kept up to date."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,8 +11,10 @@ from engine.errors import InputError
 from engine.messages import quoted, quoted_path
 from engine.runs.files import read_file
 from engine.runs.grid import Grid
+from engine.runs.locking import sole_writer
+from engine.runs.paths import PathLike, as_path, is_same_file
 from engine.runs.run import Run, advance, warn_of_restart
-from engine.runs.saving import Checkpoint, PathLike, as_path, check_output, is_same_file
+from engine.runs.saving import Checkpoint, check_output, claimed
 from engine.runs.scenario import Scenario, check_scenario
 from engine.runs.sweep import Sweep, advance_sweep, check_file_size
 from engine.runs.workers import open_workers
@@ -35,11 +37,12 @@ def run_scenario(
     """Simulate a scenario.
 
     `out` is a run file, saved every two seconds and however the run ends. `csv` is written at the end. Neither is
-    overwritten without `force`. `scheduler` is a Dask address, or "local" for `threads` worker processes on this
-    machine. `progress` is called with the run so far after each batch.
+    overwritten without `force`, nor while another run writes it. `scheduler` is a Dask address, or "local" for
+    `threads` worker processes on this machine. `progress` is called with the run so far after each batch.
     """
     run = Run(check_scenario(scenario), scenario.experiment.empty())
-    return _complete(run, *_outputs(out, csv, force), threads, scheduler, progress, stop)
+    with _outputs(out, csv, force) as (target, csv_target):
+        return _complete(run, target, csv_target, threads, scheduler, progress, stop)
 
 
 def run_sweep(
@@ -61,7 +64,8 @@ def run_sweep(
     sweep = Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table))
     if out is not None:
         check_file_size(sweep)
-    return _complete(sweep, *_outputs(out, csv, force), threads, scheduler, progress, stop)
+    with _outputs(out, csv, force) as (target, csv_target):
+        return _complete(sweep, target, csv_target, threads, scheduler, progress, stop)
 
 
 def resume(
@@ -82,19 +86,26 @@ def resume(
     `particles` or `seconds` sets a new total size, for each point of a sweep. The other options are `run_scenario`'s.
     """
     source = as_path(path)
-    saved: Any = read_file(source)
-    if isinstance(saved, Scenario):
-        raise InputError(f"{quoted_path(source)} is a scenario; only a run or sweep file, from --out, can be resumed")
-    resized = saved if particles is None and seconds is None else _resized(saved, particles, seconds)
-    if out is None or is_same_file(as_path(out), source):
-        # A finished file is only read, so it may be read-only.
-        is_unchanged = saved.finished and resized.scenario == saved.scenario
-        target = None if is_unchanged else check_output(source, force=True)
-    else:
-        target = check_output(out, force=force)
-    csv = _csv_path(csv, force, source, target)
-    warn_of_restart(_runs(resized))
-    return _complete(resized, target, csv, threads, scheduler, progress, stop)
+    if out is not None and is_same_file(as_path(out), source):
+        out = None
+    with ExitStack() as locks:
+        if out is None:
+            # Before reading, or the last writer could save more in between, and that would be overwritten.
+            locks.enter_context(sole_writer(source))
+        saved: Any = read_file(source)
+        if isinstance(saved, Scenario):
+            advice = "only a run or sweep file, from --out, can be resumed"
+            raise InputError(f"{quoted_path(source)} is a scenario; {advice}")
+        resized = saved if particles is None and seconds is None else _resized(saved, particles, seconds)
+        if out is not None:
+            target = locks.enter_context(claimed(out, force=force))
+        elif saved.finished and resized.scenario == saved.scenario:
+            target = None  # a finished file is only read, so it may be read-only
+        else:
+            target = check_output(source, force=True)
+        csv_target = locks.enter_context(_csv_output(csv, force, source, target))
+        warn_of_restart(_runs(resized))
+        return _complete(resized, target, csv_target, threads, scheduler, progress, stop)
 
 
 def _runs(saved: Run | Sweep) -> list[Run]:
@@ -112,17 +123,21 @@ def _resized(saved: Result, particles: int | str | None, seconds: float | str | 
     return replace(saved, scenario=scenario)
 
 
-def _outputs(out: PathLike | None, csv: PathLike | None, force: bool) -> tuple[Path | None, Path | None]:
-    target = None if out is None else check_output(out, force=force)
-    return target, _csv_path(csv, force, target)
+@contextmanager
+def _outputs(out: PathLike | None, csv: PathLike | None, force: bool) -> Iterator[tuple[Path | None, Path | None]]:
+    with (
+        nullcontext() if out is None else claimed(out, force=force) as target,
+        _csv_output(csv, force, target) as csv_target,
+    ):
+        yield target, csv_target
 
 
-def _csv_path(csv: PathLike | None, force: bool, *others: Path | None) -> Path | None:
+def _csv_output(csv: PathLike | None, force: bool, *others: Path | None) -> AbstractContextManager[Path | None]:
     if csv is None:
-        return None
+        return nullcontext()
     if any(other is not None and is_same_file(as_path(csv), other) for other in others):
         raise InputError(f"{quoted_path(csv)} is the run's own file; give the CSV another name")
-    return check_output(csv, force=force)
+    return claimed(csv, force=force)
 
 
 def _complete(
@@ -137,7 +152,7 @@ def _complete(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function or None, not {quoted(progress)}")
     stop = parse_stop(stop)
-    checkpoint = Checkpoint(out)
+    checkpoint, spreadsheet = Checkpoint(out), Checkpoint(csv)
     with open_workers(threads, scheduler) as workers:
         steps: Any = advance(result, workers, stop) if isinstance(result, Run) else advance_sweep(result, workers, stop)
         checkpoint.begin(result.to_json)
@@ -151,7 +166,7 @@ def _complete(
             with _holding(result):
                 checkpoint.finish(result.to_json)
     with _holding(result):
-        Checkpoint(csv).finish(result.to_csv)
+        spreadsheet.finish(result.to_csv)
     return result
 
 

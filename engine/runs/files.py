@@ -9,8 +9,8 @@ from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted_path
 from engine.runs.envelope import check_version, unseal
+from engine.runs.paths import PathLike, as_path, patiently
 from engine.runs.run import Run, run_from_dict
-from engine.runs.saving import PathLike, as_path, patiently
 from engine.runs.scenario import FORMAT_VERSION, Scenario
 from engine.runs.sweep import Sweep, sweep_from_dict
 from engine.runs.text import decode, parse_toml

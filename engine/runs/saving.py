@@ -11,27 +11,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from engine.errors import InputError
 from engine.messages import quoted, quoted_path
+from engine.runs.locking import sole_writer
+from engine.runs.paths import MOMENT_SECONDS, PathLike, as_path, patiently, real_path, remove
 
 CHECKPOINT_SECONDS = 2.0
 _WORK_PER_SAVE = 20  # a large sweep is saved less often, so that saving stays a small share of its time
-MOMENT_SECONDS, PATIENCE_SECONDS = 0.5, 5.0  # the wait for a held file, and the wait where giving up is an error
-_BUSY = (errno.EAGAIN, errno.EBUSY, errno.ETXTBSY)
+PATIENCE_SECONDS = 5.0  # the wait for a held file, where giving up is an error
 _DATA_LOST = (errno.EIO, errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ESTALE)
 _log = logging.getLogger(__name__)
-
-PathLike = str | os.PathLike[str]
-Value = TypeVar("Value")
-
-
-def as_path(path: object) -> Path:
-    text = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-    if not isinstance(text, str) or not text or "\0" in text:
-        raise InputError(f"expected the path of a file, not {quoted(path)}")
-    return Path(os.path.expanduser(text))  # noqa: PTH111 - Path.expanduser raises for an unknown ~name
 
 
 def check_output(path: PathLike, *, force: bool = False) -> Path:
@@ -40,47 +31,34 @@ def check_output(path: PathLike, *, force: bool = False) -> Path:
     if not isinstance(force, bool):
         raise InputError(f"force must be True or False, not {quoted(force)}")
     with _reported(target):
+        real = real_path(target)
         if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):
             raise InputError(f"cannot write {quoted_path(target)}: it is a folder or a device; name a file")
         if target.exists() and not force:
             raise InputError(f"{quoted_path(target)} exists; choose another name, or use --force to overwrite it")
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {quoted_path(target)}: it is read-only")
-        with _scratch_for(target) as scratch:
+        with _scratch_for(real) as scratch:
             patiently(scratch.touch)
     return target
 
 
 @contextmanager
+def claimed(path: PathLike, *, force: bool = False) -> Iterator[Path]:
+    """The checked path, which nobody else may write until the block ends."""
+    with sole_writer(as_path(path)):
+        yield check_output(path, force=force)
+
+
+@contextmanager
 def output_file(path: PathLike, *, force: bool = False) -> Iterator[Path]:
     """A scratch path to write to, which becomes `path` when the block ends well. An existing file needs `force`."""
-    target = check_output(path, force=force)
-    with _reported(target), _scratch_for(target) as scratch:
+    with claimed(path, force=force) as target, _reported(target), _scratch_for(real := real_path(target)) as scratch:
         yield scratch
         try:
-            _put_in_place(scratch, target, PATIENCE_SECONDS)
+            _put_in_place(scratch, real, PATIENCE_SECONDS)
         except OSError as error:
             raise _unsaved(target, error, _write_spare(target, scratch.read_bytes())) from None
-
-
-def is_same_file(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
-
-
-def patiently(action: Callable[[], Value], seconds: float | None = None) -> Value:
-    """Try again while the system refuses, as Windows does while a virus scanner or an indexer holds the file."""
-    pause, left = 0.01, MOMENT_SECONDS if seconds is None else seconds
-    while True:
-        try:
-            return action()
-        except OSError as error:
-            if left <= 0 or not (isinstance(error, PermissionError) or error.errno in _BUSY):
-                raise
-        time.sleep(min(pause, left))
-        pause, left = min(2 * pause, 0.5), left - pause
 
 
 class Checkpoint:
@@ -88,6 +66,10 @@ class Checkpoint:
 
     def __init__(self, path: Path | None) -> None:
         self._path = path
+        if path is not None:
+            # Found once, so that it stays the locked file when a link or the working folder changes.
+            with _reported(path):
+                self._real = real_path(path)
         self._spare: Path | None = None
         self._due = 0.0
         self._has_warned = False
@@ -96,14 +78,14 @@ class Checkpoint:
         """The save before any work, whose failure loses nothing."""
         if self._path is not None:
             with self._timed(), _reported(self._path):
-                _write(self._path, text().encode(), PATIENCE_SECONDS)
+                _write(self._real, text().encode(), PATIENCE_SECONDS)
 
     def save_if_due(self, text: Callable[[], str]) -> None:
         """A save in the middle of the work, whose failure must not end it."""
         if self._path is None or time.monotonic() < self._due:
             return
         with self._timed():
-            error = self._try(self._path, text().encode())
+            error = self._try(text().encode())
         if error and not self._has_warned:
             self._has_warned = True
             spare = f", with a spare copy in {quoted_path(self._spare.parent)}," if self._spare else ""
@@ -115,28 +97,28 @@ class Checkpoint:
             return
         # The spare comes before the long wait, which the user may cut short.
         data, older = text().encode(), self._spare
-        if self._try(self._path, data) is None:
+        if self._try(data) is None:
             return
         try:
-            _write(self._path, data, PATIENCE_SECONDS)
+            _write(self._real, data, PATIENCE_SECONDS)
         except OSError as error:
             if older is not None and self._spare == older:
                 raise InputError(f"{_refusal(self._path, error)}; an earlier save is in {quoted_path(older)}") from None
             raise _unsaved(self._path, error, self._spare) from None
         self._keep(None)
 
-    def _try(self, path: Path, data: bytes) -> OSError | None:
+    def _try(self, data: bytes) -> OSError | None:
         try:
-            _write(path, data, MOMENT_SECONDS)
+            _write(self._real, data, MOMENT_SECONDS)
         except OSError as error:
-            self._keep(_write_spare(path, data) or self._spare)
+            self._keep(_write_spare(self._real, data) or self._spare)
             return error
         self._keep(None)
         return None
 
     def _keep(self, spare: Path | None) -> None:
         if self._spare is not None and self._spare != spare:
-            _remove(self._spare)
+            remove(self._spare)
         self._spare = spare
 
     @contextmanager
@@ -153,18 +135,16 @@ def _write(path: Path, data: bytes, patience: float) -> None:
 
 
 @contextmanager
-def _scratch_for(path: Path) -> Iterator[Path]:
+def _scratch_for(target: Path) -> Iterator[Path]:
     """An unused name in the same folder, with the same suffix."""
-    target = path.resolve()
     scratch = target.with_name(f".mushrooms-{secrets.token_hex(4)}{target.suffix[:8]}")
     try:
         yield scratch
     finally:
-        _remove(scratch)
+        remove(scratch)
 
 
-def _put_in_place(scratch: Path, path: Path, patience: float) -> None:
-    target = path.resolve()
+def _put_in_place(scratch: Path, target: Path, patience: float) -> None:
     _flush(scratch, patience)
     with suppress(OSError):  # a new file, or a disk without permissions
         shutil.copymode(target, scratch)
@@ -181,11 +161,6 @@ def _flush(path: Path, patience: float) -> None:
             raise
 
 
-def _remove(path: Path) -> None:
-    with suppress(OSError):  # a file left over is no reason to fail
-        patiently(partial(path.unlink, missing_ok=True))
-
-
 def _write_spare(path: Path, data: bytes) -> Path | None:
     """A new file, so that no rename is needed, in the first of three folders that takes it."""
     name = f"{path.stem[:40]}-spare-{secrets.token_hex(3)}{path.suffix[:8]}"
@@ -198,7 +173,7 @@ def _write_spare(path: Path, data: bytes) -> Path | None:
                     file.write(data)
                 _flush(spare, MOMENT_SECONDS)
             except OSError:
-                _remove(spare)
+                remove(spare)
                 raise
             return spare
     return None

@@ -1,5 +1,6 @@
 """`mushrooms serve` and `mushrooms plot`: the subcommands that make a web page."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -52,6 +53,9 @@ def plot(
     target = str(Path(file).with_suffix(".html")) if out is None else out
     if Path(target).suffix.lower() not in (".html", ".htm"):
         raise engine.InputError(f"--out must name an .html file, not '{target}'")
+    with suppress(OSError, RuntimeError):  # a new file, or a fault that writing will name
+        if Path(target).expanduser().samefile(Path(file).expanduser()):
+            raise engine.InputError(f"'{target}' is the run's own file; give the page another name with --out")
     with unwinding(), engine.output_file(target, force=force) as scratch:
         from explorer import figures
 

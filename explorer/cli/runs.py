@@ -103,6 +103,9 @@ def _read_results(path: str, command: str) -> Any:
 
 def _resumption(path: str, saved: "engine.Run | engine.Sweep", wanted: "engine.Scenario") -> Callable[..., Any]:
     check_unchanged(saved.scenario, wanted)
+    if (wanted.particles, wanted.seconds) == (saved.scenario.particles, saved.scenario.seconds):
+        # `saved` was read without the lock, and another run may have given the file a new size since.
+        return partial(engine.resume, path)
     return partial(engine.resume, path, particles=wanted.particles, seconds=wanted.seconds)
 
 

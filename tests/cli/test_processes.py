@@ -42,11 +42,14 @@ def started(line):
 @pytest.mark.parametrize("method", ["uniform", "tail"])
 def test_resuming_after_kill_9_gives_the_uninterrupted_result(command, method):
     with started(f"run {ENDLESS} --method {method}") as process:
+        for line in ("run --resume work.json --seconds 0.01", "run --particles 10 --out work.json --force"):
+            assert "another run is writing 'work.json'" in command.refusal(line)
         process.kill()
     total = read_file("work.json").particles + 10_007
     resumed = command.json(f"run --resume work.json --particles {total}")
     whole = command.json(f"run --particles {total} --t-max 1000 --method {method}")
     assert resumed | {"seconds": 0} == whole | {"seconds": 0}
+    assert not list(Path().glob("*.lock"))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from engine import InputError, Scenario, Stop, output_file, read_file, resume, run_scenario
-from engine.runs import saving
+from engine.runs import paths, saving
 
 SMALL = Scenario(particles=3000, t_max=100)
 
@@ -25,6 +25,7 @@ def out(tmp_path, monkeypatch):
         monkeypatch.setattr(saving, name, 0)
     for name in ("MOMENT_SECONDS", "PATIENCE_SECONDS"):
         monkeypatch.setattr(saving, name, 0.005)
+    monkeypatch.setattr(paths, "MOMENT_SECONDS", 0.005)
     return tmp_path / "work/run.json"
 
 
@@ -45,7 +46,7 @@ def refuse(monkeypatch):
 
 
 def files(out):
-    return sorted(path for path in out.parents[1].rglob("*") if path.is_file())
+    return sorted(path for path in out.parents[1].rglob("*") if path.is_file() and path.suffix != ".lock")
 
 
 @pytest.mark.parametrize("action", ["replace", "open", "unlink", "touch"])
@@ -54,7 +55,7 @@ def test_a_brief_refusal_goes_unnoticed(out, refuse, caplog, action):
     refuse(Path, action, errno.EACCES, lambda call, _: call % 2 == 0)
     run = run_scenario(SMALL, out=out, csv=out.with_suffix(".csv"))
     with output_file(out.with_suffix(".html")) as scratch:
-        saving.patiently(scratch.touch)
+        paths.patiently(scratch.touch)
     assert read_file(out) == run
     assert [path.name for path in files(out)] == ["run.csv", "run.html", "run.json"]
     assert not caplog.records
