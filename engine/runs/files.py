@@ -48,7 +48,7 @@ def _parse(data: bytes, called: str) -> Scenario | Run | Sweep:
         raise
     label = (content if isinstance(content, Scenario) else content.scenario).label
     if is_guess and not label.isascii():
-        # Spelling can't tell every code page apart: Lithuanian "failą" has the bytes of "failà".
+        # Only the reader can tell code pages apart: Lithuanian "failą" has the bytes of "failà".
         _log.warning("%s was read as Windows-1252; if its label is not '%s', save it as UTF-8", called, label)
     return content
 

@@ -9,7 +9,6 @@ from typing import Any
 from engine import limits
 from engine.errors import InputError
 from engine.messages import printable, quoted
-from engine.runs.western import STRAY, as_western, find_oddity
 
 # The marks of UTF-32 come first, since one begins like UTF-16's.
 _MARKS = (
@@ -19,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Only the bytes that are not UTF-8 are read as Windows-1252, so that one pasted letter doesn't garble a π.
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")  # as "surrogateescape" leaves one
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 # What a word processor makes of quotes, spaces and minus signs. Comments and proper strings are matched to be kept.
 _TYPOGRAPHY = re.compile(
     r"""(?P<kept>#.*|"(?:[^"\\\n“”]|\\.)*+"|'[^'\n‘’]*+')"""
@@ -33,7 +35,7 @@ _LONG_DOTTED_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\
 def decode_text(data: bytes) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with \\n for every line ending.
 
-    Text that is not spelt like Windows-1252 is in some other code page, and is refused.
+    A file doesn't name its code page, so whatever is not Unicode is read as Windows-1252, with a warning.
     """
     if not isinstance(data, bytes | bytearray):
         raise InputError(f"data must be the bytes of a file, not {quoted(data)}")
@@ -56,12 +58,8 @@ def decode(data: bytes, *, has_comments: bool = False) -> tuple[str, bool]:
     if "\x1b$" in text:
         raise InputError(f"it has the escapes of ISO-2022; {_SAVE_AS_UTF8}")
     is_toml = has_comments and len(text) <= limits.SCENARIO_FILE_MAX and not text.lstrip().startswith("{")
-    is_guess = _has_strays_outside_comments(text) if is_toml else STRAY.search(text) is not None
-    if is_guess and (place := find_oddity(text)) is not None:
-        before, after = text[:place].split("\n"), text[place : place + 15].partition("\n")[0]
-        found = f"line {len(before)} has {quoted(as_western(before[-1][-15:] + after).strip())}"
-        raise InputError(f"it is not UTF-8, and read as Windows-1252 its {found}; {_SAVE_AS_UTF8}")
-    return as_western(text), is_guess
+    is_guess = _has_escapes_outside_comments(text) if is_toml else _ESCAPED_BYTE.search(text) is not None
+    return text.translate(_WINDOWS_1252), is_guess
 
 
 def parse_toml(text: str) -> dict[str, Any]:
@@ -82,9 +80,10 @@ def parse_toml(text: str) -> dict[str, Any]:
     return {name: values[key] for name, key in spellings.items()}
 
 
-def _has_strays_outside_comments(escaped: str) -> bool:
-    comments = [piece.span() for piece in _TYPOGRAPHY.finditer(as_western(escaped)) if piece[0].startswith("#")]
-    return len(STRAY.findall(escaped)) > sum(len(STRAY.findall(escaped, *span)) for span in comments)
+def _has_escapes_outside_comments(text: str) -> bool:
+    pieces = _TYPOGRAPHY.finditer(text.translate(_WINDOWS_1252))
+    comments = [piece.span() for piece in pieces if piece[0].startswith("#")]
+    return len(_ESCAPED_BYTE.findall(text)) > sum(len(_ESCAPED_BYTE.findall(text, *span)) for span in comments)
 
 
 def _as_typed(match: re.Match[str]) -> str:

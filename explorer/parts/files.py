@@ -4,10 +4,12 @@ import base64
 import binascii
 import zlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from engine import InputError, Run, Scenario, Sweep, limits, read_file
 from explorer.model.state import Pin, State
 from explorer.runtime.component import Component
+from explorer.runtime.logs import engine_warnings
 from explorer.text.notation import number, plain
 from explorer.text.wording import quoted
 
@@ -34,16 +36,27 @@ def _short(size: float) -> str:
     return f"{digits}e{zeros}" if text.isdigit() and zeros > 3 else text
 
 
+class _Upload(NamedTuple):
+    content: Scenario | Run | Sweep | InputError
+    warnings: list[str]
+
+
 # A stream of one item, since the pool would keep every computed file in its cache.
-def _read(name: str, encoded: str) -> Iterator[Scenario | Run | Sweep | InputError]:
+def _read(name: str, encoded: str) -> Iterator[_Upload]:
+    with engine_warnings() as warnings:
+        content = _content(name, encoded)
+    yield _Upload(content, warnings)
+
+
+def _content(name: str, encoded: str) -> Scenario | Run | Sweep | InputError:
+    if encoded == _UNREADABLE:
+        return InputError(f"cannot read {quoted(name)}: the browser could not open it")
     try:
-        if encoded == _UNREADABLE:
-            raise InputError(f"cannot read {quoted(name)}: the browser could not open it")
-        yield read_file(bytes(limits.FILE_MAX + 1) if encoded == _TOO_LARGE else base64.b64decode(encoded), name=name)
+        return read_file(bytes(limits.FILE_MAX + 1) if encoded == _TOO_LARGE else base64.b64decode(encoded), name=name)
     except InputError as error:
-        yield error
+        return error
     except binascii.Error:
-        yield InputError(f"cannot read {quoted(name)}: it was damaged on its way from the browser")
+        return InputError(f"cannot read {quoted(name)}: it was damaged on its way from the browser")
 
 
 class FileDesk(Component):
@@ -58,6 +71,7 @@ class FileDesk(Component):
         self.size, self.unit = "1e8", "particles"
         self.scenario: Scenario | None = None
         self.reading = self.news = self.trouble = ""
+        self.warnings: list[str] = []
         self._opened = Scenario()
         self._pieces: list[str] = []
         self._upload = ""
@@ -132,10 +146,12 @@ class FileDesk(Component):
         self._upload, self._pieces = trouble or "".join(self._pieces), []
         self.reading = "".join(filter(str.isprintable, name[: limits.LABEL_MAX])) or "the file"
         self.news = self.trouble = ""
+        self.warnings = []
 
-    def _take(self, content: Scenario | Run | Sweep | InputError | None) -> None:
-        if content is None:
+    def _take(self, upload: _Upload | None) -> None:
+        if upload is None:
             return
+        content, self.warnings = upload
         name, self.reading, self._upload = self.reading, "", ""
         try:
             if isinstance(content, InputError):

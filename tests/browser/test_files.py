@@ -39,7 +39,7 @@ def upload(tab, name, text):
     else:
         file = {"name": name, "mimeType": "text/plain", "buffer": text if isinstance(text, bytes) else text.encode()}
     tab.page.locator("input[type=file]").set_input_files(file)
-    answer = tab.page.locator('[aria-label="Back into the page"] > [role]').filter(has_not_text="Reading")
+    answer = tab.page.locator('[aria-label="Back into the page"] > [role]:not(.warning)').filter(has_not_text="Reading")
     return answer.filter(has_text=name).inner_text()
 
 
@@ -74,6 +74,15 @@ def test_the_copied_command_runs_the_downloaded_scenario(open_tab, tmp_path):
     result = engine.read_file(tmp_path / words[-1])
     assert result.finished
     assert result.scenario == Scenario(Mushroom(rho="sqrt(1/2)", length=2), particles=2000, t_max=300, seed=5)
+
+
+def test_a_guessed_encoding_is_told_with_the_label_as_it_was_read(open_tab):
+    tab, text = open_tab("drawer=files&running=0&enlarge=table"), 'rho = 0.6\nlabel = "Brontë <b>1</b>"'
+    assert "has its table" in upload(tab, "old.toml", text.encode("cp1252"))
+    [warning] = tab.page.locator(".files .warning").all_inner_texts()
+    assert "Windows-1252; if its label is not 'Brontë <b>1</b>', save it as UTF-8" in warning
+    upload(tab, "new.toml", text)
+    assert not tab.page.locator(".files .warning").count()
 
 
 def test_a_scenario_comes_back_whole_and_bad_files_change_nothing(open_tab, run, tmp_path):

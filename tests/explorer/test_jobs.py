@@ -1,4 +1,5 @@
 import itertools
+import logging
 import threading
 import time
 from types import SimpleNamespace
@@ -8,6 +9,7 @@ import pytest
 from engine import InputError
 from explorer.runtime import jobs, turns
 from explorer.runtime.jobs import PICTURE_THREADS, STREAM_THREADS, Pool
+from explorer.runtime.logs import engine_warnings
 
 PATIENCE = 30
 
@@ -210,3 +212,14 @@ def test_a_step_waits_while_the_event_loop_draws_but_not_for_ever(pool, monkeypa
         pool.compute(0, None, lambda stop: 1, listener)
         assert not listener.acquire(timeout=0.2)
     listener.wait()
+
+
+def test_a_job_collects_its_own_warnings_and_no_other_tabs():
+    warn = logging.getLogger("engine.runs").warning
+    with engine_warnings() as warnings:
+        other = threading.Thread(target=warn, args=["another tab's label"])
+        other.start()
+        other.join()
+        warn("mine")
+    warn("too late")
+    assert warnings == ["mine"]

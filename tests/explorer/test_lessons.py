@@ -95,9 +95,9 @@ def test_any_usual_encoding_gives_the_same_lesson(encoding, newline):
     assert ("Windows-1252" in lesson.note) == (encoding == "cp1252")
 
 
-def test_a_lesson_in_another_code_page_is_refused():
-    with pytest.raises(InputError, match=r"line 2 has '## £agodny grzyb'; save the file as UTF-8"):
-        parse_lesson("sample", "# Bilard\n## Łagodny grzyb\n".encode("cp1250"))
+def test_a_lesson_in_another_code_page_opens_with_advice():
+    lesson = parse_lesson("mine", "## Łagodny grzyb".encode("cp1250"))
+    assert lesson.steps[0].title == "£agodny grzyb" and "save it as UTF-8" in lesson.note
 
 
 def test_a_lesson_that_was_held_for_a_moment_is_read_again(tmp_path, monkeypatch):

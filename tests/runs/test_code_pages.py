@@ -14,42 +14,21 @@ WESTERN = [
     "“Müller’s” £5, 30°, 5 µm, ½ ± ¼, 3×4, t², m³, § 2 © Acme™ — done…",
     "Billard de Sinaï",
     "Test äöüß ÆØÅ, Ø5 mm",
+    "Brontë",
+    "Citroën à Haÿ, São Tomé, Škoda, Ýmir",
     "£",
     "µ",
     "ü",
 ]
 FOREIGN = {
-    "cp1250": [
-        "Łagodny grzyb",
-        "Prędkość",
-        "Mały",
-        "Żuk",
-        "Hřib",
-        "Houba č. 3",
-        "Houbička",
-        "Úzká štěrbina",
-        "Erdő",
-        "Ciupercă",
-        "Kuća",
-    ],
-    "iso8859-2": ["Łagodny grzyb", "Wąska", "Środek", "Šířka", "Ľahký"],
-    "cp1251": ["Гриб", "Run в 2", "Fig. 10, слева"],
-    "koi8-r": ["Гриб"],
-    "cp1253": ["Μανιτάρι", "ρ = 0.5", "α = 0.5", "cos(π/5)"],
-    "cp1254": ["Yumuşak mantar", "Değer", "Kaçış", "İnce", "Şekil"],
-    "cp1255": ["פטרייה"],
-    "cp1256": ["فطر"],
-    "cp1257": ["Sēne", "Švelnus grybas", "Skylė", "Plyšių"],
-    "shift_jis": ["キノコ", "茸", "表"],
-    "euc-jp": ["きのこ"],
-    "iso2022-jp": ["きのこ"],
-    "gbk": ["蘑菇", "台球 1"],
-    "big5": ["撞球"],
-    "cp949": ["버섯"],
-    "mac-roman": ["Café", "Größe", "Müller", "Champiñón", "Línea", "Très"],
-    "cp850": ["Café", "Größe", "Müller", "Champiñón", "Très", "schön"],
-    "cp852": ["Łagodny grzyb"],
-    "cp866": ["Гриб"],
+    "cp1250": "Łagodny grzyb",
+    "cp1251": "Гриб",
+    "cp1253": "Μανιτάρι",
+    "cp1257": "failą",
+    "shift_jis": "キノコ、茸",
+    "gbk": "蘑菇",
+    "mac-roman": "Größe",
+    "cp850": "Müller",
 }
 
 
@@ -61,25 +40,21 @@ def test_windows_1252_is_read_and_the_guess_is_told(label, caplog):
     assert len(caplog.records) == 2
 
 
-@pytest.mark.parametrize(("page", "words"), [(page, words) for page in FOREIGN for words in FOREIGN[page]])
-def test_another_code_page_is_refused_with_advice(page, words):
-    for read in (read_file, decode_text):
-        with pytest.raises(InputError, match="save the file as UTF-8"):
-            read(f'rho = 0.5\nlabel = "{words}"'.encode(page))
+@pytest.mark.parametrize("page", FOREIGN)
+def test_another_code_page_opens_and_the_warning_shows_what_became_of_the_label(page, caplog):
+    scenario = read_file(f'rho = 0.5\nlabel = "{FOREIGN[page]}"'.encode(page))
+    assert scenario.table.rho.text == "0.5" and scenario.label != FOREIGN[page]
+    assert f"if its label is not '{scenario.label}', save it as UTF-8" in caplog.text
 
 
-@pytest.mark.parametrize("page", sorted(FOREIGN.keys() - {"iso2022-jp"}))
+@pytest.mark.parametrize(("page", "label"), [("shift_jis", "表"), ("iso2022-jp", "きのこ")])
+def test_a_code_page_that_breaks_the_syntax_is_refused_with_advice(page, label):
+    with pytest.raises(InputError, match="as UTF-8"):
+        read_file(f'label = "{label}"'.encode(page))
+
+
+@pytest.mark.parametrize("page", FOREIGN)
 def test_comments_may_be_in_any_code_page(page, caplog):
-    words = " ".join(FOREIGN[page])
-    assert read_file(f'# {words}\nlabel = "No. #1"  # {words}'.encode(page)).label == "No. #1"
+    words = FOREIGN[page]
+    assert read_file(f"# {words}\n".encode(page) + 'label = "No. #1, π"'.encode()).label == "No. #1, π"
     assert not caplog.records
-
-
-def test_a_comment_tells_the_code_page_of_a_doubtful_label():
-    with pytest.raises(InputError, match="line 2"):
-        read_file('label = "failą"\n# skylė'.encode("cp1257"))
-
-
-def test_a_long_text_may_have_an_odd_name():
-    text = "\n".join([*WESTERN, "Brontë"])
-    assert decode_text(text.encode("cp1252")) == text
