@@ -4,6 +4,7 @@ from panel.viewable import Viewable
 
 from explorer.model import link, settings, snippets
 from explorer.model.state import TABS, State
+from explorer.parts.backup import Backup
 from explorer.parts.board import Board, tabs_of
 from explorer.parts.controls import Controls
 from explorer.parts.drawer import Drawer
@@ -25,7 +26,9 @@ class Explorer(Component):
     def __init__(self, state: State | None = None) -> None:
         super().__init__(state)
         Feed.start(self.state)
-        self._parts = [kind(self.state) for kind in (Controls, Facts, Board, Drawer)]
+        self._parts: list[Component] = [kind(self.state) for kind in (Controls, Facts, Board, Drawer)]
+        if self.session.served:
+            self._parts.append(Backup(self.state))
         self.fragment.parts = [part.fragment for part in self._parts]
 
     def open(self) -> None:

@@ -1,10 +1,10 @@
 """The served page. Its first screen is plain HTML, which works while Bokeh loads and the plots are being built."""
 
 import functools
+import zlib
 from pathlib import Path
 
 from bokeh.document import Document
-from bokeh.models import CustomJS
 from bokeh.server.views.static_handler import StaticHandler
 
 from engine import Table
@@ -19,7 +19,9 @@ BOKEH_SCRIPT = "js/bokeh.min.js"
 @functools.cache
 def _same_for_all() -> dict[str, str]:
     script = "static/" + StaticHandler.append_version(BOKEH_SCRIPT)
-    return {"styles": joined("css/*.css"), "script": joined("js/*.js"), "bokeh_script": script, "logo": LOGO}
+    parts = {"styles": joined("css/*.css"), "script": joined("js/*.js"), "bokeh_script": script, "logo": LOGO}
+    # By this a page that reconnects tells whether the server still has the same scripts.
+    return parts | {"build": f"{zlib.crc32(''.join(parts.values()).encode()):08x}"}
 
 
 def page(tab: Document, table: Table | None = None, lessons: Path | None = None) -> None:
@@ -30,9 +32,8 @@ def page(tab: Document, table: Table | None = None, lessons: Path | None = None)
     request = getattr(tab.session_context, "request", None)
     explorer = Explorer(link.read(getattr(request, "query", ""), table, lessons))
     explorer.open()
-    root = explorer.fragment.model
-    tab.js_on_event("document_ready", CustomJS(args={"piece": root}, code="mushrooms.connect(piece)", module=False))
-    tab.add_root(root)
+    tab.config.update(reconnect_session=False, notifications=None)  # assets/js/connection.js does both
+    tab.add_root(explorer.fragment.model)
     tab.template = templates.get_template("templates/document.html")
     tab.template_variables.update(_same_for_all(), first_screen=explorer.fragment.whole())
     tab.template_variables["is_folder"] = getattr(request, "path", "") == "/"

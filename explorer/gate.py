@@ -83,6 +83,16 @@ class _Refusal(RequestHandler):
         self.finish(self._explanation + "\n")
 
 
+class _Head(RequestHandler):
+    """Says that the page is there, without the session that Bokeh would start for it."""
+
+    def head(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+
+    def compute_etag(self) -> None:
+        return None
+
+
 class _Script(RequestHandler):
     """Bokeh's script, compressed once for all. Its address holds its version, so a browser may keep it for good."""
 
@@ -91,6 +101,8 @@ class _Script(RequestHandler):
         self.set_header("Content-Encoding", "gzip")
         self.set_header("Cache-Control", "max-age=31536000, immutable")
         self.write(compressed_script())
+
+    head = get  # Tornado leaves out the body
 
     def compute_etag(self) -> None:
         return None
@@ -145,6 +157,8 @@ class Gate(BokehTornado):
         elif _FOLDER.fullmatch(request.path):
             # The page reads the query itself. Bokeh would copy the arguments into a header, which proxies limit.
             request.path, request.arguments = "/", {}
+        if request.method == "HEAD" and request.path == "/":
+            return self.get_handler_delegate(request, _Head)
         takes_gzip = "gzip" in request.headers.get("Accept-Encoding", "")
         if request.path == f"/static/{BOKEH_SCRIPT}" and "v" in request.arguments and takes_gzip:
             return self.get_handler_delegate(request, _Script)

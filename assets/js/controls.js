@@ -59,7 +59,7 @@ function reportControls({root}) {
     commit(field)
   })
   on("change", "[type=checkbox], [type=radio], select", commit)
-  on("change", "[type=file]", (input) => upload(input, pieceOf(input).send))
+  on("change", "[type=file]", (input) => upload(input, (name, text) => pieceOf(input).send(name, text, input)))
   on("click", "button", (button) => send(button, button.value))
 }
 
@@ -100,7 +100,7 @@ function handleKeysAndMenus({root, signal}) {
     const key = (event.ctrlKey || event.metaKey ? "Control+" : "") + (event.shiftKey ? "Shift+" : "") + name
     const buttons = [...root.querySelectorAll("button[aria-keyshortcuts]:enabled")]
     const button = buttons.find((each) => each.getAttribute("aria-keyshortcuts").split(" ").includes(key) && isShown(each))
-    if (button) {
+    if (button && !button.closest("[inert]")) {
       event.preventDefault()
       button.click()
     }

@@ -1,6 +1,6 @@
 // One piece of server-made HTML, with the pieces and plots in its slots. It works before its model has arrived: the first
-// screen is in the page already, and what the user does to that waits in the screen's outbox.
-// All files in this folder are joined into one script, which begins in screen.js.
+// screen is in the page already, and what the user does to that waits in the screen.
+// All files in this folder are joined into one script, which begins in tab.js, or in screen.js under Panel.
 
 const HOLD_MS = 250
 
@@ -32,6 +32,11 @@ class Piece {
     delete root.dataset.script
     explainSymbols(root)
     this.painted()
+  }
+
+  // Its name in any session.
+  get component() {
+    return this.root.firstElementChild?.dataset.component
   }
 
   own(selector) {

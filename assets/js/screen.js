@@ -2,38 +2,80 @@
 
 const ADDRESS_GAP_MS = 350 // Safari refuses more than 100 changes of address in 30 s
 
+let inputCount = 0
+
+// Returns the input's number, by which the server says how far it has answered.
+function sendControl(model, name, text) {
+  const event = new (Bokeh.require("core/bokeh_events").BokehEvent)()
+  Object.assign(event, {event_name: "mushrooms_control", event_values: {model, name, text, number: ++inputCount}})
+  model?.document?.event_manager.send_event(event)
+  return inputCount
+}
+
 class Screen {
-  outbox = []
+  unanswered = [] // inputs, which wait here unsent until the screen is connected
+  isConnected = false
+  isLost = false
 
   constructor(root, signal) {
     Object.assign(this, {root, signal})
     this.top = new Piece(this, root.firstElementChild ?? undefined)
     if (!root.firstElementChild) root.append(this.top.root)
     for (const start of [reportControls, handleKeysAndMenus, offerExports, readGestures, showHints, followClocks]) start(this)
+    this.top.root.addEventListener("painted", () => this.lockWhileLost())
+  }
+
+  get link() {
+    return this.root.querySelector("[data-link]")?.dataset.link
   }
 
   send(piece, name, text, control) {
-    if (this.outbox) {
-      if (control) control.isUnsent = true
-      if (control?.type === "range" && this.outbox.at(-1)?.[3] === control) this.outbox.pop()
-      this.outbox.push([piece, name, text, control])
-      return
-    }
-    const event = new (Bokeh.require("core/bokeh_events").BokehEvent)()
-    Object.assign(event, {event_name: "mushrooms_control", event_values: {model: piece.model, name, text}})
-    piece.model?.document?.event_manager.send_event(event)
+    const input = {piece, name, text, control}
+    if (this.isConnected) input.number = sendControl(piece.model, name, text)
+    else if (control) control.isUnsent = true
+    if (this.isConnected && !backupModelOf(this.top.model)) return // in a notebook, where nothing answers
+    if (control?.type === "range" && this.unanswered.at(-1)?.control === control) this.unanswered.pop()
+    this.unanswered.push(input)
   }
 
-  connect(model) {
-    const waiting = this.outbox
-    this.outbox = null
+  // `missed` are the inputs of a backup.
+  connect(model, missed = []) {
+    const waiting = this.unanswered
+    Object.assign(this, {unanswered: [], isConnected: true})
     this.top.bind(model)
-    for (const [piece, name, text, control] of waiting) {
-      piece.send(name, text)
+    // A view that a backup has hidden may still hold the mark of a choice that it shares with a view on show.
+    for (const radio of waiting.length ? [] : this.root.querySelectorAll("[type=radio][checked]")) {
+      if (!radio.closest("[hidden]")) radio.checked = true
+    }
+    const [backup] = backupModelOf(model)?.parts ?? []
+    backup?.properties.answered.change.connect(() => {
+      this.unanswered = this.unanswered.filter(({number}) => number > backup.answered)
+    })
+    for (const {component, name, text} of missed) {
+      const looks = this.root.querySelector(`[data-component="${component}"]`)
+      if (looks) pieceOf(looks).send(name, text)
+    }
+    for (const {piece, name, text, control} of waiting) {
+      piece.send(name, text, control)
       if (control) piece.leaveAlone(Object.assign(control, {isUnsent: false}))
     }
     this.root.classList.add("connected")
-    model.document.on_event("connection_lost", () => this.root.classList.add("disconnected"))
+  }
+
+  ping() {
+    sendControl(backupModelOf(this.top.model), "ping", "")
+  }
+
+  showLost(isLost) {
+    this.isLost = isLost
+    this.root.classList.toggle("disconnected", isLost)
+    this.lockWhileLost()
+    if (!isLost) this.root.dispatchEvent(new Event("revived"))
+  }
+
+  // The menu that copies the link needs no server.
+  lockWhileLost() {
+    for (const part of this.top.own(".body, .masthead > nav, .masthead > button")) part.inert = this.isLost
   }
 
   // A page that has the tab to itself keeps its state in the address, and rests while it is out of sight.
@@ -43,35 +85,16 @@ class Screen {
     top.root.addEventListener("painted", () => {
       timer ??= setTimeout(() => {
         timer = null
-        const link = root.querySelector("[data-link]")?.dataset.link
-        if (link && link !== location.search) history.replaceState(null, "", link)
+        const {link} = this
+        if (link && link !== location.search && !signal.aborted) history.replaceState(null, "", link)
       }, ADDRESS_GAP_MS)
     })
     const reportVisibility = () => top.send("visible", String(Number(!document.hidden)))
     document.addEventListener("visibilitychange", reportVisibility, {signal})
     root.addEventListener("plotted", reportVisibility, {once: true})
     if (document.hidden) reportVisibility()
-    root.addEventListener("click", (event) => {
-      if (event.target.closest(".reload")) location.reload()
-    })
+    addEventListener("pagehide", () => this.isConnected && storeBackup(backupOf(this)), {signal})
   }
-}
-
-function showInTab(root) {
-  const screen = new Screen(root, new AbortController().signal)
-  screen.takeOverTab()
-  const name = root.querySelector(".waiting b")
-  name.textContent = `${location.hostname}:${location.port || (location.protocol === "https:" ? 443 : 80)}`
-  // Bokeh's script holds up the browser for a while, so it runs after the first screen is painted. A hidden tab paints none.
-  const afterPaint = new Promise((done) => {
-    requestAnimationFrame(() => setTimeout(done))
-    if (document.hidden) setTimeout(done)
-  })
-  afterPaint.then(() => document.head.append(Object.assign(document.createElement("script"), {
-    src: document.querySelector("link[as=script]").getAttribute("href"),
-    onload: () => document.body.append(document.importNode(document.getElementById("embedding").content, true)),
-  })))
-  return screen
 }
 
 function showInPanel({model, view}) {
@@ -79,7 +102,25 @@ function showInPanel({model, view}) {
   const {signal} = (view.lifetime = new AbortController())
   model.on("remove", () => view.lifetime.abort())
   const screen = new Screen(Object.assign(document.createElement("div"), {className: "root"}), signal)
-  if (view.model.sizing_mode === "stretch_both") screen.takeOverTab()
-  screen.connect(view.model.tags[0])
+  const [top] = view.model.tags
+  if (backupModelOf(top)) serveInPanel(screen, top)
+  else screen.connect(top)
   return screen.root
+}
+
+// The whole page in a Panel script. The socket and the rest of the document are Panel's, so only a reload gets new ones.
+async function serveInPanel(screen, page) {
+  const reconnect = async () => {
+    location.reload()
+    await sleep(LONGEST_WAIT_MS)
+  }
+  const watchdog = new Watchdog({ping: () => screen.ping(), showLost: (isLost) => screen.showLost(isLost), reconnect}, screen.signal)
+  backupModelOf(page).parts[0].properties.answered.change.connect(() => watchdog.heard())
+  page.document.on_event("connection_lost", () => watchdog.closed())
+  screen.takeOverTab()
+  const stored = storedBackup()
+  const backup = stored?.wasLost ? stored : null // any other reload shows what the script asks for
+  if (backup) await restore(page, backup)
+  screen.connect(page, backup?.inputs)
+  watchdog.opened()
 }

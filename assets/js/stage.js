@@ -48,6 +48,7 @@ class Stage {
       this.slider = detail
       this.show()
     })
+    piece.screen.root.addEventListener("revived", () => this.show())
     const sizes = new ResizeObserver(([{contentRect}]) => {
       cancelAnimationFrame(this.request)
       Object.assign(this, {size: contentRect, isStale: true}).draw(this.last ?? performance.now())
@@ -94,7 +95,7 @@ class Stage {
     this.last = now
     this.goesOn = Boolean(moved)
     this.drawMoving(this.play(step))
-    if (this.goesOn) this.request ??= requestAnimationFrame((next) => this.draw(next))
+    if (this.goesOn && !this.piece.screen.isLost) this.request ??= requestAnimationFrame((next) => this.draw(next))
   }
 
   drawStill(moved) {

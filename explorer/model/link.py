@@ -80,10 +80,23 @@ def read(query: str, base: Table | None = None, lesson_folder: Path | None = Non
     pairs, base = _expand(given, base or DEFAULT_TABLE, lesson_folder, problems)
     # The state starts on the link's table, so that there is nothing to undo.
     state = State(table=settings.read_table(pairs, base, Problems()), lesson_folder=lesson_folder)
+    _fill(state, given, pairs, base, problems)
+    return state
+
+
+def load(state: State, query: str) -> None:
+    """Put a state where a link of the page's own says, with nothing to undo."""
+    given, problems = split(query), Problems()
+    pairs, base = _expand(given, DEFAULT_TABLE, state.lesson_folder, problems)
+    state.pins = []
+    _fill(state, given, pairs, base, problems)
+    state.forget_history()
+
+
+def _fill(state: State, given: Pairs, pairs: Pairs, base: Table, problems: Problems) -> None:
     problems += settings.load(state, pairs, base)
     for name, text in given:
         if name == "pin":
             with problems.noted():
                 state.pin(_read_pin(text))
     state.notices = [f"Left out of the link: {problem}" for problem in problems]
-    return state

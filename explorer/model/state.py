@@ -9,7 +9,7 @@ from uuid import uuid4
 
 import param
 
-from engine import Experiment, InputError, Mushroom, Outline, OutlineError, SurvivalCurve, Sweep, Table, limits
+from engine import Experiment, InputError, Mushroom, Outline, OutlineError, SurvivalCurve, Sweep, Table, Tally, limits
 from explorer.model.draft import Draft
 from explorer.model.history import History
 from explorer.model.starts import check_start
@@ -58,6 +58,7 @@ class Pin:
     particles: int
     label: str = ""
     curve: SurvivalCurve | None = None
+    tally: Tally | None = None
 
     @property
     def complete(self) -> bool:
@@ -118,6 +119,7 @@ class State(param.Parameterized):
 
     # What follows is written by the page, and is not part of a link.
     curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
+    tally: param.Parameter[Tally | None] = param.Parameter(None, doc="The counts behind that curve")
     draft: param.Parameter[Draft | None] = param.Parameter(None, doc="The outline being drawn, while it is no table")
     survivors: param.Parameter[Any] = param.Parameter(None, doc="The starts that were found on a curve's level")
     rate = param.Number(None, doc="Particles a second")
@@ -132,7 +134,7 @@ class State(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.t_max = params.get("t_max", usual_t_max(self.table))
-        self._history = History[tuple[Table, Draft | None]]((self.table, None))
+        self.forget_history()
         self._chosen, self._last_of = self.table, dict[str, Table]()
         self.param.watch(self._table_changed, "table")
         self.param.watch(self._start_afresh, ["table", "method", "seed", "t_max", "restarts"])
@@ -219,6 +221,10 @@ class State(param.Parameterized):
         """Start the simulations again from nothing."""
         self.restarts += 1
 
+    def forget_history(self) -> None:
+        """Leave nothing to undo or redo."""
+        self._history = History[tuple[Table, Draft | None]]((self.table, self.draft))
+
     @property
     def can_undo(self) -> bool:
         return bool(self._history.past)
@@ -253,4 +259,4 @@ class State(param.Parameterized):
             self.start = None
 
     def _start_afresh(self, *_: param.parameterized.Event) -> None:
-        self.param.update(running=True, resting=False, curve=None, survivors=None, rate=None, failure="")
+        self.param.update(running=True, resting=False, curve=None, tally=None, survivors=None, rate=None, failure="")

@@ -183,7 +183,7 @@ class FileDesk(Component):
             raise InputError(f"{quoted(name)} has no particles yet; finish it with mushrooms run --resume")
         state, scenario = self.state, run.scenario
         try:
-            state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve))
+            state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve, run.tally))
         except InputError as error:
             raise InputError(f"cannot open {quoted(name)}: {error}") from None
         state.param.update(table=scenario.table, tab="explore", enlarge="survival" * (state.enlarge == "survival"))

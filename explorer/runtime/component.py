@@ -221,7 +221,7 @@ class Component(Viewer):
         return delay
 
     def _deliver(self, draw: Draw, order: _Order, flowing: bool) -> float:
-        now, current = time.monotonic(), self.shown and not self.outdated
+        now, current = time.monotonic(), self.shown and not self.outdated and not self.session.is_warm_up
         must_wait = order.job is None and order.can_wait and not shared_pool().knows(order.key)
         if must_wait and current and (rest := self.session.until_calm) > 0:
             return rest
@@ -256,7 +256,7 @@ class Component(Viewer):
         looks = f"{self.state.theme} {'present' if self.state.present else ''}"
         busy = self.busy
         marks = f'class="looks {looks}" aria-busy="{str(busy).lower()}" data-state="{self.session.number}"'
-        self.fragment.html = f"<div {marks}>{html}</div>"
+        self.fragment.html = f'<div {marks} data-component="{self.template}">{html}</div>'
 
     def repaint(self) -> None:
         """Have `refresh` run and the template filled again, after a change outside the state."""

@@ -57,16 +57,18 @@ class Feed(Component):
         if sampler is None or not (tally := sampler.tally).particles:
             self._counts.clear()
             return
+        if not self.state.running and self.state.tally and self.state.tally.particles > tally.particles:
+            return  # a paused curve from an earlier session stays until the simulation runs
         now = time.monotonic()
         self._counts.append((now, tally.particles))
         then, before = self._counts[0]
         rate = (tally.particles - before) / (now - then) if now > then and self.state.table.holes else self.state.rate
-        self.state.param.update(curve=self.state.experiment.curve(tally), rate=rate)
+        self.state.param.update(curve=self.state.experiment.curve(tally), tally=tally, rate=rate)
 
     def _fill_pin(self, sampler: Sampler | None) -> None:
         if sampler and (tally := sampler.tally).particles and (waiting := self._waiting_pin):
             filled, key = waiting.experiment.curve(tally), (waiting.experiment, waiting.particles)
-            pins = self.state.pins
             self.state.pins = [
-                replace(pin, curve=filled) if (pin.experiment, pin.particles) == key else pin for pin in pins
+                replace(pin, curve=filled, tally=tally) if (pin.experiment, pin.particles) == key else pin
+                for pin in self.state.pins
             ]

@@ -32,9 +32,9 @@ _PIECE = Markup('<div class="piece" data-script="{}">{}</div>')
 class ControlUsed(ModelEvent):
     event_name = "mushrooms_control"
 
-    def __init__(self, model: Model, name: object = None, text: object = None) -> None:
+    def __init__(self, model: Model, name: object = None, text: object = None, number: object = None) -> None:
         super().__init__(model)
-        self.name, self.text = name, text
+        self.name, self.text, self.number = name, text, number
 
 
 class MushroomsPiece(DataModel):
@@ -54,6 +54,7 @@ class Fragment:
 
     def __init__(self, receive: Callable[[str, str], None], script: str = "") -> None:
         self.receive, self._parts, self._downloads = receive, tuple[Any, ...](), 0
+        self.last_input = 0  # the browser numbers a page's inputs
         self.model = MushroomsPiece(script=script)
         self.model.on_event(ControlUsed, self._heed)
 
@@ -76,6 +77,8 @@ class Fragment:
         self.model.parts = [part.model if isinstance(part, Fragment) else part for part in parts]
 
     def _heed(self, event: ControlUsed) -> None:
+        if isinstance(event.number, int):
+            self.last_input = event.number
         if isinstance(event.name, str) and isinstance(event.text, str):
             self.receive(event.name, event.text)
 

@@ -222,3 +222,8 @@ class Pool:
 @functools.cache
 def shared_pool() -> Pool:
     return Pool(TURNS)
+
+
+# A forked process, as under `panel serve --num-procs`, has none of its parent's threads.
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=shared_pool.cache_clear)

@@ -41,6 +41,7 @@ class Follower(Protocol):
     shown: bool
     outdated: bool
     is_built: bool
+    fragment: Any
 
     @property
     def busy(self) -> bool: ...
@@ -87,6 +88,17 @@ class Session:
     @property
     def served(self) -> bool:
         return self._document is not None
+
+    @property
+    def is_warm_up(self) -> bool:
+        """Whether `panel serve --warm` is trying the page. It may fork next, and a job would leave its locks held."""
+        return self.served and self._find_loop() is None
+
+    def _find_loop(self) -> asyncio.AbstractEventLoop | None:
+        if self._loop is None:
+            with contextlib.suppress(RuntimeError):
+                self._loop = asyncio.get_running_loop()
+        return self._loop
 
     @property
     def _sockets(self) -> list[Any]:
@@ -163,7 +175,7 @@ class Session:
 
     def _mark(self, *events: param.parameterized.Event) -> None:
         names = {event.name for event in events}
-        if names - {"curve", "rate", "resting", "pins"} and not self._ticking:
+        if names - {"curve", "tally", "rate", "resting", "pins"} and not self._ticking:
             self._spent = 0.0
         if "table" in names:
             self._is_dragged = not self.settled
@@ -183,16 +195,14 @@ class Session:
 
     def wake(self, delay: float = 0.0) -> None:
         """Have a tick after at most this delay."""
-        if self._loop is None:
-            with contextlib.suppress(RuntimeError):  # without an event loop there is no page to update
-                self._loop = asyncio.get_running_loop()
-        if self._loop is None or self._closed:
+        loop = self._find_loop()
+        if loop is None or self._closed:  # without an event loop there is no page to update
             return
-        due = max(self._loop.time() + delay, self._earliest)
+        due = max(loop.time() + delay, self._earliest)
         if self._timer is None or due < self._timer.when():
             if self._timer:
                 self._timer.cancel()
-            self._timer = self._loop.call_at(due, self._request_tick)
+            self._timer = loop.call_at(due, self._request_tick)
 
     def _request_tick(self) -> None:
         if self._document:

@@ -203,7 +203,7 @@ class SurvivalView(View):
     def on_pin(self, _: str) -> None:
         if (curve := self.state.curve) is None:
             raise InputError("there is no curve to pin yet")
-        self.state.pin(Pin(self.state.experiment, curve.particles, curve=curve))
+        self.state.pin(Pin(self.state.experiment, curve.particles, curve=curve, tally=self.state.tally))
 
     def on_unpin(self, text: str) -> None:
         index = parse_count(text, "pin")

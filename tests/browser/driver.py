@@ -14,6 +14,7 @@ from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
@@ -46,10 +47,19 @@ def running_server(*flags, program=_SERVE, **options):
             process.url = found.group()
             yield process
         finally:
-            process.kill()
+            with contextlib.suppress(psutil.NoSuchProcess):
+                family = [parent := psutil.Process(process.pid), *parent.children(recursive=True)]
+                for member in family:  # the parent first, which would replace its workers
+                    member.kill()
             process.wait()
             printed = process.output()
             process.output = lambda: printed
+
+
+def panel_server(script, *flags, panel=("-m", "panel")):
+    """`panel serve` on a free port of this machine, which browsers may reach by way of another."""
+    flags = ("--address", "127.0.0.1", "--port", free_port(), "--allow-websocket-origin", "*", *flags)
+    return running_server(*flags, program=(sys.executable, *panel, "serve", str(script)))
 
 
 @contextlib.contextmanager
@@ -75,10 +85,11 @@ def _array(item):
 class Tab:
     """One tab of the explorer. `faults` collects script errors and requests to other machines.
 
-    Further options, such as `has_touch`, go to Playwright's `new_context`.
+    With `has_clock`, `page.clock` can stop and advance its timers. Further options, such as `has_touch`, go to
+    Playwright's `new_context`.
     """
 
-    def __init__(self, browser, url, query="", size=(1440, 900), **options):
+    def __init__(self, browser, url, query="", size=(1440, 900), has_clock=False, **options):
         self.url, self.faults = url, []
         viewport = {"width": size[0], "height": size[1]}
         defaults = {"viewport": viewport, "permissions": ["clipboard-read", "clipboard-write"]}
@@ -89,6 +100,8 @@ class Tab:
         home = urlsplit(url)
         local = (f"{home.scheme}://{home.netloc}/" if home.netloc else url, "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(local) or self.faults.append(request.url))
+        if has_clock:
+            page.clock.install()
         page.goto(f"{url}?{query}")
 
     def close(self):

@@ -232,6 +232,17 @@ def test_a_page_that_outwaits_its_session_gets_a_new_one():
     asyncio.run(scenario())
 
 
+def test_head_is_answered_like_get_and_starts_no_session():
+    async def scenario():
+        async with serving() as (running, home):
+            for path, kind in (("/", "html"), ("/a/b?rho=0.6", "html"), ("/static/js/bokeh.min.js?v=1", "javascript")):
+                answer = await AsyncHTTPClient().fetch(f"http://{home}{path}", method="HEAD", raise_error=False)
+                assert answer.code == 200 and kind in answer.headers["Content-Type"] and not answer.body
+            assert not running.get_sessions()
+
+    asyncio.run(scenario())
+
+
 def test_a_page_changes_no_setting_of_the_process():
     async def scenario():
         async with serving() as (_, home):
