@@ -16,7 +16,7 @@ REPEATS = 3
 TIMES = np.geomspace(100, 1e7, 60)
 MUPO_FREE = "cos((5+sqrt(2))*pi/23)"
 RADICALS = "(-1+sqrt(17)+sqrt(34-2*sqrt(17))+2*sqrt(17+3*sqrt(17)-sqrt(34-2*sqrt(17))-2*sqrt(34+2*sqrt(17))))/16"
-KEPT = (mupo_set, families.families_of, mupos._of_any_room, staying._lifetimes)
+KEPT = (mupo_set, families.families_of, mupos._of_any_room, staying._curve_of)
 ROOMS = {
     "ellipse": Mushroom("0.8", height=0.8),
     "honey": Honey(),

@@ -39,6 +39,11 @@ class Stop:
             yield item
 
 
+def slices(count: int, size: int, stop: Stop) -> Iterator[slice]:
+    """Cut work on so many items into parts of a size, with a look at the stop before each."""
+    return stop.during(slice(first, first + size) for first in range(0, count, size))
+
+
 def remembered(size: int) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Like `lru_cache`, for work whose result does not depend on its `stop=`."""
     decorator: Any = cached(LRUCache(size), key=lambda *args, stop: args, lock=threading.Lock())

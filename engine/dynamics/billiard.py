@@ -156,11 +156,6 @@ def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:
     return np.select([fates == tracer.FLYING, fates == tracer.LOST], [np.inf, np.nan], states[:, T])
 
 
-def slices(count: int, stop: Stop) -> Iterator[slice]:
-    """Cut array work into parts, with a look at the stop flag before each."""
-    return stop.during(slice(first, first + SLICE // 4) for first in range(0, count, SLICE // 4))
-
-
 def billiard_of(table: Table, *, closed: bool = False) -> Billiard:
     """A solid is refused, by its `loops`."""
     return _remembered(check_table(table), closed=closed)

@@ -6,13 +6,13 @@ import numpy as np
 
 from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import parse_start
-from engine.dynamics.billiard import billiard_of, slices
+from engine.dynamics.billiard import SLICE, billiard_of
 from engine.dynamics.unfolding import unfold
 from engine.kernels.tracer import ESCAPED, LOST, PIECE, VY, T, X, Y
 from engine.numerics import own_numerics
 from engine.shapes.facts import ROUND_HAT, Room
 from engine.shapes.table import Table
-from engine.stop import Stop
+from engine.stop import Stop, slices
 from engine.theory.rotation import Rotation
 
 COLLISIONS_MAX = 10**6  # of an orbit that is kept whole
@@ -53,7 +53,7 @@ def trace_orbit(table: Table, z: float, sin_theta: float, *, collisions: int = 2
     path, fate = billiard.trace(start[0], count_within(collisions, "collisions", 0, COLLISIONS_MAX), stop)
     t, x, y, along, sines, phi, theta = np.full((7, len(path)), np.nan)
     rooms = np.zeros(len(path), int)
-    for rows in slices(len(path), stop):
+    for rows in slices(len(path), SLICE // 4, stop):
         t[rows], x[rows], y[rows] = path[rows, [T, X, Y]].T
         along[rows], sines[rows] = billiard.birkhoff(path[rows])
         along[0], sines[0] = first_z[0] % table.perimeter, first_sin[0]  # as given, without rounding

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.dynamics.billiard import Billiard, slices
+from engine.dynamics.billiard import SLICE, Billiard
 from engine.kernels.mouth import times_to_mouth
 from engine.kernels.tracer import PIECE, VX, VY, T, X, Y
-from engine.stop import Stop
+from engine.stop import Stop, slices
 
 _LEFT_BASE, _RIGHT_BASE, _ARC, _ENTRY, _EXIT, _BREAK = range(6)
 
@@ -14,7 +14,7 @@ def unfold(billiard: Billiard, path: np.ndarray, stop: Stop) -> tuple[np.ndarray
     """The (t, x, y) of the unfolded path. Each stay in the hat begins in the real hat, and ends in a nan."""
     flights, copy = np.diff(path[:, T], append=path[-1, T]), 0
     opening, parts = billiard.table.rooms[0].opening, []
-    for rows in slices(len(path), stop):
+    for rows in slices(len(path), SLICE // 4, stop):
         t, point, event = _events(billiard, path[rows], flights[rows])
         copies = _copies(event, copy)
         copy = int(copies[-1])

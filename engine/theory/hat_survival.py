@@ -9,6 +9,9 @@ Within a Farey cell gap − 2a is convex, so each piece of the integrand's suppo
 the range. We call those anchors, measure how far the support reaches from each, and integrate over just that.
 
 With hundreds of MUPOs that is slow, but then t·P_hat is smooth, and is interpolated between a few times a decade.
+
+Any other room goes to `staying.py`. So do a round hat's early times, when N changes so much across the range that a
+piece of the support may touch no anchor.
 """
 
 import math
@@ -34,11 +37,11 @@ _NEGLIGIBLE = 3e-4  # the share of C_hat that may be left out, where there are t
 _SMALLEST_OFFSET = 1e-9  # with no island N grows without bound at the border, where the measure is this squared
 _OCTAVES = 80
 _BISECTIONS = 10
-_NODES, _CROWDED_NODES = 32, 12
+_NODES, _CROWDED_NODES = 64, 12
 _SIDES_AT_ONCE = 512
 _CROWD = 100  # MUPOs up to q = 10⁶
 _MUPO_KNOTS = 600  # knots a decade, times the MUPOs
-_SMOOTH_FROM = 100.0
+_LATE = 100.0  # in radii
 
 
 @own_numerics
@@ -48,19 +51,32 @@ def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) ->
     It is a lower bound on P_e(t), and its limit for a round hat with α ≤ ½ on a triangular stem. It follows from the
     room's rotation, as docs/physics.md and docs/tables.md set out, and tends to C_hat/t.
 
-    It counts collisions where the simulation counts time, which is a relative error of order 1/t: use it from t = 100.
+    It counts chords where the simulation counts time, which shifts t by up to 4 radii of the room. That is a relative
+    error of order 1/t, so use it from t = 100 radii. A room that has a hole in its own walls is left out.
     """
     rooms, values, stop = rooms_of(table, "P_hat"), _parse_times(times), parse_stop(stop)
-    staying = sum(room.radius * _staying(room, values.ravel() / room.radius, stop) for room in rooms)
+    staying = np.zeros(values.size)
+    for room in rooms:
+        if not (table.holes and table.hole_wall in (None, *room.walls)):
+            staying += room.radius * _staying(room, values.ravel() / room.radius, stop)
     # Before the first collision the formula overcounts the starts on the base walls.
-    return np.minimum(staying / np.array(sea_size_of(table)), 1).reshape(values.shape)
+    return np.minimum(staying / sea_size_of(table), 1).reshape(values.shape)
 
 
 def _staying(room: Room, times: np.ndarray, stop: Stop) -> np.ndarray:
     """Z·P_hat at radius 1."""
     if not room.is_round:
         return staying_in(room, times, stop)
-    count = len(mupo_set(hat := hat_in(room), SUMMED_TO_Q, stop=stop).q)
+    is_late, staying = times >= _LATE, np.empty(len(times))
+    if not is_late.all():
+        staying[~is_late] = staying_in(room, times[~is_late], stop)
+    if is_late.any():
+        staying[is_late] = _staying_in_round_hat(hat_in(room), times[is_late], stop)
+    return staying
+
+
+def _staying_in_round_hat(hat: Hat, times: np.ndarray, stop: Stop) -> np.ndarray:
+    count = len(mupo_set(hat, SUMMED_TO_Q, stop=stop).q)
     if count > _CROWD:
         return 2 * _interpolate(hat, times, math.ceil(_MUPO_KNOTS / count), stop)
     return 2 * _integrate(hat, times, _NODES, stop)
@@ -75,19 +91,15 @@ def _parse_times(times: ArrayLike) -> np.ndarray:
 
 def _interpolate(hat: Hat, times: np.ndarray, knots_a_decade: int, stop: Stop) -> np.ndarray:
     """t·P_hat is nearly linear in 1/t. The knots are fixed, so that no value depends on which others are asked for."""
-    late, survival = times >= _SMOOTH_FROM, np.empty(len(times))
-    survival[~late] = _integrate(hat, times[~late], _CROWDED_NODES, stop)
-    if late.any():
-        rungs = np.log10(times[late]) * knots_a_decade
-        knots = 10 ** (np.union1d(np.floor(rungs), np.ceil(rungs))[::-1] / knots_a_decade)
-        level = knots * _integrate(hat, knots, _CROWDED_NODES, stop)
-        survival[late] = np.interp(1 / times[late], 1 / knots, level) / times[late]
-    return survival
+    rungs = np.log10(times) * knots_a_decade
+    knots = 10 ** (np.union1d(np.floor(rungs), np.ceil(rungs))[::-1] / knots_a_decade)
+    level = knots * _integrate(hat, knots, _CROWDED_NODES, stop)
+    return np.interp(1 / times, 1 / knots, level) / times
 
 
 def _integrate(hat: Hat, times: np.ndarray, nodes: int, stop: Stop) -> np.ndarray:
     """Z·P_hat/2."""
-    most_points = times.max(initial=0) / (2 * math.sin(hat.border_psi)) if hat.has_island else 0
+    most_points = times.max() / (2 * math.sin(hat.border_psi)) if hat.has_island else 0
     mupos = mupo_set(hat, max(10 ** math.ceil(math.log10(most_points + 2)), SUMMED_TO_Q), stop=stop)
     rule, totals = np.polynomial.legendre.leggauss(nodes), np.zeros(len(times))
     together = max(1, _SIDES_AT_ONCE // (2 * len(mupos.q) + 2))
@@ -147,8 +159,7 @@ def _free_share(hat: Hat, xi: int, offset: np.ndarray, t: np.ndarray) -> np.ndar
     mouth = mouth_angle(hat.border_psi, beyond) / hat.half_opening
     points = t / (2 * np.sin(hat.border_psi + beyond))
     rotation = (xi + np.ldexp(offset % 1, _BITS).astype(np.int64)) % 2**_BITS | 1
-    share = sum(count * np.maximum(0, gap - mouth) for count, gap in _three_gaps(rotation, np.maximum(points, 1)))
-    return np.where(points < 1, 1 - points * np.minimum(mouth, 1), share)
+    return np.sum([count * np.maximum(0, gap - mouth) for count, gap in _three_gaps(rotation, points)], axis=0)
 
 
 def _three_gaps(rotation: np.ndarray, points: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:

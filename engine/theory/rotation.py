@@ -10,6 +10,7 @@ The circle is c = 0. A floor mirrors the room into the whole ellipse, where the 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -45,9 +46,15 @@ class _Moduli(NamedTuple):
 
 @dataclass(frozen=True)
 class Rotation:
-    """Every method takes numbers or arrays. Chords and phases are those of any room but a sector with α ≠ ½."""
+    """Every method takes numbers or arrays. Chords and phases are those of any room but a sector with α ≠ ½.
+
+    Next to the island or the foci a double is too coarse for s. There `rotation_at` gives a rotation whose step, gate
+    and measures add a `residual` to each s, and which comes as near to the foci as it is asked to.
+    """
 
     room: Room
+    residual: Any = 0.0
+    separatrix: float = SEPARATRIX
 
     @property
     def circle(self) -> float:
@@ -72,11 +79,11 @@ class Rotation:
     def step(self, s: Any) -> Any:
         """The rotation number ν outside the foci. Between them u falls by ν, so this is 1 − ν. It falls with s."""
         if not (c := self.room.focus):
-            return 2 * np.arccos(s) / self.circle
-        small, large, rest = moduli = self._moduli(s)
-        across = (1 - small) * (1 + small)
-        nu = 2 * moduli.turns((1 - large) * (1 + large) / across, rest * large**2 / across)
-        return np.where(s < c, 1 - nu, nu)
+            return 2 * np.arctan2(np.sqrt(self._squares_apart(1, s)), s) / self.circle
+        moduli, of_focus, of_caustic = self._moduli(s), (1 - c) * (1 + c), self._squares_apart(1, s)
+        narrow, wide = np.minimum(of_focus, of_caustic), np.maximum(of_focus, of_caustic)
+        nu = 2 * moduli.turns(narrow / wide, moduli.rest * moduli.large**2 / wide)
+        return np.where(self._is_between_foci(s), 1 - nu, nu)
 
     def slope(self, s: Any) -> Any:
         """|dν/ds|."""
@@ -91,13 +98,7 @@ class Rotation:
             return np.cos(np.minimum(step * self.circle, math.pi) / 2)
         grid, steps = self._ladder
         above = np.searchsorted(-steps, -step).clip(1, len(grid) - 1)
-        low, high = old, new = grid[above - 1], grid[above]
-        old_miss, miss = steps[above - 1] - step, steps[above] - step
-        for _ in range(_SECANT_STEPS):
-            shift = np.divide(miss * (new - old), miss - old_miss, out=np.zeros_like(miss), where=miss != old_miss)
-            old, old_miss, new = new, miss, np.clip(new - shift, low, high)
-            miss = self.step(new) - step
-        return np.where(abs(miss) <= abs(old_miss), new, old)
+        return secant_root(lambda s: self.step(s) - step, grid[above - 1], grid[above])
 
     def chords(self, s: Any) -> Any:
         """W, where W·ds·du is the measure of the chords of one sense."""
@@ -109,11 +110,11 @@ class Rotation:
         """The measure of the starts on the room's walls, for each ds·du. A floor adds its own to the arc's."""
         if not self.room.floor:
             return 2 * self.chords(s)
-        return self.chords(s) * np.where(s < self.room.focus, 2, 1 + 2 * self.step(s))
+        return self.chords(s) * np.where(self._is_between_foci(s), 2, 1 + 2 * self.step(s))
 
     def mean_chord(self, s: Any) -> Any:
         """L̄, the mean over u of a chord's length, 2b√(1 − s²)/(1 − c²vx²)."""
-        upright = 2 * self.room.height * np.sqrt((1 - s) * (1 + s))
+        upright = 2 * self.room.height * np.sqrt(self._squares_apart(1, s))
         if not self.room.focus:
             return upright
         moduli = self._moduli(s)
@@ -129,8 +130,8 @@ class Rotation:
         if self.slit:
             return self._through_slit(s, self.slit[0], self.slit[1] + wider)
         if room.disc:  # |ℓ − δ·vy| < r
-            ends = ((side * (room.disc.radius + wider) - s) / max(room.disc.offset, 1e-300) for side in (1, -1))
-            return _band(*(np.arccos(np.clip(end, -1, 1)) / (2 * math.pi) for end in ends))
+            offset, radius = room.disc.offset, room.disc.radius + wider
+            return _band(self._touching_disc(s, offset + radius), self._touching_disc(s, offset - radius))
         assert room.mouth  # which is a missing arc, and takes the chords that end in it
         half = np.arccos(np.minimum((room.centre[1] - room.mouth.y) / room.radius - wider, 1)) / (2 * math.pi)
         return _band(0.0, half + 0 * s) + (0.25 - self.step(s) / 2)
@@ -200,33 +201,64 @@ class Rotation:
         if not c:
             return gate
         between = _band(*(self._crossing_between(s, middle + side * half_width) for side in (1, -1)))
-        return np.where(s < c, between, gate)
+        return np.where(self._is_between_foci(s), between, gate)
+
+    def _touching_disc(self, s: np.ndarray, x: Any) -> Any:
+        """The u from 0 to ½ of the tangent to the disc, on the side on which the disc crosses the axis at x."""
+        assert self.room.disc
+        haversine = np.clip((x - s - self.residual) / max(2 * self.room.disc.offset, 1e-300), 0, 1)
+        return 0.5 - np.arcsin(np.sqrt(haversine)) / math.pi
 
     def _crossing_outside(self, s: np.ndarray, x: Any) -> Any:
         """The u from 0 to ¼ at which a chord outside the foci meets the floor at −x, or 0 if none is that near."""
-        if not (c := self.room.focus):
-            angle = np.arctan2(np.sqrt(np.maximum((x - s) * (x + s), 0)), s)
-            return np.minimum(angle / self.circle, 0.25)
+        beyond = np.maximum(self._squares_apart(x, s), 0)
+        if not self.room.focus:
+            return np.minimum(np.arctan2(np.sqrt(beyond), s) / self.circle, 0.25)
         moduli = self._moduli(s)
-        beyond, inside = np.maximum((x - s) * (x + s), 0), moduli.rest * np.maximum(s, c) ** 2
+        inside = moduli.rest * moduli.large**2
         return moduli.turns(beyond / (beyond + inside), inside / (beyond + inside))
 
     def _crossing_between(self, s: np.ndarray, x: Any) -> Any:
         """The u from 0 to ½ at which a chord between the foci meets the floor at x, or comes nearest to it."""
         moduli = self._moduli(s)
-        within, outside = np.maximum((s - x) * (s + x), 0), moduli.rest * x**2 + 1e-300
+        within, outside = np.maximum(-self._squares_apart(abs(x), s), 0), moduli.rest * x**2 + 1e-300
         turns = moduli.turns(within / (within + outside), outside / (within + outside))
         return np.where(x < 0, 0.5 - turns, turns)
 
     def _moduli(self, s: Any) -> _Moduli:
         small, large = np.minimum(s, self.room.focus), np.maximum(s, self.room.focus)
-        return _Moduli(small, large, np.maximum((large - small) * (large + small) / large**2, SEPARATRIX))
+        rest = abs(self._squares_apart(self.room.focus, s)) / large**2
+        return _Moduli(small, large, np.maximum(rest, self.separatrix))
+
+    def _is_between_foci(self, s: Any) -> Any:
+        return self.room.focus - s > self.residual
+
+    def _squares_apart(self, x: Any, s: Any) -> Any:
+        """x² − s², without cancellation."""
+        return (x - s - self.residual) * (x + s)
 
     @cached_property
     def _ladder(self) -> tuple[np.ndarray, np.ndarray]:
         c = self.room.focus
         grid = np.concatenate([graded(0, c * (1 - SEPARATRIX)), graded(c * (1 + SEPARATRIX), 1)])
         return grid, np.minimum.accumulate(self.step(grid))
+
+
+def rotation_at(room: Room, origin: Any, offset: Any) -> tuple[Rotation, Any]:
+    """The rotation and the s that stand for the caustics origin + offset, however small the offset is."""
+    s = origin + offset
+    return Rotation(room, residual=offset - (s - origin), separatrix=0.0), s
+
+
+def secant_root(function: Callable[[Any], Any], low: Any, high: Any) -> Any:
+    """Where a function that is nearly linear from low to high is 0, or the nearer end if it isn't."""
+    old, new = low, high
+    old_miss, miss = function(old), function(new)
+    for _ in range(_SECANT_STEPS):
+        shift = np.divide(miss * (new - old), miss - old_miss, out=np.zeros_like(miss), where=miss != old_miss)
+        old, old_miss, new = new, miss, np.clip(new - shift, low, high)
+        miss = function(new)
+    return np.where(abs(miss) <= abs(old_miss), new, old)
 
 
 def graded(low: float, high: float) -> np.ndarray:

@@ -3,10 +3,75 @@ import math
 import numpy as np
 import pytest
 
-from engine import InputError, Mushroom, hat_survival, measures, tail_constants
+from benchmarks.first_hits import hat_survival_by_sampling
+from benchmarks.traced_stays import traced_share
+from engine import Annulus, Honey, InputError, Mushroom, Stadium, Stop, hat_survival, measures, tail_constants
 from engine.theory import hat_survival as module
+from engine.theory.measures import sea_size_of
+from engine.theory.staying import staying_in
 from tests.tables import REFERENCE, each_reference, reference_table
 from tests.theory.naive import staying_measure
+
+# From `hat_survival_by_sampling` with 3·10⁶ orbits or more. The standard errors are at most 0.2%, or 0.4% in a crowd.
+SAMPLED = {
+    "one narrow MUPO": (Mushroom("0.209", height=1 - 1e-14), {1e4: 3.742e-8, 1e6: 2.562e-10, 1e7: 2.548e-11}),
+    "a crowd by the diameters": (Mushroom("0.15", offset=0.8), {100: 0.1058, 1e4: 2.074e-3, 1e6: 3.029e-5}),
+    "a narrow mouth": (Mushroom("0.01", height=0.6), {100: 0.2683, 1e4: 2.081e-3, 1e7: 2.068e-6}),
+    "an annulus": (Annulus(0.32, 0.53), {1e3: 5.359e-4, 1e5: 5.354e-6, 1e7: 5.339e-8}),
+    "nearer to the island than a double": (Annulus(0.3, 1e-9), {100: 3.032e-12, 1e5: 1.745e-18, 1e7: 4.175e-22}),
+    "nearer to the foci than a double": (Mushroom("0.05", height=0.99), {100: 3.825e-7, 200: 2.594e-13, 300: 1.76e-19}),
+    "a thin inner island": (Mushroom("0.3", offset=0.300000001, height=0.9), {100: 8.258e-3, 1e7: 7.741e-8}),
+    "a short belt": (Stadium(0.4, 0.6001), {100: 0.6427, 1e4: 5.515e-3, 1e7: 5.463e-6}),
+    "large hats": (Honey([(20, "0.0371963"), (10, "0.2722214")]), {116.5: 0.02238, 1597: 4.612e-5, 1e7: 3.994e-11}),
+}
+
+
+@pytest.mark.parametrize("name", SAMPLED)
+def test_curves_match_a_monte_carlo_of_the_first_hit(name):
+    table, expected = SAMPLED[name]
+    np.testing.assert_allclose(hat_survival(table, list(expected)), list(expected.values()), rtol=0.01)
+
+
+def test_the_monte_carlo_finds_the_reference_curve():
+    expected = REFERENCE["fig10-right"]["hat_survival"]
+    found, error = hat_survival_by_sampling(reference_table("fig10-right"), np.array(expected["t"], float), 20_000)
+    assert (abs(found - expected["p"]) < 4 * error).all() and (error < 0.03 * found).all()
+
+
+@pytest.mark.parametrize(("rho", "alpha"), [("0.209", "1/2"), ("0.5", "1/2"), ("0.999", "1/2"), ("0.999999", "0.98")])
+def test_the_two_quadratures_agree(rho, alpha):
+    table, times = Mushroom(rho, alpha), np.geomspace(100, 1e7, 16)
+    with np.errstate(all="ignore"):
+        general = staying_in(table.rooms[0], times, Stop()) / sea_size_of(table)
+    np.testing.assert_allclose(general, hat_survival(table, times), rtol=0.01)
+
+
+def test_a_round_hat_is_right_after_a_few_chords():
+    """There part of the integrand's support is far from any MUPO."""
+    table = Mushroom("0.2722214")
+    assert hat_survival(table, 11.65) == pytest.approx(
+        staying_measure(table, 11.65, (0, 0.2722214)) / sea_size_of(table), rel=0.003
+    )
+
+
+@pytest.mark.parametrize("table", [Honey([(20, "0.9"), (1, "0.5")]), Stadium(0.4, 9), Mushroom("0.7", height=0.3)])
+def test_counting_chords_shifts_the_time_by_less_than_four_radii(table):
+    radius = table.rooms[0].radius
+    times = radius * np.array([4, 6, 10, 30])
+    traced, one_start = traced_share(table, times, 200_000)
+    margin = 4 * np.sqrt(one_start * (traced + one_start))
+    assert (hat_survival(table, times + 4 * radius) < traced + margin).all()
+    assert (hat_survival(table, times - 4 * radius) > traced - margin).all()
+
+
+def test_a_room_with_a_hole_in_it_is_left_out():
+    class Leaky(Honey):
+        hole_wall = "arc 1"
+
+    hats = [(1, "0.815"), (1, "0.815")]
+    whole = hat_survival(Honey(hats), 1000)
+    assert hat_survival(Leaky(hats), 1000) == pytest.approx(whole / 2)
+    assert hat_survival(Leaky(hats, holes=[]), 1000) == whole
 
 
 @each_reference

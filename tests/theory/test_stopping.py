@@ -4,6 +4,7 @@ import pytest
 
 import engine
 from engine import Mushroom, Stop, Stopped
+from engine.theory import staying
 from engine.theory.search import mupo_set
 
 CROWDED = Mushroom("0.999998")
@@ -18,11 +19,11 @@ LONG_WORK = {
 
 
 class LateStop(Stop):
-    looks = 0
+    looks, patience = 0, 500
 
     def is_set(self):
         self.looks += 1
-        return self.looks > 500
+        return self.looks > self.patience
 
 
 @pytest.mark.parametrize("name", LONG_WORK)
@@ -31,3 +32,12 @@ def test_work_ends_in_the_middle(name):
     with pytest.raises(Stopped):
         LONG_WORK[name](LateStop())
     assert not mupo_set.cache
+
+
+def test_p_hat_of_any_room_ends_in_the_middle():
+    staying._curve_of.cache_clear()
+    stop = LateStop()
+    stop.patience = 20
+    with pytest.raises(Stopped):
+        engine.hat_survival(engine.Annulus(0.001, 0.5), [1e6], stop=stop)
+    assert not staying._curve_of.cache

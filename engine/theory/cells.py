@@ -1,0 +1,152 @@
+"""Cutting a room's caustics s into cells, so that every MUPO is at the end of one, and sampling those cells.
+
+A mesh is graded towards both ends of the sea, so that the gate has nearly one width g in each of its intervals. Only a
+step p/q with q < 1/g can be a MUPO, so the Farey fractions of that order cut an interval into its cells.
+
+A narrow gate leaves millions of cells, and then a two-phase sample stands for them. The first phase is large and
+cheap. The second takes every so many of its cells in the order of their MUPOs' weights, so it adds little variance.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.shapes.facts import Room
+from engine.stop import Stop, slices
+from engine.theory.rotation import SEPARATRIX, rotation_at, safe_intervals, widest
+from engine.theory.towers import TURN, whole
+
+GOLDEN = (math.sqrt(5) - 1) / 2
+# The mesh's distances from an end of the sea, as shares of the way to its middle.
+_GRADING = np.concatenate([2 ** np.arange(-100.0, -24), 2 ** np.arange(-24, -3, 0.5), np.linspace(1 / 8, 1, 15)])
+_UNSEEN = 1e-3  # turns, by which a change of the step or the gate moves the end of the longest stay
+_SPARE = 1.1  # for a gate that is narrowest between two points of the mesh
+_ORDER_MAX = 2**30
+_FIRST_PHASE = 16  # times as large as the second
+_KNOTS = np.linspace(0, 1, 17)  # of an interval, between which the first phase takes the gate to be linear
+_AT_ONCE = 32_768
+
+
+class Mesh(NamedTuple):
+    """Intervals of the caustics origin + offset, with a row of rising `offsets` and of falling `steps` for each end.
+
+    No MUPO in one has q above its `order`, and no stay in it needs to be followed for more than `most_chords`.
+    """
+
+    origin: np.ndarray
+    offsets: np.ndarray
+    steps: np.ndarray
+    order: np.ndarray
+    most_chords: np.ndarray
+
+
+class Cells(NamedTuple):
+    """Farey cells, with a row of falling `fractions` and of their `q` for each end.
+
+    Each lies in an `interval` of the mesh, which may cut it short. Uncut, it is this `share` of that interval's steps.
+    It stands for so many `copies` of itself.
+    """
+
+    interval: np.ndarray
+    fractions: np.ndarray
+    q: np.ndarray
+    share: np.ndarray
+    copies: np.ndarray
+
+    def only(self, which: np.ndarray | slice) -> "Cells":
+        return Cells(*(each[..., which] for each in self))
+
+
+def mesh_of(room: Room, t_max: float) -> Mesh:
+    """A mesh for times up to t_max, in radii."""
+    parts = []
+    for low, high in pairwise([room.inner, room.focus, room.reach]):
+        if high - low > SEPARATRIX * room.focus:  # a mouth that ends nearer to a focus counts as ending on it
+            parts += [_mesh_from(room, end, (other - end) / 2, t_max) for end, other in ((low, high), (high, low))]
+    return Mesh(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+
+
+def cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
+    """The cells of each interval, or a sample of about its size in `sizes`."""
+    cells = _probed(mesh, _FIRST_PHASE * sizes, stop)
+    chance = np.minimum(cells.copies * cells.share * sizes[cells.interval], 1)
+    if (chance == 1).all():
+        return cells
+    order = np.lexsort([_weights(room, mesh, cells, stop) / chance, cells.interval])
+    is_taken = np.diff(np.round(chance[order].cumsum()), prepend=0) > 0
+    return cells._replace(copies=cells.copies / chance).only(order[is_taken])
+
+
+def counted(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For so many items of each owner: each item's owner, and its number among that owner's."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
+
+
+def _mesh_from(room: Room, origin: float, length: float, t_max: float) -> Mesh:
+    """The mesh from an end of the sea to its middle, which is a signed `length` away."""
+    offset = length * _GRADING
+    rotation, s = rotation_at(room, origin, offset)
+    step, gate, most_chords = rotation.step(s), rotation.gate(s), t_max / rotation.mean_chord(s)
+    change = np.maximum(abs(step - step[0]), abs(gate - gate[:, :1]).max(axis=0))
+    is_needed = np.logical_or.accumulate(change * most_chords > _UNSEEN)
+    is_needed[[0, -1]] = True
+    points = np.flatnonzero(is_needed)[:: 1 if length > 0 else -1]
+    ends = np.array([points[:-1], points[1:]])
+    order = np.minimum(_SPARE / widest(gate), most_chords).clip(1, _ORDER_MAX)[ends].max(axis=0).astype(np.int64)
+    steps = np.sort(step[ends], axis=0)[::-1]  # which rounding may have swapped
+    return Mesh(np.full(len(order), origin), offset[ends], steps, order, most_chords[ends].max(axis=0))
+
+
+def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
+    """The cells that probes fall in, with one probe in each of so many equal strata of an interval's steps.
+
+    A cell that is two strata wide is sure to be found. A narrower one stands for a stratum each time that it is.
+    """
+    high, low = mesh.steps
+    enough = np.ceil(2 * (high - low) * mesh.order.astype(float) ** 2).clip(1)  # no cell is narrower than 1/order²
+    strata = np.minimum(sizes, enough).astype(np.int64)
+    interval, index = counted(strata + 2)  # the first and the last probe take the cells that are cut short
+    jitter = np.arange(len(index)) ** 2 * GOLDEN % 1  # since evenly spaced probes would resonate with the fractions
+    places = high[interval] - (high - low)[interval] * np.clip((index - 1 + jitter) / strata[interval], 0, 1)
+    found = [
+        _farey_neighbours(places[part], mesh.order[interval[part]]) for part in slices(len(places), _AT_ONCE, stop)
+    ]
+    p, q = np.concatenate(found, axis=-1)
+
+    firsts = np.flatnonzero(np.diff([interval, *p, *q], prepend=-1).any(axis=0))
+    hits = np.diff(firsts, append=len(places))
+    interval, fractions, q = interval[firsts], p[:, firsts] / q[:, firsts], q[:, firsts]
+    share = 1 / (q[0] * q[1] * (high - low)[interval])
+    is_sure = (fractions[0] >= high[interval]) | (fractions[1] <= low[interval]) | (share * strata[interval] >= 2)
+    return Cells(interval, fractions, q, share, np.where(is_sure, 1, hits / (share * strata[interval])))
+
+
+def _farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """p and q of the nearest fractions with q ≤ order, each with a row for the one above and the one below."""
+    below = whole(place % 1) | 1
+    above, q_below, q_above = TURN - below, np.ones_like(order), np.ones_like(order)
+    while (q_below + q_above <= order).any():  # `below` and `above` are |q·place − p|, as whole numbers
+        steps = np.minimum((below - 1) // above, (order - q_below) // q_above)
+        below, q_below = below - steps * above, q_below + steps * q_above
+        steps = np.minimum((above - 1) // below, (order - q_above) // q_below)
+        above, q_above = above - steps * below, q_above + steps * q_below
+    p = np.round([q_above * place + above / TURN, q_below * place - below / TURN])
+    return np.array([p, [q_above, q_below]])
+
+
+def _weights(room: Room, mesh: Mesh, cells: Cells, stop: Stop) -> np.ndarray:
+    """About q·Σw² of the MUPOs at the ends of each cell and its copies, with w the widths of their safe intervals."""
+    first, last = mesh.offsets[:, :, None]
+    rotation, s = rotation_at(room, mesh.origin[:, None], first + (last - first) * _KNOTS)
+    steps, gates, weights = rotation.step(s), rotation.gate(s), np.zeros(len(cells.interval))
+    intervals, starts, counts = np.unique(cells.interval, return_index=True, return_counts=True)
+    for interval, start, count in stop.during(zip(intervals, starts, counts, strict=True)):
+        if count > 2:  # or else their order doesn't matter
+            some = cells.only(slice(start, start + count))
+            gate = np.array([np.interp(-some.fractions, -steps[interval], edge) for edge in gates[:, interval]])
+            widths = safe_intervals(gate, some.q)[1]
+            weights[start : start + count] = some.copies * (some.q * widths**2).sum(axis=(0, 1))
+    return weights
