@@ -8,11 +8,12 @@ from bokeh.models import UIElement
 from panel.io.notebook import patch_inline_stylesheets
 
 from explorer.resources import joined
+from explorer.runtime.screen import is_in_widgets
 
 
 def _inline_styles(shown: Any, root: Any, changed: Any, _: Any) -> None:
-    """HoloViews wraps a figure in Panel's layout, but skips the step in which Panel takes its styles off a CDN."""
-    if changed is shown and shown.select(pn.pane.HoloViews):
+    """HoloViews' figures and jupyter_bokeh's widgets both skip the step in which Panel takes its styles off a CDN."""
+    if is_in_widgets() or (changed is shown and shown.select(pn.pane.HoloViews)):
         for element in root.select({"type": UIElement}):
             patch_inline_stylesheets(element)
 

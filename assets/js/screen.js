@@ -1,6 +1,7 @@
 // A tree of pieces with its line to the server, in a tab of its own or inside a Panel component.
 
 const ADDRESS_GAP_MS = 350 // Safari refuses more than 100 changes of address in 30 s
+const DRAWN_POLL_MS = 30
 
 let inputCount = 0
 
@@ -104,8 +105,18 @@ function showInPanel({model, view}) {
   const screen = new Screen(Object.assign(document.createElement("div"), {className: "root"}), signal)
   const [top] = view.model.tags
   if (backupModelOf(top)) serveInPanel(screen, top)
-  else screen.connect(top)
+  else {
+    screen.connect(top)
+    reportDrawn(model, view, signal)
+  }
   return screen.root
+}
+
+// A notebook takes messages for a cell only once the cell's view is in Bokeh's index.
+async function reportDrawn(model, view, signal) {
+  do await sleep(DRAWN_POLL_MS)
+  while (!signal.aborted && !Bokeh.index.get_by_id(view.root.model.id))
+  if (!signal.aborted) model.send_msg("drawn")
 }
 
 // The whole page in a Panel script. The socket and the rest of the document are Panel's, so only a reload gets new ones.

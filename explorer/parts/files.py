@@ -75,6 +75,7 @@ class FileDesk(Component):
         self._opened = Scenario()
         self._pieces: list[str] = []
         self._upload = ""
+        self._is_download_due = False
 
     def update(self, flowing: bool) -> float:
         """A file that is being read still opens if the drawer closes."""
@@ -92,6 +93,9 @@ class FileDesk(Component):
         except InputError as error:
             self.scenario = None
             self.refuse("size", self.size, str(error))
+        if self._is_download_due and self.scenario:
+            self.fragment.download(f"scenario-{_tag(self.scenario)}.toml", self.scenario.to_toml())
+        self._is_download_due = False
 
     def _scenario(self) -> Scenario:
         """The page has no control for a file's times and label, so they stay for as long as they apply."""
@@ -131,9 +135,7 @@ class FileDesk(Component):
         self.unit, self.size = text, "1e8" if text == "particles" else "600"
 
     def on_download(self, _: str) -> None:
-        self.refresh()
-        if self.scenario:
-            self.fragment.download(f"scenario-{_tag(self.scenario)}.toml", self.scenario.to_toml())
+        self._is_download_due = True  # in the next tick, since a notebook drops what is sent in answer to an input
 
     def on_piece(self, text: str, index: int) -> None:
         """A file comes in pieces of base64, ahead of its name. Of one far above the limit, the rest is dropped."""

@@ -211,9 +211,12 @@ class Session:
             self._tick_in_a_notebook()
 
     def _tick_in_a_notebook(self) -> None:
-        with block_comm():
-            self._tick()
-        pn.io.push_notebook(*self.screens)
+        with contextlib.ExitStack() as cells:
+            for screen in self.screens:
+                if screen.cell:
+                    cells.enter_context(screen.cell.changing())
+            with block_comm():
+                self._tick()
 
     def _tick(self) -> None:
         if self._closed or self._loop is None:
