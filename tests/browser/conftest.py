@@ -14,7 +14,7 @@ def browser():
 
 
 @pytest.fixture(scope="package")
-def server(browser):
+def server():
     with running_server() as process:
         yield process
 
