@@ -2,7 +2,6 @@
 
 import functools
 import math
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +19,7 @@ from explorer.model.state import State
 
 # A kind's code is its index in CATEGORIES. The branches take the first three, as in the view of the returns.
 _CODES = {"other returns": 3, "no return": 4, "undecided": 5}
-_SAMPLES, _SECONDS = 16, 2.5  # the most starts in a pixel, and how long further ones are added
+_SAMPLES = 16  # starts in a pixel of the finer picture
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +34,11 @@ class _Picture:
 def _picture(table: Table, t: float, shape: Any, window: Any, dark: bool, samples: int, stop: Stop) -> _Picture:
     """The stripes are finer than any pixel, so each pixel mixes the colours of several random starts in it."""
     trace = functools.partial(stem_survivors, table, t, shape=shape, x_range=window, stop=stop)
-    began, survivors = time.monotonic(), trace()
-    names, layers = survivors.names[1:], [survivors.kind]
-    while len(layers) <= samples and (len(layers) == 1 or time.monotonic() < began + _SECONDS):
-        layers.append(trace(seed=len(layers)).kind)
+    survivors = trace()
+    names = survivors.names[1:]
+    layers = [trace(seed=seed).kind for seed in range(1, samples + 1)]
     codes = _CODES | {name: code for code, name in enumerate(name for name in names if name not in _CODES)}
-    shares = np.array(
-        [np.mean(np.equal(layers[1:], kind), axis=0, dtype=np.float32) for kind in range(1, len(names) + 1)]
-    )
+    shares = np.array([np.mean(np.equal(layers, kind), axis=0, dtype=np.float32) for kind in range(1, len(names) + 1)])
     kinds = tuple((name, codes[name]) for name, share in zip(names, shares, strict=True) if share.any())
     return _Picture(survivors, kinds, style.blend(shares, [style.CATEGORIES[codes[name]] for name in names], dark))
 

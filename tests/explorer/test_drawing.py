@@ -1,13 +1,18 @@
 """What the page does with a drawing, short of a browser."""
 
+import itertools
 import json
+import threading
+import time
 
+import numpy as np
 import pytest
 
-from engine import Mushroom, Outline, Stadium
+from engine import Mushroom, Outline, Stadium, Stop
 from explorer.model import link
 from explorer.model.examples import example_outlines
 from explorer.model.state import State
+from explorer.views import survivors
 from explorer.views.editor import EditorView
 
 CROSSED = "M0 0 L2 2 L2 0 L0 2 Z"
@@ -54,3 +59,11 @@ def test_a_damaged_edit_is_refused_and_changes_nothing(holes):
     view = EditorView(State(table=Outline()))
     view._receive("edit", json.dumps({"id": 1, "gesture": 1, "text": CROSSED, "holes": holes}))
     assert "did not arrive whole" in view.refused["edit"][1] and not view.state.can_undo
+
+
+def test_the_stems_finer_picture_is_the_same_on_a_slow_machine(monkeypatch):
+    wanted = Mushroom("0.6", stem="rectangular"), 200, (30, 50), (0, 1), False, survivors._SAMPLES, Stop()
+    usual = survivors._picture(*wanted).colors
+    real, racing, here = time.monotonic, itertools.count(step=10), threading.current_thread()
+    monkeypatch.setattr(time, "monotonic", lambda: next(racing) if threading.current_thread() is here else real())
+    np.testing.assert_array_equal(survivors._picture(*wanted).colors, usual)
