@@ -24,6 +24,8 @@ CLIENTS, VISITS, VISITS_AT_ONCE = 30, 200, 40
 BREAK_SECONDS = 45  # after which closed tabs have been freed
 SECONDS_MAX = 600
 REDRAW_MS = 500
+MEMORY_MB = 600  # of the server, at any time
+KEPT_MB_A_TAB = 0.2  # once the caches are warm. An open tab takes 1.5 MB, so keeping its session would show
 SLOW_TABLE = (
     "rho=0.999999&max-q=1e12&t-max=1e7&collisions=1e6&stem=rectangular&stem-time=1e4"
     "&mupos-as=list&mupo=1,2000&start=1,0.3&ensemble=1"
@@ -145,7 +147,7 @@ async def lesson(url: str, server: psutil.Process, targets: Targets) -> None:
     print(f"Each curve advanced {min(updates)} to {max(updates)} times in {time.perf_counter() - began:.0f} s")
     targets.at_least("Updates of the slowest client's curve", min(updates), 1)
     targets.at_least("Clients that saw only their own table", sum(each.seen == {each.rho} for each in clients), CLIENTS)
-    print(f"Peak memory of the server: {peak} MB")
+    targets.at_most("Peak memory of the server in the lesson, MB", peak, MEMORY_MB)
     began = time.perf_counter()
     await asyncio.gather(*(client.close() for client in clients))
     while await asyncio.to_thread(server.cpu_percent, 0.2) > 25:
@@ -160,11 +162,22 @@ async def stall(url: str, server: psutil.Process, targets: Targets) -> None:
     print(f"Files saved meanwhile: {files}. Memory of the server: {megabytes(server)} MB")
 
 
-async def visits(url: str, server: psutil.Process, _: Targets) -> None:
+async def visits(url: str, server: psutil.Process, targets: Targets) -> None:
+    sizes = []
     for first in range(0, VISITS, VISITS_AT_ONCE):
         await asyncio.gather(*(client.close() for client in await join(url, first, VISITS_AT_ONCE)))
         await asyncio.sleep(BREAK_SECONDS)
-        print(f"Memory after {first + VISITS_AT_ONCE} more tabs opened and closed: {megabytes(server)} MB")
+        sizes.append(megabytes(server))
+        print(f"Memory after {first + VISITS_AT_ONCE} more tabs opened and closed: {sizes[-1]} MB")
+    check_memory(sizes, targets)
+
+
+def check_memory(sizes: list[int], targets: Targets) -> None:
+    """`sizes` are the server's after each class. The first two classes fill its caches."""
+    later = sizes[1:]
+    kept = (later[-1] - later[0]) / ((len(later) - 1) * VISITS_AT_ONCE)
+    targets.at_most("Memory of the server after any class, MB", max(sizes), MEMORY_MB)
+    targets.at_most("Memory kept for each closed tab, MB", kept, KEPT_MB_A_TAB)
 
 
 PARTS = {"lesson": lesson, "stall": stall, "visits": visits}

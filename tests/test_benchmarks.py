@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import benchmarks
-from benchmarks import errata
+from benchmarks import classroom, errata
 from benchmarks.targets import Targets
 
 
@@ -32,6 +32,16 @@ def test_one_miss_among_met_targets_exits_1(bound, value, capsys):
         getattr(targets, bound)("speed", value, 2)
         targets.at_most("size", 1, 2)
     assert "MISSED  speed" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("sizes", "missed"), [([300, 340, 380, 420, 460], "kept for each closed tab"), ([700] * 5, "of the server")]
+)
+def test_a_server_that_leaks_or_is_too_large_fails_the_classroom(sizes, missed, capsys):
+    with pytest.raises(SystemExit, match="1"), Targets() as targets:
+        classroom.check_memory(sizes, targets)
+    [line] = [line for line in capsys.readouterr().out.splitlines() if "MISSED" in line]
+    assert missed in line
 
 
 def test_met_targets_are_listed_and_pass(capsys):
