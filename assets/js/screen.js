@@ -45,8 +45,8 @@ class Screen {
     Object.assign(this, {unanswered: [], isConnected: true})
     this.top.bind(model)
     // A view that a backup has hidden may still hold the mark of a choice that it shares with a view on show.
-    for (const radio of waiting.length ? [] : this.root.querySelectorAll("[type=radio][checked]")) {
-      if (!radio.closest("[hidden]")) radio.checked = true
+    for (const radio of this.root.querySelectorAll("[type=radio][checked]")) {
+      if (!radio.closest("[hidden]") && !waiting.some(({name}) => name === radio.name)) radio.checked = true
     }
     const [backup] = backupModelOf(model)?.parts ?? []
     backup?.properties.answered.change.connect(() => {
