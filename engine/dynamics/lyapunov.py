@@ -17,6 +17,7 @@ from engine.kernels.tracer import ESCAPED, LOST, T
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
 from engine.stop import Stop
+from engine.theory.measures import measures
 
 ORBITS = 64
 _AT_A_TIME = 2048  # collisions of one orbit before the next has its turn
@@ -60,7 +61,8 @@ class FiniteTimeLyapunov:
 def stream_lyapunov(table: Table, *, seed: int = 0, stop: Stop | None = None) -> Iterator[LyapunovEstimate]:
     """Ever better estimates of the chaotic sea's exponent, without end, a few hundredths of a second apart.
 
-    The holes are closed. The error comes from the scatter of 64 independent orbits.
+    The holes are closed. The exponent is the growth per collision over the table's mean free path (Abramov's formula),
+    and its error comes from the scatter of 64 independent orbits.
     """
     billiard = billiard_of(table, closed=True)
     return _estimates(billiard, billiard.states(*chaotic_starts(table, ORBITS, generator(seed))), parse_stop(stop))
@@ -103,6 +105,8 @@ def growth_along(billiard: Billiard, path: np.ndarray, beam: np.ndarray) -> np.n
 def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[LyapunovEstimate]:
     beams, lost = np.tile(FIRST_BEAM, (ORBITS, 1)), np.zeros(ORBITS, bool)
     totals, settled = np.zeros((ORBITS, 3)), False
+    # The orbits' own time would not do. Behind a narrow mouth most of it is in stays that a short run never meets.
+    mean_free_path = measures(billiard.table).mean_free_path
     while True:
         for _ in range(STEP // (ORBITS * _AT_A_TIME)):
             if not settled and totals[:, 0].mean() > _ALIGNED:
@@ -113,8 +117,9 @@ def _estimates(billiard: Billiard, states: np.ndarray, stop: Stop) -> Iterator[L
                 totals[orbit] += growth_along(billiard, path, beams[orbit])[-1], path[-1, T], len(path) - 1
                 states[orbit], lost[orbit] = path[-1], fate == LOST
         growth, time, collisions = totals.T
-        exponent = growth.sum() / time.sum()
-        error = np.std(growth - exponent * time, ddof=1) / (time.mean() * math.sqrt(ORBITS))
+        mean_time = collisions * mean_free_path
+        exponent = growth.sum() / mean_time.sum()
+        error = np.std(growth - exponent * mean_time, ddof=1) / (mean_time.mean() * math.sqrt(ORBITS))
         yield LyapunovEstimate(
             float(exponent), float(error), float(time.sum()), int(collisions.sum()), settled, int(lost.sum())
         )

@@ -27,6 +27,7 @@ _A_DECADE = 10
 _TIMES = 10 ** (np.arange(-2 * _A_DECADE, 7 * _A_DECADE + 1) / _A_DECADE)  # in the table's units
 _BATCH = 8192
 _TRUSTED = 1000  # fewer recurrences miss the long ones, and their scatter says nothing of the error
+_UNSEEN = 2  # a t⁻² tail that has reached its longest time so far holds about this many times that in longer ones
 _ENOUGH = 30  # recurrences beyond the end of the decade over which the slope is measured
 
 
@@ -36,7 +37,7 @@ class Recurrences:
 
     The arrays end where no recurrence is longer, so they suit log axes. `mean` ± `mean_error` (one standard error, nan
     until there are 1000 recurrences) is to be held against `kac_mean` = πV/(the mouth's length), from Kac's lemma.
-    Long recurrences that have not been seen yet pull the mean down, by several errors at first if ρ is tiny.
+    The error allows for the long recurrences that have not been seen yet.
     `measured_slope`, on log–log axes, is over the last well-sampled decade, or None if there is none beyond the mean.
     `expected_slope` is theory's asymptote as t → ∞, which the data may not have reached, or None if there is none.
     `slope_reason` says so in a sentence. `lost` counts particles that left through a wall.
@@ -103,13 +104,16 @@ def _times(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Itera
 def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[Recurrences]:
     table, grid = billiard.table, _TIMES * billiard.table.unit
     kac_mean, (expected_slope, slope_reason) = measures(table).mean_return_time, _asymptote(table, stop)
-    longer, count, lost, total, squares = np.zeros(len(_TIMES), np.int64), 0, 0, 0.0, 0.0
+    longer, count, lost = np.zeros(len(_TIMES), np.int64), 0, 0
+    total = squares = longest = 0.0
     for ended in _times(billiard, random, stop):
         times = np.sort(ended[~np.isnan(ended)])
         longer += len(times) - np.searchsorted(times, grid, side="right")
         count, lost = count + len(times), lost + len(ended) - len(times)
         total, squares = total + float(times.sum()), squares + float(np.square(times).sum())
+        longest = float(times.max(initial=longest))
         mean = total / count if count else math.nan
+        scatter = max(squares - total * mean, 0) + (_UNSEEN * longest) ** 2
         seen = longer[longer > 0]
         low, high = binomial_interval(seen, count)
         yield Recurrences(
@@ -119,7 +123,7 @@ def _statistics(billiard: Billiard, random: np.random.Generator, stop: Stop) -> 
             high=high,
             count=count,
             mean=mean,
-            mean_error=math.sqrt(max(squares / count - mean**2, 0) / (count - 1)) if count >= _TRUSTED else math.nan,
+            mean_error=math.sqrt(scatter) / count if count >= _TRUSTED else math.nan,
             kac_mean=kac_mean,
             measured_slope=_last_slope(grid, longer, mean),
             expected_slope=expected_slope,

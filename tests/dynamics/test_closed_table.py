@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from scipy import stats
 
 from engine import (
+    Honey,
     Mushroom,
     Stop,
     find_mupos,
@@ -17,6 +18,7 @@ from engine import (
     stream_recurrences,
     trace_orbit,
 )
+from engine.dynamics import recurrences
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import NOWHERE, VX, VY, T, X, Y
@@ -42,6 +44,24 @@ def test_the_errors_of_the_mean_match_its_scatter():
     assert 0.6 < np.sqrt(np.mean([((run.mean - run.kac_mean) / run.mean_error) ** 2 for run in runs])) < 1.4
 
 
+def test_unequal_mouths_are_entered_in_proportion_to_their_widths():
+    found = next(stream_recurrences(Honey([(3, "0.9"), (0.3, "0.2")], length=0.01)))
+    assert found.mean == pytest.approx(found.kac_mean, abs=3.5 * found.mean_error)
+    assert found.mean_error < 0.02 * found.mean
+
+
+def test_the_errors_hold_on_a_pure_inverse_square_tail(monkeypatch):
+    """The share of these times that exceed t is t⁻², so their mean is 2 and their variance is infinite."""
+
+    def runs(count):
+        monkeypatch.setattr(recurrences, "_times", lambda _, random, __: iter([1 + random.pareto(2, count)]))
+        return [next(stream_recurrences(FIG5, seed=seed)) for seed in range(400)]
+
+    assert 0.93 < np.mean([abs(run.mean - 2) < 1.96 * run.mean_error for run in runs(1000)]) < 0.99
+    slopes = [run.measured_slope for run in runs(20_000) if run.measured_slope]
+    assert np.std([(slope.value + 2) / slope.error for slope in slopes]) == pytest.approx(1, abs=0.2)
+
+
 @pytest.mark.parametrize("table", [FIG5, Mushroom("0.75", "3/4", stem="rectangular")], ids=table_id)
 def test_recurrences_are_those_of_one_long_orbit(table):
     orbit = trace_orbit(table.replace(holes=[]), 1, 0.3, collisions=50_000)
@@ -65,6 +85,22 @@ def test_recurrences_fall_faster_without_mupos_and_end_without_an_island():
     assert (free.expected_slope, full.expected_slope, full.measured_slope) == (-3, None, None)
     assert free.measured_slope.value < -2.8
     assert full.t[-1] < 6
+
+
+def test_bouncing_balls_alone_give_the_inverse_square():
+    found = nth(stream_recurrences(Mushroom(1, stem="rectangular")), 5)
+    assert found.measured_slope.value == pytest.approx(found.expected_slope, abs=3 * found.measured_slope.error)
+    assert "bouncing balls" in found.slope_reason
+
+
+def test_no_asymptote_is_claimed_where_there_may_be_further_islands():
+    found = next(stream_recurrences(Mushroom("0.6", height=0.8)))
+    assert found.expected_slope is None and "further islands" in found.slope_reason
+
+
+@pytest.mark.parametrize(("offset", "is_crowded"), [(0.5, True), (0.3, False)])
+def test_the_asymptote_of_a_crowd_of_mupos_has_its_logarithm(offset, is_crowded):
+    assert ("ln t" in next(stream_recurrences(Mushroom("0.2", offset=offset))).slope_reason) == is_crowded
 
 
 @pytest.mark.parametrize("table", LIMIT_TABLES[::5], ids=table_id)
@@ -105,6 +141,22 @@ def test_the_errors_of_the_exponent_match_its_scatter():
     runs = [next(stream_lyapunov(reference_table("fig10-right"), seed=seed)) for seed in range(20)]
     scatter = np.std([run.exponent for run in runs], ddof=1)
     assert 0.6 < scatter / np.mean([run.error for run in runs]) < 1.5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_error_of_the_exponent_holds_behind_a_narrow_mouth(seed):
+    """Growth over the orbits' own time is 0.33 ± 0.01 in runs of 3·10⁷ collisions and more, but far off at first."""
+    found = next(each for each in stream_lyapunov(Mushroom("0.001"), seed=seed) if each.settled)
+    assert found.exponent == pytest.approx(0.33, abs=4 * math.hypot(found.error, 0.01))
+    assert found.error < 0.05
+
+
+def test_an_exponent_that_is_still_too_high_is_unsettled_and_then_dropped():
+    estimates = stream_lyapunov(Mushroom("0.003", length=30))
+    first = next(estimates)
+    later = next(each for each in estimates if each.settled)
+    assert not first.settled and first.exponent > later.exponent + 3 * first.error
+    assert later.collisions <= first.collisions
 
 
 @settings(max_examples=10)
