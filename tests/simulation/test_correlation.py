@@ -58,6 +58,23 @@ def test_the_errors_are_the_scatter_between_seeds_and_threads_change_nothing():
     assert np.array_equal(threaded.correlation, runs[0].correlation)
 
 
+def test_the_errors_are_the_scatter_in_a_band_that_holds_most_of_the_sea():
+    runs = [next(stream_correlation(Mushroom(), band=(0, 0.8), times=[3], seed=seed, threads=1)) for seed in range(16)]
+    assert runs[0].mean > 0.6
+    assert np.std([run.correlation for run in runs], ddof=1) == pytest.approx(runs[0].stderr[0], rel=0.45)
+
+
+def test_the_error_allows_for_a_return_that_no_orbit_has_made_yet():
+    found = next(stream_correlation(Mushroom(), band=(0.3, 0.30000001), times=[100]))
+    assert found.correlation[0] == pytest.approx(-found.mean / (1 - found.mean))  # so none has returned
+    assert abs(found.correlation[0]) < found.stderr[0] < 2 / found.orbits[0]
+
+
+def test_too_few_orbits_give_no_value():
+    found = next(stream_correlation(Mushroom(), times=[1e4]))
+    assert 5 < found.orbits[0] < 100 and np.isnan([found.correlation, found.stderr]).all()
+
+
 @given(st.lists(st.integers(0, 40), min_size=2, unique=True), *(st.integers(0, most) for most in (20, 40, 20)))
 def test_the_overlap_is_that_of_whole_steps(edges, begin, end, lag):
     edges = np.array(sorted(edges)[len(edges) % 2 :], float)
