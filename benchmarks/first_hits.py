@@ -27,6 +27,7 @@ STEP, CHORD, DENSITY, A, B, C, D = range(7)  # the gate is (A, B) and (C, D)
 MESH = np.concatenate([2 ** np.arange(-100, -30, 1 / 16), 2 ** np.arange(-30, -3, 1 / 64), np.linspace(1 / 8, 1, 900)])
 PILOT_BLOCK = 64  # intervals of the mesh, whose share of P_hat the pilot run measures together
 SPARE_HALVINGS = 10  # while the cells are few, halving them further is cheap and lowers the variance
+EVEN_SHARE = 0.2
 
 Gate = tuple[float, float, float, float]
 
@@ -213,6 +214,15 @@ def examine(segments: Segments, cells: Cells, t: float) -> tuple[np.ndarray, np.
 
 
 @numba.njit
+def draw_distance(scale: float, random: np.random.Generator) -> tuple[float, float]:
+    """A distance and its probability density. Most are within a few decades of `scale`, and the rest even up to 1."""
+    chance = random.random()
+    y = chance if random.random() < EVEN_SHARE else scale * (chance / (1 - chance)) ** 2
+    root = math.sqrt(y / scale)
+    return y, EVEN_SHARE * (y < 1) + (1 - EVEN_SHARE) / (2 * scale * root * (1 + root) ** 2)
+
+
+@numba.njit
 def sample(
     segments: Segments, cells: Cells, t: float, draws: np.ndarray, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -229,8 +239,7 @@ def sample(
             share = cells.start[cell] + cells.width[cell] * random.random()
             step, (a, b, c, d) = rotation_in(segments, segment, share)
             n = int(min(t / value_at(segments, CHORD, segment, share) + random.random(), 2.0**52))
-            scale, chance = max(b - a, d - c, 1 / n) / 10, random.random()
-            y = scale * (chance / (1 - chance)) ** 2
+            y, density = draw_distance(max(b - a, d - c, 1 / n) / 10, random)
             raised = (a, b + y, c, d + y if d > c else c)
             runs = 0
             for edge, free in ((b, (c if d > c else a + 1) - b), (d, (a + 1 - d) * (d > c))):
@@ -238,7 +247,7 @@ def sample(
                     ahead = steps_to_gate(edge + y, step, raised, n)
                     behind = steps_to_gate(edge + y, -step & WRAP, raised, n)
                     runs += max(ahead + behind - n, 0)
-            score = value_at(segments, DENSITY, segment, share) * runs * 2 * scale * chance / (1 - chance) ** 3
+            score = value_at(segments, DENSITY, segment, share) * runs / density
             total += score
             squares += score**2
         means[cell] = total / draws[cell]

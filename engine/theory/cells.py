@@ -25,7 +25,7 @@ _UNSEEN = 1e-3  # turns, by which a change of the step or the gate moves the end
 _SPARE = 1.1  # for a gate that is narrowest between two points of the mesh
 _ORDER_MAX = 2**30
 _FIRST_PHASE = 16  # times as large as the second
-_KNOTS = np.linspace(0, 1, 17)  # of an interval, between which the first phase takes the gate to be linear
+_KNOTS = np.linspace(0, 1, 65)  # of an interval, between which the first phase takes the gate to be linear
 _AT_ONCE = 32_768
 
 
@@ -85,6 +85,11 @@ def counted(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
+def jitter(count: int) -> np.ndarray:
+    """Numbers from 0 to 1 that pass for random, and are the same with every version of NumPy."""
+    return np.arange(count) ** 2 * GOLDEN % 1
+
+
 def _mesh_from(room: Room, origin: float, length: float, t_max: float) -> Mesh:
     """The mesh from an end of the sea to its middle, which is a signed `length` away."""
     offset = length * _GRADING
@@ -109,14 +114,15 @@ def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
     enough = np.ceil(2 * (high - low) * mesh.order.astype(float) ** 2).clip(1)  # no cell is narrower than 1/order²
     strata = np.minimum(sizes, enough).astype(np.int64)
     interval, index = counted(strata + 2)  # the first and the last probe take the cells that are cut short
-    jitter = np.arange(len(index)) ** 2 * GOLDEN % 1  # since evenly spaced probes would resonate with the fractions
-    places = high[interval] - (high - low)[interval] * np.clip((index - 1 + jitter) / strata[interval], 0, 1)
+    position = index - 1 + jitter(len(index))  # since evenly spaced probes would resonate with the fractions
+    places = high[interval] - (high - low)[interval] * np.clip(position / strata[interval], 0, 1)
     found = [
         _farey_neighbours(places[part], mesh.order[interval[part]]) for part in slices(len(places), _AT_ONCE, stop)
     ]
     p, q = np.concatenate(found, axis=-1)
 
-    firsts = np.flatnonzero(np.diff([interval, *p, *q], prepend=-1).any(axis=0))
+    is_new = (np.diff(interval) != 0) | (np.diff(p[0]) != 0) | (np.diff(q[0]) != 0)
+    firsts = np.flatnonzero(np.append(True, is_new))
     hits = np.diff(firsts, append=len(places))
     interval, fractions, q = interval[firsts], p[:, firsts] / q[:, firsts], q[:, firsts]
     share = 1 / (q[0] * q[1] * (high - low)[interval])

@@ -194,14 +194,17 @@ class Rotation:
 
     def _through_slit(self, s: np.ndarray, middle: float, half_width: Any) -> np.ndarray:
         """The chords with |ℓ − X·vy| < ρ|vy|."""
-        c, near, far = self.room.focus, abs(middle) - half_width, np.minimum(abs(middle) + half_width, 1)
+        is_between = self._is_between_foci(s)
+        if not is_between.any():
+            return self._slit_outside(s, middle, half_width)
+        between = _band(*(self._crossing_between(s, middle + side * half_width) for side in (1, -1)))
+        return between if is_between.all() else np.where(is_between, between, self._slit_outside(s, middle, half_width))
+
+    def _slit_outside(self, s: np.ndarray, middle: float, half_width: Any) -> np.ndarray:
+        near, far = abs(middle) - half_width, np.minimum(abs(middle) + half_width, 1)
         wide, narrow = self._crossing_outside(s, far), self._crossing_outside(s, abs(near))
         both_sides = np.array([-wide, wide, 0.5 - narrow, 0.5 + narrow])
-        gate = np.where(-near >= s, both_sides, _band(np.where(near > 0, narrow, 0), wide)) + 0.5 * (middle > 0)
-        if not c:
-            return gate
-        between = _band(*(self._crossing_between(s, middle + side * half_width) for side in (1, -1)))
-        return np.where(self._is_between_foci(s), between, gate)
+        return np.where(-near >= s, both_sides, _band(np.where(near > 0, narrow, 0), wide)) + 0.5 * (middle > 0)
 
     def _touching_disc(self, s: np.ndarray, x: Any) -> Any:
         """The u from 0 to ½ of the tangent to the disc, on the side on which the disc crosses the axis at x."""

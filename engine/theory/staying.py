@@ -12,16 +12,16 @@ import numpy as np
 from engine import limits
 from engine.shapes.facts import Room, spun
 from engine.stop import Stop, remembered, slices
-from engine.theory.cells import mesh_of
+from engine.theory.cells import jitter, mesh_of
 from engine.theory.quadrature import Nodes, Panels, nodes_of, panels_of
 from engine.theory.rotation import rotation_at
 from engine.theory.towers import TURN, towers, whole
 
-_PILOT_CELLS, _CELLS = 32, 20_000  # in each interval of the mesh, and then in all of them together
+_PILOT_CELLS, _CELLS = 32, 15_000  # in each interval of the mesh, and then in all of them together
 _CHECKED_TIMES = 30
 # The midpoint rule errs as share/density², and the least sum of such errors has each density as ∛share.
 _FULL_DENSITY = 24
-_WORTH_REFINING = 1.5  # times a panel's density, and at least this density
+_WORTH_REFINING = 1.5  # about, times a panel's density or 1
 _MOST_REFINEMENTS = 3
 _BIN_WIDTH, _BINS = 1e-3, 24_000  # in ln τ
 _SHARES_OF_LIFETIME = np.array([[0.5], [0.9], [0.99]])  # at which a tower may matter most, as P_hat is flat or steep
@@ -70,22 +70,28 @@ def _curve_of(room: Room, *, stop: Stop) -> _Curve:
 
 
 def _allocation(found: _Towers, interval: np.ndarray, intervals: int, t_max: float) -> np.ndarray:
-    """The share of a stratified sample for each interval: its share of P_hat, as a root mean square over time."""
-    squares = np.zeros(intervals)
+    """The share of a stratified sample for each interval, which goes as the error that it adds to P_hat (Neyman).
+
+    At one time that is taken to be its share of P_hat times the share of its starts that have left, since cells are
+    all alike until some have. Over time it is the root mean square.
+    """
+    squares, starts = np.zeros(intervals), np.bincount(interval, found.mass * found.lifetime, intervals)
     for t in np.geomspace(10, t_max, _CHECKED_TIMES):
         staying = np.bincount(interval, found.mass * np.maximum(found.lifetime - t, 0), intervals)
-        squares += np.nan_to_num(staying / staying.sum()) ** 2
+        squares += np.nan_to_num(staying / staying.sum() * (1 - staying / starts)) ** 2
     return np.nan_to_num(np.sqrt(squares) / np.sqrt(squares).sum())
 
 
 def _refined(room: Room, panels: Panels, found: _Towers, t_max: float, stop: Stop) -> _Towers:
     """The towers once every panel has the nodes that its share of P_hat calls for."""
     density = panels.density.copy()
+    # One sharp threshold would pick just those of many like panels that came out too high, and leave the sum too low.
+    threshold = _WORTH_REFINING * 2 ** (jitter(len(density)) - 0.5)
     for _ in range(_MOST_REFINEMENTS):
         share = np.zeros(len(density))
         np.maximum.at(share, found.panel, _largest_shares(found, t_max))
         wanted = _FULL_DENSITY * np.cbrt(share * density)
-        is_coarse = wanted > _WORTH_REFINING * np.maximum(density, 1)
+        is_coarse = wanted > threshold * np.maximum(density, 1)
         if not is_coarse.any():
             break
         coarse = np.flatnonzero(is_coarse)

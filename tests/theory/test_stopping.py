@@ -6,6 +6,7 @@ import engine
 from engine import Mushroom, Stop, Stopped
 from engine.theory import staying
 from engine.theory.search import mupo_set
+from engine.theory.towers import towers
 
 CROWDED = Mushroom("0.999998")
 LONG_WORK = {
@@ -19,11 +20,11 @@ LONG_WORK = {
 
 
 class LateStop(Stop):
-    looks, patience = 0, 500
+    looks = 0
 
     def is_set(self):
         self.looks += 1
-        return self.looks > self.patience
+        return self.looks > 500
 
 
 @pytest.mark.parametrize("name", LONG_WORK)
@@ -34,10 +35,16 @@ def test_work_ends_in_the_middle(name):
     assert not mupo_set.cache
 
 
-def test_p_hat_of_any_room_ends_in_the_middle():
+def test_p_hat_of_any_room_ends_with_the_batch_of_nodes_that_it_is_at(monkeypatch):
+    stop, batches = Stop(), []
+
+    def stopping_towers(gate, step):
+        batches.append(len(step))
+        stop.set()
+        return towers(gate, step)
+
+    monkeypatch.setattr(staying, "towers", stopping_towers)
     staying._curve_of.cache_clear()
-    stop = LateStop()
-    stop.patience = 20
     with pytest.raises(Stopped):
         engine.hat_survival(engine.Annulus(0.001, 0.5), [1e6], stop=stop)
-    assert not staying._curve_of.cache
+    assert len(batches) == 1 and not staying._curve_of.cache
