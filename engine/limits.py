@@ -11,6 +11,7 @@ ALPHA_MIN, ALPHA_MAX = Fraction("0.02"), Fraction("0.98")
 LENGTH_MIN, LENGTH_MAX = 0.01, 100.0
 # Without MUPOs, lasting much longer takes a start nearer to the island than a double can resolve.
 TIME_MAX = 1e7
+WINDOW_RATIO_MIN = 3  # of the ends of a fit's window, whose parts need some of the times each
 Q_MAX = 10**12
 HOLES_MAX = 16
 WALLS_MAX = 1000

@@ -8,7 +8,7 @@ from engine.dynamics.billiard import Billiard
 from engine.kernels.rotation import first_hits
 from engine.kernels.tracer import NOWHERE, PIECE, VX, VY, T, X, Y
 from engine.shapes.facts import Room
-from engine.theory.rotation import Rotation
+from engine.theory.rotation import SEPARATRIX, Rotation
 
 _NEAR_FOCI = 1e-5  # of c. A caustic that is nearer has too few digits in its phase
 _SPARED = 2  # chords before the gate, which are left to the tracer
@@ -28,6 +28,8 @@ class Chords:
         The `coin` chooses between the two senses, or in a room with a floor between the chord's two starts.
         """
         room, measure = self._room, self._room.radius * self.rotation.chords(s)
+        # This near to the foci it is rounding that decides whether an orbit is in the sea or stays for ever.
+        measure = measure * (abs(s - room.focus) >= SEPARATRIX * room.focus)
         point, end, heading = self._chords(s, u)
         if not room.floor:
             point, heading = (np.where(coin, -each.conj(), each) for each in (point, heading))

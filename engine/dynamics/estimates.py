@@ -17,9 +17,9 @@ class Estimate:
     window: tuple[float, float]
 
 
-def binomial_interval(counts: np.ndarray, total: float) -> tuple[np.ndarray, np.ndarray]:
-    """Clopper and Pearson's 95% interval for each count's share of the total."""
+def binomial_interval(counts: np.ndarray, total: float, tail: float = TAIL) -> tuple[np.ndarray, np.ndarray]:
+    """Clopper and Pearson's interval for each count's share of the total, which leaves this chance on each side."""
     others = total - counts
-    low = np.where(counts > 0, special.betaincinv(np.maximum(counts, 1), others + 1, TAIL), 0)
-    high = np.where(others > 0, special.betaincinv(counts + 1, np.maximum(others, 1), 1 - TAIL), 1)
+    low = np.where(counts > 0, special.betaincinv(np.maximum(counts, 1), others + 1, tail), 0)
+    high = np.where(others > 0, special.betaincinv(counts + 1, np.maximum(others, 1), 1 - tail), 1)
     return low, high

@@ -23,7 +23,7 @@ from engine.kernels.lanes import (
     Stem,
 )
 from engine.kernels.launch import LEAN, PLACE, launch, propose
-from engine.kernels.packwise import lowest_bit
+from engine.kernels.packwise import count_bits, lowest_bit
 from engine.kernels.random import uniform
 from engine.kernels.skips import skip_hat, skip_wedge
 from engine.kernels.stems import cross_box, cross_wedge, time_to_hole
@@ -31,6 +31,7 @@ from engine.kernels.stopwatch import read_watch, start_watch, time_hat, time_ste
 
 PAUSED = -1.0
 _ROUNDS = 20_000  # in one call, so that Python gets to see a Ctrl-C
+_SKIP_ROUNDS = 25  # about what a skip costs
 
 
 @kernel(_nrt=False, no_rewrites=True)
@@ -54,7 +55,7 @@ def fly(
     busy: int,
     waiting: int,
     launched: int,
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int, int]:
     """Fill `escapes`. The `starts` are lines in four rows, or (z, sin θ) in two, or with no rows drawn from `seed`.
 
     A particle that leaves the stem with its clock past `pause` is PAUSED, and its line goes to `lines`. If there
@@ -62,10 +63,12 @@ def fly(
 
     Returns the `busy` lanes, those of them that are `waiting` for a skip or a new particle, and the number of particles
     `launched`. Begin with (0, ALL, 0), and call again with what is returned until no lane is busy or waiting.
+    The last value is the work of this call, in rounds of one lane.
     """
     total, rows, is_timed = escapes.shape[0], starts.shape[0], limits.shape[0] > 0
     until = t_max + 2 - stem.bottom  # a line's clock is never further than this ahead of its particle
     alarm = pause if pause < until else until
+    work = 0
     for _ in range(_ROUNDS):
         while waiting:
             lane, bit = lowest_bit(waiting), waiting & -waiting
@@ -86,6 +89,7 @@ def fly(
                         skip_hat(bank, lane, hat, until)
                     elif stay == -LONG:
                         skip_wedge(bank, lane, stem, holes)
+                    work += _SKIP_ROUNDS
                     continue
                 if is_timed:
                     watched[0, index], watched[1, index], watched[2, index] = read_watch(bank, lane)
@@ -117,6 +121,7 @@ def fly(
 
         if not busy or stop[0]:
             break
+        work += count_bits(busy)
         if hat.cosine == 0:
             cross_half_disc(bank, busy, hat)
         elif hat.cosine > 0:
@@ -131,4 +136,4 @@ def fly(
             waiting = cross_wedge(bank, busy, stem, holes, alarm)
         if is_timed:
             time_stem(bank, busy, stem)
-    return busy, waiting, launched
+    return busy, waiting, launched, work

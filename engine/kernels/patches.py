@@ -17,7 +17,7 @@ KIND, FIRST, FIRST_SIZE, SECOND, SECOND_SIZE, MIRROR = range(6)
 WALL, BASE = 0.0, 1.0
 BUCKETS = 1 << 14
 
-_DRAWS = 5  # random numbers for each attempt
+_DRAWS = 4  # random numbers for each attempt
 
 
 @lean_kernel
@@ -25,25 +25,25 @@ def draw_starts(
     patches: np.ndarray,
     cumulative: np.ndarray,
     guide: np.ndarray,
-    plain_share: float,
     rho: float,
     corners: tuple[float, float],
     seed: np.uint64,
     first: int,
+    first_draw: int,
     starts: np.ndarray,
     picks: np.ndarray,
 ) -> None:
-    """Fill `starts` with the (z, sin θ) of the particles from number `first` on, and `picks` with their patches.
+    """Fill `starts` with the (z, sin θ) of the draws from number `first` on, and `picks` with their patches.
 
-    `cumulative` has a row of chances for the plain starts, whose pick is −1, and one for the others. `guide` has each
-    row's first patch for each of the BUCKETS. `corners` are the z of the mouth's left and right corner.
+    `cumulative` has the chance of each patch or an earlier one, and `guide` the first patch for each of the BUCKETS.
+    `corners` are the z of the mouth's left and right corner. Each start's random numbers begin at `first_draw`.
     """
     for i in range(picks.shape[0]):
-        used = 0
+        used = first_draw
         while True:
-            chance, is_aimed = uniform(seed, first + i, used), int(uniform(seed, first + i, used + 4) >= plain_share)
-            patch = guide[is_aimed, int(chance * BUCKETS)]
-            while cumulative[is_aimed, patch] <= chance:
+            chance = uniform(seed, first + i, used)
+            patch = guide[int(chance * BUCKETS)]
+            while cumulative[patch] <= chance:
                 patch += 1
             z = patches[patch, FIRST] + patches[patch, FIRST_SIZE] * uniform(seed, first + i, used + 1)
             sin = patches[patch, SECOND] + patches[patch, SECOND_SIZE] * uniform(seed, first + i, used + 2)
@@ -56,4 +56,4 @@ def draw_starts(
             if rho < radius < 1:
                 z, sin = corners[0] - (radius - rho) if image < 2 else corners[1] + (radius - rho), math.sin(z)
                 break
-        starts[0, i], starts[1, i], picks[i] = z, sin if image & 1 else -sin, patch if is_aimed else -1
+        starts[0, i], starts[1, i], picks[i] = z, sin if image & 1 else -sin, patch

@@ -53,12 +53,12 @@ def retrace(
     groups: np.ndarray,
     stop: np.ndarray,
     row: int,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """Follow reversed collisions from `row` on, each out of its own stay, and put those that come next in `groups`.
 
     A trace ends in a hole, whose collision counts, or where its stay ceases to be the longest and long: another has
-    been as long, or the horizon has cut it too short. A lost trace gives the lifetime nan. Returns the next row and the
-    number of groups, which need room for at least one trace: two more than the grid has times.
+    been as long, or the horizon has cut it too short. A lost trace gives the lifetime nan. Returns the next row, the
+    number of groups and the collisions made. The groups need room for one trace: two more than the grid has times.
     """
     used = made = 0
     while row < states.shape[0] and made < COLLISIONS_A_CALL and used + grid.shape[0] + 2 <= groups.shape[0]:
@@ -90,4 +90,4 @@ def retrace(
                 groups[used - 1, COUNT] += 1
             x, y, vx, vy = bounce(boundary, piece, x, y, vx, vy)
         row += 1
-    return row, used
+    return row, used, made

@@ -6,16 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels import tracer
+from engine.kernels.fly import PAUSED
 from engine.kernels.jit import kernel, part
 from engine.kernels.lanes import LANES
-from engine.kernels.packwise import LABEL, lowest_bit
+from engine.kernels.packwise import LABEL, count_bits, lowest_bit
+from engine.kernels.plane_stopwatch import Stopwatch, start_timing, time_flights
 from engine.kernels.scatter import Stretches, scatter
 from engine.kernels.sieve import Sieve, enter_sieve, open_lists, sift_conics, sift_segments
 from engine.kernels.tracer import ESCAPED, FLYING, follow, in_hole
 from engine.kernels.walls import (
     INDEX,
     IS_EXACT,
+    OVERDUE,
     PIECE,
+    SINCE,
     STATE,
     SURE,
     T,
@@ -106,6 +110,7 @@ def _trace(
 def roam(
     layout: Layout,
     t_max: float,
+    stopwatch: Stopwatch,
     starts: np.ndarray,
     seed: np.uint64,
     first: int,
@@ -119,15 +124,18 @@ def roam(
     queued: int,
     ready: int,
     launched: int,
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int, int, int]:
     """Fill `escapes`. The `starts` are states of the tracer, or with no rows are drawn from `seed`.
+
+    With a `stopwatch` that times, the `starts` are instead rows of particles that it has PAUSED.
 
     Returns the `busy` lanes, the slots of the queue that have a particle, those of them that are `ready` with a start,
     and the number of particles `launched`. Begin with zeros, and call again with what is returned until all have been
-    launched and none is busy or queued.
+    launched and none is busy or queued. The last value is the number of collisions in this call.
     """
     walls, sieve, stretches, boundary, holes, margin = layout
-    total, rounds = len(escapes), 0
+    total, is_timed, alarm = len(escapes), len(stopwatch.overdue) > 0, min(stopwatch.pause, t_max)
+    rounds = collisions = 0
     while rounds < _ROUNDS and not stop[0] and (busy or queued or launched < total):
         if not ready:
             free = ~queued
@@ -145,27 +153,43 @@ def roam(
                 bank[row * LANES + lane] = queue[row * LANES + slot]
             bank[INDEX + lane] = tickets[0, slot]
             busy, queued, ready = busy | bit, queued ^ (ready & -ready), ready & (ready - 1)
-            if len(starts):  # a given start may be in a corner or tangent, so the tracer sends it off
+            if is_timed:
+                start_timing(bank, lane, stopwatch.traps, starts[tickets[0, slot], STATE] if len(starts) else math.nan)
+            elif len(starts):  # a given start may be in a corner or tangent, so the tracer sends it off
                 bank[SURE + lane], waiting = 0.0, waiting | bit
 
         rounds += 1
         if not waiting:
             if ~busy and (queued or launched < total):
                 continue
-            waiting = collide(bank, busy, walls, sieve, margin, t_max)
+            waiting = collide(bank, busy, walls, sieve, margin, alarm)
+            collisions += count_bits(busy)
+            if is_timed:
+                time_flights(bank, busy, stopwatch.traps, stopwatch.long)
 
         while waiting and not stop[0]:
             lane, bit = lowest_bit(waiting), waiting & -waiting
             waiting, time = waiting ^ bit, bank[T + lane]
+            index = np.uint64(np.int64(bank[INDEX + lane]))
             if not bank[SURE + lane]:
                 time, made = _trace(boundary, holes, margin, t_max, bank, lane, state)
                 rounds += made
+                if time < 0:
+                    continue
             elif time > t_max:
                 time = math.inf
             else:
                 piece, x, y = int(bank[PIECE + lane] - LABEL), bank[X + lane], bank[Y + lane]
-                if not (walls.pieces[piece, IS_EXACT] or in_hole(boundary, holes, piece, x, y)):
-                    continue
-            if not time < 0:
-                escapes[np.uint64(np.int64(bank[INDEX + lane]))], busy = time, busy ^ bit
-    return busy, queued, ready, launched
+                # Before the alarm a lane waits only because it has landed in the disc about a piece's holes.
+                is_surely_out = time <= alarm and walls.pieces[piece, IS_EXACT]
+                if not (is_surely_out or in_hole(boundary, holes, piece, x, y)):
+                    if time <= alarm:
+                        continue
+                    time = PAUSED
+                    for row in range(STATE):
+                        stopwatch.paused[index, row] = bank[row * LANES + lane]
+                    stopwatch.paused[index, STATE] = bank[SINCE + lane]
+            escapes[index], busy = time, busy ^ bit
+            if is_timed:
+                stopwatch.overdue[index] = bank[OVERDUE + lane]
+    return busy, queued, ready, launched, collisions

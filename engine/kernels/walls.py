@@ -17,7 +17,9 @@ from engine.kernels.packwise import Bank, Row, Rows, packwise
 
 # A bank starts with a state of the plain tracer, whose PIECE is a label. A search lowers FLIGHT and keeps the label of
 # its WALL, and a landing says whether it was SURE. A label is a row's number, plus `packwise.LABEL`.
-PIECE, X, Y, VX, VY, T, INDEX, FLIGHT, WALL, SURE, SPARE = range(0, 11 * LANES, LANES)
+PIECE, X, Y, VX, VY, T, INDEX, FLIGHT, WALL, SURE = range(0, 10 * LANES, LANES)
+# A timed lane has been IN_TRAP SINCE some time, and is TIMED_TO a later one. At OVERDUE a stay first became long.
+IN_TRAP, SINCE, TIMED_TO, OVERDUE, SPARE = range(10 * LANES, 15 * LANES, LANES)
 STATE, BANK_SIZE = 6, SPARE + 5 * LANES  # the rows of a state, and room for the rows of a sieve or of a launch
 _GX, _GY = SPARE, SPARE + LANES
 

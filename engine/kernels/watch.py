@@ -51,7 +51,8 @@ def _fly(
     holes: np.ndarray,
     traps: np.ndarray,
     marks: np.ndarray,
-    times: tuple[float, float],
+    t_max: float,
+    one_stay: bool,
     patience: float,
     particle: np.ndarray,
     stop: np.ndarray,
@@ -61,7 +62,7 @@ def _fly(
     Straight walls unfold to a straight line. So an orbit that is back on one wall with one direction repeats that
     cycle, shifted sideways by the same step each time, until it comes to a mark. `patience` counts only for an arc.
     """
-    (pause, t_max), piece, since = times, int(particle[PIECE]), particle[SINCE]
+    piece, since = int(particle[PIECE]), particle[SINCE]
     x, y, vx, vy, t = particle[X], particle[Y], particle[VX], particle[VY], particle[T]
     trap, end, made, run, straight = traps[piece, TRAP], GOING, 0, 0, 0
     from_piece, from_x, from_y, from_vx, from_vy, from_t, left, right = NOWHERE, x, y, vx, vy, t, 0.0, 0.0
@@ -81,7 +82,7 @@ def _fly(
 
         if clock > t_max or in_hole(boundary, holes, piece, x, y):
             end = t if t <= t_max else math.inf
-        elif t > pause and (pause >= 0 or run == 0):
+        elif one_stay and run == 0:
             end = PAUSED
         elif boundary[piece, KIND] != SEGMENT or run == 0:
             straight, from_piece = 0, NOWHERE
@@ -112,19 +113,20 @@ def watch(
     holes: np.ndarray,
     traps: np.ndarray,
     marks: np.ndarray,
-    times: tuple[float, float],
+    t_max: float,
+    one_stay: bool,
     patience: float,
     particles: np.ndarray,
     stop: np.ndarray,
     row: int,
-) -> int:
-    """Fly some `particles` from `row` on, and return the next row. `marks` are the corners and the ends of the holes.
+) -> tuple[int, int]:
+    """Fly some `particles` from `row` on, and return the next row and the collisions made.
 
-    `times` are the pause and `t_max`. A particle is PAUSED at its first collision after the pause, or with a negative
-    one as its stay ends. It is STALLED on a trap's arc after more than `patience` collisions in that trap.
+    `marks` are the corners and the ends of the holes. With `one_stay` a particle is PAUSED as its stay ends. It is
+    STALLED on a trap's arc after more than `patience` collisions in that trap.
     """
     made = 0
     while row < particles.shape[0] and made < COLLISIONS_A_CALL and not stop[0]:
-        made += _fly(boundary, holes, traps, marks, times, patience, particles[row], stop)
+        made += _fly(boundary, holes, traps, marks, t_max, one_stay, patience, particles[row], stop)
         row += 1
-    return row
+    return row, made

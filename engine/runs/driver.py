@@ -18,6 +18,7 @@ from engine.runs.saving import Checkpoint, check_output, claimed
 from engine.runs.scenario import Scenario, check_scenario
 from engine.runs.sweep import Sweep, advance_sweep, check_file_size
 from engine.runs.workers import open_workers
+from engine.simulation.fits.fit import WindowLike
 from engine.stop import Stop
 
 Result = TypeVar("Result", Run, Sweep)
@@ -33,14 +34,17 @@ def run_scenario(
     scheduler: str | None = None,
     progress: Callable[[Run], None] | None = None,
     stop: Stop | None = None,
+    rate_window: WindowLike = None,
+    tail_window: WindowLike = None,
 ) -> Run:
     """Simulate a scenario.
 
     `out` is a run file, saved every two seconds and however the run ends. `csv` is written at the end. Neither is
     overwritten without `force`, nor while another run writes it. `scheduler` is a Dask address, or "local" for
     `threads` worker processes on this machine. `progress` is called with the run so far after each batch.
+    The windows are those of `Run.refit`.
     """
-    run = Run(check_scenario(scenario), scenario.experiment.empty())
+    run = _refitted(Run(check_scenario(scenario), scenario.experiment.empty()), rate_window, tail_window)
     with _outputs(out, csv, force) as (target, csv_target):
         return _complete(run, target, csv_target, threads, scheduler, progress, stop)
 
@@ -56,12 +60,14 @@ def run_sweep(
     scheduler: str | None = None,
     progress: Callable[[Sweep], None] | None = None,
     stop: Stop | None = None,
+    rate_window: WindowLike = None,
+    tail_window: WindowLike = None,
 ) -> Sweep:
     """Simulate a scenario on each table of a grid, with the options of `run_scenario`.
 
     `vary` maps one or two of the table's numbers, hole-start or hole-size to "FROM:TO:COUNT" or (from, to, count).
     """
-    sweep = Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table))
+    sweep = _refitted(Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table)), rate_window, tail_window)
     if out is not None:
         check_file_size(sweep)
     with _outputs(out, csv, force) as (target, csv_target):
@@ -80,6 +86,8 @@ def resume(
     scheduler: str | None = None,
     progress: Callable[[Any], None] | None = None,
     stop: Stop | None = None,
+    rate_window: WindowLike = None,
+    tail_window: WindowLike = None,
 ) -> Run | Sweep:
     """Finish the run or sweep in a file, and save it there or in `out`.
 
@@ -97,6 +105,7 @@ def resume(
             advice = "only a run or sweep file, from --out, can be resumed"
             raise InputError(f"{quoted_path(source)} is a scenario; {advice}")
         resized = saved if particles is None and seconds is None else _resized(saved, particles, seconds)
+        resized = _refitted(resized, rate_window, tail_window)
         if out is not None:
             target = locks.enter_context(claimed(out, force=force))
         elif saved.finished and resized.scenario == saved.scenario:
@@ -106,6 +115,12 @@ def resume(
         csv_target = locks.enter_context(_csv_output(csv, force, source, target))
         warn_of_restart(_runs(resized))
         return _complete(resized, target, csv_target, threads, scheduler, progress, stop)
+
+
+def _refitted(result: Result, rate_window: WindowLike, tail_window: WindowLike) -> Result:
+    if rate_window is None and tail_window is None:
+        return result
+    return result.refit(rate_window=rate_window, tail_window=tail_window)
 
 
 def _runs(saved: Run | Sweep) -> list[Run]:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from engine import limits
 from engine.errors import InputError
@@ -16,10 +16,14 @@ from engine.runs.scenario import Scenario
 from engine.runs.spreadsheet import csv_text
 from engine.runs.workers import Workers
 from engine.simulation.curve import SurvivalCurve
+from engine.simulation.fits.fit import FLAGS, Fit, WindowLike, Windows, parse_windows
 from engine.simulation.tally import Tally, is_outdated, is_same_experiment
 from engine.stop import Stop
 
+FITS = ("fitted_rate", "measured_c", "level", "fitted_exponent")
+
 _SECONDS_MAX = 1e12
+_SLOPES = ("local_slope", "local_slope_stderr")
 
 _log = logging.getLogger(__name__)
 
@@ -35,10 +39,15 @@ class Run:
     tally: Tally = field(repr=False)
     seconds: float = 0.0
     superseded: Tally | None = field(default=None, repr=False)
+    _windows: Windows = field(default_factory=Windows, repr=False)
 
     @cached_property
     def curve(self) -> SurvivalCurve:
-        return self.scenario.experiment.curve(self.tally)
+        return self.scenario.experiment.curve(self.tally, **self._windows._asdict())
+
+    def refit(self, *, rate_window: WindowLike = None, tail_window: WindowLike = None) -> Self:
+        """This run with its fits in other windows, as in `Experiment.curve`. Its file doesn't keep them."""
+        return replace(self, _windows=parse_windows(rate_window, tail_window))
 
     @property
     def particles(self) -> int:
@@ -55,25 +64,29 @@ class Run:
     def summary(self) -> dict[str, Any]:
         """The result as plain data for JSON, with None for what is not known."""
         curve = self.curve
-        columns = ("t", "survival", "stderr", "low", "high", "uncertain")
+        columns = ("t", "survival", "stderr", "low", "high", "uncertain", *_SLOPES)
         return {
             "scenario": self.scenario.to_dict(),
             **{name: [_known(value) for value in getattr(curve, name).tolist()] for name in columns},
             "particles": self.particles,
             "lost": self.tally.lost,
-            "fitted_rate": _estimate(curve.fitted_rate),
-            "measured_c": _estimate(curve.measured_c),
-            "level": _estimate(curve.level),
+            **{name: _fit_to_dict(getattr(curve, name)) for name in FITS},
+            **{flag: [name for name in FITS if getattr(getattr(curve, name), flag, False)] for flag in FLAGS},
+            "island_bound": curve.island_bound,
             "seconds": self.seconds,
             "finished": self.finished,
             "citation": limits.CITATION,
         }
 
     def to_csv(self) -> str:
-        """One row a time, with the table and the settings."""
+        """One row a time, with the settings, the fits and the table."""
         scenario = self.scenario
         settings = {"method": scenario.method, "particles": self.particles, "lost": self.tally.lost}
-        frame = self.curve.to_frame().assign(**settings, seed=scenario.seed)
+        summary = self.summary()
+        results = {name: summary[name] for name in (*_SLOPES, "island_bound")}
+        for name in FITS:
+            results |= fit_columns(name, summary)
+        frame = self.curve.to_frame().assign(**settings, seed=scenario.seed, **results)
         return csv_text(frame, table=scenario.table, label=scenario.label)
 
     def to_json(self) -> str:
@@ -128,7 +141,7 @@ def advance(run: Run, workers: Workers, stop: Stop) -> Iterator[Run]:
     """Ever larger runs, the last of which is finished."""
     scenario = run.scenario
     if is_outdated(run.tally) and not run.finished:
-        run = Run(scenario, scenario.experiment.empty(), superseded=run.tally)
+        run = replace(run, tally=scenario.experiment.empty(), seconds=0.0, superseded=run.tally)
     while not run.finished:
         options = workers.prepare(scenario, stop)
         stream = scenario.experiment.stream(
@@ -155,7 +168,12 @@ def _known(value: Any) -> Any:
     return value if math.isfinite(value) else None
 
 
-def _estimate(estimate: Any) -> dict[str, Any] | None:
-    if estimate is None:
-        return None
-    return {"value": float(estimate.value), "error": float(estimate.error), "window": list(map(float, estimate.window))}
+def _fit_to_dict(fit: Fit | None) -> dict[str, Any] | None:
+    return None if fit is None else {"value": fit.value, "error": fit.error, "window": list(fit.window)}
+
+
+def fit_columns(name: str, summary: dict[str, Any]) -> dict[str, Any]:
+    """One fit of a summary as the cells of a row: its value, its error, and in words what limits it."""
+    fit, flags = summary[name], {flag: name in (summary[flag] or ()) for flag in FLAGS}
+    cells = (fit["value"], fit["error"], Fit(**fit | flags).caveat) if fit else (None, None, "")
+    return dict(zip((name, f"{name}_error", f"{name}_caveat"), cells, strict=True))

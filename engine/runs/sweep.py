@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from engine import limits
 from engine.errors import InputError
 from engine.messages import parse_choice, printable
 from engine.runs.envelope import member, seal
 from engine.runs.grid import Grid
-from engine.runs.run import Run, advance, work_from_dict, work_to_dict
+from engine.runs.run import FITS, Run, advance, fit_columns, work_from_dict, work_to_dict
 from engine.runs.scenario import Scenario
 from engine.runs.spreadsheet import csv_text
 from engine.runs.workers import Workers
 from engine.shapes.facts import ROOM
 from engine.shapes.table import Table
+from engine.simulation.fits.fit import FLAGS, WindowLike, Windows, parse_windows
 from engine.simulation.tally import Tally
 from engine.stop import Stop
 from engine.theory.hat_survival import hat_survival
@@ -27,14 +28,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MEASURES = ("perimeter", "island_measure", "mean_free_path", "escape_rate")
-_ESTIMATES = ("fitted_rate", "measured_c")
+_READINGS = (*FITS, *FLAGS, "island_bound")  # which are read from a point's tally
 _CURVES = ("survival", "stderr", "hat_survival")  # lists, which a row has if the scenario names its times
 _VERDICTS = ("mupo-free", "finite", "infinite", "undecided")
 _RESULTS: dict[str, type] = {
     **dict.fromkeys((*_MEASURES, "c_hat", "c_stem"), float),
     "c_is_lower_bound": bool,
     "verdict": str,
-    **dict.fromkeys(_ESTIMATES, dict),
+    **dict.fromkeys(FITS, dict),
+    **dict.fromkeys(FLAGS, list),
+    "island_bound": float,
     "particles": int,
     "lost": int,
     "error": str,
@@ -65,6 +68,7 @@ class Sweep:
     scenario: Scenario
     grid: Grid = field(repr=False)
     points: tuple[Point, ...] = field(default=(), repr=False)
+    _windows: Windows | None = field(default=None, repr=False)
 
     @property
     def vary(self) -> dict[str, str]:
@@ -101,10 +105,14 @@ class Sweep:
         """The table of a row, with exact values. Raises InputError if that point is not a valid table."""
         return self.grid.table(self.scenario.table, row)
 
+    def refit(self, *, rate_window: WindowLike = None, tail_window: WindowLike = None) -> Self:
+        """This sweep with every fit made anew from its tally, as by `Experiment.curve`. Its file keeps its own fits."""
+        return replace(self, _windows=parse_windows(rate_window, tail_window))
+
     def summary(self) -> dict[str, Any]:
         """The result as plain data for JSON, with None for what is not known."""
         waiting = [_no_results(self.scenario)] * (self.grid.size - len(self.points))
-        results = [point.results for point in self.points] + waiting
+        results = self._results + waiting
         rows = [
             {name: float(value) for name, value in self.grid.values(row).items()} | values | _total(values)
             for row, values in enumerate(results)
@@ -117,11 +125,7 @@ class Sweep:
         import pandas as pd
 
         rows = [_flattened(row, self.scenario.times or ()) for row in self.summary()["rows"]]
-        numbers = [
-            name
-            for name in rows[0]
-            if name.startswith((*_ESTIMATES, *_CURVES, "c_total")) or _RESULTS.get(name) is float
-        ]
+        numbers = [name for name in rows[0] if _is_number(name)]
         return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float))
 
     def to_csv(self) -> str:
@@ -142,6 +146,23 @@ class Sweep:
         vary = [{"name": name, "range": span} for name, span in self.vary.items()]
         grid = {"vary": vary, "default_hole": self.scenario.default_hole}
         return seal("sweep", {"scenario": self.scenario.to_dict(), **grid, "points": points})
+
+    @cached_property
+    def _results(self) -> list[dict[str, Any]]:
+        return [self._results_of(row, point) for row, point in enumerate(self.points)]
+
+    def _results_of(self, row: int, point: Point) -> dict[str, Any]:
+        """The stored ones, with what they lack or what `refit` asked for read from the tally."""
+        results = _no_results(self.scenario) | point.results
+        wanted = [name for name in _READINGS if self._windows is not None or name not in point.results]
+        if not wanted or point.tally is None or results["error"]:
+            return results
+        run = Run(self.scenario.replace(table=self.table_at(row)), point.tally)
+        summary = run.refit(**(self._windows or Windows())._asdict()).summary()
+        results |= {name: summary[name] for name in wanted}
+        # An older file's own fits were put to no test of goodness, so one that today's test doesn't give is in doubt.
+        in_doubt = [name for name in FITS if results[name] and not summary[name]]
+        return results | {"provisional": results["provisional"] + in_doubt}
 
     def _share_of(self, point: Point) -> float:
         return 1.0 if point.tally is None else self.scenario.share_done(point.tally.particles, point.seconds)
@@ -201,9 +222,8 @@ def _advance_point(sweep: Sweep, row: int, workers: Workers, stop: Stop) -> Iter
     # A point that was cut short is finished as it stands, if the size is lowered to match.
     for run in chain([begun] * begun.finished, advance(begun, workers, stop)):
         if run.finished:
-            results = (
-                results | {name: value for name, value in run.summary().items() if name in results} | {"error": ""}
-            )
+            measured = {name: value for name, value in run.summary().items() if name in _no_results(scenario)}
+            results = results | measured | {"error": ""}
         yield Point(results, run.tally, run.seconds, run.superseded)
 
 
@@ -226,14 +246,19 @@ def _total(results: dict[str, Any]) -> dict[str, Any]:
     return {"c_total": sum(parts) if parts else None}
 
 
+def _is_number(column: str) -> bool:
+    is_fit = column.removesuffix("_error") in FITS
+    return is_fit or column.startswith((*_CURVES, "c_total")) or _RESULTS.get(column) is float
+
+
 def _flattened(row: dict[str, Any], times: tuple[float, ...]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in row.items():
-        if name in _ESTIMATES:
-            flat |= {name: value and value["value"], f"{name}_error": value and value["error"]}
+        if name in FITS:
+            flat |= fit_columns(name, row)
         elif name in _CURVES:
             flat |= {f"{name}_at_{repr(t).removesuffix('.0')}": value and value[index] for index, t in enumerate(times)}
-        else:
+        elif name not in FLAGS:
             flat[name] = value
     return flat
 
@@ -245,16 +270,19 @@ def _point_from_dict(content: Any, scenario: Scenario) -> Point:
         results["verdict"] = parse_choice(results["verdict"], "verdict", _VERDICTS)
     if max(results["particles"], results["lost"]) > limits.PARTICLES_MAX:
         raise InputError(f"it is damaged: a point has more than {limits.PARTICLES_MAX:.0e} particles")
-    for name in _ESTIMATES:
+    for flag in FLAGS:
+        results[flag] = results[flag] and [parse_choice(name, flag, FITS) for name in results[flag]]
+    for name in FITS:
         if results[name] is not None:
-            results[name] = _estimate_from_dict(results[name])
+            results[name] = _fit_from_dict(results[name])
+    results = {name: value for name, value in results.items() if name in content or name not in _READINGS}
     for name in _CURVES if scenario.times else ():
         values = member(content, name, list, optional=True)
         results[name] = None if values is None else _numbers(values, name, len(scenario.times or ()), optional=True)
     return Point(results, *work_from_dict(content, scenario)) if "tally" in content else Point(results)
 
 
-def _estimate_from_dict(content: dict[str, Any]) -> dict[str, Any]:
+def _fit_from_dict(content: dict[str, Any]) -> dict[str, Any]:
     window = _numbers(member(content, "window", list), "window", 2)
     return {"value": member(content, "value", float), "error": member(content, "error", float), "window": window}
 

@@ -1,7 +1,6 @@
 """From escape times to tallies."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from engine.simulation.times import Times, name_of
 
 
 class Scores(NamedTuple):
-    """Weighted escape times. A family is all that one start scores, and is one sample for the errors."""
+    """Weighted escape times. A family is all that one particle scores, and is one sample for the errors."""
 
     family: np.ndarray
     times: np.ndarray
@@ -22,6 +21,30 @@ class Scores(NamedTuple):
     @staticmethod
     def joined(parts: Iterable["Scores"]) -> "Scores":
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Families(NamedTuple):
+    """Of some particles: the escape times of their uniform starts, and their scores by splitting and the time shift."""
+
+    plain_times: np.ndarray
+    split: Scores
+    shifted: Scores
+
+
+class _Sums:
+    """The sums over families that a tally needs, in the digits of `engine.kernels.tallying`."""
+
+    def __init__(self, cells: int) -> None:
+        self.weights, self.squares, self.products = (np.zeros((cells, digits), np.int64) for digits in tallying.DIGITS)
+        self._heaviest = np.zeros(cells)
+
+    def add(self, scores: Scores, cells: np.ndarray) -> None:
+        sums = self.weights, self.squares, self.products, self._heaviest
+        tallying.add_families(scores.family, cells, scores.weights, *sums)
+
+    def heaviest_row(self) -> Row:
+        largest = np.ldexp(np.maximum.accumulate(self._heaviest[::-1])[::-1], WEIGHT_BITS)
+        return tuple(map(int, largest.tolist()))
 
 
 class Counter:
@@ -36,35 +59,27 @@ class Counter:
         counts = self._survivors(self._cells(times))
         return Tally(len(times), len(times) - counts[0], self._name, counts)
 
-    def weigh(self, particles: int, parts: Iterable[tuple[Scores, np.ndarray]]) -> Tally:
-        """Each part has the scores of some whole families, and the escape times of its uniform starts."""
-        sums, squares, products = (np.zeros((self._size, digits), np.int64) for digits in tallying.DIGITS)
-        heaviest, plain_cells, lost = np.zeros(self._size), [], 0
-        for scores, plain_times in parts:
+    def weigh(self, particles: int, parts: Iterable[Families]) -> Tally:
+        whole, split, plain_cells, lost = _Sums(self._size), _Sums(self._size), [], 0
+        for part in parts:
+            scores = Scores.joined([part.split, part.shifted])
             cells = self._cells(scores.times)
-            tallying.add_families(scores.family, cells, scores.weights, sums, squares, products, heaviest)
-            plain_cells.append(self._cells(plain_times))
+            whole.add(scores, cells)
+            split.add(part.split, cells[: len(part.split.times)])
+            plain_cells.append(self._cells(part.plain_times))
             lost += len(np.unique(scores.family[cells == self._size]))
-        largest = np.ldexp(np.maximum.accumulate(heaviest[::-1])[::-1], WEIGHT_BITS)
         return Tally(
             particles=particles,
             lost=lost,
             grid_name=self._name,
             counts=self._survivors(np.concatenate(plain_cells)),
-            weights=_accumulated(sums),
-            squares=_accumulated(squares),
-            heaviest=tuple(map(int, largest.tolist())),
+            weights=_accumulated(whole.weights),
+            squares=_accumulated(whole.squares),
+            heaviest=whole.heaviest_row(),
             revisions=(TAIL_REVISION,),
-            products=_accumulated(products),
-        )
-
-    def weigh_alike(self, times: np.ndarray) -> Tally:
-        """The tally that `weigh` gives for families of one, each with the weight 1."""
-        plain, one = self.count(times), 1 << WEIGHT_BITS
-        squares = tuple(count * one**2 for count in plain.counts)
-        weights, heaviest = zip(*((count * one, min(count, 1) * one) for count in plain.counts), strict=True)
-        return replace(
-            plain, revisions=(TAIL_REVISION,), weights=weights, squares=squares, heaviest=heaviest, products=squares
+            products=_accumulated(whole.products),
+            split_weights=_accumulated(split.weights),
+            split_heaviest=split.heaviest_row(),
         )
 
     def _cells(self, times: np.ndarray) -> np.ndarray:

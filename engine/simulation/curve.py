@@ -1,22 +1,33 @@
 """A survival curve with its errors and fits."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.dynamics.estimates import Estimate
 from engine.shapes.table import Table
-from engine.simulation.fits import fit_constant, fit_level, fit_rate
+from engine.simulation.checks import checked_points, island_bound
+from engine.simulation.fits.constant import fit_constant
+from engine.simulation.fits.exponent import fit_exponent
+from engine.simulation.fits.fit import Fit, Windows
+from engine.simulation.fits.plateau import fit_level
+from engine.simulation.fits.rate import fit_rate
+from engine.simulation.fits.series import Series
 from engine.simulation.points import Points, certain_points, counted_points, unknown_points, weighted_points
 from engine.simulation.tally import Tally
-from engine.simulation.times import Times
+from engine.simulation.times import Times, grid_of
 from engine.theory.measures import measures
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LIFETIMES = 4
+_LIFETIMES = 4  # in which the sea drains
+_TRANSIENT = 2  # crossings of the table, during which the survivors are still near where they started
+_ABOVE_PLATEAU = 3  # times a plateau, down to which a tail can be told from it
+# A missed island would overturn a tail's fits. They are provisional while it could be more than this share of their
+# last point, or until the search for one has gone as deep as some seconds take it.
+_HARMLESS_ISLAND, _SEARCHED_ISLAND = 0.1, 1e-6
 _COLUMNS = ("survival", "stderr", "low", "high", "uncertain")
 
 
@@ -24,11 +35,16 @@ _COLUMNS = ("survival", "stderr", "low", "high", "uncertain")
 class SurvivalCurve:
     """P_e at the times `t`, with its standard error and its 95% interval from `low` to `high`.
 
-    An `uncertain` point rests on a few samples, so its errors are themselves rough. `fitted_rate` is γ between
-    P_e = 0.5 and 0.01. `measured_c` is the plateau of t·P_e in the final decade. Without enough data, or a plateau,
-    they are None. `lost` of the `particles` left the table through a numerical fault, and are not in the curve.
+    An `uncertain` point rests on a few samples, or the run's own checks contradict it. `lost` of the `particles` left
+    the table through a numerical fault, and are not in the curve.
 
-    `level` is the P_e at which a curve levels off, which is evidence of a further island. No C is then measured.
+    Each fit is None unless the curve shows its law. `fitted_rate` is the γ of an exponential decay, `fitted_exponent`
+    the k of a tail that falls as t⁻ᵏ, and `measured_c` the C of one that falls as C/t. `level` is the P_e of a plateau,
+    which is evidence of a further island. No C is then measured, and the other fits are of P_e less the plateau.
+    So is the `local_slope`, −d ln P_e/d ln t, which is γ·t in an exponential decay and k in a tail.
+
+    `island_bound` is the 95% bound on the measure of an island that the run could have missed, as a share of the
+    chaotic starts. `high` allows for it. It is None where a theorem excludes a further island, or there is no hole.
     """
 
     t: np.ndarray = field(repr=False)
@@ -39,9 +55,13 @@ class SurvivalCurve:
     uncertain: np.ndarray = field(repr=False)
     particles: int
     lost: int
-    fitted_rate: Estimate | None
-    measured_c: Estimate | None
-    level: Estimate | None = None
+    fitted_rate: Fit | None
+    measured_c: Fit | None
+    level: Fit | None = None
+    fitted_exponent: Fit | None = None
+    island_bound: float | None = None
+    local_slope: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)
+    local_slope_stderr: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a time."""
@@ -50,30 +70,66 @@ class SurvivalCurve:
         return pd.DataFrame({name: getattr(self, name) for name in ("t", *_COLUMNS)})
 
 
-def read_curve(table: Table, grid: Times, times: Times, tally: Tally) -> SurvivalCurve:
-    t = np.array(grid)
-    points, shown = _points(table, t, tally), np.searchsorted(t, times)
-    level = None if table.is_one_sea or not table.holes else fit_level(t, points, _time_to_drain(table))
+def read_curve(table: Table, grid: Times, times: Times, tally: Tally, windows: Windows) -> SurvivalCurve:
+    rate_window, tail_window = windows
+    points, bound = _points(table, grid, tally), None
+    if table.holes and not table.is_one_sea:
+        bound = island_bound(points, tally)
+        points = replace(points, high=np.fmax(points.high, np.minimum(points.survival + bound, 1)))
+    shown = points.at(np.searchsorted(grid, times))
+
+    # The fits use only the usual times, so that the reported ones don't change them.
+    t = np.array(grid_of(grid[-1], (), table.decade))
+    usual, sizes = np.searchsorted(grid, t), measures(table)
+    points, counts = points.at(usual), np.array(tally.counts[1:])[usual]
+    level = None
+    if bound is not None:
+        # The slower of the holes and the way to them sets the time in which the sea drains.
+        level = fit_level(t, points, drained=_LIFETIMES * max(1 / sizes.escape_rate, sizes.mean_return_time))
+    series = Series.of(t, points)
+    tail = series = series.less_plateau() if level else series
+    if level:
+        tail = series._replace(uncertain=series.uncertain | (series.survival < _ABOVE_PLATEAU * level.value))
+    plateau, transient = int(counts[-1]) if level else 0, _TRANSIENT * _width_of(table)
+    exponent = fit_exponent(tail, tail_window)
+    constant = None if level else fit_constant(t, points, exponent, tail_window)
+    slope, slope_error = (np.interp(np.log(times), np.log(t), each) for each in series.local_slope())
     return SurvivalCurve(
-        t=t[shown],
-        **{name: getattr(points, name)[shown] for name in _COLUMNS},
+        t=np.array(times),
+        **{name: getattr(shown, name) for name in _COLUMNS},
         particles=tally.particles,
         lost=tally.lost,
-        fitted_rate=fit_rate(t, np.array(tally.counts, float)),
-        measured_c=None if level else fit_constant(t, points),
+        fitted_rate=fit_rate(t, counts, tally.counts[0], plateau=plateau, transient=transient, window=rate_window),
+        measured_c=_beside_islands(constant, series, bound),
         level=level,
+        fitted_exponent=_beside_islands(exponent, series, bound),
+        island_bound=bound,
+        local_slope=slope,
+        local_slope_stderr=slope_error,
     )
 
 
-def _time_to_drain(table: Table) -> float:
-    """The slower of the holes and the way to them sets it."""
-    sizes = measures(table)
-    return _LIFETIMES * max(1 / sizes.escape_rate, sizes.mean_return_time)
+@lru_cache(maxsize=64)
+def _width_of(table: Table) -> float:
+    """The longer side of the box about the table."""
+    outline = table.section.path(0, table.section.perimeter)
+    return float(max(np.nanmax(side) - np.nanmin(side) for side in (outline.real, outline.imag)))
 
 
-def _points(table: Table, t: np.ndarray, tally: Tally) -> Points:
+def _points(table: Table, grid: Times, tally: Tally) -> Points:
     if not table.holes:
-        return certain_points(len(t))
+        return certain_points(len(grid))
     if not tally.counts[0] or tally.weights[:1] == (0,):
-        return unknown_points(len(t))
-    return weighted_points(tally) if tally.weights else counted_points(tally)
+        return unknown_points(len(grid))
+    if not tally.weights:
+        return counted_points(tally)
+    return checked_points(table, grid, weighted_points(np.array(grid), tally), tally)
+
+
+def _beside_islands(fit: Fit | None, series: Series, bound: float | None) -> Fit | None:
+    """A tail's fit, with what a missed island could do to it."""
+    if fit is None or bound is None:
+        return fit
+    lowest = float(np.interp(fit.window[1], series.t, series.survival))
+    is_at_risk = bound > max(_HARMLESS_ISLAND * lowest, _SEARCHED_ISLAND)
+    return replace(fit, provisional=fit.provisional or is_at_risk, below_island_bound=lowest < bound)

@@ -16,9 +16,11 @@ from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
 from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, ROUND_HAT
 from engine.shapes.table import Table, check_table
+from engine.simulation.checks import GLANCE, room_survival
 from engine.simulation.curve import SurvivalCurve, read_curve
+from engine.simulation.fits.fit import WindowLike, parse_windows
 from engine.simulation.stream import LOCAL, REMOTE, Sampler, Submit, batches, parse_threads, thread_pool
-from engine.simulation.tally import TAIL_REVISION, Tally, all_inside, is_same_experiment
+from engine.simulation.tally import TAIL_REVISION, TAIL_ROWS, Tally, all_inside, is_same_experiment
 from engine.simulation.times import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
 
@@ -125,15 +127,26 @@ class Experiment:
 
     def sampler(self, particles: int | str = limits.PARTICLES_MAX) -> Sampler:
         """A run for a caller with threads of its own, each of which goes through `steps(stop)` and reads `tally`."""
-        return Sampler(self.simulate, self.empty(), count_within(particles, "particles", 0, limits.PARTICLES_MAX))
+        size = count_within(particles, "particles", 0, limits.PARTICLES_MAX)
+        return Sampler(self._simulate_for_drawing, self.empty(), size)
 
     @own_numerics
-    def curve(self, tally: Tally) -> SurvivalCurve:
-        """The survival curve that a tally of this experiment gives."""
+    def curve(self, tally: Tally, *, rate_window: WindowLike = None, tail_window: WindowLike = None) -> SurvivalCurve:
+        """The survival curve that a tally of this experiment gives.
+
+        `rate_window` is the first and last time for the fitted rate, and `tail_window` for the exponent and C. Without
+        one, a fit finds its own.
+        """
         if not isinstance(tally, Tally) or not is_same_experiment(tally, self.empty()):
             wanted = f"this table, this seed ({self.seed}), this method ({self.method})"
             raise InputError(f"the tally must be of {wanted} and these times, not {quoted(tally)}")
-        return read_curve(self.table, self._grid, self.times, tally)
+        return read_curve(self.table, self._grid, self.times, tally, parse_windows(rate_window, tail_window))
+
+    def _simulate_for_drawing(self, first: int, count: int, stop: Stop) -> Tally:
+        """Also does the slow part of `curve`, which a caller with threads of its own may call where it can't wait."""
+        if self.method == "tail" and self.table.holes and first + count > GLANCE:
+            room_survival(self.table, self._grid, stop=stop)
+        return self.simulate(first, count, stop)
 
     def _on_threads(
         self, first: int, end: int, seconds: float | None, threads: int, stop: Stop
@@ -151,12 +164,13 @@ class Experiment:
         cells = {name: value for name, value in self.table.to_columns().items() if name != "exact"}
         name = hashlib.sha256(repr((cells, self.seed)).encode()).hexdigest()[:16]
         if self.method == "tail":
-            return Tally(0, 0, name_of(self._grid), zeros, zeros, zeros, zeros, (TAIL_REVISION,), name, zeros)
+            rows = dict.fromkeys(TAIL_ROWS, zeros)
+            return Tally(0, 0, name_of(self._grid), zeros, revisions=(TAIL_REVISION,), experiment_name=name, **rows)
         return Tally(0, 0, name_of(self._grid), zeros, experiment_name=name)
 
     def _method(self, stop: Stop) -> _Method:
         """Set up on first use, once for all threads. Only then is numba imported."""
-        from engine.simulation.tail import tail_sampler
+        from engine.simulation.tail import TailSampler
         from engine.simulation.uniform import UniformSampler
 
         state = vars(self)
@@ -164,7 +178,7 @@ class Experiment:
             if "_ready" not in state:
                 stop.check()
                 setting = self.table, self._grid
-                state["_ready"] = tail_sampler(*setting, stop) if self.method == "tail" else UniformSampler(*setting)
+                state["_ready"] = TailSampler(*setting, stop) if self.method == "tail" else UniformSampler(*setting)
         return state["_ready"]
 
 
@@ -196,13 +210,16 @@ def simulate_survival(
     times: Iterable[float | str] | None = None,
     threads: int | None = None,
     stop: Stop | None = None,
+    rate_window: WindowLike = None,
+    tail_window: WindowLike = None,
 ) -> SurvivalCurve:
     """Simulate P_e(t) with so many `particles` (10⁶ by default) or for so many `seconds`, which exclude compiling.
 
-    `threads` defaults to all cores. The other options are those of `Experiment`.
+    `threads` defaults to all cores. The other options are those of `Experiment` and its `curve`.
     """
     experiment = Experiment(table, method=method, seed=seed, t_max=t_max, times=times)
     count, duration = parse_size(particles, seconds)
+    windows = parse_windows(rate_window, tail_window)
     tallies = experiment.stream(particles=count, seconds=duration, threads=threads, stop=stop)
     experiment.simulate(0, 1, stop)  # compiles before the stream's clock starts
-    return experiment.curve(sum(tallies, experiment.empty()))
+    return experiment.curve(sum(tallies, experiment.empty()), **windows._asdict())

@@ -1,4 +1,4 @@
-"""The tail method's starts on any table: uniform ones, and others from strips in each trap."""
+"""The tail method's weighted starts on any table, from strips in each trap."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,20 +8,22 @@ import numpy as np
 from engine.dynamics.billiard import Billiard
 from engine.kernels.random import fill_uniform
 from engine.kernels.tracer import PIECE, T
-from engine.simulation.plane_flight import PlaneFlight
-from engine.simulation.stays import Starts, odds_of
+from engine.shapes.table import Table
+from engine.simulation.resonances import Resonances
+from engine.simulation.stays import FIRST_DRAW, Starts
 from engine.simulation.strips import Strips, bands
 from engine.theory.measures import sea_size_of
-
-_FIRST_DRAW = 2**40  # beyond any that a uniform start uses
 
 # Takes a trap's invariant, a share of the other coordinate and a coin. Gives states, and their measure per unit area.
 Chart = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class Aim(NamedTuple):
+    """A trap's part of the draws. Only a room can have `resonances`."""
+
     chart: Chart
     strips: Strips
+    resonances: Resonances | None = None
     share: float = 1.0
 
 
@@ -44,25 +46,25 @@ class StraightWalls:
 class PlaneProposal:
     """A `Mixture` whose coordinates are the rows of the tracer's states. The strips of a trap must cover it all."""
 
-    def __init__(self, flight: PlaneFlight, aims: Sequence[Aim]) -> None:
-        self._flight, self._charts, rows = flight, [aim.chart for aim in aims], [np.empty((4, 0))]
+    def __init__(self, table: Table, aims: Sequence[Aim]) -> None:
+        self._aims, rows = aims, []
         for number, aim in enumerate(aims):
             edges, share = bands(aim.strips)
             rows.append(np.array([np.full(len(share), number), edges[:-1], np.diff(edges), aim.share * share]))
         self._aim, self._low, self._width, share = np.concatenate(rows, axis=1)
         self._cumulative = np.cumsum(share := share / share.sum())
-        self._weights = self._width / np.maximum(share, 1e-300) / sea_size_of(flight.table)
+        self._weights = self._width / np.maximum(share, 1e-300) / sea_size_of(table)
 
-    def draw(self, seed: int, first: int, count: int, plain_share: float) -> Starts:
-        chances, numbers = np.empty((5, count)), first + np.arange(count)
-        fill_uniform(np.uint64(seed), first, _FIRST_DRAW, chances)
-        is_plain, states, weights = chances[0] < plain_share, np.zeros((count, T + 1)), np.ones(count)
-        states[is_plain] = self._flight.starts(seed, numbers[is_plain])
-        band = np.searchsorted(self._cumulative[:-1], chances[1], "right")
-        for number, chart in enumerate(self._charts):
-            rows = np.flatnonzero(~is_plain & (self._aim[band] == number))
-            *_, across, along, coin = chances[:, rows]
-            states[rows], measure = chart(self._low[band[rows]] + across * self._width[band[rows]], along, coin < 0.5)
-            weights[rows] = measure * self._weights[band[rows]]
-        weights[~is_plain] *= odds_of(plain_share)
-        return Starts(states.T, weights, is_plain)
+    def draw(self, seed: int, first: int, count: int) -> Starts:
+        chances, states, weights = np.empty((5, count)), np.zeros((count, T + 1)), np.ones(count)
+        fill_uniform(np.uint64(seed), first, FIRST_DRAW, chances)
+        band = np.searchsorted(self._cumulative[:-1], chances[0], "right")
+        for number, aim in enumerate(self._aims):
+            rows = np.flatnonzero(self._aim[band] == number)
+            _, across, along, coin, other_coin = chances[:, rows]
+            invariant = self._low[band[rows]] + across * self._width[band[rows]]
+            if aim.resonances:
+                invariant, weights[rows] = aim.resonances.approached(invariant, other_coin < 0.5)
+            states[rows], measure = aim.chart(invariant, along, coin < 0.5)
+            weights[rows] *= measure * self._weights[band[rows]]
+        return Starts(states.T, weights)

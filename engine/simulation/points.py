@@ -1,37 +1,40 @@
 """The estimate of P_e and its errors at each time of the grid."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy import special
 
 from engine.dynamics.estimates import TAIL, binomial_interval
-from engine.simulation.tally import Tally
+from engine.simulation.tally import Tally, shares_of
+from engine.simulation.unseen import last_weight, unseen_weight
 
 _FEW = 10  # survivors, below which a standard error says little
 
 
 @dataclass(frozen=True)
 class Points:
-    """`variance` is what the samples show, and `stderr` is that of a single sample where they show none."""
+    """Where the samples show no variance, `stderr` is that of a single one."""
 
     survival: np.ndarray
-    variance: np.ndarray
     stderr: np.ndarray
     low: np.ndarray
     high: np.ndarray
     uncertain: np.ndarray
 
+    def at(self, indices: np.ndarray) -> "Points":
+        return Points(*(column[indices] for column in astuple(self)))
+
 
 def certain_points(size: int) -> Points:
     """With no hole, P_e = 1."""
     ones, zeros = np.ones(size), np.zeros(size)
-    return Points(ones, zeros, zeros, ones, ones, np.zeros(size, bool))
+    return Points(ones, zeros, ones, ones, np.zeros(size, bool))
 
 
 def unknown_points(size: int) -> Points:
     unknown = np.full(size, np.nan)
-    return Points(unknown, unknown, unknown, np.zeros(size), np.ones(size), np.ones(size, bool))
+    return Points(unknown, unknown, np.zeros(size), np.ones(size), np.ones(size, bool))
 
 
 def counted_points(tally: Tally) -> Points:
@@ -40,13 +43,17 @@ def counted_points(tally: Tally) -> Points:
     variance = alive * (total - alive) / total**3
     low, high = binomial_interval(alive, total)
     stderr = np.where(variance > 0, np.sqrt(variance), 1 / total)
-    return Points(alive / total, variance, stderr, low, high, alive < _FEW)
+    return Points(alive / total, stderr, low, high, alive < _FEW)
 
 
-def weighted_points(tally: Tally) -> Points:
-    """The ratio of the surviving weight to all weight, with the interval of a weighted count of rare events."""
+def weighted_points(t: np.ndarray, tally: Tally) -> Points:
+    """The ratio of the surviving weight to all weight, with the interval of a weighted count of rare events.
+
+    The interval comes from a gamma distribution with the samples' mean and variance. Its upper end allows for one more
+    sample, which is of the typical weight or as heavy as `unseen_weight` says that one could be.
+    """
     total = tally.weights[0]
-    share, heaviest = (np.array([weight / total for weight in row[1:]]) for row in (tally.weights, tally.heaviest))
+    share = shares_of(tally.weights, total)
     # A tally of the earlier tail method has no products. Its squares are near them, and err on the safe side.
     rows = zip(tally.weights, tally.squares, tally.products or tally.squares, strict=True)
     spread = (
@@ -56,16 +63,17 @@ def weighted_points(tally: Tally) -> Points:
 
     # As with counts, it is the rarer of surviving and escaping that is skewed.
     is_early = share > 0.5
-    rarer = np.where(is_early, 1 - share, share)
+    rarer, unseen = np.where(is_early, 1 - share, share), unseen_weight(t, tally, variance)
     is_seen = (rarer > 0) & (variance > 0)
-    typical = np.divide(variance, rarer, out=np.full(len(share), 1 / tally.counts[0]), where=is_seen)
-    typical = np.where(is_early, typical, typical[np.maximum.accumulate(np.arange(len(share)) * is_seen)])
+    typical = np.divide(variance, rarer, out=np.where(is_early, 1 / tally.counts[0], 0.0), where=is_seen)
+    one_more = np.where(is_seen | is_early, np.maximum(typical, unseen), last_weight(tally))
     least = _gamma_quantile(rarer, variance, TAIL)
-    most = _gamma_quantile(rarer + typical, variance + typical**2, 1 - TAIL)
+    most = _gamma_quantile(rarer + one_more, variance + one_more**2, 1 - TAIL)
     low, high = np.where(is_early, [1 - most, 1 - least], [least, most]).clip(0, 1)
 
-    stderr = np.where(is_seen, np.sqrt(variance), typical)
-    return Points(share, variance, stderr, low, high, _FEW * heaviest >= share)
+    stderr = np.where(is_seen, np.sqrt(variance + unseen**2), one_more)
+    heaviest = np.maximum(shares_of(tally.heaviest, total), unseen)
+    return Points(share, stderr, low, high, _FEW * heaviest >= share)
 
 
 def _gamma_quantile(mean: np.ndarray, variance: np.ndarray, level: float) -> np.ndarray:

@@ -23,11 +23,13 @@ class Legs(NamedTuple):
     """Escape times, with −1 for a pause, and the lines of those.
 
     The rows of `watched` are the longest stay in the hat, that in a rectangular stem, and when one outlasted its limit.
+    `rounds` are the kernel's, summed over the particles.
     """
 
     times: np.ndarray
     lines: np.ndarray
     watched: np.ndarray
+    rounds: int = 0
 
 
 class RoundFlight:
@@ -55,6 +57,11 @@ class RoundFlight:
         Each depends only on the table, the seed and its number.
         """
         return self._fly(np.empty((0, count)), math.inf, stop, seed=seed, first=first).times
+
+    def launch(self, seed: int, first: int, count: int, pause: float, limit: float, stop: Stop) -> Legs:
+        """The particles of `uniform`, flown as by `until_pause`."""
+        limits = np.full(count, limit, float)
+        return self._fly(np.empty((0, count)), float(pause), stop, seed=seed, first=first, limits=limits)
 
     def from_starts(self, z: ArrayLike, sin_theta: ArrayLike, stop: Stop | None = None) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates. A corner belongs to the wall that starts there."""
@@ -102,13 +109,14 @@ class RoundFlight:
             return legs
         table = self._hat, self._stem, self._sides, self._holes, self.t_max, pause
         banks = lanes.empty_bank(lanes.BANK_SIZE), lanes.empty_bank(lanes.BANK_SIZE)
-        work = starts, np.uint64(seed), int(first), *legs, limits, *banks, stop.flag
+        work = starts, np.uint64(seed), int(first), legs.times, legs.lines, legs.watched, limits, *banks, stop.flag
         arguments = table + work
-        busy, waiting, launched = 0, lanes.ALL, 0
+        busy, waiting, launched, rounds = 0, lanes.ALL, 0, 0
         while busy or waiting:
-            busy, waiting, launched = fly(*arguments, busy, waiting, launched)
+            busy, waiting, launched, more = fly(*arguments, busy, waiting, launched)
+            rounds += more
             stop.check()
-        return legs
+        return legs._replace(rounds=rounds)
 
 
 def _sides(table: Mushroom) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The tail method's starts on a round mushroom: uniform ones, and others from strips in the hat and the stem."""
+"""The tail method's weighted starts on a round mushroom, from strips in the hat and the stem."""
 
 import math
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.kernels import patches
 from engine.shapes.mushroom import Mushroom
-from engine.simulation.stays import Starts, odds_of
+from engine.simulation.stays import FIRST_DRAW, Starts
 from engine.simulation.strips import Strips, bands
 
-_BROAD_SHARE = 0.1  # of the aimed starts, which are uniform so that every long stay has a chance
+_BROAD_SHARE = 0.1  # of the starts, which are uniform so that every long stay has a chance
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses
 
 
@@ -24,16 +24,16 @@ class RoundProposal:
         self._patches, aimed = rows[is_open], aimed[is_open]
         plain = _area(self._patches) / _area(self._patches).sum()
         aimed = _BROAD_SHARE * plain + (1 - _BROAD_SHARE) * (aimed / aimed.sum() if aimed.any() else plain)
-        self._weights, self._cumulative = plain / aimed, np.cumsum([plain, aimed], axis=1)
-        self._cumulative /= self._cumulative[:, -1:]
+        self._weights, self._cumulative = plain / aimed, np.cumsum(aimed)
+        self._cumulative /= self._cumulative[-1]
         buckets = np.arange(patches.BUCKETS) / patches.BUCKETS
-        self._guide = np.array([np.searchsorted(row, buckets, "right") for row in self._cumulative])
+        self._guide = np.searchsorted(self._cumulative, buckets, "right")
 
-    def draw(self, seed: int, first: int, count: int, plain_share: float) -> Starts:
+    def draw(self, seed: int, first: int, count: int) -> Starts:
         coordinates, picks = np.empty((2, count)), np.empty(count, np.intp)
-        mixture = self._patches, self._cumulative, self._guide, plain_share
-        patches.draw_starts(*mixture, self._rho, self._corners, np.uint64(seed), first, coordinates, picks)
-        return Starts(coordinates, np.where(picks < 0, 1.0, odds_of(plain_share) * self._weights[picks]), picks < 0)
+        mixture = self._patches, self._cumulative, self._guide
+        patches.draw_starts(*mixture, self._rho, self._corners, np.uint64(seed), first, FIRST_DRAW, coordinates, picks)
+        return Starts(coordinates, self._weights[picks])
 
 
 def _hat_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarray]:

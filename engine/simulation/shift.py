@@ -6,6 +6,7 @@ because the longer a stay the lighter its draws: a short one that leads into a l
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,20 @@ from engine.dynamics.billiard import billiard_of
 from engine.kernels.retrace import NO_TRAP, TRAP, fill_clocks, retrace
 from engine.kernels.tracer import PIECE
 from engine.simulation.counter import Scores
-from engine.simulation.stays import Stays, trap_rows
+from engine.simulation.stays import Starts, Stays, tracer_cost, trap_rows
 from engine.simulation.times import Times
 from engine.stop import Stop
 
 _GROUPS = 1 << 13
 _TOP_RANK = 8  # times `long`. Longer stays rank alike, so that no backward trace has to go through one
 _TIE = 1e-6  # of stays that rank alike to within this, the first is the longest
+
+
+class Shifted(NamedTuple):
+    """The scores of some draws, and their cost."""
+
+    scores: Scores
+    cost: float
 
 
 class TimeShift:
@@ -35,16 +43,18 @@ class TimeShift:
         self._billiard = billiard_of(stays.table)
         self._traps = trap_rows(self._billiard, stays.traps)
 
-    def scores(self, starts: np.ndarray, weights: np.ndarray, stop: Stop) -> Scores:
+    def scores(self, draws: Starts, stop: Stop) -> Shifted:
         """Of weighted collisions: each one's own if its stay is its longest, and its share of the stay's past."""
         stays, long, opening, top = self._stays, self._long, self._opening, _TOP_RANK * self._long
-        left = stays.stay_left(starts, top, stop)
+        starts, weights = draws
+        left = np.zeros(len(weights))
+        left[weights > 0], left_cost = stays.stay_left(starts[:, weights > 0], top, stop)
         # No collision puts the clock forward by as much as the perimeter.
-        drawn = np.flatnonzero(~(left <= max(long * (1 - opening) - stays.table.perimeter, -1)))
+        drawn = np.flatnonzero(~(left <= max(long * (1 - opening) - stays.table.perimeter, -1)) & (weights > 0))
         forward, left, weights = starts[:, drawn], left[drawn], weights[drawn]
         backward = stays.states(turned := stays.reversed(forward))
         leaving, arriving = self._clocks(stays.states(forward)), -self._clocks(backward)
-        past = stays.stay_left(turned, opening * top, stop)
+        past, past_cost = stays.stay_left(turned, opening * top, stop)
         whole = past + (leaving - arriving) + left
         window = opening * whole.clip(long, top)
         shares = np.minimum(window - past, leaving - arriving) / window
@@ -54,32 +64,31 @@ class TimeShift:
         traced = np.flatnonzero((shares > 0) & (whole > long) & is_trapped)
         ranks = np.minimum(np.append(left[stuck], whole[traced]), top)
         flown = forward[:, np.append(stuck, traced)]
-        times, _, overdue = stays.fly(flown, math.inf, np.where(ranks < top, ranks + _TIE, math.inf), stop)
+        times, _, overdue, cost = stays.fly(flown, np.where(ranks < top, ranks + _TIE, math.inf), stop)
         own, shifted = slice(len(stuck)), slice(len(stuck), None)
 
         # An earlier start has an earlier horizon, which may hide a longer stay that follows, or cut this one short.
         horizon = stays.t_max - (arriving - past)[traced]
         terms = np.column_stack([times[shifted], ranks[shifted] - _TIE, stays.t_max - overdue[shifted], horizon])
-        rows, lifetimes, counts = self._retraced(backward[traced], terms, stop)
+        (rows, lifetimes, counts), collisions = self._retraced(backward[traced], terms, stop)
         rows = traced[rows.astype(np.intp)]
-        return Scores.joined(
-            [
-                Scores(drawn[stuck], times[own], weights[stuck] * (overdue[own] >= stays.t_max)),
-                Scores(drawn[rows], lifetimes, weights[rows] * shares[rows] * counts),
-            ]
-        )
+        own_scores = Scores(drawn[stuck], times[own], weights[stuck] * (overdue[own] >= stays.t_max))
+        past_scores = Scores(drawn[rows], lifetimes, weights[rows] * shares[rows] * counts)
+        cost += len(draws.weights) * stays.draw_cost + left_cost + past_cost + collisions * tracer_cost(stays.table)
+        return Shifted(Scores.joined([own_scores, past_scores]), cost)
 
     def _clocks(self, states: np.ndarray) -> np.ndarray:
         clocks = np.empty(len(states))
         fill_clocks(self._billiard.boundary, self._traps, states, clocks)
         return clocks
 
-    def _retraced(self, states: np.ndarray, terms: np.ndarray, stop: Stop) -> np.ndarray:
+    def _retraced(self, states: np.ndarray, terms: np.ndarray, stop: Stop) -> tuple[np.ndarray, int]:
         table = self._billiard.boundary, self._billiard.holes, self._traps, self._long, self._grid
         found: list[np.ndarray] = []
-        row, groups = 0, np.empty((_GROUPS, 3))
+        row, collisions, groups = 0, 0, np.empty((_GROUPS, 3))
         while row < len(states) or not found:  # even with no rows, so that a run's first particle compiles the kernel
-            row, used = retrace(*table, states, terms, groups, stop.flag, row)
+            row, used, made = retrace(*table, states, terms, groups, stop.flag, row)
             stop.check()
             found.append(groups[:used].copy())
-        return np.concatenate(found).T
+            collisions += made
+        return np.concatenate(found).T, collisions

@@ -1,64 +1,111 @@
-"""The starts with no long stay ahead of them: uniform ones, whose survivors are split as their number falls.
+"""The starts with no long stay ahead of them, by multilevel splitting at fixed times.
 
-At each pause every survivor becomes four, which share its weight. The clones are nudged, and chaos soon parts them. One
-that meets a long stay loses its weight, since the time shift counts it. A family that doesn't decay, as in an island,
-is thinned by roulette, which bounds its cost.
+Uniform starts fly from one pause to the next. At a pause every survivor may become four, which share its weight. The
+clones are nudged, and chaos soon parts them. One that meets a long stay loses its weight, since the time shift counts
+it. A start and its clones are a family. One that doesn't decay, as in an island, is thinned, which bounds its cost and
+keeps its weight exactly.
 """
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.kernels.fly import PAUSED
 from engine.kernels.random import GOLDEN
 from engine.simulation.counter import Scores
-from engine.simulation.stays import Stays
+from engine.simulation.stays import Flown, Stays
 from engine.stop import Stop
 
 COPIES = 4
-_FAMILY_MAX = 256  # members that may split for a stage as long as the first
-_NUDGE = 2e-7
+
+
+class Pause(NamedTuple):
+    """At this `time` a family keeps at most `largest` members, and splits if it `splits` and has room for that.
+
+    Its clones are turned by 1, 2 and 3 times the angle `nudge`.
+    """
+
+    time: float
+    splits: bool
+    largest: int
+    nudge: float
+
+
+class _Crowd(NamedTuple):
+    """Paused particles, with a column each. An original is a uniform start itself, and flies on even with no weight."""
+
+    particles: np.ndarray
+    family: np.ndarray
+    weights: np.ndarray
+    is_original: np.ndarray
+
+    def only(self, members: np.ndarray) -> "_Crowd":
+        return _Crowd(*(field[..., members] for field in self))
 
 
 def split_survivors(
-    stays: Stays, starts: np.ndarray, long: float, pauses: Sequence[float], stop: Stop
+    stays: Stays, seed: int, first: int, count: int, long: float, pauses: Sequence[Pause], stop: Stop
 ) -> tuple[Scores, np.ndarray]:
     """The scores of uniform starts and their clones, and the escape times of the starts themselves, whatever they meet.
 
     A family's fate depends on nothing but its own start.
     """
-    count = starts.shape[1]
-    family, weights, is_original = np.arange(count), np.ones(count), np.ones(count, bool)
+    ahead = list(reversed(pauses))
+    flown = stays.launch(seed, first, count, ahead[-1].time if ahead else math.inf, long, stop)
+    crowd = _Crowd(flown.paused, np.arange(count), np.ones(count), np.ones(count, bool))
     scores, plain_times = [], np.empty(count)
-    for pause, following in pairwise((*pauses, math.inf, math.inf)):
-        times, paused, overdue = stays.fly(starts, pause, long, stop)
-        weights, has_ended = weights * (overdue >= stays.t_max), times != PAUSED
-        ended, originals = np.flatnonzero(has_ended), np.flatnonzero(has_ended & is_original)
-        scores.append(Scores(family[ended], times[ended], weights[ended]))
-        plain_times[family[originals]] = times[originals]
+    while True:
+        crowd = crowd._replace(particles=flown.paused, weights=crowd.weights * (flown.overdue >= stays.t_max))
+        ended = np.flatnonzero(flown.times != PAUSED)
+        scores.append(Scores(crowd.family[ended], flown.times[ended], crowd.weights[ended]))
+        originals = ended[crowd.is_original[ended]]
+        plain_times[crowd.family[originals]] = flown.times[originals]
+        if len(ended) == len(flown.times):
+            return Scores.joined(scores), plain_times
 
-        if has_ended.all():
-            break
-        most = _FAMILY_MAX * pauses[0] / max(min(following, stays.t_max) - pause, pauses[0])
-        sizes = np.bincount(family, ~has_ended & (weights > 0))[family]
-        crowded = np.flatnonzero(~has_ended & (sizes > max(COPIES * most, 1)))
-        kept = max(COPIES * most, 1) / sizes[crowded]
-        weights[crowded] *= (_chances(paused[:, crowded]) < kept) / kept
-
-        going = np.flatnonzero(~has_ended & (is_original | (weights > 0)))
-        family, weights, is_original, starts = family[going], weights[going], is_original[going], paused[:, going]
-        parents = np.flatnonzero((weights > 0) & (sizes[going] <= most))
-        weights[parents] /= COPIES
-        clones = np.tile(parents, COPIES - 1)
-        nudged = (stays.nudged(starts[:, parents], rank * _NUDGE) for rank in range(1, COPIES))
-        starts = np.concatenate([starts, *nudged], axis=1)
-        family, weights = np.append(family, family[clones]), np.append(weights, weights[clones])
-        is_original = np.append(is_original, np.zeros(len(clones), bool))
-    return Scores.joined(scores), plain_times
+        crowd = _resampled(stays, crowd.only(np.flatnonzero(flown.times == PAUSED)), ahead.pop())
+        is_needed = ahead and crowd.weights.any()
+        flown = fly_on(stays, crowd.particles, ahead[-1].time if is_needed else math.inf, long, stop)
 
 
-def _chances(particles: np.ndarray) -> np.ndarray:
-    """A number in [0, 1) from each particle's last digits, which chaos has made as good as random."""
-    return (particles.sum(axis=0).view(np.uint64) * GOLDEN >> np.uint64(11)) * 2.0**-53
+def fly_on(stays: Stays, paused: np.ndarray, pause: float, long: float, stop: Stop) -> Flown:
+    """Like `Stays.resume`, but a particle whose last flight has already taken it past the pause waits there."""
+    is_due = stays.clocks(paused) <= pause
+    if is_due.all() or pause == math.inf:
+        return stays.resume(paused, pause, long, stop)
+    due = stays.resume(paused[:, is_due], pause, long, stop)
+    flown = Flown(np.full(len(is_due), PAUSED), paused.copy(), np.full(len(is_due), math.inf), due.cost)
+    flown.times[is_due], flown.paused[:, is_due], flown.overdue[is_due] = due.times, due.paused, due.overdue
+    return flown
+
+
+def _resampled(stays: Stays, crowd: _Crowd, pause: Pause) -> _Crowd:
+    """Each family split or thinned. Its members that have a weight all have the same one."""
+    has_weight = crowd.weights > 0
+    sizes = np.bincount(crowd.family, has_weight)[crowd.family]
+    weights = crowd.weights.copy()
+
+    crowded = np.flatnonzero(has_weight & (sizes > pause.largest))
+    if len(crowded):
+        is_kept = _random_ranks(crowd.only(crowded)) < pause.largest
+        weights[crowded] *= is_kept * sizes[crowded] / pause.largest
+
+    parents = np.flatnonzero(has_weight & (COPIES * sizes <= pause.largest) & pause.splits)
+    weights[parents] /= COPIES
+    crowd = crowd._replace(weights=weights)
+    clones = crowd.only(np.tile(parents, COPIES - 1))
+    nudges = pause.nudge * np.repeat(np.arange(1, COPIES), len(parents))
+    clones = clones._replace(particles=stays.nudged(clones.particles, nudges), is_original=np.zeros(len(nudges), bool))
+    going = crowd.only(np.flatnonzero(crowd.is_original | (weights > 0)))
+    return _Crowd(*(np.concatenate(fields, axis=-1) for fields in zip(going, clones, strict=True)))
+
+
+def _random_ranks(crowd: _Crowd) -> np.ndarray:
+    """Each member's place in its family, by a hash of its coordinates, whose last digits are as good as random."""
+    hashes = (np.ascontiguousarray(crowd.particles).view(np.uint64) * GOLDEN).sum(axis=0)
+    order = np.lexsort((hashes, crowd.family))
+    ranks = np.empty(len(order), np.intp)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(crowd.family[order], crowd.family[order])
+    return ranks

@@ -22,6 +22,7 @@ _FIRST_BATCH = 32  # on the slowest tables one particle takes milliseconds
 _POLL_SECONDS = 0.01
 _BATCHES_PER_RUN = 40  # a timed run abandons the batches in flight at its end, so they must be a small part of it
 _SHORTEST_SECONDS = 0.02  # well above the cost of an empty batch
+_LONGEST_SECONDS = 0.25  # where particles are slow, the smallest batch shrinks to about this
 _BATCHES_REMEMBERED = 7
 _BATCHES_AT_ONCE = 16  # more threads get longer batches, since one thread has to merge them all
 
@@ -104,7 +105,7 @@ class _Batches:
     def __init__(self, first: int, end: int, pace: Pace, threads: int = 1) -> None:
         self._first, self._end, self._threads, self._smallest = first, end, threads, pace.smallest
         self._seconds = max(pace.seconds, _SHORTEST_SECONDS) * max(1, threads / _BATCHES_AT_ONCE)
-        self._size = _FIRST_BATCH
+        self._size, self._usual_smallest = _FIRST_BATCH, pace.smallest
         self._rates: deque[float] = deque(maxlen=_BATCHES_REMEMBERED)
 
     @property
@@ -119,7 +120,9 @@ class _Batches:
 
     def record(self, tally: Tally, seconds: float) -> Tally:
         self._rates.append(tally.particles / max(seconds, 1e-6))
-        self._size = max(self._smallest, int(min(median(self._rates) * self._seconds, 16 * tally.particles)))
+        rate = median(self._rates)
+        self._smallest = min(self._usual_smallest, max(int(rate * _LONGEST_SECONDS), _FIRST_BATCH))
+        self._size = max(self._smallest, int(min(rate * self._seconds, 16 * tally.particles)))
         return tally
 
 

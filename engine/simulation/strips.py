@@ -11,11 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.kernels.through import scan_through_orbits
+from engine.shapes.facts import Room
 from engine.shapes.mushroom import Mushroom
 from engine.stop import Stop
-from engine.theory.families import families_of, is_crowded, misses_centre
+from engine.theory.families import families_of, is_crowded, misses_centre, weight_beyond
 from engine.theory.mupos import find_mupos
 from engine.theory.rotation import Rotation
+from engine.theory.search import SUMMED_TO_Q
 
 _FAMILIES_MAX = 3000
 _STRIPS_MAX = 15_000
@@ -80,16 +82,25 @@ def hat_strips(table: Mushroom, long: float, t_max: float, scout: Callable[[np.n
     return Strips(np.maximum(low, 0), np.minimum(high, rho), share)
 
 
+def listed_q(room: Room, stop: Stop) -> int:
+    """The q up to which a room's MUPOs get strips of their own."""
+    found = families_of(room, stop=stop)
+    return found.max_q if len(found.q) <= _FAMILIES_MAX else int(found.q[_FAMILIES_MAX]) - 1
+
+
 def room_strips(rotation: Rotation, long: float, t_max: float, stop: Stop) -> Strips:
     """Strips of the caustic s in any room, about its MUPOs and along the ends of its sea, where more crowd."""
-    room, found = rotation.room, families_of(rotation.room, stop=stop)
-    start, leading = long / 2, np.argsort(-found.weight, kind="stable")[:_FAMILIES_MAX]
+    room, found, last_q = rotation.room, families_of(rotation.room, stop=stop), listed_q(rotation.room, stop)
+    start, leading = long / 2, found.q <= last_q
+    # The MUPOs beyond the list are found from the draws of the whole range, so that gets their share.
+    others = weight_beyond(room, last_q) if last_q < SUMMED_TO_Q else 0.0
+    others_share = _FAMILY_SHARE * others / (others + found.weight[leading].sum() or 1)
     s, width = found.s[leading], found.width[leading]
     reach = room.radius * width * rotation.mean_chord(s) / rotation.slope(s)
     depth = _from_zero(max((room.radius / t_max) ** 2 / 10, _FINEST), min(room.radius / start, 1))
     groups = [
         (family_strips(s, reach, found.q[leading] * width, start, t_max), _FAMILY_SHARE),
-        (one_strip(room.inner, room.reach), _WHOLE_SHARE),
+        (one_strip(room.inner, room.reach), _WHOLE_SHARE + 2 * others_share),
     ]
     if room.reach < 1:
         groups.append((Strips(room.reach - depth.high, room.reach - depth.low, depth.share), _BORDER_SHARE))

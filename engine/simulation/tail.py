@@ -1,16 +1,16 @@
 """The tail method. Each start is of one of two kinds, and each kind has an estimate in which no weight is heavy.
 
 Uniform starts, with splitting, count those that have no long stay ahead of them. The time shift counts all the others.
-Where a further island holds the curve level, every start is just counted.
 """
+
+import math
 
 import numpy as np
 
 from engine.shapes.facts import ROUND_HAT
 from engine.shapes.table import Table
-from engine.simulation.counter import Counter, Scores
-from engine.simulation.plan import PILOT_SEED, plan_for
-from engine.simulation.plane_flight import PlaneFlight
+from engine.simulation.counter import Counter, Families, Scores
+from engine.simulation.plan import plan_for
 from engine.simulation.plane_stays import PlaneStays
 from engine.simulation.round_stays import RoundStays
 from engine.simulation.shift import TimeShift
@@ -18,17 +18,10 @@ from engine.simulation.splitting import split_survivors
 from engine.simulation.stays import Stays
 from engine.simulation.tally import Tally
 from engine.simulation.times import Times
-from engine.simulation.uniform import LevelSampler
 from engine.stop import Stop
 
-_AT_ONCE = 1 << 13  # starts, each of which may have a hundred clones
-_PILOT_TIME, _PILOT_SURVIVORS = 1e6, 4
-_PILOT_SIZES = [1 << power for power in range(5, 19)]
-_PILOT_WORK = 5e7  # the time that all its particles may live
-
-
-def tail_sampler(table: Table, grid: Times, stop: Stop) -> "TailSampler | LevelSampler":
-    return LevelSampler(table, grid) if _levels_off(table, stop) else TailSampler(table, grid, stop)
+_AT_ONCE = 1 << 14  # starts or draws, each of which may have a hundred scores
+_NO_SCORES = Scores(np.empty(0, np.intp), np.empty(0), np.empty(0))
 
 
 def stays_of(table: Table, t_max: float) -> Stays:
@@ -42,27 +35,21 @@ class TailSampler:
         self._shift = TimeShift(self._stays, grid, self.plan.long, self.plan.opening)
 
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
-        end = first + count
-        parts = (self._scores(seed, start, min(_AT_ONCE, end - start), stop) for start in range(first, end, _AT_ONCE))
+        end, size = first + count, _AT_ONCE // max(int(self.plan.draws), 1)
+        parts = (self._families(seed, start, min(size, end - start), stop) for start in range(first, end, size))
         return self._counter.weigh(count, parts)
 
-    def _scores(self, seed: int, first: int, count: int, stop: Stop) -> tuple[Scores, np.ndarray]:
-        plan = self.plan
-        starts, weights, is_plain = plan.mixture.draw(seed, first, count, plan.plain_share)
-        plain, aimed = np.flatnonzero(is_plain), np.flatnonzero(~is_plain & (weights > 0))
-        free, plain_times = split_survivors(self._stays, starts[:, plain], plan.long, plan.pauses, stop)
-        stuck = self._shift.scores(starts[:, aimed], weights[aimed], stop)
-        return Scores.joined([free, stuck._replace(family=stuck.family + len(plain))]), plain_times
+    def _families(self, seed: int, first: int, count: int, stop: Stop) -> Families:
+        split, plain_times = split_survivors(self._stays, seed, first, count, self.plan.long, self.plan.pauses, stop)
+        return Families(plain_times, split, self._shifted(seed, first, count, stop))
 
-
-def _levels_off(table: Table, stop: Stop) -> bool:
-    """Whether a pilot of fixed particles finds more than about 10⁻⁵ of them inside, long after any tail is less."""
-    if table.is_one_sea or not table.holes:
-        return False
-    flight, survivors, work = PlaneFlight(table, _PILOT_TIME), 0, 0.0
-    for size in _PILOT_SIZES:
-        times = flight.uniform(PILOT_SEED, size, size, stop)
-        survivors, work = survivors + np.isinf(times).sum(), work + times[np.isfinite(times)].sum()
-        if survivors >= _PILOT_SURVIVORS or work > _PILOT_WORK:
-            break
-    return survivors >= _PILOT_SURVIVORS
+    def _shifted(self, seed: int, first: int, count: int, stop: Stop) -> Scores:
+        """With r draws for each particle, draw number k belongs to particle number ⌊k/r⌋."""
+        if self.plan.mixture is None:
+            return _NO_SCORES
+        draws = self.plan.draws
+        first_draw, end_draw = math.ceil(first * draws), math.ceil((first + count) * draws)
+        starts = self.plan.mixture.draw(seed, first_draw, end_draw - first_draw)
+        draw, times, weights = self._shift.scores(starts, stop).scores
+        particle = (first_draw + draw) * draws.denominator // draws.numerator
+        return Scores(particle - first, times, weights / float(draws))

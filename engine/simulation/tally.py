@@ -2,22 +2,27 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from operator import add, lt
+from itertools import pairwise, zip_longest
+from operator import add, gt, lt
 from typing import Any
+
+import numpy as np
 
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
 
 # Raise one whenever a seed comes to give its method other particles. The meaning of a tally's rows never changes.
-UNIFORM_REVISION, TAIL_REVISION = 1, 2
+UNIFORM_REVISION, TAIL_REVISION = 1, 3
 _FIRST_WITH_PRODUCTS = 2  # of the tail method's revisions
 WEIGHT_BITS = 80
 
-_WEIGHT_MAX = 2 ** (WEIGHT_BITS + 24)
+_WEIGHT_MAX, _NUMBER_MAX = 2 ** (WEIGHT_BITS + 24), 16**64
 _WEIGHTED_ROWS = ("weights", "squares", "heaviest")
+_SPLIT_ROWS = ("split_weights", "split_heaviest")
+TAIL_ROWS = (*_WEIGHTED_ROWS, "products", *_SPLIT_ROWS)
 _HEX = re.compile(r"[0-9a-f]{1,64}")
+_SHORT_HEX = re.compile(r"([0-9a-f]{1,64})(?:p([0-9]{1,3}))?")
 _GRID_NAME = re.compile(r"[0-9a-f]{8}")
 
 Row = tuple[int, ...]
@@ -30,8 +35,9 @@ class Tally:
     Each row has one entry for t = 0 and one for each time of the grid, which `grid_name` identifies. `counts` are the
     survivors among the starts drawn uniformly. Only the tail method has the other rows: the sum of the surviving
     weights and the largest, in units of 2⁻⁸⁰, and the sums of their squares and of their products with the weights at
-    t = 0, in units of 2⁻¹⁶⁰. `particles` includes the `lost` ones, and the rows don't. `revisions` are those of the
-    samplers that drew the particles.
+    t = 0, in units of 2⁻¹⁶⁰. `split_weights` and `split_heaviest` are the part of the first two that splitting gives,
+    and leave out the particles of a revision before 3. `particles` includes the `lost` ones, and the rows don't.
+    `revisions` are those of the samplers that drew the particles.
     `experiment_name` identifies the table and the seed, and is empty in a tally that was stored without it.
     """
 
@@ -45,6 +51,8 @@ class Tally:
     revisions: Row = field(default=(UNIFORM_REVISION,), repr=False)
     experiment_name: str = field(default="", repr=False, compare=False)
     products: Row = field(default=(), repr=False)
+    split_weights: Row = field(default=(), repr=False)
+    split_heaviest: Row = field(default=(), repr=False)
 
     def is_like(self, other: "Tally") -> bool:
         """Whether the two are of one experiment and one estimator, as far as they say, so that they can be added."""
@@ -70,6 +78,8 @@ class Tally:
             revisions=tuple(sorted({*self.revisions, *other.revisions})),
             experiment_name=self.experiment_name or other.experiment_name,
             products=tuple(map(add, self.products, other.products)),
+            split_weights=tuple(map(sum, zip_longest(self.split_weights, other.split_weights, fillvalue=0))),
+            split_heaviest=tuple(map(max, zip_longest(self.split_heaviest, other.split_heaviest, fillvalue=0))),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -83,7 +93,8 @@ class Tally:
         }
         content |= {"experiment": self.experiment_name} if self.experiment_name else {}
         rows = {name: getattr(self, name) for name in (*_WEIGHTED_ROWS, "products")}
-        return content | {name: [f"{n:x}" for n in row] for name, row in rows.items() if row}
+        content |= {name: [f"{n:x}" for n in row] for name, row in rows.items() if row}
+        return content | {name: list(map(_short_hex, row)) for name in _SPLIT_ROWS if (row := getattr(self, name))}
 
     @classmethod
     def from_dict(cls, content: Any) -> "Tally":
@@ -99,7 +110,7 @@ class Tally:
         lost = _count(content.get("lost"), "lost", particles)
         revisions = tuple(_count(n, "revisions", 10**6) for n in _list(content, "revisions"))
         counts = _falling([_count(n, "counts", particles) for n in _list(content, "counts")], "counts")
-        if not content.keys() & {*_WEIGHTED_ROWS, "products"}:
+        if not content.keys() & TAIL_ROWS:
             if counts[0] != particles - lost:
                 raise _damaged("first count", f"{particles - lost}, the particles that were not lost", counts[0])
             return cls(particles, lost, grid_name, counts, revisions=revisions, experiment_name=name)
@@ -111,13 +122,27 @@ class Tally:
         products = _hex_row(content, "products", len(counts)) if max(revisions) >= _FIRST_WITH_PRODUCTS else ()
         if products and (products[0] != squares[0] or any(map(lt, products, squares))):
             raise _damaged("'products'", "in keeping with its squares", content["products"])
-        return cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name, products)
+        tally = cls(particles, lost, grid_name, counts, weights, squares, heaviest, revisions, name, products)
+        if not content.keys() & _SPLIT_ROWS:
+            return tally
+        split_weights, split_heaviest = (_hex_row(content, row, len(counts)) for row in _SPLIT_ROWS)
+        # A family's weight is rounded to a double, hence the 2 again.
+        if any(map(gt, split_heaviest, split_weights)) or split_weights[0] > 2 * weights[0]:
+            raise _damaged("'split_weights'", "in keeping with its other weights", content["split_weights"])
+        return replace(tally, split_weights=split_weights, split_heaviest=split_heaviest)
+
+
+def shares_of(row: Row, total: int) -> np.ndarray:
+    """A row's entries for the times of the grid, as shares of a total. Its integers are too long for NumPy."""
+    return np.array([entry / total for entry in row[1:]])
 
 
 def all_inside(empty: Tally, particles: int) -> Tally:
     """The tally of so many particles that never escape, each with the weight 1, in the form of an empty one."""
     one = 1 << WEIGHT_BITS
-    values = {"counts": particles, "weights": particles * one, "heaviest": min(particles, 1) * one}
+    values = {"counts": particles}
+    values |= dict.fromkeys(("weights", "split_weights"), particles * one)
+    values |= dict.fromkeys(("heaviest", "split_heaviest"), min(particles, 1) * one)
     values |= dict.fromkeys(("squares", "products"), particles * one**2)
     rows: dict[str, Any] = {name: (value,) * len(getattr(empty, name)) for name, value in values.items()}
     return replace(empty, particles=particles, **rows)
@@ -159,6 +184,14 @@ def _falling(row: list[int], name: str) -> Row:
 
 def _hex_row(content: dict[str, Any], name: str, size: int) -> Row:
     values = _list(content, name)
-    if len(values) != size or not all(isinstance(text, str) and _HEX.fullmatch(text) for text in values):
+    found = [match for text in values if isinstance(text, str) and (match := _SHORT_HEX.fullmatch(text))]
+    numbers = [int(match[1], 16) << int(match[2] or 0) for match in found]
+    if not len(values) == len(numbers) == size or max(numbers) >= _NUMBER_MAX:
         raise _damaged(f"'{name}'", f"{size} hexadecimal numbers", values)
-    return _falling([int(text, 16) for text in values], name)
+    return _falling(numbers, name)
+
+
+def _short_hex(number: int) -> str:
+    """Such as 3p78 for 3·2⁷⁸. Splitting's weights are mostly zeros, which would swell a large sweep's file."""
+    zeros = max((number & -number).bit_length() - 1, 0)
+    return f"{number >> zeros:x}p{zeros}" if zeros else f"{number:x}"

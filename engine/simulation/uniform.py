@@ -20,13 +20,6 @@ class UniformSampler:
         return self._counter.count(self._flight.uniform(seed, first, count, stop))
 
 
-class LevelSampler(UniformSampler):
-    """The tail method where there is a further island. Nothing leads into one, so no weight can help to find it."""
-
-    def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
-        return self._counter.weigh_alike(self._flight.uniform(seed, first, count, stop))
-
-
 def _flight_of(table: Table, t_max: float) -> RoundFlight | PlaneFlight | SolidFlight:
     if ROUND_HAT in table.features:
         return RoundFlight(round_mushroom(table, "the tuned kernel"), t_max)

@@ -116,9 +116,7 @@ def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
     interval, index = counted(strata + 2)  # the first and the last probe take the cells that are cut short
     position = index - 1 + jitter(len(index))  # since evenly spaced probes would resonate with the fractions
     places = high[interval] - (high - low)[interval] * np.clip(position / strata[interval], 0, 1)
-    found = [
-        _farey_neighbours(places[part], mesh.order[interval[part]]) for part in slices(len(places), _AT_ONCE, stop)
-    ]
+    found = [farey_neighbours(places[part], mesh.order[interval[part]]) for part in slices(len(places), _AT_ONCE, stop)]
     p, q = np.concatenate(found, axis=-1)
 
     is_new = (np.diff(interval) != 0) | (np.diff(p[0]) != 0) | (np.diff(q[0]) != 0)
@@ -130,7 +128,7 @@ def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
     return Cells(interval, fractions, q, share, np.where(is_sure, 1, hits / (share * strata[interval])))
 
 
-def _farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
+def farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
     """p and q of the nearest fractions with q ≤ order, each with a row for the one above and the one below."""
     below = whole(place % 1) | 1
     above, q_below, q_above = TURN - below, np.ones_like(order), np.ones_like(order)

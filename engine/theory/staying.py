@@ -19,7 +19,7 @@ from engine.theory.towers import TURN, towers, whole
 
 _PILOT_CELLS, _CELLS = 32, 15_000  # in each interval of the mesh, and then in all of them together
 _CHECKED_TIMES = 30
-# The midpoint rule errs as share/density², and the least sum of such errors has each density as ∛share.
+# The midpoint rule errs as share/density², and the least sum of such errors has each density as share^(1/3).
 _FULL_DENSITY = 24
 _WORTH_REFINING = 1.5  # about, times a panel's density or 1
 _MOST_REFINEMENTS = 3

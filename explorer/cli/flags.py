@@ -13,7 +13,7 @@ import typer
 import engine
 from explorer.cli.output import tell_notes
 
-_TABLE, _SIMULATION, _FILES = "Table", "Simulation", "Files"
+_TABLE, _SIMULATION, _FITS, _FILES = "Table", "Simulation", "Fits", "Files"
 _LONGEST_VALUE = 250
 
 
@@ -63,6 +63,20 @@ if TYPE_CHECKING:
     TableFlags = _Table
 else:
     TableFlags = make_dataclass("TableFlags", _table_flags(), bases=(_Table,), frozen=True)
+
+
+@dataclass(frozen=True)
+class FitFlags:
+    rate_window: Annotated[
+        tuple[str, str] | None, flag("T1 T2", "The times in which γ is fitted. By default it finds its own.", _FITS)
+    ] = None
+    tail_window: Annotated[
+        tuple[str, str] | None, flag("T1 T2", "The same for the tail's exponent and its constant C.", _FITS)
+    ] = None
+
+    def windows(self) -> dict[str, Any]:
+        """Those that were given."""
+        return _given(rate_window=self.rate_window, tail_window=self.tail_window)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import engine
-from explorer.cli.flags import Json, TableFlags, check_unchanged, check_working_folder, flag, switch
+from explorer.cli.flags import FitFlags, Json, TableFlags, check_unchanged, check_working_folder, flag, switch
 from explorer.cli.interrupts import unwinding
 from explorer.cli.output import print_json
 
@@ -40,6 +40,7 @@ def serve(
 def plot(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A run or sweep file.", show_default=False)],
     flags: TableFlags,
+    fits: FitFlags,
     out: Annotated[str | None, flag("FILE", "The HTML file to write. Default: FILE's name with .html.")] = None,
     force: Annotated[bool, switch("--force", "Let --out overwrite.")] = False,
     json: Json = False,
@@ -50,6 +51,8 @@ def plot(
     if isinstance(result, engine.Scenario):
         raise engine.InputError(f"'{file}' is a scenario, which has no results; run it with --out, and plot that file")
     check_unchanged(result.scenario, result.scenario.replace(**flags.changes()))
+    if windows := fits.windows():
+        result = result.refit(**windows)
     target = str(Path(file).with_suffix(".html")) if out is None else out
     if Path(target).suffix.lower() not in (".html", ".htm"):
         raise engine.InputError(f"--out must name an .html file, not '{target}'")

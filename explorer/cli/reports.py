@@ -6,49 +6,64 @@ import engine
 from explorer.cli.output import describe, number, print_facts, print_rows
 
 _LOST = "left the table through a numerical fault"
-_NO_CONSTANT = "no level t·P_e over the last decade"
-_NO_RATE = "too few points while P_e falls from 0.5 to 0.01, or it levels off"
+_NO_RATE = "the decay is not exponential, or too few particles show it"
+_NO_EXPONENT = "the tail is not a power of t, or too few particles show it"
+_NO_CONSTANT = "t·P_e is not level, or too few particles show it"
+_CAVEATS = {
+    "provisional": ("?", "provisional, as more particles may withdraw it"),
+    "below_island_bound": ("!", "measured below the island bound"),
+}
 
 
 def print_run(run: "engine.Run") -> None:
     scenario, summary = run.scenario, run.summary()
     _print_heading(scenario)
-    columns = (summary[name] for name in ("t", "survival", "stderr", "low", "high", "uncertain"))
+    names = ("t", "survival", "stderr", "low", "high", "local_slope", "uncertain")
     rows = [
-        [number(t), number(share), number(error, 2), number(low, 4), number(high, 4), "uncertain" * uncertain]
-        for t, share, error, low, high, uncertain in zip(*columns, strict=True)
+        [
+            *(number(value, digits) for value, digits in zip(values, (6, 6, 2, 4, 4, 3), strict=True)),
+            "uncertain" * uncertain,
+        ]
+        for *values, uncertain in zip(*(summary[name] for name in names), strict=True)
     ]
-    print_rows(["t", "P_e", "standard error", "95% from", "95% to", ""], rows)
+    print_rows(["t", "P_e", "standard error", "95% from", "95% to", "local slope", ""], rows)
     if any(summary["uncertain"]):
-        print("\nAn uncertain point rests on too few particles for its standard error to be trusted.")
+        print("\nAn uncertain point rests on too few particles, or the run's own checks contradict it.")
     known = engine.theory_of(scenario.table)
     constant = "" if known.total is None else number(known.total, is_lower_bound=known.c_is_lower_bound)
-    print_facts(
-        [
-            ("particles", f"{run.particles:,} in {run.seconds:.2f} s{' (not finished)' * (not run.finished)}"),
-            ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
-            ("fitted γ", _with_window(summary["fitted_rate"], _NO_RATE)),
-            ("theory's γ", f"{number(known.escape_rate)} (small-hole limit)"),
-            ("measured C", _with_window(summary["measured_c"], _NO_CONSTANT)),
-            ("theory's C", f"{constant}  {known.note}".strip()),
-        ]
-    )
-    if level := summary["level"]:
-        print(f"\nP_e levels off at {_with_error(level)}. That is evidence of a further island, so no C is fitted.")
+    facts = [
+        ("particles", f"{run.particles:,} in {run.seconds:.2f} s{' (not finished)' * (not run.finished)}"),
+        ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
+        ("fitted γ", _with_window(summary, "fitted_rate", _NO_RATE)),
+        ("theory's γ", f"{number(known.escape_rate)} (small-hole limit)"),
+        ("fitted exponent", _with_window(summary, "fitted_exponent", _NO_EXPONENT)),
+        ("measured C", _with_window(summary, "measured_c", "P_e levels off" if summary["level"] else _NO_CONSTANT)),
+        ("theory's C", f"{constant}  {known.note}".strip()),
+    ]
+    if (bound := summary["island_bound"]) is not None:
+        facts.append(("island bound", f"{number(bound, 2)}: the run could have missed an island this large (95%)"))
+    print_facts(facts)
+    if summary["level"]:
+        print(f"\nP_e levels off at {_with_window(summary, 'level', '')}. That is evidence of a further island.")
 
 
 def print_sweep(sweep: "engine.Sweep") -> None:
     _print_heading(sweep.scenario)
     print(f"Varied in place of the values above: {', '.join(sweep.varied)}")
     rows = sweep.summary()["rows"]
-    header = [*sweep.varied, "theory's γ", "fitted γ", "theory's C", "measured C", "verdict", ""]
-    print_rows(header, ([*(number(row[name], 8) for name in sweep.varied), *_sweep_cells(row)] for row in rows))
+    has_islands = any(row["island_bound"] is not None for row in rows)
+    header = [*sweep.varied, "theory's γ", "fitted γ", "exponent", "theory's C", "measured C"]
+    header += ["plateau", "island bound", "verdict", ""] if has_islands else ["verdict", ""]
+    print_rows(header, (_sweep_cells(sweep, row, has_islands) for row in rows))
     if sweep.scenario.times:
         header = [*sweep.varied, "t", "P_e", "standard error", "P_hat"]
         print_rows(header, (cells for row in rows if row["survival"] for cells in _curve_cells(sweep, row)))
     lost = sum(row["lost"] for row in rows)
     print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
     print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
+    for flag, (mark, words) in _CAVEATS.items():
+        if any(row[flag] for row in rows):
+            print(f"{mark} marks a fit that is {words}.")
 
 
 def _print_heading(scenario: "engine.Scenario") -> None:
@@ -59,12 +74,16 @@ def _print_heading(scenario: "engine.Scenario") -> None:
         print("With no hole P_e = 1 exactly, so nothing was simulated.")
 
 
-def _sweep_cells(row: dict[str, Any]) -> list[str]:
+def _sweep_cells(sweep: "engine.Sweep", row: dict[str, Any], has_islands: bool) -> list[str]:
+    of_islands = [_marked(row, "level"), number(row["island_bound"], 2)] if has_islands else []
     return [
+        *(number(row[name], 8) for name in sweep.varied),
         number(row["escape_rate"], 4),
-        _with_error(row["fitted_rate"]),
+        _marked(row, "fitted_rate"),
+        _marked(row, "fitted_exponent"),
         number(row["c_total"], 4, is_lower_bound=bool(row["c_is_lower_bound"])),
-        _with_error(row["measured_c"]),
+        _marked(row, "measured_c"),
+        *of_islands,
         row["verdict"] or "–",
         row["error"] or (f"{row['lost']} lost" if row["lost"] else ""),
     ]
@@ -77,12 +96,19 @@ def _curve_cells(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:
     return [[*varied, number(t), number(share), number(error, 2), number(hat)] for t, share, error, hat in columns]
 
 
-def _with_error(estimate: dict[str, Any] | None) -> str:
-    return "–" if estimate is None else f"{number(estimate['value'], 5)} ± {number(estimate['error'], 2)}"
+def _with_error(fit: dict[str, Any]) -> str:
+    return f"{number(fit['value'], 5)} ± {number(fit['error'], 2)}"
 
 
-def _with_window(estimate: dict[str, Any] | None, missing: str) -> str:
-    if estimate is None:
+def _marked(row: dict[str, Any], name: str) -> str:
+    if (fit := row[name]) is None:
+        return "–"
+    return f"{_with_error(fit)} {''.join(mark for flag, (mark, _) in _CAVEATS.items() if name in row[flag])}".strip()
+
+
+def _with_window(summary: dict[str, Any], name: str, missing: str) -> str:
+    if (fit := summary[name]) is None:
         return f"none: {missing}"
-    start, end = estimate["window"]
-    return f"{_with_error(estimate)} over t = {number(start, 4)} to {number(end, 4)}"
+    start, end = fit["window"]
+    caveats = "".join(f"; {words}" for flag, (_, words) in _CAVEATS.items() if name in summary[flag])
+    return f"{_with_error(fit)} over t = {number(start, 4)} to {number(end, 4)}{caveats}"

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import engine
-from explorer.cli.flags import Json, RunFlags, TableFlags, check_unchanged, check_working_folder, flag
+from explorer.cli.flags import FitFlags, Json, RunFlags, TableFlags, check_unchanged, check_working_folder, flag
 from explorer.cli.output import print_json, tell_notes
 from explorer.cli.reports import print_run, print_sweep
 from explorer.cli.streams import complain
@@ -21,7 +21,7 @@ ScenarioFile = Annotated[
 ]
 
 
-def run(table: TableFlags, flags: RunFlags, file: ScenarioFile = None, json: Json = False) -> None:
+def run(table: TableFlags, flags: RunFlags, fits: FitFlags, file: ScenarioFile = None, json: Json = False) -> None:
     """Simulate the survival P_e(t) of the chaotic starts.
 
     Example: mushrooms run --rho 0.64 --method tail --particles 1e7 --out run.json
@@ -32,12 +32,13 @@ def run(table: TableFlags, flags: RunFlags, file: ScenarioFile = None, json: Jso
         work = _resumption(flags.resume, saved, _read_scenario(file, saved).replace(**changes))
     else:
         work = partial(engine.run_scenario, _noted(_read_scenario(file).replace(**changes)))
-    _perform(work, flags, "run", json)
+    _perform(partial(work, **fits.windows()), flags, "run", json)
 
 
 def sweep(
     table: TableFlags,
     flags: RunFlags,
+    fits: FitFlags,
     file: ScenarioFile = None,
     vary: Annotated[
         list[str] | None,
@@ -60,7 +61,7 @@ def sweep(
         work = partial(engine.run_sweep, _noted(_sweep_base(_read_scenario(file), changes, ranges)), ranges)
     else:
         raise engine.InputError("a sweep needs --vary NAME=FROM:TO:COUNT, such as --vary rho=0.3:0.9:61")
-    _perform(work, flags, "sweep", json)
+    _perform(partial(work, **fits.windows()), flags, "sweep", json)
 
 
 def _read_scenario(file: str | None, saved: "engine.Run | engine.Sweep | None" = None) -> "engine.Scenario":

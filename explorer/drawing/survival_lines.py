@@ -10,13 +10,14 @@ from explorer.drawing import style
 from explorer.drawing.style import columns
 
 TINY = 1e-30  # stands for zero, which a log axis can't take
-# The name of each line of theory, its words in the legend and its look.
+# The name of each line, its words in the legend and its look.
 LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "sum": ("sum", {"line_color": style.INK, "line_width": 1.2}),
     "exponential": ("exp(−γt), small hole", {"line_color": style.MUTED, "line_dash": [5, 4], "line_width": 1.5}),
     "tail": ("C/t, asymptote", {"line_color": style.INK, "line_dash": [2, 3], "line_width": 1.5}),
     "hat": ("hat alone, lower bound", {"line_color": style.MUPO, "line_width": 2.5}),
     "mupo": ("selected MUPO", {"line_color": style.SELECTED, "line_dash": [7, 3], "line_width": 1.5}),
+    "island": ("a missed island, 95% bound", {"line_color": style.ISLAND, "line_dash": [8, 4], "line_width": 1.5}),
 }
 _LINE_POINTS = 240
 _HAT_FROM = 100.0  # before this, the hat's curve is off by its O(1/t) error
@@ -49,6 +50,13 @@ def theory_lines(escape_rate: float, tail: Theory | None, run: Experiment, mupo:
         "sum": (tail_t, np.exp(-escape_rate * tail_t) + c / tail_t, LINES["sum"][0]),
         "mupo": (own_t, own / own_t, f"MUPO {mupo.label} alone" if mupo else LINES["mupo"][0]),
     }
+
+
+def island_line(curve: SurvivalCurve | None) -> Line:
+    """The level below which a further island may have gone unseen. It comes from the run, and not from theory."""
+    if curve is None or curve.island_bound is None:
+        return (), (), LINES["island"][0]
+    return curve.t[[0, -1]], np.full(2, curve.island_bound), LINES["island"][0]
 
 
 def hat_legend(table: Table) -> str:

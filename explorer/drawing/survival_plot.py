@@ -27,7 +27,7 @@ from bokeh.plotting import figure
 from engine import Experiment, SurvivalCurve, Verdict
 from explorer.drawing import style
 from explorer.drawing.style import columns
-from explorer.drawing.survival_lines import LINES, TINY, curve_points
+from explorer.drawing.survival_lines import LINES, TINY, curve_points, island_line
 
 
 def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
@@ -58,7 +58,7 @@ class SurvivalPlot:
         self._pins: list[ColumnDataSource] = []
         self._points = _draw_points(main, "survival-points", style.SIMULATION, 4.5)
         items = {"simulated, 95% interval": self._points}
-        items |= {LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo")}
+        items |= {LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo", "island")}
         looks = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "margin": 4}
         self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
         for entry in self._legend.items[1:]:
@@ -89,12 +89,13 @@ class SurvivalPlot:
                 entry.label = value(self._labels[source])
 
     def show_line(self, name: str, t: Any, p: Any, label: str) -> None:
-        """A line of theory, given as P_e. With no points it vanishes."""
+        """A line, given as P_e. With no points it vanishes."""
         shown = np.maximum(self.offset + self.scale * np.asarray(p, float), TINY)
         self._fill(self._lines[name], columns(t=t, p=shown), label)
 
     def show_curve(self, curve: SurvivalCurve | None) -> None:
         self._fill(self._points.data_source, curve_points(curve, self.scale, self.offset))
+        self.show_line("island", *island_line(curve))
 
     def show_pins(self, pins: list[tuple[SurvivalCurve | None, float, str]]) -> None:
         """Each pin is a curve, the offset of its own table and a label."""

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,24 @@ from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.text.notation import number, with_error
 
-QUANTITIES = {"rate": "γ", "constant": "C"}
+
+class Quantity(NamedTuple):
+    """A fit's column in a sweep, with that of its theory if it has one, and the words for it and for its absence."""
+
+    symbol: str
+    column: str
+    found: str
+    missing: str
+    theory_column: str = ""
+    theory_words: str = "theory"
+
+
+QUANTITIES = {
+    "rate": Quantity("γ", "fitted_rate", "fitted", "no fit", "escape_rate", "theory, small hole"),
+    "constant": Quantity("C", "measured_c", "measured", "no level t·Pₑ", "c_total"),
+    "exponent": Quantity("exponent", "fitted_exponent", "fitted", "no power law"),
+    "plateau": Quantity("plateau", "level", "measured", "no plateau"),
+}
 LAYERS = ("simulated", "theory", "ratio")
 MARKS: dict[str, dict[str, Any]] = {
     "theory": {"marker": "diamond", "size": 9, "fill_color": style.PAPER, "line_color": style.INK},
@@ -57,8 +74,11 @@ def _edges(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values - half, values + half
 
 
-def _estimate(value: float, error: float) -> str:
-    return "no fit" if np.isnan(value) else with_error(value, error)
+def _fit(row: dict[str, Any], column: str) -> str:
+    if np.isnan(row[column]):
+        return "no fit"
+    caveat = row[f"{column}_caveat"]
+    return with_error(row[column], row[f"{column}_error"]) + (f" ({caveat})" if caveat else "")
 
 
 class SweepData:
@@ -81,10 +101,13 @@ class SweepData:
             return f"{place}: {'not a table: ' * bool(invalid)}{row['error']}"
         theory = "≥ " * bool(row["c_is_lower_bound"]) + number(row["c_total"])
         verdict = f"; verdict: {row['verdict']}" if isinstance(row["verdict"], str) else ""
+        others = {"exponent": "fitted_exponent", "plateau": "level"}
+        more = "".join(f"; {name} {_fit(row, column)}" for name, column in others.items() if np.isfinite(row[column]))
+        if np.isfinite(row["island_bound"]):
+            more += f"; island bound {number(row['island_bound'], 2)}"
         return (
-            f"{place}: γ {_estimate(row['fitted_rate'], row['fitted_rate_error'])}, "
-            f"theory {number(row['escape_rate'])}; "
-            f"C {_estimate(row['measured_c'], row['measured_c_error'])}, theory {theory}{verdict}"
+            f"{place}: γ {_fit(row, 'fitted_rate')}, theory {number(row['escape_rate'])}; "
+            f"C {_fit(row, 'measured_c')}, theory {theory}{more}{verdict}"
         )
 
     @functools.cached_property
@@ -103,18 +126,17 @@ class SweepData:
 
     def picture(self, quantity: str, layer: str = "simulated") -> SweepPicture:
         """A quantity along the one axis, or one of its LAYERS over the two."""
-        frame, is_rate = self.frame, quantity == "rate"
-        column, fitted = ("fitted_rate", "fitted") if is_rate else ("measured_c", "measured")
+        frame, unknown = self.frame, np.full(len(self.frame), np.nan)
+        symbol, column, fitted, missing, theory_column, theory_words = QUANTITIES[quantity]
         value, error = frame[column].to_numpy(), frame[f"{column}_error"].to_numpy()
-        theory = (frame.escape_rate if is_rate else frame.c_total).to_numpy()
-        bound = frame.c_is_lower_bound.eq(True).to_numpy() & (not is_rate)
+        theory, layer = (frame[theory_column].to_numpy(), layer) if theory_column else (unknown, "simulated")
+        bound = frame.c_is_lower_bound.eq(True).to_numpy() & (quantity == "constant")
         gaps = {
             "unfitted": np.isnan(value) & ~self.invalid & ~self.unfinished,
             "unfinished": self.unfinished,
             "invalid": self.invalid,
         }
-        x, unknown = frame[self.axes[0]].to_numpy(), np.full(len(frame), np.nan)
-        symbol, theory_words = QUANTITIES[quantity], "theory, small hole" if is_rate else "theory"
+        x = frame[self.axes[0]].to_numpy()
         if self.is_grid:
             y = frame[self.axes[1]].to_numpy()
             ratio = np.divide(value, theory, out=unknown.copy(), where=theory > 0)
@@ -138,7 +160,7 @@ class SweepData:
             "simulated": f"{fitted} ± s.e.",
             "theory": theory_words,
             "bound": "lower bound",
-            "unfitted": "no fit" if is_rate else "no level t·Pₑ",
+            "unfitted": missing,
             "unfinished": "not finished",
             "invalid": "not a table",
         }

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine import Run, SurvivalCurve, Sweep, theory_of
 from explorer.drawing import style
-from explorer.drawing.survival_lines import LINES, TINY, curve_points, hat_curve, hat_legend, theory_lines
+from explorer.drawing.survival_lines import LINES, TINY, curve_points, hat_curve, hat_legend, island_line, theory_lines
 from explorer.drawing.sweep_data import GUIDE, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData
 from explorer.figures.finish import Series
 from explorer.figures.look import corner_axes, dots, error_bars, framed, line, log_span, table_name
@@ -19,13 +19,15 @@ _SURVIVAL = (("t", "t"), ("survival", "Pₑ(t)"))
 def _survival(curve: SurvivalCurve, lines: list[hv.Element], name: str) -> hv.Overlay:
     t, p, low, high, fill = curve_points(curve).values()
     sure, unsure, color = np.isfinite(p) & (fill > 0), np.isfinite(p) & (fill == 0), style.SIMULATION
+    bound_t, bound, bound_words = island_line(curve)
     layers = [
         *lines,
+        line(bound_t, bound, _SURVIVAL, bound_words, **LINES["island"][1]),
         dots(t[sure], p[sure], _SURVIVAL, "simulated, 95% interval", color=color),
         dots(t[unsure], p[unsure], _SURVIVAL, "uncertain", color=color, fill_alpha=0),
         error_bars(t, low, high, _SURVIVAL),
     ]
-    floor = log_span(p, high, margin=30)[0]
+    floor = log_span(p, high, bound, margin=30)[0]
     return framed(layers, Series("survival", name), logx=True, logy=True, x=log_span(curve.t), y=(floor, floor**-0.03))
 
 
@@ -47,9 +49,16 @@ def sweep(result: Sweep) -> hv.Layout:
 
 
 def sweep_layout(rows: SweepData) -> hv.Layout:
-    """γ and then C: each against theory, or as two heat maps with one scale of colours."""
+    """γ and then C: each against theory, or as two heat maps with one scale of colours.
+
+    The exponent and the plateau follow if they are what some table has in place of a C.
+    """
     layers = ("simulated", "theory") if rows.is_grid else ("simulated",)
-    panels = [_panel(rows, quantity, layer) for quantity in QUANTITIES for layer in layers]
+    panels = [_panel(rows, quantity, layer) for quantity in ("rate", "constant") for layer in layers]
+    without_c = rows.frame[rows.frame.measured_c.isna()]
+    for quantity in ("exponent", "plateau"):
+        if without_c[QUANTITIES[quantity].column].notna().any():
+            panels.append(_panel(rows, quantity, "simulated"))
     return hv.Layout(panels).cols(1).opts(shared_axes=False, merge_tools=False, toolbar=None, backend="bokeh")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from engine import Experiment, InputError, Table, parse_count, parse_number
+from engine import Experiment, InputError, Table, limits, parse_count, parse_number
 from explorer.model.starts import IN_SPACE, ON_A_WALL, check_start
 from explorer.model.state import DEFAULT_TABLE, State, usual_t_max
 from explorer.text.notation import plain
@@ -78,6 +78,16 @@ def _window(form: str, low: float, high: float, words: tuple[str, ...] = ()) -> 
     return Setting(read, lambda window: window if isinstance(window, str) else _write_list(window))
 
 
+def _read_fit_window(text: str, name: str) -> tuple[float, ...] | None:
+    if not text.strip():
+        return None
+    first, last = window = read_list(text, name, "from, to")
+    if not 0 < limits.WINDOW_RATIO_MIN * first <= last:
+        allowed = f"from a time above 0 to one at least {limits.WINDOW_RATIO_MIN} times as late"
+        raise InputError(f"{name} must run {allowed}, not {quoted(text)}")
+    return window
+
+
 _CHOICE = Setting(lambda text, _: text.strip().lower())
 _FLAG = Setting(read_flag, lambda flag: str(int(flag)))
 _COUNT = Setting(parse_count)
@@ -110,6 +120,9 @@ SETTINGS = {
     "semilog": _FLAG,
     "inset": _FLAG,
     "ripple": _FLAG,
+    "slope": _FLAG,
+    "rate-window": Setting(_read_fit_window, _write_list),
+    "tail-window": Setting(_read_fit_window, _write_list),
     "landscape-zoom": _window("from, to", 0, 1),
     "stem-zoom": _window("from, to", 0, 101),
     "stem-time": _NUMBER,

@@ -14,6 +14,7 @@ def _particles(state: State) -> int:
 
 def as_python(state: State) -> str:
     options = f"method={state.experiment.method!r}, seed={state.seed}, t_max={plain(state.t_max)}"
+    options += "".join(f", {name}={window}" for name, window in state.windows.items() if window)
     return (
         "from engine import Table, simulate_survival\n\n"
         f"table = Table.from_dict({state.table.to_dict()!r})\n"
@@ -28,4 +29,7 @@ def as_command(state: State) -> str:
         words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name in REPEATED else [text])]
     words += ["--method", state.experiment.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
     words += ["--particles", str(_particles(state))]
+    for name, window in state.windows.items():
+        if window:
+            words += [f"--{name.replace('_', '-')}", *map(plain, window)]
     return command_line(" ".join(word.split()) for word in words)  # an expression from a link may have line breaks

@@ -98,6 +98,9 @@ class State(param.Parameterized):
     semilog = param.Boolean(False)
     inset = param.Boolean(False, doc="Show t·P_e(t)")
     ripple = param.Boolean(False, doc="Show t²·P_e(t), on a MUPO-free table")
+    slope = param.Boolean(False, doc="Show the curve's local slope")
+    rate_window = param.NumericTuple(None, length=2, doc="The times between which γ is fitted, if not its own")
+    tail_window = param.NumericTuple(None, length=2, doc="The same for the tail's exponent and C")
     pins = param.List([], item_type=Pin, bounds=(0, PINS_MAX))
 
     landscape_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the landscape C(ρ)")
@@ -144,6 +147,11 @@ class State(param.Parameterized):
         """The simulation behind the survival curve."""
         method = self.method if self.method in Experiment.methods_for(self.table) else "uniform"
         return Experiment(self.table, method=method, seed=self.seed, t_max=self.t_max)
+
+    @property
+    def windows(self) -> dict[str, Any]:
+        """The options of the curve's fits."""
+        return {"rate_window": self.rate_window, "tail_window": self.tail_window}
 
     @property
     def room_number(self) -> int:

@@ -153,6 +153,6 @@ class Backup(Component):
         state = self.state
         state.param.update(pins=[_with_results(pin, runs) for pin in state.pins], sweep=sweep)
         if runs and not state.running and runs[-1].scenario.experiment == state.experiment:
-            state.param.update(curve=runs[-1].curve, tally=runs[-1].tally)
+            state.param.update(curve=runs[-1].refit(**state.windows).curve, tally=runs[-1].tally)
         self._restoring = ()
         self.repaint()

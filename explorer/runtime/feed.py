@@ -14,7 +14,7 @@ _PARTICLES_WITHOUT_A_HOLE = 1000  # which all stay
 
 
 class Feed(Component):
-    follows = ("table", "method", "seed", "t_max", "restarts", "pins")
+    follows = ("table", "method", "seed", "t_max", "restarts", "pins", "rate_window", "tail_window")
     urgent = True
 
     @classmethod
@@ -45,6 +45,8 @@ class Feed(Component):
         self._simulate("live", self._publish, self.state.experiment, particles)
         if self.state.curve is None:  # the same table again, whose simulation may have ended
             self._publish(self._samplers["live"])
+        if self.changed("windows", self.state.windows) and (tally := self.state.tally):
+            self.state.curve = self.state.experiment.curve(tally, **self.state.windows)
         if pin := self._waiting_pin:
             self._simulate("pin", self._fill_pin, pin.experiment, min(pin.particles, limits.PARTICLES_MAX))
 
@@ -63,7 +65,8 @@ class Feed(Component):
         self._counts.append((now, tally.particles))
         then, before = self._counts[0]
         rate = (tally.particles - before) / (now - then) if now > then and self.state.table.holes else self.state.rate
-        self.state.param.update(curve=self.state.experiment.curve(tally), tally=tally, rate=rate)
+        curve = self.state.experiment.curve(tally, **self.state.windows)
+        self.state.param.update(curve=curve, tally=tally, rate=rate)
 
     def _fill_pin(self, sampler: Sampler | None) -> None:
         if sampler and (tally := sampler.tally).particles and (waiting := self._waiting_pin):

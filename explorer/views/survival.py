@@ -27,9 +27,11 @@ from engine import (
 )
 from explorer.cards.selection import selected_mupo
 from explorer.cards.view import NOTHING_YET, View
+from explorer.drawing.slope_plot import SlopePlot
 from explorer.drawing.survival_lines import hat_curve, hat_legend, theory_lines
 from explorer.drawing.survival_plot import Inset, Ripple, SurvivalPlot
 from explorer.model.pins import pin_labels
+from explorer.model.settled_fits import FITS, SettledFits
 from explorer.model.state import Pin, Selection, State
 from explorer.runtime.feed import Feed
 
@@ -64,12 +66,14 @@ class SurvivalView(View):
         "semilog",
         "inset",
         "ripple",
+        "slope",
     )
     tail: Theory | None = None
     escape_rate = math.nan
     mupo_free: Verdict | None = None
     _mupo: Mupo | None = None
-    _insets: tuple[Inset, Ripple] | None = None
+    _insets: tuple[Inset, Ripple, SlopePlot] | None = None
+    settled: SurvivalCurve | None = None  # the live curve, without the fits that more particles may withdraw
     findings: tuple[str, ...] = ()
     _sought: tuple[Table, float] | None = None
     _hat: tuple[Any, Any] = ((), ())
@@ -114,6 +118,9 @@ class SurvivalView(View):
         if self.changed("axes", state.table, state.method, state.t_max, state.measure, state.semilog, len(state.pins)):
             self._set_axes()
             self._draw_theory()
+        if self.changed("fits", state.experiment, state.restarts, state.windows):
+            self._fits = SettledFits()
+        self.settled = state.curve and self._fits.of(state.curve)
         self._plot.show_curve(state.curve)
         self._draw_inset()
 
@@ -163,9 +170,9 @@ class SurvivalView(View):
             t, hat = curve or ((), ())
             self._built_insets()[1].show_theory(t, hat, self.mupo_free, self.state.t_max)
 
-    def _built_insets(self) -> tuple[Inset, Ripple]:
+    def _built_insets(self) -> tuple[Inset, Ripple, SlopePlot]:
         if self._insets is None:
-            self._insets = Inset(), Ripple()
+            self._insets = Inset(), Ripple(), SlopePlot()
             self.show_plots([*self.plots, *(inset.plot for inset in self._insets)])
         return self._insets
 
@@ -173,6 +180,8 @@ class SurvivalView(View):
         state = self.state
         if state.inset:
             self._built_insets()[0].show(state.curve, self.tail.total if self.tail else None, state.experiment)
+        if state.slope:
+            self._built_insets()[2].show(self.settled, self._plot.main.x_range, semilog=state.semilog)
         if state.ripple and self.mupo_free:
             self.compute(self._draw_ripple, hat_curve, state.table, state.t_max, a_decade=_RIPPLE_POINTS_A_DECADE)
             self._built_insets()[1].show_curve(state.curve)
@@ -240,4 +249,18 @@ def _rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
         method=experiment.method,
         seed=experiment.seed,
         particles=curve.particles,
+        local_slope=curve.local_slope,
+        local_slope_stderr=curve.local_slope_stderr,
+        island_bound=math.nan if curve.island_bound is None else curve.island_bound,
+        **_fit_columns(curve),
     )
+
+
+def _fit_columns(curve: SurvivalCurve) -> dict[str, Any]:
+    """Named as in the command's CSV."""
+    columns: dict[str, Any] = {}
+    for name in FITS:
+        fit = getattr(curve, name)
+        columns[name], columns[f"{name}_error"] = (fit.value, fit.error) if fit else (math.nan, math.nan)
+        columns[f"{name}_caveat"] = fit.caveat if fit else ""
+    return columns

@@ -100,7 +100,7 @@ class SweepView(View):
         plot.x_range.update(start=x0, end=x1)
         plot.y_range.update(start=y0, end=y1)
         plot.xaxis.axis_label = rows.symbols[rows.axes[0]]
-        plot.yaxis.axis_label = rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity]
+        plot.yaxis.axis_label = rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity].symbol
         plot.grid.visible = not rows.is_grid
         self._colors.update(low=picture.colors[0], high=picture.colors[1])
         self._bar.update(visible=rows.is_grid, title=picture.title)

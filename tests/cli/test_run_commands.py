@@ -30,6 +30,20 @@ def test_the_default_times_are_ten_a_decade(command, method, decades):
     assert result["fitted_rate"].keys() == {"value", "error", "window"}
 
 
+def test_the_command_says_what_limits_its_fits(command):
+    ellipse = "--rho 0.8 --height 0.8 --length 1.5 --hole 0.3 0.8 --method tail --particles 6e4"
+    text = command.text(f"run {ellipse} --tail-window 1e4 1e6 --out run.json")
+    assert "island bound" in text and "5e-05: the run could have missed" in text
+    assert text.count("t = 1e+04 to 1e+06; provisional, as more particles may withdraw it; measured below") == 2
+    command.text("plot run.json --tail-window 1e3 1e5")
+    page = Path("run.html").read_text()
+    assert "missed an island of up to <b>5·10⁻⁵" in page and "to 10⁵, provisional, measured below the island" in page
+    assert "a missed island, 95% bound" in page
+    text = command.text(f"sweep {ellipse} --vary length=1.5:1.5:1")
+    assert "plateau" in text and " ?!" in text and "! marks a fit that is measured below the island bound" in text
+    assert "rate_window must run from a time above 0" in command.refusal("run --rate-window 10 12")
+
+
 def test_flags_override_a_scenario(command):
     Path("mine.toml").write_text('rho = "1/2"\nseed = 4\nseconds = 99\nt_max = 10\nholes = [[0.1, 0.2]]')
     flags = "--seed 5 --particles 500 --times 20,40 --hole 0.5 0.9"

@@ -10,7 +10,7 @@ import engine
 import explorer
 from engine import InputError, Mushroom, Scenario
 from explorer.drawing import style
-from explorer.drawing.sweep_data import LAYERS, QUANTITIES, SweepData
+from explorer.drawing.sweep_data import LAYERS, SweepData
 from explorer.figures import save_html
 
 TABLE, BOX, STADIUM = Mushroom(), Mushroom(stem="rectangular"), Mushroom(rho="1")
@@ -211,7 +211,7 @@ def test_each_cell_of_a_grid_lies_on_its_table():
         assert cell["value"] == engine.measures(table).escape_rate
         assert rows.nearest_row(cell["x0"] + 0.01, cell["y1"] - 0.01) == row
     assert cells["ratio"]["value"] * cells["theory"]["value"] == pytest.approx(sweep.to_frame().fitted_rate)
-    assert len(explorer.plot(sweep)) == 2 * len(QUANTITIES)
+    assert len(explorer.plot(sweep)) == 4  # γ and C, each simulated and from theory
 
 
 def test_a_grid_with_one_value_on_a_side_is_a_line():

@@ -81,7 +81,7 @@ def test_the_order_of_starts_and_the_time_limit_change_no_escape(name):
 def test_a_pause_changes_no_escape(name):
     table = reference_table(name)
     flight, starts = RoundFlight(table, 1e4), any_starts(table, 5000)
-    escapes, lines, _ = flight.until_pause(starts, 10)
+    escapes, lines, *_ = flight.until_pause(starts, 10)
     paused = escapes == -1
     assert paused.sum() > 500
     assert (lines[3, paused] >= 10).all()

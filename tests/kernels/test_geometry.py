@@ -108,6 +108,6 @@ def test_a_ray_at_45_degrees_into_a_right_angle_comes_straight_back():
 @pytest.mark.parametrize("alpha", ["0.3", "1/2", "0.7"])
 def test_one_orbit_stays_in_the_table_until_the_last_time(alpha, stem):
     table = Mushroom("0.7", alpha, 0.5, stem, [(0.3, math.nextafter(0.3, 1))])
-    escapes, lines, _ = RoundFlight(table, 1e7).until_pause([[1, 1.5], [0.3, -0.2]], 5e6)
+    escapes, lines, *_ = RoundFlight(table, 1e7).until_pause([[1, 1.5], [0.3, -0.2]], 5e6)
     assert (escapes == -1).all()
     np.testing.assert_allclose(np.hypot(*lines[:2]), 1, atol=1e-8)

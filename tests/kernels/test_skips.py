@@ -91,7 +91,7 @@ def test_starts_next_to_the_island_enter_when_exact_arithmetic_says(alpha, depth
     table = wide_open(Mushroom("0.640133", alpha, 1, "rectangular"))
     rho, opening = float(table.rho), table.walls[0].z_end
     z = np.random.default_rng(0).uniform(0, opening, 8)
-    escapes, lines, _ = RoundFlight(table, 1e7).until_pause([z, np.full(8, rho - depth)], 0)
+    escapes, lines, *_ = RoundFlight(table, 1e7).until_pause([z, np.full(8, rho - depth)], 0)
     leaves = np.where(escapes < 0, lines[3], escapes)
     with mpmath.workprec(120):
         psi, slit = mpmath.acos(rho - depth), mpmath.acos(mpmath.mpf(rho - depth) / rho)

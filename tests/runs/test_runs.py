@@ -121,10 +121,10 @@ def test_a_run_file_survives_an_editor(finished, encoding):
     assert read_file(text.encode(encoding)) == replace(finished, scenario=SMALL.replace(label="née"))
 
 
-def test_a_label_in_another_code_page_is_refused(finished):
+def test_a_label_in_another_code_page_is_shown_as_it_was_read(finished, caplog):
     text = finished.to_json().replace("caf\\u00e9", "Łagodny # grzyb")
-    with pytest.raises(InputError, match=r"line 6 .*£agodny.*save the file as UTF-8"):
-        read_file(text.encode("cp1250"))
+    assert read_file(text.encode("cp1250")).tally == finished.tally
+    assert "£agodny # grzyb" in caplog.text and "save it as UTF-8" in caplog.text
 
 
 def as_javascript_writes(number):

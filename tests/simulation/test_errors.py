@@ -8,24 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine import Experiment, Mushroom
-from engine.simulation.counter import Counter
-from engine.simulation.times import grid_of
+from engine import Experiment
+from tests.simulation.made_up import assert_honest, curve_of
 from tests.simulation.other_long import tail_curves as curves_of_seeds
 from tests.tables import REFERENCE, reference_table, tables
 
 SEEDS = range(100)
-
-
-def curve_of(escape_times, t_max=1e5):
-    experiment = Experiment(Mushroom(), t_max=t_max)
-    return experiment.curve(Counter(grid_of(t_max, experiment.times)).count(escape_times))
-
-
-def assert_honest(estimates, truth):
-    misses = np.array([(estimate.value - truth) / estimate.error for estimate in estimates])
-    assert abs(misses.mean()) < 0.4
-    assert 0.75 < misses.std() < 1.25
 
 
 @cache
@@ -45,27 +33,6 @@ def test_a_count_has_the_exact_binomial_interval(survivors):
 def test_lost_particles_are_counted_and_left_out():
     curve = curve_of(np.array([np.nan, np.inf, 0.5]))
     assert (curve.particles, curve.lost, curve.survival[-1]) == (3, 1, 0.5)
-
-
-def test_the_fitted_rate_of_an_exponential_has_an_honest_error():
-    curves = [curve_of(np.random.default_rng(seed).exponential(50, 5000)) for seed in SEEDS]
-    assert_honest([curve.fitted_rate for curve in curves], 0.02)
-    assert all(curve.measured_c is None for curve in curves)
-
-
-def test_the_constant_of_a_power_law_has_an_honest_error():
-    curves = [curve_of(3 / np.random.default_rng(seed).random(50_000)) for seed in SEEDS]
-    levels = [curve.measured_c for curve in curves if curve.measured_c]
-    assert len(levels) > 90
-    assert_honest(levels, 3)
-
-
-def test_there_is_no_fit_without_the_data_for_it():
-    uniform = np.random.default_rng(0).random(1_000_000)
-    assert curve_of(30 / np.sqrt(uniform)).measured_c is None  # falls as 1/t²
-    assert curve_of(3 / uniform[:30]).fitted_rate is None
-    assert curve_of(-50 * np.log(uniform), t_max=30).fitted_rate is None
-    assert curve_of(np.where(np.arange(len(uniform)) % 4, -50 * np.log(uniform), np.inf)).fitted_rate is None
 
 
 @pytest.mark.parametrize("name", ["fig10-right", "narrow-hat-box"])

@@ -20,10 +20,10 @@ from engine import (
 )
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.chords import Chords
+from engine.kernels.fly import PAUSED
 from engine.kernels.tracer import PIECE, T
-from engine.simulation.counter import Counter, Scores
 from engine.simulation.plane_stays import PlaneStays
-from engine.simulation.splitting import split_survivors
+from engine.simulation.splitting import Pause, split_survivors
 from tests.simulation.other_long import tail_curves
 from tests.tables import PLANE_TABLES, ROWS
 
@@ -73,7 +73,7 @@ def test_a_nearly_round_hat_has_the_curve_of_the_tuned_kernels():
 @each_kind
 def test_a_skip_lands_on_the_traced_orbit_at_its_time(table):
     billiard, skips = billiard_of(table), 0
-    starts = PlaneStays(table, 1e3).mixture(100, Stop()).draw(0, 0, 1500, 0.0)
+    starts = PlaneStays(table, 1e3).mixture(100, Stop()).draw(0, 0, 1500)
     states = starts.coordinates.T[starts.weights > 0]
     for room in table.rooms:
         chords = Chords(billiard, room)
@@ -90,7 +90,7 @@ def test_a_skip_lands_on_the_traced_orbit_at_its_time(table):
 @each_kind
 def test_a_stay_lasts_as_long_as_the_plain_tracer_finds(table):
     stays, billiard, most = PlaneStays(table, 1e3), billiard_of(table), 400
-    starts, weights, _ = stays.mixture(100, Stop()).draw(0, 0, 300, 0.1)
+    starts, weights = stays.mixture(100, Stop()).draw(0, 0, 300)
     starts, traced = starts[:, weights > 0], []
     for start in stays.states(starts):
         path, _ = billiard.trace(start, 3000, Stop())
@@ -99,17 +99,19 @@ def test_a_stay_lasts_as_long_as_the_plain_tracer_finds(table):
         middles = ((t[1:] + t[:-1]) / 2)[np.logical_and.accumulate(billiard.pieces_of(*walls)[piece[:-1]])]
         traced.append(min(np.ptp(middles), most) if walls else 0)
     assert 5 < traced.count(most) < 200
-    assert np.minimum(stays.stay_left(starts, most, Stop()), most) == pytest.approx(traced, abs=1e-5)
+    assert np.minimum(stays.stay_left(starts, most, Stop())[0], most) == pytest.approx(traced, abs=1e-5)
 
 
 @each_kind
 def test_the_aimed_starts_fill_each_trap_as_uniform_ones_do(table):
     stays, billiard = PlaneStays(table, 300), billiard_of(table)
-    coordinates, weights, is_plain = stays.mixture(50, Stop()).draw(1, 0, 200_000, 0.5)
-    piece, is_forward = coordinates[PIECE].astype(int), billiard.birkhoff(coordinates.T)[1] > 0.2
+    (drawn, weights), uniform = stays.mixture(50, Stop()).draw(1, 0, 100_000), stays.uniform(1, 100_000)
+
+    def is_on(wall, starts):
+        return billiard.pieces_of(wall)[starts[PIECE].astype(int)] & (billiard.birkhoff(starts.T)[1] > 0.2)
+
     for wall in (wall for trap in stays.traps for wall in trap.walls):
-        on = billiard.pieces_of(wall)[piece] & is_forward
-        aimed, plain = weights[on & ~is_plain], (on & is_plain).sum()
+        aimed, plain = weights[is_on(wall, drawn)], is_on(wall, uniform).sum()
         assert aimed.sum() == pytest.approx(plain, abs=4 * math.sqrt(plain + aimed @ aimed + 1))
 
 
@@ -119,22 +121,54 @@ def test_any_division_adds_up_to_the_same_tally(name):
     assert experiment.simulate(0, 1234) + experiment.simulate(1234, 1766) == experiment.simulate(0, 3000)
 
 
-def test_a_further_island_is_counted_and_a_tail_is_not():
-    for name in ("annulus", "off-centre"):
-        tail, uniform = (Experiment(PLANE_TABLES[name], method=method, t_max=1e4) for method in ("tail", "uniform"))
-        assert (tail.simulate(0, 500).counts == uniform.simulate(0, 500).counts) == (name in LEVELLING)
+@each_kind
+def test_the_general_kernel_times_the_stays_as_the_plain_tracer_does(table):
+    stays, count, long = PlaneStays(table, 12), 2000, 3.0
+    fast = stays.launch(0, 0, count, math.inf, long, Stop())
+    plain = stays.fly(stays.uniform(0, count), np.full(count, long), Stop())
+    assert 50 < (plain.overdue < 12).sum() < count - 50
+    assert np.minimum(fast.overdue, 12) == pytest.approx(np.minimum(plain.overdue, 12), abs=1e-4)
+
+    paused = stays.launch(0, 0, count, 5, long, Stop())
+    going = paused.times == PAUSED
+    resumed = stays.resume(paused.paused[:, going], math.inf, long, Stop())
+    assert np.array_equal(resumed.times, fast.times[going])
+    assert np.array_equal(np.minimum(paused.overdue[going], resumed.overdue), fast.overdue[going])
 
 
-def test_counts_are_weights_of_one():
-    counter, times = Counter((1.0, 2.0, 3.0, 9.0)), np.array([0.5, 2.5, math.nan, 1.5, 2.7, 4.0])
-    assert counter.weigh_alike(times) == counter.weigh(6, [(Scores(np.arange(6), times, np.ones(6)), times)])
+@pytest.mark.parametrize("table", [Mushroom(), Mushroom(alpha="0.7", stem="rectangular"), Annulus(), Honey()], ids=repr)
+def test_its_plain_counts_are_those_of_the_uniform_method(table):
+    tail, uniform = (Experiment(table, method=method, t_max=1e4, seed=4) for method in ("tail", "uniform"))
+    assert tail.simulate(7, 3000).counts == uniform.simulate(7, 3000).counts
 
 
-def test_roulette_bounds_a_family_in_an_island_and_keeps_its_weight():
+def test_thinning_bounds_a_family_in_an_island_and_keeps_its_weight():
     stays = PlaneStays(PLANE_TABLES["ellipse-further-island"], 2000)
-    scores, plain_times = split_survivors(stays, stays.uniform(0, 2000), math.inf, (5, 10, 20, 40, 400), Stop())
-    stayed, count = scores.times == math.inf, (plain_times == math.inf).sum()
-    assert scores.weights[stayed].sum() == pytest.approx(count, rel=0.1) and 300 < count < stayed.sum() < 8 * count
+    pauses = [*(Pause(time, True, 1024, 2e-7) for time in (5, 10, 20, 40)), Pause(400, False, 3, 0)]
+    scores, plain_times = split_survivors(stays, 0, 0, 2000, math.inf, pauses, Stop())
+    stayed, count = scores.times > 2000, (plain_times > 2000).sum()
+    assert np.bincount(scores.family, scores.weights) == pytest.approx(1)
+    assert scores.weights[stayed].sum() == pytest.approx(count, rel=0.02) and 300 < count < stayed.sum() < 5 * count
+
+
+def test_a_stay_is_not_skipped_past_a_hole_in_its_own_room():
+    class HoleInTheRing(Annulus):
+        hole_wall = "outer circle"
+
+    table = HoleInTheRing(0.05, 0.5, [(1, 1.02)])
+    stays, billiard = PlaneStays(table, 1000), billiard_of(table)
+    starts = stays.mixture(100, Stop()).draw(0, 0, 400).coordinates
+    traced = [billiard.trace(start, 1000, Stop())[0] for start in stays.states(starts)]
+    in_one_stay = np.array([200 < len(path) < 500 and (path[:, PIECE] == 0).all() for path in traced])
+    escapes = stays.fly(starts[:, in_one_stay], np.full(in_one_stay.sum(), math.inf), Stop()).times
+    assert len(escapes) > 10
+    assert escapes == pytest.approx(np.array([path[-1, T] for path in traced])[in_one_stay])
+
+
+def test_rounding_at_the_foci_makes_no_plateau():
+    stays = PlaneStays(PLANE_TABLES["ellipse-at-foci"], 1e6)
+    starts, weights = stays.mixture(30, Stop()).draw(0, 0, 40_000)
+    assert np.nanmax(stays.stay_left(starts[:, weights > 0], 1e3, Stop())[0]) < 100
 
 
 @pytest.mark.parametrize("table", [Annulus(holes=[]), Honey(holes=[])], ids=repr)
@@ -147,7 +181,16 @@ def test_an_outline_offers_only_uniform_starts():
         Experiment(Outline(), method="tail")
 
 
-def test_a_crowd_of_mupos_beyond_the_list_has_strips():
-    table = engine.Mushroom("0.15", offset=0.8, holes=[(0.2, 0.9)])
-    curve = engine.simulate_survival(table, particles=60_000, method="tail", times=[1e4], t_max=1e5)
-    assert engine.hat_survival(table, curve.t) < curve.survival > 22 * curve.stderr
+@pytest.mark.parametrize(
+    "table", [Mushroom("0.15", offset=0.8), Mushroom("0.02", offset=0.3, height=0.7), Annulus(0.003, 0.4)], ids=repr
+)
+def test_draws_find_the_mupos_beyond_the_list(table):
+    """Their own stays in the room give P_hat, though most of it is from fractions that have no strips."""
+    stays, times = PlaneStays(table, 1e6), np.array([1e3, 1e5, 1e6])
+    starts, weights = stays.mixture(500, Stop()).draw(0, 0, 30_000)
+    in_room = billiard_of(table).pieces_of(*table.rooms[0].walls)[starts[PIECE].astype(int)] & (weights > 0)
+    scores = np.zeros((3, len(weights)))
+    scores[:, in_room] = weights[in_room] * (stays.stay_left(starts[:, in_room], 1e6, Stop())[0] > times[:, None])
+    errors = scores.std(axis=1) / math.sqrt(len(weights))
+    assert (errors < 0.12 * scores.mean(axis=1)).all()
+    assert (abs(scores.mean(axis=1) - engine.hat_survival(table, times)) < 4 * errors).all()

@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Experiment, InputError, Mushroom, Stop, Stopped, Tally
-from engine.simulation.counter import Counter, Scores
+from engine.simulation.counter import Counter, Families, Scores
 from engine.simulation.stream import timed
 from engine.simulation.tally import WEIGHT_BITS
 from engine.simulation.times import grid_of
@@ -74,13 +74,17 @@ def test_a_family_is_weighed_as_one_sample(families):
     unit = Fraction(1, 2**45)
     family, times, weights = zip(*((n, *one) for n, members in enumerate(families) for one in members), strict=True)
     scores = Scores(np.array(family), np.array(times), np.array(weights) * float(unit))
-    tally = Counter(GRID).weigh(len(families), [(Scores(*(row[::-1].copy() for row in scores)), np.empty(0))])
+    is_split = np.diff(family, prepend=-1) > 0  # each family's first member
+    parts = (Scores(*(row[part][::-1].copy() for row in scores)) for part in (is_split, ~is_split))
+    tally = Counter(GRID).weigh(len(families), [Families(np.empty(0), *parts)])
     whole = [sum(w for time, w in members if time > -1) * unit * 2**WEIGHT_BITS for members in families]
     for cell, t in enumerate((-1, *GRID)):
         alive = [sum(w for time, w in members if time > t) * unit * 2**WEIGHT_BITS for members in families]
         assert (tally.weights[cell], tally.heaviest[cell]) == (sum(alive), max(alive))
         assert tally.squares[cell] == sum(weight**2 for weight in alive)
         assert tally.products[cell] == sum(map(mul, alive, whole))
+        split = [w * (time > t) * unit * 2**WEIGHT_BITS for (time, w), *_ in families]
+        assert (tally.split_weights[cell], tally.split_heaviest[cell]) == (sum(split), max(split))
     assert tally.lost == sum(any(np.isnan(time) for time, _ in members) for members in families)
 
 
@@ -106,6 +110,9 @@ def test_unlike_tallies_are_refused():
         {"revisions": []},
         {"products": None},
         {"products": ["0"] * 82},
+        {"split_weights": ["0"] * 82},
+        {"split_weights": ["1p999"] * 82},
+        {"split_heaviest": None},
     ],
     ids=str,
 )

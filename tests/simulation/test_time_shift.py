@@ -39,7 +39,7 @@ def test_it_agrees_with_uniform_counts_when_most_stays_are_long(table):
 @each_table
 def test_a_stay_lasts_as_long_as_the_plain_tracer_finds(table):
     stays, billiard = RoundStays(table, 1e3), billiard_of(table)
-    starts = stays.mixture(20, Stop()).draw(0, 0, 200, 0.3).coordinates
+    starts = stays.mixture(20, Stop()).draw(0, 0, 200).coordinates
     traced = []
     for start in billiard.states(*starts):
         path, fate = billiard.trace(start, 400, Stop())
@@ -48,21 +48,19 @@ def test_a_stay_lasts_as_long_as_the_plain_tracer_finds(table):
         clocks = (t - x * vx - y * vy)[np.logical_and.accumulate(billiard.pieces_of(*walls)[piece.astype(int)])]
         traced.append(min(np.ptp(clocks), 60) if walls else 0)
     assert 20 < traced.count(60) < 180
-    assert np.minimum(stays.stay_left(starts, 60, Stop()), 60) == pytest.approx(traced, abs=1e-6)
+    assert np.minimum(stays.stay_left(starts, 60, Stop())[0], 60) == pytest.approx(traced, abs=1e-6)
 
 
 @given(tables(min_holes=1))
-def test_either_kind_of_start_fills_each_wall_by_its_measure(table):
-    starts = RoundStays(table, 300).mixture(50, Stop()).draw(1, 0, 40_000, 0.3)
+def test_the_weighted_starts_fill_each_wall_by_its_measure(table):
+    starts = RoundStays(table, 300).mixture(50, Stop()).draw(1, 0, 40_000)
     z, sin = starts.coordinates
     rho, arc = float(table.rho), table.walls[0].z_end
     assert (np.abs(sin[z < arc]) <= rho).all()
-    for kind in (starts.is_plain, ~starts.is_plain):
-        for wall in (wall for wall in table.walls if "base" not in wall.name):
-            size = (wall.z_end - wall.z_start) * (rho if wall.name == "arc" else 1) / sea_size_of(table)
-            inside = kind & (wall.z_start <= z) & (z < wall.z_end) & (sin > 0)
-            share = starts.weights[inside].sum() / starts.is_plain.sum()
-            assert share == pytest.approx(size, abs=0.1 * size**0.5 + 1e-3)
+    for wall in (wall for wall in table.walls if "base" not in wall.name):
+        size = (wall.z_end - wall.z_start) * (rho if wall.name == "arc" else 1) / sea_size_of(table)
+        inside = (wall.z_start <= z) & (z < wall.z_end) & (sin > 0)
+        assert starts.weights[inside].sum() / len(z) == pytest.approx(size, abs=0.1 * size**0.5 + 1e-3)
 
 
 @pytest.mark.parametrize(
@@ -70,10 +68,12 @@ def test_either_kind_of_start_fills_each_wall_by_its_measure(table):
 )
 def test_splitting_keeps_each_weight_and_a_steady_number_of_clones(options):
     stays = RoundStays(Mushroom(**options), 3e4)
-    starts, plan = stays.uniform(0, 300), plan_for(stays, Stop())
-    scores, plain_times = split_survivors(stays, starts, math.inf, plan.pauses[:3], Stop())
-    weights = np.bincount(scores.family, scores.weights)
-    assert np.isclose(weights, 1).mean() > 0.85  # roulette keeps the others only on average
-    assert weights.mean() == pytest.approx(1, abs=4 * weights.std() / math.sqrt(300))
-    assert np.array_equal(plain_times, stays.fly(starts, math.inf, math.inf, Stop()).times)
-    assert 1.5 < len(scores.family) / 300 < 10  # unchecked, three stages would give 64
+    pauses = [pause for pause in plan_for(stays, Stop()).pauses if pause.splits][:3]
+    scores, _ = split_survivors(stays, 0, 0, 2000, math.inf, pauses, Stop())
+    assert np.bincount(scores.family, scores.weights) == pytest.approx(1)
+    assert 1.05 < len(scores.family) / 2000 < 6  # if none escaped, three stages would give 64
+
+
+def test_no_clone_is_nudged_past_the_mouth():
+    curve = simulate_survival(Mushroom("1", "0.02", 0.74, "rectangular"), method="tail", particles=100_000)
+    assert curve.lost == 0

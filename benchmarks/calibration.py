@@ -1,0 +1,96 @@
+"""Whether a certain point is ever wrong, on random tables of every plane shape: `python -m benchmarks.calibration`.
+
+Each table runs by the tail method, or by the uniform one where that is all that it offers. Its judges are uniform
+counts of another seed, and P_hat as a lower bound. The island bound excuses nothing here.
+"""
+
+import argparse
+import time
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.random_tables import is_at_corner, random_table
+from benchmarks.targets import Targets
+from engine import Experiment, SurvivalCurve, Table, hat_survival, simulate_survival
+
+ERRORS, SHARE = 5, 0.02  # a point is off if it misses a judge by more than both
+CERTAIN_MIN = 0.9
+SECONDS, THREADS, T_MAX = 5, 2, 1e6
+HAT_FROM, HAT_SHIFT = 100, 4  # radii: P_e(t) ≥ P_hat(t + 4R)
+
+
+class Score(NamedTuple):
+    """Of one table's points with P_e > 0: how many there are, how many are certain, and how many of those are off.
+
+    `counted` are the certain ones at which the uniform counts have ten survivors. `worst` is the largest miss in
+    standard errors, among the certain points that miss by more than `SHARE`.
+    """
+
+    points: int
+    certain: int
+    counted: int
+    off: int
+    worst: float
+
+
+def score_of(table: Table, curve: SurvivalCurve, counts: SurvivalCurve) -> Score:
+    survival, total = curve.survival, counts.particles - counts.lost
+    # With few survivors their own number says little of their scatter, so the larger of the two values sets it.
+    larger = np.maximum(survival, counts.survival)
+    spread = np.sqrt(curve.stderr**2 + np.maximum(larger * (1 - larger), 1 / total) / total)
+    apart = abs(survival - counts.survival)
+    by_counts = np.where(apart > SHARE * counts.survival, apart / spread, 0)
+    bound = _lower_bound(table, curve.t)
+    by_bound = np.where(survival < (1 - SHARE) * bound, (bound - survival) / curve.stderr, 0)
+
+    is_positive = (survival > 0) | (counts.survival > 0) | (bound > 0)
+    is_certain = is_positive & ~curve.uncertain
+    misses = np.maximum(by_counts, by_bound)[is_certain]
+    counted = is_certain & ~counts.uncertain
+    return Score(*map(np.count_nonzero, (is_positive, is_certain, counted, misses > ERRORS)), misses.max(initial=0))
+
+
+def _lower_bound(table: Table, t: np.ndarray) -> np.ndarray:
+    if not table.rooms:
+        return np.zeros(len(t))
+    radius = max(room.radius for room in table.rooms)
+    return hat_survival(table, t + HAT_SHIFT * radius) * (t >= HAT_FROM * radius)
+
+
+def calibrate(number: int, size: dict[str, Any], judge_size: dict[str, Any]) -> Score:
+    """Each size is the `seconds` or the `particles` of a run."""
+    table = random_table(number)
+    options = {"t_max": T_MAX, "threads": THREADS}
+    curve = simulate_survival(table, method=Experiment.methods_for(table)[-1], seed=2 * number, **size, **options)
+    return score_of(table, curve, simulate_survival(table, seed=2 * number + 1, **judge_size, **options))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", type=int, default=300, help="how many, with the shapes in turn")
+    parser.add_argument("--first", type=int, default=0, help="the number of the first, for another sample")
+    options, began = parser.parse_args(), time.perf_counter()
+    totals: dict[str, Counter[str]] = {}
+    for number in range(options.first, options.first + options.tables):
+        score, table = calibrate(number, {"seconds": SECONDS}, {"seconds": SECONDS}), random_table(number)
+        for group in (table.shape, "at a corner" if is_at_corner(number) else "elsewhere", "all"):
+            totals.setdefault(group, Counter()).update(score._asdict() | {"tables": 1})
+        remark = f"  {table!r:.200}" if score.off or score.certain < score.points - 10 else ""
+        print(f"{number:4} {score.certain:3} of {score.points} certain, worst {score.worst:.1f}{remark}", flush=True)
+
+    columns = ("tables", "points", "certain", "counted", "off")
+    print(f"\n{'':12}" + "".join(f"{name:>9}" for name in columns))
+    for group, total in sorted(totals.items()):
+        print(f"{group:12}" + "".join(f"{total[name]:9}" for name in columns))
+    print(f"\nThis took {(time.perf_counter() - began) / 60:.0f} minutes.")
+    with Targets() as targets:
+        targets.at_most("certain points that are off", totals["all"]["off"], 0)
+        targets.at_least(
+            "share of points that are certain", totals["all"]["certain"] / totals["all"]["points"], CERTAIN_MIN
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""A run of the tail method checks itself against its own plain counts, and against P_hat.
+
+Up to the last time at which the counts are the better estimate, they are the curve. After it, a point that either check
+contradicts is marked as uncertain, and its interval takes in that of the counts. No value comes from theory.
+"""
+
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from engine import limits
+from engine.dynamics.estimates import binomial_interval
+from engine.shapes.table import Table
+from engine.simulation.points import Points, counted_points
+from engine.simulation.tally import Tally
+from engine.simulation.times import Times
+from engine.stop import Stop, remembered
+from engine.theory.hat_survival import hat_survival
+
+# A run of no more particles than this is a first glance, which the page shows while a slider moves. P_hat takes far
+# longer than those particles do, so it is not consulted, and whatever the counts can't confirm is uncertain.
+GLANCE = 64
+_CHANCE = 1e-4  # that a count which agrees with a point is taken to contradict it, on each side
+_CLEARLY_BETTER = 1.25
+_MISS = 0.05  # the chance that an island of `island_bound` gets no uniform start
+_HAT_FROM, _HAT_SHIFT = 100, 4  # radii. P_hat counts chords, which shifts its time by up to so many
+_HAT_TOLERANCE, _HAT_ERRORS = 0.02, 4
+
+
+@remembered(64)
+def room_survival(table: Table, grid: Times, *, stop: Stop) -> np.ndarray:
+    """P_hat as a lower bound on P_e at the times of a grid. Its first late value stands in for the early ones."""
+    radius = max((room.radius for room in table.rooms), default=np.inf)
+    t, survival = np.array(grid), np.zeros(len(grid))
+    if (is_late := t >= _HAT_FROM * radius).any():
+        shifted = np.minimum(t[is_late] + _HAT_SHIFT * radius, limits.TIME_MAX)
+        survival[is_late] = hat_survival(table, shifted, stop=stop)
+    return np.maximum.accumulate(survival[::-1])[::-1]
+
+
+def checked_points(table: Table, grid: Times, weighted: Points, tally: Tally) -> Points:
+    """The points of a tail run after both checks."""
+    counted = counted_points(tally)
+    least, most = binomial_interval(np.array(tally.counts[1:], float), tally.counts[0], _CHANCE)
+    # The orbits that the weights lack at one time may go on for longer than the counts or P_hat can show.
+    is_short, is_over = np.logical_or.accumulate(least > weighted.high), most < weighted.low
+    # A run of an earlier revision has too few counts to gain by them, and keeps the values that it was stored with.
+    is_better = (_CLEARLY_BETTER * counted.stderr < weighted.stderr) | is_short | is_over
+    is_better &= ~counted.uncertain & any(tally.split_weights)
+    is_counted = np.logical_or.accumulate(is_better[::-1])[::-1]
+    points = _spliced(counted, weighted, is_counted)
+    if tally.particles <= GLANCE:
+        return replace(points, uncertain=points.uncertain | counted.uncertain)
+
+    in_rooms = room_survival(table, grid, stop=Stop())
+    is_short |= points.survival + _HAT_ERRORS * points.stderr < (1 - _HAT_TOLERANCE) * in_rooms
+    is_contradicted = (np.logical_or.accumulate(is_short) | is_over) & ~is_counted
+    return replace(
+        points,
+        low=np.where(is_contradicted, np.minimum(points.low, counted.low), points.low),
+        high=np.where(is_contradicted, np.maximum(points.high, counted.high), points.high),
+        uncertain=points.uncertain | is_contradicted,
+    )
+
+
+def _spliced(early: Points, late: Points, is_early: np.ndarray) -> Points:
+    """Two estimates end to end, with no rise where they meet."""
+    points = Points(*(np.where(is_early, *pair) for pair in zip(astuple(early), astuple(late), strict=True)))
+    survival = np.minimum.accumulate(points.survival)
+    return replace(points, survival=survival, low=np.minimum(points.low, survival))
+
+
+def island_bound(points: Points, tally: Tally) -> float:
+    """The 95% bound on the measure of an island that the curve lacks, as a share of the chaotic starts.
+
+    Nothing leads into an island, so only a uniform start can find it. With N of them, one of measure m is missed with
+    the chance (1 − m)^N. A weighted curve may also fall short of the starts that did last to its end.
+    """
+    total, alive = float(tally.counts[0]), float(tally.counts[-1])
+    if not total:
+        return 1.0
+    unmet = float(-np.expm1(np.log(_MISS) / total))
+    if not tally.weights or not points.survival[-1] < alive / total:
+        return unmet
+    return unmet + alive / total - float(points.survival[-1])

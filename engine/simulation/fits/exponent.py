@@ -1,0 +1,77 @@
+"""The exponent k of a tail that falls as t⁻ᵏ, by least squares in ln P against ln t.
+
+The slopes in the three thirds of a window must agree. Over some decades that admits the log-periodic oscillation of a
+MUPO-free table, which goes into the error.
+"""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.simulation.fits.fit import Fit, Window, beyond_noise, is_confirmed, nearest
+from engine.simulation.fits.series import Series
+
+_TOLERANCE = 0.15  # of the exponent
+_COARSEST_POINT, _COARSEST_TEST = 0.2, 0.3  # relative errors: of a window's points, and of its parts' differences
+_MOST_MISFIT = 0.17  # the root mean square by which ln P may stray from the line, beyond its noise
+_EQUAL_WEIGHT = 0.05  # points with a smaller relative error weigh alike, since the law is no truer than that
+_BEGUN = 0.5  # the share that may be left where a window starts
+_SHORTEST, _LONGEST = 10, 1000  # factors in time
+_LEAST_EXPONENT = 0.2  # below which a curve is all but level
+_FEWEST_POINTS = 4
+_ROUNDING = 1e-9
+
+
+class _Line(NamedTuple):
+    fit: Fit
+    is_rejected: bool
+
+
+def fit_exponent(series: Series, window: Window | None) -> Fit | None:
+    """Unless a `window` is given, it ends with the last precise point, and starts where that gives the least error."""
+    is_usable = ~series.uncertain & (series.survival > 0) & (series.relative_error <= _COARSEST_POINT)
+    if not is_usable.any():
+        return None
+    t, end = series.t, int(np.flatnonzero(is_usable)[-1])
+    if window:
+        first, last = nearest(t, window)
+        spans = [slice(first, min(last, end) + 1)]
+    else:
+        is_start = (_SHORTEST * t <= t[end] * (1 + _ROUNDING)) & (_LONGEST * t >= t[end]) & (series.survival <= _BEGUN)
+        spans = [slice(first, end + 1) for first in np.flatnonzero(is_start).tolist()]
+    lines = [_line(series, span) for span in spans if len(t[span]) >= _FEWEST_POINTS and is_usable[span].all()]
+    fits = [line.fit for line in lines if not line.is_rejected]
+    if not fits:
+        return None
+    best = min(fits, key=lambda fit: fit.error)
+    return Fit(best.value, best.error, best.window, provisional=all(fit.provisional for fit in fits))
+
+
+def _line(series: Series, span: slice) -> _Line:
+    t, survival, errors = series.t[span], series.survival[span], series.relative_error[span]
+    x, y, covariance = np.log(t), -np.log(survival), series.covariance(span) / np.outer(survival, survival)
+    weights = 1 / np.maximum(errors, _EQUAL_WEIGHT) ** 2
+    weights /= weights.sum()
+    whole, cuts = _slope_coefficients(x, weights), x[np.linspace(0, len(x) - 1, 4).round().astype(int)]
+    thirds = np.array([_slope_coefficients(x, weights * ((low <= x) & (x <= high))) for low, high in pairwise(cuts)])
+    bends = thirds - np.roll(thirds, 1, axis=0)
+    exponent, differences = float(whole @ y), bends @ y
+    noises = np.sqrt(np.maximum((bends @ covariance * bends).sum(axis=1), 0))
+
+    centred = x - weights @ x
+    residuals = y - weights @ y - exponent * centred
+    misfit = beyond_noise(math.sqrt(weights @ residuals**2), math.sqrt(weights @ errors**2) / 2)
+    error = math.sqrt(max(whole @ covariance @ whole, 0) + misfit**2 / (weights @ centred**2))
+    tolerance = _TOLERANCE * exponent
+    is_settled = is_confirmed(differences, noises, tolerance).all()
+    is_unclear = exponent < _LEAST_EXPONENT or noises.max() > _COARSEST_TEST * exponent
+    is_curved = misfit > _MOST_MISFIT or beyond_noise(differences, noises).max() > tolerance
+    return _Line(Fit(exponent, error, (float(t[0]), float(t[-1])), provisional=not is_settled), is_unclear or is_curved)
+
+
+def _slope_coefficients(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """What each y is multiplied by in the slope of a weighted least-squares line."""
+    centred = x - weights @ x / weights.sum()
+    return weights * centred / (weights @ centred**2)

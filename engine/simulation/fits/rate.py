@@ -1,0 +1,97 @@
+"""The escape rate γ of an exponential decay, by maximum likelihood: the escapes over the time at risk.
+
+Given the survivors at its start, each step of the grid is a binomial trial of its own. So the rates in the three thirds
+of a window are independent, and they must agree.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from engine import limits
+from engine.simulation.fits.fit import Fit, Window, beyond_noise, is_confirmed, is_rejected, nearest
+
+_TOLERANCE = 0.1  # of the rate
+_BEGUN, _BULK = 0.6, 0.2  # the most and, as a rule, the least share that is left where a window starts
+_LEAST_FALL, _CUT_SHORT_FALL = math.log(10), 0.5  # in ln P over a window, and over one that t_max ends
+_FEWEST_ESCAPES, _FEWEST_SURVIVORS = 200, 10
+_BEFORE_PLATEAU = 3  # a factor in time
+_PARTS = 3
+_STEP_ALLOWANCE = 1.4  # a window has many steps, and each gets this much more room for noise
+_CAUTION = 2.5  # standard errors, so that no window is chosen for a lucky agreement of its parts
+
+
+def fit_rate(
+    t: np.ndarray, counts: np.ndarray, total: int, *, plateau: int, transient: float, window: Window | None
+) -> Fit | None:
+    """γ from the `counts` of survivors at the times `t`, out of a `total`, less those on a `plateau`.
+
+    Unless a `window` is given, it is the most surely exponential of those that begin after the time `transient`.
+    """
+    usable = np.count_nonzero(counts - plateau >= _FEWEST_SURVIVORS)
+    if plateau:  # which takes in those that are still to escape, so that the last times fall too fast
+        usable = min(usable, np.count_nonzero(_BEFORE_PLATEAU * t <= t[-1]))
+    is_cut_short = usable == len(t)
+    t, counts, total = t[:usable], counts[:usable] - float(plateau), total - plateau
+    if usable <= _PARTS:
+        return None
+    falls = np.log(total / counts)
+    if window:
+        first, last = np.array([nearest(t, window)]).T
+    else:
+        first, last = _candidates(t, falls, transient, is_cut_short)
+    is_enough = (last - first >= _PARTS) & (counts[first] - counts[last] >= _FEWEST_ESCAPES)
+    first, last = first[is_enough], last[is_enough]
+
+    # Within a step the decay is taken as exponential, which gives the time that its particles were at risk.
+    at_risk = np.append(0, np.cumsum(counts[:-1] * np.diff(t) * special.exprel(-np.diff(falls))))
+    escapes = counts[first] - counts[last]
+    rate = escapes / (at_risk[last] - at_risk[first])
+    cuts = _thirds(falls, first, last)
+    part_escapes, part_risks = -np.diff(counts[cuts], axis=0), np.diff(at_risk[cuts], axis=0)
+    part_rates, part_variances = part_escapes / part_risks, rate / part_risks
+    differences = part_rates - np.roll(part_rates, 1, axis=0)
+    noises = np.sqrt(part_variances + np.roll(part_variances, 1, axis=0))
+
+    # An oscillation can hide within the thirds, so no single step may stray far either.
+    steps, step_risks = np.arange(len(t) - 1)[:, None], np.diff(at_risk)[:, None]
+    strays = (-np.diff(counts)[:, None] / step_risks - rate) * ((first <= steps) & (steps < last))
+    is_bad = is_rejected(strays, _STEP_ALLOWANCE * np.sqrt(rate / step_risks), 2 * _TOLERANCE * rate)
+    drift = beyond_noise(differences, noises).max(axis=0)
+    is_drifting = is_rejected(differences, noises, _TOLERANCE * rate).any(axis=0) | (drift > 2 * _TOLERANCE * rate)
+    is_good = ~(is_bad.any(axis=0) | is_drifting)
+    is_settled = is_confirmed(differences, noises, _TOLERANCE * rate).all(axis=0)
+    if not window:
+        # Past the bulk of the decay, a stretch of any curve looks exponential if it is noisy enough.
+        is_good &= is_settled | (counts[first] >= _BULK * total)
+    if not is_good.any():
+        return None
+
+    drift_bound = (abs(differences) + _CAUTION * noises).max(axis=0) / rate
+    best = np.argmin(np.where(is_good, drift_bound, np.inf))
+    error = math.hypot(rate[best] / math.sqrt(escapes[best]), drift[best] / 2)
+    span = float(t[first[best]]), float(t[last[best]])
+    return Fit(float(rate[best]), error, span, provisional=not is_settled[best])
+
+
+def _candidates(
+    t: np.ndarray, falls: np.ndarray, transient: float, is_cut_short: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first and last indices of the windows that are long enough to tell an exponential from another decay."""
+    first, last = np.triu_indices(len(t))
+    fall = falls[last] - falls[first]
+    is_long = fall >= _LEAST_FALL
+    if is_cut_short:
+        is_long |= (last == len(t) - 1) & (fall >= _CUT_SHORT_FALL)
+    is_long &= t[last] >= limits.WINDOW_RATIO_MIN * t[first]
+    is_taken = is_long & (t[first] >= transient) & (falls[first] >= -math.log(_BEGUN))
+    return first[is_taken], last[is_taken]
+
+
+def _thirds(falls: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Four rows of indices, which cut each window into parts of about equal fall and of at least one step."""
+    fall = falls[last] - falls[first]
+    second = np.searchsorted(falls, falls[first] + fall / 3).clip(first + 1, last - 2)
+    third = np.searchsorted(falls, falls[first] + 2 * fall / 3).clip(second + 1, last - 1)
+    return np.array([first, second, third, last])
