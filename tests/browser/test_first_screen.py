@@ -49,21 +49,19 @@ def test_what_is_done_while_the_rest_loads_is_kept(browser, server):
         assert script["content-encoding"] == "gzip" and "max-age=31536000" in script["cache-control"]
 
 
-def test_a_joining_class_gets_curves_before_other_plots_and_then_all(open_tab, server):
-    async def curves_at_the_first_picture():
+def test_every_tab_of_a_joining_class_gets_its_curve_and_its_pictures(open_tab, server):
+    """The order in which they come depends on the load, and tests/explorer/test_scheduling.py holds it."""
+
+    async def join():
         clients = [Client(server.url, f"0.4{number}") for number in range(10)]
         await asyncio.gather(*(client.open() for client in clients))
-        pictures = [asyncio.create_task(client.pictured.wait()) for client in clients]
-        await asyncio.wait(pictures, return_when=asyncio.FIRST_COMPLETED)
-        curves = sum(client.drawn.is_set() for client in clients)
-        await asyncio.gather(*pictures, *(client.drawn.wait() for client in clients))
+        await asyncio.gather(*(event.wait() for client in clients for event in (client.pictured, client.drawn)))
         await asyncio.gather(*(client.close() for client in clients))
-        return curves
 
     with ThreadPoolExecutor() as thread:
-        curves = thread.submit(asyncio.run, asyncio.wait_for(curves_at_the_first_picture(), 60))
+        joined = thread.submit(asyncio.run, asyncio.wait_for(join(), 180))
         assert open_tab("running=0").data("sticky-image")["image"].any()
-        assert curves.result() >= 7
+        joined.result()
 
 
 def test_the_outline_follows_a_slider_in_the_next_frame(open_tab):

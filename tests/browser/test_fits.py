@@ -33,9 +33,7 @@ def test_a_window_moves_the_fit_also_while_paused_and_is_in_the_link(open_tab):
     assert tab.until(lambda: fitted(tab, ".rate")) == pytest.approx(0.029, rel=0.05)
 
 
-def test_the_island_bound_is_drawn_and_a_constant_below_it_says_so(open_tab):
+def test_the_island_bound_is_drawn_and_sinks_as_particles_come(open_tab):
     tab = open_tab("rho=0.8&height=0.8&length=1.5&hole=0.3,0.8&enlarge=survival&example=0")
     early = tab.until(lambda: tab.data("survival-island")["p"].tolist())[0]
     tab.until(lambda: tab.data("survival-island")["p"][0] < early)
-    tab.view("survival").locator(".constant").get_by_text("(below the island bound)").wait_for()
-    assert tab.data("survival-island")["p"][0] <= 1e-6

@@ -3,11 +3,12 @@
 import asyncio
 import threading
 import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from engine import Mushroom, Stadium, Table, csv_text, find_mupos
+from engine import Mushroom, Stadium, Table, csv_text, find_mupos, simulate_survival
 from explorer import MupoListView, State, SurvivalView, TableView
 from explorer.cards import export
 from explorer.model.state import VIEWS, Pin
@@ -52,6 +53,25 @@ def test_a_failing_view_says_so_and_the_others_go_on(monkeypatch):
         failing.on_retry("")
         failing.repaint()
         await until(lambda: failing.intervals is not None and not failing.error)
+
+    on_a_loop(scenario)
+
+
+def test_the_survival_view_holds_back_a_provisional_constant_and_says_when_it_is_below_the_island_bound():
+    table = Mushroom("0.8", length=1.5, height=0.8, holes=[(0.3, 0.8)])
+    curve = simulate_survival(table, method="tail", particles=60_000)
+    assert curve.measured_c.provisional and curve.measured_c.below_island_bound
+
+    async def scenario(state):
+        state.table, view = table, SurvivalView(state)
+        state.running = False
+        await until(lambda: state.curve and not view.busy)
+        state.tally = state.experiment.simulate(0, 200)  # with more particles than the paused run, so that it stays
+        state.curve = curve
+        await until(lambda: "measured: not yet" in view.fragment.html)
+        state.curve = replace(curve, measured_c=replace(curve.measured_c, provisional=False))
+        await until(lambda: "(below the island bound)" in view.fragment.html)
+        assert with_error(curve.measured_c.value, curve.measured_c.error) in view.fragment.html
 
     on_a_loop(scenario)
 
