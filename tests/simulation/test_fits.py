@@ -85,6 +85,24 @@ def test_the_transient_of_three_discs_is_not_their_rate(reach, particles):
     assert rate is None or rate.value == pytest.approx(0.41, abs=0.02)
 
 
+def test_a_decay_that_is_over_before_the_table_is_crossed_twice_has_no_rate():
+    assert curve_of(exponential(100_000) / 5, table=Mushroom(length=1)).fitted_rate
+    assert curve_of(exponential(100_000) / 5, table=Mushroom(length=50)).fitted_rate is None
+
+
+def test_a_slope_that_swings_from_one_time_to_the_next_is_no_rate():
+    t = np.geomspace(0.01, 1e5, 71)
+    falls = np.cumsum(np.diff(t, prepend=0) / 50 * (1 + 0.35 * (-1) ** np.arange(71) * (t < 40)))
+    curve = curve_of(np.interp(-np.log(chances(300_000)), falls, t), rate_window=(10, 200))
+    assert curve.fitted_rate is None
+
+
+def test_a_later_point_can_contradict_a_constant():
+    times = 3 / chances(200_000)
+    assert curve_of(times, 1e7).measured_c
+    assert curve_of(np.append(times, [np.inf] * 5), 1e7).measured_c is None
+
+
 def test_a_drifting_slope_is_no_rate_in_any_window():
     experiment = Experiment(Outline.of(Stadium()).replace(holes=[(1.47, 1.67)]), t_max=1e4)
     tally = experiment.simulate(0, 200_000)
@@ -103,7 +121,8 @@ def test_a_slight_drift_goes_into_the_error():
 @pytest.mark.parametrize(("name", "exponent", "within"), [("fig10-left", 1, 0.03), ("fig10-right", 2, 0.1)])
 def test_the_exponents_of_the_papers_tails(name, exponent, within):
     fit = simulate_survival(reference_table(name), method="tail", particles=50_000).fitted_exponent
-    assert fit.value == pytest.approx(exponent, abs=within) and fit.error < within and not fit.provisional
+    assert fit.value == pytest.approx(exponent, abs=within) and not fit.provisional
+    assert within / 5 < fit.error < within  # which on the right is that of the oscillation, and not of noise
 
 
 def test_a_chosen_window_picks_its_own_law():

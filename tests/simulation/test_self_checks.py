@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import calibrate, score_of
+from benchmarks.random_tables import random_table
 from engine import (
     Annulus,
     Experiment,
@@ -14,10 +15,14 @@ from engine import (
     Mushroom3D,
     Outline,
     Stadium,
+    Stop,
     hat_survival,
     simulate_survival,
 )
 from engine.simulation.counter import Counter, Families, Scores
+from engine.simulation.plan import plan_for
+from engine.simulation.plane_stays import PlaneStays
+from engine.simulation.splitting import split_survivors
 from engine.simulation.times import grid_of
 from tests.simulation.other_long import tail_curves
 from tests.tables import PLANE_TABLES
@@ -87,6 +92,26 @@ def test_a_split_part_that_fell_slowly_until_its_last_sample_is_allowed_for():
     assert curve.uncertain[-10:].all() and (curve.high > 0.5 / curve.t)[-10:].all()
 
 
+def test_the_bound_on_a_curve_that_has_ended_is_that_of_its_last_few_families():
+    times, weights = np.array([5.0, 50, 50, 500]), np.array([1, 1, 1 - 1e-9, 1e-9])
+    scores = Scores(np.array([0, 1, 2, 2]), times, weights)
+    tally = Counter(grid_of(T_MAX, ())).weigh(3, [Families(times[:3], scores, Scores(*(row[:0] for row in scores)))])
+    assert Experiment(NO_ROOM_TAIL, method="tail").curve(tally).high[-1] > 0.5
+
+
+def test_no_single_flight_is_a_long_stay():
+    """Its draw would stand for all the collisions before it, and weigh as much as hundreds of uniform starts."""
+    assert plan_for(PlaneStays(random_table(72), 1e6), Stop()).long > 2 * random_table(72).length
+
+
+def test_the_pilot_follows_the_decay_that_the_run_will_have():
+    """Here one stay leads to another, so the decay slows as the pilot lengthens the long stays."""
+    stays = PlaneStays(random_table(136), 1e6)
+    plan = plan_for(stays, Stop())
+    scores, _ = split_survivors(stays, 0, 0, 3000, plan.long, plan.pauses, Stop())
+    assert len(scores.times) < 3 * 3000
+
+
 def test_heavy_draws_that_have_died_out_keep_their_share_of_the_error():
     heavy = [(1e4 / number, 0.12) for number in range(1, 200)]  # 6% of the tail, of which none lasts beyond 10⁴
     sound, lacking = made_up_curve(), made_up_curve(extra_drawn=heavy)
@@ -113,6 +138,11 @@ def test_a_constant_below_the_island_bound_says_so():
     )
     assert (early.below_island_bound, late.below_island_bound, late.provisional) == (False, True, True)
     assert late.caveat == "provisional, below island bound"
+
+
+def test_a_precise_constant_is_provisional_only_while_an_island_could_overturn_it():
+    in_one_sea, beside_islands = (made_up_curve(table=each) for each in (NO_ROOM_TAIL, PLANE_TABLES["ellipse-at-foci"]))
+    assert not in_one_sea.measured_c.provisional and beside_islands.measured_c.provisional
 
 
 def assert_holds(curves, truth, least_share):
@@ -166,7 +196,12 @@ def test_the_intervals_of_a_first_glance_hold_the_truth():
     truth = simulate_survival(Honey(), method="tail", particles=30_000, seed=99)
     curves = tail_curves(Honey(), 32, range(40))
     assert_holds(curves, truth.survival, 0.85)
-    assert all(curve.uncertain[curve.t > 1000].all() for curve in curves)
+
+
+def test_a_first_glance_is_certain_only_where_it_has_the_counts():
+    table = random_table(53)  # whose 64 particles have a thousand draws, which alone would make its tail certain
+    curve = simulate_survival(table, method="tail", particles=64)
+    assert curve.uncertain.tolist() == simulate_survival(table, particles=64, t_max=1e6).uncertain.tolist()
 
 
 def test_a_sample_of_the_calibration():
