@@ -45,7 +45,7 @@ def checked_points(table: Table, grid: Times, weighted: Points, tally: Tally) ->
     # The orbits that the weights lack at one time may go on for longer than the counts or P_hat can show.
     is_short, is_over = np.logical_or.accumulate(least > weighted.high), most < weighted.low
     # A run of an earlier revision has too few counts to gain by them, and keeps the values that it was stored with.
-    is_better = (_CLEARLY_BETTER * counted.stderr < weighted.stderr) | is_short | is_over
+    is_better = (_CLEARLY_BETTER * counted.stderr < weighted.stderr) | weighted.uncertain | is_short | is_over
     is_better &= ~counted.uncertain & any(tally.split_weights)
     is_counted = np.logical_or.accumulate(is_better[::-1])[::-1]
     points = _spliced(counted, weighted, is_counted)
