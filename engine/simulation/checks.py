@@ -64,10 +64,11 @@ def checked_points(table: Table, grid: Times, weighted: Points, tally: Tally) ->
 
 
 def _spliced(early: Points, late: Points, is_early: np.ndarray) -> Points:
-    """Two estimates end to end, with no rise where they meet."""
+    """Two estimates end to end, with no rise where they meet. A point that is lowered for that has it in its error."""
     points = Points(*(np.where(is_early, *pair) for pair in zip(astuple(early), astuple(late), strict=True)))
     survival = np.minimum.accumulate(points.survival)
-    return replace(points, survival=survival, low=np.minimum(points.low, survival))
+    stderr = np.hypot(points.stderr, points.survival - survival)
+    return replace(points, survival=survival, stderr=stderr, low=np.minimum(points.low, survival))
 
 
 def island_bound(points: Points, tally: Tally) -> float:

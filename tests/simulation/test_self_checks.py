@@ -19,9 +19,11 @@ from engine import (
     hat_survival,
     simulate_survival,
 )
+from engine.simulation import checks
 from engine.simulation.counter import Counter, Families, Scores
 from engine.simulation.plan import plan_for
 from engine.simulation.plane_stays import PlaneStays
+from engine.simulation.points import Points
 from engine.simulation.splitting import split_survivors
 from engine.simulation.times import grid_of
 from tests.simulation.other_long import tail_curves
@@ -72,6 +74,16 @@ def test_plain_counts_that_exceed_the_weights_replace_them_and_leave_the_rest_un
         curve.survival[curve.t == 1000] == pytest.approx(5e-3, rel=0.15) and not curve.uncertain[curve.t <= 1e4].any()
     )
     assert curve.uncertain[curve.t > 1e5].all() and (curve.high > 5 / curve.t)[curve.t > 1e5].all()
+
+
+def test_a_point_that_is_lowered_to_meet_the_counts_has_that_in_its_error():
+    def points(survival, stderr):
+        survival = np.array(survival)
+        return Points(survival, np.array(stderr), 0.9 * survival, 1.1 * survival, np.zeros(2, bool))
+
+    counts, weights = points([0.01, 0.005], [0.003, 0.002]), points([0.03, 0.015], [0.01, 1e-4])
+    spliced = checks._spliced(counts, weights, np.array([True, False]))
+    assert spliced.survival.tolist() == [0.01, 0.01] and spliced.stderr[1] >= 0.005
 
 
 def test_survivors_that_the_weights_lack_make_the_late_points_uncertain():
