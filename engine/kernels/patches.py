@@ -16,6 +16,7 @@ from engine.kernels.random import uniform
 KIND, FIRST, FIRST_SIZE, SECOND, SECOND_SIZE, MIRROR = range(6)
 WALL, BASE = 0.0, 1.0
 BUCKETS = 1 << 14
+IMAGES, MISSED = 4, -1  # a patch stands for so many images of itself
 
 _DRAWS = 4  # random numbers for each attempt
 
@@ -37,6 +38,9 @@ def draw_starts(
 
     `cumulative` has the chance of each patch or an earlier one, and `guide` the first patch for each of the BUCKETS.
     `corners` are the z of the mouth's left and right corner. Each start's random numbers begin at `first_draw`.
+
+    A BASE patch is a little larger than the starts in it. A draw that misses those is made again, so that every start
+    is a real one, but its pick is MISSED and it must count for nothing.
     """
     for i in range(picks.shape[0]):
         used = first_draw
@@ -47,7 +51,7 @@ def draw_starts(
                 patch += 1
             z = patches[patch, FIRST] + patches[patch, FIRST_SIZE] * uniform(seed, first + i, used + 1)
             sin = patches[patch, SECOND] + patches[patch, SECOND_SIZE] * uniform(seed, first + i, used + 2)
-            image = int(4 * uniform(seed, first + i, used + 3))
+            image = int(IMAGES * uniform(seed, first + i, used + 3))
             used += _DRAWS
             if patches[patch, KIND] == WALL:
                 z = patches[patch, MIRROR] - z if image < 2 else z
@@ -57,3 +61,5 @@ def draw_starts(
                 z, sin = corners[0] - (radius - rho) if image < 2 else corners[1] + (radius - rho), math.sin(z)
                 break
         starts[0, i], starts[1, i], picks[i] = z, sin if image & 1 else -sin, patch
+        if used > first_draw + _DRAWS:
+            picks[i] = MISSED

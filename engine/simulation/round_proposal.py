@@ -8,6 +8,7 @@ from engine.kernels import patches
 from engine.shapes.mushroom import Mushroom
 from engine.simulation.stays import FIRST_DRAW, Starts
 from engine.simulation.strips import Strips, bands
+from engine.theory.measures import sea_size_of
 
 _BROAD_SHARE = 0.1  # of the starts, which are uniform so that every long stay has a chance
 _BANDS = 32  # cuts of |ℓ| that keep each base patch close to the curved region that it encloses
@@ -24,7 +25,8 @@ class RoundProposal:
         self._patches, aimed = rows[is_open], aimed[is_open]
         plain = _area(self._patches) / _area(self._patches).sum()
         aimed = _BROAD_SHARE * plain + (1 - _BROAD_SHARE) * (aimed / aimed.sum() if aimed.any() else plain)
-        self._weights, self._cumulative = plain / aimed, np.cumsum(aimed)
+        self._weights = patches.IMAGES * _area(self._patches) / sea_size_of(table) / aimed
+        self._cumulative = np.cumsum(aimed)
         self._cumulative /= self._cumulative[-1]
         buckets = np.arange(patches.BUCKETS) / patches.BUCKETS
         self._guide = np.searchsorted(self._cumulative, buckets, "right")
@@ -33,7 +35,7 @@ class RoundProposal:
         coordinates, picks = np.empty((2, count)), np.empty(count, np.intp)
         mixture = self._patches, self._cumulative, self._guide
         patches.draw_starts(*mixture, self._rho, self._corners, np.uint64(seed), first, FIRST_DRAW, coordinates, picks)
-        return Starts(coordinates, self._weights[picks])
+        return Starts(coordinates, np.where(picks == patches.MISSED, 0.0, self._weights[picks]))
 
 
 def _hat_patches(table: Mushroom, strips: Strips) -> tuple[np.ndarray, np.ndarray]:

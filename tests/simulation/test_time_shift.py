@@ -63,6 +63,15 @@ def test_the_weighted_starts_fill_each_wall_by_its_measure(table):
         assert starts.weights[inside].sum() / len(z) == pytest.approx(size, abs=0.1 * size**0.5 + 1e-3)
 
 
+@pytest.mark.parametrize("table", [Mushroom("0.91", "0.3", 0.7), Mushroom("0.3", "0.1", 0.05)], ids=repr)
+def test_the_weights_of_the_arc_are_right_to_a_few_parts_in_a_thousand(table):
+    """Draws that miss the base walls' patches must not lend their share to the others."""
+    stays, rho, arc = RoundStays(table, 1e4), float(table.rho), table.walls[0].z_end
+    (z, _), weights = stays.mixture(30, Stop()).draw(0, 0, 4_000_000)
+    on_arc = weights * (z < arc)
+    assert on_arc.mean() == pytest.approx(2 * arc * rho / sea_size_of(table), abs=4 * on_arc.std() / 2000)
+
+
 @pytest.mark.parametrize(
     "options", [{}, {"rho": "0.05"}, {"length": 0.1}, {"length": 100, "holes": [(40, 70)]}], ids=str
 )
