@@ -14,6 +14,13 @@ function inUse(input) {
   return input.pressed || input.typing || input.isUnsent || performance.now() - (input.usedAt ?? -Infinity) < HANDS_OFF_MS
 }
 
+// Whoever has selected a field's text is about to type over it, also if the text changes meanwhile.
+function setValue(field, value) {
+  const isSelected = field.matches(":focus") && field.selectionStart === 0 && field.selectionEnd === field.value.length
+  field.value = value
+  if (isSelected) field.select()
+}
+
 function morphElement(node, model) {
   if (node.isEqualNode(model) && !node.matches(FIELDS) && !node.querySelector(FIELDS)) return
   for (const {name} of [...node.attributes]) {
@@ -25,7 +32,7 @@ function morphElement(node, model) {
   if (node.dataset.part === undefined) morph(node, model)
   if (node.matches(FIELDS) && !inUse(node)) {
     if (node.matches("[type=checkbox], [type=radio]")) node.checked = model.checked
-    else if (node.value !== model.value) node.value = model.value
+    else if (node.value !== model.value) setValue(node, model.value)
   }
 }
 

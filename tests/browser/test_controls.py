@@ -96,6 +96,17 @@ def test_a_bad_value_is_explained_and_keeps_the_table(open_tab):
     assert tab.page.locator(".controls [role=alert]").count() == 0
 
 
+def test_typing_replaces_a_selected_value_that_the_server_has_just_changed(open_tab):
+    tab = open_tab("running=0&rho=0.5")
+    tab.type("rho", "0.6")
+    field, undo = tab.page.locator("input[type=text][name=rho]"), tab.page.locator("[name=undo]:enabled").first
+    field.select_text()
+    undo.dispatch_event("click")
+    tab.until(lambda: field.input_value() == "0.5")
+    tab.page.keyboard.type("2/3")
+    assert field.input_value() == "2/3"
+
+
 def test_pause_run_and_restart(open_tab):
     tab = open_tab("method=uniform")
     tab.until(lambda: tab.data("survival-points")["low"][10] > 0.995 * tab.data("survival-points")["p"][10])
