@@ -126,7 +126,10 @@ def segments_of(room: Room, origin: np.ndarray, low: np.ndarray, high: np.ndarra
     rows_at = rows_of_round_hat if room.is_round else rows_of_any_room
     first, last = rows_at(room, origin, low), rows_at(room, origin, high)
     ticks = np.ldexp(first[STEP] % 1, 62).astype(np.int64) + (border_ticks(room) if room.is_round else 0)
-    return Segments(ticks & WRAP, first, last - first)
+    change = last - first
+    # Where the gate splits in two, its edges are listed in another order, and nothing lies between the two lists.
+    change[A:, (first[B] == first[C]) != (last[B] == last[C])] = 0
+    return Segments(ticks & WRAP, first, change)
 
 
 def rows_of_any_room(room: Room, origin: np.ndarray, offset: np.ndarray) -> np.ndarray:

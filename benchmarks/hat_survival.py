@@ -23,6 +23,7 @@ NAMED = [
     Mushroom("0.999999", "0.98"),
     Mushroom("0.15", offset=0.8),
     Mushroom("0.001", height=0.6),
+    Mushroom("0.001", height=0.998, offset=0.999),
     Annulus(0.32, 0.53),
     Annulus(0.3, 0),
 ]
@@ -54,10 +55,10 @@ def sampled(targets: Targets, seeds: int) -> None:
             value, (truth, error) = hat_survival(table, times), hat_survival_by_sampling(table, times, SAMPLES)
             accuracy = CROWDED_ACCURACY if len(find_mupos(table)) >= CROWD else ACCURACY
             excess = np.maximum(abs(value - truth) - SIGMAS * error, 0) / (accuracy * (truth + SMALLEST))
-            if excess.max() > 1:
-                print(f"  {table!r} is off at t = {times[excess.argmax()]:.4g}")
+            counts = np.maximum(value, truth) > SMALLEST
+            for t, found, mean, spread in np.transpose([times, value, truth, error])[counts & (excess > 0)]:
+                print(f"  {table!r} at t = {t:.6g}: {found:.4g} against {mean:.4g} ± {spread:.2g}")
             excesses.append(excess.max())
-            counts = truth > SMALLEST
             gaps += list(value[counts] / truth[counts] - 1)
             own_errors += list(error[counts] / truth[counts])
         errors += own_errors

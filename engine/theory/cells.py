@@ -20,7 +20,8 @@ from engine.theory.towers import TURN, whole
 
 GOLDEN = (math.sqrt(5) - 1) / 2
 # The mesh's distances from an end of the sea, as shares of the way to its middle.
-_GRADING = np.concatenate([2 ** np.arange(-100.0, -24), 2 ** np.arange(-24, -3, 0.5), np.linspace(1 / 8, 1, 15)])
+_OCTAVES = np.concatenate([np.arange(-100, -34, 2), np.arange(-34, -24), np.arange(-24, -3, 0.5)])
+_GRADING = np.append(2**_OCTAVES, np.linspace(1 / 8, 1, 15))
 _UNSEEN = 1e-3  # turns, by which a change of the step or the gate moves the end of the longest stay
 _SPARE = 1.1  # for a gate that is narrowest between two points of the mesh
 _ORDER_MAX = 2**30
