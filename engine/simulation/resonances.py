@@ -34,7 +34,8 @@ class Resonances:
         rows, q, fraction, far_end = self._halves(rotation.step(s))
         near, far = rotation.caustic_at(fraction), rotation.caustic_at(far_end)
         drift = _SAFE_SHARE * rotation.room.radius * rotation.mean_chord(near) / (q * self._t_max)
-        x, x0 = (s[rows] - near) / (far - near), drift / abs(far_end - fraction)
+        with np.errstate(divide="ignore", invalid="ignore"):  # a half can be too thin for doubles, with nothing inside
+            x, x0 = (s[rows] - near) / (far - near), drift / abs(far_end - fraction)
         is_inside = (x > 0) & (x < 1) & (x0 > 0)
         rows, near, far, x, x0 = (each[is_inside] for each in (rows, near, far, x, x0))
 

@@ -110,8 +110,8 @@ def weight_beyond(room: Room, max_q: int) -> float:
         s = (edges[:-1] + edges[1:]) / 2
         gate, step = rotation.gate(s), rotation.step(s)
         # No fraction comes nearer than 1/q to 0, or than 1/2q to ½.
-        first = np.clip(np.maximum(1 / step, 0.5 / abs(step - 0.5)), max_q + 0.5, _ORDER_MAX)
-        bounds = np.geomspace(first, np.clip(1 / widest(gate), first, _ORDER_MAX), _REST_NODES + 1)
+        first = np.maximum(1 / np.minimum(step, 2 * abs(step - 0.5)).clip(1 / _ORDER_MAX), max_q + 0.5)
+        bounds = np.geomspace(first, np.maximum(1 / widest(gate).clip(1 / _ORDER_MAX), first), _REST_NODES + 1)
         even = 2 * np.round((bounds[:-1] + bounds[1:]) / 4).clip(1)
         over_q = sum(
             (share * q**2 * safe_intervals(gate[:, None], q)[1] ** 2 * np.diff(bounds, axis=0)).sum(axis=(0, 1))

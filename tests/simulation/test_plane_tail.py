@@ -181,6 +181,7 @@ def test_an_outline_offers_only_uniform_starts():
         Experiment(Outline(), method="tail")
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     "table", [Mushroom("0.15", offset=0.8), Mushroom("0.02", offset=0.3, height=0.7), Annulus(0.003, 0.4)], ids=repr
 )
