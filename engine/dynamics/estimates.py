@@ -17,7 +17,9 @@ class Estimate:
     window: tuple[float, float]
 
 
-def binomial_interval(counts: np.ndarray, total: float, tail: float = TAIL) -> tuple[np.ndarray, np.ndarray]:
+def binomial_interval(
+    counts: np.ndarray, total: float, tail: float | np.ndarray = TAIL
+) -> tuple[np.ndarray, np.ndarray]:
     """Clopper and Pearson's interval for each count's share of the total, which leaves this chance on each side."""
     others = total - counts
     low = np.where(counts > 0, special.betaincinv(np.maximum(counts, 1), others + 1, tail), 0)

@@ -20,7 +20,9 @@ from engine.theory.hat_survival import hat_survival
 # A run of no more particles than this is a first glance, which the page shows while a slider moves. P_hat takes far
 # longer than those particles do, so it is not consulted, and whatever the counts can't confirm is uncertain.
 GLANCE = 64
-_CHANCE = 1e-4  # that a count which agrees with a point is taken to contradict it, on each side
+# The chances that a count which agrees with a point is taken to contradict it, on each side. A run has many times with
+# ample counts, at any of which a fluke would take the place of a right value. Few have a handful of survivors.
+_CHANCE, _CHANCE_OF_FEW = 1e-6, 1e-4
 _CLEARLY_BETTER = 1.25
 _MISS = 0.05  # the chance that an island of `island_bound` gets no uniform start
 _HAT_FROM, _HAT_SHIFT = 100, 4  # radii. P_hat counts chords, which shifts its time by up to so many
@@ -41,7 +43,8 @@ def room_survival(table: Table, grid: Times, *, stop: Stop) -> np.ndarray:
 def checked_points(table: Table, grid: Times, weighted: Points, tally: Tally) -> Points:
     """The points of a tail run after both checks."""
     counted = counted_points(tally)
-    least, most = binomial_interval(np.array(tally.counts[1:], float), tally.counts[0], _CHANCE)
+    chance = np.where(counted.uncertain, _CHANCE_OF_FEW, _CHANCE)
+    least, most = binomial_interval(np.array(tally.counts[1:], float), tally.counts[0], chance)
     # The orbits that the weights lack at one time may go on for longer than the counts or P_hat can show.
     is_short, is_over = np.logical_or.accumulate(least > weighted.high), most < weighted.low
     # A run of an earlier revision has too few counts to gain by them, and keeps the values that it was stored with.

@@ -76,6 +76,13 @@ def test_plain_counts_that_exceed_the_weights_replace_them_and_leave_the_rest_un
     assert curve.uncertain[curve.t > 1e5].all() and (curve.high > 5 / curve.t)[curve.t > 1e5].all()
 
 
+def test_a_fluke_of_the_counts_does_not_replace_right_weights():
+    """This seed has 94 survivors at t = 316, where 10⁸ uniform starts expect 61."""
+    curve = simulate_survival(Mushroom("0.17", length=1.1, holes=[(0.1, 0.43)]), method="tail", particles=490_000)
+    assert np.interp(316.2, curve.t, curve.survival) == pytest.approx(1.238e-4, rel=0.05)
+    assert not curve.uncertain.any()
+
+
 def test_a_point_that_is_lowered_to_meet_the_counts_has_that_in_its_error():
     def points(survival, stderr):
         survival = np.array(survival)
