@@ -40,7 +40,8 @@ class Annulus(Table):
 
     @property
     def rooms(self) -> list[Room]:
-        dial = Dial("radius", self.radius, Annulus.radius.ends[0], 1 - self.offset - 2 * _NARROWEST)
+        smallest, largest = Annulus.radius.ends
+        dial = Dial("radius", self.radius, smallest, min(largest, 1 - self.offset - 2 * _NARROWEST))
         reach, disc = self.radius + self.offset, Disc(self.offset, self.radius)
         return [Room(("outer circle",), (0.0, 0.0), 1.0, 2 * math.pi, dial, reach=reach, disc=disc, name="ring")]
 

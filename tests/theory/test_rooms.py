@@ -222,3 +222,7 @@ def test_bad_rooms_and_foreign_mupos_are_refused():
         engine.mupo_path(Annulus(), engine.find_mupos(Honey())[0])
     with pytest.raises(InputError, match="phi must be on the upper arc"):
         engine.start_from_phase(Stadium(), 4.5, 0.1)
+
+
+def test_a_concentric_annulus_has_intervals_up_to_its_largest_radius():
+    assert engine.room_intervals(Annulus(0.25, 0), (0, 1), limit=20).symbol == "r"
