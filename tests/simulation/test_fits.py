@@ -2,15 +2,19 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from engine import Annulus, Experiment, InputError, Mushroom, Outline, Stadium, simulate_survival
+from engine.simulation.counter import Counter
+from engine.simulation.times import grid_of
 from tests.simulation.made_up import assert_honest, curve_of
 from tests.tables import reference_table
 
 SEEDS = range(100)
+TAIL_FITS = ("measured_c", "fitted_exponent")
 WITH_ISLANDS = Annulus(holes=[(0, 1.5)])
 
 
@@ -30,10 +34,11 @@ def test_the_fitted_rate_of_an_exponential_has_an_honest_error():
 
 def test_the_constant_and_the_exponent_of_a_power_law_have_honest_errors():
     curves = [curve_of(3 / chances(50_000, seed)) for seed in SEEDS]
-    for name, truth in (("measured_c", 3), ("fitted_exponent", 1)):
-        fits = [fit for curve in curves if (fit := getattr(curve, name))]
-        assert len(fits) > 90
-        assert_honest(fits, truth)
+    constants, exponents = ([fit for each in curves if (fit := getattr(each, name))] for name in TAIL_FITS)
+    assert min(len(constants), len(exponents)) > 90
+    assert_honest(constants, 3)
+    misses = [(fit.value - 1) / fit.error for fit in exponents]
+    assert abs(np.mean(misses)) < 0.2 and 0.2 < np.std(misses) < 0.6  # since it allows for an unseen drift
     assert all(curve.fitted_rate is None for curve in curves)
 
 
@@ -123,6 +128,21 @@ def test_the_exponents_of_the_papers_tails(name, exponent, within):
     fit = simulate_survival(reference_table(name), method="tail", particles=50_000).fitted_exponent
     assert fit.value == pytest.approx(exponent, abs=within) and not fit.provisional
     assert within / 5 < fit.error < within  # which on the right is that of the oscillation, and not of noise
+
+
+@pytest.mark.parametrize(
+    "table", [Mushroom(), Mushroom("0.5", stem="rectangular", holes=[(0, 1)]), Mushroom("0.17", length=1.1)], ids=repr
+)
+def test_a_tail_that_nears_its_law_slowly_has_that_in_the_exponents_error(table):
+    fit = simulate_survival(table, method="tail", particles=400_000).fitted_exponent
+    assert abs(fit.value - 1) < 3.5 * fit.error < 0.1
+
+
+def test_deep_counts_settle_the_tail_although_they_end_in_noise():
+    experiment, tail = Experiment(Mushroom(), t_max=1e6), 300 / chances(100_000)
+    tally = Counter(grid_of(1e6, ())).count(tail)
+    deep, shallow = (experiment.curve(replace(tally, counts=(total, *tally.counts[1:]))) for total in (10**9, 10**6))
+    assert not deep.fitted_exponent.provisional and shallow.fitted_exponent.provisional
 
 
 def test_a_chosen_window_picks_its_own_law():

@@ -45,9 +45,9 @@ def fit_constant(t: np.ndarray, points: Points, exponent: Fit | None, window: Wi
         return None
 
     is_settled = is_confirmed(differences, noises, _TOLERANCE * value).all()
-    if later.any() and not window and exponent and not exponent.provisional:
+    if exponent and not exponent.provisional:
         # The window moves on as particles come, so its end never gets precise. The exponent has earlier times too.
-        is_settled |= abs(exponent.value - 1) < _TOLERANCE
+        is_settled |= abs(exponent.value - 1) < _TOLERANCE / (1 if later.any() and not window else 3)
     error = math.hypot(math.sqrt(shares @ covariance @ shares), beyond_noise(differences, noises).max() / 2)
     return Fit(value, error, (float(times[0]), float(times[-1])), provisional=not is_settled)
 

@@ -20,7 +20,8 @@ _EQUAL_WEIGHT = 0.05  # points with a smaller relative error weigh alike, since 
 _BEGUN = 0.5  # the share that may be left where a window starts
 _SHORTEST, _LONGEST = 10, 1000  # factors in time
 _LEAST_EXPONENT = 0.2  # below which a curve is all but level
-_FEWEST_POINTS = 4
+_FEWEST_POINTS, _POINTS_A_DECADE = 4, 10
+_DEEP, _PRECISE_POINT = 1e-6, 0.07  # a value of P, and a relative error
 _ROUNDING = 1e-9
 
 
@@ -46,7 +47,14 @@ def fit_exponent(series: Series, window: Window | None) -> Fit | None:
     if not fits:
         return None
     best = min(fits, key=lambda fit: fit.error)
-    return Fit(best.value, best.error, best.window, provisional=all(fit.provisional for fit in fits))
+    is_settled = not all(fit.provisional for fit in fits)
+    if not is_settled and series.survival[end] < _DEEP:
+        # Counts end in noise however many there are. This deep, it is enough that the law is sure up to that noise.
+        precise_end = int(np.flatnonzero(is_usable & (series.relative_error <= _PRECISE_POINT)).max(initial=0))
+        shorter = (slice(span.start, min(span.stop, precise_end + 1)) for span in spans)
+        early = [_line(series, span) for span in shorter if len(t[span]) > _POINTS_A_DECADE and is_usable[span].all()]
+        is_settled = any(not (line.is_rejected or line.fit.provisional) for line in early)
+    return Fit(best.value, best.error, best.window, provisional=not is_settled)
 
 
 def _line(series: Series, span: slice) -> _Line:
@@ -63,7 +71,9 @@ def _line(series: Series, span: slice) -> _Line:
     centred = x - weights @ x
     residuals = y - weights @ y - exponent * centred
     misfit = beyond_noise(math.sqrt(weights @ residuals**2), math.sqrt(weights @ errors**2) / 2)
-    error = math.sqrt(max(whole @ covariance @ whole, 0) + misfit**2 / (weights @ centred**2))
+    # A tail nears its law slowly, so the error also allows for a drift of the slope that the noise could hide.
+    drift = np.hypot(differences, noises).max()
+    error = math.sqrt(max(whole @ covariance @ whole, 0) + misfit**2 / (weights @ centred**2) + (drift / 2) ** 2)
     tolerance = _TOLERANCE * exponent
     is_settled = is_confirmed(differences, noises, tolerance).all()
     is_unclear = exponent < _LEAST_EXPONENT or noises.max() > _COARSEST_TEST * exponent
