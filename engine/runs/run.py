@@ -20,6 +20,7 @@ from engine.simulation.fits.fit import FLAGS, Fit, WindowLike, Windows, parse_wi
 from engine.simulation.tally import Tally, is_outdated, is_same_experiment
 from engine.stop import Stop
 
+_NO_FIT = (None, None, "", None, None)
 FITS = ("fitted_rate", "measured_c", "level", "fitted_exponent")
 
 _SECONDS_MAX = 1e12
@@ -173,7 +174,7 @@ def _fit_to_dict(fit: Fit | None) -> dict[str, Any] | None:
 
 
 def fit_columns(name: str, summary: dict[str, Any]) -> dict[str, Any]:
-    """One fit of a summary as the cells of a row: its value, its error, and in words what limits it."""
+    """One fit of a summary as the cells of a row: its value, its error, in words what limits it, and its window."""
     fit, flags = summary[name], {flag: name in (summary[flag] or ()) for flag in FLAGS}
-    cells = (fit["value"], fit["error"], Fit(**fit | flags).caveat) if fit else (None, None, "")
-    return dict(zip((name, f"{name}_error", f"{name}_caveat"), cells, strict=True))
+    cells = (fit["value"], fit["error"], Fit(**fit | flags).caveat, *fit["window"]) if fit else _NO_FIT
+    return dict(zip((name + ending for ending in ("", "_error", "_caveat", "_from", "_to")), cells, strict=True))

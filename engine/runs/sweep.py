@@ -247,7 +247,7 @@ def _total(results: dict[str, Any]) -> dict[str, Any]:
 
 
 def _is_number(column: str) -> bool:
-    is_fit = column.removesuffix("_error") in FITS
+    is_fit = column.removesuffix("_error").removesuffix("_from").removesuffix("_to") in FITS
     return is_fit or column.startswith((*_CURVES, "c_total")) or _RESULTS.get(column) is float
 
 

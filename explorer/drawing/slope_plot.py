@@ -44,7 +44,8 @@ class SlopePlot:
             plot.xaxis.ticker = (BasicTicker if semilog else LogTicker)(desired_num_ticks=4)
             plot.xaxis.formatter = BasicTickFormatter() if semilog else LogTickFormatter()
         plot.x_range.update(start=t_range.start, end=t_range.end)
-        plot.yaxis.axis_label = "−d ln P / dt" if semilog else "−d ln P / d ln t"
+        of = "ln(P − plateau)" if curve and curve.level else "ln P"
+        plot.yaxis.axis_label = f"−d {of} / {'dt' if semilog else 'd ln t'}"
 
         t, slope, error = (curve.t, curve.local_slope, curve.local_slope_stderr) if curve else np.empty((3, 0))
         if semilog:

@@ -34,6 +34,9 @@ MARKS: dict[str, dict[str, Any]] = {
     "theory": {"marker": "diamond", "size": 9, "fill_color": style.PAPER, "line_color": style.INK},
     "bound": {"marker": "triangle", "size": 8, "fill_color": style.PAPER, "line_color": style.INK},
     "simulated": {"marker": "circle", "size": 5, "fill_color": style.SIMULATION, "line_color": style.SIMULATION},
+    "provisional": {"marker": "circle", "size": 6, "fill_color": style.PAPER, "line_color": style.SIMULATION},
+    "below": {"marker": "inverted_triangle", "size": 13, "fill_color": None, "line_color": style.ISLAND},
+    "island": {"marker": "inverted_triangle", "size": 7, "fill_color": style.ISLAND, "line_color": style.ISLAND},
     "unfitted": {"marker": "dash", "size": 7, "fill_color": None, "line_color": style.MUTED},
     "unfinished": {"marker": "square", "size": 6, "fill_color": None, "line_color": style.MUTED},
     "invalid": {"marker": "x", "size": 7, "fill_color": None, "line_color": style.MUTED},
@@ -136,6 +139,8 @@ class SweepData:
             "unfinished": self.unfinished,
             "invalid": self.invalid,
         }
+        caveats = frame[f"{column}_caveat"].fillna("").astype(str)
+        doubts = {name: caveats.str.contains(name).to_numpy() for name in ("provisional", "below")}
         x = frame[self.axes[0]].to_numpy()
         if self.is_grid:
             y = frame[self.axes[1]].to_numpy()
@@ -146,18 +151,25 @@ class SweepData:
             title, (y0, y1) = f"{symbol}, {words}", _edges(y)
             spots = {name: (rows & np.isnan(shade), y) for name, rows in gaps.items()}
             spots["bound"] = (bound & np.isfinite(shade) & (layer != "simulated"), y)
+            spots |= {name: (rows & (layer != "theory"), y) for name, rows in doubts.items()}
         else:
-            low, high = _span(value - error, value + error, theory)
+            missed = np.where(np.isnan(value), frame.island_bound, np.nan) if quantity == "plateau" else unknown
+            low, high = _span(value - error, value + error, theory, missed)
             # A point without a value is marked in a strip below all the values.
             strip, y0, y1 = (np.full(len(x), low + share * (high - low)) for share in (-0.08, -0.12, 1.05))
             spots = {name: (rows, strip) for name, rows in gaps.items()}
             spots |= {"theory": (np.isfinite(theory) & ~bound, theory), "bound": (bound, theory)}
-            spots["simulated"] = (np.isfinite(value), value)
+            spots |= {name: (rows, value) for name, rows in doubts.items()}
+            spots["simulated"] = (np.isfinite(value) & ~doubts["provisional"], value)
+            spots["island"] = (np.isfinite(missed), missed)
             shade, colors, title = unknown, (0.0, 1.0), symbol
         marks = {name: columns(x=[], y=[]) for name in MARKS}
         marks |= {name: columns(x=x[rows], y=heights[rows]) for name, (rows, heights) in spots.items()}
         legend = {
             "simulated": f"{fitted} ± s.e.",
+            "provisional": "provisional ± s.e.",
+            "below": "below the island bound",
+            "island": "a missed island, 95% bound",
             "theory": theory_words,
             "bound": "lower bound",
             "unfitted": missing,

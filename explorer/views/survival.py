@@ -263,4 +263,5 @@ def _fit_columns(curve: SurvivalCurve) -> dict[str, Any]:
         fit = getattr(curve, name)
         columns[name], columns[f"{name}_error"] = (fit.value, fit.error) if fit else (math.nan, math.nan)
         columns[f"{name}_caveat"] = fit.caveat if fit else ""
+        columns[f"{name}_from"], columns[f"{name}_to"] = fit.window if fit else (math.nan, math.nan)
     return columns

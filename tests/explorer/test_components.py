@@ -68,7 +68,8 @@ def test_the_survival_view_holds_back_a_provisional_constant_and_says_when_it_is
         await until(lambda: state.curve and not view.busy)
         state.tally = state.experiment.simulate(0, 200)  # with more particles than the paused run, so that it stays
         state.curve = curve
-        await until(lambda: "measured: not yet" in view.fragment.html)
+        await until(lambda: view.settled.particles == curve.particles)
+        assert "none measured so far" in view.fragment.html
         state.curve = replace(curve, measured_c=replace(curve.measured_c, provisional=False))
         await until(lambda: "(below the island bound)" in view.fragment.html)
         assert with_error(curve.measured_c.value, curve.measured_c.error) in view.fragment.html

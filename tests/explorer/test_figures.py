@@ -192,7 +192,7 @@ def test_a_sweep_shows_each_row_for_what_it_is():
     frame, (rate, constant) = sweep.to_frame(), explorer.plot(sweep)
     assert list(layer(rate, "not a table")["alpha"]) == [1]
     assert list(layer(rate, "not finished")["alpha"]) == [0.2]
-    assert list(layer(rate, "fitted ± s.e.")["rate"]) == list(frame.fitted_rate[1:4])
+    assert list(layer(rate, "provisional ± s.e.")["rate"]) == list(frame.fitted_rate[1:4])
     assert list(layer(constant, "lower bound")["alpha"]) == [0.8, 0.6, 0.4]
     rows = SweepData(sweep)
     bars = rows.picture("rate").bars
@@ -216,7 +216,7 @@ def test_each_cell_of_a_grid_lies_on_its_table():
 
 def test_a_grid_with_one_value_on_a_side_is_a_line():
     rows = SweepData(engine.run_sweep(SMALL, {"rho": "0.5:0.5:1", "length": "1:2:2"}))
-    assert list(rows.picture("rate").marks["simulated"]["x"]) == [1, 2]
+    assert list(rows.picture("rate").marks["provisional"]["x"]) == [1, 2]
 
 
 PAGES = {

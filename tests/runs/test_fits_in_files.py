@@ -10,6 +10,7 @@ import pytest
 from engine import Experiment, Mushroom, Scenario, read_file, resume, run_scenario, run_sweep
 from engine.runs.envelope import seal
 from engine.runs.sweep import _BYTES_PER_ENTRY, _BYTES_PER_POINT
+from explorer.drawing.sweep_data import SweepData
 from tests.tables import PLANE_TABLES
 
 WITH_PLATEAU = Scenario(PLANE_TABLES["ellipse-further-island"], particles=2000, t_max=1e4)
@@ -72,3 +73,13 @@ def test_a_stored_tally_of_the_last_revision_gains_the_rows_of_splitting():
     more = stored.scenario.experiment.simulate(stored.particles, 500)
     assert (stored.tally.split_weights, (stored.tally + more).split_weights) == ((), more.split_weights)
     assert (stored.tally + more).revisions == (2, 3)
+
+
+def test_a_sweep_has_its_windows_and_its_picture_marks_what_is_in_doubt():
+    scenario = Scenario(PLANE_TABLES["ellipse"], method="tail", particles=30_000)
+    rows = SweepData(run_sweep(scenario, {"length": "1:2:2"}))
+    frame, marks = rows.frame, rows.picture("constant").marks
+    assert (frame.measured_c_to / frame.measured_c_from).tolist() == pytest.approx([10, 10])
+    assert marks["provisional"]["y"].tolist() == marks["below"]["y"].tolist() == frame.measured_c.tolist()
+    assert not len(marks["simulated"]["y"])
+    assert rows.picture("plateau").marks["island"]["y"].tolist() == frame.island_bound.tolist()
