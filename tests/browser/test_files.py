@@ -129,7 +129,7 @@ def test_a_sweep_is_drawn_against_theory_and_a_click_sets_the_table(open_tab, li
     tab, frame = open_tab("drawer=files&running=0"), line.to_frame()
     upload(tab, "line.json", line.to_json())
     tab.page.locator(".sweep-label", has_text=LABEL).wait_for()
-    assert list(tab.settle().data("sweep-simulated")["y"]) == list(frame.fitted_rate[:3])
+    assert list(tab.settle().data("sweep-provisional")["y"]) == list(frame.fitted_rate[:3])
     assert list(tab.data("sweep-theory")["y"]) == list(frame.escape_rate[:3])
     assert list(tab.data("sweep-invalid")["x"]) == [1]
 

@@ -1,6 +1,7 @@
 """The four views of the first tab, and how they follow each other."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -100,7 +101,7 @@ def test_zooming_recomputes(open_tab):
 def test_the_survival_curve_meets_theory_and_follows_its_switches(open_tab):
     theory = REFERENCE["fig5"]["theory"]
     tab = open_tab()
-    tab.view("survival").locator(".constant").get_by_text("±").wait_for()
+    tab.view("survival").locator(".constant", has_text=re.compile(r"C measured \d")).wait_for()
     tab.press("Pause")
     tab.until(lambda: tab.fact("rate") == "paused")
     points = tab.data("survival-points")
