@@ -48,7 +48,7 @@ class _Budget(NamedTuple):
 
 
 # A pilot never sees a small island, which only many uniform starts can find.
-_IN_ONE_SEA, _BESIDE_ISLANDS = _Budget(4, usual=1, most_for_usual=12), _Budget(1.5, usual=1 / 4, most_for_usual=6)
+_IN_ONE_SEA, _BESIDE_ISLANDS = _Budget(4, usual=1, most_for_usual=12), _Budget(1.5, usual=1 / 4, most_for_usual=1.5)
 
 
 class Plan(NamedTuple):

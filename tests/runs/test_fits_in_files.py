@@ -76,7 +76,7 @@ def test_a_stored_tally_of_the_last_revision_gains_the_rows_of_splitting():
 
 
 def test_a_sweep_has_its_windows_and_its_picture_marks_what_is_in_doubt():
-    scenario = Scenario(PLANE_TABLES["ellipse"], method="tail", particles=30_000)
+    scenario = Scenario(PLANE_TABLES["ellipse"], method="tail", particles=150_000)
     rows = SweepData(run_sweep(scenario, {"length": "1:2:2"}))
     frame, marks = rows.frame, rows.picture("constant").marks
     assert (frame.measured_c_to / frame.measured_c_from).tolist() == pytest.approx([10, 10])

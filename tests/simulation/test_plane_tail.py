@@ -37,6 +37,7 @@ each_kind = pytest.mark.parametrize("table", [PLANE_TABLES[name] for name in KIN
 def test_it_agrees_with_the_reference_counts_and_a_late_tail_is_precise_and_meets_theory(name):
     table, known = PLANE_TABLES[name], ROWS[name]["simulated"]
     particles, late = (80_000, [1e5]) if name in STICKY else (60_000, [])
+    particles *= 2 if name == "off-centre" else 1  # where a particle has half as many draws
     curve = simulate_survival(table, method="tail", particles=particles, times=[*known["t"], *late])
     share, counted = np.maximum(known["survivors"], 1) / known["particles"], slice(len(known["t"]))
     error = np.hypot(curve.stderr[counted], np.sqrt(share / known["particles"]))
