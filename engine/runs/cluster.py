@@ -8,7 +8,7 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, InvalidStateError
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import lru_cache, partial
 from multiprocessing import resource_tracker
@@ -53,6 +53,7 @@ class Cluster:
         self._is_compiled = False
         self._fault: Exception | None = None
         self._closed = threading.Event()
+        self._pending: set[Future[Timed]] = set()
         # An adaptive cluster starts a worker only for a waiting task, and no worker can take this one.
         self._demand = client.submit(int, key=f"wanted-{client.id}", resources={"open-mushrooms-wanted": 1})
         client.subscribe_topic("all", self._on_event)
@@ -93,7 +94,10 @@ class Cluster:
         except Exception as error:
             if not self._closed.is_set():
                 self._fault = error
-                self.close()  # which ends every batch
+                self.close()
+                for future in self._pending.copy():
+                    with suppress(InvalidStateError):  # it has just ended
+                        future.set_exception(error)
 
     def _matching_workers(self) -> dict[str, int]:
         client = self._client
@@ -131,19 +135,24 @@ class Cluster:
             task = self._client.get(graph, key, sync=False, **placement)
         future: Future[Timed] = Future()
 
-        def deliver(_: object) -> None:
-            if not future.set_running_or_notify_cancel():
+        self._pending.add(future)
+
+        def deliver() -> None:
+            if future.done():
                 return
-            try:
-                with self._explained():
-                    text, seconds = task.result()
-                future.set_result((Tally.from_dict(json.loads(text)), seconds))
-            except Exception as error:
-                future.set_exception(error)
+            with suppress(InvalidStateError):  # it was cancelled meanwhile, or a fault has ended it
+                try:
+                    with self._explained():
+                        text, seconds = task.result()
+                    future.set_result((Tally.from_dict(json.loads(text)), seconds))
+                except Exception as error:
+                    future.set_exception(error)
 
         # The scheduler forgets a task that is released, which keeps its memory flat and drops queued work.
         future.add_done_callback(lambda _: task.release())
-        task.add_done_callback(deliver)
+        future.add_done_callback(self._pending.discard)
+        # Dask has one thread for all callbacks of a process, and `result` never returns if the client closes meanwhile.
+        task.add_done_callback(lambda _: threading.Thread(target=deliver, daemon=True).start())
         return future
 
     @contextmanager

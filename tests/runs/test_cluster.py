@@ -170,6 +170,19 @@ def test_a_worker_of_another_release_is_named(nearby, monkeypatch):
         run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=patient_stop())
 
 
+def test_a_result_that_never_comes_holds_up_no_later_run(nearby, monkeypatch):
+    """Dask waits for ever for one whose client is closed just then."""
+    stop, is_over = Stop(), threading.Event()
+    nearby.scale(1)
+    try:
+        with monkeypatch.context() as patch, pytest.raises(Stopped):
+            patch.setattr(distributed.Future, "result", lambda _: (stop.set(), is_over.wait()))
+            run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=stop)
+        assert run_scenario(SCENARIO, scheduler=nearby.scheduler_address, stop=patient_stop()).finished
+    finally:
+        is_over.set()
+
+
 def test_a_worker_that_leaves_before_it_can_be_asked_is_named(nearby, caplog):
     def leave(_):
         event = {"action": "remove-worker", "worker": "tcp://127.0.0.1:1"}
