@@ -1,7 +1,6 @@
 from .dynamics.birkhoff import BirkhoffMap as BirkhoffMap
 from .dynamics.birkhoff import birkhoff_map as birkhoff_map
 from .dynamics.ensemble import Ensemble as Ensemble
-from .dynamics.ensemble import find_survivors as find_survivors
 from .dynamics.ensemble import release_ensemble as release_ensemble
 from .dynamics.lyapunov import FiniteTimeLyapunov as FiniteTimeLyapunov
 from .dynamics.lyapunov import LyapunovEstimate as LyapunovEstimate
@@ -50,6 +49,7 @@ from .simulation.curve import SurvivalCurve as SurvivalCurve
 from .simulation.experiment import Experiment as Experiment
 from .simulation.experiment import simulate_survival as simulate_survival
 from .simulation.stream import Sampler as Sampler
+from .simulation.survivors import find_survivors as find_survivors
 from .simulation.tally import Tally as Tally
 from .stop import Stop as Stop
 from .stop import Stopped as Stopped

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine import limits
-from engine.arguments import count_within, number_within, parse_stop
+from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
-from engine.dynamics.space import surviving_rays
 from engine.dynamics.starts import chaotic_starts
 from engine.kernels.tracer import FLYING, LOST, VX, VY, T, X, Y
 from engine.numerics import own_numerics
@@ -22,9 +21,9 @@ FRAMES = 300
 FIRST_STEP = 0.04  # about one of the table's units a second at 24 frames a second
 _FRAMES_A_PARTICLE = 190  # the most on average, which bounds the data that a page has to send
 _CLOUD_FLIGHTS = 6_000_000  # the budget that ends the film of a table that drains slowly or never
-_CROWD_FLIGHTS = 16_000_000  # the budget of the search for long-lived starts
+CROWD_FLIGHTS = 16_000_000  # the budget of the search for long-lived starts
 _FLIGHTS_A_DRAW = 5  # the cost of drawing a start, which is wasted if it falls in the island
-_BATCH = 4096
+BATCH = 4096
 # Once only the share _FEW is left, the film runs _CODA times as long. Exponential decay would leave _FEW ** _CODA.
 _FEW, _CODA = 0.005, 3
 _LAST = 3  # the film ends early rather than show fewer particles than this
@@ -70,7 +69,7 @@ def release_ensemble(
     picked = count_within(picked, "picked", 0, PICKED_MAX)
     cloud = chaotic_starts(table, particles, random, stop)
     times, end, drained = _drain(billiard, billiard.states(*cloud), stop)
-    extra, crowd, lost = _longest_lived(table, picked if drained else 0, end, random, stop)
+    extra, crowd, lost = longest_lived(table, picked if drained else 0, end, random, stop)
     lost_in_cloud = int(np.isnan(times).sum())
     everyone = np.hstack([np.array([*cloud, times]), extra])
     order = np.argsort(-everyone[2], kind="stable")[: everyone.shape[1] - lost_in_cloud]
@@ -94,22 +93,6 @@ def release_ensemble(
     return Ensemble(t, alive, x, y, z, sin_theta, escape_time, order >= particles, crowd, lost + lost_in_cloud)
 
 
-@own_numerics
-def find_survivors(table: Table, t: float, *, count: int = 300, seed: int = 0, stop: Stop | None = None) -> np.ndarray:
-    """Rows (z, sin θ) of up to `count` uniform starts outside the known island that are still inside at time t.
-
-    In a solid the rows are rays for `trace_ray`. The search takes a second or two at most, so it finds few or none
-    where they are rare.
-    """
-    t, count = number_within(t, "t", 0, limits.TIME_MAX), count_within(count, "count", 1, PICKED_MAX)
-    # Each survivor costs a flight for every mean free path, and a batch must fit the budget even if all survive.
-    batch = int(np.clip(_CROWD_FLIGHTS / 4 * measures(table).mean_free_path / (t + 1), 1, _BATCH))
-    if table.solid:
-        return surviving_rays(table, t, count, generator(seed), parse_stop(stop), batch, _CROWD_FLIGHTS)
-    found, _, _ = _longest_lived(table, count, t, generator(seed), parse_stop(stop), batch)
-    return found[:2, np.isinf(found[2])].T
-
-
 def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarray, float, bool]:
     """Each particle's escape time, how long they were followed, and whether the cloud has drained by then."""
     fates = np.full(len(states), FLYING, np.uint8)
@@ -123,8 +106,8 @@ def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarr
     return times_of_escape(states, fates), now, end < longest
 
 
-def _longest_lived(
-    table: Table, count: int, until: float, random: np.random.Generator, stop: Stop, batch: int = _BATCH
+def longest_lived(
+    table: Table, count: int, until: float, random: np.random.Generator, stop: Stop, batch: int = BATCH
 ) -> tuple[np.ndarray, int, int]:
     """The rows z, sin θ and escape time of a crowd's `count` longest-lived starts, its size, and its number lost.
 
@@ -132,7 +115,7 @@ def _longest_lived(
     """
     billiard, best, crowd, lost, flights = billiard_of(table), np.empty((3, 0)), 0, 0, 0
     drawing = round(_FLIGHTS_A_DRAW * batch / (1 - measures(table).island_measure))
-    budget = _CROWD_FLIGHTS // billiard.effort
+    budget = CROWD_FLIGHTS // billiard.effort
     while np.isinf(best[2]).sum() < count:
         starts, fates = chaotic_starts(table, batch, random, stop), np.full(batch, FLYING, np.uint8)
         states = billiard.states(*starts)

@@ -1,6 +1,5 @@
 """Single orbits in a solid, from its plain tracer."""
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -19,7 +18,6 @@ from engine.shapes.table import Table, check_table
 from engine.stop import Stop
 
 _ON_THE_DOME = 1e-9
-_FLIGHTS_A_BATCH = 2000  # what it costs to draw one
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,23 +87,22 @@ def trace_ray(
     return SolidOrbit(path[:, T], path[:, X], path[:, Y], path[:, Z], phi, theta, on_dome * 1, kind, escape_time)
 
 
-def surviving_rays(
-    table: Table, t: float, count: int, random: np.random.Generator, stop: Stop, batch: int, flights: int
-) -> np.ndarray:
-    """Up to `count` uniform starts outside the island that last until t, as far as so many `flights` find them."""
-    (body, holes), found = body_of(table), list[np.ndarray]()
-    faces, bank, no_path = faces_of(body), empty_bank(BANK_SIZE), np.empty((0, STATE))
-    seed = np.uint64(random.integers(2**63))
-    for first in stop.during(itertools.count(0, LANES)):
-        draw_starts(bank, body, faces, seed, first)
-        rays = bank[: T * LANES].reshape(T, LANES).T[:batch].copy()
-        rays[:, VZ] = np.where(rays[:, Z] == 0, abs(rays[:, VZ]), rays[:, VZ])  # the kernel's hat has no floor
-        states = states_of(body, rays)
-        flights -= follow(body, holes, states, t, flights // len(rays) + 1, no_path) + _FLIGHTS_A_BATCH
-        found += list(rays[(states[:, T] > t) & (states[:, CELL] != LOST)])
-        if len(found) >= count or flights <= 0:
-            break
-    return np.reshape(found[:count], (-1, 6))
+def ray_of_particle(table: Table, seed: int, number: int) -> np.ndarray:
+    """The start of one of a run's numbered particles, as `trace_ray` takes it."""
+    body, bank = body_of(table)[0], empty_bank(BANK_SIZE)
+    draw_starts(bank, body, faces_of(body), np.uint64(seed), number)
+    ray = bank[: T * LANES : LANES].copy()
+    if ray[Z] == 0:  # the kernel's hat has no floor
+        ray[VZ] = abs(ray[VZ])
+    return ray
+
+
+def lasts(table: Table, ray: np.ndarray, t: float, flights: int) -> bool:
+    """Whether the plain tracer still has this ray inside at time t, within so many flights."""
+    body, holes = body_of(table)
+    states = states_of(body, ray[None])
+    follow(body, holes, states, t, flights, np.empty((0, STATE)))
+    return bool(states[0, T] > t and states[0, CELL] != LOST)
 
 
 def _phase(points: np.ndarray, momenta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

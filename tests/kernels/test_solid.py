@@ -109,6 +109,11 @@ def test_a_point_of_the_sticky_sets_is_a_ray_that_shadows_its_mupo():
         assert (orbit.phi[0], orbit.theta[0]) == pytest.approx((phi, mupo.theta)) and orbit.z.min() == 0
 
 
+def test_the_rare_survivors_of_the_usual_solid_are_found():
+    rays = engine.find_survivors(Mushroom3D(), 4e4)
+    assert len(rays) >= 3 and all(trace_ray(Mushroom3D(), *ray).kind == "chaotic" for ray in rays)
+
+
 def test_the_survivors_of_a_short_stem_do_stay():
     rays = engine.find_survivors(TABLES["3d-short"], 1e4, count=30)
     assert rays.shape == (30, 6) and all(trace_ray(TABLES["3d-short"], *ray).kind == "chaotic" for ray in rays)

@@ -1,0 +1,50 @@
+"""Starts that are still inside at a late time, such as those of a further island."""
+
+import itertools
+
+import numpy as np
+
+from engine import limits
+from engine.arguments import SEED_MAX, count_within, number_within, parse_stop
+from engine.dynamics.arguments import generator
+from engine.dynamics.ensemble import BATCH, CROWD_FLIGHTS, PICKED_MAX, longest_lived
+from engine.dynamics.space import lasts, ray_of_particle
+from engine.numerics import own_numerics
+from engine.shapes.table import Table
+from engine.simulation.solid_flight import SolidFlight
+from engine.stop import Stop
+from engine.theory.measures import measures
+
+_SPEED_UP = 8  # of the solid's vector kernel over its plain tracer, at least
+
+
+@own_numerics
+def find_survivors(table: Table, t: float, *, count: int = 300, seed: int = 0, stop: Stop | None = None) -> np.ndarray:
+    """Rows (z, sin θ) of up to `count` uniform starts outside the known island that are still inside at time t.
+
+    In a solid the rows are rays for `trace_ray`, and are the first survivors of the run that has this seed. The search
+    takes a few seconds at most, so it finds few or none where they are rare.
+    """
+    t, count = number_within(t, "t", 0, limits.TIME_MAX), count_within(count, "count", 1, PICKED_MAX)
+    random, stop = generator(seed), parse_stop(stop)
+    # Each survivor costs a flight for every mean free path, and a batch must fit the budget even if all survive.
+    batch = int(np.clip(CROWD_FLIGHTS / 4 * measures(table).mean_free_path / (t + 1), 1, BATCH))
+    if table.solid:
+        return _surviving_rays(table, t, count, count_within(seed, "seed", 0, SEED_MAX), stop, batch)
+    found, _, _ = longest_lived(table, count, t, random, stop, batch)
+    return found[:2, np.isinf(found[2])].T
+
+
+def _surviving_rays(table: Table, t: float, count: int, seed: int, stop: Stop, batch: int) -> np.ndarray:
+    """The vector kernel finds them. Rounding parts its chaotic orbits from the tracer's, which has the last word."""
+    flight, free_path = SolidFlight(table, t), measures(table).mean_free_path
+    found, flights = list[np.ndarray](), 0.0
+    for first in itertools.count(0, batch):
+        times = flight.uniform(seed, first, batch, stop)
+        flights += (batch + np.fmin(times, t).sum() / free_path) / _SPEED_UP
+        for number in stop.during((first + np.flatnonzero(np.isinf(times))[: count - len(found)]).tolist()):
+            ray, flights = ray_of_particle(table, seed, number), flights + t / free_path
+            found += [ray] * lasts(table, ray, t, CROWD_FLIGHTS)
+        if len(found) == count or flights > CROWD_FLIGHTS:
+            break
+    return np.reshape(found, (-1, 6))
