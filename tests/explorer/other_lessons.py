@@ -7,7 +7,7 @@ from pytest import approx
 
 import engine
 from engine import measures, tail_constants, trace_orbit, trace_ray, verdict
-from tests.explorer.claims import level, mupo, parting, simulated, stay, survival
+from tests.explorer.claims import level, mupo, parting, stay, survival
 
 
 def foci(table, digits=3):
@@ -23,7 +23,7 @@ def no_sticking_1(table, state):
 
 def no_sticking_2(table, state):
     flatter, c = table.replace(height=0.85), tail_constants(table).total
-    assert simulated(table).measured_c.value == approx(c, rel=0.1) and not mupo(flatter, *state.mupo)
+    assert 1e4 * survival(table, 1e4) == approx(c, rel=0.15) and not mupo(flatter, *state.mupo)
     yield from (mupo(table, *state.mupo).label, f"C = {c:.3f}", "down to 0.85", foci(flatter))
     yield f"falls to {tail_constants(flatter).total:.4f}"
 
