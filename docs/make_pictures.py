@@ -97,7 +97,13 @@ def main() -> None:
         tab.page.wait_for_timeout(4000)
         tab.page.screenshot(path=FOLDER / "outlines.png")
         tab.close()
-        tab = Tab(browser, server.url, "preset=fig11&drawer=closed", size=(1100, 720), reduced_motion="reduce")
+        tab = Tab(
+            browser,
+            server.url,
+            "preset=fig11&drawer=closed&views=all&controls=all",
+            size=(1100, 720),
+            reduced_motion="reduce",
+        )
         (FOLDER / "tables/solid.svg").write_bytes(tab.settle().export("solid", "Picture as SVG"))
         tab.close()
         frames, durations = zip(*film(Tab(browser, server.url, size=(1280, 720)).settle()), strict=True)

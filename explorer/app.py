@@ -6,7 +6,7 @@ from explorer.model import link, settings, snippets
 from explorer.model.state import TABS, State
 from explorer.parts.backup import Backup
 from explorer.parts.board import Board, tabs_of
-from explorer.parts.controls import Controls
+from explorer.parts.controls import Controls, chosen_controls
 from explorer.parts.drawer import Drawer
 from explorer.parts.facts import Facts
 from explorer.resources import LOGO
@@ -47,6 +47,7 @@ class Explorer(Component):
         self.tabs = {
             tab: TABS[tab] for tab in tabs_of(state.usual_features) if tab != "sweep" or state.sweep or state.tab == tab
         }
+        self.has_bar = state.present or bool(chosen_controls(state))
         self.link = link.write(state)
         self.as_python, self.as_command = snippets.as_python(state), snippets.as_command(state)
 

@@ -1,55 +1,23 @@
 // Reports each named control to its piece, and gives buttons their keys.
 
-const SLIDER_GAP_MS = 30
 const PIECE_LENGTH = 500_000
 
 const isShown = (element) => element.getClientRects().length > 0
 
+function onControl(root, type, selector, handle) {
+  root.addEventListener(type, (event) => {
+    const control = event.target.closest(selector)
+    if (control?.name) handle(control, event)
+  })
+}
+
 function reportControls({root}) {
   const send = (control, text) => pieceOf(control).send(control.name, text, control)
-  const used = (input) => pieceOf(input)?.leaveAlone(input)
-  const slide = (slider) => {
-    if (slider.timer || slider.sent === slider.value || !slider.isConnected) return
-    send(slider, (slider.sent = slider.value))
-    slider.timer = setTimeout(() => {
-      slider.timer = null
-      if (slider.moved) slide(slider)
-      slider.moved = false
-      slider.sent = null
-    }, SLIDER_GAP_MS)
-  }
   const commit = (input) => {
     input.typing = false
-    used(input)
     send(input, input.type === "checkbox" ? String(Number(input.checked)) : input.value)
   }
-  const on = (type, selector, handle) =>
-    root.addEventListener(type, (event) => {
-      const control = event.target.closest(selector)
-      if (control?.name) handle(control, event)
-    })
-  const report = (slider) => {
-    used(slider)
-    root.dispatchEvent(new CustomEvent("slid", {detail: slider}))
-    slider.moved = Boolean(slider.timer)
-    slide(slider)
-  }
-  // A finger moves a slider as it lands, but may have come to scroll. That shows once it goes sideways, lifts or is cancelled.
-  on("pointerdown", "[type=range]", (slider, down) => {
-    const [before, done] = [slider.value, new AbortController()]
-    Object.assign(slider, {pressed: true, doubtful: down.pointerType !== "mouse"})
-    const follow = ({type, pointerId, x}) => {
-      if (pointerId !== down.pointerId || (type === "pointermove" && Math.abs(x - down.x) < tapPixels(down))) return
-      if (slider.doubtful && type === "pointercancel") slider.value = before
-      if (slider.doubtful && slider.value !== before) report(slider)
-      slider.doubtful = false
-      if (type !== "pointermove") { slider.pressed = false; used(slider); done.abort() }
-    }
-    for (const type of ["pointermove", "pointerup", "pointercancel"]) {
-      addEventListener(type, follow, {signal: done.signal, capture: true})
-    }
-  })
-  on("input", "[type=range]", (slider) => { if (!slider.doubtful) report(slider) })
+  const on = (...details) => onControl(root, ...details)
   on("input", "[type=text], textarea", (field) => { field.typing = true })
   on("input", "textarea", (field, event) => { if (event.inputType === "insertFromPaste") commit(field) })
   on("focusout", "[type=text], textarea", (field) => { if (field.typing && field.isConnected) commit(field) })
@@ -60,7 +28,8 @@ function reportControls({root}) {
   })
   on("change", "[type=checkbox], [type=radio], select", commit)
   on("change", "[type=file]", (input) => upload(input, (name, text) => pieceOf(input).send(name, text, input)))
-  on("click", "button", (button) => send(button, button.value))
+  // A button that removes its row must not pass the second half of a double click to the next row's.
+  on("click", "button", (button, {detail}) => { if (detail < 2 || !("once" in button.dataset)) send(button, button.value) })
 }
 
 // A file goes in base64, in pieces, since a server hangs up on a message above its limit. Then "name/" opens it.
@@ -90,15 +59,19 @@ function handleKeysAndMenus({root, signal}) {
     const path = event.composedPath()
     closeMenus(path.some((node) => node.localName === "button") ? [] : path)
   }, {signal})
+  // Arrows belong to a control that was reached by Tab. After a click on one, they still turn a lesson's steps.
+  let isByPointer = false
+  addEventListener("pointerdown", () => { isByPointer = true }, {signal, capture: true})
   addEventListener("keydown", (event) => {
+    if (event.key === "Tab") isByPointer = false
     if (event.key === "Escape") closeMenus([])
     const focus = event.composedPath()[0]
     const editing = !event.key.startsWith("Page") && focus.matches?.("[type=text], textarea, [contenteditable]")
-    const steering = event.key.startsWith("Arrow") && focus.matches?.("[type=range], [type=radio], select")
+    const steering = !isByPointer && event.key.startsWith("Arrow") && focus.matches?.("[type=range], [type=radio], select")
     if (editing || steering || event.altKey) return
     const name = event.key.length === 1 ? event.key.toLowerCase() : event.key
     const key = (event.ctrlKey || event.metaKey ? "Control+" : "") + (event.shiftKey ? "Shift+" : "") + name
-    const buttons = [...root.querySelectorAll("button[aria-keyshortcuts]:enabled")]
+    const buttons = [...root.querySelectorAll("button[aria-keyshortcuts]")]
     const button = buttons.find((each) => each.getAttribute("aria-keyshortcuts").split(" ").includes(key) && isShown(each))
     if (button && !button.closest("[inert]")) {
       event.preventDefault()

@@ -1,6 +1,5 @@
 // Brings elements in line with new HTML in place, so that focus, scrolling and a drag go on undisturbed.
 
-const HANDS_OFF_MS = 400
 const FIELDS = "input:not([type=file]), select, textarea"
 
 function identity(node) {
@@ -9,9 +8,11 @@ function identity(node) {
   return [node.nodeName, node.getAttribute("name"), value, node.dataset.part, node.classList[0]].join()
 }
 
-// An answer from the server is older than what the user is doing now, so it must not undo that.
+// The hand owns a control until the server has answered its last input, since any earlier answer would undo that.
+// A slider also owns the controls that it has moved, and a radio button its whole group.
 function inUse(input) {
-  return input.pressed || input.typing || input.isUnsent || performance.now() - (input.usedAt ?? -Infinity) < HANDS_OFF_MS
+  const isAhead = (each) => each.pressed || each.typing || each.isUnsent || each.moved || each.lastInput > pieceOf(each)?.answered
+  return (input.type === "radio" && input.form ? [...input.form.elements] : [input, input.mover ?? input]).some(isAhead)
 }
 
 // Whoever has selected a field's text is about to type over it, also if the text changes meanwhile.

@@ -6,20 +6,21 @@ const HOLD_MS = 250
 
 const pieceOf = (node) => node.closest(".piece")?.piece
 
-// Bokeh would build a legend anew whenever an entry's data change, which takes as long as painting the plot.
-function steadyLegends(plot) {
-  for (const legend of [...plot.references()].filter((model) => model.type === "Legend")) {
-    legend.default_view = class extends legend.default_view {
-      on_transitive_change(property, action) {
-        super.on_transitive_change(property, action, {recursive: false})
-      }
-    }
-  }
+// If a change removes the button that has the focus, the one that takes its place gets it.
+function keepingFocus(piece, change) {
+  const focus = piece.root.getRootNode().activeElement
+  const place = focus?.localName === "button" && pieceOf(focus) === piece ? piece.own("button").indexOf(focus) : -1
+  change()
+  if (place < 0 || focus.isConnected) return
+  const buttons = piece.own("button")
+  const usable = [...buttons.slice(place), ...buttons.slice(0, place).reverse()].find((each) => !each.disabled && isShown(each))
+  usable?.focus({preventScroll: true})
 }
 
 class Piece {
   parts = [] // pieces and plots, by the numbers of their slots
   plots = []
+  answered = 0 // the number of the last input that its HTML has heeded
 
   constructor(screen, root = Object.assign(document.createElement("div"), {className: "piece"})) {
     Object.assign(this, {screen, root, el: root, signal: screen.signal})
@@ -51,18 +52,11 @@ class Piece {
 
   send = (name, text, control) => this.screen.send(this, name, text, control)
 
-  // The server's word on a control counts again a little after its last use.
-  leaveAlone(input) {
-    input.usedAt = performance.now()
-    clearTimeout(this.repaint)
-    this.repaint = setTimeout(() => this.paint(), HANDS_OFF_MS + 10)
-  }
-
   async run(script) {
     if (!script || this.hasScript) return
     this.hasScript = true
     // The module gets the stage's names from a global that this script sets for it.
-    window.mushroomsStage = {Stage, tag, filled, stroked, between}
+    window.mushroomsStage = {Stage, tag, filled, stroked, between, holesMovedBy}
     const address = URL.createObjectURL(new Blob([script], {type: "text/javascript"}))
     const {start} = await import(address)
     URL.revokeObjectURL(address)
@@ -92,13 +86,14 @@ class Piece {
 
   async addPlot(model, index) {
     this.parts[index] = null
-    steadyLegends(model)
     const plot = await Bokeh.require("core/build_views").build_view(model, {parent: null, owner: Bokeh.index})
     Bokeh.index.add(plot)
     this.signal.addEventListener("abort", () => plot.remove())
     this.plots.push((this.parts[index] = plot))
     plot.build(this.own(`[data-part="${index}"]`)[0] ?? document.createElement("div"))
     await plot.ready
+    // On a page that scrolls, a swipe over a plot with gestures of its own must still scroll it.
+    if (model.toolbar.tools.some((tool) => tool.type === "WheelZoomTool")) plot.canvas_view.events_el.style.touchAction = "var(--touch-action, none)"
     setTimeout(() => this.screen.root.dispatchEvent(new Event("plotted")))
   }
 
@@ -106,7 +101,8 @@ class Piece {
     if (!this.model) return
     const template = Object.assign(document.createElement("template"), {innerHTML: this.model.html})
     explainSymbols(template.content)
-    morph(this.root, template.content)
+    this.answered = Number(template.content.firstElementChild?.dataset.lastInput)
+    keepingFocus(this, () => morph(this.root, template.content))
     for (const slot of this.own("[data-part]")) {
       const part = this.parts[slot.dataset.part]?.el
       if (part && part.parentNode !== slot) slot.replaceChildren(part)

@@ -3,12 +3,14 @@
 const ADDRESS_GAP_MS = 350 // Safari refuses more than 100 changes of address in 30 s
 const DRAWN_POLL_MS = 30
 
-let inputCount = 0
+let [inputCount, gestureCount] = [0, 0]
 
-// Returns the input's number, by which the server says how far it has answered.
-function sendControl(model, name, text) {
+const newGesture = () => ++gestureCount
+
+// Returns the input's number, by which the server says how far it has answered. Inputs of one gesture are one step to undo.
+function sendControl(model, name, text, gesture = null) {
   const event = new (Bokeh.require("core/bokeh_events").BokehEvent)()
-  Object.assign(event, {event_name: "mushrooms_control", event_values: {model, name, text, number: ++inputCount}})
+  Object.assign(event, {event_name: "mushrooms_control", event_values: {model, name, text, number: ++inputCount, gesture}})
   model?.document?.event_manager.send_event(event)
   return inputCount
 }
@@ -22,7 +24,7 @@ class Screen {
     Object.assign(this, {root, signal})
     this.top = new Piece(this, root.firstElementChild ?? undefined)
     if (!root.firstElementChild) root.append(this.top.root)
-    for (const start of [reportControls, handleKeysAndMenus, offerExports, readGestures, showHints, followClocks]) start(this)
+    for (const start of [reportControls, reportSliders, handleKeysAndMenus, offerExports, readGestures, showHints, followClocks, fitViews]) start(this)
     this.top.root.addEventListener("painted", () => this.lockWhileLost())
   }
 
@@ -32,8 +34,8 @@ class Screen {
 
   send(piece, name, text, control) {
     const input = {piece, name, text, control}
-    if (this.isConnected) input.number = sendControl(piece.model, name, text)
-    else if (control) control.isUnsent = true
+    if (this.isConnected) input.number = sendControl(piece.model, name, text, control?.gesture ?? newGesture())
+    if (control) Object.assign(control, {isUnsent: !this.isConnected, lastInput: input.number})
     if (this.isConnected && !backupModelOf(this.top.model)) return // in a notebook, where nothing answers
     if (control?.type === "range" && this.unanswered.at(-1)?.control === control) this.unanswered.pop()
     this.unanswered.push(input)
@@ -44,10 +46,6 @@ class Screen {
     const waiting = this.unanswered
     Object.assign(this, {unanswered: [], isConnected: true})
     this.top.bind(model)
-    // A view that a backup has hidden may still hold the mark of a choice that it shares with a view on show.
-    for (const radio of this.root.querySelectorAll("[type=radio][checked]")) {
-      if (!radio.closest("[hidden]") && !waiting.some(({name}) => name === radio.name)) radio.checked = true
-    }
     const [backup] = backupModelOf(model)?.parts ?? []
     backup?.properties.answered.change.connect(() => {
       this.unanswered = this.unanswered.filter(({number}) => number > backup.answered)
@@ -56,10 +54,7 @@ class Screen {
       const looks = this.root.querySelector(`[data-component="${component}"]`)
       if (looks) pieceOf(looks).send(name, text)
     }
-    for (const {piece, name, text, control} of waiting) {
-      piece.send(name, text, control)
-      if (control) piece.leaveAlone(Object.assign(control, {isUnsent: false}))
-    }
+    for (const {piece, name, text, control} of waiting) piece.send(name, text, control)
     this.root.classList.add("connected")
   }
 

@@ -75,9 +75,12 @@ class Stage {
     const {slider} = this
     const name = slider?.dataset.range
     if (!name || !inUse(slider) || !(name in this.scene.body.values)) return null
-    const isLog = slider.name.startsWith("log-")
-    const value = isLog ? Number((10 ** slider.value).toPrecision(3)) : Number(slider.value)
+    const value = valueOf(slider)
     return value === this.scene.body.values[name] ? null : [name, value]
+  }
+
+  get movedHoles() {
+    return holesMovedBy(this.slider)
   }
 
   show() {
@@ -88,12 +91,13 @@ class Stage {
   draw(now) {
     this.request = null
     if (!this.scene.body || !this.size?.width || !this.element.isConnected) return
-    const {moved} = this
+    const {moved, movedHoles} = this
     this.isCalm = matchMedia("(prefers-reduced-motion)").matches
-    if (this.isStale || String(moved) !== this.drawnMove) this.drawStill(moved)
+    if (this.isStale || String(moved ?? movedHoles) !== this.drawnMove) this.drawStill(moved)
+    this.drawnMove = String(moved ?? movedHoles)
     const step = Math.min(Math.max(now - (this.last ?? now), 0), 100) / 1000 // a frame's time may be before a resize's
     this.last = now
-    this.goesOn = Boolean(moved)
+    this.goesOn = Boolean(moved ?? movedHoles)
     this.drawMoving(this.play(step))
     if (this.goesOn && !this.piece.screen.isLost) this.request ??= requestAnimationFrame((next) => this.draw(next))
   }
@@ -105,7 +109,7 @@ class Stage {
       const style = getComputedStyle(element)
       this.colors = Object.fromEntries(COLORS.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]))
     }
-    Object.assign(this, {looks: className, weight: className.includes("present") ? 1.6 : 1, isStale: false, drawnMove: String(moved)})
+    Object.assign(this, {looks: className, weight: className.includes("present") ? 1.6 : 1, isStale: false})
     this.camera = this.lens(Math.round(size.width), Math.round(size.height), moved)
     const markup = this.stillLife()
     if (markup !== this.still) still.innerHTML = framed(this.camera, (this.still = markup))

@@ -1,6 +1,6 @@
 // A table in the plane. A drag inside it launches an orbit.
 
-const TABLE_MARGIN = 10 // pixels
+const [TABLE_MARGIN, LEAST_HOLE] = [10, 4] // pixels
 const ARC_POINTS = 48
 const ENSEMBLE_FRAMES_A_SECOND = 24
 
@@ -37,6 +37,18 @@ function inBetween(keyframes, value) {
   return {walls: loops.flatMap((loop) => [...loop.flatMap(points), loop[0].slice(0, 2), null]), holes: holes.flatMap((hole) => [...hole, null])}
 }
 
+// A hole's line on its wall, which is given as rows [length so far, x, y].
+function holeOn(wall, [start, end]) {
+  const lengths = wall.map(([length]) => length)
+  const at = (length) => {
+    const index = firstAfter(lengths, length)
+    return between(wall[index - 1], wall[index], Math.min((length - lengths[index - 1]) / (lengths[index] - lengths[index - 1] || 1), 1))
+  }
+  const rows = [at(start), ...wall.filter(([length]) => start < length && length < end), at(end)]
+  // Two rows of one length are the end of one loop and the start of the next.
+  return rows.flatMap(([length, ...point], index) => length === rows[index - 1]?.[0] ? [null, point] : [point])
+}
+
 class FlatStage extends Stage {
   constructor(piece) {
     super(piece, "The table", ["pointerdown", "pointermove", "pointerup", "pointercancel"])
@@ -45,6 +57,7 @@ class FlatStage extends Stage {
   lens(width, height, moved) {
     const keyframes = moved && this.scene.keyframes?.[moved[0]]
     this.body = {...this.scene.body, ...keyframes && inBetween(keyframes, moved[1])}
+    this.body.holes = this.movedHoles?.flatMap((hole) => [...holeOn(this.body.hole_wall, hole), null]) ?? this.body.holes
     return new FlatCamera([...this.body.walls, ...this.body.twin], width, height)
   }
 
@@ -62,7 +75,16 @@ class FlatStage extends Stage {
       line("slit", body.slit, "muted", 3),
       ...body.foci.map((focus) => ring(camera.place(focus))),
       line("holes", body.holes, "hole", 6, {"stroke-linecap": "butt"}),
+      ...this.tinyHoles.map((point) => stroked(camera.dot(point), colors.hole, 7 * weight, 1)),
     ].join("")
+  }
+
+  // A point of each hole that is too short to see as a line.
+  get tinyHoles() {
+    const lines = [[]]
+    for (const point of this.body.holes) point ? lines.at(-1).push(point) : lines.push([])
+    const isNear = ([x0, y0]) => ([x, y]) => Math.hypot(x - x0, y - y0) * this.camera.scale < LEAST_HOLE
+    return lines.filter((points) => points.length && points.every(isNear(points[0]))).map(([first]) => first)
   }
 
   play(step) {

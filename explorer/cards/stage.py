@@ -10,6 +10,7 @@ from explorer.cards.selection import mupo_and_path
 from explorer.cards.story import Story
 from explorer.cards.view import View
 from explorer.drawing import scene, table_lines
+from explorer.model.starts import form_of
 
 _STORY_SECONDS, _FASTEST = 8.5, 6  # an example plays faster to end in time, by this factor at most
 
@@ -18,6 +19,7 @@ class StageView(View):
     """`body`, `track` and `polygon` are the JSON of the table, of its orbit and of the selected MUPO."""
 
     title = "Table"
+    least_sizes = "17x19"
     urgent = has_picture = True
     orbit_columns: tuple[str, ...]
     story: Story | None = None
@@ -40,6 +42,10 @@ class StageView(View):
         self.follow_orbit(self.draw_orbit)
         if self.state.mupo:
             self.compute(self._draw_mupo, mupo_and_path, self.state.table, self.state.selection, at_once=True)
+
+    def settings_in_words(self) -> list[str]:
+        start = ", ".join(f"{value:.6g}" for value in self.state.start or ())
+        return [f"orbit from ({form_of(self.state.table)}) = ({start})"] * bool(start)
 
     def tracks(self, orbit: Any) -> dict[str, Any]:
         """The times `t`, the `tracks` that are flown at those times, and any further lines."""

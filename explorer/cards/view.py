@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, cast
 
+from bokeh.models import GlyphRenderer
 from bokeh.plotting import figure
+from markupsafe import Markup
 
 from engine import InputError, Mushroom, Room, Stop, Table, limits
 from explorer.cards.export import Export, csv_pieces
 from explorer.cards.story import Story, story_of, trace
+from explorer.drawing import marks
 from explorer.drawing.style import Restyler
 from explorer.model.starts import Start
 from explorer.model.state import State
@@ -38,6 +41,9 @@ class View(Component):
     Stating its `places`, which rank it on each tab, puts it on the page for every table that has all that it `needs`.
     Views with the same `turn` share one place, and that setting says whose it is. A view `stands_in` for a rank that
     no other fills, unless the first view `is_tall` and wants that room.
+
+    The board shows it only at one of its `least_sizes` or larger. Each is width x height, in units of the type.
+    Its `legend` has the words for some of its renderers, and those that have data make the key beside the plot.
     """
 
     slug: ClassVar[str]
@@ -47,11 +53,13 @@ class View(Component):
     needs: ClassVar[tuple[str, ...]] = ()
     turn: ClassVar[str] = ""
     is_tall: ClassVar[bool] = False
-    leads: ClassVar[bool] = False  # is built first when many tabs open at once
+    leads: ClassVar[bool] = False  # is built first when many tabs open at once, and stays on a small screen
+    has_long_key: ClassVar[bool] = False
     exports: ClassVar[bool] = True
     has_picture: ClassVar[bool] = False  # other than its plots
     credit: ClassVar[str] = f"Open Mushrooms, after Dettmann and Georgiou, {limits.PAPER_ID}"
     registry: ClassVar[dict[str, type["View"]]] = {}
+    least_sizes = "27x24"
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -66,6 +74,8 @@ class View(Component):
         self.restyler = Restyler()
         self.saving: dict[str, Export] = {}
         self.plots: list[figure] = []
+        self.legend: dict[GlyphRenderer, str] = {}
+        self.key: list[tuple[Markup, str]] = []
         self.is_built = False
         self.prepare()
 
@@ -137,6 +147,19 @@ class View(Component):
 
     def restyle(self) -> None:
         self.restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
+        # Lines come and go while a result is on its way, and a key that followed them would make the plot jump.
+        if not self.busy:
+            self.key = [(marks.mark_of(each), words) for each, words in self.legend.items() if marks.is_drawn(each)]
+
+    @property
+    def caption(self) -> str:
+        """The table and the settings of what is on show, for an exported picture."""
+        state = self.state
+        table = ", ".join(({"shape": state.table.shape} | state.table.to_words()).values())
+        return "; ".join([table[0].upper() + table[1:], *self.settings_in_words()])
+
+    def settings_in_words(self) -> list[str]:
+        return []
 
     def follow_orbit(self, draw: Draw) -> None:
         """Have `draw` called with the `Story` of the orbit on show, and with None while this table has none."""

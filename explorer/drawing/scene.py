@@ -24,6 +24,14 @@ def line(points: Any, table: Table) -> list[Any]:
     return [None if is_gap else row for row, is_gap in zip(rows.round(digits).tolist(), gaps, strict=True)]
 
 
+def hole_wall(table: Table) -> list[Any]:
+    """Rows of the length along the holes' wall, x and y. A step from one loop to the next adds no length."""
+    points = table.path(*table.replace(holes=[(0, table.wall_length)]).hole_bands[0])
+    along = np.append(0, np.nancumsum(abs(np.diff(points))))
+    rows = np.c_[along * table.wall_length / along[-1], points.real, points.imag]
+    return line(rows[~np.isnan(points)], table)
+
+
 def values(table: Table) -> dict[str, float]:
     """The numbers that have sliders."""
     cells = (getattr(table, name) for name, each in table.parameters.items() if each.kind in ("range", "rows"))

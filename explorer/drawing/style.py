@@ -1,13 +1,16 @@
 """One look for every plot. One colour has one meaning, and assets/css/base.css repeats them for the HTML."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
 from bokeh.core.properties import value
-from bokeh.models import ColumnDataSource, Legend, LegendItem, Model
+from bokeh.models import ColumnDataSource, Model, NoOverlap
 from bokeh.palettes import Viridis256, interp_palette
 from bokeh.plotting import figure
+
+from explorer.text.notation import number
 
 # The meanings take Okabe and Ito's colours, which stay apart for colour-blind readers.
 PAPER, INK, MUTED, GRID = "#ffffff", "#1c2430", "#5d6878", "#e7eaef"
@@ -19,6 +22,7 @@ MUPO, SELECTED = "#cc79a7", "#8e1f6b"
 SURVIVOR = "#f0e442"
 # For labelled categories that have no meaning above: pins, kinds of return.
 CATEGORIES = ("#332288", "#999933", "#56b4e9", "#8c564b", "#7f7f7f", "#117733")
+PINS = (1, 3, 5, 4, 0, 2)  # their categories, with those last that are nearest to the live curve's blue
 # Of the time that a start stays, and of any other number.
 STAY = interp_palette(["#f6f2fa", "#d9c6ec", "#a67fd0", "#6a3aa5", "#2c0f5b"], 254)
 HEAT = Viridis256
@@ -56,7 +60,13 @@ COLOR_BAR: dict[str, Any] = {
     "title_text_font_size": "11px",
     "title_text_font_style": "normal",
 }
+_MOST_TICKS = 7
+_LEADS = ((1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 5), (1, 3), (1,))
 _PRESENT_TYPE, _PRESENT_LINES = 1.35, 1.7
+
+
+def type_scale(present: bool) -> float:
+    return _PRESENT_TYPE if present else 1.0
 
 
 def label_of(parameter: Any) -> str:
@@ -81,6 +91,7 @@ def make_figure(name: str, x_label: str = "", y_label: str = "", **options: Any)
     )
     plot.grid.grid_line_color = GRID
     style_axis(plot.xaxis[0], x_label)
+    plot.xaxis[0].major_label_policy = NoOverlap()
     style_axis(plot.yaxis[0], y_label)
     return plot
 
@@ -110,34 +121,15 @@ def style_axis(axis: Any, label: str) -> None:
     )
 
 
-def round_ticks(low: float, high: float) -> list[int]:
-    """Whole ticks for a log axis: 1, 2 and 5 in each decade, or only 1 where there are many decades."""
-    leads = (1, 2, 5) if high < 2000 * low else (1,)
-    return [tick for power in range(16) for lead in leads if low <= (tick := lead * 10**power) <= high]
-
-
-def add_legend(plot: figure, items: dict[str, Any], place: str = "above", **options: Any) -> Legend:
-    """A legend in a row outside the frame, so that it never covers data. Each item is one renderer."""
-    looks = {
-        "orientation": "horizontal",
-        "location": "center_left",
-        "label_text_color": INK,
-        "label_text_font": FONT,
-        "label_text_font_size": "11px",
-        "background_fill_color": PAPER,
-        "border_line_color": None,
-        "glyph_width": 18,
-        "glyph_height": 12,
-        "label_height": 12,
-        "label_standoff": 3,
-        "spacing": 8,
-        "margin": 1,
-        "padding": 1,
-    }
-    entries = [LegendItem(label=value(label), renderers=[renderer]) for label, renderer in items.items()]
-    legend = Legend(items=entries, **looks | options)
-    plot.add_layout(legend, place)
-    return legend
+def tick_logarithmically(axis: Any, low: float, high: float) -> None:
+    """As many round ticks as can be read, also where the axis spans less than a decade."""
+    powers = range(math.ceil(math.log10(high)), math.floor(math.log10(low)) - 1, -1)
+    choices = [[float(f"{lead}e{power}") for power in powers for lead in leads] for leads in _LEADS]
+    choices += [choices[-1][::stride] for stride in range(2, len(powers))]
+    inside = ([tick for tick in ticks if low <= tick <= high] for ticks in choices)
+    ticks = sorted(next(ticks for ticks in inside if len(ticks) <= _MOST_TICKS))
+    if ticks != axis.ticker.ticks:
+        axis.ticker.ticks, axis.major_label_overrides = ticks, {tick: number(tick) for tick in ticks}
 
 
 def text_style(color: str = MUTED) -> dict[str, Any]:

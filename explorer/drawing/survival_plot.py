@@ -6,13 +6,11 @@ from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.models import (
     BasicTicker,
     BasicTickFormatter,
     ColumnDataSource,
     FixedTicker,
-    LegendItem,
     Line,
     LinearScale,
     LogScale,
@@ -29,6 +27,8 @@ from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.drawing.survival_lines import LINES, TINY, curve_points, island_line
 
+_DEEPEST, _SHALLOW = 1e-20, 0.03
+
 
 def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
     """An uncertain point is hollow."""
@@ -41,7 +41,9 @@ def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
 
 def _log_figure(name: str, x_label: str, y_label: str) -> figure:
     spans = {"x_range": Range1d(1, 10), "y_range": Range1d(0.1, 1)}
-    return style.make_figure(name, x_label, y_label, x_axis_type="log", y_axis_type="log", **spans)
+    plot = style.make_figure(name, x_label, y_label, x_axis_type="log", y_axis_type="log", **spans)
+    plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker()
+    return plot
 
 
 class SurvivalPlot:
@@ -51,69 +53,62 @@ class SurvivalPlot:
         self.scale, self.offset = 1.0, 0.0
         self._lines = {name: ColumnDataSource(columns(t=[], p=[]), name=f"survival-{name}") for name in LINES}
         self.main = main = _log_figure("survival", "time t", "")
-        lines = {
+        self._renderers = lines = {
             name: style.draw(main, self._lines[name], Line(x="t", y="p", **look)) for name, (_, look) in LINES.items()
         }
-        self._labels: dict[ColumnDataSource, str] = {}
         self._pins: list[ColumnDataSource] = []
         self._points = _draw_points(main, "survival-points", style.SIMULATION, 4.5)
-        items = {"simulated, 95% interval": self._points}
-        items |= {LINES[name][0]: lines[name] for name in ("exponential", "tail", "sum", "hat", "mupo", "island")}
-        looks = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "margin": 4}
-        self._legend = style.add_legend(main, items, "center", background_fill_alpha=0.7, **looks)
-        for entry in self._legend.items[1:]:
-            entry.visible = False
-        self._entries = {entry.renderers[0].data_source: entry for entry in self._legend.items}
+        self.legend = {self._points: "simulated, 95% interval"}
+        self.legend |= {lines[name]: "" for name in ("exponential", "tail", "sum", "hat", "mupo", "island")}
 
-    def set_axes(self, *, semilog: bool, t_min: float, t_max: float, floor: float, label: str) -> None:
+    def set_axes(self, *, semilog: bool, t_min: float, t_max: float, label: str) -> None:
         main = self.main
         if semilog != isinstance(main.x_scale, LinearScale):
             main.x_scale = LinearScale() if semilog else LogScale()
-            main.xaxis.ticker = BasicTicker() if semilog else LogTicker()
+            main.xaxis.ticker = BasicTicker(desired_num_ticks=4) if semilog else LogTicker()
             main.xaxis.formatter = BasicTickFormatter() if semilog else LogTickFormatter()
         main.x_range.update(start=t_max * 1e-9 if semilog else 0.8 * t_min, end=t_max * (1.02 if semilog else 1.4))
-        main.y_range.update(start=floor, end=floor**-0.03)
         main.yaxis.axis_label = label
 
-    def _fill(self, source: ColumnDataSource, data: dict[str, np.ndarray], label: str | None = None) -> None:
+    def fit_floor(self) -> None:
+        """End the vertical axis a little under the points and the tails of theory. An exponential may leave it."""
+        sources = [self._points.data_source, *self._pins, *(self._lines[name] for name in ("tail", "hat", "island"))]
+        shown = np.concatenate([each.data["p"][each.data["t"] <= self.main.x_range.end] for each in sources])
+        lowest = max(np.nanmin(shown, initial=1), _DEEPEST)
+        # Whole decades keep the axis still while the curve grows.
+        floor = 10.0 ** math.floor(math.log10(lowest / 3)) if lowest < _SHALLOW else round(0.6 * lowest, 3)
+        self.main.y_range.update(start=floor, end=floor**-0.03)
+        style.tick_logarithmically(self.main.yaxis[0], floor, 1)
+
+    def _fill(self, source: ColumnDataSource, data: dict[str, np.ndarray]) -> None:
         if len(data["t"]) or len(source.data["t"]):
             source.data = data
-        if label:
-            self._labels[source] = label
-
-    def update_legend(self) -> None:
-        """It is slow to draw, so it waits until the lines are all there."""
-        for source, entry in self._entries.items():
-            entry.visible = bool(len(source.data["t"])) or source is self._points.data_source
-            if source in self._labels:
-                entry.label = value(self._labels[source])
 
     def show_line(self, name: str, t: Any, p: Any, label: str) -> None:
         """A line, given as P_e. With no points it vanishes."""
         shown = np.maximum(self.offset + self.scale * np.asarray(p, float), TINY)
-        self._fill(self._lines[name], columns(t=t, p=shown), label)
+        self._fill(self._lines[name], columns(t=t, p=shown))
+        self.legend[self._renderers[name]] = label
 
     def show_curve(self, curve: SurvivalCurve | None) -> None:
         self._fill(self._points.data_source, curve_points(curve, self.scale, self.offset))
         self.show_line("island", *island_line(curve))
 
-    def show_pins(self, pins: list[tuple[SurvivalCurve | None, float, str]]) -> None:
-        """Each pin is a curve, the offset of its own table and a label."""
-        for number in range(len(self._pins), len(pins)):
-            renderer = _draw_points(self.main, f"survival-pin-{number}", style.CATEGORIES[number], 3)
-            self._pins.append(renderer.data_source)
-            self._entries[renderer.data_source] = entry = LegendItem(label=value(""), renderers=[renderer])
-            self._legend.items.append(entry)
-        for source, (curve, offset, label) in zip(self._pins, chain(pins, repeat((None, 0.0, ""))), strict=False):
-            self._fill(source, curve_points(curve, 1 - offset, offset), label)
+    def show_pins(self, pins: list[tuple[SurvivalCurve | None, float]]) -> None:
+        """Each pin is a curve and the offset of its own table."""
+        for index in range(len(self._pins), len(pins)):
+            color = style.CATEGORIES[style.PINS[index]]
+            self._pins.append(_draw_points(self.main, f"survival-pin-{index}", color, 3).data_source)
+        for source, (curve, offset) in zip(self._pins, chain(pins, repeat((None, 0.0))), strict=False):
+            self._fill(source, curve_points(curve, 1 - offset, offset))
 
 
 class Inset:
     """t·P_e(t), which levels off at C."""
 
     def __init__(self) -> None:
-        self.plot = _log_figure("survival-inset", "", "t·Pₑ")
-        self.plot.xaxis.ticker, self.plot.yaxis.ticker = FixedTicker(ticks=[1, 1e3, 1e6]), FixedTicker()
+        self.plot = _log_figure("survival-inset", "time t", "t·Pₑ")
+        self.plot.xaxis.ticker = LogTicker(desired_num_ticks=4)
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
         self.plot.hspan(y="y", source=self._level, **LINES["tail"][1])
         self._scaled = _draw_points(self.plot, "survival-scaled", style.SIMULATION, 3).data_source
@@ -125,14 +120,15 @@ class Inset:
         self.plot.x_range.update(start=0.8 * 10.0**run.table.decade, end=run.t_max * 1.4)
         low, high = math.floor(powers.min() - 0.3), math.ceil(powers.max())
         self.plot.y_range.update(start=10**low, end=10**high)
-        self.plot.yaxis.ticker.ticks = [10.0**power for power in range(high, low - 1, -math.ceil((high - low) / 2))]
+        style.tick_logarithmically(self.plot.yaxis[0], 10.0**low, 10.0**high)
 
 
 class Ripple:
     """t²·P_e(t) of a MUPO-free table beside t²·P_hat(t), with a line at each repeat of theory's pattern."""
 
     def __init__(self) -> None:
-        self.plot = plot = _log_figure("survival-ripple", "", "t²·Pₑ")
+        self.plot = plot = _log_figure("survival-ripple", "time t", "t²·Pₑ")
+        plot.xaxis.ticker = LogTicker(desired_num_ticks=4)
         plot.xgrid.visible = False
         self._repeats = ColumnDataSource(columns(t=[]), name="survival-repeats")
         plot.vspan(x="t", source=self._repeats, line_color=style.MUTED, line_dash=[2, 3])
@@ -156,8 +152,7 @@ class Ripple:
         bottom, top = (0.75 * scaled.min(), 1.25 * scaled.max()) if is_close else wide
         self.plot.x_range.update(start=t[0] if len(t) else 0.8, end=t_max * 1.4)
         self.plot.y_range.update(start=bottom, end=top)
-        self.plot.yaxis.ticker = BasicTicker(desired_num_ticks=4) if is_close else LogTicker(desired_num_ticks=4)
-        self.plot.yaxis.formatter = BasicTickFormatter() if is_close else LogTickFormatter()
+        style.tick_logarithmically(self.plot.yaxis[0], bottom, top)
         repeats = _repeats(t, scaled, proof.ripple_period)
         self._repeats.data = columns(t=repeats)
         last = repeats[:1]

@@ -18,7 +18,7 @@ class History(Generic[T]):
         self._changed_at = 0.0
 
     def record(self, value: T, gesture: str = "") -> None:
-        """Changes of one named gesture are one step. So are unnamed ones in quick succession, as from a slider."""
+        """Changes of one named gesture are one step. So are unnamed ones in quick succession, as from a script."""
         if value != self.present:
             now = time.monotonic()
             if gesture != self._gesture or (not gesture and now - self._changed_at > _GESTURE_SECONDS):

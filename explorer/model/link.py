@@ -19,7 +19,7 @@ _PLACE = ("preset", "lesson", "step")
 def _write_pin(pin: Pin) -> str:
     experiment = pin.experiment
     run = {"method": experiment.method, "seed": str(experiment.seed), "t-max": plain(experiment.t_max)}
-    label = [("label", pin.label)] if pin.label else []
+    label = [("label", pin.label)] * bool(pin.label) + [("hidden", "1")] * pin.is_hidden
     return join([*experiment.table.to_texts(), *run.items(), ("particles", str(pin.particles)), *label])
 
 
@@ -32,9 +32,9 @@ def _read_pin(text: str) -> Pin:
         raise InputError(f"a pin must give a table and its particles, not {quoted(text)}")
     run = {name: settings.read_setting(name, values[name]) for name in ("method", "seed", "t-max") if name in values}
     experiment = Experiment(table, **{settings.attribute(name): value for name, value in run.items()})
-    return Pin(
-        experiment, parse_count(values["particles"], "a pin's particles"), values.get("label", "")[: limits.LABEL_MAX]
-    )
+    particles, label = parse_count(values["particles"], "a pin's particles"), values.get("label", "")
+    is_hidden = settings.read_flag(values.get("hidden", "0"), "a pin's hidden")
+    return Pin(experiment, particles, label[: limits.LABEL_MAX], is_hidden=is_hidden)
 
 
 def write(state: State) -> str:

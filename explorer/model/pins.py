@@ -16,10 +16,14 @@ def _traits(experiment: Experiment) -> dict[str, str]:
 
 
 def pin_labels(state: State) -> list[str]:
-    """Each pin's own label, and its values wherever the pins and the live curve are not all alike."""
+    """Each pin's own label, and its values wherever the pins and the live curve are not all alike.
+
+    What tells the pins apart comes first, since a long label is cut short. Pins that are alike in all are numbered.
+    """
     traits = [_traits(experiment) for experiment in (*(pin.experiment for pin in state.pins), state.experiment)]
     labels = []
     for pin, own in zip(state.pins, traits, strict=False):
-        differing = [words for name, words in own.items() if any(other.get(name) != words for other in traits)]
-        labels.append(", ".join(filter(None, [pin.label, *(differing or list(own.values())[1:2])])))
-    return labels
+        differing = [name for name, words in own.items() if any(other.get(name) != words for other in traits)]
+        differing.sort(key=lambda name: -len({other.get(name) for other in traits[:-1]}))
+        labels.append(", ".join(filter(None, [pin.label, *(own[name] for name in differing or list(own)[1:2])])))
+    return [f"{number}: " * (labels.count(label) > 1) + label for number, label in enumerate(labels, start=1)]

@@ -9,7 +9,7 @@ import param
 
 from engine import Experiment, InputError, Table, limits, parse_count, parse_number
 from explorer.model.starts import IN_SPACE, ON_A_WALL, check_start
-from explorer.model.state import DEFAULT_TABLE, State, usual_t_max
+from explorer.model.state import ALL, DEFAULT_TABLE, VIEWS, State, usual_t_max
 from explorer.text.notation import plain
 from explorer.text.wording import quoted, unknown
 
@@ -18,6 +18,8 @@ HOLES = ("hole", "no-hole")
 _PARAMETERS = {flag: next(iter(uses.values())) for flag, uses in Table.flags().items()}
 OF_THE_TABLE = ("shape", *_PARAMETERS, *HOLES)
 REPEATED = ("hole", *(flag for flag, parameter in _PARAMETERS.items() if parameter.row_length))
+CONTROLS = ("shape", *_PARAMETERS, "hole", "start", "running", "method")
+_TERMS_MAX = 1000  # characters
 _YES, _NO = ("", "1", "true", "yes", "on"), ("0", "false", "no", "off")
 
 
@@ -88,6 +90,17 @@ def _read_fit_window(text: str, name: str) -> tuple[float, ...] | None:
     return window
 
 
+def _names(kind: str, known: Sequence[str], default: tuple[str, ...]) -> Setting:
+    def read(text: str, name: str) -> tuple[str, ...]:
+        names = tuple(dict.fromkeys(text.lower().replace(",", " ").split()))
+        for each in names:
+            if each not in (*known, ALL):
+                raise unknown(kind, each, [*known, ALL])
+        return names or default
+
+    return Setting(read, ",".join)
+
+
 _CHOICE = Setting(lambda text, _: text.strip().lower())
 _FLAG = Setting(read_flag, lambda flag: str(int(flag)))
 _COUNT = Setting(parse_count)
@@ -100,6 +113,7 @@ SETTINGS = {
     "seed": Setting(lambda text, name: Experiment(DEFAULT_TABLE, seed=text).seed),
     "t-max": _NUMBER,
     "running": _FLAG,
+    "particles": _COUNT,
     "start": Setting(_read_start, _write_list),
     "room": _COUNT,
     "mupo": Setting(_read_mupo, _write_list),
@@ -123,6 +137,7 @@ SETTINGS = {
     "slope": _FLAG,
     "rate-window": Setting(_read_fit_window, _write_list),
     "tail-window": Setting(_read_fit_window, _write_list),
+    "terms": Setting(lambda text, _: text.strip()[:_TERMS_MAX]),
     "landscape-zoom": _window("from, to", 0, 1),
     "stem-zoom": _window("from, to", 0, 101),
     "stem-time": _NUMBER,
@@ -131,6 +146,8 @@ SETTINGS = {
     "linear": _FLAG,
     "tab": _CHOICE,
     "enlarge": _CHOICE,
+    "views": _names("view", VIEWS, (ALL,)),
+    "controls": _names("control", CONTROLS, ()),
     "theme": _CHOICE,
     "present": _FLAG,
     "drawer": _CHOICE,
@@ -177,10 +194,12 @@ def change(state: State, name: str, text: str) -> None:
     if name == "start":
         check_start(value, state.table)
     # A window means nothing on the other vertical axis, nor a selection in another room.
-    window = {"zoom": None} if name == "vertical" and state.zoom != "mupo" else {}
+    others: dict[str, Any] = {"zoom": None} if name == "vertical" and state.zoom != "mupo" else {}
     if name == "room" and value != state.room:
-        window = {"zoom": None, "mupo": None}
-    state.param.update(**{attribute(name): value}, **window)
+        others = {"zoom": None, "mupo": None}
+    if name == "tab" and value != state.tab:  # which has views of its own
+        others = {"enlarge": "", "views": (ALL,)}
+    state.param.update(**{attribute(name): value}, **others)
 
 
 class Problems(list[str]):
@@ -243,7 +262,9 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
                     check_start(value, table)
                 values[attribute(name)] = value
     state.param.update(table=table, **values)
-    state.t_max, state.running = values["t_max"], values["running"]  # which a new table may have changed
+    # A new table, time or selection may have changed these.
+    for name in ("t_max", "running", "particles", "collisions"):
+        setattr(state, name, values[name])
     return problems
 
 

@@ -1,7 +1,8 @@
 """The one model that every control writes and every view reads."""
 
+import contextlib
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,6 +15,7 @@ from explorer.model.draft import Draft
 from explorer.model.history import History
 from explorer.model.starts import check_start
 from explorer.resources import ASSETS
+from explorer.text.wording import unknown
 
 TABS = {
     "explore": "Explore",
@@ -24,12 +26,14 @@ TABS = {
     "sweep": "Sweep",
 }
 VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")))
+ALL = "all"  # among the names of views or of controls, it stands for the rest
 DEFAULT_TABLE = Mushroom(holes="default")
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
 ORBIT = ("table", "start", "example", "mupo", "room", "ensemble", "preset", "lesson", "tab")  # which orbit is on show
 Selection = tuple[int, int, int]  # a MUPO's key and its room
 _Choice = param.Parameter[str]
+_Names = param.Parameter[tuple[str, ...]]
 
 
 @functools.cache
@@ -59,6 +63,7 @@ class Pin:
     label: str = ""
     curve: SurvivalCurve | None = None
     tally: Tally | None = None
+    is_hidden: bool = False
 
     @property
     def complete(self) -> bool:
@@ -73,6 +78,7 @@ class State(param.Parameterized):
     seed = param.Integer(0, bounds=(0, None))
     t_max = param.Number(1e6, bounds=(1, limits.TIME_MAX))
     running = param.Boolean(True, doc="Whether simulations advance")
+    particles = param.Integer(0, bounds=(0, limits.PARTICLES_MAX), doc="Those of a paused curve, which a link repeats")
 
     start: param.Parameter[Any] = param.Parameter(None, doc="(z, sin θ) of the launched orbit, or its ray in a solid")
     room = param.Integer(1, bounds=(1, None), doc="Whose sticky sets and intervals are shown, counted from 1")
@@ -103,6 +109,7 @@ class State(param.Parameterized):
     tail_window = param.NumericTuple(None, length=2, doc="The same for the tail's exponent and C")
     pins = param.List([], item_type=Pin, bounds=(0, PINS_MAX))
 
+    terms = param.String("", doc="The continued fraction of a hat that is being designed")
     landscape_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the landscape C(ρ)")
     stem_zoom = param.NumericTuple(None, length=2, doc="Range of x of the stem's survivors")
     stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
@@ -113,8 +120,10 @@ class State(param.Parameterized):
 
     tab: _Choice = param.Selector(default="explore", objects=list(TABS))
     enlarge: _Choice = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
+    views: _Names = param.Parameter((ALL,), doc="The views to show. A small screen leaves out the last ones")
+    controls: _Names = param.Parameter((), doc="The controls to show, if not the usual ones")
     theme: _Choice = param.Selector(default="light", objects=["light", "dark"])
-    present = param.Boolean(False, doc="Large type and thick lines")
+    present = param.Boolean(False, doc="Large type and thick lines, and few words and controls")
     drawer: _Choice = param.Selector(default="closed", objects=["closed", "presets", "lessons", "files"])
     preset = param.String("")
     lesson = param.String("")
@@ -139,7 +148,10 @@ class State(param.Parameterized):
         self.t_max = params.get("t_max", usual_t_max(self.table))
         self.forget_history()
         self._chosen, self._last_of = self.table, dict[str, Table]()
+        self._gesture = ""
+        self._raised: tuple[int, int] | None = None  # N before a MUPO was selected, and after
         self.param.watch(self._table_changed, "table")
+        self.param.watch(self._selection_changed, "mupo")
         self.param.watch(self._start_afresh, ["table", "method", "seed", "t_max", "restarts"])
 
     @property
@@ -215,19 +227,51 @@ class State(param.Parameterized):
     def select(self, p: int, q: int, room: int | None = None) -> None:
         """Select a MUPO by its key, in the room on show unless told, and zoom the sticky sets to it."""
         # A MUPO's set only takes its shape once N spans a few of its periods.
-        collisions = max(self.collisions, min(5 * q, COLLISIONS_MAX))
+        own = self._own_collisions
+        collisions = max(own, min(5 * q, COLLISIONS_MAX))
+        self._raised = own, collisions
         self.param.update(
             mupo=(p, q), room=room or self.room, zoom="mupo", phase="sticky", collisions=collisions, band=None
         )
+
+    @property
+    def _own_collisions(self) -> int:
+        """N as the user left it."""
+        return self._raised[0] if self._raised and self._raised[1] == self.collisions else self.collisions
+
+    def _selection_changed(self, _: param.parameterized.Event) -> None:
+        if self.mupo is None:
+            self.param.update(collisions=self._own_collisions, zoom=None if self.zoom == "mupo" else self.zoom)
+            self._raised = None
+
+    def bring_forward(self, *slugs: str) -> None:
+        """Put these views on show, however small the screen."""
+        for slug in slugs:
+            if slug not in VIEWS:
+                raise unknown("view", slug, VIEWS)
+        self.param.update(views=tuple(dict.fromkeys((*slugs, *self.views))), enlarge="")
 
     def pin(self, pin: Pin) -> None:
         if len(self.pins) == PINS_MAX:
             raise InputError(f"at most {PINS_MAX} curves can be pinned; remove one first")
         self.pins = [*self.pins, pin]
 
+    def pause(self, is_paused: bool) -> None:
+        particles = self.curve.particles if is_paused and self.curve else 0
+        self.param.update(running=not is_paused, resting=False, particles=particles)
+
     def restart(self) -> None:
         """Start the simulations again from nothing."""
-        self.restarts += 1
+        self.param.update(restarts=self.restarts + 1, running=True)
+
+    @contextlib.contextmanager
+    def in_gesture(self, name: str) -> Iterator[None]:
+        """All changes of the table under one name are one step to undo, however far apart they arrive."""
+        self._gesture = name
+        try:
+            yield
+        finally:
+            self._gesture = ""
 
     def forget_history(self) -> None:
         """Leave nothing to undo or redo."""
@@ -250,7 +294,7 @@ class State(param.Parameterized):
         self._go_to(*self._history.forward())
 
     def _go_to(self, table: Table, draft: Draft | None, gesture: str = "") -> None:
-        self._history.record((table, draft), gesture)
+        self._history.record((table, draft), gesture or self._gesture)
         self.param.update(draft=draft, **{} if table is self.table else {"table": table})
 
     def _table_changed(self, event: param.parameterized.Event) -> None:
@@ -267,4 +311,6 @@ class State(param.Parameterized):
             self.start = None
 
     def _start_afresh(self, *_: param.parameterized.Event) -> None:
-        self.param.update(running=True, resting=False, curve=None, tally=None, survivors=None, rate=None, failure="")
+        """The user's own pause outlasts a change, and a rest doesn't."""
+        results = dict.fromkeys(("curve", "tally", "survivors", "rate"))
+        self.param.update(running=self.running or self.resting, resting=False, particles=0, failure="", **results)

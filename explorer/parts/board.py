@@ -1,6 +1,6 @@
-"""Which views each tab shows."""
+"""Which views each tab shows. assets/js/board.js then leaves out those that the screen has no room for."""
 
-from explorer.model.state import TABS, State
+from explorer.model.state import ALL, TABS, State
 from explorer.parts.shelf import Kind, Shelf
 from explorer.views import View
 
@@ -12,6 +12,7 @@ def tabs_of(features: frozenset[str]) -> list[str]:
 
 
 def views_of(state: State) -> list[type[View]]:
+    """All that the tab has for this table, in the order of their places."""
     fitting = [view for view in View.registry.values() if view.fits(state.table)]
     ranks = {view: view.places[state.tab] for view in fitting if state.tab in view.places and _has_turn(view, state)}
     spare = {view.stands_in[state.tab]: view for view in fitting if state.tab in view.stands_in}
@@ -25,12 +26,28 @@ def _has_turn(view: type[View], state: State) -> bool:
     return view.slug == (chosen if chosen in rivals else rivals[0])
 
 
+def wanted_views(state: State) -> list[type[View]]:
+    """Those that the state asks for. The last is the first to go from a small screen."""
+    views = views_of(state)
+    if enlarged := [view for view in views if view.is_enlarged(state)]:
+        return enlarged
+    named = [view for slug in state.views for view in views if slug in view.rivals(state.table)]
+    usual = [*views[:1], *sorted(views[1:], key=lambda view: not view.leads)]
+    return list(dict.fromkeys([*named, *usual] if ALL in state.views or not named else named))
+
+
 class Board(Shelf):
-    follows = ("tab", "enlarge", "table", *{view.turn for view in View.registry.values() if view.turn})
+    template = "parts/board"
+    follows = ("tab", "enlarge", "views", "table", *{view.turn for view in View.registry.values() if view.turn})
     looks = "board"
 
     def choose(self) -> list[Kind]:
-        if self.state.tab not in (tabs := tabs_of(self.state.table.features)):
-            self.state.tab = tabs[0]
-        views = views_of(self.state)
-        return [view for view in views if view.is_enlarged(self.state)] or list(views)
+        state = self.state
+        if state.tab not in (tabs := tabs_of(state.table.features)):
+            state.tab = tabs[0]
+        views, self.by_priority = views_of(state), wanted_views(state)
+        self.offered = [] if any(view.is_enlarged(state) for view in views) else views
+        return [view for view in views if view in self.by_priority]
+
+    def on_show(self, slug: str) -> None:
+        self.state.bring_forward(slug)

@@ -5,8 +5,11 @@ import math
 from itertools import pairwise
 
 from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
-from explorer.drawing import table_lines
+from explorer.drawing import scene, table_lines
+from explorer.model import settings
+from explorer.model.sliders import LOG_STEP, Slider, ValidRange, valid_ranges
 from explorer.model.starts import form_of
+from explorer.model.state import ALL, State
 from explorer.runtime.component import Component
 from explorer.runtime.session import BUDGET_SECONDS
 from explorer.text.notation import number, plain
@@ -15,9 +18,8 @@ _VERDICTS = {
     "mupo-free": "MUPO-free",
     "finite": "finitely many MUPOs",
     "infinite": "infinitely many MUPOs",
-    "undecided": "MUPOs: undecided",
 }
-_POWER_MAX = 30
+_OTHER_SIZE = 2  # times as long a boundary, or as short
 _NEW_HOLE = 0.1  # of the wall
 
 
@@ -28,38 +30,68 @@ def _icons() -> dict[str, str]:
 
 def _verdict_in_words(table: Table, stop: Stop) -> tuple[Verdict, str]:
     found = verdict(table, stop=stop)
-    words, others = _VERDICTS[found.kind], " and ".join(found.other_orbits)
-    if found.kind == "undecided" and not table.rooms[0].is_round:
+    others = " and ".join(found.other_orbits)
+    if found.kind != "undecided":
+        words = _VERDICTS[found.kind]
+    elif table.rooms[0].is_round:
+        words = "MUPOs, of undecided number" if find_mupos(table, stop=stop) else "no MUPO so far: undecided"
+    else:
         count = len(find_mupos(table, stop=stop))
         words = f"MUPOs: {f'{count:,}' if count else 'none'} up to q = {number(found.checked_to, 13)}"
     return found, words + f", plus {others}" * bool(others)
 
 
+def chosen_controls(state: State) -> list[str]:
+    """The names of the few controls on show, or none if all are. A lesson that names none may need any."""
+    of_the_shape = [*(parameter.flag for parameter in state.table.parameters.values()), "hole"]
+    if state.controls:
+        offered = (*of_the_shape, "shape", "start", "running", "method")
+        return [] if ALL in state.controls else [name for name in state.controls if name in offered]
+    return of_the_shape if state.present and not state.lesson else []
+
+
 class Controls(Component):
     template = "parts/controls"
-    follows = ("table", "draft", "start", "running", "resting", "method")
+    follows = ("table", "draft", "start", "running", "resting", "method", "controls", "present", "lesson")
     budget = round(BUDGET_SECONDS)
     verdict: Verdict | None = None
     icons = staticmethod(_icons)
+    log_step = LOG_STEP
+    valid: dict[str, ValidRange]
 
     def refresh(self) -> None:
         table, start = self.state.table, self.state.start
+        self.chosen = chosen_controls(self.state)
         self.methods = Experiment.methods_for(table)
         self.hole_step = 10.0 ** math.floor(math.log10(table.wall_length / 100))
         self.hole_reach = plain(round(math.ceil(table.wall_length / self.hole_step - 1e-9) * self.hole_step, 9))
         self.start = ", ".join(f"{value:.6g}" for value in start or ())
         self.start_form = form_of(table)
+        values = tuple(scene.values(table).items())
+        self.compute(self._keep_ranges, valid_ranges, table, values, keep=table.shape, at_once=True)
         if table.rooms:
             self.compute(self._show_verdict, _verdict_in_words, table)
+
+    def shows(self, control: str) -> bool:
+        return not self.chosen or control in self.chosen
+
+    def _keep_ranges(self, ranges: dict[str, ValidRange] | None) -> None:
+        self.valid = ranges or {}
 
     def _show_verdict(self, result: tuple[Verdict, str] | None) -> None:
         self.verdict, self.verdict_words = result or (None, "")
 
+    def on_slide(self, text: str) -> None:
+        """NAME=POSITION of a slider, which stops at the last valid value on its way."""
+        (name, _, position), values = text.partition("="), scene.values(self.state.table)
+        if name not in values:  # the shape has changed meanwhile
+            return
+        slider = Slider(self.state.table, name, values[name])
+        if (reached := slider.reach(parse_number(position, name))[0]) is not None:
+            self.state.reshape(**slider.changes(reached))
+
     def change(self, name: str, text: str) -> None:
-        """A logarithmic slider gives the power of ten of its parameter. A cell of rows is named NAME:ROW:COLUMN."""
-        if name.startswith("log-"):
-            name, power = name.removeprefix("log-"), min(max(parse_number(text, name), -_POWER_MAX), _POWER_MAX)
-            text = f"{10**power:.3g}"
+        """A cell of rows is named NAME:ROW:COLUMN."""
         if name.count(":") == 2:
             self._change_cell(text, *name.split(":"))
         else:
@@ -86,7 +118,12 @@ class Controls(Component):
         self.state.reshape(**{name: rows[:index] + rows[index + 1 :]})
 
     def on_outline(self, text: str) -> None:
+        """The holes keep their share of the boundary if the outline is of quite another size."""
+        old = self.state.table
         self.state.redraw(text)
+        ratio = self.state.table.wall_length / old.wall_length
+        if not 1 / _OTHER_SIZE < ratio < _OTHER_SIZE and not old.default_hole:
+            self.state.redraw(text, [(float(f"{a * ratio:.6g}"), float(f"{b * ratio:.6g}")) for a, b in old.holes])
 
     def on_hole_start(self, text: str, index: int) -> None:
         self._move(index, 0, parse_number(text, "a hole's start"))
@@ -106,16 +143,26 @@ class Controls(Component):
             raise InputError(f"there is no hole number {index + 1}; the table has {len(holes)}")
         return holes
 
-    def _move(self, index: int, side: int, place: float) -> None:
+    def free_stretch(self, index: int) -> tuple[float, float]:
+        """Of the wall, between a hole's neighbours."""
         holes = self._holes(index)
+        high = holes[index + 1][0] if index + 1 < len(holes) else self.state.table.wall_length
+        return holes[index - 1][1] if index else 0.0, high
+
+    def _move(self, index: int, side: int, place: float) -> None:
+        """An end that is typed beyond its partner takes the hole along, so the two may be typed in either order."""
+        holes, (low, high) = self._holes(index), self.free_stretch(index)
+        start, end = holes[index]
+        if side == 0 and end <= place < high:
+            holes[index][1] = min(round(place + end - start, 12), high)
+        if side == 1 and low < place <= start:
+            holes[index][0] = max(round(place - end + start, 12), low)
         holes[index][side] = place
         self.state.table = self.state.table.replace(holes=holes)
 
     def _slide(self, index: int, side: int, place: float) -> None:
         """A handle pushes its partner along, and both stop at a neighbour or the end of the wall."""
-        holes, table = self._holes(index), self.state.table
-        low = holes[index - 1][1] if index else 0.0
-        high = holes[index + 1][0] if index + 1 < len(holes) else table.wall_length
+        holes, table, (low, high) = self._holes(index), self.state.table, self.free_stretch(index)
         least, (start, end) = min(self.hole_step, high - low), holes[index]
         if side == 0:
             start = max(min(place, round(high - least, 9)), low)
@@ -143,12 +190,12 @@ class Controls(Component):
         self.state.table = table.replace(holes=[*table.holes, hole])
 
     def on_remove_hole(self, text: str) -> None:
-        index = parse_count(text, "hole")
-        holes = self._holes(index)
-        self.state.table = self.state.table.replace(holes=holes[:index] + holes[index + 1 :])
+        """The hole is named by its ends, so a second click that a slow server gets late removes no other."""
+        table, named = self.state.table, settings.read_list(text, "hole", "start, end")
+        self.state.table = table.replace(holes=[hole for hole in table.holes if hole != named])
 
     def on_running(self, text: str) -> None:
-        self.state.param.update(running=text == "1", resting=False)
+        self.state.pause(text != "1")
 
     def on_restart(self, _: str) -> None:
         self.state.restart()

@@ -188,6 +188,8 @@ class FileDesk(Component):
             state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve, run.tally))
         except InputError as error:
             raise InputError(f"cannot open {quoted(name)}: {error}") from None
-        state.param.update(table=scenario.table, tab="explore", enlarge="survival" * (state.enlarge == "survival"))
+        state.param.update(table=scenario.table, tab="explore")
+        if state.enlarge != "survival":
+            state.bring_forward("survival")
         rest = "" if run.finished else f" The run is {int(100 * run.share_done)}% done; --resume finishes it."
         return f"its curve of {number(run.particles, 3)} particles is pinned, and the page has its table.{rest}"

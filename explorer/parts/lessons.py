@@ -1,11 +1,13 @@
 """The lessons in the drawer: their list, or one step of the open one."""
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from engine import parse_count
 from explorer.model.lessons import Lesson, Step, find_sources, read_lesson
 from explorer.model.scenes import look_up
+from explorer.model.state import ALL
 from explorer.runtime.component import Component
 
 
@@ -60,7 +62,9 @@ class LessonPlayer(Component):
             lesson.steps[number - 1].scene.show(self.state, drawer=self.state.drawer, lesson=lesson.name, step=number)
 
     def on_open(self, name: str) -> None:
+        """Earlier pins could contradict the lesson, so they wait out of sight."""
         self._go(look_up(self._working, name, "lesson"), 1)
+        self.state.pins = [replace(pin, is_hidden=True) for pin in self.state.pins]
 
     def on_go(self, text: str) -> None:
         self._go(self.lesson, parse_count(text, "step"))
@@ -72,4 +76,4 @@ class LessonPlayer(Component):
         self._go(self.lesson, self.number - 1)
 
     def on_leave(self, _: str) -> None:
-        self.state.param.update(lesson="", step=1)
+        self.state.param.update(lesson="", step=1, views=(ALL,), controls=())

@@ -256,7 +256,8 @@ class Component(Viewer):
         looks = f"{self.state.theme} {'present' if self.state.present else ''}"
         busy = self.busy
         marks = f'class="looks {looks}" aria-busy="{str(busy).lower()}" data-state="{self.session.number}"'
-        self.fragment.html = f'<div {marks} data-component="{self.template}">{html}</div>'
+        marks += f' data-component="{self.template}" data-last-input="{self.fragment.last_input}"'
+        self.fragment.html = f"<div {marks}>{html}</div>"
 
     def repaint(self) -> None:
         """Have `refresh` run and the template filled again, after a change outside the state."""
@@ -264,15 +265,16 @@ class Component(Viewer):
         self.session.wake()
 
     @np.errstate(all="ignore")
-    def _receive(self, name: str, text: str) -> None:
+    def _receive(self, name: str, text: str, gesture: str = "") -> None:
         action, _, index = name.partition(":")
         handler = getattr(self, f"on_{settings.attribute(action)}", None)
         self.refused.clear()
         try:
-            if handler:
-                handler(text, *([parse_count(index, action)] if index else []))
-            else:
-                self.change(name, text)
+            with self.state.in_gesture(gesture):
+                if handler:
+                    handler(text, *([parse_count(index, action)] if index else []))
+                else:
+                    self.change(name, text)
         except InputError as error:
             self.refuse(name, text, str(error))
         except Exception as error:

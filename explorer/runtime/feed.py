@@ -1,4 +1,4 @@
-"""The simulation behind the survival curve. It writes `state.curve`, and fills in pins that came in a link."""
+"""The simulations behind the survival curves: the live one, and those that a link names."""
 
 import time
 from collections import deque
@@ -13,19 +13,33 @@ from explorer.runtime.session import Session
 _PARTICLES_WITHOUT_A_HOLE = 1000  # which all stay
 
 
-class Feed(Component):
-    follows = ("table", "method", "seed", "t_max", "restarts", "pins", "rate_window", "tail_window")
+class _Simulating(Component):
     urgent = True
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._samplers: dict[str, Sampler] = {}
+
+    def _simulate(self, name: str, draw: Draw, experiment: Experiment, particles: int) -> None:
+        if self.changed(name, experiment, particles, self.state.restarts) or not self.has_ordered(draw):
+            self._samplers[name] = experiment.sampler(particles)
+        self.stream(draw, self._samplers[name].steps, lanes=STREAM_THREADS)
+
+
+class Feed(_Simulating):
+    """It writes `state.curve` for as long as the page runs."""
+
+    follows = ("table", "method", "seed", "t_max", "restarts", "rate_window", "tail_window")
 
     @classmethod
     def start(cls, state: State) -> None:
         """Give the state its one feed."""
         if not any(isinstance(component, cls) for component in Session.of(state).components):
             cls(state)
+            Replay(state)
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._samplers: dict[str, Sampler] = {}
         self._counts: deque[tuple[float, int]] = deque(maxlen=6)
 
     def update(self, flowing: bool) -> float:
@@ -36,10 +50,6 @@ class Feed(Component):
         self.state.failure = self.error
         return delay
 
-    @property
-    def _waiting_pin(self) -> Pin | None:
-        return next((pin for pin in self.state.pins if not pin.complete), None)
-
     def refresh(self) -> None:
         particles = limits.PARTICLES_MAX if self.state.table.holes else _PARTICLES_WITHOUT_A_HOLE
         self._simulate("live", self._publish, self.state.experiment, particles)
@@ -47,13 +57,6 @@ class Feed(Component):
             self._publish(self._samplers["live"])
         if self.changed("windows", self.state.windows) and (tally := self.state.tally):
             self.state.curve = self.state.experiment.curve(tally, **self.state.windows)
-        if pin := self._waiting_pin:
-            self._simulate("pin", self._fill_pin, pin.experiment, min(pin.particles, limits.PARTICLES_MAX))
-
-    def _simulate(self, name: str, draw: Draw, experiment: Experiment, particles: int) -> None:
-        if self.changed(name, experiment, particles, self.state.restarts) or not self.has_ordered(draw):
-            self._samplers[name] = experiment.sampler(particles)
-        self.stream(draw, self._samplers[name].steps, lanes=STREAM_THREADS)
 
     def _publish(self, sampler: Sampler | None) -> None:
         if sampler is None or not (tally := sampler.tally).particles:
@@ -67,6 +70,40 @@ class Feed(Component):
         rate = (tally.particles - before) / (now - then) if now > then and self.state.table.holes else self.state.rate
         curve = self.state.experiment.curve(tally, **self.state.windows)
         self.state.param.update(curve=curve, tally=tally, rate=rate)
+
+
+class Replay(_Simulating):
+    """It simulates a link's pins and its paused curve again, also on a page that opens paused."""
+
+    follows = (*Feed.follows, "pins", "particles", "running")
+    _has_run = False
+
+    def update(self, flowing: bool) -> float:
+        state, session = self.state, self.session
+        self.shown, self._has_run = state.tab == "explore", self._has_run or state.running
+        is_opening = not (self._has_run or state.resting) and session.attended and session.until_calm <= 0
+        delay = super().update(flowing or is_opening)
+        state.failure = state.failure or self.error
+        return delay
+
+    @property
+    def _waiting_pin(self) -> Pin | None:
+        return next((pin for pin in self.state.pins if not pin.complete), None)
+
+    def _is_longer(self, particles: int) -> bool:
+        return particles > (self.state.tally.particles if self.state.tally else 0)
+
+    def refresh(self) -> None:
+        state = self.state
+        if not state.running and self._is_longer(state.particles):
+            self._simulate("paused", self._fill_curve, state.experiment, state.particles)
+        if pin := self._waiting_pin:
+            self._simulate("pin", self._fill_pin, pin.experiment, min(pin.particles, limits.PARTICLES_MAX))
+
+    def _fill_curve(self, sampler: Sampler | None) -> None:
+        state = self.state
+        if sampler and self._is_longer((tally := sampler.tally).particles):
+            state.param.update(curve=state.experiment.curve(tally, **state.windows), tally=tally)
 
     def _fill_pin(self, sampler: Sampler | None) -> None:
         if sampler and (tally := sampler.tally).particles and (waiting := self._waiting_pin):

@@ -32,9 +32,11 @@ _PIECE = Markup('<div class="piece" data-script="{}">{}</div>')
 class ControlUsed(ModelEvent):
     event_name = "mushrooms_control"
 
-    def __init__(self, model: Model, name: object = None, text: object = None, number: object = None) -> None:
+    def __init__(
+        self, model: Model, name: object = None, text: object = None, number: object = None, gesture: object = None
+    ) -> None:
         super().__init__(model)
-        self.name, self.text, self.number = name, text, number
+        self.name, self.text, self.number, self.gesture = name, text, number, gesture
 
 
 class MushroomsPiece(DataModel):
@@ -52,7 +54,7 @@ class Fragment:
     `script` is a module for this piece alone, whose `start` is called with the piece.
     """
 
-    def __init__(self, receive: Callable[[str, str], None], script: str = "") -> None:
+    def __init__(self, receive: Callable[..., None], script: str = "") -> None:
         self.receive, self._parts, self._downloads = receive, tuple[Any, ...](), 0
         self.last_input = 0  # the browser numbers a page's inputs
         self.model = MushroomsPiece(script=script)
@@ -80,7 +82,7 @@ class Fragment:
         if isinstance(event.number, int):
             self.last_input = event.number
         if isinstance(event.name, str) and isinstance(event.text, str):
-            self.receive(event.name, event.text)
+            self.receive(event.name, event.text, f"input {event.gesture}" if isinstance(event.gesture, int) else "")
 
     def whole(self) -> Markup:
         """Its HTML with that of the fragments inside, as the browser will find it."""

@@ -11,7 +11,6 @@ from engine import Approximations, Mushroom, Stop, approximations, find_mupos
 from explorer.cards.view import Offer, View
 from explorer.drawing import style
 from explorer.drawing.style import columns
-from explorer.text.notation import number
 
 _ISLAND_OFFER = Offer(
     "At ρ = 1 there is no island and ξ = 0, so there is nothing to approximate.", "Use ρ = 0.815", {"rho": "0.815"}
@@ -60,8 +59,8 @@ class ApproximationsView(View):
             "convergent": {"size": 6, "fill_color": style.INK, "line_color": style.INK},
         }
         dots = {name: plot.scatter("q", "y", source=self._points[name], **look) for name, look in looks.items()}
-        items = {"convergent": dots["convergent"], "intermediate": dots["intermediate"], "MUPO": dots["mupo"]}
-        self._legend = style.add_legend(plot, items | {"K": limit, "K(q, q)": bound}, glyph_width=11, spacing=4)
+        self.legend = {dots["convergent"]: "convergent", dots["intermediate"]: "intermediate", dots["mupo"]: "MUPO"}
+        self.legend |= {limit: "K", bound: "K(q, q)"}
         # The dots are too small for a finger.
         self._targets = ColumnDataSource(columns(**{key: [] for key in _POINTS}))
         targets = plot.scatter("q", "y", source=self._targets, size=20, fill_color=None, line_color=None)
@@ -97,16 +96,9 @@ class ApproximationsView(View):
         self._limit.data = columns(k=[found.k_limit], floor=[low])
         near = found.k_bound < high
         self._bound.data = columns(q=found.q[near], k=found.k_bound[near])
-        for item in self._legend.items:
-            item.visible = any(map(len, item.renderers[0].data_source.data.values()))
         self.plots[0].x_range.update(start=0.7, end=1.5 * max(q.max() if border.any() else self.state.max_q, 10))
-        self._set_heights(low, high)
-
-    def _set_heights(self, low: float, high: float) -> None:
-        plot, unit = self.plots[0], 10.0 ** math.floor(math.log10(max(low, high * 1e-14)))
-        plot.y_range.update(start=low, end=high)
-        plot.yaxis.ticker.ticks = ticks = [tick * unit for tick in style.round_ticks(low / unit, high / unit)]
-        plot.yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
+        self.plots[0].y_range.update(start=low, end=high)
+        style.tick_logarithmically(self.plots[0].yaxis[0], low, high)
 
     def data(self) -> dict[str, Any]:
         return self.rows | {"k_limit": np.full(len(self.rows["q"]), self.found.k_limit)} if self.found else {}

@@ -1,5 +1,6 @@
 """The Birkhoff map (Fig. 2): island and sea over the whole boundary."""
 
+import itertools
 import math
 from typing import Any
 
@@ -16,7 +17,7 @@ from explorer.drawing.invariant_curves import invariant_curves
 from explorer.drawing.style import columns
 from explorer.model.state import ORBIT
 
-_LETTER_PIXELS = 6.5
+_LETTER_PIXELS, _CORNER_PIXELS = 6.5, 8
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
 _MANY_WALLS = 128  # beyond which a flight is slow enough to be waited for
 
@@ -35,13 +36,20 @@ def _wall_names(table: Table, low: float, high: float, letters: float) -> dict[f
     return names
 
 
+def _corners(table: Table, least: float) -> list[float]:
+    """The z of those that end or begin a wall of this length or more. Lines at all of many would hide the map."""
+    pairs = itertools.pairwise(table.walls)
+    return [pair[0].z_end for pair in pairs if any(wall.z_end - wall.z_start >= least for wall in pair)]
+
+
 class BirkhoffView(ZoomableView):
     """Every start (z, sin θ) on the boundary: the island, the sea and the holes."""
 
     slug, title = "birkhoff", "Birkhoff map"
-    follows = (*ORBIT, "map_zoom", "survivors")
+    follows = (*ORBIT, "map_zoom", "survivors", "present")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("plane",), "phase"
     window_setting = "map_zoom"
+    least_sizes = "34x24 27x26"
     _map: BirkhoffMap | None = None
 
     def whole(self) -> Window:
@@ -100,11 +108,11 @@ class BirkhoffView(ZoomableView):
         codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
         self._image.data = style.image(codes.astype(np.uint8), window)
         x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
-        self._holes.data, self._corners.data = (
-            columns(x0=x0, x1=x1),
-            columns(x=[wall.z_end for wall in table.walls[:-1]]),
+        self._holes.data = columns(x0=x0, x1=x1)
+        self._corners.data = columns(x=_corners(table, _CORNER_PIXELS * (window[1] - window[0]) / self.pixels[1]))
+        names = _wall_names(
+            table, *window[:2], letters=self.pixels[1] / _LETTER_PIXELS / style.type_scale(self.state.present)
         )
-        names = _wall_names(table, *window[:2], letters=self.pixels[1] / _LETTER_PIXELS)
         self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
         self.show_window(window)
 

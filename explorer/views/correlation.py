@@ -15,7 +15,6 @@ from explorer.drawing import style
 from explorer.drawing.style import columns
 
 _LINEAR_TIMES = {"stem": np.linspace(0, 20, 101), "band": np.linspace(0, 400, 81)}
-_LEGEND = {"orientation": "vertical", "spacing": 0, "background_fill_alpha": 0.7}
 
 
 def _estimates(
@@ -35,6 +34,7 @@ class CorrelationView(View):
     slug, title = "correlation", "Correlation"
     places, needs = {"correlation": 1}, ("round hat",)
     follows = ("table", "observable", "band", "mupo", "linear", "seed", "restarts")
+    least_sizes = "27x30"
     found: Correlation | None = None
 
     def build(self) -> list[figure]:
@@ -47,13 +47,12 @@ class CorrelationView(View):
         plot = style.make_figure(f"{self.slug}-{scale}", "time t", "correlation", **axes)
         plot.hspan(y=[0], line_color=style.MUTED, visible=scale == "linear")
         guides = {
-            words: plot.line("t", "c", source=self._guides[power], line_width=1.5, **look)
+            plot.line("t", "c", source=self._guides[power], line_width=1.5, **look): words
             for power, (words, look) in lines.GUIDES.items()
         }
         plot.segment("t", "low", "t", "high", source=self._points, line_color=style.SIMULATION)
         dots = plot.scatter("t", "c", source=self._points, size=5, color=style.SIMULATION, fill_alpha="fill")
-        corner = "bottom_left" if scale == "log" else "top_right"
-        style.add_legend(plot, {lines.POINTS: dots} | guides, "center", location=corner, **_LEGEND)
+        self.legend = {dots: lines.POINTS} | guides
         return plot
 
     def refresh(self) -> None:
@@ -81,6 +80,10 @@ class CorrelationView(View):
 
     def on_offer(self, _: str) -> None:
         self.state.band = None
+
+    def settings_in_words(self) -> list[str]:
+        band = self.found and self.found.band
+        return [f"band of |ℓ| from {band[0]:.6g} to {band[1]:.6g}" if band else "being in the stem"]
 
     def data(self) -> dict[str, Any]:
         if (found := self.found) is None:

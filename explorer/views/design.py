@@ -49,9 +49,9 @@ class DesignView(View):
 
     slug, title = "design", "Design a hat"
     places, needs = {"numbers": 3}, ("round hat",)
-    follows = ("table",)
+    follows = ("table", "terms")
     design, jump = _Answer(), _Answer()
-    kind = terms = _typed = ""
+    kind = terms = ""
     moved = 0.0
     bounds: Sequence[RhoBound] = ()
     _jumping_from: Mushroom | None = None
@@ -62,7 +62,7 @@ class DesignView(View):
             self._jumping_from = None
             if not reached or (reached.rho, reached.alpha) != (table.rho, table.alpha):
                 self.jump = _Answer()
-        self.terms = self._typed or (_EXAMPLE if float(table.alpha) < _WIDE_FROM else _WIDE_EXAMPLE)
+        self.terms = self.state.terms or (_EXAMPLE if float(table.alpha) < _WIDE_FROM else _WIDE_EXAMPLE)
         self.compute(self._keep_design, _design, self.terms, table.alpha)
         self._ask_for_verdict()
         self.compute(self._keep_bounds, rho_bounds, table.alpha, keep=True)
@@ -88,9 +88,6 @@ class DesignView(View):
         if answer and answer.hat:
             self.moved = float(answer.hat.rho) - float(self.mushroom.rho)
             self.state.reshape(rho=answer.hat.rho.text)
-
-    def on_terms(self, text: str) -> None:
-        self._typed = text.strip()[:1000]
 
     def on_take(self, _: str) -> None:
         if self.design.hat:

@@ -47,6 +47,7 @@ class EditorView(View):
     follows = ("table", "draft", "start")
     places, needs, turn = {"explore": 1, "closed": 1}, ("drawn outline",), "table_as"
     script = "js/editor/*.js"
+    least_sizes = "24x22"
     urgent, is_tall, exports = True, True, False
     starts = staticmethod(_starts)
     drawing = orbit = answered = ""
@@ -61,7 +62,7 @@ class EditorView(View):
                 "loops": [[wall for piece in loop for wall in _walls(piece)] for loop in loops],
                 "text": shown.text if shown else table.to_dict()["outline"],
                 "holes": shown.holes if shown and shown.holes is not None else table.holes,
-                "fault": draft and {"message": draft.message, "point": draft.error.point},
+                "fault": draft and {"message": draft.message, "point": shown and draft.error.point},
             }
             self.drawing = json.dumps(drawing, separators=(",", ":"))
         if not draft:

@@ -68,8 +68,7 @@ class EpisodesView(View):
         )
         running = plot.line("t", "running", source=self._curve, line_color=style.INK, line_width=1.5)
         escape = plot.vspan(x="t", source=self._escape, line_color=style.HOLE, line_dash=[5, 4], line_width=1.5)
-        items = {"finite-time": local, "mean so far": running, "escape, if open": escape}
-        self._escape_entry = style.add_legend(plot, items).items[-1]
+        self.legend = {local: "finite-time", running: "mean so far", escape: "escape, if open"}
         return [plot]
 
     def refresh(self) -> None:
@@ -90,7 +89,6 @@ class EpisodesView(View):
         rows = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], _DRAWN_POINTS)))
         self._curve.data = columns(t=t[rows], exponent=found.exponent[rows], running=found.running[rows])
         self._escape.data = columns(t=[found.escape_time] if found.escape_time else [])
-        self._escape_entry.visible = bool(found.escape_time)
         low, high = min(found.exponent.min(), 0), max(found.exponent.max(), found.running.max(), 1 / found.window)
         self.plots[0].x_range.update(start=0, end=t[-1])
         self.plots[0].y_range.update(start=low - (high - low) / 20, end=high + (high - low) / 20)

@@ -12,7 +12,7 @@ from engine import MupoIntervals, RhoBound, Stop, Table, find_mupos, limits, mup
 from explorer.cards.zoom import RhoView
 from explorer.drawing import style
 from explorer.drawing.style import columns
-from explorer.text.notation import number, shortest_between
+from explorer.text.notation import shortest_between
 
 _INTERVALS = 1500
 _TAP_PIXELS = 12
@@ -32,6 +32,7 @@ class IntervalsView(RhoView):
     needs = ("room",)
     places, turn = {"explore": 3, "correlation": 3}, "mupos_as"
     window_setting = "rho_zoom"
+    least_sizes = "30x23"
     intervals: MupoIntervals | None = None
     bounds: tuple[RhoBound, ...] = ()
     crossed = 0
@@ -71,13 +72,8 @@ class IntervalsView(RhoView):
         else:
             table, number = self.state.table, self.state.room_number
             self.compute(self._draw, room_intervals, table, span, room=number, limit=_INTERVALS, keep=room)
-        if self.changed("symbol", self.symbol):
-            self.plots[0].xaxis.axis_label = style.label_of(self.state.table.ranges[room.dial.name])
+        self.plots[0].xaxis.axis_label = style.label_of(self.state.table.ranges[room.dial.name])
         self._ask_for_crossings()
-
-    @property
-    def symbol(self) -> str:
-        return self.state.table.ranges[self.room.dial.name].symbol
 
     def _ask_for_crossings(self) -> None:
         if self.intervals:
@@ -94,8 +90,7 @@ class IntervalsView(RhoView):
         low = min(low, max(high / 10, 1))  # at least a decade shows, and no period is under 1
         high = max(high, 10 * low)
         self.plots[0].y_range.update(start=low, end=high)
-        self.plots[0].yaxis.ticker.ticks = ticks = style.round_ticks(low, high)
-        self.plots[0].yaxis.major_label_overrides = {tick: number(tick) for tick in ticks}
+        style.tick_logarithmically(self.plots[0].yaxis[0], low, high)
         self.bounds = rho_bounds(self.room.exact[1]) if self.room.is_round and self.room.exact else ()
         self._bounds.data = columns(x=[bound.rho for bound in self.bounds])
         self._ask_for_crossings()
@@ -134,7 +129,7 @@ class IntervalsView(RhoView):
         gap = (
             math.log(periods.end / periods.start)
             * _NAME_PIXELS[0]
-            * (1.4 if self.state.present else 1)
+            * style.type_scale(self.state.present)
             / self.pixels[0]
         )
         for row in rows:

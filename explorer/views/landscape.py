@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
@@ -47,14 +46,13 @@ class LandscapeView(RhoView):
         self._here = ColumnDataSource(columns(rho=[], c_hat=[], c_stem=[]), name="landscape-here")
         self._now = ColumnDataSource(columns(x=[]), name="landscape-rho")
         plot.varea("rho", 0, "c_hat", source=self._curves, fill_color=style.MUPO, fill_alpha=0.3)
-        lines = {
-            words: plot.line("rho", name, source=self._curves, line_color=color, line_width=1.3, line_join="round")
+        self.legend = {
+            plot.line("rho", name, source=self._curves, line_color=color, line_width=1.3, line_join="round"): words
             for name, (words, color) in _LOOKS.items()
         }
         plot.vspan(x="x", source=self._now, line_color=style.INK, line_width=1.5)
         for name, (_, color) in _LOOKS.items():
             plot.scatter("rho", name, source=self._here, size=9, fill_color=color, line_color=style.INK)
-        self._legend = style.add_legend(plot, lines)
         self.enable_zoom(plot, self._tapped)
         return [plot]
 
@@ -79,11 +77,11 @@ class LandscapeView(RhoView):
         self._curves.data = columns(rho=landscape.rho, c_hat=landscape.c_hat, c_stem=landscape.c_stem / self._divisor)
         top = max(hat, stem / self._divisor) or 1
         self.plots[0].y_range.update(start=-0.03 * top, end=1.06 * top)
-        hat_item, stem_item = self._legend.items
-        hat_item.label = value("C hat" + _BOUND * landscape.c_hat_is_lower_bound)
+        hat_line, stem_line = self.legend
+        self.legend[hat_line] = "C hat" + _BOUND * landscape.c_hat_is_lower_bound
         shrunk = f" ÷ {number(self._divisor)}" * (decades > 0)
-        stem_item.update(label=value("C stem" + shrunk + _BOUND * landscape.c_is_lower_bound), visible=bool(stem))
-        stem_item.renderers[0].visible = stem_item.visible
+        self.legend[stem_line] = "C stem" + shrunk + _BOUND * landscape.c_is_lower_bound
+        stem_line.visible = bool(stem)
         self._mark(self.tail)
 
     def _mark(self, tail: Theory | None) -> None:

@@ -46,7 +46,7 @@ class LyapunovView(View):
         line = plot.line(source=self._curve, line_color=style.SIMULATION, line_width=2, line_join="round")
         plot.segment("x", "low", "x", "high", source=self._latest, line_color=style.SIMULATION, line_width=1.5)
         plot.scatter(source=self._latest, size=7, color=style.SIMULATION)
-        style.add_legend(plot, {"estimate so far": line, f"± {_BAND} standard errors": band})
+        self.legend = {line: "estimate so far", band: f"± {_BAND} standard errors"}
         return [plot]
 
     def refresh(self) -> None:

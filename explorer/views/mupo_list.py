@@ -8,7 +8,7 @@ from explorer.cards.view import View
 from explorer.model import settings
 
 _ROWS_A_PAGE = 50
-_ORDERS = ("q", "rho_min", "theta", "c")
+_ORDERS = ("period", "rho_min", "theta", "c")
 _EXPORTED = ("p", "q", "s", "j", "rho_min", "rho_max", "theta", "width", "on_border", "c", "invariant", "room")
 
 
@@ -21,9 +21,14 @@ class _Listing:
     rest: float | None = None
 
 
+def _value_of(mupo: Mupo, order: str) -> float:
+    """The period is the number that the first column shows: s, or q where the MUPO has no s."""
+    return (mupo.s or mupo.q) if order == "period" else getattr(mupo, order) or 0
+
+
 def _listing(table: Table, max_q: int, order: str, falling: bool, stop: Stop) -> _Listing:
     mupos = (search := search_mupos(table, max_q, stop=stop)).mupos
-    ordered = sorted(mupos, key=lambda mupo: getattr(mupo, order) or 0, reverse=falling)
+    ordered = sorted(mupos, key=lambda mupo: _value_of(mupo, order), reverse=falling)
     return _Listing(mupos, tuple(ordered), sum(mupo.c or 0 for mupo in mupos), search.max_q, search.c_rest)
 
 
@@ -35,7 +40,7 @@ class MupoListView(View):
     places, needs, turn = {"explore": 3, "correlation": 3}, ("room",), "mupos_as"
     stands_in = {"numbers": 2}
     found = _Listing()
-    order, falling, first = "q", False, 0
+    order, falling, first = "period", False, 0
 
     def refresh(self) -> None:
         self.compute(
@@ -65,7 +70,7 @@ class MupoListView(View):
     def on_select(self, text: str) -> None:
         selection = settings.read_list(text, "mupo", "p, q, room" if text.count(",") > 1 else "p, q", parse_count)
         if (*selection, self.state.room_number)[:3] == self.state.selection:
-            self.state.param.update(mupo=None, zoom=None)
+            self.state.mupo = None
         else:
             self.state.select(*selection)
 

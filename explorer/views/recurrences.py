@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
@@ -16,7 +15,6 @@ from explorer.text.notation import number
 _GUIDE_LIFT = 6  # the slope's line stands clear of the points, so that nobody takes it for a fit
 _GUIDE_COUNT = 30  # it is hung on the last point with this many recurrences
 _FLAT = 0.97  # the axis starts just before the share falls below this
-_LEGEND = {"orientation": "vertical", "location": "bottom_left", "spacing": 0, "background_fill_alpha": 0.7}
 
 
 class RecurrencesView(View):
@@ -37,8 +35,7 @@ class RecurrencesView(View):
         guide = plot.line("t", "share", source=self._guide, line_color=style.INK, line_dash=[2, 3], line_width=1.5)
         plot.segment("t", "low", "t", "high", source=self._points, line_color=style.SIMULATION)
         dots = plot.scatter("t", "share", source=self._points, size=4.5, color=style.SIMULATION)
-        items = {"simulated, 95% interval": dots, "Kac's mean": kac, "expected slope": guide}
-        self._guide_entry = style.add_legend(plot, items, "center", **_LEGEND).items[-1]
+        self.legend, self._guide_line = {dots: "simulated, 95% interval", kac: "Kac's mean"}, guide
         return [plot]
 
     def refresh(self) -> None:
@@ -64,12 +61,11 @@ class RecurrencesView(View):
 
     def _draw_guide(self, found: Recurrences) -> None:
         slope, sampled = found.expected_slope, np.flatnonzero(found.share * found.count >= _GUIDE_COUNT)
-        self._guide_entry.visible = bool(slope and len(sampled))
         if slope and len(sampled):
             t, share = found.t[sampled[-1]], found.share[sampled[-1]]
             reach = np.array([0.1, 3])
             self._guide.data = columns(t=t * reach, share=_GUIDE_LIFT * share * reach**slope)
-            self._guide_entry.label = value(f"expected slope {number(slope)}, t → ∞")
+            self.legend[self._guide_line] = f"expected slope {number(slope)}, t → ∞"
 
     def data(self) -> dict[str, Any]:
         if (found := self.found) is None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from bokeh.core.properties import value
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
@@ -54,16 +53,10 @@ class ReturnsView(View):
         self._lines = [ColumnDataSource(columns(x=[], y=[]), name=f"returns-branch-{n}") for n in range(_BRANCHES_MAX)]
         self._traced = ColumnDataSource(columns(x=[], y=[]), name="returns-traced")
         slowed = plot.hstrip(y0=[-1], y1=[1], fill_color=style.MUTED, fill_alpha=0.1, line_color=None)
-        lines = {
-            f"branch {n}": plot.line(
-                source=source, line_color=style.CATEGORIES[n], line_width=7, line_alpha=0.6, line_cap="round"
-            )
-            for n, source in enumerate(self._lines)
-        }
+        looks: dict[str, Any] = {"line_width": 7, "line_alpha": 0.6, "line_cap": "round"}
+        lines = [plot.line(source=each, line_color=style.CATEGORIES[n], **looks) for n, each in enumerate(self._lines)]
         dots = plot.scatter(source=self._traced, size=3.5, color=style.INK)
-        self._legend = style.add_legend(
-            plot, lines | {"traced": dots, "slowed down": slowed}, glyph_width=11, spacing=4
-        )
+        self.legend = dict.fromkeys(lines, "") | {dots: "traced", slowed: "slowed down"}
         return [plot]
 
     def refresh(self) -> None:
@@ -76,11 +69,9 @@ class ReturnsView(View):
         if returns is None:
             style.clear(*self._lines, self._traced)
             return
-        for item in self._legend.items[:_BRANCHES_MAX]:
-            item.visible = False
-        for branch, source, item in zip(returns.branches, self._lines, self._legend.items, strict=False):
+        for branch, source, line in zip(returns.branches, self._lines, list(self.legend), strict=False):
             source.data = columns(x=branch.omega, y=branch.ratio)
-            item.update(label=value(f"k = {branch.collisions}"), visible=True)
+            self.legend[line] = f"k = {branch.collisions}"
         rows, rho = self.data(), float(self.mushroom.rho)
         self._traced.data = columns(x=rows["omega"], y=rows["ratio"])
         reach = 1.12 * max(np.abs(branch.ratio).max() for branch in returns.branches)

@@ -151,6 +151,7 @@ class StickyView(ZoomableView):
     follows = (*ORBIT, "collisions", "vertical", "dashes", "zoom", "band", "observable")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("room",), "phase"
     window_setting, setting_for_all = "zoom", "all"
+    least_sizes = "42x23 30x26"
     _shown: _Picture | None = None
     _launched: Story | None = None
 
@@ -261,6 +262,9 @@ class StickyView(ZoomableView):
     @property
     def log_collisions(self) -> float:
         return math.log10(self.state.collisions)
+
+    def settings_in_words(self) -> list[str]:
+        return [*[self.room.name] * (len(self.state.table.rooms) > 1), f"N = {self.state.collisions}"]
 
     def data(self) -> dict[str, Any]:
         if self._shown is None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from engine import (
     csv_text,
     find_survivors,
     findings_of,
+    hat_survival,
     measures,
     parse_count,
     theory_of,
@@ -27,6 +29,7 @@ from engine import (
 )
 from explorer.cards.selection import selected_mupo
 from explorer.cards.view import NOTHING_YET, View
+from explorer.drawing import style
 from explorer.drawing.slope_plot import SlopePlot
 from explorer.drawing.survival_lines import hat_curve, hat_legend, theory_lines
 from explorer.drawing.survival_plot import Inset, Ripple, SurvivalPlot
@@ -34,9 +37,9 @@ from explorer.model.pins import pin_labels
 from explorer.model.settled_fits import FITS, SettledFits
 from explorer.model.state import Pin, Selection, State
 from explorer.runtime.feed import Feed
+from explorer.text.notation import number
 
 _SEMILOG_LIFETIMES = 25
-_LEGEND_LETTERS = 44
 _RIPPLE_POINTS_A_DECADE = 48
 
 
@@ -56,8 +59,10 @@ class SurvivalView(View):
 
     slug, title = "survival", "Survival"
     places, leads = {"explore": 4}, True
+    has_long_key, pin_categories = True, style.PINS
     follows = (
         *Feed.follows,
+        "pins",
         "curve",
         "running",
         "failure",
@@ -69,7 +74,7 @@ class SurvivalView(View):
         "slope",
     )
     tail: Theory | None = None
-    escape_rate = math.nan
+    escape_rate, island_measure = math.nan, 0.0
     mupo_free: Verdict | None = None
     _mupo: Mupo | None = None
     _insets: tuple[Inset, Ripple, SlopePlot] | None = None
@@ -84,6 +89,7 @@ class SurvivalView(View):
 
     def build(self) -> list[figure]:
         self._plot = SurvivalPlot()
+        self.legend = self._plot.legend
         return [self._plot.main]
 
     @property
@@ -98,10 +104,29 @@ class SurvivalView(View):
     def labels(self) -> list[str]:
         return pin_labels(self.state) if self.state.pins else []
 
+    @property
+    def side_plots(self) -> int:
+        return self.state.inset + self.state.slope + bool(self.state.ripple and self.mupo_free)
+
+    @property
+    def least_sizes(self) -> str:  # type: ignore[override]
+        """A wide card has the key beside the plot, and a narrow one has the side plots under it."""
+        pins, sides = 1.4 * len(self.state.pins), 9 * self.side_plots
+        more = max(sides - 16, 0) + 2 * self.state.slope
+        if not sides:
+            return f"43x{max(23, 18 + pins):g} 27x{28 + 1.5 * pins:g}"
+        return f"62x{23 + more + pins / 3:g} 38x{26 + more + pins / 2:g} 27x{28 + sides + 1.5 * pins:g}"
+
+    def settings_in_words(self) -> list[str]:
+        state = self.state
+        particles = number(state.curve.particles if state.curve else 0, 3)
+        return [f"{state.experiment.method} method, seed {state.seed}, {particles} particles"]
+
     def refresh(self) -> None:
         state = self.state
         if self.changed("table", state.table):
-            self.escape_rate = measures(state.table).escape_rate
+            sizes = measures(state.table)
+            self.escape_rate, self.island_measure = sizes.escape_rate, sizes.island_measure
         self.compute(self._keep_theory, _theory, state.table, state.selection, keep=state.table)
         self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
         self.compute(self._keep_findings, findings_of, state.table)
@@ -110,12 +135,13 @@ class SurvivalView(View):
         self.compute(self._keep_proof, _proof_of_no_mupos, state.table)
         self._plot.offset = self._offset(state.table)
         self._plot.scale = 1 - self._plot.offset
-        if self.changed("pins", state.pins, self.labels, state.measure):
-            short = [text if len(text) <= _LEGEND_LETTERS else text[:_LEGEND_LETTERS] + "…" for text in self.labels]
-            pins = zip(state.pins, short, strict=True)
-            self._plot.show_pins([(pin.curve, self._offset(pin.experiment.table), label) for pin, label in pins])
+        if self.changed("pins", state.pins, state.measure):
+            curves = [(None if pin.is_hidden else pin.curve, self._offset(pin.experiment.table)) for pin in state.pins]
+            self._plot.show_pins(curves)
             self.restyler.include_new_models()
-        if self.changed("axes", state.table, state.method, state.t_max, state.measure, state.semilog, len(state.pins)):
+        if self.changed(
+            "axes", state.table, state.method, state.t_max, state.measure, state.semilog, self._experiments
+        ):
             self._set_axes()
             self._draw_theory()
         if self.changed("fits", state.experiment, state.restarts, state.windows):
@@ -125,26 +151,27 @@ class SurvivalView(View):
         self._draw_inset()
 
     def restyle(self) -> None:
-        if self.plots and not super().busy:
-            self._plot.update_legend()
+        if self.plots and not self.busy:
+            self._plot.fit_floor()
         super().restyle()
 
     def _offset(self, table: Table) -> float:
         """P = A + B·P_e."""
         return measures(table).island_measure if self.state.measure == "all" else 0.0
 
+    @property
+    def _experiments(self) -> list[Experiment]:
+        """Those on show."""
+        return [self.state.experiment, *(pin.experiment for pin in self.state.pins if not pin.is_hidden)]
+
     def _set_axes(self) -> None:
-        state, rate = self.state, self.escape_rate
-        experiments = [state.experiment, *(pin.experiment for pin in state.pins)]
+        state, rate, experiments = self.state, self.escape_rate, self._experiments
         t_max = max(experiment.t_max for experiment in experiments)
-        deep = any(experiment.method == "tail" for experiment in experiments)
-        floor = 1e-9 if not deep else 1e-13 if t_max <= 1e6 else 1e-15
         if state.semilog and rate:
-            t_max, floor = min(t_max, _SEMILOG_LIFETIMES / rate), 1e-8
-        floor = max(floor, 0.6 * min(self._offset(experiment.table) for experiment in experiments))
+            t_max = min(t_max, _SEMILOG_LIFETIMES / rate)
         label = "share still inside " + ("Pₑ" if state.measure == "chaotic" else "P")
         t_min = 10.0 ** min(experiment.table.decade for experiment in experiments)
-        self._plot.set_axes(semilog=state.semilog, t_min=t_min, t_max=t_max, floor=floor, label=label)
+        self._plot.set_axes(semilog=state.semilog, t_min=t_min, t_max=t_max, label=label)
 
     def _keep_theory(self, theory: tuple[Theory, Mupo | None] | None) -> None:
         self.tail, self._mupo = theory or (None, None)
@@ -201,7 +228,8 @@ class SurvivalView(View):
         self.repaint()
         if found:
             phase = self.state.phase if self.state.table.solid else "birkhoff"
-            self.state.param.update(survivors=found, start=found[0], phase=phase, enlarge="")
+            self.state.param.update(survivors=found, start=found[0], phase=phase)
+            self.state.bring_forward(*("solid", "survival") if self.state.table.solid else ("birkhoff", "table"))
         else:
             self.refuse("survivors", "", "They are too rare for a short search to find one.")
 
@@ -213,10 +241,24 @@ class SurvivalView(View):
         if (curve := self.state.curve) is None:
             raise InputError("there is no curve to pin yet")
         self.state.pin(Pin(self.state.experiment, curve.particles, curve=curve, tally=self.state.tally))
+        self._stay_on_show()
+
+    def change(self, name: str, text: str) -> None:
+        super().change(name, text)
+        if name in ("inset", "ripple", "slope") and self.side_plots:
+            self._stay_on_show()
+
+    def _stay_on_show(self) -> None:
+        """It now needs more room, which on a small screen another view must give up."""
+        if not self.state.enlarge:
+            self.state.bring_forward(self.slug)
 
     def on_unpin(self, text: str) -> None:
         index = parse_count(text, "pin")
         self.state.pins = self.state.pins[:index] + self.state.pins[index + 1 :]
+
+    def on_show_pins(self, _: str) -> None:
+        self.state.pins = [replace(pin, is_hidden=False) for pin in self.state.pins]
 
     def on_return(self, text: str) -> None:
         for pin in self.state.pins[parse_count(text, "pin") :][:1]:
@@ -229,13 +271,21 @@ class SurvivalView(View):
         """The live curve and under it the pinned ones, each with its own table."""
         state = self.state
         pins = zip([Pin(state.experiment, 0, curve=state.curve), *state.pins], ["live", *self.labels], strict=True)
-        if not (curves := [(pin.experiment, pin.curve, label) for pin, label in pins if pin.curve]):
+        if not (
+            curves := [(pin.experiment, pin.curve, label) for pin, label in pins if pin.curve and not pin.is_hidden]
+        ):
             raise InputError(NOTHING_YET)
-        return _as_csv(curves)
+        return _as_csv(curves, self._mupo)
 
 
-def _as_csv(curves: list[tuple[Experiment, SurvivalCurve, str]]) -> Iterator[str]:
-    frames = [_rows(run, curve).assign(**run.table.to_columns(), label=label) for run, curve, label in curves]
+def _as_csv(curves: list[tuple[Experiment, SurvivalCurve, str]], mupo: Mupo | None) -> Iterator[str]:
+    """The hat's curve is slow to compute, so only a worker adds it."""
+    frames = []
+    for run, curve, label in curves:
+        hat = hat_survival(run.table, curve.t) if run.table.rooms and run.table.holes else math.nan
+        selected = mupo.c if mupo and mupo.c and run.table == curves[0][0].table else math.nan
+        theory = {"hat_survival": hat, "theory_selected_mupo": selected / curve.t}
+        frames.append(_rows(run, curve).assign(**theory, **run.table.to_columns(), label=label))
     yield csv_text(pd.concat(frames))
 
 

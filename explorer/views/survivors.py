@@ -126,6 +126,9 @@ class SurvivorsView(ZoomableView):
         power = min(max(parse_number(text, "stem-time"), low), high)
         self.state.stem_time = float(f"{10**power:.2g}")
 
+    def settings_in_words(self) -> list[str]:
+        return [f"t = {self.state.stem_time:g}"]
+
     def data(self) -> dict[str, Any]:
         """The surviving starts only."""
         if (shown := self.survivors) is None:

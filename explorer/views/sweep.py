@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from bokeh.core.properties import value
 from bokeh.events import Tap
 from bokeh.models import ColorBar, ColumnDataSource, HoverTool, LinearColorMapper, Range1d
 from bokeh.plotting import figure
@@ -62,7 +61,6 @@ class SweepView(View):
             for name, look in MARKS.items()
         }
         plot.segment("x", "low", "x", "high", source=self._bars, line_color=style.SIMULATION)
-        self._entries = dict(zip(MARKS, style.add_legend(plot, self._marks, ncols=3).items, strict=True))
         self._bar = ColorBar(color_mapper=self._colors, visible=False, **style.COLOR_BAR)
         plot.add_layout(self._bar, "right")
         plot.add_tools(HoverTool(renderers=[cells], tooltips=NOTE_TOOLTIP, point_policy="follow_mouse"))
@@ -108,7 +106,7 @@ class SweepView(View):
         for name, points in picture.marks.items():
             sizes = [MARKS[name]["size"] * picture.mark_scale] * len(points["x"])
             self._marks[name].data_source.data = points | columns(size=sizes)
-            self._entries[name].update(visible=name in picture.legend, label=value(picture.legend.get(name, name)))
+        self.legend = {self._marks[name]: words for name, words in picture.legend.items()}
 
     def _tapped(self, event: Tap) -> None:
         if self.rows and self._picture:
@@ -132,6 +130,11 @@ class SweepView(View):
 
     def on_layer(self, text: str) -> None:
         self.layer = _one_of(text, "layer", LAYERS)
+
+    @property
+    def caption(self) -> str:
+        """The sweep's own table, and not the page's."""
+        return self.rows.summary if self.rows else ""
 
     def data(self) -> Any:
         return {} if self.rows is None else self.rows.frame

@@ -82,7 +82,7 @@ class TableView(StageView):
         self.lines |= {"borders": table_lines.joined(borders), "twin": twin, "slit": table_lines.joined(slits)}
         self.height = np.nanmax(self.lines["walls"].imag) - np.nanmin(self.lines["walls"].imag)
         drawn = {name: scene.line(points, table) for name, points in self.lines.items()}
-        self.body = scene.as_json(drawn | {"values": scene.values(table)})
+        self.body = scene.as_json(drawn | {"values": scene.values(table), "hole_wall": scene.hole_wall(table)})
 
     @property
     def caustic(self) -> np.ndarray:

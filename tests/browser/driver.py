@@ -27,6 +27,7 @@ _COLUMNS = f"""(name) => JSON.stringify({_MODEL}(name).data, function (key, valu
     const x = this[key]
     return ArrayBuffer.isView(x) ? {{shape: x.shape ?? [x.length], values: Array.from(x)}} : x
 }})"""
+_SCREEN = "document.querySelector('.piece').piece.screen"
 _STAGE = "document.querySelector('.stage').stage"
 SERVERS = []  # every server that was started, running or not
 
@@ -120,6 +121,17 @@ class Tab:
         busy = [text[:60] for text in self.page.locator("[aria-busy=true]:visible").all_inner_texts()]
         raise AssertionError(f"the page stays busy at {self.page.url}: {busy}")
 
+    def answered(self):
+        """Wait until the server has answered every input, and then settle."""
+        self.page.wait_for_function(f"!{_SCREEN}.unanswered.length")
+        return self.settle()
+
+    def go_to(self, query):
+        """Put the page where a link says, which is far quicker than opening a tab."""
+        script = f"""(text) => {_SCREEN}.top.parts.find(({{model}}) => model.name === "backup").send("restore", text)"""
+        self.page.evaluate(script, json.dumps({"link": query, "draft": None}))
+        return self.answered()
+
     def until(self, condition, seconds=60):
         """The first true value of `condition()`."""
         deadline = time.monotonic() + seconds
@@ -199,10 +211,13 @@ class Tab:
         return self.page.locator(f".facts .{key} dd").inner_text()
 
     def link(self):
-        """The address's parameters, once it has caught up with the page."""
+        return parse_qs(self.query())
+
+    def query(self):
+        """That of the address, once it has caught up with the page."""
         page = self.page.locator("[data-link]")
         self.until(lambda: page.evaluate("(page) => new URL(page.dataset.link, location).search === location.search"))
-        return parse_qs(urlsplit(self.page.evaluate("location.href")).query)
+        return urlsplit(self.page.evaluate("location.href")).query
 
     def export(self, slug, words):
         """The bytes of the file that an entry of a view's export menu saves."""

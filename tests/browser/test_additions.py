@@ -36,7 +36,7 @@ def test_a_shape_and_a_view_are_found_by_being_there(grown, open_tab):
     disc = json.loads(run("launch.py theory --shape lens --bulge 1 --json"))
     assert (disc["perimeter"], disc["sea_area"]) == pytest.approx((2 * math.pi, math.pi))
     with running_server(cwd=grown) as server:
-        tab = open_tab("tab=numbers", url=server.url)
+        tab = open_tab("tab=numbers&views=shares,all", url=server.url)
         assert tab.data("shares-points")["c"].sum() == pytest.approx(0.1495, abs=1e-4)
         tab.view("shares").get_by_text("Each point is one MUPO.").wait_for()
         tab.choose("shape", "lens")

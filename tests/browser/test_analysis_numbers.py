@@ -56,7 +56,7 @@ def test_the_verdict_its_reasons_and_its_fractions(open_tab):
     tab.type("rho", "0.64013")
     tab.choose("stem", "rectangular")
     tab.until(lambda: "Undecided" in (text := words(tab, "reasons")) and "bouncing balls" in text)
-    tab.until(lambda: badge.inner_text() == "MUPOs: undecided, plus bouncing balls")
+    tab.until(lambda: badge.inner_text() == "MUPOs, of undecided number, plus bouncing balls")
 
     tab.type("rho", "1")
     tab.press("Use ρ = 0.815")
@@ -126,5 +126,4 @@ def test_the_landscape_is_refined_on_zoom_and_sets_rho(open_tab):
     assert np.interp(0.7, curves["rho"], curves["c_stem"]) == pytest.approx(c_stem, rel=1e-3)
     saved = pd.read_csv(io.BytesIO(tab.export("landscape", "Data as CSV")))
     assert saved.c_stem.to_numpy() == pytest.approx(curves["c_stem"]) and saved.c_is_lower_bound.all()
-    script = "Bokeh.documents[0].get_model_by_name('landscape').above[0].items.map((item) => item.label.value)"
-    assert tab.page.evaluate(script) == ["C hat", "C stem, lower bound"]
+    assert tab.view("landscape").locator(".key .entry").all_inner_texts() == ["C hat", "C stem, lower bound"]

@@ -55,7 +55,9 @@ def test_a_new_server_gets_the_lesson_the_pins_the_paused_curve_and_the_sweep(op
     with running_server() as first:
         line.server_url = first.url
         tab = open_tab(
-            "lesson=island-and-sea&step=2&drawer=files&phase=birkhoff", url=line.url, reduced_motion="reduce"
+            "lesson=island-and-sea&step=2&drawer=files&phase=birkhoff&controls=all",
+            url=line.url,
+            reduced_motion="reduce",
         )
         upload(tab, "sweep.json", sweep.to_json())
         upload(tab, "run.json", run.to_json())
@@ -106,7 +108,7 @@ def test_a_silent_drop_shows_within_ten_seconds_and_loses_no_edit(open_tab, line
 
 
 def test_nothing_looks_live_meanwhile(open_tab, line):
-    tab = open_tab("running=0&enlarge=table&lesson=island-and-sea&step=2&start=1,0.3", url=line.url)
+    tab = open_tab("running=0&enlarge=table&lesson=island-and-sea&step=2&start=1,0.3&controls=all", url=line.url)
     tab.page.evaluate("dispatchEvent(new Event('beforeunload'))")  # after which Bokeh reports no loss
     line.cut()
     tab.until(lambda: is_lost(tab))

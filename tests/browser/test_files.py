@@ -51,7 +51,7 @@ def download_scenario(tab):
 
 def test_the_copied_command_runs_the_downloaded_scenario(open_tab, tmp_path):
     tab = open_tab("drawer=files&rho=sqrt(1/2)&method=uniform&seed=5&t-max=300")
-    tab.page.locator(".forecast", has_text="Estimate").wait_for()
+    tab.page.locator(".forecast", has_text="Estimate:").wait_for()
     tab.press("Pause")
     tab.type("size", "1e15")
     tab.page.locator(".forecast", has_text="years").wait_for()
@@ -110,7 +110,7 @@ def test_a_run_becomes_a_pin_with_its_label_as_text(open_tab, run):
     tab = open_tab("drawer=files&tab=sweep&method=uniform")
     assert "mushrooms sweep" in tab.view("sweep").inner_text()
     assert "pinned" in upload(tab, "run.json", run.to_json())
-    tab.page.locator(".pins .chip", has_text=LABEL).wait_for()
+    tab.page.locator(".key .chip", has_text=LABEL).wait_for()
     alive = run.curve.survival[run.curve.survival > 0]
     assert np.array_equal(tab.settle().data("survival-pin-0")["p"][: len(alive)], alive)
     assert tab.until(lambda: "pin" in tab.link()) and tab.link()["rho"] == ["cos(0.3484*pi)"]

@@ -12,7 +12,7 @@ OLDER = """() => {
 
 
 def test_pictures_keys_and_the_address_need_nothing_new(open_tab):
-    tab = open_tab("lesson=island-and-sea&running=0&enlarge=table")
+    tab = open_tab("lesson=island-and-sea&running=0&controls=rho")
     tab.page.evaluate(OLDER)
     assert tab.export("table", "Picture as PNG").startswith(b"\x89PNG")
     for rho in range(500, 999):

@@ -59,7 +59,9 @@ def test_an_elliptical_hat_shows_its_foci_and_the_orbits_caustic(open_tab, sin_t
 
 def test_flattening_the_hat_to_the_foci_keeps_the_screen_and_clears_the_sticky_sets(open_tab):
     def places():
-        return [each.bounding_box() for each in tab.page.locator(".card:visible, nav button, .controls .slider").all()]
+        return [
+            each.bounding_box() for each in tab.page.locator(".card:visible, .masthead nav button, .rail, .span").all()
+        ]
 
     def survivors():
         return (np.array(tab.data("sticky-image")["image"]) == 255).sum()

@@ -15,6 +15,8 @@ from PIL import Image
 
 from tests.browser.driver import ROOT
 
+NAMED = {"table": "(1, 0.3)", "sticky": "N = 200", "intervals": "MUPO of this table", "survival": "hat alone"}
+
 
 def copied(tab, words):
     tab.page.evaluate("navigator.clipboard.writeText('')")
@@ -49,6 +51,17 @@ def test_a_link_holds_the_whole_state_and_survives_one_bad_value(open_tab):
     other.until(lambda: np.array_equal(other.data("survival-pin-0")["high"], pinned))
 
 
+def test_a_link_that_is_copied_while_paused_gives_the_same_curves(open_tab):
+    tab = open_tab("method=uniform&t-max=1000")
+    tab.until(lambda: "·" in tab.fact("progress"))
+    tab.press("Pin")
+    pause(tab)
+    curves = {name: tab.answered().data(name)["high"] for name in ("survival-points", "survival-pin-0")}
+    other = open_tab(tab.query())
+    other.until(lambda: all(np.array_equal(other.data(name)["high"], high) for name, high in curves.items()))
+    assert other.fact("rate") == "paused" and other.link() == tab.link()
+
+
 def test_pins_keep_their_curves_and_lead_back(open_tab):
     tab = open_tab()
     first = pause(tab)
@@ -74,13 +87,15 @@ def test_every_export_opens_and_holds_what_is_shown(open_tab):
     frames = {}
     for slug in ("table", "sticky", "intervals", "survival"):
         picture = Image.open(io.BytesIO(tab.export(slug, "PNG"))).convert("RGB")
-        assert picture.width > 400 and len(picture.getcolors(10**6)) > 20
+        assert picture.width >= 2000 and len(picture.getcolors(10**6)) > 20
         drawing = ElementTree.fromstring(tab.export(slug, "SVG"))
         assert drawing.tag.endswith("svg") and len(drawing.findall(".//{*}path")) > 4
-        assert "arXiv:1011.0782" in drawing.find("{*}text").text
+        words = " ".join(text.text for text in drawing.findall("{*}text"))
+        assert all(each in words for each in ("arXiv:1011.0782", "ρ = 4/5", "hole (0.3, 0.5)", NAMED[slug]))
         frames[slug] = pd.read_csv(io.BytesIO(tab.export(slug, "Data as CSV")))
         assert set(frames[slug].rho) == {0.8}
     assert frames["survival"].survival.to_numpy() == pytest.approx(points["p"])
+    assert frames["survival"].hat_survival.iloc[-1] == pytest.approx(tab.data("survival-hat")["p"][-1])
     assert len(frames["sticky"]) == tab.data("sticky-image")["image"].size
     assert frames["intervals"].rho_min.to_numpy() == pytest.approx(tab.data("intervals-all")["x0"])
     assert set(frames["table"].line) == {"wall", "hole", "circle", "caustic", "orbit"}

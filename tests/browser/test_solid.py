@@ -26,7 +26,7 @@ def test_the_solid_turns_by_itself_follows_each_slider_and_drains(open_tab):
     devtools.on("Network.webSocketFrameSent", sent.append)
     tab.choose("shape", "mushroom-3d")
     tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
-    assert sent and tab.settle().page.locator("nav button").all_inner_texts() == ["Explore", "Number theory"]
+    assert sent and tab.settle().page.locator(".masthead nav button").all_inner_texts() == ["Explore", "Number theory"]
 
     home, box = drawn(tab, "walls"), tab.page.locator(".stage").bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
@@ -50,6 +50,7 @@ def test_the_solid_turns_by_itself_follows_each_slider_and_drains(open_tab):
         changes(tab, "walls", lambda name=name: tab.page.locator(f"[type=range][name={name}]").press("PageUp"))
     changes(tab, "holes", lambda: tab.slide("slide-start:0", 0.1))
     tab.settle().until(lambda: len(tab.data("survival-points")["t"]) > 10)
+    tab.press("Run")
     count = tab.fact("progress")
     tab.until(lambda: tab.fact("progress") != count)
 

@@ -4,7 +4,7 @@ import pytest
 from explorer.model import link
 from explorer.model.lessons import find_sources, read_lesson
 from explorer.model.presets import all_presets
-from explorer.parts.board import views_of
+from explorer.parts.board import wanted_views
 from tests.browser.driver import running_server
 from tests.explorer.claims import state_of, words
 
@@ -21,7 +21,8 @@ def check_shows(tab, scene, **place):
     state = state_of(scene)
     state.param.update(**place)
     tab.until(lambda: address(tab) == link.write(state))
-    views = [view for view in views_of(state) if view.is_enlarged(state)] or views_of(state)
+    views = wanted_views(state)
+    assert len(views) <= 2 and state.controls
     tab.until(lambda: tab.page.locator(".card:visible").count() == len(views))
     for view in views:
         tab.view(view.slug).wait_for()
@@ -73,12 +74,18 @@ def test_every_lesson_can_be_walked_from_the_keyboard(open_tab):
         number -= 1
         check_shows(tab, lesson.steps[number - 1].scene, drawer="lessons", lesson=lesson.name, step=number)
 
-    # The arrow keys belong to a slider that has the focus, and a clicker's keys never do.
-    tab.page.locator("input[type=range][name=rho]").press("ArrowRight")
+    # The arrow keys belong to a slider that Tab has reached, and a clicker's keys never do.
+    tab.press("All controls")
+    tab.page.locator("input[type=text][name=rho]").press("Tab")
+    tab.page.keyboard.press("ArrowRight")
     tab.page.locator(".lesson .changed").wait_for()
     assert tab.page.locator(f"article.step-{number}").is_visible()
     tab.page.keyboard.press("PageDown")
     check_shows(tab, lesson.steps[number].scene, drawer="lessons", lesson=lesson.name, step=number + 1)
+    tab.press("All controls")
+    tab.page.locator("input[type=range][name=rho]").click()
+    tab.page.keyboard.press("ArrowRight")
+    check_shows(tab, lesson.steps[number + 1].scene, drawer="lessons", lesson=lesson.name, step=number + 2)
 
 
 def test_a_lecturers_folder(open_tab, tmp_path):

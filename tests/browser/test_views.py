@@ -105,7 +105,7 @@ def test_the_survival_curve_meets_theory_and_follows_its_switches(open_tab):
     tab.press("Pause")
     tab.until(lambda: tab.fact("rate") == "paused")
     points = tab.data("survival-points")
-    assert points["t"][-1] == 1e6 and tab.window("survival")[2] == 1e-13
+    assert points["t"][-1] == 1e6 and tab.window("survival")[2] == 1e-8
     assert abs(points["p"][-1] - theory["c_hat"] / 1e6) < 2 * (points["high"][-1] - points["low"][-1])
     tail = tab.data("survival-tail")
     assert tail["t"] * tail["p"] == pytest.approx(theory["c_hat"], rel=1e-4)

@@ -9,10 +9,10 @@ from tests.tables import tables, tables_of
 
 EVERYTHING = (
     "rho=cos(0.3484*pi)&alpha=1/3&length=2&stem=rectangular&hole=0.1,0.2&hole=0.5,0.75&method=uniform&seed=3"
-    "&t-max=1000&running=0&start=1,0.25&mupo=1,2&max-q=99&unfold=1&ensemble=1&phase=birkhoff&collisions=7"
+    "&t-max=1000&running=0&particles=500&start=1,0.25&mupo=1,2&max-q=99&unfold=1&ensemble=1&phase=birkhoff&collisions=7"
     "&vertical=distance&dashes=0&zoom=0,1,-3,-2&map-zoom=0,1,0,0.5&mupos-as=list&rho-zoom=0.1,0.2&measure=all"
-    "&semilog=1&inset=1&ripple=1&landscape-zoom=0.3,0.4&stem-zoom=0,1&stem-time=9&tab=stem&enlarge=table"
-    "&theme=dark&present=1&drawer=files"
+    "&semilog=1&inset=1&ripple=1&terms=%5B0%3B2,3%5D&landscape-zoom=0.3,0.4&stem-zoom=0,1&stem-time=9&tab=stem"
+    "&enlarge=table&views=returns,all&controls=rho,hole&theme=dark&present=1&drawer=files"
 )
 
 
@@ -52,6 +52,8 @@ def test_a_plus_sign_arrives(query):
         ("method=fast", "tail or uniform"),
         ("semilgo=1", "did you mean semilog"),
         ("enlarge=survivl", "survival"),
+        ("views=table,survivl", "survival"),
+        ("controls=hol", "hole"),
         ("pin=nonsense", "pin"),
     ],
 )

@@ -56,7 +56,8 @@ class Editor {
     this.fault = fault
     this.tell()
     if (!this.awaited && !this.isDragging) {
-      this.adopt({text, holes, loops: loops.map((loop) => loop.map(([x, y, turn, ...skew]) => ({at: [x, y], turn, skew})))})
+      const moved = window.mushroomsStage.holesMovedBy(this.slider)
+      this.adopt({text, holes: moved ?? holes, loops: loops.map((loop) => loop.map(([x, y, turn, ...skew]) => ({at: [x, y], turn, skew})))})
     }
     this.show()
   }
@@ -198,7 +199,7 @@ class Editor {
   }
 }
 
-export function start({root, signal, send}) {
+export function start({root, screen, signal, send}) {
   const editor = new Editor(root, send)
   const {svg, frame} = editor
   const resizing = new ResizeObserver(([{contentRect: {width, height}}]) => {
@@ -210,6 +211,7 @@ export function start({root, signal, send}) {
   resizing.observe(svg)
   signal.addEventListener("abort", () => resizing.disconnect())
   root.addEventListener("painted", () => editor.heed())
+  screen.root.addEventListener("slid", ({detail: slider}) => Object.assign(editor, {slider}).heed(), {signal})
   root.addEventListener("click", (event) => {
     const button = event.target.closest("[data-do]")
     if (!button) return

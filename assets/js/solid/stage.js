@@ -25,7 +25,7 @@ class SolidStage extends Stage {
     const {camera, colors, weight, scene: {body, mupo}} = this
     return [
       glass(camera, colors.glass),
-      holes(camera, body.holes, colors.hole, weight),
+      holes(camera, this.movedHoles ?? body.holes, colors.hole, weight),
       this.stillTrack,
       edges(camera, colors.ink, weight),
       mupo ? mupoInPlane(camera, body.plane, mupo, colors.selected, weight) : "",
