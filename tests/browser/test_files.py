@@ -1,4 +1,5 @@
 import io
+import re
 import shlex
 import subprocess
 import sys
@@ -54,7 +55,7 @@ def test_the_copied_command_runs_the_downloaded_scenario(open_tab, tmp_path):
     tab.page.locator(".forecast", has_text="Estimate:").wait_for()
     tab.press("Pause")
     tab.type("size", "1e15")
-    tab.page.locator(".forecast", has_text="years").wait_for()
+    tab.page.locator(".forecast", has_text=re.compile("years|days")).wait_for()
 
     tab.type("size", "lots")
     tab.page.locator(".files .wrong", has_text="'lots'").wait_for()

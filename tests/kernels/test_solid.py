@@ -110,7 +110,7 @@ def test_a_point_of_the_sticky_sets_is_a_ray_that_shadows_its_mupo():
 
 
 def test_the_rare_survivors_of_the_usual_solid_are_found():
-    rays = engine.find_survivors(Mushroom3D(), 4e4)
+    rays = engine.find_survivors(Mushroom3D(), 3e5)
     assert len(rays) >= 3 and all(trace_ray(Mushroom3D(), *ray).kind == "chaotic" for ray in rays)
 
 
