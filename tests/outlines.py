@@ -67,7 +67,7 @@ def lattice_loops(random):
         ends = random.sample([complex(x, y) for x in range(5) for y in range(5)], random.randint(2, 5))
         loops.append([_lattice_wall(random, end - ends[index - 1], end) for index, end in enumerate(ends)])
     frame = [Wall(corner) for corner in (-1 - 1j, 5 - 1j, 5 + 5j, -1 + 5j)]
-    return loops + [frame] * (len(loops) > 1 or random.random() < 0.3)
+    return [*loops, frame] if len(loops) > 1 or random.random() < 0.3 else loops
 
 
 def _lattice_wall(random, step, end):

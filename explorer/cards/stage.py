@@ -13,7 +13,6 @@ from explorer.drawing import scene, table_lines
 from explorer.model.starts import start_in_words
 
 _STORY_SECONDS, _FASTEST = 8.5, 6  # an example plays faster to end in time, by this factor at most
-_SAME_CAUSTIC = 1e-7  # in θ, which a room conserves
 
 
 class StageView(View):
@@ -36,15 +35,6 @@ class StageView(View):
     @property
     def orbit(self) -> Any:
         return self.story and self.story.orbit
-
-    @property
-    def first_stay(self) -> int:
-        """How often the orbit hits the arc that it starts on before it leaves that room, or 0 if it does neither."""
-        first, later = self.orbit.theta[0], self.orbit.theta[1:]
-        has_left = np.abs(later[np.isfinite(later)] - first) > _SAME_CAUSTIC
-        if has_left.any():
-            return int(has_left.argmax())
-        return len(has_left) if np.isfinite(first) and self.orbit.kind == "escaped" else 0
 
     @property
     def sketch(self) -> str:

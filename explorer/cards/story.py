@@ -26,6 +26,7 @@ _TRIES = 12
 _LONGEST_Q = 40
 _EPISODE, _PERIODS = 11, 2  # the least collisions with the arc, and periods, on each side of the closest approach
 _WANDER, _WAY_OUT, _LATEST_EXIT = 6, 6, 60  # collisions before the stay, and after it at best and at worst
+_SAME_CAUSTIC = 1e-7  # in θ, which a room conserves
 _PLAIN = 25  # the collisions of an orbit that has no MUPO to stick near
 
 
@@ -51,6 +52,17 @@ class Story:
             chapters.append((t[-1], "…and leaves by the hole."))
         return chapters
 
+    @property
+    def first_episode(self) -> int:
+        """How often the orbit hits the arc that it starts on before it leaves that room, or 0 if it does neither."""
+        theta = self.orbit.theta
+        if not np.isfinite(theta[0]):
+            return 0
+        is_same = _has_caustic(theta[np.isfinite(theta)][1:], theta[0])
+        if not is_same.all():
+            return int(is_same.argmin())
+        return len(is_same) if self.orbit.kind == "escaped" else 0
+
 
 def trace(table: Table, start: Start, **options: Any) -> Any:
     """The orbit of a start, in the plane or in space."""
@@ -65,9 +77,13 @@ def _reversed(table: Table, orbit: Any, row: int) -> Start:
     return (*here, *(before - here))
 
 
+def _has_caustic(angles: np.ndarray, theta: float) -> np.ndarray:
+    return abs(angles - theta) < _SAME_CAUSTIC
+
+
 def _stay(orbit: Any, theta: float) -> tuple[int, ...]:
     """The rows of an orbit's collisions with the arc at this angle."""
-    return tuple(np.flatnonzero(abs(orbit.theta - theta) < 1e-7).tolist())
+    return tuple(np.flatnonzero(_has_caustic(orbit.theta, theta)).tolist())
 
 
 def _near(table: Table, mupo: Mupo, random: np.random.Generator) -> Story | None:

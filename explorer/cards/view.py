@@ -191,7 +191,8 @@ class View(Component):
         self.restyler.apply(self.plots, self.state.theme == "dark", self.state.present)
         # Lines come and go while a result is on its way, and a key that followed them would make the plot jump.
         if not self.busy:
-            self.key = [(marks.mark_of(each), words) for each, words in self.legend.items() if marks.is_drawn(each)]
+            drawn = [renderer for renderer in self.legend if marks.is_drawn(renderer, self.plots)]
+            self.key = [(marks.mark_of(renderer), self.legend[renderer]) for renderer in drawn]
 
     @property
     def caption(self) -> str:

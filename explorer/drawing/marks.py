@@ -1,8 +1,10 @@
 """The small picture of a glyph that stands beside its words in a plot's key."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from bokeh.models import GlyphRenderer, HSpan, Line, Scatter, VSpan
+import numpy as np
+from bokeh.models import GlyphRenderer, HSpan, Line, Plot, Range, Range1d, Scatter, VSpan
 from markupsafe import Markup
 
 # Path data in a box of 18 by 12.
@@ -28,8 +30,24 @@ def _opacity(glyph: Any, name: str) -> float:
     return value if isinstance(value, int | float) else 1
 
 
-def is_drawn(renderer: GlyphRenderer) -> bool:
-    return renderer.visible and any(map(len, renderer.data_source.data.values()))
+def is_drawn(renderer: GlyphRenderer, plots: Sequence[Plot]) -> bool:
+    """Whether a renderer of one of these plots has something to see. A line may lie wholly outside its frame."""
+    data, glyph = renderer.data_source.data, renderer.glyph
+    if not (renderer.visible and any(map(len, data.values()))):
+        return False
+    if not isinstance(glyph, Line):
+        return True
+    plot = next(each for each in plots if renderer in each.renderers)
+    x, y = (data[getattr(column, "field", column)] for column in (glyph.x, glyph.y))
+    return _overlaps(x, plot.x_range) and _overlaps(y, plot.y_range)
+
+
+def _overlaps(values: Any, axis_range: Range) -> bool:
+    if not isinstance(axis_range, Range1d):  # any other follows the data
+        return True
+    low, high = sorted((axis_range.start, axis_range.end))
+    values = np.asarray(values)
+    return bool((values >= low).any() and (values <= high).any())
 
 
 def mark_of(renderer: GlyphRenderer) -> Markup:

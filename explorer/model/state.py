@@ -93,7 +93,7 @@ class State(param.Parameterized):
     t_max = param.Number(1e6, bounds=(1, limits.TIME_MAX))
     running = param.Boolean(True, doc="Whether simulations advance")
     particles = param.Integer(0, bounds=(0, limits.PARTICLES_MAX), doc="Those of a paused curve, which a link repeats")
-    batches = param.Dict({}, doc="The same for each other view that simulates, by its slug")
+    batches = param.Dict({}, doc="How many batches each other simulation had at the pause, by its view's slug")
 
     start: param.Parameter[Any] = param.Parameter(None, doc="(z, sin θ) of the launched orbit, or its ray in a solid")
     room = param.Integer(1, bounds=(1, None), doc="Whose sticky sets and intervals are shown, counted from 1")

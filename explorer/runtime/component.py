@@ -264,7 +264,7 @@ class Component(Viewer):
             shared_pool().hold(id(self.session), job, not (current and flowing), least_posts)
         elif not current and not job.done:
             self._halt(order)
-        live = order.streams and not job.is_resting and not job.done
+        live = order.streams and not job.is_paused and not job.done
         posts, result = job.latest
         is_frozen = job.held and order.seen >= max(job.least_posts, 1)
         if current and posts > order.seen and (now >= order.due or not live) and not is_frozen:

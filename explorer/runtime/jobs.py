@@ -56,7 +56,8 @@ class Job:
         return self.latest[1]
 
     @property
-    def is_resting(self) -> bool:
+    def is_paused(self) -> bool:
+        """Whether a stream is held, and has made the posts that it must make even so."""
         return self.held and self.posts >= self.least_posts
 
     def notify(self) -> None:
@@ -216,7 +217,7 @@ class Pool:
 
     def _continue(self, owner: Hashable, job: Job, step: Step) -> None:
         with self._lock:
-            if job.is_resting:
+            if job.is_paused:
                 job.parked.append(step)
             else:
                 self._streams.add(owner, step)
@@ -225,7 +226,7 @@ class Pool:
         """Pause a stream after its current steps, or once it has made `least_posts`. Or let it go on."""
         with self._lock:
             job.held, job.least_posts = held, least_posts
-            while job.parked and not job.is_resting:
+            while job.parked and not job.is_paused:
                 self._streams.add(owner, job.parked.pop())
 
     def leave(self, job: Job, listener: Listener) -> None:

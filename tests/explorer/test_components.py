@@ -57,6 +57,17 @@ def test_the_survival_view_holds_back_a_provisional_constant_and_says_when_it_is
     on_a_loop(scenario)
 
 
+def test_a_key_names_no_line_that_lies_outside_its_frame():
+    async def scenario(state):
+        state.running, view = False, SurvivalView(state)
+        await until(lambda: "exp(−γt)" in view.fragment.html)
+        state.reshape(rho="0.001")  # where exp(−γt) is 10⁻⁹ at t = 1
+        await until(lambda: state.curve and not view.busy and "exp(−γt)" not in view.fragment.html)
+        assert "simulated" in view.fragment.html
+
+    on_a_loop(scenario)
+
+
 def oops(*args, **options):
     raise ZeroDivisionError("oops")
 
