@@ -10,10 +10,9 @@ import math
 import numpy as np
 
 from engine.kernels.jit import kernel, subroutine
-from engine.kernels.random import uniform
 from engine.kernels.round.hat import cross_half_disc, cross_narrow_sector, cross_wide_sector
 from engine.kernels.round.skips import skip_hat, skip_triangle
-from engine.kernels.round.starts import RANDOM_SIN, RANDOM_Z, propose, to_lines
+from engine.kernels.round.starts import DRAWS, RANDOM_Z, propose, to_lines
 from engine.kernels.round.state import (
     CLOCK,
     DIRECTION_X,
@@ -32,6 +31,7 @@ from engine.kernels.round.state import (
 from engine.kernels.round.stem import cross_rectangle, cross_triangle, time_to_hole
 from engine.kernels.round.timing import RoundTimer, start_timing, time_hat, time_stem
 from engine.kernels.scalar.episodes import PAUSED
+from engine.kernels.simd.draws import draw_uniform
 from engine.kernels.simd.lanes import ALL_LANES, LANES, Batch, KernelProgress, Workspace, check_lanes
 from engine.kernels.simd.vectorize import count_bits, lowest_bit
 
@@ -52,11 +52,12 @@ def escape_times(
     is_timed = len(timer.limits) > 0
     until = batch.t_max + 2 - stem.bottom  # a line's clock is never further than this ahead of its particle
     alarm = timer.pause if timer.pause < until else until
-    waiting = ~busy
+    waiting = ~busy  # the lanes that are to be served
     rounds = 0
     while True:
         while waiting:
-            lane, bit = lowest_bit(waiting), waiting & -waiting
+            lane = lowest_bit(waiting)
+            bit = 1 << lane
             waiting ^= bit
             if busy & bit:
                 number = numbers[lane]
@@ -64,7 +65,9 @@ def escape_times(
                 if visit == IN_HOLE:
                     vx, vy = particles[DIRECTION_X, lane], particles[DIRECTION_Y, lane]
                     time = clock + time_to_hole(stem, vx, vy, particles[MOMENTUM, lane])
-                    batch.times[number] = math.inf if time > batch.t_max else 0.0 if time < 0 else time
+                    if time < 0:  # by rounding, for a start in the hole
+                        time = 0.0
+                    batch.times[number] = math.inf if time > batch.t_max else time
                 elif not clock < until:
                     batch.times[number] = clock + math.inf  # a lost particle's nan stays
                 elif visit == FRESH:
@@ -131,14 +134,9 @@ def _fill_queue(table: RoundTable, batch: Batch, queue: np.ndarray, launched: in
     undrawn = 0 if given_rows else ALL_LANES
     draw = np.int64(0)  # a literal would compile `uniform` a second time
     while undrawn:
-        unfilled = undrawn
-        while unfilled:
-            slot = lowest_bit(unfilled)
-            unfilled &= unfilled - 1
-            queue[RANDOM_Z, slot] = uniform(batch.seed, batch.first + launched + slot, draw)
-            queue[RANDOM_SIN, slot] = uniform(batch.seed, batch.first + launched + slot, draw + 1)
+        draw_uniform(queue, undrawn, RANDOM_Z, DRAWS, batch.seed, batch.first + launched, draw)
         undrawn = propose(queue, undrawn, table.hat, table.sides)
-        draw += 2
+        draw += DRAWS
 
     if given_rows < LINE_SIZE:
         to_lines(queue, ALL_LANES, table.hat, table.stem, table.sides)

@@ -22,7 +22,8 @@ from engine.kernels.simd.vector import Mask, Vector, only, where
 from engine.kernels.simd.vectorize import vectorized
 
 # On its way to becoming a line, a start uses the line's rows: for two random numbers, and then for (z, sin θ).
-RANDOM_Z, RANDOM_SIN = MOMENTUM, CLOCK
+RANDOM_Z, RANDOM_SIN = MOMENTUM, CLOCK  # which are adjacent
+DRAWS = 2
 START_Z, START_SIN = DIRECTION_X, DIRECTION_Y
 
 # The rows of `sides` are the straight walls in order of z. One that the table lacks starts where the next one does.

@@ -15,6 +15,8 @@ import numpy as np
 
 from engine.kernels.jit import inlined, lean_kernel
 
+_PERIOD, _PSI, _WIDTH = range(3)  # the columns of the orbits that are found
+
 _LONGEST_PERIOD = 1000
 _INSIDE = 1e-9  # how far within its band an orbit is started
 
@@ -43,7 +45,8 @@ def _first_return(rho: float, opening: float, psi: float, edge: int, tolerance: 
         elif delta < slit:
             break
         if abs(delta - start) < 2 * period * tolerance:
-            return period if passages else 0, psi + (delta - start) / (2 * period), width
+            closing_psi = psi + (delta - start) / (2 * period)
+            return (period if passages else 0), closing_psi, width
     return 0, psi, 0.0
 
 
@@ -58,4 +61,6 @@ def scan_through_orbits(rho: float, opening: float, lowest: float, found: np.nda
         period, psi, width = _first_return(rho, opening, lowest + spacing * (row // 2), edge, spacing)
         if period:  # see whether it does close at that ψ
             period, psi, width = _first_return(rho, opening, psi, edge, _INSIDE / _LONGEST_PERIOD)
-        found[row, 0], found[row, 1], found[row, 2] = period, psi, width
+        found[row, _PERIOD] = period
+        found[row, _PSI] = psi
+        found[row, _WIDTH] = width

@@ -69,7 +69,8 @@ def escape_times(table: SolidTable, batch: Batch, workspace: Workspace, progress
 
         waiting = waiting_lanes(particles, served, batch.t_max)
         while waiting:
-            lane, bit = lowest_bit(waiting), waiting & -waiting
+            lane = lowest_bit(waiting)
+            bit = 1 << lane
             waiting ^= bit
             time = particles[TIME, lane]
             if time <= batch.t_max and particles[CELL, lane] != HOLE:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels.jit import kernel
-from engine.kernels.random import uniform
 from engine.kernels.scalar.tracer_3d import BOX, CELL, HAT, RX, RY, RZ, SOLID_STATE_SIZE, STEM, TIME, VX, VY, VZ, Body
+from engine.kernels.simd.draws import draw_uniform
 from engine.kernels.simd.lanes import ALL_LANES, check_lanes
 from engine.kernels.simd.memory import LABEL, Particles, SharedArray
 from engine.kernels.simd.trig import cos_sin, rotated
 from engine.kernels.simd.vector import Mask, Vector, only
-from engine.kernels.simd.vectorize import lowest_bit, vectorized
+from engine.kernels.simd.vectorize import vectorized
 from engine.kernels.solid.cells import motion_of
 
 # A start's random numbers: for its face and u, for a, for sin²θ, and for its azimuth about the normal. Then its face.
@@ -78,12 +78,7 @@ def draw_solid_starts(queue: np.ndarray, body: Body, faces: np.ndarray, seed: np
     undrawn = ALL_LANES
     draw = np.int64(0)  # a literal would compile `uniform` a second time
     while undrawn:
-        unfilled = undrawn
-        while unfilled:
-            slot = lowest_bit(unfilled)
-            unfilled &= unfilled - 1
-            for row in range(_DRAWS):
-                queue[_RANDOM_U + row, slot] = uniform(seed, first + slot, draw + row)
+        draw_uniform(queue, undrawn, _RANDOM_U, _DRAWS, seed, first, draw)
         _choose_face(queue, undrawn, faces)
         _spin(queue, undrawn)
         _place(queue, undrawn, faces)
