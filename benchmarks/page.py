@@ -45,7 +45,7 @@ def opening(given: argparse.Namespace) -> None:
     for name, (first, plots) in medians.items():
         print(f"{name}: sliders and table after {first:.0f} ms, four plots after {plots:.0f} ms")
     targets.at_most("The sliders and the table, against the bare page", medians["ours"][0] / medians["bare"][1], 0.4)
-    targets.at_most("All four plots, against the bare page", medians["ours"][1] / medians["bare"][1], 1.2)
+    targets.at_most("All four plots, against the bare page", medians["ours"][1] / medians["bare"][1], 1)
 
 
 def sliders(given: argparse.Namespace) -> None:

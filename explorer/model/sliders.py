@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 
 from engine import InputError, Stop, Table
 
-LOG_STEP = 0.02  # decades, between the positions of a logarithmic slider
+_LOG_STEP = 0.02  # decades at most, between the positions of a logarithmic slider
+
+
+def log_step(low: float, high: float) -> float:
+    """The step of a logarithmic slider between two positions. It divides their distance, so both can be reached."""
+    steps = math.ceil(round((high - low) / _LOG_STEP, 9))
+    return math.floor(round((high - low) / steps * 1e12, 3)) / 1e12  # rounded up, the last step would overshoot
 
 
 class ValidRange(NamedTuple):
@@ -28,8 +34,8 @@ class Slider:
     def __init__(self, table: Table, name: str, value: float) -> None:
         self._table, self._name, parameter = table, name, table.ranges[name]
         self._is_log = not parameter.step
-        self._step = parameter.step or LOG_STEP
         self._low, self._high, self._now = (math.log10(x) if self._is_log else x for x in (*parameter.ends, value))
+        self._step = parameter.step or log_step(self._low, self._high)
 
     def _text(self, position: float) -> str:
         return f"{10**position:.3g}" if self._is_log else f"{position:.12g}"

@@ -7,7 +7,7 @@ from itertools import pairwise
 from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
 from explorer.drawing import scene, table_lines
 from explorer.model import settings
-from explorer.model.sliders import LOG_STEP, Slider, ValidRange, valid_ranges
+from explorer.model.sliders import Slider, ValidRange, log_step, valid_ranges
 from explorer.model.starts import form_of, start_as_text
 from explorer.model.state import ALL, State
 from explorer.runtime.component import Component
@@ -56,7 +56,7 @@ class Controls(Component):
     budget = round(BUDGET_SECONDS)
     verdict: Verdict | None = None
     icons = staticmethod(_icons)
-    log_step = LOG_STEP
+    log_step = staticmethod(log_step)
     valid: dict[str, ValidRange]
 
     def refresh(self) -> None:

@@ -48,6 +48,9 @@ def test_the_solid_turns_by_itself_follows_each_slider_and_drains(open_tab):
 
     for name in ("log-base", "rho", "log-length", "log-depth"):
         changes(tab, "walls", lambda name=name: tab.page.locator(f"[type=range][name={name}]").press("PageUp"))
+    tab.page.locator("[type=range][name=log-base]").press("End")
+    tab.answered()
+    assert tab.page.locator("[type=text][name=base]").input_value() == "100"  # its range is no whole number of decades
     changes(tab, "holes", lambda: tab.slide("slide-start:0", 0.1))
     tab.settle().until(lambda: len(tab.data("survival-points")["t"]) > 10)
     tab.press("Run")
