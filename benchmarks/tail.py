@@ -97,7 +97,7 @@ def truth_of(table: Mushroom, needed: np.ndarray) -> tuple[np.ndarray, np.ndarra
     with another threshold for a long episode.
     """
     uniform = simulate_survival(table, particles=20_000_000, t_max=1e6, seed=SEEDS, threads=2)
-    usual_long = plan_for(propagator_of(table, 1e6), Stop()).long
+    usual_long = plan_for(propagator_of(table, 1e6, Stop()), Stop()).long
     (other,) = tail_curves(table, 100 * PARTICLES, [SEEDS], long=2 * usual_long)
     theory = hat_survival(table, other.t) + tail_constants(table).c_stem / other.t
     is_counted = uniform.stderr < np.minimum(needed, 0.1 * uniform.survival)

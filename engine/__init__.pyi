@@ -48,6 +48,7 @@ from .simulation.correlation import Correlation as Correlation
 from .simulation.correlation import stream_correlation as stream_correlation
 from .simulation.experiment import Experiment as Experiment
 from .simulation.experiment import simulate_survival as simulate_survival
+from .simulation.islands import shows_unknown_island as shows_unknown_island
 from .simulation.results.curve import SurvivalCurve as SurvivalCurve
 from .simulation.results.tally import Tally as Tally
 from .simulation.survivors import find_survivors as find_survivors

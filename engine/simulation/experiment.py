@@ -4,7 +4,6 @@ Since no particle depends on another, a run can be cut into batches in any way, 
 """
 
 import hashlib
-import math
 import threading
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from engine.errors import InputError
 from engine.exact import parse_count, parse_number
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN, PARALLEL_WALLS, PLANE, ROOM, ROUND_HAT
+from engine.shapes.facts import DRAWN, PLANE
 from engine.shapes.table import Table, check_table
 from engine.simulation.batches import LOCAL, REMOTE, RunLength, Sampler, Submit, batches, parse_threads, thread_pool
 from engine.simulation.results.curve import SurvivalCurve, read_curve
@@ -31,7 +30,7 @@ from engine.simulation.results.tally import (
     all_inside,
     is_same_experiment,
 )
-from engine.simulation.starts import SEA, default_starts, known_plateau, parse_starts
+from engine.simulation.starts import SEA, default_starts, parse_starts
 from engine.simulation.time_grid import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
 
@@ -75,33 +74,19 @@ class Experiment:
         starts: str | None = None,
     ) -> None:
         method = parse_choice(method, "method", _DEFAULT_T_MAX)
-        if method not in self.methods_for(table, SEA):
-            reason = "only uniform starts are offered where no sticky orbit is known"
-            if DRAWN in table.features:
-                reason = "only uniform starts are offered on an outline"
+        if method not in self.methods_for(table):
+            reason = "only uniform starts are offered in space"
             raise InputError(f"method must be uniform on this {table.shape} table, not {quoted(method)}: {reason}")
         starts = parse_starts(starts, table)
-        if method not in self.methods_for(table, starts):
-            reason = "the tail method draws only from the sea, and this table has an island"
-            raise InputError(f"starts must be sea with the method {method}, not {quoted(starts)}: {reason}")
         t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method], table.decade)
         seed = count_within(seed, "seed", 0, SEED_MAX)
         vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times, starts=starts)
         vars(self).update(_setting_up=threading.Lock())
 
     @staticmethod
-    def methods_for(table: Table, starts: str | None = None) -> tuple[str, ...]:
-        """The methods that a table offers with these `starts`, where None stands for its default."""
-        features = check_table(table).features
-        # The tail method takes a room to stand upright, with one way out, which an outline's need not.
-        if known_plateau(table, parse_starts(starts, table)) or DRAWN in features:
-            return ("uniform",)
-        has_sticky_regions = PLANE in features and features & {ROOM, PARALLEL_WALLS}
-        # Only the round kernel can skip through a hat that is not half of its circle or ellipse.
-        has_sector = any(room.floor and room.opening != math.pi for room in table.rooms)
-        if ROUND_HAT in features or (has_sticky_regions and not has_sector):
-            return ("uniform", "tail")
-        return ("uniform",)
+    def methods_for(table: Table) -> tuple[str, ...]:
+        """The methods that a table offers."""
+        return ("uniform", "tail") if PLANE in check_table(table).features else ("uniform",)
 
     def __reduce__(self) -> tuple[Any, ...]:
         settings = {name: getattr(self, name) for name in ("method", "seed", "t_max", "times", "starts")}
@@ -229,7 +214,7 @@ class Experiment:
             if "_ready" not in state:
                 stop.check()
                 if self.method == "tail":
-                    state["_ready"] = TailMethod(self.table, self._grid, stop)
+                    state["_ready"] = TailMethod(self.table, self._grid, self.starts, stop)
                 elif self.injects:
                     state["_ready"] = InjectionMethod(self.table, self._grid)
                 else:

@@ -173,7 +173,7 @@ class State(param.Parameterized):
     def experiment(self) -> Experiment:
         """The simulation behind the survival curve."""
         starts = self.starts or None
-        method = self.method if self.method in Experiment.methods_for(self.table, starts) else "uniform"
+        method = self.method if self.method in Experiment.methods_for(self.table) else "uniform"
         return Experiment(self.table, method=method, seed=self.seed, t_max=self.t_max, starts=starts)
 
     @property

@@ -62,8 +62,7 @@ class Controls(Component):
     def refresh(self) -> None:
         table, start = self.state.table, self.state.start
         self.chosen = chosen_controls(self.state)
-        self.methods = Experiment.methods_for(table, self.state.starts or None)
-        self.is_tail_withheld = self.methods != Experiment.methods_for(table, "sea")
+        self.methods = Experiment.methods_for(table)
         self.hole_step = 10.0 ** math.floor(math.log10(table.wall_length / 100))
         self.hole_reach = plain(round(math.ceil(table.wall_length / self.hole_step - 1e-9) * self.hole_step, 9))
         self.start = start_as_text(start)

@@ -74,7 +74,3 @@ def test_only_a_round_hat_s_mupos_have_intervals(command, capsys, table, has_end
     assert {each["rho_min"] is not None for each in command.json(f"mupos {table}")["mupos"]} == has_ends
     assert main(f"mupos {table}".split()) == 0
     assert ("ρ from" in capsys.readouterr().out) == all(has_ends)
-
-
-def test_a_room_does_not_bring_the_tail_method(command):
-    assert "on an outline" in command.refusal(f"run {MUSHROOM} --starts sea --method tail")

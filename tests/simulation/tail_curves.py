@@ -7,6 +7,6 @@ from engine.simulation.time_grid import grid_of
 
 def tail_curves(table, particles, seeds, *, long=None, **options):
     experiment = Experiment(table, method="tail", **options)
-    grid = grid_of(experiment.t_max, experiment.times)
-    method = TailMethod(table, grid, Stop(), long)
+    grid = grid_of(experiment.t_max, experiment.times, table.decade)
+    method = TailMethod(table, grid, experiment.starts, Stop(), long)
     return [experiment.curve(method.tally(seed, 0, particles, Stop())) for seed in seeds]

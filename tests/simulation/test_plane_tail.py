@@ -12,6 +12,7 @@ from engine import (
     Honey,
     InputError,
     Mushroom,
+    Mushroom3D,
     Outline,
     Stadium,
     Stop,
@@ -19,19 +20,24 @@ from engine import (
     theory_of,
 )
 from engine.dynamics.billiard import billiard_of
-from engine.dynamics.chords import Chords
+from engine.dynamics.chords import chords_of
 from engine.kernels.scalar.episodes import PAUSED
 from engine.kernels.scalar.tracer import PIECE, T
 from engine.simulation.tail.interface import ParticleRange
 from engine.simulation.tail.plane import PlanePropagator
 from engine.simulation.tail.splitting import Pause, split_survivors
+from engine.theory.rooms.mupo_search import families_of
+from tests.simulation.drawings import COUNTED, COUNTED_TIMES, TURNED
 from tests.simulation.tail_curves import tail_curves
 from tests.tables import PLANE_TABLES, ROWS
+from tests.theory.drawings import moved
 
 WITH_PLATEAU = ("annulus", "ellipse-two-islands", "ellipse-further-island")
 STICKY = [name for name in PLANE_TABLES if name not in (*WITH_PLATEAU, "ellipse-at-foci")]
 KINDS = ("ellipse", "ellipse-two-islands", "off-centre", "drive-belt", "annulus", "honey")
 each_kind = pytest.mark.parametrize("table", [PLANE_TABLES[name] for name in KINDS], ids=KINDS)
+REGIONS = {name: PLANE_TABLES[name] for name in KINDS} | TURNED
+each_region = pytest.mark.parametrize("table", REGIONS.values(), ids=REGIONS)
 
 
 @pytest.mark.parametrize("name", PLANE_TABLES)
@@ -72,49 +78,49 @@ def test_a_nearly_round_hat_has_the_curve_of_the_tuned_kernels():
     assert (general.stderr < 0.1 * general.survival).all()
 
 
-@each_kind
+@each_region
 def test_a_skip_lands_on_the_traced_orbit_at_its_time(table):
     billiard, skips = billiard_of(table), 0
-    draws = PlanePropagator(table, 1e3).proposal(100, Stop()).draw(0, 0, 1500)
+    draws = PlanePropagator(table, 1e3, Stop()).proposal(100, Stop()).draw(0, 0, 1500)
     states = draws.starts.T[draws.weights > 0]
     for room in table.rooms:
-        chords = Chords(billiard, room)
-        before = states[states[:, PIECE] == chords.arc][:100]
+        chords = chords_of(billiard, room)
+        before = states[np.isin(states[:, PIECE], chords.arcs)][:100]
         for start, after in zip(before, chords.skipped(before, 200), strict=True):
             path, _ = billiard.trace(start, 1000, Stop())
             landed = abs(path[:, T] - after[T]).argmin()
             assert after == pytest.approx(path[landed], abs=1e-5)
             assert billiard.pieces_of(*room.walls)[path[:landed, PIECE].astype(int)].all()
             skips += landed > 20
-    assert skips > 10
+    assert skips > 10 or not any(len(families_of(room, stop=Stop()).q) for room in table.rooms)
 
 
-@each_kind
+@each_region
 def test_an_episode_lasts_as_long_as_the_plain_tracer_finds(table):
-    propagator, billiard, most = PlanePropagator(table, 1e3), billiard_of(table), 400
+    propagator, billiard, most = PlanePropagator(table, 1e3, Stop()), billiard_of(table), 400
     starts, weights = propagator.proposal(100, Stop()).draw(0, 0, 300)
     starts, traced = starts[:, weights > 0], []
     for start in propagator.tracer_states(starts):
-        path, _ = billiard.trace(start, 3000, Stop())
+        path, _ = billiard.trace(start, 5000, Stop())
         piece, t = path[:, PIECE].astype(int), path[:, T]
-        walls = next((region.walls for region in propagator.regions if table.pieces[piece[0]].name in region.walls), ())
-        middles = ((t[1:] + t[:-1]) / 2)[np.logical_and.accumulate(billiard.pieces_of(*walls)[piece[:-1]])]
+        walls = next((region.pieces for region in propagator.regions if piece[0] in region.pieces), ())
+        middles = ((t[1:] + t[:-1]) / 2)[np.logical_and.accumulate(np.isin(piece[:-1], walls))]
         traced.append(min(np.ptp(middles), most) if walls else 0)
     assert 5 < traced.count(most) < 200
     lengths = propagator.remaining_episode(starts, most, Stop()).lengths
     assert np.minimum(lengths, most) == pytest.approx(traced, abs=1e-5)
 
 
-@each_kind
+@each_region
 def test_the_weighted_draws_fill_each_region_as_uniform_ones_do(table):
-    propagator, billiard = PlanePropagator(table, 300), billiard_of(table)
+    propagator, billiard = PlanePropagator(table, 300, Stop()), billiard_of(table)
     drawn, weights = propagator.proposal(50, Stop()).draw(1, 0, 100_000)
     uniform = propagator.uniform_starts(1, 100_000)
 
     def is_on(wall, starts):
-        return billiard.pieces_of(wall)[starts[PIECE].astype(int)] & (billiard.birkhoff(starts.T)[1] > 0.2)
+        return (starts[PIECE] == wall) & (billiard.birkhoff(starts.T)[1] > 0.2)
 
-    for wall in (wall for region in propagator.regions for wall in region.walls):
+    for wall in (wall for region in propagator.regions for wall in region.pieces):
         weighted, plain = weights[is_on(wall, drawn)], is_on(wall, uniform).sum()
         assert weighted.sum() == pytest.approx(plain, abs=4 * math.sqrt(plain + weighted @ weighted + 1))
 
@@ -127,7 +133,7 @@ def test_any_division_adds_up_to_the_same_tally(name):
 
 @each_kind
 def test_the_general_kernel_times_the_episodes_as_the_plain_tracer_does(table):
-    propagator, count, long = PlanePropagator(table, 12), 2000, 3.0
+    propagator, count, long = PlanePropagator(table, 12, Stop()), 2000, 3.0
     fast = propagator.launch(ParticleRange(0, 0, count), math.inf, long, Stop())
     plain = propagator.follow(propagator.uniform_starts(0, count), np.full(count, long), Stop())
     assert 50 < (plain.overdue < 12).sum() < count - 50
@@ -147,7 +153,7 @@ def test_its_plain_counts_are_those_of_the_uniform_method(table):
 
 
 def test_thinning_bounds_a_family_in_an_island_and_keeps_its_weight():
-    propagator = PlanePropagator(PLANE_TABLES["ellipse-further-island"], 2000)
+    propagator = PlanePropagator(PLANE_TABLES["ellipse-further-island"], 2000, Stop())
     pauses = [*(Pause(time, True, 1024, 2e-7) for time in (5, 10, 20, 40)), Pause(400, False, 3, 0)]
     scores, plain_times = split_survivors(propagator, ParticleRange(0, 0, 2000), math.inf, pauses, Stop())
     survived, count = scores.times > 2000, (plain_times > 2000).sum()
@@ -156,21 +162,18 @@ def test_thinning_bounds_a_family_in_an_island_and_keeps_its_weight():
 
 
 def test_an_episode_is_not_skipped_past_a_hole_in_its_own_room():
-    class HoleInTheRing(Annulus):
-        hole_wall = "outer circle"
-
-    table = HoleInTheRing(0.05, 0.5, [(1, 1.02)])
-    propagator, billiard = PlanePropagator(table, 1000), billiard_of(table)
+    table = Outline.of(Annulus(0.05, 0.5)).replace(holes=[(1, 1.02)])
+    propagator, billiard = PlanePropagator(table, 1000, Stop()), billiard_of(table)
     starts = propagator.proposal(100, Stop()).draw(0, 0, 400).starts
     traced = [billiard.trace(start, 1000, Stop())[0] for start in propagator.tracer_states(starts)]
-    in_one_episode = np.array([200 < len(path) < 500 and (path[:, PIECE] == 0).all() for path in traced])
+    in_one_episode = np.array([200 < len(path) < 500 and (path[:, PIECE] < 2).all() for path in traced])
     escapes = propagator.follow(starts[:, in_one_episode], np.full(in_one_episode.sum(), math.inf), Stop()).times
     assert len(escapes) > 10
     assert escapes == pytest.approx(np.array([path[-1, T] for path in traced])[in_one_episode])
 
 
 def test_rounding_at_the_foci_makes_no_plateau():
-    propagator = PlanePropagator(PLANE_TABLES["ellipse-at-foci"], 1e6)
+    propagator = PlanePropagator(PLANE_TABLES["ellipse-at-foci"], 1e6, Stop())
     starts, weights = propagator.proposal(30, Stop()).draw(0, 0, 40_000)
     assert np.nanmax(propagator.remaining_episode(starts[:, weights > 0], 1e3, Stop()).lengths) < 100
 
@@ -180,9 +183,28 @@ def test_nothing_leaves_a_closed_table(table):
     assert simulate_survival(table, method="tail", particles=100, times=[1e6]).survival.tolist() == [1]
 
 
-def test_an_outline_offers_only_uniform_starts():
-    with pytest.raises(InputError, match="must be uniform on this custom table, not 'tail': only uniform starts"):
-        Experiment(Outline(), method="tail")
+def test_a_solid_offers_only_uniform_starts():
+    with pytest.raises(InputError, match="table, not 'tail': only uniform starts are offered in space"):
+        Experiment(Mushroom3D(), method="tail")
+
+
+@pytest.mark.parametrize(("name", "scale"), list(zip(COUNTED, [1e-3, 1, 100, 1], strict=True)))
+def test_an_outline_of_any_size_agrees_with_deep_counts_and_is_precise(name, scale):
+    table, particles, survivors = COUNTED[name]
+    times = scale * np.array([*COUNTED_TIMES, 1e5])
+    curve = simulate_survival(moved(table, scale=scale, decimals=18), method="tail", particles=200_000, times=times)
+    error = np.hypot(curve.stderr[:-1], np.sqrt(survivors) / particles)
+    assert (abs(curve.survival[:-1] - np.array(survivors) / particles) < 4 * error).all()
+    assert (curve.stderr < 0.06 * curve.survival).all() and not curve.uncertain.any() and curve.lost == 0
+
+
+def test_a_room_that_is_off_by_rounding_is_simulated_as_drawn():
+    table = moved(COUNTED["hole-in-the-hat"].table, angle=0.3, decimals=6)
+    assert not chords_of(billiard_of(table), table.rooms[0]).is_exact
+    uniform = simulate_survival(table, particles=500_000, times=[30, 300, 1000], seed=1)
+    curve = simulate_survival(table, method="tail", particles=50_000, times=uniform.t)
+    assert (abs(curve.survival - uniform.survival) < 4 * np.hypot(curve.stderr, uniform.stderr)).all()
+    assert curve.lost == 0
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -191,7 +213,7 @@ def test_an_outline_offers_only_uniform_starts():
 )
 def test_draws_find_the_mupos_beyond_the_list(table):
     """Their own episodes in the room give P_hat, though most of it is from fractions that are not listed."""
-    propagator, times = PlanePropagator(table, 1e6), np.array([1e3, 1e5, 1e6])
+    propagator, times = PlanePropagator(table, 1e6, Stop()), np.array([1e3, 1e5, 1e6])
     starts, weights = propagator.proposal(500, Stop()).draw(0, 0, 30_000)
     in_room = billiard_of(table).pieces_of(*table.rooms[0].walls)[starts[PIECE].astype(int)] & (weights > 0)
     scores = np.zeros((3, len(weights)))

@@ -9,7 +9,7 @@ from engine.kernels.scalar.walls import KIND, SEGMENT
 from engine.simulation.tail.plane import PlanePropagator
 from engine.simulation.tail.proposal.adaptive import Probe, adapted_mixture
 from engine.simulation.tail.proposal.mixture import Mixture, uniform_on
-from engine.simulation.tail.proposal.plane_draws import PlaneProposal, RegionDensity, StraightWalls
+from engine.simulation.tail.proposal.plane_draws import ChartDensity, PlaneProposal, WallChart
 
 
 def density_at(mixture, points):
@@ -30,12 +30,14 @@ def test_the_bins_of_a_mixture_have_the_sum_of_its_densities():
 def test_adaptation_finds_the_bouncing_balls_of_a_stadium_and_still_covers_every_angle():
     table = Stadium(1, 20)
     billiard = billiard_of(table)
-    walls = StraightWalls(billiard, np.flatnonzero(billiard.boundary[:, KIND] == SEGMENT))
+    walls = WallChart(billiard, np.flatnonzero(billiard.boundary[:, KIND] == SEGMENT))
 
     def proposal_of(mixture):
-        return PlaneProposal(table, [RegionDensity(walls.states, mixture)])
+        return PlaneProposal(billiard, [ChartDensity(walls, mixture)])
 
-    probe = Probe(PlanePropagator(table, 1e4), proposal_of, walls.invariant, draws=8192)
+    probe = Probe(
+        PlanePropagator(table, 1e4, Stop()), proposal_of, lambda states: walls.coordinates(states)[0], draws=8192
+    )
     mixture = adapted_mixture(probe, uniform_on(0, 4), np.empty(0), Stop())
     near, far = (density_at(mixture, walls.normal + sin_theta) for sin_theta in (1e-4, 0.9))
     assert (far > 0).all() and (near > 100 * far).all()

@@ -123,12 +123,12 @@ def test_the_bound_on_a_curve_that_has_ended_is_that_of_its_last_few_families():
 
 def test_no_single_flight_is_a_long_episode():
     """Its draw would stand for all the collisions before it, and weigh as much as hundreds of uniform starts."""
-    assert plan_for(PlanePropagator(random_table(72), 1e6), Stop()).long > 2 * random_table(72).length
+    assert plan_for(PlanePropagator(random_table(72), 1e6, Stop()), Stop()).long > 2 * random_table(72).length
 
 
 def test_the_pilot_follows_the_decay_that_the_run_will_have():
     """Here one episode leads to another, so the decay slows as the pilot raises the threshold of a long one."""
-    propagator = PlanePropagator(random_table(136), 1e6)
+    propagator = PlanePropagator(random_table(136), 1e6, Stop())
     plan = plan_for(propagator, Stop())
     scores, _ = split_survivors(propagator, ParticleRange(0, 0, 3000), plan.long, plan.pauses, Stop())
     assert len(scores.times) < 3 * 3000
@@ -176,7 +176,7 @@ def test_an_island_does_not_keep_the_pilot_from_calling_episodes_long():
     table, times = Annulus(0.32, 0.53, holes=[(0.2, 1)]), [1e3, 1e4, 1e5]
     curves = tail_curves(table, 8000, range(12), times=times, t_max=1e6)
     assert_holds(curves, np.array([6.1e-4, 6.8e-5, 2.0e-5]), 0.9)
-    assert np.mean([curve.survival for curve in curves], axis=0)[0] == pytest.approx(6.1e-4, rel=0.2)
+    assert np.median([curve.survival[0] for curve in curves]) == pytest.approx(6.1e-4, rel=0.2)
 
 
 def test_a_small_island_is_either_in_the_curve_or_within_the_bound():

@@ -5,7 +5,19 @@ import pickle
 import numpy as np
 import pytest
 
-from engine import Annulus, Experiment, Honey, InputError, Mushroom, Mushroom3D, Outline, measures, simulate_survival
+from engine import (
+    Annulus,
+    Experiment,
+    Honey,
+    InputError,
+    Mushroom,
+    Mushroom3D,
+    Outline,
+    measures,
+    shows_unknown_island,
+    simulate_survival,
+)
+from tests.simulation.drawings import BENT_STEM, COUNTED, LEMON
 
 TIMES = (3, 30, 300)
 TABLES = {
@@ -66,6 +78,17 @@ def test_a_plateau_that_is_not_reached_yet_bends_no_fit():
 def test_bad_starts_are_refused():
     with pytest.raises(InputError, match=r"starts must be .*sea.*all.*island"):
         Experiment(Mushroom(), starts="island")
-    with pytest.raises(InputError, match="starts must be sea with the method tail, not 'all'"):
-        Experiment(Mushroom(), method="tail", starts="all")
-    assert Experiment.methods_for(Mushroom(), "all") == ("uniform",)
+
+
+@pytest.mark.parametrize("table", [BENT_STEM, Mushroom("0.6")], ids=["drawn", "round"])
+def test_the_tail_method_counts_a_known_island(table):
+    whole = simulate_survival(table, method="tail", starts="all", particles=30_000, times=[*TIMES, 1e6])
+    uniform = simulate_survival(table, starts="all", particles=30_000, times=TIMES, seed=1)
+    expected = np.append(uniform.survival, measures(table).island_measure)
+    assert (abs(whole.survival - expected) < 4 * np.hypot(whole.stderr, np.append(uniform.stderr, 0))).all()
+    assert whole.stderr[-1] == pytest.approx(np.sqrt(expected[-1] * (1 - expected[-1]) / 30_000), rel=0.2)
+
+
+def test_only_an_island_that_theory_lacks_shows_as_unknown():
+    assert shows_unknown_island(LEMON)
+    assert not any(map(shows_unknown_island, [BENT_STEM, COUNTED["open-circle"].table, Outline(), Mushroom3D()]))

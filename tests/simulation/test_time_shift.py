@@ -45,9 +45,8 @@ def test_an_episode_lasts_as_long_as_the_plain_tracer_finds(table):
     for start in billiard.states(*starts):
         path, fate = billiard.trace(start, 400, Stop())
         piece, x, y, vx, vy, t = path[: len(path) - bool(fate)].T
-        first_wall = table.pieces[int(piece[0])].name
-        walls = next((region.walls for region in propagator.regions if first_wall in region.walls), ())
-        clocks = (t - x * vx - y * vy)[np.logical_and.accumulate(billiard.pieces_of(*walls)[piece.astype(int)])]
+        walls = next((region.pieces for region in propagator.regions if piece[0] in region.pieces), ())
+        clocks = (t - x * vx - y * vy)[np.logical_and.accumulate(np.isin(piece, walls))]
         traced.append(min(np.ptp(clocks), 60) if walls else 0)
     assert 20 < traced.count(60) < 180
     assert np.minimum(propagator.remaining_episode(starts, 60, Stop()).lengths, 60) == pytest.approx(traced, abs=1e-6)

@@ -3,8 +3,9 @@
 `episodes.py` has the terms. Here every clock is that of a flight's middle.
 
 The skip is by unfolding. An orbit that is back on one straight wall with one direction repeats that cycle, shifted
-sideways by the same step each time, until it comes to a corner or a hole. Brent's cycle detection finds the period. The
-skip is exact up to rounding, and tests/simulation/test_plane_tail.py holds it to the plain tracer.
+sideways by the same step each time, until it comes to a corner or a hole, or touches a dispersing wall. Brent's cycle
+detection finds the period. The skip is exact up to rounding, and tests/simulation/test_plane_tail.py holds it to the
+plain tracer.
 """
 
 import math
@@ -33,7 +34,11 @@ _PARALLEL = 1e-13
 
 
 class TimedTable(NamedTuple):
-    """The tracer's arrays, the `regions`, and the points that end a skip: the corners and the holes' ends, if any."""
+    """The tracer's arrays, the `regions`, and the `marks` that end a skip.
+
+    A mark is an ellipse, as a row with the (x, y) of its centre and of two conjugate semidiameters. Those are 0 for a
+    corner or a hole's end.
+    """
 
     boundary: np.ndarray
     holes: np.ndarray
@@ -102,7 +107,7 @@ def _follow_one(table: TimedTable, ending: Ending, states: np.ndarray, row: int,
             on_segments, has_reference = 0, False
             if in_episode > ending.patience and region != NO_REGION:
                 result = STALLED
-        elif len(table.marks):
+        elif region != NO_REGION:
             on_segments += 1
             if has_reference and on_segments % 2 == 0:
                 cycles = _free_cycles(reference, particle, left, right, ending.t_max)
@@ -137,10 +142,15 @@ def _free_cycles(reference: Particle, particle: Particle, left: float, right: fl
 
 @subroutine
 def _clearances(marks: np.ndarray, particle: Particle) -> tuple[float, float]:
-    """How far a particle's line passes from the nearest mark on its left, and on its right."""
+    """How far a particle's line is from the nearest parallel that touches a mark, on its left and on its right."""
+    vx, vy = particle.vx, particle.vy
     left = right = math.inf
     for mark in range(len(marks)):
-        side = particle.vx * (marks[mark, 1] - particle.y) - particle.vy * (marks[mark, 0] - particle.x)
-        left = min(left, side if side >= 0 else math.inf)
-        right = min(right, -side if side <= 0 else math.inf)
+        middle = vx * (marks[mark, 1] - particle.y) - vy * (marks[mark, 0] - particle.x)
+        first = vx * marks[mark, 3] - vy * marks[mark, 2]
+        second = vx * marks[mark, 5] - vy * marks[mark, 4]
+        half_width = math.sqrt(first * first + second * second)
+        for side in (middle - half_width, middle + half_width):
+            left = min(left, side if side >= 0 else math.inf)
+            right = min(right, -side if side <= 0 else math.inf)
     return left, right

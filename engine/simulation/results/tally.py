@@ -14,7 +14,7 @@ from engine.messages import quoted
 
 # Raise one whenever a seed comes to give its method other particles. The meaning of a tally's rows never changes.
 UNIFORM_REVISION = 1
-TAIL_REVISION = 3
+TAIL_REVISION = 4
 _FIRST_WITH_PRODUCTS = 2  # of the tail method's revisions
 WEIGHT_BITS = 80
 

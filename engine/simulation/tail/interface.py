@@ -29,9 +29,9 @@ FIRST_DRAW = 2**41  # a proposal's random numbers begin here, beyond any that a 
 
 
 class Region(NamedTuple):
-    """The names of its `walls`, and the `centre` from which its clock is read, if it has one."""
+    """The indices of its `pieces` of the boundary, and the `centre` from which its clock is read, if it has one."""
 
-    walls: tuple[str, ...]
+    pieces: tuple[int, ...]
     centre: Point = (math.nan, math.nan)
 
 
@@ -39,7 +39,7 @@ def region_rows(billiard: Billiard, regions: Sequence[Region]) -> np.ndarray:
     """The regions as the kernels take them: for each piece of the boundary, its region's number and centre."""
     rows = np.full((len(billiard.boundary), 3), NO_REGION)
     for number, region in enumerate(regions):
-        rows[billiard.pieces_of(*region.walls)] = number, *region.centre
+        rows[list(region.pieces)] = number, *region.centre
     return rows
 
 

@@ -11,7 +11,7 @@ be the weight of its clones that survive to the time t, and Y_n(t) the sum of it
 The particles are independent, so the error falls as 1/√N with their number N, and the ratio's bias as 1/N. Most tables
 reach 5% at every t up to 10⁶ within seconds, which benchmarks/tail.py measures. The twin is `simulation/uniform.py`:
 tests/simulation/test_time_shift.py and test_plane_tail.py compare the two, and benchmarks/calibration.py does so on
-random tables.
+random tables. With all starts, `simulation/islands.py` puts some particles in the known islands instead.
 """
 
 import math
@@ -20,8 +20,10 @@ import numpy as np
 
 from engine.shapes.facts import ROUND_HAT
 from engine.shapes.table import Table
+from engine.simulation.islands import falls_in_island
 from engine.simulation.results.binning import CloneFamilies, Counter, Scores
 from engine.simulation.results.tally import Tally
+from engine.simulation.starts import known_plateau
 from engine.simulation.tail.importance_sampling import ImportanceEstimator
 from engine.simulation.tail.interface import ParticleRange, Propagator
 from engine.simulation.tail.pilot.plan import plan_for
@@ -35,18 +37,19 @@ _AT_ONCE = 1 << 14  # particles or draws, each of which may have a hundred score
 _NO_SCORES = Scores(np.empty(0, np.intp), np.empty(0), np.empty(0))
 
 
-def propagator_of(table: Table, t_max: float) -> Propagator:
+def propagator_of(table: Table, t_max: float, stop: Stop) -> Propagator:
     """The fastest propagator that a table has."""
     if ROUND_HAT in table.features:
         return RoundPropagator(table, t_max)
-    return PlanePropagator(table, t_max)
+    return PlanePropagator(table, t_max, stop)
 
 
 class TailMethod:
     """Tallies particles by the tail method. Making one runs the pilot, which chooses `long` unless it is given."""
 
-    def __init__(self, table: Table, grid: Times, stop: Stop, long: float | None = None) -> None:
-        self._propagator = propagator_of(table, grid[-1])
+    def __init__(self, table: Table, grid: Times, starts: str, stop: Stop, long: float | None = None) -> None:
+        self._propagator = propagator_of(table, grid[-1], stop)
+        self._counts_islands = known_plateau(table, starts) > 0
         self._counter = Counter(grid)
         self._plan = plan_for(self._propagator, stop, long)
         self._estimator = ImportanceEstimator(self._propagator, grid, self._plan.long, self._plan.window_fraction)
@@ -60,7 +63,10 @@ class TailMethod:
 
     def _families(self, particles: ParticleRange, stop: Stop) -> CloneFamilies:
         split = split_survivors(self._propagator, particles, self._plan.long, self._plan.pauses, stop)
-        return CloneFamilies(split.plain_times, split.scores, self._importance_scores(particles, stop))
+        families = CloneFamilies(split.plain_times, split.scores, self._importance_scores(particles, stop))
+        if self._counts_islands:
+            return _with_islands(families, falls_in_island(self._propagator.table, *particles))
+        return families
 
     def _importance_scores(self, particles: ParticleRange, stop: Stop) -> Scores:
         """Draw number k belongs to particle number ⌊k/r⌋, so that a particle's draws don't depend on its batch."""
@@ -73,3 +79,15 @@ class TailMethod:
         scores = self._estimator.score(draws, stop).scores
         particle = (first_draw + scores.family) * r.denominator // r.numerator
         return Scores(particle - particles.first, scores.times, scores.weights / float(r))
+
+
+def _with_islands(families: CloneFamilies, is_in_island: np.ndarray) -> CloneFamilies:
+    """Each particle in an island as one survivor of the weight 1, in place of all that it scored in the sea."""
+
+    def in_sea(scores: Scores) -> Scores:
+        return Scores(*(column[~is_in_island[scores.family]] for column in scores))
+
+    numbers = np.flatnonzero(is_in_island)
+    survivors = Scores(numbers, np.full(len(numbers), math.inf), np.ones(len(numbers)))
+    plain_times = np.where(is_in_island, math.inf, families.plain_times)
+    return CloneFamilies(plain_times, Scores.joined([in_sea(families.split), survivors]), in_sea(families.shifted))

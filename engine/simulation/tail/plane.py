@@ -1,9 +1,9 @@
-"""The tail method's propagator for each table, other than a round mushroom, that `Experiment.methods_for` offers it.
+"""The tail method's propagator for every table in the plane but a round mushroom.
 
-Each room is a region, and the straight walls outside the rooms are together one more. An initial condition is a state
-of the plain tracer. The particles of splitting move on the general vector kernel. The draws of importance sampling move
-on the plain tracer, which can skip over most of a long episode. tests/simulation/test_plane_tail.py holds the skips and
-the episodes of both to orbits that are traced collision by collision.
+`regions.py` finds its regions. An initial condition is a state of the plain tracer. The particles of splitting move on
+the general vector kernel. The draws of importance sampling move on the plain tracer, which can skip over most of a long
+episode. tests/simulation/test_plane_tail.py holds the skips and the episodes of both to orbits that are traced
+collision by collision.
 """
 
 import math
@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.dynamics.billiard import billiard_of
-from engine.dynamics.chords import Chords
 from engine.kernels.scalar.timed_flight import (
     EPISODE_LENGTH,
     EPISODE_LIMIT,
@@ -25,12 +24,14 @@ from engine.kernels.scalar.timed_flight import (
     follow_timed,
 )
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, VX, VY, T
-from engine.kernels.scalar.walls import KIND, RADIUS, SEGMENT
+from engine.kernels.scalar.walls import RADIUS
+from engine.shapes.pieces import Arc, EllipticArc
 from engine.shapes.table import Table
 from engine.simulation.flights.plane import PlaneFlight, PlaneResult, Timing
 from engine.simulation.tail.costs import tracer_cost
-from engine.simulation.tail.interface import EpisodeLengths, ParticleRange, Propagated, Proposal, Region, region_rows
+from engine.simulation.tail.interface import EpisodeLengths, ParticleRange, Propagated, Proposal, region_rows
 from engine.simulation.tail.proposal.plane_density import plane_proposal
+from engine.simulation.tail.regions import sticky_walls
 from engine.stop import Stop
 
 _PATIENCE = 128.0  # collisions in a room before a skip is tried. They cost about as much as the skip
@@ -46,31 +47,24 @@ class _Traced(NamedTuple):
 
 
 class PlanePropagator:
-    """The `Propagator` of a table in the plane that has rooms or parallel walls."""
+    """The `Propagator` of any table in the plane."""
 
     draw_cost = 3000.0
 
-    def __init__(self, table: Table, t_max: float) -> None:
+    def __init__(self, table: Table, t_max: float, stop: Stop) -> None:
         self.table = table
         self.t_max = t_max
         self._billiard = billiard = billiard_of(table)
         # Whether an episode has become long by t_max can depend on the flight that follows.
         self._flight = PlaneFlight(table, t_max + table.perimeter)
-
-        self._rooms = [Chords(billiard, room) for room in table.rooms]
-        # A skip would miss a hole in the room's own walls.
-        self._skippable = [each for each in self._rooms if table.hole_wall not in (None, *each.rotation.room.walls)]
-        in_rooms = billiard.pieces_of(*(wall for room in table.rooms for wall in room.walls))
-        self._straight_pieces = np.flatnonzero((billiard.boundary[:, KIND] == SEGMENT) & ~in_rooms)
-
-        regions = [Region(room.walls) for room in table.rooms]
-        regions.append(Region(tuple(table.pieces[index].name for index in self._straight_pieces)))
-        self.regions = tuple(regions)
-        self._region_rows = region_rows(billiard, regions)
-        self._timed_table = TimedTable(billiard.boundary, billiard.holes, self._region_rows, self._ends_of_skips())
+        self._sticky = sticky_walls(billiard, stop)
+        self._skippable = [chords for chords in self._sticky.rooms if chords.is_exact]
+        self.regions = self._sticky.regions
+        self._region_rows = region_rows(billiard, self.regions)
+        self._timed_table = TimedTable(billiard.boundary, billiard.holes, self._region_rows, self._marks())
 
     def proposal(self, long: float, stop: Stop) -> Proposal:
-        return plane_proposal(self, self._rooms, self._straight_pieces, long, stop)
+        return plane_proposal(self, self._sticky, long, stop)
 
     def uniform_starts(self, seed: int, count: int) -> np.ndarray:
         return self._flight.starts(seed, np.arange(count)).T
@@ -113,15 +107,16 @@ class PlanePropagator:
         turned[_VELOCITY] = heading / np.hypot(*heading)
         return turned
 
-    def _ends_of_skips(self) -> np.ndarray:
-        """The points at which a skip among straight walls must stop: the corners, and the ends of the holes.
-
-        A dispersing wall could bulge into a drifting orbit's way between those. Then there are none, and so no skips.
-        """
-        if (self._billiard.boundary[:, RADIUS] < 0).any():
-            return np.empty((0, 2))
-        hole_ends = np.transpose(self.table.point(np.ravel(self.table.hole_bands)))
-        return np.ascontiguousarray(np.vstack([self.table.corners, hole_ends]))
+    def _marks(self) -> np.ndarray:
+        """What a drifting orbit among straight walls can run into: corners, holes' ends and dispersing walls."""
+        table = self.table
+        hole_ends = np.transpose(table.point(np.ravel(table.hole_bands)))
+        rows = [(x, y, 0.0, 0.0, 0.0, 0.0) for x, y in (*table.corners, *hole_ends)]
+        for piece, radius in zip(table.pieces, self._billiard.boundary[:, RADIUS], strict=True):
+            if isinstance(piece, Arc | EllipticArc) and radius < 0:
+                first, second = piece.semidiameters
+                rows.append((*piece.centre, first.real, first.imag, second.real, second.imag))
+        return np.array(rows)
 
     def _propagated(self, result: PlaneResult) -> Propagated:
         collision_cost = 6.0 + len(self.table.pieces) / 2
@@ -144,7 +139,7 @@ class PlanePropagator:
                 stop.check()
             is_stalled = moving[:, RESULT] == STALLED
             for room in self._skippable:
-                here = is_stalled & (moving[:, PIECE] == room.arc)
+                here = is_stalled & np.isin(moving[:, PIECE], room.arcs)
                 if here.any():
                     moving[here, :STATE_SIZE] = room.skipped(moving[here, :STATE_SIZE], ending.t_max)
             states[unfinished] = moving

@@ -34,10 +34,11 @@ class RoundPropagator:
         self._mushroom = round_mushroom(table, "the tail method")
         self._flight = RoundFlight(self._mushroom, t_max)
         (hat,) = table.rooms
-        regions = [Region(hat.walls, hat.centre)]
+        in_hat = billiard_of(table).pieces_of(*hat.walls)
+        regions = [Region(tuple(np.flatnonzero(in_hat).tolist()), hat.centre)]
         # A triangular stem is no region, because no path in it is longer than its two walls.
-        if table.parallel_walls:
-            regions.append(Region(("left stem", "foot", "right stem"), hat.centre))
+        if self._mushroom.stem == "rectangular":
+            regions.append(Region(tuple(np.flatnonzero(~in_hat).tolist()), hat.centre))
         self.regions = tuple(regions)
 
     def proposal(self, long: float, stop: Stop) -> Proposal:

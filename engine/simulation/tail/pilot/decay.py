@@ -28,7 +28,7 @@ SMALLEST_SURVIVAL = 2.0**-64  # the P below which a tally's fixed point would lo
 
 # What makes an episode long.
 _LIFETIMES = 2.0  # of the exponential decay
-_LONG_MIN = 30.0
+_LONG_MIN = 30.0  # in the table's units
 _LONG_FRACTION = 0.05  # of the initial conditions may begin in one. With more, one would often follow another
 _EPISODES = 256  # that are timed to find that quantile
 _REPEAT_ABOVE = 2  # a pilot run that has raised the threshold by more than this factor is repeated
@@ -133,7 +133,8 @@ def pilot_decay(propagator: Propagator, negligible: float, stop: Stop, long: flo
 
     Unless it is given, `long` is twice the decay's mean life.
     """
-    rate = measures(propagator.table).escape_rate
+    table = propagator.table
+    rate = measures(table).escape_rate
     if HAZARD_PER_SPLIT / rate >= propagator.t_max:  # the run ends before the first splitting
         return _History(0.0).decay(rate, math.inf if long is None else long)
     if long is not None:
@@ -143,7 +144,7 @@ def pilot_decay(propagator: Propagator, negligible: float, stop: Stop, long: flo
     episodes = np.nan_to_num(affordable_episodes(propagator, starts, propagator.t_max, stop))
     usual_episode = float(np.quantile(episodes, 1 - _LONG_FRACTION))
     # No single flight may be a long episode, or one draw would have to stand for all the collisions before it.
-    least = max(_LIFETIMES / rate, _LONG_MIN, propagator.table.perimeter, usual_episode)
+    least = max(_LIFETIMES / rate, _LONG_MIN * table.unit, table.perimeter, usual_episode)
     decay = _measured(propagator, negligible, least, stop, may_raise_long=True)
     # The episodes that it began by cutting off may make a slower decay than it saw.
     if _REPEAT_ABOVE * least < decay.long < propagator.t_max:
@@ -155,6 +156,7 @@ def _measured(propagator: Propagator, negligible: float, long: float, stop: Stop
     """One run of fixed-effort splitting. It may raise `long` as it goes, to follow the mean life that it measures."""
     t_max = propagator.t_max
     sizes = measures(propagator.table)
+    unit = propagator.table.unit
     earliest_plateau = _PLATEAU_SPAN * long
     history = _History(_COLLISION_COST / sizes.mean_free_path)
     step = HAZARD_PER_SPLIT / sizes.escape_rate
@@ -169,7 +171,7 @@ def _measured(propagator: Propagator, negligible: float, long: float, stop: Stop
         if survivors is None:
             result = propagator.launch(ParticleRange(PILOT_SEED, 0, count), pause, long, stop)
         else:
-            perturbation = _DRIFT * min(sizes.mean_free_path, 1) / max(now, 1)
+            perturbation = _DRIFT * min(sizes.mean_free_path, unit) / max(now, unit)
             result = advance(propagator, _clones(propagator, survivors, count, perturbation), pause, long, stop)
         cost += result.cost
 

@@ -16,7 +16,7 @@ from engine.simulation.tail.splitting import Pause
 from engine.simulation.time_grid import grid_of
 from engine.stop import Stop
 from engine.theory.measures import measures
-from engine.theory.tail_constants import hat_constant, tail_constants
+from engine.theory.tail_constants import tail_constants
 
 _CHEAP_TRACE = 400  # collisions. Where a backward trace has more, the window shrinks, so that fewer draws are traced
 _SMALLEST_WINDOW = 1 / 32
@@ -43,9 +43,10 @@ class Plan(NamedTuple):
 def plan_for(propagator: Propagator, stop: Stop, long: float | None = None) -> Plan:
     """Run the pilots. Unless it is given, `long` is twice the mean life of the exponential decay."""
     table = propagator.table
-    grid = grid_of(propagator.t_max, ())
+    grid = grid_of(propagator.t_max, (), table.decade)
     t = np.array(grid)
-    decay = pilot_decay(propagator, NEGLIGIBLE**2 * _tail_constant(table, stop), stop, long)
+    tail_constant = tail_constants(table, stop=stop).total or 0.0
+    decay = pilot_decay(propagator, NEGLIGIBLE**2 * tail_constant, stop, long if propagator.regions else math.inf)
     if decay.long >= propagator.t_max:
         return Plan(math.inf, pauses_for(propagator, decay, t, tail=np.zeros(len(t))))
 
@@ -55,13 +56,6 @@ def plan_for(propagator: Propagator, stop: Stop, long: float | None = None) -> P
     draws = pilot_draws(ImportanceEstimator(propagator, grid, decay.long, window_fraction), proposal, t, stop)
     pauses = pauses_for(propagator, decay, t, tail=draws.mean)
     return Plan(decay.long, pauses, proposal, window_fraction, best_draws_per_particle(table, decay, t, pauses, draws))
-
-
-def _tail_constant(table: Table, stop: Stop) -> float:
-    """The part of C that sets the pilot's depth. Seeded tallies depend on it, so its only corridors are a stem's."""
-    if table.parallel_walls:
-        return tail_constants(table, stop=stop).total or 0.0
-    return (hat_constant(table, stop) or 0.0) if table.holes else 0.0
 
 
 def _window_fraction(table: Table, long: float, mean_life: float) -> float:

@@ -39,13 +39,14 @@ def pauses_for(propagator: Propagator, decay: Decay, t: np.ndarray, tail: np.nda
     family_time = math.inf
     if not propagator.table.is_one_sea:
         family_time = max(_FAMILY_LIVES * splittings[0], _FAMILY_RUNS * propagator.t_max)
-    drift = _DRIFT * min(measures(propagator.table).mean_free_path, 1.0)
+    unit = propagator.table.unit
+    drift = _DRIFT * min(measures(propagator.table).mean_free_path, unit)
     return tuple(
         Pause(
             time=time,
             splits=time in splittings,
             largest=int(np.clip(family_time / time, 1, _LARGEST_FAMILY)),
-            perturbation=max(drift / max(time, 1.0), _SMALLEST_PERTURBATION),
+            perturbation=max(drift / max(time, unit), _SMALLEST_PERTURBATION),
         )
         for time in sorted([*splittings, *_doublings(splittings, propagator.t_max)])
     )

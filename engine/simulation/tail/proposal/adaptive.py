@@ -23,6 +23,7 @@ from engine.stop import Stop
 ADAPTATION_SEED = PILOT_SEED + 1
 
 _GROWTH = 4  # of t from one stage to the next
+# Times and the reach are in the table's units.
 _FIRST_TIME = 30.0
 _EARLIEST_TIME = 2.0  # the first stage moves towards this where few episodes last so long
 _LAST_TIME = 2e5  # an episode of long period can't be skipped, so later stages would be slow
@@ -57,14 +58,15 @@ def adapted_mixture(probe: Probe, whole: Mixture, known: np.ndarray, stop: Stop)
 
     All the stages are in the result, because each misses a few orbits that the one before it covers.
     """
-    time = _FIRST_TIME
-    while time > _EARLIEST_TIME and len(probe.survivors(whole, time, stop)) < _GROWTH * _FEWEST_SURVIVORS:
+    unit = probe.propagator.table.unit
+    time = _FIRST_TIME * unit
+    while time > _EARLIEST_TIME * unit and len(probe.survivors(whole, time, stop)) < _GROWTH * _FEWEST_SURVIVORS:
         time /= 2
 
     stages = [whole]
-    while time < min(_LAST_TIME, probe.propagator.t_max):
+    while time < min(_LAST_TIME * unit, probe.propagator.t_max):
         survivors = probe.survivors(stages[-1], time, stop)
-        reach = _REACH / time
+        reach = _REACH * unit / time
         if len(survivors) < _FEWEST_SURVIVORS or _isolated_fraction(survivors, reach) > _ISOLATED_MAX:
             break
         stages.append(_surroundings(np.union1d(survivors, known), reach, whole))

@@ -1,18 +1,16 @@
-"""Where the proposal of any plane table is concentrated, and how its draws are divided among the regions.
+"""Where the proposal of any plane table is concentrated, and how its draws are divided among the charts.
 
 In a room the invariant is the caustic s, and theory lists the MUPOs. Among straight walls it is the angle to the wall.
-There bouncing balls meet two facing walls at right angles, and a pilot run finds the periodic orbits at other angles.
+There theory lists the corridors, and a pilot run finds those that its search has missed.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from engine.dynamics.billiard import billiard_of
+from engine.dynamics.billiard import Billiard, billiard_of
 from engine.dynamics.chords import Chords
 from engine.shapes.facts import Room
-from engine.shapes.table import Table
 from engine.simulation.tail.costs import affordable_episodes
 from engine.simulation.tail.interface import Propagator
 from engine.simulation.tail.proposal.adaptive import ADAPTATION_SEED, Probe, adapted_mixture
@@ -27,8 +25,9 @@ from engine.simulation.tail.proposal.nested_intervals import (
     about_families,
     from_zero,
 )
-from engine.simulation.tail.proposal.plane_draws import PlaneProposal, RegionDensity, StraightWalls
+from engine.simulation.tail.proposal.plane_draws import ChartDensity, PlaneProposal, WallChart
 from engine.simulation.tail.proposal.unlisted_mupos import UnlistedMupos
+from engine.simulation.tail.regions import Footprints, StickyWalls
 from engine.stop import Stop
 from engine.theory.records import SUMMED_TO_Q
 from engine.theory.rooms.mupo_search import families_of, misses_centre, mupos_accumulate, weight_beyond
@@ -36,42 +35,46 @@ from engine.theory.rooms.rotation import Rotation
 
 _ADAPTATION_DRAWS = 1 << 13
 _ALLOCATION_DRAWS = 1 << 11
-_ADAPTED_FRACTION = 0.75  # of the straight walls' draws, where the rest are about the bouncing balls
-# Beside the proportions that the pilot run gives to the regions, which add up to 1:
-_LEAST_PROPORTION = 0.05  # for each region, since the pilot run can miss its long episodes
+_ADAPTED_FRACTION = 0.5  # of the straight walls' draws, where the rest are about the corridors
+_CORRIDOR_REACH = 2  # times a corridor's width, since an orbit that crosses its edge may go on in another
+# Beside the proportions that the pilot run gives to the charts, which add up to 1:
+_LEAST_PROPORTION = 0.05  # for each chart, since the pilot run can miss its long episodes
 _DEFENSIVE_PROPORTION = 0.25  # spread evenly over all the walls, which bounds the weights
 
 
-def plane_proposal(
-    propagator: Propagator, rooms: Sequence[Chords], straight_pieces: np.ndarray, long: float, stop: Stop
-) -> PlaneProposal:
+def plane_proposal(propagator: Propagator, sticky: StickyWalls, long: float, stop: Stop) -> PlaneProposal:
     """The proposal for the episodes that last from `long` to the propagator's `t_max`."""
-    table = propagator.table
-    densities = [_room_density(chords, long, propagator.t_max, stop) for chords in rooms]
-    defensive = [_even_over_room(table, chords.rotation.room) for chords in rooms]
-    if len(straight_pieces):
-        walls = StraightWalls(billiard_of(table), straight_pieces)
-        densities.append(_straight_density(propagator, walls, long, stop))
-        defensive.append(Mixture(walls.normal - 1, walls.normal + 1, walls.lengths / table.perimeter))
+    billiard = billiard_of(propagator.table)
+    densities = [_room_density(chords, long, propagator.t_max, stop) for chords in sticky.rooms]
+    defensive = [_even_over_room(billiard, chords) for chords in sticky.rooms]
+    if len(sticky.straight):
+        walls = WallChart(billiard, sticky.straight)
+        densities.append(_straight_density(propagator, walls, sticky.footprints, long, stop))
+        defensive.append(_even_over_walls(billiard, walls))
 
-    # Neyman allocation: the variance is least when each region's draws go as the root mean square of their scores.
+    # Neyman allocation: the variance is least when each chart's draws go as the root mean square of their scores.
     spreads = np.array([_rms_score(propagator, density, long, stop) for density in densities])
     proportions = spreads / (spreads.sum() or 1) + _LEAST_PROPORTION
-    regions = []
+    charts = []
     for density, even, proportion in zip(densities, defensive, proportions, strict=True):
         mixture = combined(
             [MixtureComponent(density.mixture, proportion), MixtureComponent(even, _DEFENSIVE_PROPORTION)]
         )
         total = proportion + _DEFENSIVE_PROPORTION * even.probability.sum()
-        regions.append(density._replace(mixture=mixture, proportion=total))
-    return PlaneProposal(table, regions)
+        charts.append(density._replace(mixture=mixture, proportion=total))
+
+    uncharted = {piece for chords in sticky.rooms for piece in chords.protruding} - set(sticky.straight)
+    if uncharted:
+        walls = WallChart(billiard, np.array(sorted(uncharted)))
+        charts.append(ChartDensity(walls, _even_over_walls(billiard, walls), proportion=_DEFENSIVE_PROPORTION))
+    return PlaneProposal(billiard, charts)
 
 
-def _room_density(chords: Chords, long: float, t_max: float, stop: Stop) -> RegionDensity:
+def _room_density(chords: Chords, long: float, t_max: float, stop: Stop) -> ChartDensity:
     rotation = chords.rotation
     listed_q = _listed_q(rotation.room, stop)
     unlisted = UnlistedMupos(rotation, listed_q, t_max) if listed_q < SUMMED_TO_Q else None
-    return RegionDensity(chords.starts, _room_mixture(rotation, listed_q, long, t_max, stop), unlisted)
+    return ChartDensity(chords, _room_mixture(rotation, listed_q, long, t_max, stop), unlisted)
 
 
 def _listed_q(room: Room, stop: Stop) -> int:
@@ -115,31 +118,57 @@ def _room_mixture(rotation: Rotation, listed_q: int, long: float, t_max: float, 
     return combined(components).clipped(room.inner, room.reach)
 
 
-def _even_over_room(table: Table, room: Room) -> Mixture:
+def _even_over_room(billiard: Billiard, chords: Chords) -> Mixture:
     """All of the sea's caustics, with the room's fraction of the perimeter for their probability."""
-    length = np.diff(table.joints)[billiard_of(table).pieces_of(*room.walls)].sum()
+    table, room = billiard.table, chords.room
+    length = np.diff(table.joints)[chords.pieces].sum()
     return uniform_on(room.inner, room.reach)._replace(probability=np.array([length / table.perimeter]))
 
 
-def _straight_density(propagator: Propagator, walls: StraightWalls, long: float, stop: Stop) -> RegionDensity:
-    table = propagator.table
+def _even_over_walls(billiard: Billiard, walls: WallChart) -> Mixture:
+    """All angles, with each wall's fraction of the perimeter for their probability."""
+    return Mixture(walls.normal - 1, walls.normal + 1, walls.lengths / billiard.table.perimeter)
 
-    def proposal_of(mixture: Mixture) -> PlaneProposal:
-        return PlaneProposal(table, [RegionDensity(walls.states, mixture)])
 
-    probe = Probe(propagator, proposal_of, walls.invariant, _ADAPTATION_DRAWS)
-    adapted = adapted_mixture(probe, uniform_on(0, 2 * len(walls.lengths)), walls.normal, stop)
+def _straight_density(
+    propagator: Propagator, walls: WallChart, footprints: Footprints, long: float, stop: Stop
+) -> ChartDensity:
+    billiard = billiard_of(propagator.table)
+    probe = Probe(
+        propagator,
+        proposal_of=lambda mixture: PlaneProposal(billiard, [ChartDensity(walls, mixture)]),
+        invariant_of=lambda states: walls.coordinates(states)[0],
+        draws=_ADAPTATION_DRAWS,
+    )
+    end = 2 * len(walls.pieces)
+    adapted = adapted_mixture(probe, uniform_on(0, end), walls.normal, stop)
     components = [MixtureComponent(adapted, _ADAPTED_FRACTION)]
-    if table.has_bouncing_balls:
-        lengths = np.minimum(walls.lengths, long / 2)  # which keeps each wall's intervals within |sin θ| ≤ 1
-        balls = PeriodicFamilies(centre=walls.normal, reach=lengths, filled=lengths)
-        components.append(MixtureComponent(about_families(balls, long, propagator.t_max), 1 - _ADAPTED_FRACTION))
-    return RegionDensity(walls.states, combined(components))
+    if len(footprints.piece):
+        about_corridors = about_families(_corridor_families(walls, footprints), long, propagator.t_max)
+        components.append(MixtureComponent(about_corridors.clipped(0, end), 1 - _ADAPTED_FRACTION))
+    return ChartDensity(walls, combined(components))
 
 
-def _rms_score(propagator: Propagator, density: RegionDensity, long: float, stop: Stop) -> float:
+def _corridor_families(walls: WallChart, footprints: Footprints) -> PeriodicFamilies:
+    """The leading directions of the corridors on each wall.
+
+    An orbit at the angle δ to a corridor of the width w crosses it in the time w/δ, and d(sin θ) is δ·cos θ.
+    """
+    k = np.searchsorted(walls.pieces, footprints.piece)
+    centres = walls.normal[k] + footprints.sin_theta
+    reaches = _CORRIDOR_REACH * footprints.width * np.sqrt(np.maximum(1 - footprints.sin_theta**2, FINEST))
+    # Corridors that lie side by side share their intervals.
+    _, first, direction = np.unique(centres.round(12), return_index=True, return_inverse=True)
+    reach = np.zeros(len(first))
+    np.maximum.at(reach, direction, reaches)
+    filled = np.bincount(direction, footprints.covered) * walls.lengths[k[first]]
+    leading = np.argsort(-reach * np.sqrt(filled), kind="stable")[:FAMILIES_MAX]
+    return PeriodicFamilies(centres[first][leading], reach[leading], filled[leading])
+
+
+def _rms_score(propagator: Propagator, density: ChartDensity, long: float, stop: Stop) -> float:
     """The root mean square of a draw's weight times the length of its long episode, which sets a 1/t tail's error."""
-    draws = PlaneProposal(propagator.table, [density]).draw(ADAPTATION_SEED, 0, _ALLOCATION_DRAWS)
+    draws = PlaneProposal(billiard_of(propagator.table), [density]).draw(ADAPTATION_SEED, 0, _ALLOCATION_DRAWS)
     has_weight = draws.weights > 0
     lengths = affordable_episodes(propagator, draws.starts[:, has_weight], propagator.t_max, stop)
     lengths = np.nan_to_num(lengths).clip(max=propagator.t_max)
