@@ -122,7 +122,8 @@ def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:
 
 def billiard_of(table: Table, *, closed: bool = False) -> Billiard:
     """The `Billiard` of a table in the plane. Recent ones are remembered, so don't change their arrays."""
-    return _remembered(check_table(table), closed=closed)
+    # A hole in a room drains an island that the closed table has.
+    return _remembered(check_table(table).closed if closed else check_table(table), closed=closed)
 
 
 _remembered = functools.lru_cache(maxsize=64)(Billiard)

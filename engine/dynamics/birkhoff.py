@@ -59,7 +59,7 @@ def birkhoff_map(
     if DRAWN in table.features:
         orbits, starts = _probe(billiard, z_range, sin_range, random, stop)
     else:
-        orbits, starts = [], list(billiard.states(*chaotic_starts(table, 1, random)))
+        orbits, starts = [], list(billiard.states(*chaotic_starts(billiard.table, 1, random)))
 
     island = np.empty((rows, columns), bool)
     along, sines = centres(z_range, columns), centres(sin_range, rows)

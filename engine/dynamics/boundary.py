@@ -121,18 +121,12 @@ def _turn_at_cusp(table: Table, senses: np.ndarray, before: int, after: int, tip
 
 
 def _hole_rows(table: Table, boundary: np.ndarray) -> Iterator[tuple[float, ...]]:
-    wall_start = table.joints[table.hole_pieces[0]]
     overlap = max(_OVERLAP * table.unit, boundary[0, walls.ROUNDING])
-    for index in table.hole_pieces:
+    for index, low, high in table.hole_parts:
         piece = table.pieces[index]
-        piece_start = table.joints[index] - wall_start
-        for start, end in table.holes:
-            low, high = start - piece_start, end - piece_start
-            if low >= piece.length or high <= 0:
-                continue
-            low = low if low > 0 else -overlap
-            high = high if high < piece.length else piece.length + overlap
-            for first, last in pairwise(between(piece, low, high, step=1)):
-                nx, ny = normals_at(boundary, np.array([[index, *piece.point((first + last) / 2)]]))[:, 0]
-                x, y = np.array(piece.point(np.array([first, last]))) - boundary[index, [AX, AY], None]
-                yield index, *sorted(x * ny - y * nx), nx, ny
+        low = low if low > 0 else -overlap
+        high = high if high < piece.length else piece.length + overlap
+        for first, last in pairwise(between(piece, low, high, step=1)):
+            nx, ny = normals_at(boundary, np.array([[index, *piece.point((first + last) / 2)]]))[:, 0]
+            x, y = np.array(piece.point(np.array([first, last]))) - boundary[index, [AX, AY], None]
+            yield index, *sorted(x * ny - y * nx), nx, ny

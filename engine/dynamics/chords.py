@@ -20,13 +20,12 @@ from engine.kernels.first_hit import first_hits
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, VX, VY, T, X, Y
 from engine.kernels.scalar.walls import KIND, NOWHERE, SEGMENT
 from engine.shapes.facts import Room
-from engine.shapes.rooms.sectors import TOLERANCE
 from engine.theory.rooms.rotation import SEPARATRIX, Rotation
 
 _NEAR_FOCI = 1e-5  # of the focal distance f. A caustic that is nearer has too few digits in its phase
 _SPARED = 2  # chords before the exit, which are left to the tracer
 _EXACT = 1e-10  # radii, by which the walls may miss a room whose episodes are skipped
-_ON_RADIUS = 10 * TOLERANCE
+_NEAR_RADIUS = 1e-4  # radii, or more if the floor is known to be further off
 
 
 class Chords(ABC):
@@ -56,12 +55,13 @@ class Chords(ABC):
         self._off_radius = abs((self._floor_ends / self._radii[:, None, None]).imag).max(axis=2)
         misfit = max(abs(abs(on_unit_circle) - 1).max(), self._off_radius.min(axis=0).max(initial=0))
         self.is_exact = bool(misfit < _EXACT)
+        self._on_radius = max(_NEAR_RADIUS, 2 * float(misfit))
 
     @property
     def protruding(self) -> np.ndarray:
         """The pieces of the floor that run on out of the room, past its rim or its centre."""
         ends = self._floor_ends
-        is_beyond_rim = (abs(ends) > 1 + _ON_RADIUS).any(axis=1)
+        is_beyond_rim = (abs(ends) > 1 + self._on_radius).any(axis=1)
         return self.floor[is_beyond_rim | ~self._is_on_a_radius(ends).all(axis=1)]
 
     @abstractmethod
@@ -106,7 +106,7 @@ class Chords(ABC):
 
     def _is_on_a_radius(self, point: np.ndarray) -> np.ndarray:
         along = point[..., None] / self._radii
-        return ((along.real > -_ON_RADIUS) & (abs(along.imag) < _ON_RADIUS)).any(axis=-1)
+        return ((along.real > -self._on_radius) & (abs(along.imag) < self._on_radius)).any(axis=-1)
 
     def _arc_at(self, point: np.ndarray) -> np.ndarray:
         """The piece at each local point of the room's circle or ellipse, or NOWHERE."""
@@ -118,7 +118,7 @@ class Chords(ABC):
         """The piece at the distance r along radius 0 or 1, or NOWHERE, and the fraction of the way along that piece."""
         piece = np.full(len(r), NOWHERE)
         fraction = np.zeros(len(r))
-        for which, number in np.argwhere(self._off_radius < _ON_RADIUS):
+        for which, number in np.argwhere(self._off_radius < self._on_radius):
             start, end = (self._floor_ends[number] / self._radii[which]).real
             along = (r - start) / (end - start)
             is_here = (radius == which) & (along > 0) & (along < 1)

@@ -70,7 +70,8 @@ def stream_lyapunov(table: Table, *, seed: int = 0, stop: Stop | None = None) ->
     and its error comes from the scatter of 64 independent orbits.
     """
     billiard = billiard_of(table, closed=True)
-    return _estimates(billiard, billiard.states(*chaotic_starts(table, ORBITS, generator(seed))), parse_stop(stop))
+    starts = chaotic_starts(billiard.table, ORBITS, generator(seed))
+    return _estimates(billiard, billiard.states(*starts), parse_stop(stop))
 
 
 @own_numerics

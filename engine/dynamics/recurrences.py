@@ -20,6 +20,7 @@ from engine.kernels.scalar.walls import NOWHERE
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
 from engine.stop import Stop
+from engine.theory.corridors.listing import has_bouncing_balls
 from engine.theory.measures import measures
 from engine.theory.mupos import find_mupos
 from engine.theory.rooms.mupo_search import mupos_accumulate
@@ -163,7 +164,7 @@ def _asymptote(table: Table, stop: Stop) -> tuple[int | None, str]:
         owner = table.rooms[0].name.rstrip("0123456789 ")
         causes.append(f"the {owner}'s MUPOs")
     # Bouncing balls meet the holes' wall all the time, so they stay away only from a mouth.
-    if table.has_bouncing_balls and table.mouths:
+    if has_bouncing_balls(table, stop) and table.mouths:
         causes.append("bouncing balls")
     if causes:
         slower = ""

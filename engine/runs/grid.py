@@ -10,6 +10,7 @@ from engine import limits
 from engine.errors import InputError
 from engine.exact import Exact, parse_count, parse_exact
 from engine.messages import parse_choice, quoted
+from engine.shapes.holes import Hole
 from engine.shapes.table import Table
 
 _OF_THE_HOLE = ("hole-start", "hole-size")
@@ -72,10 +73,11 @@ class Grid:
         changes = base.changes_for({name: _as_text(value) for name, value in values.items()})
         if values.keys() & _OF_THE_HOLE:
             holes = base.replace(**changes).holes if base.default_hole else base.holes
-            start, end = (Fraction(repr(edge)) for edge in holes[0])
+            hole = Hole.of(holes[0])
+            start, end = Fraction(repr(hole.start)), Fraction(repr(hole.end))
             size = values.get("hole-size", end - start)
             start = values.get("hole-start", start)
-            changes["holes"] = [(float(start), float(start + size))]
+            changes["holes"] = [Hole(hole.wall, float(start), float(start + size)).written]
         return base.replace(**changes)
 
 

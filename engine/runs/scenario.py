@@ -118,7 +118,8 @@ class Scenario:
 
 def version_of(values: Mapping[str, Any]) -> int:
     """The oldest format that holds a scenario, so that as many releases as possible open its file."""
-    if "starts" in values:
+    has_named_wall = any(isinstance(hole, list | tuple) and len(hole) == 3 for hole in values.get("holes") or ())
+    if "starts" in values or has_named_wall:
         return 3
     return 1 if values.keys() <= {*_VERSION_1_TABLE, *_RUN_KEYS} else 2
 

@@ -2,8 +2,8 @@
 
 table, parameters, holes    what every table is, and the numbers that it is made from
 pieces, boundary            its walls, and the Birkhoff coordinate z along them
-facts, solid                what it may state about its orbits, such as a `Room`
-rooms/                      finding its rooms from its walls and holes
+facts, solid                what is known of its orbits, such as a `Room`, and the sizes of a table in space
+rooms/, facing              finding its rooms and its parallel walls from its walls and holes
 validation                  the checks that its walls pass when it is made
 paths/                      reading and writing SVG path data, for `outline.py`
 """

@@ -1,9 +1,7 @@
 """The annulus: the unit circle round a disc that is off its centre."""
 
-import math
-
 from engine.errors import InputError
-from engine.shapes.facts import FURTHER_ISLANDS, Dial, Disc, Room
+from engine.shapes.facts import Dial, RoomHint
 from engine.shapes.parameters import Number
 from engine.shapes.pieces import Loop, circle
 from engine.shapes.table import Table
@@ -40,21 +38,7 @@ class Annulus(Table):
         return [circle("outer circle", (0.0, 0.0), 1.0), circle("inner circle", (self.offset, 0.0), self.radius)]
 
     @property
-    def rooms(self) -> list[Room]:
+    def room_hints(self) -> list[RoomHint]:
         smallest, largest = Annulus.radius.ends
         dial = Dial("radius", self.radius, smallest, min(largest, 1 - self.offset - 2 * _NARROWEST))
-        room = Room(
-            walls=("outer circle",),
-            centre=(0.0, 0.0),
-            radius=1.0,
-            opening=2 * math.pi,
-            dial=dial,
-            reach=self.radius + self.offset,
-            disc=Disc(self.offset, self.radius),
-            name="ring",
-        )
-        return [room]
-
-    @property
-    def uncounted_orbits(self) -> str:
-        return FURTHER_ISLANDS
+        return [RoomHint("ring", ("outer circle",), dial)]

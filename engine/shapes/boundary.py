@@ -1,28 +1,39 @@
 """The geometry that follows from a table's loops, in the Birkhoff coordinate z: the arc length along the boundary."""
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, groupby
-from typing import Any, ClassVar
+from itertools import accumulate, groupby, pairwise
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arguments import finite_array
 from engine.errors import InputError
-from engine.messages import quoted
+from engine.exact import parse_number
+from engine.messages import quoted, suggestion
 from engine.numerics import own_numerics
 from engine.shapes.facts import Wall
-from engine.shapes.holes import Holes
-from engine.shapes.pieces import Loop, Piece, between, signed_area
+from engine.shapes.holes import Hole, Intervals, WrittenHole, by_wall, on_wall, overlap_error
+from engine.shapes.pieces import ROUNDING, Loop, Piece, between, signed_area
 
 _DRAWN_TURN = math.pi / 120  # between two points of a curve
+_WALLS_LISTED = 40  # by a refusal
+
+
+class HolePart(NamedTuple):
+    """A hole's ends, measured from the start of one `piece` that it meets. They may lie beyond that piece."""
+
+    piece: int
+    low: float
+    high: float
 
 
 class Boundary:
-    hole_wall: ClassVar[str | None]  # None lets holes be anywhere, measured in z
-    holes: Holes
+    hole_wall: ClassVar[str | None]  # where a hole lies that names no wall. None measures it in z
+    holes: tuple[WrittenHole, ...]  # in order of z
 
     @property
     def loops(self) -> Sequence[Loop]:
@@ -61,13 +72,8 @@ class Boundary:
 
     @cached_property
     def wall_length(self) -> float:
-        """The length of the wall that has the holes."""
-        return sum(self.pieces[index].length for index in self.hole_pieces) if self.hole_wall else self.perimeter
-
-    @cached_property
-    def hole_pieces(self) -> tuple[int, ...]:
-        """The indices of the pieces on which a hole may lie."""
-        return tuple(index for index, piece in enumerate(self.pieces) if self.hole_wall in (None, piece.name))
+        """The length of the `hole_wall`."""
+        return self._length_of_pieces(self.hole_wall) if self.hole_wall else self.perimeter
 
     @property
     def return_wall(self) -> Wall:
@@ -83,11 +89,95 @@ class Boundary:
         *obstacles, outside = sorted(abs(signed_area(loop)) for loop in self.loops)
         return outside - sum(obstacles)
 
+    # Its holes.
+
     @property
-    def hole_bands(self) -> Holes:
-        """Each hole's range of z."""
-        z = self.joints[self.hole_pieces[0]]
-        return tuple((z + start, z + end) for start, end in self.holes)
+    def hole_bands(self) -> Intervals:
+        """Each hole's range of z, in the order of `holes`."""
+        return tuple(self._band_of(Hole.of(hole)) for hole in self.holes)
+
+    @cached_property
+    def hole_parts(self) -> tuple[HolePart, ...]:
+        """Each hole on each piece that it meets, in order of z. Rounding never takes one onto another wall."""
+        return tuple(sorted(part for hole in self.holes for part in self._parts_of(Hole.of(hole))))
+
+    @property
+    def holed_walls(self) -> frozenset[str]:
+        """The names of the walls that have a hole."""
+        return frozenset(self.pieces[part.piece].name for part in self.hole_parts)
+
+    def wall_of(self, hole: WrittenHole) -> Wall:
+        """The wall along which one of `holes` is measured. In z, that is the whole boundary."""
+        name = Hole.of(hole).wall or self.hole_wall
+        return self.wall(name) if name else Wall("whole boundary", 0.0, self.perimeter)
+
+    def hole_at(self, z_start: float, z_end: float) -> WrittenHole:
+        """The hole with this range of z, in the form that `holes` has. It is the inverse of `hole_bands`.
+
+        The wall that has the range's middle gets it, and it slides and shrinks to fit there.
+        """
+        z_start, z_end = parse_number(z_start, "z_start"), parse_number(z_end, "z_end")
+        if not z_start < z_end:
+            raise InputError(f"z_start must be less than z_end, not {z_start!r} and {z_end!r}")
+        middle = (z_start + z_end) / 2 % self.perimeter
+        name = self._wall_named(self.pieces[int(self.piece_at(np.array(middle)))].name) if self.hole_wall else None
+        origin = self.wall_of(Hole(name, 0, 0).written).z_start
+        length = self._length_of(name)
+        width = min(z_end - z_start, length)
+        start = min(max(middle - origin - width / 2, 0.0), length - width)
+        digits = 12 - math.ceil(math.log10(length))  # so that a link has no digits that are only rounding
+        end = length if start == length - width else min(round(start + width, digits), length)
+        return Hole(name, round(start, digits), end).written
+
+    def _placed(self, holes: Sequence[Hole]) -> tuple[WrittenHole, ...]:
+        """What `holes` is for these, if each lies on its wall and none overlap."""
+        groups = by_wall(hole._replace(wall=self._wall_named(hole.wall)) for hole in holes)
+        placed = [on_wall(hole, self._length_of(wall)) for wall, group in groups.items() for hole in group]
+        if len(groups) > 1:
+            placed.sort(key=self._band_of)
+            for lower, upper in pairwise(placed):
+                if self._band_of(upper)[0] < self._band_of(lower)[1] - ROUNDING * self.perimeter:
+                    raise overlap_error(lower, upper)
+        return tuple(hole.written for hole in placed)
+
+    def _wall_named(self, typed: str | None) -> str | None:
+        """A wall's own name, or None for the `hole_wall`. Case doesn't matter, and a hyphen may stand for a space."""
+        if typed is None:
+            return None
+        names = [wall.name for wall in self.walls]
+        found = [name for name in names if name == typed] or [name for name in names if _plain(name) == _plain(typed)]
+        if not found:
+            hint = suggestion(typed, dict.fromkeys(names))
+            if len(names) > _WALLS_LISTED:
+                hint = f"its walls run from {quoted(names[0])} to {quoted(names[-1])}"
+            elif _plain(typed)[-1:].isdigit() or " " in _plain(typed):  # the likest name is often another wall's
+                hint = f"allowed are {', '.join(dict.fromkeys(names))}"
+            raise InputError(f"this table has no wall {quoted(typed)} for a hole; {hint}")
+        if len(found) > 1:
+            raise InputError(f"{quoted(typed)} names {len(found)} separate walls; give a hole's wall a name of its own")
+        return None if found[0] == self.hole_wall else found[0]
+
+    def _length_of(self, wall: str | None) -> float:
+        return self.wall_length if wall is None else self._length_of_pieces(wall)
+
+    def _length_of_pieces(self, wall: str) -> float:
+        return sum(piece.length for piece in self.pieces if piece.name == wall)
+
+    def _band_of(self, hole: Hole) -> tuple[float, float]:
+        wall = self.wall_of(hole.written)
+        end = wall.z_start + hole.end
+        return wall.z_start + hole.start, end if hole.wall is None else min(end, wall.z_end)
+
+    def _parts_of(self, hole: Hole) -> Iterator[HolePart]:
+        name = hole.wall or self.hole_wall
+        wall_start = self.wall_of(hole.written).z_start
+        for index, piece in enumerate(self.pieces):
+            piece_start = self.joints[index] - wall_start
+            low, high = hole.start - piece_start, hole.end - piece_start
+            if name in (None, piece.name) and low < piece.length and high > 0:
+                yield HolePart(index, low, high)
+
+    # Its points.
 
     @own_numerics
     def point(self, z: ArrayLike) -> tuple[Any, Any]:
@@ -119,3 +209,7 @@ class Boundary:
                     points.append(complex(math.nan, math.nan))
                 points.extend(x + 1j * y)
         return np.array(points, complex)
+
+
+def _plain(name: str) -> str:
+    return " ".join(re.split(r"[\s_-]+", name.strip().casefold()))

@@ -1,4 +1,4 @@
-"""What a table may state about its orbits, as plain data. The layers above act on these, and not on its class."""
+"""What is known about its orbits, as plain data. The layers above act on these, and not on its class."""
 
 import cmath
 import math
@@ -18,7 +18,6 @@ ROOM = "room"
 ROUND_HAT = "round hat"
 PARALLEL_WALLS = "parallel walls"
 
-FURTHER_ISLANDS = "may have further islands, since nothing proves that its sea is all one, and sticky orbits about them"
 _DRAWN_POINTS = 120
 
 
@@ -73,6 +72,23 @@ class Dial(NamedTuple):
 NO_DIAL = Dial("", math.nan, math.nan, math.nan)
 
 
+class RoomHint(NamedTuple):
+    """What a shape knows of one of its rooms, and its walls can't tell.
+
+    name    What the room is called.
+    walls   Its arc, and then the walls of its floor, as the room lists them.
+    dial    The parameter that widens its way out.
+    rho     The exact half width of a centred mouth, in radii.
+    alpha   The exact opening of a hat, as a fraction of the circle. The arc is then a hat even with no floor left.
+    """
+
+    name: str
+    walls: tuple[str, ...]
+    dial: Dial = NO_DIAL
+    rho: Exact | None = None
+    alpha: Exact | None = None
+
+
 @dataclass(frozen=True)
 class Room:
     """An integrable part of a table: walls of a circular or elliptical billiard, where each orbit keeps its caustic.
@@ -123,6 +139,13 @@ class Room:
     def has_missing_arc(self) -> bool:
         """Whether its way out is the one part of its circle that is no wall."""
         return self.mouth is not None and not self.floor
+
+    @property
+    def is_wider_than_half(self) -> bool:
+        """Whether it is a sector with α > ½, so that an orbit can leave through one radius and enter by the other."""
+        if self.exact:
+            return self.exact[1].tree.approximation > 0.5
+        return self.floor and self.opening > math.pi
 
     @property
     def axis(self) -> complex:
@@ -193,17 +216,6 @@ def focus_of(height: float) -> float:
 def revolution_factor(s: Any, is_spun: bool) -> Any:
     """The factor by which turning a room about its axis multiplies the measure of the orbits with the caustic s."""
     return 2 * s if is_spun else 1
-
-
-class ParallelWalls(NamedTuple):
-    """The hole's wall faces another along all its length, so that balls can bounce to and fro between the two.
-
-    Each end of the walls sends a ball that came at the angle θ_in back at θ_out. Its slowdown is the mean of
-    |θ_in/θ_out|, or None if that is not known.
-    """
-
-    slowdown_below: float | None
-    slowdown_above: float | None
 
 
 class Wall(NamedTuple):

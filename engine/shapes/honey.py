@@ -1,17 +1,19 @@
 """The honey mushroom: a row of hats, whose stems stand on one bed."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
 
 from engine import limits
 from engine.exact import parse_exact
-from engine.shapes.facts import Dial, Mouth, Room
+from engine.shapes.facts import Dial, RoomHint
 from engine.shapes.parameters import ExactNumber, Number, Rows
 from engine.shapes.pieces import Arc, Loop, Piece, walls_to
 from engine.shapes.table import Table
 
 _GAP = 0.2  # between two hats
 _BED = 0.5  # its depth
+_HALF = parse_exact("1/2", "alpha")
 
 
 class Honey(Table):
@@ -26,7 +28,6 @@ class Honey(Table):
     hole_wall = "right wall"
     recurrence = "entries into a stem"
     is_one_sea = True
-    has_bouncing_balls = True
     hats = Rows(
         "Hat",
         "A hat's radius, and the share of it that its mouth takes.",
@@ -46,37 +47,26 @@ class Honey(Table):
         symbol="L", default=0.8, low=limits.LENGTH_MIN, high=limits.LENGTH_MAX,
     )  # fmt: skip
 
-    @cached_property
-    def rooms(self) -> list[Room]:
-        rooms = []
-        left = 0.0
-        for number, (radius, rho) in enumerate(self.hats, 1):
-            room = Room(
-                walls=(f"arc {number}", f"left base {number}", f"right base {number}"),
-                centre=(left + radius, 0.0),
-                radius=radius,
-                opening=math.pi,
-                dial=Dial(Honey.hats.cell_name(number, "rho"), float(rho), float(limits.RHO_MIN), 1.0),
-                mouth=Mouth(left + radius, 0.0, radius * float(rho)),
-                reach=float(rho),
-                floor=True,
-                exact=(rho, parse_exact("1/2", "alpha")),
-                name=f"hat {number}",
-            )
-            rooms.append(room)
-            left += 2 * radius + _GAP
-        return rooms
+    @property
+    def room_hints(self) -> list[RoomHint]:
+        hints = []
+        for number, (_, rho) in enumerate(self.hats, 1):
+            walls = (f"arc {number}", f"left base {number}", f"right base {number}")
+            dial = Dial(Honey.hats.cell_name(number, "rho"), float(rho), float(limits.RHO_MIN), 1.0)
+            hints.append(RoomHint(f"hat {number}", walls, dial, rho, _HALF))
+        return hints
 
     @cached_property
     def loops(self) -> list[Loop]:
         """Anticlockwise from the last hat: each arc, and then the way to the hat on its left, or round the bed."""
+        arcs = list(self._arcs())
+        half_widths = [radius * float(rho) for radius, rho in self.hats]
         pieces: list[Piece] = []
-        for number in range(len(self.rooms), 0, -1):
-            next_number = number - 1 or len(self.rooms)
-            room = self.rooms[number - 1]
-            next_room = self.rooms[next_number - 1]
-            left = room.centre[0] - room.radius * room.reach
-            right = next_room.centre[0] + next_room.radius * next_room.reach
+        for number in range(len(arcs), 0, -1):
+            next_number = number - 1 or len(arcs)
+            arc, next_arc = arcs[number - 1], arcs[next_number - 1]
+            left = arc.centre[0] - half_widths[number - 1]
+            right = next_arc.centre[0] + half_widths[next_number - 1]
             if number > 1:
                 depth = self.length
                 down, across, up = f"left stem {number}", f"roof {next_number}", f"right stem {next_number}"
@@ -88,17 +78,14 @@ class Honey(Table):
                 down: (left, -depth),
                 across: (right, -depth),
                 up: (right, 0.0),
-                f"right base {next_number}": _arc_of(next_room).start,
+                f"right base {next_number}": next_arc.start,
             }
-            arc = _arc_of(room)
             pieces += [arc, *walls_to(arc.end, ends)]
         return [pieces]
 
-    @property
-    def uncounted_orbits(self) -> str:
-        return "has balls that bounce between the parallel walls of its stems and its bed"
-
-
-def _arc_of(hat: Room) -> Arc:
-    x = hat.centre[0]
-    return Arc(hat.walls[0], (x + hat.radius, 0.0), (x - hat.radius, 0.0), hat.centre, hat.radius, math.pi)
+    def _arcs(self) -> Iterator[Arc]:
+        left = 0.0
+        for number, (radius, _) in enumerate(self.hats, 1):
+            x = left + radius
+            yield Arc(f"arc {number}", (x + radius, 0.0), (x - radius, 0.0), (x, 0.0), radius, math.pi)
+            left += 2 * radius + _GAP

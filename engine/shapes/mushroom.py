@@ -1,4 +1,4 @@
-"""The mushroom: a hat of radius 1 about the origin, a stem, and holes in the stem's right wall."""
+"""The mushroom: a hat of radius 1 about the origin, a stem, and as a rule holes in the stem's right wall."""
 
 import math
 from fractions import Fraction
@@ -10,7 +10,7 @@ import numpy as np
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted
-from engine.shapes.facts import FURTHER_ISLANDS, ROUND_HAT, Dial, Mouth, ParallelWalls, Room, focus_of
+from engine.shapes.facts import ROUND_HAT, Dial, RoomHint
 from engine.shapes.parameters import Choice, ExactNumber, Number
 from engine.shapes.pieces import ROUNDING, Arc, EllipticArc, Loop, Piece, walls_to
 from engine.shapes.table import Table, check_table
@@ -113,52 +113,11 @@ class Mushroom(Table):
         }
         return [[arc, *walls_to(arc.end, walls)]]
 
-    @cached_property
-    def rooms(self) -> list[Room]:
-        stem = self.stem_at()
-        focus = focus_of(self.height)
-        # The least and the greatest distance of the mouth from the centre.
-        near = max(abs(self.offset) - float(self.rho), 0)
-        far = min(abs(self.offset) + float(self.rho), 1)
-        room = Room(
-            walls=("arc", "left base", "right base"),
-            centre=(0.0, 0.0),
-            radius=1.0,
-            opening=2 * math.pi * float(self.alpha),
-            dial=Dial("rho", float(self.rho), float(limits.RHO_MIN), 1 - abs(self.offset)),
-            mouth=Mouth(self.offset, 0.0, stem.half_width, stem.top),
-            reach=max(focus, far),
-            floor=True,
-            height=self.height,
-            inner=min(focus, near),
-            exact=None if self.offset else (self.rho, self.alpha),
-        )
-        return [room]
-
     @property
-    def parallel_walls(self) -> ParallelWalls | None:
-        return self.parallel_walls_at(float(self.rho))
-
-    def parallel_walls_at(self, rho: Any) -> ParallelWalls | None:
-        """The stem's walls at another ρ, or at an array of them.
-
-        The flat foot sends a bouncing ball back at the angle at which it came. A half disc slows it by the mean factor
-        E of eq. 45, which is known for no other hat.
-        """
-        if self.stem != "rectangular":
-            return None
-        zeta = np.ceil(1 / rho)
-        slowdown = ((zeta + 2) * np.log1p(2 * rho) + np.log(2 * zeta * rho - 1) / zeta) / (2 * rho * (zeta + 1))
-        is_half_disc = self._is_round and self.alpha.fraction == Fraction(1, 2)
-        return ParallelWalls(slowdown_below=1, slowdown_above=slowdown if is_half_disc else None)
-
-    @property
-    def uncounted_orbits(self) -> str:
-        if not self._is_round:
-            return FURTHER_ISLANDS
-        if self.alpha.tree.approximation > Fraction(1, 2):
-            return "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
-        return ""
+    def room_hints(self) -> list[RoomHint]:
+        dial = Dial("rho", float(self.rho), float(limits.RHO_MIN), 1 - abs(self.offset))
+        centred_rho = None if self.offset else self.rho
+        return [RoomHint("hat", ("arc", "left base", "right base"), dial, centred_rho, self.alpha)]
 
     @property
     def is_one_sea(self) -> bool:  # type: ignore[override]
@@ -166,16 +125,23 @@ class Mushroom(Table):
 
     @property
     def features(self) -> frozenset[str]:
-        """A round hat on a centred stem adds "round hat", which chooses the round kernel and the paper's own views."""
-        return super().features | {ROUND_HAT} if self._is_round else super().features
+        """A round hat on a centred stem adds "round hat", unless a wall other than the right stem has a hole.
+
+        That chooses the round kernel and the paper's own views, which know of no other holes.
+        """
+        is_the_papers = self._is_round and self.holed_walls <= {self.hole_wall}
+        return super().features | {ROUND_HAT} if is_the_papers else super().features
 
     @property
     def _is_round(self) -> bool:
-        return self.rooms[0].is_round
+        return self.height == 1 and not self.offset
 
 
 def round_mushroom(table: object, what: str) -> Mushroom:
     """The table, if it has a round hat on a centred stem. `what` needs that, and a refusal says so."""
     if ROUND_HAT not in (checked := check_table(table)).features:
+        if ROUND_HAT in checked.closed.features:
+            other = min(checked.holed_walls - {Mushroom.hole_wall})
+            raise InputError(f"{what} needs every hole to be in the right stem, and this table has one in the {other}")
         raise InputError(f"{what} needs a round hat on a centred stem, which this {checked.shape} table doesn't have")
     return cast(Mushroom, table)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from engine import limits
 from engine.errors import InputError
+from engine.messages import quoted
 from engine.shapes.facts import ROOM, SOLID, Room
 from engine.shapes.mushroom import Mushroom
 from engine.shapes.parameters import Number
@@ -24,7 +25,6 @@ class Mushroom3D(Table):
 
     shape = "mushroom-3d"
     hole_wall = "pedestal's +x wall"
-    has_bouncing_balls = True
     rho = replace(Mushroom.rho, meaning="The radius of the stem. The hat's radius is 1.")
     length = replace(Mushroom.length, default=2.0)
     base = Number(
@@ -62,6 +62,13 @@ class Mushroom3D(Table):
     @property
     def wall_length(self) -> float:
         return self.depth
+
+    def _wall_named(self, typed: str | None) -> None:
+        if typed not in (None, self.hole_wall):
+            raise InputError(
+                f"a hole on {quoted(typed)} needs a table in the plane; "
+                f"the {self.shape} table takes only (start, end), up its {self.hole_wall}"
+            )
 
     @property
     def perimeter(self) -> float:

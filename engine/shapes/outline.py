@@ -1,19 +1,18 @@
 """A table of one's own, from SVG path data."""
 
+import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Self
 
 from engine import limits
 from engine.messages import quoted
-from engine.shapes.facts import DRAWN, Room
-from engine.shapes.holes import slid
+from engine.shapes.facts import DRAWN
+from engine.shapes.holes import Intervals, slid
 from engine.shapes.parameters import Parameter
 from engine.shapes.paths.drawing import Drawing, read_drawing
 from engine.shapes.paths.errors import OutlineError
 from engine.shapes.paths.writing import path_text
 from engine.shapes.pieces import Loop
-from engine.shapes.rooms.derive import DerivedRooms, derive_rooms
 from engine.shapes.table import Table, check_table
 
 SINAI = "M0 0 H2 V2 H0 Z M1.5 1 A.5 .5 0 0 1 .5 1 A.5 .5 0 0 1 1.5 1 Z"
@@ -46,13 +45,14 @@ class Outline(Table):
     """Any table of straight walls and circular or elliptic arcs, as SVG path data with y pointing up.
 
     One loop is the outside, in either sense, and the others are obstacles. z runs along the path as written, loop after
-    loop, and each hole is (start, end) in z. `holes=[]` closes the table, and None gives the hole (0.3, 0.5), scaled by
-    half of the table's size. `table.outline.text` is as typed, and `table.notes` say how it was read.
+    loop, and each hole is (start, end) in z, or (wall, start, end) along a wall such as "wall 3". `holes=[]` closes the
+    table, and None gives the hole (0.3, 0.5), scaled by half of the table's size. `table.outline.text` is as typed, and
+    `table.notes` say how it was read.
     """
 
     shape = "custom"
     hole_wall = None
-    _has_checked_loops = True
+    _is_drawn = True
     outline = PathData(
         "Outline",
         "The walls, drawn with M, L, H, V, A and Z, and with y pointing up. Loops inside the outer one are obstacles.",
@@ -65,7 +65,7 @@ class Outline(Table):
         if isinstance(check_table(table), cls):
             return table  # type: ignore[return-value]
         closed = cls(path_text(table.loops), holes=[])
-        return closed.replace(holes=slid(table.hole_bands, closed.perimeter))
+        return closed.replace(holes=slid(_apart(table.hole_bands), closed.perimeter))
 
     @property
     def loops(self) -> Sequence[Loop]:
@@ -77,20 +77,14 @@ class Outline(Table):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return self.outline.notes + self._derived.notes
-
-    @property
-    def rooms(self) -> Sequence[Room]:
-        return self._derived.rooms
-
-    @cached_property
-    def _derived(self) -> DerivedRooms:
-        return derive_rooms(self)
+        return self.outline.notes + super().notes
 
     @property
     def features(self) -> frozenset[str]:
         return super().features | {DRAWN}
 
-    @property
-    def uncounted_orbits(self) -> str:
-        return "may have islands and sticky orbits that theory doesn't know"
+
+def _apart(bands: Intervals) -> Intervals:
+    """Holes on two walls may meet at their corner, and rounding must not make them overlap."""
+    starts = [start for start, _ in bands[1:]]
+    return tuple((start, min(end, limit)) for (start, end), limit in zip(bands, [*starts, math.inf], strict=False))

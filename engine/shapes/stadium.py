@@ -4,12 +4,11 @@ import math
 
 from engine import limits
 from engine.errors import InputError
-from engine.shapes.facts import Dial, Mouth, ParallelWalls, Room
+from engine.shapes.facts import Dial, RoomHint
 from engine.shapes.parameters import Number
 from engine.shapes.pieces import Arc, Loop, Segment
 from engine.shapes.table import Table
 
-_SLOWDOWN = 0.75 * math.log(3)  # of a bouncing ball at a tangent half circle (Dettmann and Georgiou, arXiv:0812.3095)
 _ROUNDING = 1e-9
 
 
@@ -51,24 +50,7 @@ class Stadium(Table):
         return [[upper, left, lower, right]]
 
     @property
-    def rooms(self) -> list[Room]:
-        arc = self.pieces[0]
+    def room_hints(self) -> list[RoomHint]:
         smallest = max(Stadium.radius.ends[0], 1 - self.length + 2 * _ROUNDING)
-        room = Room(
-            walls=(arc.name,),
-            centre=(0.0, 0.0),
-            radius=1.0,
-            opening=arc.turn,
-            dial=Dial("radius", self.radius, smallest, 1.0, rate=1 / self.length),
-            mouth=Mouth(0.0, arc.start[1], half_width=arc.start[0]),
-            name="upper end",
-        )
-        return [room]
-
-    @property
-    def parallel_walls(self) -> ParallelWalls | None:
-        return ParallelWalls(_SLOWDOWN, _SLOWDOWN) if self.radius == 1 else None
-
-    @property
-    def uncounted_orbits(self) -> str:
-        return "has straight walls that send orbits back among the long arc's own" if self.radius < 1 else ""
+        dial = Dial("radius", self.radius, smallest, 1.0, rate=1 / self.length)
+        return [RoomHint("upper end", ("upper arc",), dial)]

@@ -1,12 +1,13 @@
 """What every table has in common, worked out from the little that its shape states."""
 
+import contextlib
 import importlib
 import inspect
 import math
 import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -14,13 +15,21 @@ from engine.arguments import count_within
 from engine.errors import InputError
 from engine.messages import parse_choice, plural, quoted, suggestion
 from engine.shapes.boundary import Boundary
-from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, Mouth, ParallelWalls, Room
-from engine.shapes.holes import Holes, on_wall, parse_holes, shrunk, slid
+from engine.shapes.facing import faces_parallel_wall
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, Mouth, Room, RoomHint
+from engine.shapes.holes import Hole, Intervals, WrittenHole, parse_holes, shrunk, slid_on_walls
 from engine.shapes.parameters import Parameter, Range, shortest
+from engine.shapes.rooms.derive import DerivedRooms, derive_rooms
+from engine.shapes.rooms.stated import check_stated_rooms
 from engine.shapes.solid import Solid
 from engine.shapes.validation import check_hole_wall, check_loops
 
 DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
+_FURTHER_ISLANDS = (
+    "may have further islands, since nothing proves that its sea is all one, and sticky orbits about them"
+)
+_THROUGH_ORBITS = "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
+_SENT_BACK = "has straight walls that send orbits back among the long arc's own"
 _registry: dict[str, type["Table"]] = {}
 
 
@@ -31,17 +40,19 @@ class _UnknownParameter(InputError, TypeError):
 class Table(Boundary):
     """A frozen billiard table. A subclass states its `shape`, its parameters, its `loops` and its `hole_wall`.
 
-    Making a table raises InputError unless its loops are closed, don't cross, and have that wall.
+    Making a table raises InputError unless its loops are closed, don't cross, and have that wall. Its `rooms` follow
+    from its walls and holes. A subclass that overrides them is refused unless they agree with those.
 
-    Each hole is (start, end), measured along that wall. `holes=[]` closes the table. None gives the shape's usual hole,
-    shrunk to fit a shorter wall, and "default" does so again after every `replace`.
+    Each hole is (start, end), measured along that wall, or (wall, start, end) on any of its `walls`. `holes=[]` closes
+    the table. None gives the shape's usual hole, shrunk to fit a shorter wall, and "default" does so again after every
+    `replace`.
     """
 
     shape: ClassVar[str]
     parameters: ClassVar[dict[str, Parameter[Any]]] = {}
     is_one_sea = False  # whether it is known to have no regular component but its rooms' islands
 
-    _has_checked_loops: ClassVar[bool] = False  # by reading its parameters, as an outline has
+    _is_drawn: ClassVar[bool] = False  # its loops were then checked when they were read, and may be rounded
 
     default_hole: bool
 
@@ -75,11 +86,14 @@ class Table(Boundary):
         self._check_boundary()
         holes = given.get("holes")
         is_default = isinstance(holes, str) and holes == "default"
+        fitted: tuple[WrittenHole, ...]
         if is_default or holes is None:
             fitted = shrunk(self.usual_holes, self.wall_length)
         else:
-            fitted = on_wall(parse_holes(holes), self.wall_length)
+            fitted = self._placed(parse_holes(holes))
         vars(self).update(holes=fitted, default_hole=is_default)
+        if type(self).rooms is not Table.rooms and not self.solid:
+            check_stated_rooms(self, self.rooms, f"the {self.shape} table")
 
     def _check_boundary(self) -> None:
         if self.solid:
@@ -89,7 +103,7 @@ class Table(Boundary):
             raise InputError(f"{called} must state its hole_wall: the name of a wall, or None for holes anywhere")
         if type(self).loops is Boundary.loops:
             raise InputError(f"{called} must state its loops: a list of loops, each a list of pieces")
-        if not self._has_checked_loops:
+        if not self._is_drawn:
             check_loops(self.loops, called)
         check_hole_wall(self.hole_wall, self.pieces, called)
 
@@ -104,23 +118,13 @@ class Table(Boundary):
         return 1.0
 
     @property
-    def usual_holes(self) -> Holes:
+    def usual_holes(self) -> Intervals:
         return ((float(f"{0.3 * self.unit:.12g}"), float(f"{0.5 * self.unit:.12g}")),)
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        """Sentences for the user on what was assumed in reading its values, such as a loop that had to be closed."""
+    def room_hints(self) -> Sequence[RoomHint]:
+        """The names, dials and exact numbers of rooms. A room is found without a hint too."""
         return ()
-
-    @property
-    def rooms(self) -> Sequence[Room]:
-        """Its integrable parts, from which theory gets its islands and its MUPOs."""
-        return ()
-
-    @property
-    def mouths(self) -> list[Mouth]:
-        """The mouths whose crossings are its recurrences: those that a parameter of the shape widens."""
-        return [room.mouth for room in self.rooms if room.mouth and room.has_dial]
 
     @property
     def solid(self) -> Solid | None:
@@ -133,35 +137,59 @@ class Table(Boundary):
         return self
 
     @property
-    def parallel_walls(self) -> ParallelWalls | None:
-        """What gives C_stem, if the `hole_wall` faces a parallel one."""
-        return None
-
-    @property
-    def has_bouncing_balls(self) -> bool:
-        """Whether any walls are known to face each other, be they the `parallel_walls` or others."""
-        return bool(self.parallel_walls)
-
-    @property
-    def uncounted_orbits(self) -> str:
-        """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
-        return "may have further sticky orbits"
-
-    @property
     def recurrence(self) -> str:
         """What ends a recurrence time, in words. That is the way down through a room's mouth, if there is one."""
         article = "the " if self.hole_wall else ""
         return f"collisions with {article}{self.return_wall.name}"
 
+    # What follows from its walls and holes.
+
+    @property
+    def rooms(self) -> Sequence[Room]:
+        """Its integrable parts, from which theory gets its islands and its MUPOs."""
+        return self._derived.rooms
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences for the user on what was assumed in reading its values, such as a loop that had to be closed."""
+        return () if self.solid else self._derived.notes
+
+    @property
+    def mouths(self) -> list[Mouth]:
+        """The mouths whose crossings are the closed table's recurrences: those that a parameter of the shape widens."""
+        rooms = self.closed.rooms if self.ranges else ()
+        return [room.mouth for room in rooms if room.mouth and room.has_dial]
+
+    @property
+    def uncounted_orbits(self) -> str:
+        """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
+        if not self.is_one_sea:
+            return _FURTHER_ISLANDS
+        for room in self.closed.rooms:
+            if room.is_wider_than_half:
+                return _THROUGH_ORBITS
+            if room.has_missing_arc and room.opening > math.pi:
+                return _SENT_BACK
+        return ""
+
     @property
     def features(self) -> frozenset[str]:
         """What an analysis or a view may need of a table."""
+        return self._features_of_walls
+
+    @cached_property
+    def _features_of_walls(self) -> frozenset[str]:
         features = {PLANE}
         if self.rooms:
             features.add(ROOM)
-        if self.parallel_walls:
+        if faces_parallel_wall(self):
             features.add(PARALLEL_WALLS)
         return frozenset(features)
+
+    @cached_property
+    def _derived(self) -> DerivedRooms:
+        numbers = tuple(float(vars(self)[name]) for name, each in self.parameters.items() if isinstance(each, Range))
+        return derive_rooms(self, self.room_hints, numbers, is_drawn=self._is_drawn)
 
     # The registry.
 
@@ -212,11 +240,41 @@ class Table(Boundary):
         return kind(**kept | {"holes": self._given_holes} | changes)
 
     def refit(self, **changes: Any) -> Self:
-        """Like `replace`, but the holes slide down a shorter wall, and shrink if that is not enough."""
+        """Like `replace`, but the holes slide down a shorter wall, shrink if that is not enough, and go if it goes."""
         closed = self.replace(**changes | {"holes": ()})
-        holes = changes.get("holes", self._given_holes)
-        is_usual = holes is None or isinstance(holes, str)
-        return closed.replace(holes=holes if is_usual else slid(parse_holes(holes), closed.wall_length))
+        if "holes" not in changes:
+            return closed.with_holes_of(self)
+        holes = changes["holes"]
+        if holes is None or isinstance(holes, str):
+            return closed.replace(holes=holes)
+        named = [hole._replace(wall=closed._wall_named(hole.wall)) for hole in parse_holes(holes)]
+        return closed.replace(holes=slid_on_walls(named, closed._length_of))
+
+    def with_holes_of(self, other: "Table") -> Self:
+        """This table with another's holes, fitted as by `refit`.
+
+        A table of another shape that has none of their walls gets its usual hole.
+        """
+        if check_table(other).default_hole:
+            return self.replace(holes="default")
+        kept: list[Hole] = []
+        for hole in map(Hole.of, other.holes):
+            with contextlib.suppress(InputError):
+                kept.append(hole._replace(wall=self._wall_named(hole.wall)))
+        if other.holes and not kept and other.shape != self.shape:
+            return self.replace(holes=None)
+        # Holes that were measured along different walls may meet now. The first of them stays.
+        apart: list[Hole] = []
+        for hole in kept:
+            with contextlib.suppress(InputError):
+                self._placed([Hole.of(each) for each in slid_on_walls([*apart, hole], self._length_of)])
+                apart.append(hole)
+        return self.replace(holes=slid_on_walls(apart, self._length_of))
+
+    @cached_property
+    def closed(self) -> Self:
+        """This table without holes."""
+        return self.replace(holes=()) if self.holes else self
 
     @property
     def ranges(self) -> dict[str, Range[Any]]:
@@ -248,14 +306,14 @@ class Table(Boundary):
 
     def to_texts(self) -> list[tuple[str, str]]:
         """The names and texts of a link. With commas for spaces, they are also the command's flags."""
-        holes = [("hole", ",".join(map(shortest, hole))) for hole in self.holes] or [("no-hole", "1")]
+        holes = [_hole_as_text(Hole.of(hole)) for hole in self.holes] or [("no-hole", "1")]
         texts = self._named("texts")
         shape = [("shape", texts.pop("shape"))] if "shape" in texts else []
         return [*shape, *((self.parameters[name].flag, text) for name in texts for text in texts[name]), *holes]
 
     def to_words(self) -> dict[str, str]:
         """A phrase for the shape, for each parameter and for the holes."""
-        spans = ", ".join(f"({start:.10g}, {end:.10g})" for start, end in self.holes)
+        spans = ", ".join(Hole.of(hole).words(".10g") for hole in self.holes)
         holes = f"{plural('hole', len(self.holes))} {spans}" if spans else "no hole"
         return self._named("words") | {"holes": holes}
 
@@ -268,7 +326,7 @@ class Table(Boundary):
         return shape | {each.name: getattr(each, form)(vars(self)[each.name]) for each in shown}
 
     @property
-    def _given_holes(self) -> Holes | str:
+    def _given_holes(self) -> tuple[WrittenHole, ...] | str:
         return "default" if self.default_hole else self.holes
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -296,6 +354,11 @@ def room_of(table: object, number: object, what: str) -> Room:
     """The table's room of this number, counted from 1."""
     rooms = rooms_of(table, what)
     return rooms[count_within(number, "room", 1, len(rooms)) - 1]
+
+
+def _hole_as_text(hole: Hole) -> tuple[str, str]:
+    ends = f"{shortest(hole.start)},{shortest(hole.end)}"
+    return ("hole", ends) if hole.wall is None else ("hole-on", f"{hole.wall},{ends}")
 
 
 @cache

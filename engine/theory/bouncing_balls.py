@@ -12,18 +12,27 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import ParallelWalls
-from engine.shapes.holes import Holes
-from engine.shapes.mushroom import round_mushroom
+from engine.shapes.holes import Intervals
+from engine.shapes.mushroom import Mushroom, round_mushroom
 from engine.shapes.pieces import ROUNDING
 from engine.shapes.table import Table
+
+
+class ParallelWalls(NamedTuple):
+    """The two ends of a pair of parallel walls. Each sends a ball that came at the angle θ_in back at θ_out.
+
+    An end's slowdown is the mean of |θ_in/θ_out|, or None if that is not known.
+    """
+
+    slowdown_below: Any
+    slowdown_above: Any
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +66,25 @@ def return_branches(table: Table) -> tuple[ReturnBranch, ...]:
     return tuple(branches)
 
 
-def hat_slowdown(rho: float) -> float:
-    """E for a half disc whose mouth takes the share ρ of its base (eq. 45). At a stadium's end it is ¾ ln 3."""
-    zeta = math.ceil(1 / rho)
-    return ((zeta + 2) * math.log1p(2 * rho) + math.log(2 * zeta * rho - 1) / zeta) / (2 * rho * (zeta + 1))
+def hat_slowdown(rho: Any) -> Any:
+    """E for a half disc whose mouth takes the share ρ of its base (eq. 45), or for an array of ρ.
+
+    At a stadium's end, ρ = 1, it is ¾ ln 3 (Dettmann and Georgiou, arXiv:0812.3095).
+    """
+    zeta = np.ceil(1 / rho)
+    return ((zeta + 2) * np.log1p(2 * rho) + np.log(2 * zeta * rho - 1) / zeta) / (2 * rho * (zeta + 1))
 
 
-def stem_weight(holes: Holes, wall_length: Any, walls: ParallelWalls) -> Any:
+def stem_walls(table: Mushroom, rho: Any) -> ParallelWalls:
+    """A round hat's rectangular stem at another ρ, or at an array of them.
+
+    The flat foot sends a ball back at the angle at which it came. E is known for no other hat than a half disc.
+    """
+    is_half_disc = table.alpha.fraction == Fraction(1, 2)
+    return ParallelWalls(slowdown_below=1, slowdown_above=hat_slowdown(rho) if is_half_disc else None)
+
+
+def stem_weight(holes: Intervals, wall_length: Any, walls: ParallelWalls) -> Any:
     """Z·C_stem = (2 + 2E)h² + 2Σg² + (2 + 2E′)D² (eqs. 39 and 54, corrected).
 
     h is the length of wall below the holes, g that between two of them and D that above. E and E′ are the slowdowns at
@@ -80,7 +101,7 @@ def stem_weight(holes: Holes, wall_length: Any, walls: ParallelWalls) -> Any:
     return low * (below - slide) ** 2 + 2 * between * shrink**2 + high * above**2
 
 
-def has_unknown_returns(holes: Holes, wall_length: float, walls: ParallelWalls) -> bool:
+def has_unknown_returns(holes: Intervals, wall_length: float, walls: ParallelWalls) -> bool:
     """Whether bouncing balls can reach an end whose slowdown is not known."""
     if walls.slowdown_below is None and holes[0][0] > 0:
         return True

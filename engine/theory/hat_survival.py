@@ -11,7 +11,6 @@ from engine.arguments import finite_array, parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
 from engine.theory.choice import theory_for
@@ -26,17 +25,14 @@ def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) ->
     room's rotation, as docs/physics.md and docs/tables.md set out, and tends to C_hat/t.
 
     It counts chords where the simulation counts time, which shifts t by up to 4 radii of the room. That is a relative
-    error of order 1/t, so use it from t = 100 radii. A room that a shape states is left out if it has a hole in its
-    own walls. An outline's rooms count their holes as ways out.
+    error of order 1/t, so use it from t = 100 radii. A hole in a room's own walls counts as a way out.
     """
     rooms = rooms_of(table, "P_hat")
     values = _parse_times(times)
     stop = parse_stop(stop)
     measure = np.zeros(values.size)
     for room in rooms:
-        may_have_hole = table.holes and table.hole_wall in (None, *room.walls)
-        if DRAWN in table.features or not may_have_hole:
-            measure += room.radius * theory_for(room).survival(values.ravel() / room.radius, stop)
+        measure += room.radius * theory_for(room).survival(values.ravel() / room.radius, stop)
     # Before the first collision the formula overcounts the initial conditions on the base walls.
     return np.minimum(measure / sea_size_of(table), 1).reshape(values.shape)
 

@@ -68,13 +68,15 @@ def measures(table: Table) -> Measures:
     sea = sea_size_of(table)
     sea_area = sea_area_of(table)
     size, area = (2 * table.perimeter, table.area) if DRAWN in table.features else (sea, sea_area)
+    # Recurrences are timed on the closed table, which keeps an island that a hole in its room would drain.
+    closed_area = area if DRAWN in table.features or ROUND_HAT in table.features else sea_area_of(table.closed)
     return Measures(
         perimeter=table.perimeter,
         island_measure=1 - sea / (2 * table.perimeter),
         mean_free_path=2 * math.pi * area / size,
         escape_rate=_length_of_holes(table) / (math.pi * sea_area),
         sea_area=area,
-        mean_return_time=math.pi * area / _length_of_section(table),
+        mean_return_time=math.pi * closed_area / _length_of_section(table),
     )
 
 
@@ -92,7 +94,7 @@ def _in_space(table: Table, solid: Solid) -> Measures:
 
 
 def _length_of_holes(table: Table) -> float:
-    return sum(end - start for start, end in table.holes)
+    return sum(end - start for *_, start, end in table.holes)
 
 
 def _length_of_section(table: Table) -> float:

@@ -12,6 +12,7 @@ from engine.shapes.facts import Room
 from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
 from engine.theory.choice import theory_for
+from engine.theory.corridors.listing import has_bouncing_balls
 from engine.theory.interface import PROOF_SECONDS
 from engine.theory.records import Verdict
 
@@ -24,7 +25,7 @@ def verdict(table: Table, *, stop: Stop | None = None) -> Verdict:
     rooms = rooms_of(table, "the theory of MUPOs")
     stop = parse_stop(stop)
     verdicts = [theory_for(room).verdict(PROOF_SECONDS / len(rooms), stop) for room in stop.during(rooms)]
-    return _with_caveat(table, verdicts[0] if len(rooms) == 1 else _combined(rooms, verdicts))
+    return _with_caveat(table, verdicts[0] if len(rooms) == 1 else _combined(rooms, verdicts), stop)
 
 
 def _combined(rooms: Sequence[Room], verdicts: list[Verdict]) -> Verdict:
@@ -39,13 +40,14 @@ def _combined(rooms: Sequence[Room], verdicts: list[Verdict]) -> Verdict:
     return Verdict(kind, reasons, "", None, checked_to=checked_to, rooms=tuple(verdicts))
 
 
-def _with_caveat(table: Table, result: Verdict) -> Verdict:
+def _with_caveat(table: Table, result: Verdict, stop: Stop) -> Verdict:
     """The verdict, with a last reason that says what else may make the table sticky."""
     rooms = table.rooms
     others = {}
-    if table.has_bouncing_balls:
+    if has_bouncing_balls(table, stop):
         others["bouncing balls"] = "bouncing balls between parallel walls"
-    if any(room.has_dial and theory_for(room).has_through_orbits for room in rooms):  # an outline may have no stem
+    # An outline's sector may have no stem.
+    if any(room.has_dial and theory_for(room).has_through_orbits for room in table.closed.rooms):
         others["through-orbits"] = "through-orbits, which cross the stem's mouth without touching its walls (α > ½)"
     sentences = []
     if others:

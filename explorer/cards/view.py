@@ -26,7 +26,7 @@ _FEATURES = {
     "plane": "in the plane",
     "solid": "in space",
     "room": "with a room",
-    "round hat": "with a round hat",
+    "round hat": "with a round hat and holes only in its right stem",
     "parallel walls": "with parallel walls",
     "drawn outline": "with a drawn outline",
 }

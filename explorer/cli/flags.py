@@ -30,14 +30,16 @@ Json = Annotated[bool, switch("--json", "Print one JSON object and nothing else.
 
 class _Table:
     hole: list[Any] | None
+    hole_on: list[Any] | None
     no_hole: bool
 
     def changes(self) -> dict[str, Any]:
         """The table's values that were given."""
-        if self.hole and self.no_hole:
-            raise engine.InputError("give --hole or --no-hole, not both")
-        values = {name: value for name, value in vars(self).items() if name not in ("hole", "no_hole")}
-        return _given(**values, holes=[] if self.no_hole else self.hole or None)
+        holes = [*(self.hole or ()), *(self.hole_on or ())]
+        if holes and self.no_hole:
+            raise engine.InputError(f"give {'--hole' if self.hole else '--hole-on'} or --no-hole, not both")
+        values = {name: value for name, value in vars(self).items() if name not in ("hole", "hole_on", "no_hole")}
+        return _given(**values, holes=[] if self.no_hole else holes or None)
 
     def table(self) -> engine.Table:
         table = engine.Table.from_dict({"holes": "default"} | self.changes())
@@ -54,8 +56,10 @@ def _table_flags() -> Iterator[tuple[str, Any, Any]]:
         first = next(iter(uses.values()))
         kind: Any = list[Any] if first.row_length else str
         yield first.name, Annotated[kind | None, flag(first.metavar, text, _TABLE, f"--{name}")], None
-    text = "A hole, measured along the wall that takes holes. May repeat. Default 0.3 0.5."
+    text = "A hole, measured along the shape's usual wall for holes. May repeat. Default 0.3 0.5."
     yield "hole", Annotated[list[Any] | None, flag("START END", text, _TABLE)], None
+    text = "A hole on any wall of a plane table, such as arc or left-stem, measured from that wall's start. May repeat."
+    yield "hole_on", Annotated[list[Any] | None, flag("WALL START END", text, _TABLE)], None
     yield "no_hole", Annotated[bool, switch("--no-hole", "Close the table.", _TABLE)], False
 
 

@@ -6,7 +6,7 @@ from explorer.model.state import State
 
 def _traits(experiment: Experiment) -> dict[str, str]:
     table = experiment.table
-    rounded = " ".join(f"({start:.4g}, {end:.4g})" for start, end in table.holes)
+    rounded = " ".join(" ".join([*wall, f"({start:.4g}, {end:.4g})"]) for *wall, start, end in table.holes)
     run = {
         "holes": f"hole {rounded}" if rounded else "no hole",
         "method": f"{experiment.method} method",

@@ -14,10 +14,10 @@ from explorer.text.notation import plain
 from explorer.text.wording import quoted, unknown
 
 Pairs = Sequence[tuple[str, str]]
-HOLES = ("hole", "no-hole")
+HOLES = ("hole", "hole-on", "no-hole")
 _PARAMETERS = {flag: next(iter(uses.values())) for flag, uses in Table.flags().items()}
 OF_THE_TABLE = ("shape", *_PARAMETERS, *HOLES)
-REPEATED = ("hole", *(flag for flag, parameter in _PARAMETERS.items() if parameter.row_length))
+REPEATED = ("hole", "hole-on", *(flag for flag, parameter in _PARAMETERS.items() if parameter.row_length))
 CONTROLS_OF_ANY_SHAPE = ("shape", "hole", "start", "running", "method", "starts")
 CONTROLS = (*CONTROLS_OF_ANY_SHAPE, *_PARAMETERS)
 _TERMS_MAX = 1000  # characters
@@ -244,6 +244,14 @@ def _reshaped(table: Table, pairs: Pairs, problems: Problems) -> Table:
     return table
 
 
+def read_hole(text: str) -> tuple[str, float, float]:
+    """A hole with its wall. The wall's name may have commas of its own."""
+    wall, *ends = text.rsplit(",", 2)
+    if len(ends) != 2:
+        raise InputError(f"hole-on must be wall, start, end, not {quoted(text)}")
+    return wall, parse_number(ends[0], "a hole's start"), parse_number(ends[1], "a hole's end")
+
+
 def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
     """The table that the pairs describe. What is missing or refused stays as in `base`."""
     table = _reshaped((DEFAULT_TABLE if is_whole_table(pairs) else base).replace(holes=[]), pairs, problems)
@@ -252,13 +260,15 @@ def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
         with problems.noted():
             if name == "hole":
                 table = table.replace(holes=[*table.holes, read_list(text, name, "start, end")])
+            elif name == "hole-on":
+                table = table.replace(holes=[*table.holes, read_hole(text)])
             elif name == "no-hole":
                 closed = read_flag(text, name)
     if closed and table.holes:
         problems.append("no-hole was given together with a hole; give one or the other")
     if closed or table.holes:
         return table
-    return table.refit(holes="default" if base.default_hole else base.holes)
+    return table.with_holes_of(base)
 
 
 def _default(name: str, table: Table) -> Any:

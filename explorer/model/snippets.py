@@ -25,10 +25,18 @@ def as_python(state: State) -> str:
     )
 
 
+def _values_of_flag(name: str, text: str) -> list[str]:
+    if name == "no-hole":
+        return []
+    if name == "hole-on":  # a wall's name may have commas of its own
+        return text.rsplit(",", 2)
+    return text.split(",") if name in REPEATED else [text]
+
+
 def as_command(state: State) -> str:
     words = ["mushrooms", "run"]
     for name, text in state.table.to_texts():
-        words += [f"--{name}", *([] if name == "no-hole" else text.split(",") if name in REPEATED else [text])]
+        words += [f"--{name}", *_values_of_flag(name, text)]
     words += ["--method", state.experiment.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
     if starts := named_starts(state.experiment):
         words += ["--starts", starts]

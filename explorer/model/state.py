@@ -217,7 +217,7 @@ class State(param.Parameterized):
             changes = {
                 name: value for name, value in self._last_of[shape].to_dict().items() if name != "holes"
             } | changes
-        table = old.refit(**{"holes": "default" if chosen.default_hole else chosen.holes} | changes)
+        table = old.refit(**changes) if "holes" in changes else old.replace(**changes, holes=[]).with_holes_of(chosen)
         forgotten = dict.fromkeys(("start", "mupo", "zoom", "map_zoom") if table.shape != old.shape else ())
         is_new_drawing = "drawn outline" in table.features and table.shape not in (old.shape, *self._last_of)
         starts = self.starts or ("sea" if is_new_drawing else "")

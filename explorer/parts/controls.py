@@ -123,7 +123,7 @@ class Controls(Component):
         self.state.redraw(text)
         ratio = self.state.table.wall_length / old.wall_length
         if not 1 / _OTHER_SIZE < ratio < _OTHER_SIZE and not old.default_hole:
-            self.state.redraw(text, [(float(f"{a * ratio:.6g}"), float(f"{b * ratio:.6g}")) for a, b in old.holes])
+            self.state.redraw(text, [(float(f"{a * ratio:.6g}"), float(f"{b * ratio:.6g}")) for a, b in old.hole_bands])
 
     def on_hole_start(self, text: str, index: int) -> None:
         self._move(index, 0, parse_number(text, "a hole's start"))
@@ -137,8 +137,17 @@ class Controls(Component):
     def on_slide_end(self, text: str, index: int) -> None:
         self._slide(index, 1, parse_number(text, "a hole's end"))
 
+    @property
+    def usual_holes(self) -> list[tuple[float, ...]]:
+        """The holes that name no wall, which are those that have sliders."""
+        return [hole for hole in self.state.table.holes if len(hole) == 2]
+
+    def _set_holes(self, usual: list[list[float]]) -> None:
+        table = self.state.table
+        self.state.table = table.replace(holes=[*usual, *(hole for hole in table.holes if len(hole) == 3)])
+
     def _holes(self, index: int) -> list[list[float]]:
-        holes = [list(hole) for hole in self.state.table.holes]
+        holes = [list(hole) for hole in self.usual_holes]
         if index >= len(holes):
             raise InputError(f"there is no hole number {index + 1}; the table has {len(holes)}")
         return holes
@@ -161,11 +170,11 @@ class Controls(Component):
         if side == 1 and low < place <= start:
             holes[index][0] = max(round(place - end + start, 12), low)
         holes[index][side] = place
-        self.state.table = self.state.table.replace(holes=holes)
+        self._set_holes(holes)
 
     def _slide(self, index: int, side: int, place: float) -> None:
         """Drag a hole's start (side 0) or end (side 1). It pushes the other along, as far as the free stretch goes."""
-        holes, table, (low, high) = self._holes(index), self.state.table, self.free_stretch(index)
+        holes, (low, high) = self._holes(index), self.free_stretch(index)
         least, (start, end) = min(self.hole_step, high - low), holes[index]
         if side == 0:
             start = max(min(place, round(high - least, 9)), low)
@@ -174,7 +183,7 @@ class Controls(Component):
             end = min(max(place, round(low + least, 9)), high)
             start = max(min(start, round(end - least, 9)), low)
         holes[index] = [start, end]
-        self.state.table = table.replace(holes=holes)
+        self._set_holes(holes)
 
     def on_add_hole(self, _: str) -> None:
         """Add a hole in the middle of the longest stretch of wall that has none."""
@@ -182,7 +191,7 @@ class Controls(Component):
         if len(table.holes) == limits.HOLES_MAX:
             raise InputError(f"a table can have at most {limits.HOLES_MAX} holes")
         stretches = [
-            (below[1], above[0]) for below, above in pairwise([(0, 0), *table.holes, (table.wall_length,) * 2])
+            (below[1], above[0]) for below, above in pairwise([(0, 0), *self.usual_holes, (table.wall_length,) * 2])
         ]
         low, high = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
         half = min(_NEW_HOLE * table.wall_length, (high - low) / 2) / 2
@@ -194,7 +203,8 @@ class Controls(Component):
 
     def on_remove_hole(self, text: str) -> None:
         """Remove the hole with these ends. By its number, a late second click would remove another."""
-        table, named = self.state.table, settings.read_list(text, "hole", "start, end")
+        table = self.state.table
+        named = settings.read_hole(text) if text.count(",") > 1 else settings.read_list(text, "hole", "start, end")
         self.state.table = table.replace(holes=[hole for hole in table.holes if hole != named])
 
     def on_running(self, text: str) -> None:

@@ -66,7 +66,7 @@ class EditorView(View):
             drawing = {
                 "loops": [[wall for piece in loop for wall in _walls(piece)] for loop in loops],
                 "text": shown.text if shown else table.to_dict()["outline"],
-                "holes": shown.holes if shown and shown.holes is not None else table.holes,
+                "holes": shown.holes if shown and shown.holes is not None else table.hole_bands,
                 "fault": fault,
             }
             self.drawing = json.dumps(drawing, separators=(",", ":"))

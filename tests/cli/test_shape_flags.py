@@ -2,12 +2,13 @@ import shlex
 
 import pytest
 
-from engine import Experiment, Table
+from engine import Experiment, Mushroom, Table
 from explorer.model import link, snippets
 from explorer.model.state import State
 from tests.tables import ROWS, table_of
 
 TABLES = [*(kind() for kind in Table.shapes().values()), table_of(ROWS["ellipse-two-islands"])]
+TABLES.append(Mushroom(holes=[("left stem", 0.1, 0.2), (0.3, 0.5), ("arc", 1, 2)]))
 
 
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.shape)
@@ -30,7 +31,7 @@ def test_the_listed_mupos_add_up_to_c_hat_and_say_how_far_they_go(command, flags
     listed, known = command.json(f"mupos {flags}"), command.json(f"theory {flags}")
     assert sum(mupo["c"] for mupo in listed["mupos"]) == pytest.approx(known["c_hat"])
     assert sum(mupo["share"] for mupo in listed["mupos"]) == pytest.approx(1)
-    assert known["c_is_lower_bound"] and "lower bound: the table" in known["note"]
+    assert known["c_is_lower_bound"] and "is a lower bound" in known["note"]
     assert 0 < listed["c_rest"] < 1e-3 and {"p", "q", "invariant", "room"} < listed["mupos"][0].keys()
     few = command.json(f"mupos {flags} --max-q 5")
     assert few["c_rest"] + sum(mupo["c"] for mupo in few["mupos"]) == pytest.approx(known["c_hat"], rel=1e-3)

@@ -128,7 +128,7 @@ def stadium(table, state):
 
 
 def drive_belt(table, state):
-    assert table.parallel_walls is None and table.rooms[0].opening > math.pi
+    assert "parallel walls" not in table.features and table.rooms[0].opening > math.pi
     yield from ("a half circle", "arXiv:1111.7124")
 
 

@@ -104,7 +104,10 @@ def test_a_ray_leaves_a_turned_ellipse_by_its_normal(degrees):
         ("M0 0 H2 A.5 .5 0 0 1 2 2 H0 Z", ["radius of wall 2 is enlarged from 0.5 to 1"]),
         (f"M0 0H1C1 {K} {K} 1 0 1Z", ["Bézier curves are read as the circular arcs that they follow, in wall 2."]),
         (f"M1 0C1 {K} {K} 1 0 1S-1 {K}-1 0-{K}-1 0-1 1-{K} 1 0z", ["in walls 1 to 4."]),
-        ("M0 0 H2 A1 1 0 0 1 2 1.999 H0 Z", ["walls 1 and 2 at (2, 0) is nearly smooth: it turns by 1.8°", "2 and 3"]),
+        (
+            "M0 0 H2 A1 1 0 0 1 2 1.999 H0 Z",
+            ["walls 1 and 2 at (2, 0) is nearly smooth: it turns by 1.8°", "2 and 3", "takes wall 2 as"],
+        ),
         (polygon(500) + "Z", ["nearly smooth, and turns by less than 5°, at the end of walls 1 to 500."]),
         ("M0 0 H1,5 V2 Z", ["At character 6, 'H1,5' is read as two walls"]),
     ],

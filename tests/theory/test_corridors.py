@@ -19,7 +19,7 @@ from engine import (
     tail_constants,
     trace_orbit,
 )
-from engine.theory.bouncing_balls import has_unknown_returns, stem_weight
+from engine.theory.bouncing_balls import ParallelWalls, has_unknown_returns, stem_walls, stem_weight
 from engine.theory.measures import sea_size_of
 from tests.theory.drawings import disc, moved
 
@@ -64,7 +64,11 @@ def test_sinais_table_has_four_bands_of_bouncing_balls_and_two_senses_of_diamond
 )
 def test_a_stem_and_its_outline_have_the_closed_form(table, holes):
     table = table.replace(holes=holes)
-    stem = (table.holes, table.wall_length, table.parallel_walls)
+    if table.shape == "stadium":
+        walls = ParallelWalls(*[0.75 * math.log(3)] * 2)
+    else:
+        walls = stem_walls(table, float(table.rho)) if table.rooms[0].is_round else ParallelWalls(1, None)
+    stem = (table.holes, table.wall_length, walls)
     assert search_corridors(table).is_complete
     assert tail_constants(table).c_stem_is_lower_bound == has_unknown_returns(*stem)
     assert [weight(table), weight(Outline.of(table))] == pytest.approx([stem_weight(*stem)] * 2, rel=1e-9)

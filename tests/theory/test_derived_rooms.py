@@ -1,10 +1,9 @@
-"""The rooms that are derived from walls, against those that shapes state and against the plain tracer."""
+"""The rooms that are derived from walls, in any position and against the plain tracer."""
 
 import cmath
 import math
 import re
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 import pytest
@@ -33,12 +32,6 @@ TRACED = {
         (6.3, 6.4),
     ),
 }
-
-
-class WithRooms(Outline):
-    @cached_property
-    def rooms(self):
-        return derive_rooms(self).rooms
 
 
 def turned(table, angle, scale):
@@ -75,7 +68,7 @@ def test_a_turned_and_scaled_outline_has_its_shapes_rooms(name):
     ("outline", "hole", "c"), [(CUT_CIRCLE, (0.3, 0.5), 0.1852), (CIRCLE, (0.3, 0.8), 3.568), (HAT, (0.4, 0.7), 0.8214)]
 )
 def test_the_tail_of_a_room_that_a_hole_or_a_wall_drains(outline, hole, c):
-    table = WithRooms(outline, holes=[hole])
+    table = Outline(outline, holes=[hole])
     assert not any(room.has_island for room in table.rooms)
     assert weight_of(table.rooms) / (2 * table.perimeter) == pytest.approx(c, rel=1e-3)
 
@@ -96,7 +89,7 @@ def test_a_floor_that_misses_the_centre_makes_no_island():
 @own_numerics
 def test_islands_mupos_and_survivors_are_those_of_traced_orbits(name):
     outline, hole = TRACED[name]
-    table = WithRooms(outline, holes=[hole])
+    table = Outline(outline, holes=[hole])
     [room] = table.rooms
     for mupo in find_mupos(table)[:5]:
         path = mupo_path(table, mupo)

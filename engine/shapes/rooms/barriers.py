@@ -15,13 +15,14 @@ import numpy as np
 
 from engine.shapes.boundary import Boundary
 from engine.shapes.facts import Barrier
-from engine.shapes.pieces import Arc, Segment
-from engine.shapes.rooms.sectors import TOLERANCE, Sector
+from engine.shapes.pieces import Arc, Piece, Segment
+from engine.shapes.rooms.sectors import Sector
 
 Interval = tuple[float, float]
 
-_CIRCULAR_TURN = 4.0  # radians between the stations of a circle, whose three points must be well apart
+_CIRCULAR_TURN = 4.0  # radians between the stations of a circle, so that a whole one has two ends
 _ELLIPTIC_TURN = 0.25
+_LARGE = 100  # radii. A circle of a larger radius may be straight, to every digit that matters
 _FLAT = 1e-7  # radii. An arc that is this near to its chord counts as straight, or to the centre as concentric
 
 
@@ -49,9 +50,9 @@ def gaps_in_arc(table: Boundary, sector: Sector) -> list[Interval]:
             low, high = arc.sweep * low / piece.length, arc.sweep * high / piece.length
             holes.append((first + low, first + high) if piece.turn > 0 else (last - high, last - low))
     if sector.floor:
-        return _uncovered(spans, 0, sector.opening) + holes
+        return _uncovered(spans, 0, sector.opening, sector.tolerance) + holes
     begin = min(spans)[0]
-    return _uncovered(spans, begin, begin + math.tau) + holes
+    return _uncovered(spans, begin, begin + math.tau, sector.tolerance) + holes
 
 
 def floor_of(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Floor:
@@ -59,6 +60,7 @@ def floor_of(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Floor:
     if not sector.floor:
         return Floor([], [], 0.0)
     straight = [index for index in nearby if isinstance(table.pieces[index], Segment)]
+    tolerance = sector.tolerance
     pieces = []
     openings = []
     misfit = 0.0
@@ -70,29 +72,40 @@ def floor_of(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Floor:
             start, end = (sector.local(complex(*point)) * cmath.rect(1, -angle) for point in (piece.start, piece.end))
             low, high = sorted((start.real, end.real))
             off = max(abs(start.imag), abs(end.imag))
-            if off < 2 * TOLERANCE and min(high, 1) - max(low, 0) > TOLERANCE:
+            if off < 2 * tolerance and min(high, 1) - max(low, 0) > tolerance:
                 pieces.append(index)
                 spans.append((low, high))
                 misfit = max(misfit, off)
                 for hole in _holes_on(table, index):
                     low, high = sorted((start + (end - start) * along / piece.length).real for along in hole)
-                    holes += [(max(low, 0), min(high, 1))] * (high > 0 and low < 1)
-        openings.append(_joined(_uncovered(spans, 0, 1) + holes))
+                    if high > 0 and low < 1:
+                        holes.append((max(low, 0), min(high, 1)))
+        openings.append(_joined(_uncovered(spans, 0, 1, tolerance) + holes))
     return Floor(list(dict.fromkeys(pieces)), openings, misfit)
 
 
 def walls_within(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Iterator[Barrier]:
     """The parts of the `nearby` pieces that lie inside the sector."""
-    for index in nearby:
-        piece = table.pieces[index]
-        is_circular = isinstance(piece, Arc) and sector.conic.height == 1
-        stations = piece.stations(_CIRCULAR_TURN if is_circular else _ELLIPTIC_TURN)
-        x, y = piece.point(np.array([stations[:-1], (stations[:-1] + stations[1:]) / 2, stations[1:]]).T)
-        for start, middle, end in sector.local(x + 1j * y).tolist():
-            if start == end:  # two stations that differ by less than rounding
-                continue
-            is_straight = abs(((middle - start) / (end - start)).imag * (end - start)) < _FLAT
-            yield from _of_line(sector, start, end) if is_straight else _of_arc(sector, start, middle, end)
+    for piece in (table.pieces[index] for index in nearby):
+        if isinstance(piece, Segment):
+            yield from _of_line(sector, sector.local(complex(*piece.start)), sector.local(complex(*piece.end)))
+        elif isinstance(piece, Arc) and sector.conic.height == 1 and piece.radius < _LARGE * sector.conic.radius:
+            x, y = piece.point(piece.stations(_CIRCULAR_TURN))
+            points = sector.local(x + 1j * y).tolist()
+            for start, end in pairwise(points if piece.turn > 0 else reversed(points)):
+                yield from _of_arc(sector, sector.local(complex(*piece.centre)), start, end)
+        else:
+            yield from _of_curve(sector, piece)
+
+
+def _of_curve(sector: Sector, piece: Piece) -> Iterator[Barrier]:
+    stations = piece.stations(_ELLIPTIC_TURN)
+    x, y = piece.point(np.array([stations[:-1], (stations[:-1] + stations[1:]) / 2, stations[1:]]).T)
+    for start, middle, end in sector.local(x + 1j * y).tolist():
+        if start == end:  # two stations that differ by less than rounding
+            continue
+        is_straight = abs(((middle - start) / (end - start)).imag * (end - start)) < _FLAT
+        yield from _of_line(sector, start, end) if is_straight else _of_arc_through(sector, start, middle, end)
 
 
 def _of_line(sector: Sector, start: complex, end: complex) -> Iterator[Barrier]:
@@ -113,12 +126,15 @@ def _of_line(sector: Sector, start: complex, end: complex) -> Iterator[Barrier]:
             yield Barrier(abs(near), min(abs(far), 1), first, last, axis, math.copysign(1, middle.imag), offset)
 
 
-def _of_arc(sector: Sector, start: complex, middle: complex, end: complex) -> Iterator[Barrier]:
+def _of_arc_through(sector: Sector, start: complex, middle: complex, end: complex) -> Iterator[Barrier]:
     to_middle, to_end = middle - start, end - start
     twice_area = (to_middle.conjugate() * to_end).imag
     centre = start + (abs(to_middle) ** 2 * to_end - abs(to_end) ** 2 * to_middle) / (2j * twice_area)
-    if twice_area < 0:
-        start, end = end, start
+    return _of_arc(sector, centre, start, end) if twice_area > 0 else _of_arc(sector, centre, end, start)
+
+
+def _of_arc(sector: Sector, centre: complex, start: complex, end: complex) -> Iterator[Barrier]:
+    """The arc that runs anticlockwise from start to end."""
     # Its points are direction·(offset + radius·exp(iτ)).
     offset, radius = abs(centre), abs(start - centre)
     direction = cmath.rect(1, cmath.phase(centre))
@@ -155,23 +171,24 @@ def _cut(first: float, last: float, cuts: list[float]) -> Iterator[Interval]:
 
 def _is_inside(sector: Sector, point: complex) -> bool:
     """Whether a point is inside the sector by more than rounding."""
+    tolerance = sector.tolerance
     angle = sector.lifted(cmath.phase(point))
-    from_floor = abs(point) * math.sin(np.clip(min(angle, sector.opening - angle), 0, math.pi / 2))
-    return abs(point) < 1 - TOLERANCE and (not sector.floor or from_floor > 2 * TOLERANCE)
+    from_floor = abs(point) * math.sin(max(min(angle, sector.opening - angle, math.pi / 2), 0))
+    return abs(point) < 1 - tolerance and (not sector.floor or from_floor > 2 * tolerance)
 
 
 def _holes_on(table: Boundary, index: int) -> list[Interval]:
     """The parts of a piece that are holes, measured from its start."""
-    start, end = table.joints[index : index + 2]
-    parts = ((max(low, start) - start, min(high, end) - start) for low, high in table.hole_bands)
+    length = table.pieces[index].length
+    parts = ((max(part.low, 0), min(part.high, length)) for part in table.hole_parts if part.piece == index)
     return [(low, high) for low, high in parts if high - low > _FLAT**2 * table.perimeter]
 
 
-def _uncovered(spans: list[Interval], low: float, high: float) -> list[Interval]:
+def _uncovered(spans: list[Interval], low: float, high: float, tolerance: float) -> list[Interval]:
     """The parts of a range that no span covers, but for those as short as rounding."""
     gaps = []
     for start, end in [*sorted(spans), (high, high)]:
-        if min(start, high) - low > 2 * TOLERANCE:
+        if min(start, high) - low > 2 * tolerance:
             gaps.append((low, min(start, high)))
         low = max(low, end)
     return gaps

@@ -1,30 +1,21 @@
-"""Recognising the rooms whose way out is one mouth or one disc, for which theory has formulas and proofs.
+"""Recognising the rooms whose way out is one mouth or one disc, for which theory has formulas and proofs."""
 
-Walls give a room's numbers only to rounding, while its MUPOs depend on their every digit. So each number is taken to be
-the simplest that lies within a `slack` of it.
-"""
-
+import cmath
 import math
 from dataclasses import replace
 from fractions import Fraction
 
 from engine import limits
-from engine.exact import parse_exact
-from engine.shapes.facts import Barrier, Disc, Mouth, Room
+from engine.exact import Exact, parse_exact
+from engine.shapes.facts import Barrier, Disc, Mouth, Room, RoomHint
 from engine.shapes.rooms.barriers import Interval
-from engine.shapes.rooms.sectors import TOLERANCE
+from engine.shapes.rooms.precision import SIMPLE, Slack, simplest
+from engine.shapes.rooms.sectors import Sector
 
-_SIMPLE = 60  # the largest denominator that is tried before decimals
 _SHORT = 4  # decimals, up to which a number was surely typed
 
 
-def simplest(value: float, slack: float) -> Fraction:
-    """A simple fraction within the slack of a value, or else the shortest decimal."""
-    candidates = [Fraction(value).limit_denominator(_SIMPLE), *(round(Fraction(value), n) for n in range(17))]
-    return next((each for each in candidates if abs(each - value) <= slack), Fraction(value))
-
-
-def with_mouth(room: Room, openings: list[list[Interval]], slack: float) -> Room | None:
+def with_mouth(room: Room, openings: list[list[Interval]], slack: Slack, hint: RoomHint | None) -> Room | None:
     """A room whose floor has these openings on its two radii, if they are one mouth that has a formula."""
     right, left = openings
     if len(right) == len(left) == 1 and right[0][0] == left[0][0] == 0:
@@ -33,11 +24,11 @@ def with_mouth(room: Room, openings: list[list[Interval]], slack: float) -> Room
         low, high = right[0] if right else (-left[0][1], -left[0][0])
     else:
         return None
-    if abs(low + high) <= 2 * slack and (hat := _centred(room, (high - low) / 2, slack)):
-        return hat
+    if exact := _exact_numbers(room, low, high, slack, hint):
+        return _centred(room, *exact)
     if room.opening != math.pi:
         return None
-    middle, half_width = (float(simplest(each / 2, slack)) for each in (high + low, high - low))
+    middle, half_width = slack.meant((high + low) / 2), slack.meant((high - low) / 2)
     x, y = room.centre
     return replace(
         room,
@@ -47,38 +38,65 @@ def with_mouth(room: Room, openings: list[list[Interval]], slack: float) -> Room
     )
 
 
-def with_missing_arc(room: Room, gap: Interval) -> Room:
+def with_missing_arc(room: Room, sector: Sector, gap: Interval, slack: Slack) -> Room:
     """A circle that lacks this range of angles, and has nothing in it."""
     low, high = gap
-    opening = math.pi if abs(high - low - math.pi) < TOLERANCE else math.tau - (high - low)
+    tilt = upright_or(room.tilt + (low + high + math.pi) / 2, slack)
+    opening = math.tau - (high - low)
+    corner = cmath.rect(room.radius, (math.pi - opening) / 2)  # the arc's first end, from the centre
+    arc = sector.arcs[0]
+    if abs(arc.sweep - opening) <= slack.off:  # one piece, which has these numbers to the last digit
+        opening = arc.sweep
+        corner = (arc.first - sector.conic.centre) * cmath.rect(1, -tilt)
+    elif abs(opening - math.pi) < sector.tolerance:
+        opening = math.pi
+    if opening == math.pi:
+        corner = complex(room.radius)
     x, y = room.centre
-    below = math.sin((opening - math.pi) / 2)
-    mouth = Mouth(x, y - room.radius * below, room.radius * math.sin(opening / 2))
-    return replace(room, opening=opening, mouth=mouth, tilt=room.tilt + (low + high + math.pi) / 2)
+    return replace(room, opening=opening, mouth=Mouth(x, y + corner.imag, corner.real), tilt=tilt)
 
 
-def with_disc(room: Room, walls: list[Barrier], slack: float) -> Room | None:
+def with_disc(room: Room, walls: list[Barrier], tolerance: float, slack: Slack) -> Room | None:
     """A whole circle with these walls in it, if they are one disc."""
     first = walls[0]
     for wall in walls:
         shift = math.hypot(wall.offset - first.offset, first.offset * math.remainder(wall.axis - first.axis, math.tau))
-        if not shift + abs(wall.radius - first.radius) < TOLERANCE:
+        if not shift + abs(wall.radius - first.radius) < tolerance:
             return None
-    disc = Disc(float(simplest(first.offset, slack)), float(simplest(first.radius, slack)))
-    return replace(room, disc=disc, reach=disc.offset + disc.radius, tilt=room.tilt + first.axis * bool(disc.offset))
+    disc = Disc(slack.meant(first.offset), slack.meant(first.radius))
+    tilt = math.remainder(room.tilt + first.axis, math.tau)
+    is_upright = abs(tilt) * disc.offset <= slack.off
+    return replace(room, disc=disc, reach=disc.offset + disc.radius, tilt=0.0 if is_upright else tilt)
 
 
-def _centred(room: Room, half_width: float, slack: float) -> Room | None:
-    """The hat with a centred mouth, if its ρ and α are among those that the exact theory takes."""
+def upright_or(tilt: float, slack: Slack) -> float:
+    """The tilt from −π to π, and 0 if it is no more than rounding."""
+    tilt = math.remainder(tilt, math.tau)
+    return 0.0 if abs(tilt) <= slack.off else tilt
+
+
+def _exact_numbers(
+    room: Room, low: float, high: float, slack: Slack, hint: RoomHint | None
+) -> tuple[Exact, Exact] | None:
+    """ρ and α, if the mouth from low to high is centred and they are among those that the exact theory takes."""
+    if hint and hint.alpha is not None:
+        is_true = hint.rho is not None and abs(low + float(hint.rho)) + abs(high - float(hint.rho)) <= 4 * slack.near
+        return (hint.rho, hint.alpha) if hint.rho is not None and is_true else None
+    if abs(low + high) > 2 * slack.off:
+        return None
     alpha = simplest(room.opening / math.tau, math.ulp(1))
-    rho = parse_exact(_rho_text(room, alpha, half_width, slack), "rho")
+    rho = parse_exact(_rho_text(room, alpha, (high - low) / 2, slack.off), "rho")
     is_allowed = float(limits.RHO_MIN) <= float(rho) <= float(limits.RHO_MAX) or float(rho) == 1
     if not (is_allowed and float(limits.ALPHA_MIN) <= float(alpha) <= float(limits.ALPHA_MAX)):
         return None
+    return rho, parse_exact(str(alpha), "alpha")
+
+
+def _centred(room: Room, rho: Exact, alpha: Exact) -> Room:
     tilt = (0.5 - float(alpha)) * math.pi
     size = room.radius * float(rho)
     mouth = Mouth(*room.centre, size * math.cos(tilt), size * math.sin(tilt))
-    return replace(room, mouth=mouth, reach=max(room.focus, float(rho)), exact=(rho, parse_exact(str(alpha), "alpha")))
+    return replace(room, mouth=mouth, reach=max(room.focus, float(rho)), exact=(rho, alpha))
 
 
 def _rho_text(room: Room, alpha: Fraction, half_width: float, slack: float) -> str:
@@ -88,5 +106,5 @@ def _rho_text(room: Room, alpha: Fraction, half_width: float, slack: float) -> s
         return str(plain)
     if room.focus:
         return f"sqrt(1-{room.height!r}^2)" if abs(half_width - room.focus) <= slack else str(plain)
-    angle = alpha * Fraction(math.acos(half_width) / (math.pi * alpha)).limit_denominator(_SIMPLE)
+    angle = alpha * Fraction(math.acos(half_width) / (math.pi * alpha)).limit_denominator(SIMPLE)
     return f"cos(pi*{angle})" if abs(math.cos(math.pi * angle) - half_width) <= slack else str(plain)

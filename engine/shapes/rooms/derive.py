@@ -2,26 +2,25 @@
 
 Each sector of a circle is a room, whatever stands in it. A sector of an ellipse is one only as a half, with one mouth
 on its long axis. A sector that theory can't treat is left out, so what the rooms give is a lower bound on the islands
-and on the tail. tests/theory/test_derived_rooms.py holds the rooms of outlines to traced orbits.
+and on the tail. tests/theory/test_derived_rooms.py holds the rooms to traced orbits.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.messages import listed
 from engine.numerics import own_numerics
 from engine.shapes.boundary import Boundary
-from engine.shapes.facts import NO_DIAL, Barrier, Room
+from engine.shapes.facts import NO_DIAL, Barrier, Room, RoomHint
 from engine.shapes.paths.errors import place
 from engine.shapes.rooms.barriers import Floor, Interval, floor_of, gaps_in_arc, walls_within
-from engine.shapes.rooms.closed_forms import simplest, with_disc, with_missing_arc, with_mouth
-from engine.shapes.rooms.sectors import TOLERANCE, Sector, sectors_of
+from engine.shapes.rooms.closed_forms import upright_or, with_disc, with_missing_arc, with_mouth
+from engine.shapes.rooms.precision import Slack, simplest
+from engine.shapes.rooms.sectors import Sector, sectors_of
 
 ROOMS_MAX = 24  # sectors that are examined, which bounds the time that a table of many walls takes
 BARRIERS_MAX = 200  # parts of walls in one room
@@ -31,10 +30,21 @@ _WORTH_A_NOTE = 1e-10  # radii
 
 
 class DerivedRooms(NamedTuple):
-    """The `rooms` in order of z, and `notes` on walls that belong to one but for rounding, and on any left out."""
+    """The `rooms`, and `notes` on walls that belong to one but for rounding, and on any left out.
+
+    Those with a hint come first, in the order of the hints. The others are in order of z.
+    """
 
     rooms: tuple[Room, ...]
     notes: tuple[str, ...]
+
+
+class _Candidate(NamedTuple):
+    """A sector with the `gaps` in its arc, and the shape's `hint` for it."""
+
+    sector: Sector
+    gaps: list[Interval]
+    hint: RoomHint | None
 
 
 class _Found(NamedTuple):
@@ -43,59 +53,68 @@ class _Found(NamedTuple):
     room: Room
     pieces: list[int]
     misfit: float
+    hint: RoomHint | None
 
 
 @own_numerics
-def derive_rooms(table: Boundary) -> DerivedRooms:
-    middles = np.array([complex(*piece.start) + complex(*piece.end) for piece in table.pieces]) / 2
-    extents = np.array([piece.length for piece in table.pieces]) / 2
+def derive_rooms(
+    table: Boundary, hints: Sequence[RoomHint] = (), numbers: tuple[float, ...] = (), *, is_drawn: bool = True
+) -> DerivedRooms:
+    """A room's sizes are taken from among the shape's `numbers` where those fit. A drawing's walls may be rounded."""
     named = Counter(piece.name for piece in table.pieces)
     found: list[_Found] = []
     with_island: set[int] = set()
-    candidates = list(_candidates(table))
-    largest = sorted(range(len(candidates)), key=lambda index: -candidates[index][0].conic.radius)[:ROOMS_MAX]
-    for sector, gaps in (candidates[index] for index in sorted(largest)):
-        is_near = abs(middles - sector.conic.centre) < extents + sector.conic.radius
-        is_near[[arc.piece for arc in sector.arcs]] = False
-        new = _room_on(table, sector, gaps, np.flatnonzero(is_near).tolist())
+    candidates = list(_candidates(table, hints, is_drawn=is_drawn))
+    largest = sorted(range(len(candidates)), key=lambda index: -candidates[index].sector.conic.radius)[:ROOMS_MAX]
+    for index in sorted(largest):
+        new = _room_on(table, candidates[index], numbers)
         # A room names its walls, so it must have the whole of each. The kernels know of one island on a wall.
         if new and sum(named[name] for name in new.room.walls) == len(new.pieces):
             if new.room.has_island and with_island.intersection(new.pieces):
                 continue
             with_island.update(new.pieces if new.room.has_island else ())
             found.append(new)
-    rooms = [each.room for each in found]
-    if len(rooms) > 1:
-        rooms = [replace(room, name=f"{room.name} {number}") for number, room in enumerate(rooms, 1)]
+    found.sort(key=lambda each: hints.index(each.hint) if each.hint else len(hints))
+    rooms = tuple(_named(each, number if len(found) > 1 else None) for number, each in enumerate(found, 1))
     notes = [_note_on(each) for each in found if each.misfit > _WORTH_A_NOTE]
     if len(candidates) > ROOMS_MAX:
         notes.append(f"Theory examines only the {ROOMS_MAX} largest of {len(candidates)} possible rooms.")
-    return DerivedRooms(tuple(rooms), tuple(notes))
+    return DerivedRooms(rooms, tuple(notes))
 
 
-def _candidates(table: Boundary) -> Iterator[tuple[Sector, list[Interval]]]:
-    """The sectors with the gaps in their arcs. Every orbit leaves a lone arc of less than a half circle at once."""
-    for sector in sectors_of(table.loops):
+def _candidates(table: Boundary, hints: Sequence[RoomHint], *, is_drawn: bool) -> Iterator[_Candidate]:
+    """Every orbit leaves a lone arc of less than a half circle at once, so that is no room.
+
+    A half circle holds no orbit for long either, and a shape that names its rooms has one only if it names it.
+    """
+    hint_on = {hint.walls[0]: hint for hint in hints}
+    closed_by_radii = {name for name, hint in hint_on.items() if hint.alpha is not None}
+    for sector in sectors_of(table.loops, closed_by_radii, is_drawn=is_drawn):
+        hint = next(filter(None, (hint_on.get(table.pieces[arc.piece].name) for arc in sector.arcs)), None)
         gaps = gaps_in_arc(table, sector)
-        if sector.floor or all(high - low <= math.pi + TOLERANCE for low, high in gaps):
-            yield sector, gaps
+        widest = math.pi - sector.tolerance if hints and not hint else math.pi + sector.tolerance
+        if sector.floor or all(high - low <= widest for low, high in gaps):
+            yield _Candidate(sector, gaps, hint)
 
 
-def _room_on(table: Boundary, sector: Sector, gaps: list[Interval], nearby: list[int]) -> _Found | None:
+def _room_on(table: Boundary, candidate: _Candidate, numbers: tuple[float, ...]) -> _Found | None:
+    sector, gaps, hint = candidate
     conic = sector.conic
+    if conic.height < 1 and abs(math.sin(sector.begin)) + abs(sector.opening - math.pi) > 2 * sector.tolerance:
+        return None
+    nearby = _pieces_near(table, sector)
     floor = floor_of(table, sector, nearby)
-    walls = list(islice(walls_within(table, sector, nearby), BARRIERS_MAX + 1))
+    others = (index for index in nearby if index not in floor.pieces)
+    walls = list(islice(walls_within(table, sector, others), BARRIERS_MAX + 1))
     if len(walls) > BARRIERS_MAX:
         return None
     ends = [end for arc in sector.arcs for end in (arc.first, arc.last)]
     misfit = max(floor.misfit, *(abs(abs(sector.local(end)) - 1) for end in ends))
-    slack = min(_NOISE * (1 + abs(conic.centre) / conic.radius) / conic.height + _MISFITS * misfit, TOLERANCE)
-    if conic.height < 1 and abs(math.sin(sector.begin)) + abs(sector.opening - math.pi) > 2 * TOLERANCE:
-        return None
+    slack = _slack_of(sector, misfit, numbers)
     arcs = sorted(arc.piece for arc in sector.arcs)
     names = [list(dict.fromkeys(table.pieces[index].name for index in part)) for part in (arcs, floor.pieces)]
-    opening = math.pi if abs(sector.opening - math.pi) < TOLERANCE else sector.opening
-    opening = math.tau * float(simplest(opening / math.tau, slack / math.tau))
+    opening = _opening_of(sector, slack, hint)
+    tilt = conic.tilt + (sector.begin + (opening - math.pi) / 2) if sector.floor else conic.tilt
     bare = Room(
         walls=(*names[0], *names[1]),
         centre=(conic.centre.real, conic.centre.imag),
@@ -103,24 +122,53 @@ def _room_on(table: Boundary, sector: Sector, gaps: list[Interval], nearby: list
         opening=opening,
         dial=NO_DIAL,
         floor=sector.floor,
-        height=float(simplest(conic.height, slack)),
+        height=1.0 if conic.height == 1 else slack.meant(conic.height),
         name="hat" if sector.floor else "circle",
-        tilt=math.remainder(conic.tilt + (sector.begin + (opening - math.pi) / 2) * sector.floor, math.tau),
+        tilt=upright_or(tilt, slack),
         arcs=len(names[0]),
     )
-    room = _in_closed_form(bare, gaps, floor, walls, slack) or _with_barriers(bare, gaps, floor, walls)
-    return _Found(room, arcs + floor.pieces, misfit) if room else None
+    # A hole in the room is a part of its way out that the shape's hint knows nothing of.
+    is_as_hinted = hint is not None and table.holed_walls.isdisjoint(bare.walls)
+    if bare.floor:
+        room = None if gaps or walls else with_mouth(bare, floor.openings, slack, hint if is_as_hinted else None)
+    elif len(gaps) == 1 and not walls:
+        room = with_missing_arc(bare, sector, gaps[0], slack)
+    else:
+        room = with_disc(replace(bare, name="ring"), walls, sector.tolerance, slack) if walls and not gaps else None
+    if room and hint and is_as_hinted:
+        room = replace(room, dial=hint.dial)
+    room = room or _with_barriers(bare, sector, gaps, floor, walls)
+    return _Found(room, arcs + floor.pieces, misfit, hint) if room else None
 
 
-def _in_closed_form(room: Room, gaps: list[Interval], floor: Floor, walls: list[Barrier], slack: float) -> Room | None:
-    if room.floor:
-        return None if gaps or walls else with_mouth(room, floor.openings, slack)
-    if len(gaps) == 1 and not walls:
-        return with_missing_arc(room, gaps[0])
-    return with_disc(replace(room, name="ring"), walls, slack) if walls and not gaps else None
+def _pieces_near(table: Boundary, sector: Sector) -> list[int]:
+    """The other pieces that may come inside the sector's circle."""
+    own = {arc.piece for arc in sector.arcs}
+    middles = [(complex(*piece.start) + complex(*piece.end)) / 2 for piece in table.pieces]
+    return [
+        index
+        for index, piece in enumerate(table.pieces)
+        if index not in own and abs(middles[index] - sector.conic.centre) < piece.length / 2 + sector.conic.radius
+    ]
 
 
-def _with_barriers(room: Room, gaps: list[Interval], floor: Floor, walls: list[Barrier]) -> Room | None:
+def _slack_of(sector: Sector, misfit: float, numbers: tuple[float, ...]) -> Slack:
+    """A misfit shows that the walls were rounded, and then by chance it may be far smaller than the rounding."""
+    conic = sector.conic
+    noise = _NOISE * (1 + abs(conic.centre) / conic.radius) / conic.height
+    rounding = sector.rounding if misfit > _WORTH_A_NOTE else 0.0
+    return Slack(min(noise + max(_MISFITS * misfit, 2 * rounding), sector.tolerance), numbers, near=sector.tolerance)
+
+
+def _opening_of(sector: Sector, slack: Slack, hint: RoomHint | None) -> float:
+    if hint and hint.alpha is not None and abs(math.tau * float(hint.alpha) - sector.opening) < sector.tolerance:
+        return math.tau * float(hint.alpha)
+    if abs(sector.opening - math.pi) < sector.tolerance:
+        return math.pi
+    return math.tau * float(simplest(sector.opening / math.tau, slack.off / math.tau))
+
+
+def _with_barriers(room: Room, sector: Sector, gaps: list[Interval], floor: Floor, walls: list[Barrier]) -> Room | None:
     """None for an ellipse, and for a table that is one closed room and so has no sea."""
     barriers = [Barrier(1, 1, low, high) for low, high in gaps] + walls
     for angle, openings in zip((0, room.opening), floor.openings, strict=False):
@@ -128,7 +176,14 @@ def _with_barriers(room: Room, gaps: list[Interval], floor: Floor, walls: list[B
     if room.focus or not barriers:
         return None
     reach = max(barrier.far for barrier in barriers)
-    return replace(room, barriers=tuple(barriers), reach=1.0 if reach > 1 - TOLERANCE else reach)
+    return replace(room, barriers=tuple(barriers), reach=1.0 if reach > 1 - sector.tolerance else reach)
+
+
+def _named(found: _Found, number: int | None) -> Room:
+    room, hint = found.room, found.hint
+    if hint:
+        return replace(room, name=hint.name, walls=hint.walls if set(room.walls) <= set(hint.walls) else room.walls)
+    return replace(room, name=f"{room.name} {number}") if number else room
 
 
 def _note_on(found: _Found) -> str:

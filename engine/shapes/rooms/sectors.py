@@ -7,15 +7,16 @@ anomalies.
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.shapes.pieces import Arc, EllipticArc, Loop, Piece, Segment, signed_area
+from engine.shapes.rooms.precision import computed_tolerance, drawn_rounding, drawn_tolerance
 
-TOLERANCE = 1e-5  # radii. A wall that is this near to a circle, or to a line through its centre, is taken to lie on it
+_CONFIRMING = 1e-10  # radii. A wall that points this well at a centre does not do so by chance
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Conic:
 class FocusingArc(NamedTuple):
     """A piece that is curved towards the table, taken anticlockwise: from `first` through `sweep` to `last`.
 
-    `before` and `after` are the pieces that join it there.
+    `before` and `after` are the pieces that join it there. Its coordinates may be off by `rounding`, and a wall that is
+    within `tolerance` of its conic, or of a line through the centre, is taken to lie on it. Both are in radii.
     """
 
     piece: int
@@ -47,6 +49,8 @@ class FocusingArc(NamedTuple):
     sweep: float
     before: Piece
     after: Piece
+    rounding: float = 0.0
+    tolerance: float = 0.0
 
 
 class Sector(NamedTuple):
@@ -61,6 +65,14 @@ class Sector(NamedTuple):
     opening: float = math.tau
     floor: bool = False
 
+    @property
+    def rounding(self) -> float:
+        return max(arc.rounding for arc in self.arcs)
+
+    @property
+    def tolerance(self) -> float:
+        return max(arc.tolerance for arc in self.arcs)
+
     def local(self, point: Any) -> Any:
         """A point in the frame in which the conic is the unit circle, and the sector begins along +x."""
         return self.conic.on_unit_circle(point) * cmath.rect(1, -self.begin)
@@ -74,10 +86,17 @@ class Sector(NamedTuple):
         return self.opening / 2 + math.remainder(angle - self.opening / 2, math.tau)
 
 
-def sectors_of(loops: Sequence[Loop]) -> list[Sector]:
-    """Every focusing arc is in one sector. They are in order of z."""
-    groups = _on_one_conic([_as_meant(arc) for arc in _focusing_arcs(loops)])
-    sectors = [sector for conic, arcs in groups for sector in _sectors_on(conic, arcs)]
+def sectors_of(loops: Sequence[Loop], closed_by_radii: Collection[str], *, is_drawn: bool) -> list[Sector]:
+    """Every focusing arc is in one sector. They are in order of z.
+
+    An arc whose name is among those `closed_by_radii` is a sector of its own, even if both its radii are wide open.
+    """
+    names = [piece.name for loop in loops for piece in loop]
+    arcs = [_as_drawn(arc) if is_drawn else _as_computed(arc) for arc in _focusing_arcs(loops)]
+    alone = [arc for arc in arcs if names[arc.piece] in closed_by_radii and names.count(names[arc.piece]) == 1]
+    sectors = [Sector(arc.conic, (arc,), _angle(arc.conic, arc.first), arc.sweep, floor=True) for arc in alone]
+    for conic, group in _on_one_conic([arc for arc in arcs if arc not in alone]):
+        sectors += _sectors_on(conic, group)
     return sorted(sectors, key=lambda sector: min(arc.piece for arc in sector.arcs))
 
 
@@ -108,6 +127,23 @@ def _conic_of(piece: Arc | EllipticArc) -> Conic:
     return Conic(centre, piece.b, piece.a / piece.b, piece.tilt + math.pi / 2)
 
 
+def _angle(conic: Conic, point: complex) -> float:
+    return cmath.phase(conic.on_unit_circle(point))
+
+
+def _as_computed(arc: FocusingArc) -> FocusingArc:
+    return arc._replace(tolerance=computed_tolerance(arc.conic.centre, arc.conic.radius))
+
+
+def _as_drawn(arc: FocusingArc) -> FocusingArc:
+    """Its ends tell how a drawing was rounded. So do its neighbours' if it is oblique, where 0.6 may be 0.600."""
+    points = [arc.first, arc.last]
+    if arc.first.real != arc.last.real and arc.first.imag != arc.last.imag:
+        points += [complex(*end) for piece in (arc.before, arc.after) for end in (piece.start, piece.end)]
+    rounding = drawn_rounding(points, arc.conic.radius) / arc.conic.height
+    return _as_meant(arc._replace(rounding=rounding, tolerance=drawn_tolerance(rounding)))
+
+
 def _as_meant(arc: FocusingArc) -> FocusingArc:
     """An arc whose ends are a diameter apart, but for rounding, as the half that was meant.
 
@@ -116,13 +152,13 @@ def _as_meant(arc: FocusingArc) -> FocusingArc:
     """
     conic = arc.conic
     half_chord = abs(conic.on_unit_circle(arc.last) - conic.on_unit_circle(arc.first)) / 2
-    if 1 - half_chord > TOLERANCE / 2:
+    if 1 - half_chord > 0.75 * arc.tolerance:
         return arc
     for neighbour, joint in ((arc.before, arc.first), (arc.after, arc.last)):
         is_curved = isinstance(neighbour, Arc | EllipticArc)
-        if is_curved and abs(conic.on_unit_circle(complex(*neighbour.centre))) < TOLERANCE:  # type: ignore[attr-defined]
+        if is_curved and abs(conic.on_unit_circle(complex(*neighbour.centre))) < arc.tolerance:  # type: ignore[attr-defined]
             return arc
-        if _is_mirror(neighbour, joint, conic, TOLERANCE**2):
+        if _is_mirror(neighbour, joint, conic, _CONFIRMING):
             return arc
     meant = replace(conic, centre=(arc.first + arc.last) / 2)
     return arc._replace(conic=meant, middle=arc.middle + meant.centre - conic.centre, sweep=math.pi)
@@ -130,14 +166,17 @@ def _as_meant(arc: FocusingArc) -> FocusingArc:
 
 def _on_one_conic(arcs: list[FocusingArc]) -> Iterator[tuple[Conic, list[FocusingArc]]]:
     """The arcs in groups, each with the conic of its widest arc, whose centre is the best known."""
+    if len(arcs) < 2:
+        yield from ((arc.conic, [arc]) for arc in arcs)
+        return
     arcs = sorted(arcs, key=lambda arc: -arc.sweep)
     points = np.array([(arc.first, arc.middle, arc.last) for arc in arcs])
     sizes = np.array([(arc.conic.radius, arc.conic.radius * arc.conic.height) for arc in arcs])
     is_free = np.ones(len(arcs), bool)
     for index, arc in enumerate(arcs):
         if is_free[index]:
-            is_on = is_free & (abs(sizes / sizes[index] - 1).max(axis=1) < math.sqrt(TOLERANCE))
-            is_on[is_on] = abs(abs(arc.conic.on_unit_circle(points[is_on])) - 1).max(axis=1) < TOLERANCE
+            is_on = is_free & (abs(sizes / sizes[index] - 1).max(axis=1) < math.sqrt(arc.tolerance))
+            is_on[is_on] = abs(abs(arc.conic.on_unit_circle(points[is_on])) - 1).max(axis=1) < arc.tolerance
             is_on[index] = True
             is_free &= ~is_on
             yield arc.conic, [arcs[row] for row in np.flatnonzero(is_on)]
@@ -145,11 +184,12 @@ def _on_one_conic(arcs: list[FocusingArc]) -> Iterator[tuple[Conic, list[Focusin
 
 def _sectors_on(conic: Conic, arcs: list[FocusingArc]) -> Iterator[Sector]:
     def angle(point: complex) -> float:
-        return cmath.phase(conic.on_unit_circle(point))
+        return _angle(conic, point)
 
+    tolerance = max(arc.tolerance for arc in arcs)
     arcs = sorted(arcs, key=lambda arc: angle(arc.first))
-    begins = [index for index, arc in enumerate(arcs) if _is_mirror(arc.before, arc.first, conic)]
-    ends = [index for index, arc in enumerate(arcs) if _is_mirror(arc.after, arc.last, conic)]
+    begins = [index for index, arc in enumerate(arcs) if _is_mirror(arc.before, arc.first, conic, tolerance)]
+    ends = [index for index, arc in enumerate(arcs) if _is_mirror(arc.after, arc.last, conic, tolerance)]
     rest = list(arcs)
     for first in begins:
         within: list[FocusingArc] = []
@@ -170,13 +210,13 @@ def _sectors_on(conic: Conic, arcs: list[FocusingArc]) -> Iterator[Sector]:
         halves += [0, math.pi]
     for begin in halves:
         half = Sector(conic, tuple(rest), begin, math.pi, floor=True)
-        if all(-TOLERANCE < half.angle(arc.first) < math.pi - arc.sweep + TOLERANCE for arc in rest):
+        if all(-tolerance < half.angle(arc.first) < math.pi - arc.sweep + tolerance for arc in rest):
             yield half
             return
     yield Sector(conic, tuple(rest))
 
 
-def _is_mirror(piece: Piece, joint: complex, conic: Conic, tolerance: float = TOLERANCE) -> bool:
+def _is_mirror(piece: Piece, joint: complex, conic: Conic, tolerance: float) -> bool:
     """Whether a piece runs straight from a joint on the conic towards its centre."""
     if not isinstance(piece, Segment):
         return False

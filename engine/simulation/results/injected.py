@@ -21,7 +21,7 @@ _COARSEST = 0.3  # the relative error of a point that is not uncertain, which is
 
 def hole_fraction(table: Table) -> float:
     """Σε/|∂Q|."""
-    return sum(end - start for start, end in table.holes) / table.perimeter
+    return sum(end - start for *_, start, end in table.holes) / table.perimeter
 
 
 def injected_points(tally: Tally) -> Points:

@@ -44,7 +44,7 @@ def hat_at(walls: Walls, band: Band, edge: int) -> Hat | None:
     if max(radii) - min(radii) > near or len(arcs) < len(rims):
         return None
     misfit, name = max((abs(complex(*arc.centre) - centre) / arc.radius, arc.name) for arc in arcs)
-    return Hat(hat_slowdown(min(1.0, abs(hat_sides[0][0] - centre) / radii[0])), name, float(misfit))
+    return Hat(float(hat_slowdown(min(1.0, abs(hat_sides[0][0] - centre) / radii[0]))), name, float(misfit))
 
 
 def _mirrors_facing(walls: Walls, normal: complex) -> np.ndarray:

@@ -79,6 +79,11 @@ def search_corridors(table: Table, *, stop: Stop | None = None) -> CorridorSearc
     return _search(table, stop=stop)
 
 
+def has_bouncing_balls(table: Table, stop: Stop) -> bool:
+    """Whether any two walls face each other where neither is a hole. A table in space has its box."""
+    return bool(table.solid) or any(each.period == 2 for each in search_corridors(table, stop=stop).corridors)
+
+
 @remembered(16)
 def _search(table: Table, *, stop: Stop) -> CorridorSearch:
     walls = Walls(table)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.shapes.facts import DRAWN
-from engine.shapes.holes import Holes
+from engine.shapes.holes import Intervals
 from engine.shapes.pieces import Arc, EllipticArc, Loop, Segment, signed_area
 from engine.shapes.table import Table
 from engine.stop import Stop, slices
@@ -209,11 +209,11 @@ def _senses(table: Table) -> list[int]:
     return [1 if (area > 0) == (area == outside) else -1 for loop, area in zip(loops, areas, strict=True) for _ in loop]
 
 
-def _is_in_hole(z: float, holes: Holes) -> bool:
+def _is_in_hole(z: float, holes: Intervals) -> bool:
     return any(start <= z <= end for start, end in holes)
 
 
-def _stretches(piece: Segment, z: float, sense: int, holes: Holes, rounding: float) -> Iterator[_Stretch]:
+def _stretches(piece: Segment, z: float, sense: int, holes: Intervals, rounding: float) -> Iterator[_Stretch]:
     """The piece that starts at z, cut wherever a hole ends more than `rounding` from the piece's own ends."""
     cuts = {end - z for hole in holes for end in hole if rounding < end - z < piece.length - rounding}
     points = {along: complex(*piece.point(along)) for along in sorted(cuts)}

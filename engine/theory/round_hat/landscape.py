@@ -16,10 +16,11 @@ from engine.arguments import count_within, parse_stop
 from engine.errors import InputError
 from engine.exact.farey import simplest_fractions, upper_approximants
 from engine.numerics import own_numerics
+from engine.shapes.facts import PARALLEL_WALLS
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table
 from engine.stop import Stop
-from engine.theory.bouncing_balls import has_unknown_returns, stem_weight
+from engine.theory.bouncing_balls import has_unknown_returns, stem_walls, stem_weight
 from engine.theory.records import SUMMED_TO_Q
 from engine.theory.rooms.islands import island_size
 from engine.theory.round_hat.hat import RoundHat, hat_of
@@ -69,7 +70,8 @@ def tail_landscape(
     c_hat_is_lower_bound = bool(table.uncounted_orbits)
     c_is_lower_bound = c_hat_is_lower_bound
     c_stem = np.zeros(len(rho))
-    if walls := table.parallel_walls_at(rho):
+    if PARALLEL_WALLS in table.features:
+        walls = stem_walls(table, rho)
         c_stem = stem_weight(table.holes, wall, walls) / sea
         c_is_lower_bound |= has_unknown_returns(table.holes, wall.max(), walls)
     return TailLandscape(rho, c_hat, c_stem, c_is_lower_bound, c_hat_is_lower_bound)

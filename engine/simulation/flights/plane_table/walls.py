@@ -80,7 +80,7 @@ def _mark_holes(conics: np.ndarray, table: Table, origin: complex, margin: float
     """Put a disc about each piece's holes. On a line or a circle, the disc about a single hole holds nothing else."""
     bands = table.hole_bands
     is_round = _is_round(conics)
-    for index in table.hole_pieces:
+    for index in {part.piece for part in table.hole_parts}:
         piece = table.pieces[index]
         z, next_z = table.joints[index], table.joints[index + 1]
         holes = [(start - z, end - z) for start, end in bands if start < next_z and end > z]
