@@ -46,6 +46,8 @@ from .shapes.table import Table as Table
 from .simulation.batches import Sampler as Sampler
 from .simulation.correlation import Correlation as Correlation
 from .simulation.correlation import stream_correlation as stream_correlation
+from .simulation.escapes import Escapes as Escapes
+from .simulation.escapes import escapes as escapes
 from .simulation.experiment import Experiment as Experiment
 from .simulation.experiment import simulate_survival as simulate_survival
 from .simulation.islands import shows_unknown_island as shows_unknown_island

@@ -10,5 +10,6 @@ Start with `experiment.py`, which numbers the particles and hands them to a meth
 
 `starts` says which initial conditions count: those of the sea, or all of them.
 `batches` spreads a run over threads or workers, and `time_grid` has the times at which survivors are counted.
+`escapes` gives each particle's own result, for the user's initial conditions.
 `survivors` finds initial conditions that outlast a given time, and `correlation` is for the closed table.
 """

@@ -104,14 +104,14 @@ class State(param.Parameterized):
     ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
 
     table_as: _Choice = param.Selector(default="editor", objects=["editor", "table"], doc="How a drawn table is shown")
-    phase: _Choice = param.Selector(default="sticky", objects=["sticky", "birkhoff"])
+    phase: _Choice = param.Selector(default="sticky", objects=["sticky", "escapes", "birkhoff"])
     collisions = param.Integer(200, bounds=(1, COLLISIONS_MAX), doc="N of the sticky sets")
     vertical: _Choice = param.Selector(default="theta", objects=["theta", "distance"])
     dashes = param.Boolean(True, doc="Draw the MUPOs' analytic intervals on the sticky sets")
     zoom = param.Parameter(
         None, doc='Window of the sticky sets: None for the MUPOs, "all", "mupo", or (x0, x1, y0, y1)'
     )
-    map_zoom = param.NumericTuple(None, length=4, doc="Window of the Birkhoff map")
+    map_zoom = param.NumericTuple(None, length=4, doc="Window of the Birkhoff map and of the escape times")
     mupos_as: _Choice = param.Selector(default="intervals", objects=["intervals", "list"])
     rho_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the MUPO intervals")
 

@@ -7,6 +7,7 @@ magnified that.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,22 @@ _IN_A_CORNER = 4_000  # collisions in one go, enough for the tracer to tell that
 FLIES_ON = -2.0  # in place of an escape time
 
 
+class Exits(NamedTuple):
+    """What a batch of given starts records besides its times. With no entries in `collisions`, nothing is recorded.
+
+    Each particle's start is replaced by its last state, and `collisions` gets their number up to its escape or `t_max`.
+    Every busy lane collides once in a round, so that is a difference of two readings of `rounds[0]`, which counts them.
+    The tracer sends off only the starts that are `delicate`.
+    """
+
+    collisions: np.ndarray
+    delicate: np.ndarray
+    rounds: np.ndarray
+
+
 @kernel(_nrt=False, no_rewrites=True)
 def escape_times(
-    table: PlaneTable, batch: Batch, workspace: Workspace, progress: KernelProgress, timer: PlaneTimer
+    table: PlaneTable, batch: Batch, workspace: Workspace, progress: KernelProgress, timer: PlaneTimer, exits: Exits
 ) -> KernelProgress:
     """Advance a batch. Given starts are rows: states of the tracer, or for a timed batch the rows of paused particles.
 
@@ -45,6 +59,8 @@ def escape_times(
     starts, total = batch.starts, len(batch.times)
     is_given = len(starts) > 0
     is_timed = len(timer.overdue) > 0
+    is_recorded = len(exits.collisions) > 0
+    collided = exits.rounds[0] if is_recorded else 0
     alarm = min(timer.pause, batch.t_max)
     for lane in range(LANES):
         particles[FLIGHT, lane] = math.inf
@@ -78,15 +94,19 @@ def escape_times(
             if is_timed:
                 since = starts[numbers[lane], STATE_SIZE] if is_given else math.nan
                 start_timing(particles, lane, timer.regions, since)
-            elif is_given:  # such a start may be in a corner or tangent, so the tracer sends it off
-                particles[LANDED, lane] = 0.0
-                waiting |= bit
+            elif is_recorded:
+                exits.collisions[numbers[lane]] = -collided
+                if exits.delicate[numbers[lane]]:
+                    exits.collisions[numbers[lane]] += 1  # since it falls back without having missed a round
+                    particles[LANDED, lane] = 0.0
+                    waiting |= bit
 
         if not waiting:
             if ~busy and (queued or launched < total):
                 continue  # to fill the other lanes first
             waiting = collide(particles, busy, walls, wall_index, margin, alarm)
             work += count_bits(busy)
+            collided += 1
             if is_timed:
                 time_flights(particles, busy, timer.regions, timer.long)
 
@@ -98,10 +118,14 @@ def escape_times(
             if not particles[LANDED, lane]:
                 time, collisions = fall_back(boundary, holes, margin, batch.t_max, particles, lane)
                 rounds += collisions
+                if is_recorded:
+                    exits.collisions[number] += collisions - 1
                 if time == FLIES_ON:
                     continue
             elif time > batch.t_max:
                 time = math.inf
+                if is_recorded:
+                    exits.collisions[number] -= 1
             else:
                 piece = int(particles[PIECE, lane] - LABEL)
                 # Before the alarm a lane waits only because it has landed in the disc about a piece's holes.
@@ -117,7 +141,13 @@ def escape_times(
             batch.times[number] = time
             if is_timed:
                 timer.overdue[number] = particles[OVERDUE, lane]
+            elif is_recorded:
+                exits.collisions[number] += collided
+                for row in range(STATE_SIZE):
+                    starts[number, row] = particles[row, lane]
             busy ^= bit
+    if is_recorded:
+        exits.rounds[0] = collided
     return KernelProgress(busy, launched, queued, work)
 
 

@@ -1,17 +1,20 @@
 """Escape times on any table in the plane, by the general kernel."""
 
+import copy
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from engine.dynamics.billiard import billiard_of
+from engine.dynamics.billiard import Billiard, billiard_of
 from engine.kernels.plane.arrays import INNER_SQUARED, REACH_SQUARED, PlaneTable
-from engine.kernels.plane.loop import escape_times
+from engine.kernels.plane.coordinates import BoundaryChart, Fates, GivenStarts, fill_fates, fill_states
+from engine.kernels.plane.loop import Exits, escape_times
 from engine.kernels.plane.starts import fill_starts
 from engine.kernels.plane.state import PLANE_ROWS
 from engine.kernels.plane.timing import PlaneTimer
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, X, Y
+from engine.kernels.scalar.walls import ARC, KIND, SEGMENT
 from engine.kernels.simd.lanes import lane_array
 from engine.kernels.simd.memory import LABEL, lookup_of
 from engine.shapes.table import Table
@@ -20,6 +23,8 @@ from engine.simulation.flights.plane_table.build import plane_table_of
 from engine.stop import Stop
 
 _SHIFTED = [PIECE, X, Y]  # the columns in which a state of the kernel differs from the tracer's
+_NO_TIMER = PlaneTimer(np.empty((0, 0)), math.inf, math.inf, np.empty((0, 0)), np.empty(0))
+_NO_EXITS = Exits(np.empty(0, np.int64), np.empty(0, bool), np.empty(0, np.int64))
 
 
 class Timing(NamedTuple):
@@ -42,6 +47,15 @@ class PlaneResult(NamedTuple):
     collisions: int
 
 
+def empty_fates(count: int) -> Fates:
+    return Fates(*(np.empty(count, kind) for kind in (float, np.int64, float, float, np.int64, bool)))
+
+
+def _chart_of(billiard: Billiard) -> BoundaryChart:
+    starts, ends = np.reshape(sorted(billiard.table.hole_bands), (-1, 2)).T
+    return BoundaryChart(np.array(billiard.table.joints), billiard.senses, (ends[:-1] + starts[1:]) / 2)
+
+
 def accepting_all_starts(arrays: PlaneTable) -> PlaneTable:
     """A table on which the kernel rejects no start for being in an island."""
     pieces = arrays.walls.pieces.rows.copy()
@@ -52,15 +66,24 @@ def accepting_all_starts(arrays: PlaneTable) -> PlaneTable:
 class PlaneFlight(Flight):
     _kernel = staticmethod(escape_times)
     _rows = PLANE_ROWS
-    _untimed = (PlaneTimer(np.empty((0, 0)), math.inf, math.inf, np.empty((0, 0)), np.empty(0)),)
+    _untimed = (_NO_TIMER, _NO_EXITS)
 
     def __init__(self, table: Table, t_max: float, *, with_islands: bool = False) -> None:
         self.t_max = float(t_max)
         self._billiard = billiard_of(table)
-        self._arrays, origin = plane_table_of(self._billiard)
+        self._arrays, self._origin = plane_table_of(self._billiard)
+        self._chart = _chart_of(self._billiard)
+        kinds = self._billiard.boundary[:, KIND]
+        self._other_kinds = np.flatnonzero((kinds != SEGMENT) & (kinds != ARC)).tolist()
         if with_islands:
             self._arrays = accepting_all_starts(self._arrays)
-        self._shift = LABEL, -origin.real, -origin.imag
+        self._shift = LABEL, -self._origin.real, -self._origin.imag
+
+    def until(self, t_max: float) -> Self:
+        """The same prepared table with another `t_max`."""
+        other = copy.copy(self)
+        other.t_max = float(t_max)
+        return other
 
     def starts(self, seed: int, numbers: np.ndarray) -> np.ndarray:
         """The tracer's states of the uniform starts with these numbers."""
@@ -72,12 +95,36 @@ class PlaneFlight(Flight):
 
     def from_starts(self, z: np.ndarray, sin_theta: np.ndarray, stop: Stop) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates."""
-        states = self._billiard.states(z, sin_theta)
-        in_sea = ~self._billiard.in_island(states)
-        states[:, _SHIFTED] += self._shift
-        times = np.full(len(z), math.inf)
-        times[in_sea], _ = self._run(ParticleSource(int(in_sea.sum()), states[in_sea]), stop, *self._untimed)
-        return times
+        fates = empty_fates(len(z))
+        self.follow(z % self._billiard.table.perimeter, sin_theta, fates, stop)
+        return fates.time
+
+    def follow(self, z: np.ndarray, sin_theta: np.ndarray, fates: Fates, stop: Stop) -> None:
+        """Fill in the `fates` of starts with z from 0 to the perimeter. Those in a known island are not traced."""
+        table, origin = self._billiard.table, self._origin
+        z = np.where(z < table.perimeter, z, 0.0)
+        starts = GivenStarts(np.empty((len(z), STATE_SIZE)), np.empty(len(z), bool), np.empty(len(z), np.intp))
+        for piece, rows in self._on_other_kinds(z):
+            x, y = table.pieces[piece].point(z[rows] - table.joints[piece])
+            starts.states[rows, X] = x - origin.real
+            starts.states[rows, Y] = y - origin.imag
+        count = fill_states(self._arrays, self._chart, z, np.array(sin_theta, float), starts, fates)
+
+        exits = Exits(np.zeros(count, np.int64), starts.delicate, np.zeros(1, np.int64))
+        times, _ = self._run(ParticleSource(count, starts.states), stop, _NO_TIMER, exits)
+        fill_fates(self._arrays.boundary, self._chart, starts, times, exits.collisions, fates)
+        for piece, numbers in self._on_other_kinds(fates.z, starts.rows[:count]):
+            x, y = starts.states[numbers, X] + origin.real, starts.states[numbers, Y] + origin.imag
+            exit_z = table.joints[piece] + np.clip(table.pieces[piece].along(x, y), 0, table.pieces[piece].length)
+            fates.z[starts.rows[numbers]] = exit_z
+            fates.hole[starts.rows[numbers]] = 1 + np.searchsorted(self._chart.between_holes, exit_z)
+
+    def _on_other_kinds(self, z: np.ndarray, rows: np.ndarray | slice = slice(None)) -> list[tuple[int, np.ndarray]]:
+        """Each piece that is neither segment nor arc, and alone knows its arc length, with the `z[rows]` on it."""
+        if not self._other_kinds:
+            return []
+        pieces = np.where(np.isnan(z[rows]), -1, self._billiard.table.piece_at(z[rows]))
+        return [(piece, on_it) for piece in self._other_kinds if len(on_it := np.flatnonzero(pieces == piece))]
 
     def launch(self, seed: int, first: int, count: int, timing: Timing, stop: Stop) -> PlaneResult:
         """The particles of `uniform`, as far as a pause and with their episodes timed."""
@@ -101,5 +148,5 @@ class PlaneFlight(Flight):
             paused=np.empty((source.size, STATE_SIZE + 1)),
             overdue=np.full(source.size, math.inf),
         )
-        times, collisions = self._run(source, stop, timer)
+        times, collisions = self._run(source, stop, timer, _NO_EXITS)
         return PlaneResult(times, timer.paused.T, timer.overdue, collisions)
