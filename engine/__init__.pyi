@@ -83,6 +83,7 @@ from .theory.round_hat.design import rho_from_continued_fraction as rho_from_con
 from .theory.round_hat.landscape import TailLandscape as TailLandscape
 from .theory.round_hat.landscape import tail_landscape as tail_landscape
 from .theory.round_hat.mupo_free import nearest_mupo_free as nearest_mupo_free
+from .theory.sections import recurrence_sections as recurrence_sections
 from .theory.summary import Theory as Theory
 from .theory.summary import theory_of as theory_of
 from .theory.tail_constants import tail_constants as tail_constants

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.dynamics.boundary import boundary_of, holes_of, normals_at, senses_of
-from engine.kernels.scalar.step import FLYING, HOLE_COLUMNS, LOST
+from engine.kernels.scalar.recurrences import Section
+from engine.kernels.scalar.step import FLYING, LOST
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, VX, VY, T, X, Y, follow, follow_all
-from engine.kernels.scalar.walls import ROUNDING
+from engine.kernels.scalar.walls import KIND, ROUNDING, SEGMENT
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
+from engine.theory.sections import PoincareSection
 
 STOP_INTERVAL = 1 << 16  # collisions between two looks at the stop flag, a few milliseconds
 RESULT_INTERVAL = 8 * STOP_INTERVAL  # collisions between two results of a stream
@@ -19,24 +21,32 @@ _FEW_PIECES = 32  # a flight costs about as much as one more for each so many pi
 
 
 class Billiard:
-    """A table as the arrays of `engine.kernels.scalar`: its `boundary`, its `holes` unless closed, and its `mouths`.
+    """A table as the arrays of `engine.kernels.scalar`: its `boundary`, its `holes`, and its `mouths`.
 
     `senses` is −1 for each piece along which z has the table on its right, and else 1. A flight takes `effort` times as
     long as on a table of few walls, so budgets of flights are divided by that.
     """
 
-    def __init__(self, table: Table, *, closed: bool) -> None:
+    def __init__(self, table: Table) -> None:
         self.table = table
         self.senses = senses_of(table)
         self.boundary = boundary_of(table, self.senses)
-        self.holes = np.empty((0, HOLE_COLUMNS)) if closed else holes_of(table, self.boundary)
+        self.holes = holes_of(table, self.boundary)
         self.mouths = np.array(table.mouths, float).reshape(-1, 4)
         self.rounding = float(self.boundary[0, ROUNDING])
         self.effort = math.ceil(len(table.pieces) / _FEW_PIECES)
+        self.is_polygon = bool((self.boundary[:, KIND] == SEGMENT).all())  # in which no orbit is chaotic
 
     def pieces_of(self, *walls: str) -> np.ndarray:
         """Which pieces belong to the named walls."""
         return np.array([piece.name in walls for piece in self.table.pieces])
+
+    def section_of(self, section: PoincareSection | None = None) -> Section:
+        """A section as the kernels take it. None gives one that no orbit meets."""
+        if section is None:
+            return Section(np.empty((0, 4)), np.empty(0, complex), self.pieces_of())
+        axes = np.array([room.axis for room in section.rooms], complex)
+        return Section(section.mouths, axes, self.pieces_of() if section.rooms else self.pieces_of(section.name))
 
     def normals(self, states: np.ndarray) -> np.ndarray:
         """The rows nx and ny of the inward normals at the states' points."""
@@ -121,9 +131,12 @@ def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:
 
 
 def billiard_of(table: Table, *, closed: bool = False) -> Billiard:
-    """The `Billiard` of a table in the plane. Recent ones are remembered, so don't change their arrays."""
-    # A hole in a room drains an island that the closed table has.
-    return _remembered(check_table(table).closed if closed else check_table(table), closed=closed)
+    """The `Billiard` of a table in the plane. Recent ones are remembered, so don't change their arrays.
+
+    A `closed` one has the rooms of the table without holes, whose islands no hole drains.
+    """
+    check_table(table)
+    return _remembered(table.closed if closed else table)
 
 
 _remembered = functools.lru_cache(maxsize=64)(Billiard)

@@ -1,6 +1,5 @@
-"""The Birkhoff map (Fig. 2): the island, and where one chaotic orbit of the closed table goes."""
+"""The Birkhoff map (Fig. 2): the closed table's islands, and where its chaotic orbits go."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,25 +8,25 @@ import numpy as np
 from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import Range, centres, generator, parse_range, parse_shape
 from engine.dynamics.billiard import Billiard, billiard_of
-from engine.dynamics.lyapunov import FIRST_VECTOR, growth_along
+from engine.dynamics.chaos import are_chaotic
 from engine.dynamics.starts import chaotic_starts
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table
 from engine.stop import Stop
 
 _COLLISIONS_MAX = 10**9
 _PROBES, _FEWEST_PROBES, _PROBED_COLLISIONS = 72, 16, 2000
-_LINEAR_GROWTH = math.log(1e4 * _PROBED_COLLISIONS)  # generous, since one grazing collision can stretch many times
+_SEA_PROBES = 8  # anywhere outside the known islands, since those of a window may all miss a thin sea
 
 
 @dataclass(frozen=True, eq=False)
 class BirkhoffMap:
     """Images with sin θ along the rows and z along the columns, from the first value of each range.
 
-    `island` marks the pixels whose centre is regular, and `visits` counts the orbit's collisions in each pixel.
-    A drawn table has no known island, so it is probed with short orbits. `regular` marks the collisions of those from
-    which nearby orbits separate no faster than linearly. The long orbit is the most chaotic probe, if any is chaotic.
+    `island` marks the pixels whose centre is in a room's island, and `visits` counts chaotic collisions in each pixel.
+    They are those of one long orbit, if the table is known to have one sea and no further island. Any other table is
+    probed with sample orbits. The chaotic ones share the visits, and `regular` marks the collisions of those that
+    showed no chaos, which is evidence and not proof.
     """
 
     island: np.ndarray
@@ -48,7 +47,7 @@ def birkhoff_map(
     seed: int = 0,
     stop: Stop | None = None,
 ) -> BirkhoffMap:
-    """The island and the sea in (z, sin θ), over the whole boundary unless told. Holes are closed for the orbit."""
+    """The island and the sea in (z, sin θ), over the whole boundary unless told. The holes are closed."""
     billiard = billiard_of(table, closed=True)
     stop = parse_stop(stop)
     rows, columns = parse_shape(shape)
@@ -56,10 +55,11 @@ def birkhoff_map(
     sin_range = parse_range(sin_range, "sin_range", -1, 1)
     collisions = count_within(collisions, "collisions", 0, _COLLISIONS_MAX)
     random = generator(seed)
-    if DRAWN in table.features:
-        orbits, starts = _probe(billiard, z_range, sin_range, random, stop)
+    if billiard.table.is_one_sea:
+        orbits: list[np.ndarray] = []
+        starts = billiard.states(*chaotic_starts(billiard.table, 1, random))
     else:
-        orbits, starts = [], list(billiard.states(*chaotic_starts(billiard.table, 1, random)))
+        orbits, starts = _probe(billiard, z_range, sin_range, random, stop)
 
     island = np.empty((rows, columns), bool)
     along, sines = centres(z_range, columns), centres(sin_range, rows)
@@ -77,22 +77,22 @@ def birkhoff_map(
             np.add.at(visits, (row[seen] * columns + column[seen]).astype(np.intp), 1)
         return visits.reshape(rows, columns)
 
-    visits = counted(path for start in starts for path in billiard.paths(start, collisions, stop))
+    lengths = np.diff(np.linspace(0, collisions, len(starts) + 1).astype(int)).tolist()
+    shared = zip(starts, lengths, strict=True)
+    visits = counted(path for start, length in shared for path in billiard.paths(start, length, stop))
     return BirkhoffMap(island, visits, z_range, sin_range, counted(orbits) > 0)
 
 
 def _probe(
     billiard: Billiard, z_range: Range, sin_range: Range, random: np.random.Generator, stop: Stop
-) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """The paths of the regular probes of a window, and the start of its most chaotic one, if there is one."""
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """Of some probes outside the known islands: the paths of those that show no chaos, and the others' starts."""
     count = max(_PROBES // billiard.effort, _FEWEST_PROBES)
-    starts = billiard.states(random.uniform(*z_range, count), centres(sin_range, count))
-    paths = [billiard.trace(start, _PROBED_COLLISIONS, stop)[0] for start in starts]
-    growths = np.array([growth_along(billiard, path, np.array(FIRST_VECTOR))[-1] for path in paths])
-    regular = [path for path, growth in zip(paths, growths, strict=True) if growth < _LINEAR_GROWTH]
-    if len(regular) == count:
-        return regular, []
-    return regular, [starts[growths.argmax()]]
+    in_window = billiard.states(random.uniform(*z_range, count), centres(sin_range, count))
+    anywhere = billiard.states(*chaotic_starts(billiard.table, _SEA_PROBES, random, stop))
+    starts = np.vstack([in_window[~billiard.in_island(in_window)], anywhere])
+    is_chaotic = are_chaotic(billiard, starts, _PROBED_COLLISIONS, stop)
+    return [billiard.trace(start, _PROBED_COLLISIONS, stop)[0] for start in starts[~is_chaotic]], starts[is_chaotic]
 
 
 def _pixel(values: np.ndarray, span: Range, count: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""A cloud of chaotic particles that drains through the holes, as the frames of an animation."""
+"""A cloud of particles that drains through the holes, as the frames of an animation."""
 
 from dataclasses import dataclass
 
@@ -8,11 +8,10 @@ from engine import limits
 from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import generator
 from engine.dynamics.billiard import Billiard, billiard_of, times_of_escape
-from engine.dynamics.starts import chaotic_starts
+from engine.dynamics.starts import chaotic_starts, uniform_starts
 from engine.kernels.scalar.step import FLYING, LOST
 from engine.kernels.scalar.tracer import VX, VY, T, X, Y
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table
 from engine.stop import Stop
 from engine.theory.measures import measures
@@ -58,7 +57,7 @@ class Ensemble:
 def release_ensemble(
     table: Table, *, particles: int = 2000, picked: int = 30, seed: int = 0, stop: Stop | None = None
 ) -> Ensemble:
-    """Release particles uniformly in (z, sin θ) outside the island, and film them as they drain.
+    """Release particles uniformly in (z, sin θ) outside the known islands, and film them as they drain.
 
     So few particles rarely include a sticky one, so the `picked` longest-lived of a far larger uniform crowd join them.
     Nothing but their escape time chooses these. Where the tail takes over above about P_e = 10⁻⁴, they shadow MUPOs or
@@ -115,20 +114,27 @@ def _drain(billiard: Billiard, states: np.ndarray, stop: Stop) -> tuple[np.ndarr
 
 
 def longest_lived(
-    table: Table, count: int, until: float, random: np.random.Generator, stop: Stop, batch: int = BATCH
+    table: Table,
+    count: int,
+    until: float,
+    random: np.random.Generator,
+    stop: Stop,
+    batch: int = BATCH,
+    *,
+    with_islands: bool = False,
 ) -> tuple[np.ndarray, int, int]:
     """The rows z, sin θ and escape time of a crowd's `count` longest-lived starts, its size, and its number lost.
 
-    The crowd grows until that many outlast `until`, or the budget is spent.
+    The crowd grows until that many outlast `until`, or the budget is spent. It avoids the known islands unless told.
     """
     billiard = billiard_of(table)
     best = np.empty((3, 0))
     crowd = lost = flights = 0
-    kept = 1 if DRAWN in table.features else 1 - measures(table).island_measure
+    kept = 1 if with_islands else 1 - measures(table).island_measure
     drawing = round(_FLIGHTS_A_DRAW * batch / kept)
     budget = CROWD_FLIGHTS // billiard.effort
     while np.isinf(best[_ESCAPE_TIME]).sum() < count:
-        starts = chaotic_starts(table, batch, random, stop)
+        starts = uniform_starts(table, batch, random) if with_islands else chaotic_starts(table, batch, random, stop)
         fates = np.full(batch, FLYING, np.uint8)
         states = billiard.states(*starts)
         flights += billiard.advance(states, fates, until, stop, budget - flights) + drawing

@@ -18,10 +18,10 @@ class Estimate:
 
 
 def binomial_interval(
-    counts: np.ndarray, total: float, tail: float | np.ndarray = TAIL
+    counts: np.ndarray, total: float | np.ndarray, tail: float | np.ndarray = TAIL
 ) -> tuple[np.ndarray, np.ndarray]:
     """Clopper and Pearson's interval for each count's share of the total, which leaves this chance on each side."""
     others = total - counts
-    low = np.where(counts > 0, special.betaincinv(np.maximum(counts, 1), others + 1, tail), 0)
-    high = np.where(others > 0, special.betaincinv(counts + 1, np.maximum(others, 1), 1 - tail), 1)
+    low = np.where(counts > 0, special.betaincinv(np.where(counts > 0, counts, 1), others + 1, tail), 0)
+    high = np.where(others > 0, special.betaincinv(counts + 1, np.where(others > 0, others, 1), 1 - tail), 1)
     return low, high

@@ -7,6 +7,7 @@ import numpy as np
 from engine.arguments import count_within, parse_stop
 from engine.dynamics.arguments import parse_start
 from engine.dynamics.billiard import STOP_INTERVAL, billiard_of
+from engine.dynamics.chaos import are_chaotic
 from engine.dynamics.unfolding import unfold
 from engine.kernels.scalar.step import ESCAPED, FLYING
 from engine.kernels.scalar.tracer import PIECE, VY, T, X, Y
@@ -27,7 +28,9 @@ class Orbit:
     On the other walls they are nan, and `room` is 0. The `unfolded_` arrays are the path in a round hat reflected
     across its base walls, and empty on other tables. They have a length of their own, since they also hold each
     crossing of the stem's mouth, and x and y are nan between an entry and the next exit.
-    `kind` is "regular", "chaotic", "escaped" or "lost". Only an orbit of a known island counts as regular.
+
+    `kind` is "escaped" or "lost" for an orbit that ended. Otherwise it is "regular" in a known island, "chaotic" if a
+    nearby orbit of the closed table separates from it exponentially, and else "undecided": it may be regular or sticky.
     """
 
     t: np.ndarray
@@ -64,10 +67,12 @@ def trace_orbit(table: Table, z: float, sin_theta: float, *, collisions: int = 2
             on = rows.start + np.flatnonzero(is_arc[path[rows, PIECE].astype(np.intp)])
             rooms[on] = number
             phi[on], theta[on] = _phase(room, path[on])
-    if fate == FLYING:
-        kind = "regular" if billiard.in_island(start)[0] else "chaotic"
-    else:
+    if fate != FLYING:
         kind = "escaped" if fate == ESCAPED else "lost"
+    elif billiard.in_island(start)[0]:
+        kind = "regular"
+    else:
+        kind = "chaotic" if are_chaotic(billiard, start, len(path), stop)[0] else "undecided"
     escape_time = float(t[-1]) if fate == ESCAPED else None
     flat_t, flat_x, flat_y = unfold(billiard, path, stop) if ROUND_HAT in table.features else np.empty((3, 0))
     return Orbit(t, x, y, along, sines, phi, theta, flat_t, flat_x, flat_y, kind, escape_time, rooms)

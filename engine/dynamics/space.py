@@ -34,6 +34,9 @@ from engine.shapes.table import Table, check_table
 from engine.stop import Stop
 
 _ON_THE_DOME = 1e-9
+_NUDGE = 1e-13 * np.sqrt([1, 2, 3])  # of a neighbour's direction, along no symmetry of a table
+_APART = 1e-3  # a distance that such a neighbour of a regular orbit does not reach
+_HORIZONS = (500, 20_000)  # collisions of the test for chaos, which most orbits pass within the first
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,11 +105,27 @@ def trace_ray(
     on_dome = (path[:, CELL] == HAT) & (np.linalg.norm(points, axis=1) > 1 - _ON_THE_DOME)
     phi, theta = np.where(on_dome, _phase(points, momenta), np.nan)
     is_regular = path[0, CELL] == HAT and body.rho < 1 and math.hypot(*momenta[0]) > body.rho
-    kind = {HOLE: "escaped", NO_CELL: "lost"}.get(path[-1, CELL], "regular" if is_regular else "chaotic")
+    if path[-1, CELL] in (HOLE, NO_CELL):
+        kind = "escaped" if path[-1, CELL] == HOLE else "lost"
+    elif is_regular:
+        kind = "regular"
+    else:
+        kind = "chaotic" if any(_separates(body, path[0], horizon) for horizon in _HORIZONS) else "undecided"
     escape_time = float(path[-1, TIME]) if kind == "escaped" else None
     return SolidOrbit(
         path[:, TIME], path[:, RX], path[:, RY], path[:, RZ], phi, theta, on_dome.astype(int), kind, escape_time
     )
+
+
+def _separates(body: Body, start: np.ndarray, collisions: int) -> bool:
+    """Whether a neighbour on each side leaves the orbit, with the holes closed. An edge would part only one of them."""
+    paths = np.full((3, collisions, SOLID_STATE_SIZE), np.nan)
+    for path, side in zip(paths, (0, 1, -1), strict=True):
+        state = start[None].copy()
+        state[0, VX : VZ + 1] += side * _NUDGE
+        follow_in_solid(body, np.empty((0, 2)), state, math.inf, collisions, path)
+    points = paths[:, :, RX : RZ + 1]
+    return bool((abs(points[1:] - points[0]) > _APART).any(axis=(1, 2)).all())
 
 
 def ray_of_particle(table: Table, seed: int, number: int) -> np.ndarray:

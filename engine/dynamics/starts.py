@@ -13,7 +13,6 @@ from engine.kernels.scalar.intersection import next_collision
 from engine.kernels.scalar.tracer import T, X, Y
 from engine.kernels.scalar.walls import NOWHERE
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table, room_of
 from engine.stop import Stop
 from engine.theory.mupo_paths import start_in
@@ -76,17 +75,17 @@ def start_from_phase(table: Table, phi: float, theta: float, *, room: int = 1) -
 def chaotic_starts(
     table: Table, count: int, random: np.random.Generator, stop: Stop | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The (z, sin θ) of starts that are uniform outside the island.
-
-    An outline's are uniform over the whole table, as its `measures` are.
-    """
+    """The (z, sin θ) of starts that are uniform outside the rooms' islands. Further islands take a `Survey`."""
     billiard = billiard_of(table)
     size = max(count // 2, 2048)
     found = np.empty((2, 0))
     while found.shape[1] < count:
         parse_stop(stop).check()
-        starts = np.array([random.uniform(0, table.perimeter, size), random.uniform(-1, 1, size)])
-        if DRAWN not in table.features:
-            starts = starts[:, ~billiard.starts_in_island(*starts)]
-        found = np.hstack([found, starts])
+        starts = np.array(uniform_starts(table, size, random))
+        found = np.hstack([found, starts[:, ~billiard.starts_in_island(*starts)]])
     return found[0, :count], found[1, :count]
+
+
+def uniform_starts(table: Table, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The (z, sin θ) of starts that are uniform over the whole table."""
+    return random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count)

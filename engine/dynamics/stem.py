@@ -12,13 +12,14 @@ from engine.dynamics.arguments import Range, centres, generator, parse_range, pa
 from engine.dynamics.billiard import STOP_INTERVAL, Billiard, billiard_of
 from engine.errors import InputError
 from engine.kernels.scalar import bouncing_balls
-from engine.kernels.scalar.recurrences import Section, follow_to_section
+from engine.kernels.scalar.recurrences import follow_to_section
 from engine.kernels.scalar.tracer import VX, VY, T
 from engine.numerics import own_numerics
 from engine.shapes.mushroom import Mushroom, round_mushroom
 from engine.shapes.table import Table
 from engine.stop import Stop
 from engine.theory.bouncing_balls import return_branches
+from engine.theory.sections import parse_section
 
 RETURNS_MAX = 100_000
 _STEPS_A_PIXEL = 120  # on average, after which the starts that are still wandering are left undecided
@@ -82,7 +83,7 @@ def stem_returns(
     span = (0.0, rho) if omega_range is None else parse_range(omega_range, "omega_range", 0, rho)
     omega = np.sort(centres(span, count_within(count, "count", 1, RETURNS_MAX)))
     states = _wall_states(table, billiard, table.length - 2 * omega * math.tan(theta), np.full(len(omega), theta))
-    mouth = Section(billiard.mouths, billiard.pieces_of())
+    mouth = billiard.section_of(parse_section(billiard.table, None))
     hits = np.zeros((len(omega), len(table.walls)), np.int64)
     row = 0
     while row < len(omega):

@@ -201,11 +201,14 @@ class Room:
             lines = [side * s * np.cosh(rise) + 1j * minor * np.sinh(rise) for side in (-1, 1)]
         return [self.placed(line) for line in lines]
 
+    def is_within(self, x: Any, y: Any) -> Any:
+        """Whether points of its walls belong to it. See `inward`."""
+        return (x - self.centre[0]) * self.inward.real + (y - self.centre[1]) * self.inward.imag >= 0
+
     def is_regular(self, x: Any, y: Any, vx: Any, vy: Any) -> Any:
         """Whether states on the room's walls are in the island."""
         caustic = self.caustic(x, y, vx, vy)
-        is_within = (x - self.centre[0]) * self.inward.real + (y - self.centre[1]) * self.inward.imag >= 0
-        return is_within & (((caustic > self.reach) & (self.reach < 1)) | (caustic < self.inner))
+        return self.is_within(x, y) & (((caustic > self.reach) & (self.reach < 1)) | (caustic < self.inner))
 
 
 def focus_of(height: float) -> float:

@@ -12,6 +12,7 @@ from engine.dynamics.space import lasts, ray_of_particle
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
 from engine.simulation.flights.solid import SolidFlight
+from engine.simulation.starts import ALL, default_starts
 from engine.stop import Stop
 from engine.theory.measures import measures
 
@@ -34,7 +35,7 @@ def find_survivors(table: Table, t: float, *, count: int = 300, seed: int = 0, s
     batch = int(np.clip(CROWD_FLIGHTS / 4 * measures(table).mean_free_path / (t + 1), 1, BATCH))
     if table.solid:
         return _surviving_rays(table, t, count, count_within(seed, "seed", 0, SEED_MAX), stop, batch)
-    found, _, _ = longest_lived(table, count, t, random, stop, batch)
+    found, _, _ = longest_lived(table, count, t, random, stop, batch, with_islands=default_starts(table) == ALL)
     z, sin_theta, escape_times = found
     return np.column_stack([z, sin_theta])[np.isinf(escape_times)]
 

@@ -9,14 +9,16 @@ cases of Kac's lemma. tests/shapes/test_every_shape.py compares them with traced
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from engine.numerics import own_numerics
 from engine.shapes.facts import DRAWN, ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
+from engine.shapes.pieces import signed_area
 from engine.shapes.solid import Solid
 from engine.shapes.table import Table, check_table
 from engine.theory.rooms.islands import island_area_of, island_of_dome, island_size_of, sea_of_dome, sea_of_half_disc
+from engine.theory.sections import parse_section
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,9 @@ class Measures:
     the flow. `escape_rate` is the γ of e^(−γt), in the limit of small holes. `mean_return_time` is Kac's mean of the
     times of `stream_recurrences`, such as those between entries into a stem.
 
-    An outline's rooms depend on its holes, and it may have further islands. So its `sea_area`, `mean_free_path` and
-    `mean_return_time` are those of the whole table, while A and γ allow for the islands of its rooms.
+    All of these allow only for the islands of the table's rooms. `island_is_lower_bound` says that it may have others,
+    so that A is at least this, and an A of 0 only means that no island is known. `stream_recurrences` and
+    `stream_lyapunov` then measure the rest. An outline's `sea_area` and `mean_free_path` are those of the whole table.
     """
 
     perimeter: float
@@ -37,6 +40,7 @@ class Measures:
     escape_rate: float
     sea_area: float
     mean_return_time: float
+    island_is_lower_bound: bool = field(default=False, kw_only=True)
 
 
 def sea_size_of(table: Table) -> float:
@@ -68,15 +72,14 @@ def measures(table: Table) -> Measures:
     sea = sea_size_of(table)
     sea_area = sea_area_of(table)
     size, area = (2 * table.perimeter, table.area) if DRAWN in table.features else (sea, sea_area)
-    # Recurrences are timed on the closed table, which keeps an island that a hole in its room would drain.
-    closed_area = area if DRAWN in table.features or ROUND_HAT in table.features else sea_area_of(table.closed)
     return Measures(
         perimeter=table.perimeter,
         island_measure=1 - sea / (2 * table.perimeter),
         mean_free_path=2 * math.pi * area / size,
         escape_rate=_length_of_holes(table) / (math.pi * sea_area),
         sea_area=area,
-        mean_return_time=math.pi * closed_area / _length_of_section(table),
+        mean_return_time=_mean_return_time(table.closed),
+        island_is_lower_bound=not (table.is_one_sea or _is_dispersing(table)),
     )
 
 
@@ -90,6 +93,7 @@ def _in_space(table: Table, solid: Solid) -> Measures:
         escape_rate=_length_of_holes(table) * solid.base / (4 * volume),
         sea_area=volume,
         mean_return_time=4 * volume / (math.pi * solid.rho**2),
+        island_is_lower_bound=not table.is_one_sea,
     )
 
 
@@ -97,8 +101,20 @@ def _length_of_holes(table: Table) -> float:
     return sum(end - start for *_, start, end in table.holes)
 
 
-def _length_of_section(table: Table) -> float:
-    """The length of the Poincaré section whose returns are timed: the rooms' mouths, or else one wall."""
-    if mouths := table.mouths:
-        return sum(2 * math.hypot(mouth.half_width, mouth.rise) for mouth in mouths)
-    return table.return_wall.z_end - table.return_wall.z_start
+def _mean_return_time(closed: Table) -> float:
+    """It is nan for a wall that lies wholly in an island."""
+    size = parse_section(closed, None).size_outside_islands(closed)
+    return 2 * math.pi * sea_area_of(closed) / size if size > 0 else math.nan
+
+
+def _is_dispersing(table: Table) -> bool:
+    """Whether some wall disperses and none focuses, as in Sinai's billiard. No periodic orbit is then stable."""
+    areas = [signed_area(loop) for loop in table.loops]
+    outside = max(areas, key=abs)
+    # Positive where a wall bends round the table.
+    bends = [
+        piece.turn * area * (1 if area == outside else -1)
+        for loop, area in zip(table.loops, areas, strict=True)
+        for piece in loop
+    ]
+    return min(bends) < 0 and max(bends) <= 0

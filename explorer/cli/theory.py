@@ -36,8 +36,8 @@ _MUPO_KEYS = (
 _ROWS_MAX = 500
 _CORRIDOR_ROWS_MAX = 40
 _WALLS_MAX = 4  # that a row names
-_NO_ISLAND = "No island is known on this drawn table, so every start counts as chaotic."
-_ISLANDS_OF_ROOMS = "A and γ allow for the islands of its rooms. V and the mean times are those of the whole table."
+_FURTHER_ISLANDS = "Theory knows only the islands of rooms, and this table may have others, which it counts as sea."
+_WHOLE_TABLE = "V and the mean free path of a drawn table are those of the whole table, with its islands."
 _NEEDS_A_ROOM = "needs a room, such as a hat, which this table doesn't have."
 
 
@@ -58,10 +58,14 @@ def theory(
         return
     print(describe(table))
     names = _MEASURES | (_IN_SPACE if table.solid else {})
-    facts = [(words, number(getattr(known, name), 9)) for name, words in names.items()]
-    print_facts([*facts, *_tail_facts(known)])
+    texts = {name: number(getattr(known, name), 9) for name in names}
+    if known.island_is_lower_bound:
+        texts["island_measure"] = f"at least {texts['island_measure']}" if known.island_measure else "unknown"
+    print_facts([*((words, texts[name]) for name, words in names.items()), *_tail_facts(known)])
+    if known.island_is_lower_bound:
+        print(f"\n{_FURTHER_ISLANDS}")
     if "drawn outline" in table.features:
-        print(f"\n{_ISLANDS_OF_ROOMS if known.island_measure else _NO_ISLAND}")
+        print(f"\n{_WHOLE_TABLE}")
     if known.note:
         print(f"\n{known.note}")
     if curve and not has_room:

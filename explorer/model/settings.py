@@ -157,6 +157,7 @@ SETTINGS = {
     "landscape-zoom": _window("from, to", 0, 1),
     "stem-zoom": _window("from, to", 0, 101),
     "stem-time": _NUMBER,
+    "section": _WORD,
     "observable": _CHOICE,
     "band": _window("from, to", 0, 1),
     "linear": _FLAG,

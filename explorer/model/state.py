@@ -129,6 +129,8 @@ class State(param.Parameterized):
     stem_zoom = param.NumericTuple(None, length=2, doc="Range of x of the stem's survivors")
     stem_time = param.Number(50, bounds=(1, 1e4), doc="t of the stem's survivors")
 
+    section = param.String("", doc="Whose recurrences are timed. The table's default stands in for one that it lacks")
+
     observable: _Choice = param.Selector(default="band", objects=["band", "stem"])
     band = param.NumericTuple(None, length=2, doc="Range of |ℓ| to correlate, if not about a MUPO")
     linear = param.Boolean(False, doc="Show the correlation on linear axes")

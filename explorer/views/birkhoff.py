@@ -52,6 +52,7 @@ class BirkhoffView(ZoomableView):
     window_setting = "map_zoom"
     least_sizes = (Size(34, 24), Size(27, 26))
     has_island = has_sea = True  # in the picture on show
+    has_regular = False  # sample orbits outside the known islands
     _map: BirkhoffMap | None = None
 
     def whole(self) -> Window:
@@ -87,6 +88,7 @@ class BirkhoffView(ZoomableView):
 
     def refresh(self) -> None:
         window = self.window()
+        closed = self.state.table.closed
         collisions = min(_COLLISIONS_A_PIXEL * self.pixels[0] * self.pixels[1], _COLLISIONS_MAX)
         options: dict[str, Any] = {
             "shape": self.pixels,
@@ -95,7 +97,7 @@ class BirkhoffView(ZoomableView):
             "collisions": collisions // math.ceil(len(self.state.table.pieces) / _MANY_WALLS),
         }
         self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
-        self.compute(self._draw_curves, invariant_curves, self.state.table, window, keep=self.state.table.shape)
+        self.compute(self._draw_curves, invariant_curves, closed, window, keep=self.state.table.shape)
         self.follow_orbit(self._draw_orbit)
         if self.changed("survivors", found := self.state.survivors or ()):
             z, sin_theta = np.reshape(found, (-1, 2)).T
@@ -108,7 +110,7 @@ class BirkhoffView(ZoomableView):
             return
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
         codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
-        self.has_island, self.has_sea = bool((codes > 1).any()), bool((codes == 1).any())
+        self.has_sea, self.has_island, self.has_regular = (bool((codes == code).any()) for code in (1, 2, 3))
         self._image.data = style.image(codes.astype(np.uint8), window)
         x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
         self._holes.data = columns(x0=x0, x1=x1)

@@ -1,5 +1,6 @@
 """The finite-time Lyapunov exponent along the launched orbit, in which sticky episodes are dips."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,9 +25,10 @@ _CLUTTER = 0.5  # what the time in other dips counts against an orbit
 
 def _extent(table: Table) -> dict[str, Any]:
     """The averaging window and the orbit's number of collisions, scaled to the table's own times."""
-    sizes = measures(table)
-    window = float(f"{max(_WINDOW_RETURNS * sizes.mean_return_time, _WINDOW_FLIGHTS * sizes.mean_free_path):.1g}")
-    return {"window": window, "collisions": min(round(_WINDOWS * window / sizes.mean_free_path), _COLLISIONS_MAX)}
+    sizes = measures(table.closed)
+    window = float(f"{np.fmax(_WINDOW_RETURNS * sizes.mean_return_time, _WINDOW_FLIGHTS * sizes.mean_free_path):.1g}")
+    collisions = min(round(_WINDOWS * window / sizes.mean_free_path), _COLLISIONS_MAX)
+    return {"window": window / table.unit, "collisions": collisions}
 
 
 def _along(table: Table, start: tuple[float, float], stop: Stop) -> FiniteTimeLyapunov:
@@ -35,13 +37,15 @@ def _along(table: Table, start: tuple[float, float], stop: Stop) -> FiniteTimeLy
 
 def _flaws(found: FiniteTimeLyapunov) -> float:
     """A score that is least for an orbit which is chaotic except for one long dip of its exponent."""
+    if not found.chaotic:
+        return math.inf
     low = found.exponent < _DIP * np.quantile(found.exponent, 0.9)
     longest = np.diff(found.t[~low]).max(initial=0) / found.t[-1]  # only a dip with chaos on both sides
     return float(abs(longest - _BEST_DIP) + _CLUTTER * (np.diff(found.t)[low[1:]].sum() / found.t[-1] - longest))
 
 
 def _sticky_start(table: Table, seed: tuple[int, int], stop: Stop) -> tuple[float, float]:
-    """Of some random starts on the holes' wall, which are all chaotic, the one with the clearest sticky episode."""
+    """Of some random starts on one wall, the chaotic one with the clearest sticky episode, or else the first."""
     wall, random = table.return_wall, np.random.default_rng(seed)
     tries = min(_TRIES, _SEARCH_COLLISIONS // _extent(table)["collisions"])
     places = wall.z_start + (wall.z_end - wall.z_start) * random.uniform(0.2, 0.8, tries)

@@ -19,9 +19,14 @@ History = tuple[LyapunovEstimate, ...]
 
 
 def _history(table: Table, seed: int, stop: Stop) -> Iterator[History]:
-    """The estimates so far, evenly spaced on a log axis, and then the latest."""
+    """The estimates so far, evenly spaced on a log axis, and then the latest. It ends if there can be no sea."""
     kept: History = ()
     for estimate in stream_lyapunov(table, seed=seed, stop=stop):
+        if not estimate.has_sea:
+            yield (estimate,)
+            if not estimate.error:
+                return
+            continue
         if kept and kept[-1].settled != estimate.settled:  # the count starts again once the beams have settled
             kept = ()
         yield (*kept, estimate)
@@ -51,21 +56,21 @@ class LyapunovView(View):
         return [plot]
 
     def refresh(self) -> None:
-        self.stream(self._draw, _history, self.state.table.replace(holes=[]), self.state.seed)
+        self.stream(self._draw, _history, self.state.table.closed, self.state.seed)
 
     def _draw(self, history: History | None) -> None:
         if not history and not self.history:
             return
         self.history = history or ()
-        rows = [(each.collisions, each.exponent, each.error) for each in self.history]
+        rows = [(each.collisions, each.exponent, each.error) for each in self.history if each.has_sea]
         x, y, error = np.reshape(rows, (-1, 3)).T
         curve = columns(x=x, y=y, low=y - _BAND * error, high=y + _BAND * error)
         self._curve.data, self._latest.data = curve, {name: values[-1:] for name, values in curve.items()}
-        if history:
+        if rows:
             low, high = curve["low"].min(), curve["high"].max()
             self.plots[0].x_range.update(start=x[0] / 1.2, end=10 ** np.ceil(np.log10(max(1.2 * x[-1], 100 * x[0]))))
             self.plots[0].y_range.update(start=low - (high - low) / 10, end=high + (high - low) / 10)
 
     def data(self) -> dict[str, Any]:
-        names = ("collisions", "time", "exponent", "error", "settled") if self.history else ()
+        names = ("collisions", "time", "exponent", "error", "settled", "regular_share") if self.history else ()
         return {name: [getattr(estimate, name) for estimate in self.history] for name in names}

@@ -1,12 +1,14 @@
 """The recurrence times of the closed table."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
 from bokeh.plotting import figure
 
-from engine import Recurrences, stream_recurrences
+from engine import Recurrences, Stop, Table, recurrence_sections, stream_recurrences
 from explorer.cards.view import View
 from explorer.drawing import style
 from explorer.drawing.style import columns
@@ -17,12 +19,20 @@ _GUIDE_COUNT = 30  # it is hung on the last point with this many recurrences
 _FLAT = 0.97  # the axis starts just before the share falls below this
 
 
+def _statistics(table: Table, section: str, seed: int, stop: Stop) -> Iterator[Recurrences]:
+    """The stream of results, which ends if the section is certain to have no sea."""
+    for found in stream_recurrences(table, section=section, seed=seed, stop=stop):
+        yield found
+        if not found.has_sea and not found.regular_share_error:
+            return
+
+
 class RecurrencesView(View):
-    """The share of recurrence times that exceed t, simulated live, and their mean against Kac's lemma."""
+    """The share of the sea's recurrence times that exceed t, simulated live, and their mean against Kac's lemma."""
 
     slug, title = "recurrences", "Recurrences"
     places, stands_in, needs = {"closed": 2}, {"explore": 3}, ("plane",)
-    follows = ("table", "seed", "restarts")
+    follows = ("table", "section", "seed", "restarts")
     closes_holes = True
     found: Recurrences | None = None
 
@@ -39,22 +49,32 @@ class RecurrencesView(View):
         self.legend, self._guide_line = {dots: "simulated, 95% interval", kac: "Kac's mean"}, guide
         return [plot]
 
+    @property
+    def sections(self) -> dict[str, str]:
+        return recurrence_sections(self.state.table)
+
+    @property
+    def section(self) -> str:
+        """The chosen section, or the default while the table lacks that."""
+        sections = self.sections
+        return self.state.section if self.state.section in sections else next(iter(sections))
+
     def refresh(self) -> None:
-        self.stream(self._draw, stream_recurrences, self.state.table.replace(holes=[]), seed=self.state.seed)
+        self.stream(self._draw, _statistics, self.state.table.closed, self.section, self.state.seed)
 
     def _draw(self, found: Recurrences | None) -> None:
+        self.found = found
         if found is None or not len(t := found.t):
-            self.found = None
             style.clear(self._points, self._guide, self._kac)
             return
-        self.found = found
+        kac = [] if math.isnan(found.kac_mean) else [found.kac_mean]
         self._points.data = columns(t=t, share=found.share, low=found.low, high=found.high)
-        self._kac.data = columns(t=[found.kac_mean])
+        self._kac.data = columns(t=kac)
         self._draw_guide(found)
         # Whole decades keep the axes still while the curve grows.
-        start = min(t[np.argmax(found.share < _FLAT)], found.kac_mean) / 2
+        start = min([t[np.argmax(found.share < _FLAT)], *kac]) / 2
         end, floor = (
-            10 ** np.ceil(np.log10(1.3 * max(t[-1], found.kac_mean))),
+            10 ** np.ceil(np.log10(1.3 * max([t[-1], *kac]))),
             10 ** np.floor(np.log10(0.3 / found.count)),
         )
         self.plots[0].x_range.update(start=10 ** np.floor(np.log10(start)), end=end)
@@ -69,11 +89,11 @@ class RecurrencesView(View):
             self.legend[self._guide_line] = f"expected slope {number(slope)}, t → ∞"
 
     def settings_in_words(self) -> list[str]:
-        return [f"times between {self.state.table.recurrence}"]
+        return [f"times between {self.sections[self.section]}"]
 
     def data(self) -> dict[str, Any]:
         if (found := self.found) is None:
             return {}
-        totals = ("count", "mean", "mean_error", "kac_mean", "expected_slope")
+        totals = ("count", "mean", "mean_error", "kac_mean", "expected_slope", "kac_error", "regular_share")
         curve = {name: getattr(found, name) for name in ("t", "share", "low", "high")}
         return curve | {name: [getattr(found, name)] * len(found.t) for name in totals}

@@ -62,11 +62,21 @@ def test_theory_adds_the_rooms_and_the_corridors(command, table, constant):
     assert command.json(f"theory {table}")["c_total"] == pytest.approx(constant, rel=1e-3)
 
 
-def test_an_island_leaves_the_area_and_the_mean_times_whole(command):
+def test_an_island_leaves_the_area_and_the_mean_free_path_whole(command):
     known, area = command.json(f"theory {MUSHROOM}"), math.pi / 2 + 1.4
     assert known["island_measure"] > 0.1 and known["escape_rate"] > 0.2 / (math.pi * area)
-    expected = (area, math.pi * area / known["perimeter"], area)
-    assert (known["sea_area"], known["mean_free_path"], known["mean_return_time"]) == pytest.approx(expected)
+    assert (known["sea_area"], known["mean_free_path"]) == pytest.approx((area, math.pi * area / known["perimeter"]))
+
+
+def test_no_unknown_island_has_the_measure_0(command):
+    lemon = "theory --shape custom --outline M1,0A1.5,1.5,0,0,1-1,0A1.5,1.5,0,0,1,1,0Z"
+    found = [command.json(each) for each in (lemon, "theory --shape custom", "theory --shape stadium")]
+    assert [(each["island_measure"], each["island_is_lower_bound"]) for each in found] == [
+        (None, True),
+        (0, False),
+        (0, False),
+    ]
+    assert command.json("theory --shape annulus")["island_is_lower_bound"]
 
 
 @pytest.mark.parametrize(("table", "has_ends"), [(MUSHROOM, {True}), (OPEN_CIRCLE, {False}), (TWO_HATS, {True, False})])

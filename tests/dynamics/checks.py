@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from engine import Mushroom, Stop
+from engine import Mushroom, Outline, Stop
 from engine.dynamics.billiard import billiard_of
 from engine.kernels.scalar.step import FLYING
 from engine.kernels.scalar.tracer import VX, VY, T, X, Y
@@ -82,3 +82,12 @@ def states_of(table, starts):
 
 def nth(stream, count):
     return next(itertools.islice(stream, count - 1, None))
+
+
+class _WithoutRooms(Outline):
+    rooms = ()
+
+
+def without_rooms(table):
+    """The closed table as an outline whose islands theory doesn't know."""
+    return _WithoutRooms(Outline.of(table).outline.text, holes=[])

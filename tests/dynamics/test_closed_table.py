@@ -54,9 +54,11 @@ def test_unequal_mouths_are_entered_in_proportion_to_their_widths():
 def test_the_errors_hold_on_a_pure_inverse_square_tail(monkeypatch):
     """The share of these times that exceed t is t⁻², so their mean is 2 and their variance is infinite."""
 
+    random = np.random.default_rng(0)
+
     def runs(count):
-        monkeypatch.setattr(recurrences, "_times", lambda _, random, __: iter([1 + random.pareto(2, count)]))
-        return [next(stream_recurrences(FIG5, seed=seed)) for seed in range(400)]
+        monkeypatch.setattr(recurrences, "_times", lambda *_: iter([1 + random.pareto(2, (count, 1))]))
+        return [next(stream_recurrences(FIG5)) for _ in range(400)]
 
     assert 0.93 < np.mean([abs(run.mean - 2) < 1.96 * run.mean_error for run in runs(1000)]) < 0.99
     slopes = [run.measured_slope for run in runs(20_000) if run.measured_slope]

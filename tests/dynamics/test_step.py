@@ -12,7 +12,7 @@ from engine.dynamics.boundary import boundary_of, senses_of
 from engine.kernels.scalar import timed_flight
 from engine.kernels.scalar.backward_trace import GROUP_COLUMNS, TracedTable, Traces, trace_backward
 from engine.kernels.scalar.episodes import NO_REGION
-from engine.kernels.scalar.recurrences import Section, follow_to_section
+from engine.kernels.scalar.recurrences import follow_to_section
 from engine.kernels.scalar.step import LOST
 from engine.kernels.scalar.tracer import STATE_SIZE, T
 from tests.shapes.test_outline_orbits import AWKWARD
@@ -32,7 +32,8 @@ def test_the_tracer_loses_a_ray_in_the_tip_of_a_cusp(cusps):
 
 def test_so_does_a_recurrence(cusps):
     billiard, states, _ = cusps
-    section, hits = Section(billiard.mouths, billiard.pieces_of()), np.zeros((1, len(billiard.boundary)), np.int64)
+    section = billiard.section_of()
+    hits = np.zeros((1, len(billiard.boundary)), np.int64)
     finished, _ = follow_to_section(billiard.boundary, billiard.holes, section, states, hits, 0, 10_000)
     assert finished == 1 and math.isnan(states[0, T])
 

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from engine import InputError, Mushroom, Stop, find_mupos, mupo_phases, start_from_phase, sticky_image
 from engine.dynamics.billiard import billiard_of
-from engine.kernels.scalar.recurrences import Section, follow_to_section
+from engine.kernels.scalar.recurrences import follow_to_section
+from engine.theory.sections import parse_section
 from tests.dynamics.checks import LIMIT_TABLES, states_of, table_id
 from tests.tables import reference_table, tables
 
@@ -23,7 +24,7 @@ def traced_stay(table, phi, theta):
     states = states_of(table, [start_from_phase(table, phi, theta)])
     hits = np.zeros((1, len(table.walls)), np.int64)
     billiard = billiard_of(table)
-    section = Section(billiard.mouths, billiard.pieces_of())
+    section = billiard.section_of(parse_section(billiard.table, None))
     follow_to_section(billiard.boundary, billiard.holes, section, states, hits, 0, 10**7)
     return hits[0, 0]
 

@@ -53,7 +53,7 @@ def in_space_2(table, state):
 
 
 def in_space_3(table, state):
-    assert trace_ray(table, *state.start, collisions=10**6).kind == "chaotic"
+    assert trace_ray(table, *state.start, collisions=10**6).kind == "undecided"
     orbit = trace_ray(table, *state.start)
     assert orbit.z.min() == -table.length - table.depth
     assert abs(np.c_[orbit.x, orbit.y][orbit.z < -table.length]).max() < table.base / 2

@@ -56,7 +56,7 @@ def fig11(table, state):
 
 
 def short_stem(table, state):
-    assert engine.trace_ray(table, *state.start, collisions=10**5).kind == "chaotic"
+    assert engine.trace_ray(table, *state.start, collisions=10**5).kind == "undecided"
     yield f"about {level(table).value:.1%}"
 
 

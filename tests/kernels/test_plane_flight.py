@@ -181,7 +181,7 @@ def test_an_endless_flight_can_be_stopped(table):
 
 
 def test_a_kind_of_wall_that_only_the_tracer_knows_is_refused():
-    billiard = Billiard(Annulus(), closed=False)
+    billiard = Billiard(Annulus())
     billiard.boundary[1, KIND] = CONIC + 1
     with pytest.raises(InputError, match=f"'{billiard.table.pieces[1].name}' is no conic"):
         build.plane_table_of(billiard)

@@ -111,12 +111,12 @@ def test_a_point_of_the_sticky_sets_is_a_ray_that_shadows_its_mupo():
 
 def test_the_rare_survivors_of_the_usual_solid_are_found():
     rays = engine.find_survivors(Mushroom3D(), 3e5)
-    assert len(rays) >= 3 and all(trace_ray(Mushroom3D(), *ray).kind == "chaotic" for ray in rays)
+    assert len(rays) >= 3 and all(trace_ray(Mushroom3D(), *ray).kind == "undecided" for ray in rays)
 
 
 def test_the_survivors_of_a_short_stem_do_stay():
     rays = engine.find_survivors(TABLES["3d-short"], 1e4, count=30)
-    assert rays.shape == (30, 6) and all(trace_ray(TABLES["3d-short"], *ray).kind == "chaotic" for ray in rays)
+    assert rays.shape == (30, 6) and all(trace_ray(TABLES["3d-short"], *ray).kind == "undecided" for ray in rays)
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_any_table_is_closed_and_loses_no_orbit(kind, data, seed):
             np.array([piece.end for piece in loop])
         )
     orbit = engine.trace_orbit(table, *chaotic_start(table, seed))
-    assert (orbit.kind, len(orbit.t)) == ("chaotic", 2001)
+    assert orbit.kind in ("chaotic", "undecided") and len(orbit.t) == 2001
     assert abs(np.subtract(table.point(orbit.z), [orbit.x, orbit.y])).max() <= 1e-9
     assert abs(np.hypot(np.diff(orbit.x), np.diff(orbit.y)) - np.diff(orbit.t)).max() <= 1e-7
 
@@ -129,8 +129,8 @@ def test_an_orbit_escapes_at_its_first_collision_in_a_hole(table):
 
 @each_table
 def test_the_measures_are_those_of_traced_orbits(table):
-    if table == EXAMPLES["ellipse-further-island"]:
-        table = table.replace(rho=0.9, length=1.5)  # the measures count a further island as sea
+    if table in (EXAMPLES["ellipse-further-island"], EXAMPLES["ellipse-two-islands"]):
+        table = table.replace(rho=0.9, length=1.5, offset=0)  # the measures count a further island as sea
     sizes, lyapunov = engine.measures(table), nth(engine.stream_lyapunov(table), 2)
     assert lyapunov.time / lyapunov.collisions == pytest.approx(sizes.mean_free_path, rel=0.01)
     assert lyapunov.exponent > 0 and lyapunov.lost == 0

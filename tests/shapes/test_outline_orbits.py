@@ -10,7 +10,7 @@ import pytest
 
 import engine
 from engine import Experiment, Outline, Scenario, limits
-from tests.dynamics.checks import nth
+from tests.dynamics.checks import nth, without_rooms
 from tests.outlines import flights, path_of, states_aimed_at_corners, table_or_none, uniform_states, wobbly_loops
 
 AWKWARD = {
@@ -93,8 +93,8 @@ def test_the_map_tells_regular_orbits_from_the_sea(text, has_regular, has_sea):
     assert (picture.regular.any(), picture.visits.sum()) == (has_regular, 1000 * has_sea)
 
 
-def test_the_regular_orbits_of_a_drawn_mushroom_are_in_its_island():
+def test_the_probes_find_an_island_that_theory_does_not_know():
     mushroom = engine.Mushroom(0.5)
-    known, drawn = (engine.birkhoff_map(table) for table in (mushroom, Outline.of(mushroom)))
+    known, drawn = (engine.birkhoff_map(table) for table in (mushroom, without_rooms(mushroom)))
     assert drawn.regular.sum() > 5000 and known.island[drawn.regular].mean() > 0.97
     assert drawn.visits[known.island].sum() < 0.01 * drawn.visits.sum()

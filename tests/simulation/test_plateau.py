@@ -13,7 +13,7 @@ def test_another_regular_component_is_a_plateau_without_a_constant():
     assert run.summary()["level"]["value"] == pytest.approx(0.18, abs=0.02) and run.curve.measured_c is None
     starts = engine.find_survivors(table, run.curve.level.window[0], count=40)
     kinds = [engine.trace_orbit(table, *start, collisions=3000).kind for start in starts]
-    assert len(starts) == 40 and np.mean(np.equal(kinds, "chaotic")) > 0.8
+    assert len(starts) == 40 and np.mean(np.equal(kinds, "undecided")) > 0.8
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def weight_of(rooms):
 
 
 def stays_in_room(table, z, sine):
-    billiard = Billiard(table, closed=False)
+    billiard = Billiard(table)
     path, _ = billiard.trace(billiard.states(np.array([z]), np.array([sine]))[0], 200, Stop())
     walls = [wall for room in table.rooms for wall in room.walls]
     return len(path) == 201 and billiard.pieces_of(*walls)[path[:, PIECE].astype(int)].all()
@@ -97,7 +97,7 @@ def test_islands_mupos_and_survivors_are_those_of_traced_orbits(name):
 
     count, t = 200_000, 100.0
     random = np.random.default_rng(1)
-    billiard = Billiard(table, closed=False)
+    billiard = Billiard(table)
     states = billiard.states(random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count))
     is_regular = billiard.in_island(states)
     assert is_regular.mean() == pytest.approx(island_size_of(room) / (2 * table.perimeter), abs=2 / math.sqrt(count))

@@ -15,26 +15,35 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import lean_kernel
-from engine.kernels.scalar.tracer import PIECE, VX, VY, T, X, Y
+from engine.kernels.jit import inlined, lean_kernel
+from engine.kernels.scalar.step import Particle
+from engine.kernels.scalar.tracer import T, read_state
 from engine.kernels.scalar.walls import KIND, SEGMENT, UNIT, curvature, normal
 
 _LARGEST_SQUARE = 1e60  # of the vector's length or its inverse. Renormalising only then is as exact, and cheaper
+
+
+@inlined
+def tangent_step(
+    boundary: np.ndarray, after: Particle, flight: float, offset: float, angle: float
+) -> tuple[float, float]:
+    """The tangent vector (δq, δφ) after a flight and the collision that ends it."""
+    unit = boundary[0, UNIT]
+    offset += flight / unit * angle
+    if boundary[after.piece, KIND] != SEGMENT:
+        nx, ny = normal(boundary, after.piece, after.x, after.y)
+        cos_theta = nx * after.vx + ny * after.vy
+        angle -= 2 * unit * offset * curvature(boundary, after.piece, after.x, after.y) / cos_theta
+    return offset, angle
 
 
 @lean_kernel
 def carry_tangent_vector(boundary: np.ndarray, path: np.ndarray, vector: np.ndarray, growth: np.ndarray) -> None:
     """Carry a unit `vector` along a path of states, in place, and fill `growth` with the log of its length at each."""
     offset, angle = vector[0], vector[1]
-    unit = boundary[0, UNIT]
     growth[0] = divided_out = 0.0
     for row in range(1, len(path)):
-        offset += (path[row, T] - path[row - 1, T]) / unit * angle
-        piece = int(path[row, PIECE])
-        if boundary[piece, KIND] != SEGMENT:
-            x, y = path[row, X], path[row, Y]
-            nx, ny = normal(boundary, piece, x, y)
-            angle -= 2 * unit * offset * curvature(boundary, piece, x, y) / (nx * path[row, VX] + ny * path[row, VY])
+        offset, angle = tangent_step(boundary, read_state(path, row), path[row, T] - path[row - 1, T], offset, angle)
         square = offset * offset + angle * angle
         growth[row] = divided_out + 0.5 * math.log(square)
         if not 1 / _LARGEST_SQUARE < square < _LARGEST_SQUARE or row == len(path) - 1:

@@ -10,12 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.shapes.facts import Room
+from engine.shapes.pieces import Piece
 from engine.theory.rooms.rotation import Rotation
 
 # The tanh-sinh rule, which doesn't mind the logarithm at the foci or the root at s = 1.
 _STEPS = np.linspace(-3, 3, 61)
 _NODES = 1 / (1 + np.exp(-math.pi * np.sinh(_STEPS)))
 _WEIGHTS = (_STEPS[1] - _STEPS[0]) * math.pi * np.cosh(_STEPS) * _NODES * _NODES[::-1]
+
+# The midpoint rule along a wall, with nodes that crowd towards its ends, where a thin sea has most of its measure.
+_WALL_ENDS = (1 - np.cos(np.linspace(0, math.pi, 4097))) / 2
+_ALONG_WALL = (_WALL_ENDS[1:] + _WALL_ENDS[:-1]) / 2
 
 
 class _Island(NamedTuple):
@@ -59,6 +64,38 @@ def island_area_of(room: Room) -> float:
     if room.height == 1:
         return room.radius**2 * room.opening * (0.5 - sea_of_half_disc(room.reach) / math.pi)
     return room.radius**2 * _of_half_ellipse(room).area
+
+
+def island_size_on(room: Room, piece: Piece) -> float:
+    """The area in (z, sin θ) that a room's island has on one piece of its walls.
+
+    At each point the caustic's square is a quadratic form in the direction: s² = mean + swing·cos 2(θ − θ₀).
+    """
+    along = piece.length * _ALONG_WALL
+    x, y = piece.point(along)
+    tangent_x, tangent_y = piece.tangent(along)
+    headings = (tangent_x + 1j * tangent_y) * np.array([[1j], [(1 + 1j) / math.sqrt(2)], [1]])  # θ = 0, π/4 and π/2
+    normal, slanted, grazing = room.caustic(x, y, headings.real, headings.imag) ** 2
+    mean = (normal + grazing) / 2
+    form = (normal - mean) + 1j * (slanted - mean)
+    swing, theta_0 = abs(form), np.angle(form) / 2
+
+    def fraction_above(s: float) -> np.ndarray:
+        half_width = np.arccos(np.clip((s * s - mean) / np.maximum(swing, 1e-300), -1, 1)) / 2
+        return _flux_up_to(theta_0 + half_width) - _flux_up_to(theta_0 - half_width)
+
+    regular = np.zeros(len(along))
+    if room.reach < 1:
+        regular += fraction_above(room.reach)
+    if room.inner > 0:
+        regular += 1 - fraction_above(room.inner)
+    return 2 * piece.length * float(np.diff(_WALL_ENDS) @ np.where(room.is_within(x, y), regular, 0))
+
+
+def _flux_up_to(theta: np.ndarray) -> np.ndarray:
+    """∫ |cos θ| dθ/2 from 0, which grows by 1 in each half turn."""
+    half_turns = np.round(theta / math.pi)
+    return half_turns + np.sin(theta - math.pi * half_turns) / 2
 
 
 def _of_half_ellipse(room: Room) -> _Island:
