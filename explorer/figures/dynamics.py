@@ -69,7 +69,8 @@ def sticky_image(sticky: engine.StickyImage) -> hv.Overlay:
 
 
 def birkhoff_map(picture: engine.BirkhoffMap) -> hv.Overlay:
-    colors = {"not visited": style.PAPER, "sea": style.SEA, "island": style.ISLAND}
+    green = "looks regular" if picture.regular.any() else "island"
+    colors = {"not visited": style.PAPER, "sea": style.SEA, green: style.ISLAND}
     codes = np.where(picture.island | picture.regular, 2, picture.visits > 0)
     axes = (("z", "z"), ("sin_theta", "sin θ"))
     return framed(kinds(codes, picture.z_range, picture.sin_range, axes, colors), show_grid=False, padding=0)

@@ -150,6 +150,19 @@ def test_the_closed_table_meets_kac_and_shows_sticky_episodes(open_tab):
     assert saved(tab, "episodes").running.iloc[-1] < exponent / 20
 
 
+def test_the_section_is_chosen_kept_in_the_link_and_given_up_with_its_wall(open_tab):
+    tab = open_tab("tab=closed&rho=0.5&section=roof")
+    card = tab.view("recurrences")
+    menu = card.get_by_label("Section")
+    assert menu.locator(":checked").inner_text() == "mouth"
+    menu.select_option(label="arc")
+    tab.until(lambda: "left out: 50%" in card.inner_text() and "Kac's lemma 2.9132" in card.inner_text())
+    assert tab.link()["section"] == ["arc"]
+    tab.go_to("tab=closed&section=arc&shape=custom&outline=M0,0H2L.7,1.6Z")
+    tab.until(lambda: "no chaotic sea" in card.inner_text() and "polygon" in tab.view("lyapunov").inner_text())
+    assert menu.locator(":checked").inner_text() == "wall 1" and tab.fact("island") == "unknown"
+
+
 def test_the_unfolded_hat_and_the_lines_of_the_hat_and_of_one_mupo(open_tab):
     tab = open_tab("mupo=1,2&start=1,0.8&running=0")
     row, hat, own = REFERENCE["fig5"], tab.data("survival-hat"), tab.data("survival-mupo")
