@@ -30,7 +30,8 @@ _LATE_DOUBLINGS = 3
 _BEYOND = 0.5  # of the late starts
 _FEW = 32  # chaotic starts, below which a fraction says little
 _LATE_MAX = 0.25  # of the chaotic starts. With more, the horizon is too short to say how many are still to pass
-_FEWEST_FLIGHTS, _MOST_FLIGHTS = 10**6, 6 * 10**6  # before the first answer, which waits to be resolved
+# Flights before the first answer. It waits longer where chaos has been found, but too little to be resolved.
+_FEWEST_FLIGHTS, _MOST_FLIGHTS = 10**6, 6 * 10**6
 _SPARE_MAX = 4096
 _DOUBLINGS_MAX = 64
 
@@ -80,6 +81,7 @@ class Survey:
         self._draw = draw
         self._stop = stop
         self._section = section
+        self._has_pilot_passed = False
         self.horizon = 2 ** math.ceil(math.log2(self._first_horizon(max(round(horizon), _FIRST_HORIZON))))
         self._undecided = np.empty((0, PROBE_SIZE))
         self._passed = np.zeros((_DOUBLINGS_MAX, 3))  # row k has the `_Sums` of those that took up to 2ᵏ collisions
@@ -88,8 +90,8 @@ class Survey:
         self._work = self._rounds()
         self._longest_flight = _diagonal(billiard)
         flights = 0
-        while flights * billiard.effort < (_FEWEST_FLIGHTS if self.is_resolved else _MOST_FLIGHTS):
-            flights += next(self._work)
+        while flights < _FEWEST_FLIGHTS or (flights < _MOST_FLIGHTS and self._is_promising):
+            flights += next(self._work) * billiard.effort
 
     def advance(self, flights: float) -> None:
         """Go on for about so many flights."""
@@ -104,10 +106,6 @@ class Survey:
     def spare(self) -> int:
         """How many states there are to `take`."""
         return len(self._spare)
-
-    @property
-    def has_found_chaos(self) -> bool:
-        return self._chaotic.count > 0
 
     @property
     def is_resolved(self) -> bool:
@@ -158,6 +156,10 @@ class Survey:
         return self._beyond.count / max(self._chaotic.count, 1)
 
     @property
+    def _is_promising(self) -> bool:
+        return not self.is_resolved and (self._chaotic.count > 0 or self._has_pilot_passed)
+
+    @property
     def _beyond(self) -> _Sums:
         """The undecided starts that are expected to pass beyond the horizon."""
         share = min(_BEYOND * self._late.count / max(self._others.count, 1), 1)
@@ -190,6 +192,7 @@ class Survey:
             sum(self._test(probes, horizon))
             times = probes[probes[:, HAS_PASSED] > 0, COLLISIONS]
             if len(times):
+                self._has_pilot_passed = True
                 return least if horizon == least else 2**_LATE_DOUBLINGS * float(np.median(times))
         return least
 

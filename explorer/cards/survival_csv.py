@@ -37,7 +37,7 @@ def curve_rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
     return curve.to_frame().assign(
         theory_exponential=plateau + (1 - plateau) * np.exp(-known.escape_rate * curve.t),
         theory_c_over_t=plateau + (1 - plateau) * (known.total or math.nan) / curve.t,
-        island_measure=known.island_measure,
+        island_measure=known.to_dict()["island_measure"],
         survival_of_all_starts=left_out + (1 - left_out) * curve.survival,
         method=experiment.method,
         seed=experiment.seed,
@@ -49,6 +49,7 @@ def curve_rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
         starts=curve.starts,
         sea_share=curve.sea_share or math.nan,
         sea_share_stderr=curve.sea_share_stderr or math.nan,
+        island_is_lower_bound=known.island_is_lower_bound,
     )
 
 

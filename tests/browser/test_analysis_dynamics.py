@@ -159,7 +159,7 @@ def test_the_section_is_chosen_kept_in_the_link_and_given_up_with_its_wall(open_
     tab.until(lambda: "left out: 50%" in card.inner_text() and "Kac's lemma 2.9132" in card.inner_text())
     assert tab.link()["section"] == ["arc"]
     tab.go_to("tab=closed&section=arc&shape=custom&outline=M0,0H2L.7,1.6Z")
-    tab.until(lambda: "no chaotic sea" in card.inner_text() and "polygon" in tab.view("lyapunov").inner_text())
+    tab.until(lambda: "No chaotic sea" in card.inner_text() and "polygon" in tab.view("lyapunov").inner_text())
     assert menu.locator(":checked").inner_text() == "wall 1" and tab.fact("island") == "unknown"
 
 

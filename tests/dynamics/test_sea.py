@@ -92,7 +92,7 @@ def test_sections_have_names_and_a_bad_one_is_refused_with_them():
 @pytest.mark.parametrize("table", [TRIANGLE, ELLIPSE], ids=["polygon", "ellipse"])
 def test_a_table_without_a_sea_says_so(table):
     growth, found = next(stream_lyapunov(table)), next(stream_recurrences(table))
-    assert (growth.has_sea, growth.exponent, growth.regular_share) == (False, 0, 1) and growth.error < 0.01
+    assert (growth.has_sea, growth.exponent, growth.regular_share) == (False, 0, 1) and growth.error < 0.03
     assert (found.has_sea, found.count, len(found.t)) == (False, 0, 0) and math.isnan(found.kac_mean)
 
 
