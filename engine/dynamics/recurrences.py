@@ -179,6 +179,8 @@ def _statistics(
         tally.add(orbits)
         mean = tally.mean
         kac = _kac_mean(sea, on_section)
+        # Starts that are slow to show chaos or to reach the section lie in episodes that these orbits may have missed.
+        unseen = math.hypot(on_section.missing, sea.missing)
         regular = on_section.regular_share
         seen = tally.longer[tally.longer > 0]
         effect = tally.design_effect
@@ -190,7 +192,7 @@ def _statistics(
             high=high,
             count=tally.count,
             mean=mean.value,
-            mean_error=math.hypot(mean.error, mean.value * on_section.missing),
+            mean_error=math.hypot(mean.error, mean.value * unseen),
             kac_mean=kac.value,
             measured_slope=_last_slope(grid, tally.longer, effect, mean.value),
             expected_slope=expected_slope,
