@@ -1,8 +1,8 @@
 """Whether the error bars are honest, on random tables of every plane shape: `python -m benchmarks.calibration`.
 
-Each table runs by the tail method, or by the uniform one where that is all that it offers. A point of its curve is
-*certain* unless it is marked `uncertain`. No certain point may disagree with uniform counts of another seed, or lie
-under theory's survival in the rooms, P_hat. No allowance is made for an island that the run has missed.
+Each table runs by the tail method. A point of its curve is *certain* unless it is marked `uncertain`. No certain point
+may disagree with uniform counts of another seed, or lie under theory's survival in the rooms, P_hat. No allowance is
+made for an island that the run has missed. `--outlines` takes the drawn tables of `random_outlines.py` instead.
 """
 
 import argparse
@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from benchmarks.random_outlines import kind_of, random_outline
 from benchmarks.random_tables import is_at_corner, random_table
 from benchmarks.targets import Targets
-from engine import Experiment, SurvivalCurve, Table, hat_survival, simulate_survival
+from engine import SurvivalCurve, Table, hat_survival, limits, simulate_survival
 
 ERRORS, FRACTION = 5, 0.02  # a point is off if it misses by more than so many standard errors and by this fraction
 CERTAIN_MIN = 0.9
-SECONDS, THREADS, T_MAX = 5, 2, 1e6
+SECONDS, THREADS = 5, 2
 HAT_FROM, HAT_SHIFT = 100, 4  # radii: P_e(t) ≥ P_hat(t + 4R)
 
 
@@ -63,34 +64,44 @@ def _lower_bound(table: Table, t: np.ndarray) -> np.ndarray:
     if not table.rooms:
         return np.zeros(len(t))
     radius = max(room.radius for room in table.rooms)
-    return np.where(t >= HAT_FROM * radius, hat_survival(table, t + HAT_SHIFT * radius), 0.0)
+    return np.where(
+        t >= HAT_FROM * radius, hat_survival(table, np.minimum(t + HAT_SHIFT * radius, limits.TIME_MAX)), 0.0
+    )
 
 
-def calibrate(number: int, size: dict[str, Any], counts_size: dict[str, Any]) -> Score:
-    """Score one random table. Each size gives the `seconds` or the `particles` of a run."""
-    table = random_table(number)
-    options = {"t_max": T_MAX, "threads": THREADS}
-    curve = simulate_survival(table, method=Experiment.methods_for(table)[-1], seed=2 * number, **size, **options)
-    return score_of(table, curve, simulate_survival(table, seed=2 * number + 1, **counts_size, **options))
+def calibrate(table: Table, number: int, size: dict[str, Any], counts_size: dict[str, Any]) -> Score:
+    """Score the random table of some number. Each size gives the `seconds` or the `particles` of a run."""
+    curve = simulate_survival(table, method="tail", seed=2 * number, threads=THREADS, **size)
+    counts = simulate_survival(table, seed=2 * number + 1, t_max=curve.t[-1], threads=THREADS, **counts_size)
+    return score_of(table, curve, counts)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", type=int, default=300, help="how many, with the shapes in turn")
     parser.add_argument("--first", type=int, default=0, help="the number of the first, for another sample")
+    parser.add_argument("--seconds", type=float, default=SECONDS, help="of each run")
+    parser.add_argument("--outlines", action="store_true", help="take drawn tables of many kinds")
     options, began = parser.parse_args(), time.perf_counter()
     totals: dict[str, Counter[str]] = {}
+    size = {"seconds": options.seconds}
     for number in range(options.first, options.first + options.tables):
-        score, table = calibrate(number, {"seconds": SECONDS}, {"seconds": SECONDS}), random_table(number)
-        for group in (table.shape, "at a corner" if is_at_corner(number) else "elsewhere", "all"):
+        if options.outlines:
+            table: Table = random_outline(number)
+            groups = [kind_of(number)]
+        else:
+            table = random_table(number)
+            groups = [table.shape, "at a corner" if is_at_corner(number) else "elsewhere"]
+        score = calibrate(table, number, size, size)
+        for group in (*groups, "all"):
             totals.setdefault(group, Counter()).update(score._asdict() | {"tables": 1})
         remark = f"  {table!r:.200}" if score.off or score.certain < score.points - 10 else ""
         print(f"{number:4} {score.certain:3} of {score.points} certain, worst {score.worst:.1f}{remark}", flush=True)
 
     columns = ("tables", "points", "certain", "counted", "off")
-    print(f"\n{'':12}" + "".join(f"{name:>9}" for name in columns))
+    print(f"\n{'':20}" + "".join(f"{name:>9}" for name in columns))
     for group, total in sorted(totals.items()):
-        print(f"{group:12}" + "".join(f"{total[name]:9}" for name in columns))
+        print(f"{group:20}" + "".join(f"{total[name]:9}" for name in columns))
     print(f"\nThis took {(time.perf_counter() - began) / 60:.0f} minutes.")
     with Targets() as targets:
         targets.at_most("certain points that are off", totals["all"]["off"], 0)

@@ -229,7 +229,9 @@ def test_a_first_glance_is_certain_only_where_it_has_the_counts():
 def test_a_sample_of_the_calibration():
     """Tables of every shape whose particles are quick, with six of them at a corner."""
     numbers = [7, 9, 14, 15, 17, 21, 23, 35, 57, 72, 78, 82, 86]
-    scores = [calibrate(number, {"particles": 150_000}, {"particles": 400_000}) for number in numbers]
+    scores = [
+        calibrate(random_table(number), number, {"particles": 150_000}, {"particles": 400_000}) for number in numbers
+    ]
     assert [number for number, score in zip(numbers, scores, strict=True) if score.off] == []
     assert sum(score.certain for score in scores) > 0.85 * sum(score.points for score in scores)
 
