@@ -2,18 +2,22 @@
 
 Each table runs by the tail method. A point of its curve is *certain* unless it is marked `uncertain`. No certain point
 may disagree with uniform counts of another seed, or lie under theory's survival in the rooms, P_hat. No allowance is
-made for an island that the run has missed. `--outlines` takes the drawn tables of `random_outlines.py` instead.
+made for an island that the run has missed.
+
+The sample `shapes` has each shape with its holes on the usual wall, `anywhere` with a hole on any wall, and `outlines`
+has the drawn tables of `random_outlines.py`.
 """
 
 import argparse
 import time
 from collections import Counter
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.random_outlines import kind_of, random_outline
-from benchmarks.random_tables import is_at_corner, random_table
+from benchmarks.random_tables import is_at_corner, random_table, with_hole_anywhere
 from benchmarks.targets import Targets
 from engine import SurvivalCurve, Table, hat_survival, limits, simulate_survival
 
@@ -21,6 +25,11 @@ ERRORS, FRACTION = 5, 0.02  # a point is off if it misses by more than so many s
 CERTAIN_MIN = 0.9
 SECONDS, THREADS = 5, 2
 HAT_FROM, HAT_SHIFT = 100, 4  # radii: P_e(t) ≥ P_hat(t + 4R)
+SAMPLES: dict[str, Callable[[int], Table]] = {
+    "shapes": random_table,
+    "anywhere": with_hole_anywhere,
+    "outlines": random_outline,
+}
 
 
 class Score(NamedTuple):
@@ -78,19 +87,18 @@ def calibrate(table: Table, number: int, size: dict[str, Any], counts_size: dict
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sample", nargs="?", choices=SAMPLES, default="shapes")
     parser.add_argument("--tables", type=int, default=300, help="how many, with the shapes in turn")
     parser.add_argument("--first", type=int, default=0, help="the number of the first, for another sample")
     parser.add_argument("--seconds", type=float, default=SECONDS, help="of each run")
-    parser.add_argument("--outlines", action="store_true", help="take drawn tables of many kinds")
     options, began = parser.parse_args(), time.perf_counter()
     totals: dict[str, Counter[str]] = {}
     size = {"seconds": options.seconds}
     for number in range(options.first, options.first + options.tables):
-        if options.outlines:
-            table: Table = random_outline(number)
+        table = SAMPLES[options.sample](number)
+        if options.sample == "outlines":
             groups = [kind_of(number)]
         else:
-            table = random_table(number)
             groups = [table.shape, "at a corner" if is_at_corner(number) else "elsewhere"]
         score = calibrate(table, number, size, size)
         for group in (*groups, "all"):

@@ -23,6 +23,7 @@ _KINDS: tuple[tuple[str, tuple[str, ...]], ...] = (
 _CORNER_EVERY = 3
 _AT_LIMIT = 2 / 3  # the chance for each number of a table at a corner
 _SMALLEST_HOLE, _CORNER_HOLES = 3e-3, (1e-4, 1.0)  # as shares of the wall
+_SMALLEST_HOLE_ANYWHERE = 0.03
 
 
 def is_at_corner(number: int) -> bool:
@@ -42,6 +43,17 @@ def random_table(number: int) -> Table:
         except InputError:
             continue  # not all values go together
         return closed.replace(holes=_holes(closed.wall_length, chance, is_at_corner(number)))
+
+
+def with_hole_anywhere(number: int) -> Table:
+    """The `random_table` of a number, with one hole on any of its walls instead of its own."""
+    table = random_table(number)
+    chance = random.Random(f"hole {number}")
+    wall = chance.choice(table.walls)
+    length = wall.z_end - wall.z_start
+    size = length * _log_uniform(_SMALLEST_HOLE_ANYWHERE, 1, chance)
+    start = chance.uniform(0, length - size)
+    return table.replace(holes=[(wall.name, start, start + size)])
 
 
 def _value(parameter: Any, chance: random.Random, at_corner: bool) -> Any:

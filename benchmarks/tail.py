@@ -9,6 +9,7 @@ from benchmarks.targets import Targets
 from engine import Experiment, Mushroom, Stop, SurvivalCurve, hat_survival, simulate_survival, tail_constants
 from engine.simulation.tail.method import propagator_of
 from engine.simulation.tail.pilot.plan import plan_for
+from tests.simulation.drawings import COUNTED, COUNTED_TIMES
 from tests.simulation.tail_curves import tail_curves
 from tests.tables import PLANE_TABLES, REFERENCE, reference_table
 
@@ -46,6 +47,7 @@ CEILINGS = {
 COVERED = ("fig10-left", "fig10-middle", "fig10-right", "narrow-hat-box", "wide-hat")
 ERROR_MAX, FIRST_TIME, DEEPEST = 0.05, 100, 1e-19
 SEEDS, PARTICLES, THEORY_FROM, THEORY_ERROR = 100, 20_000, 1e5, 0.003
+MISS_MAX = 3.5  # standard errors
 targets = Targets()
 
 
@@ -90,6 +92,27 @@ def show_other_tables() -> None:
             targets.at_least(f"{name}, P_e + 3σ over C/t", (p + 3 * error) * THEORY_FROM / c, 1)
 
 
+def show_outlines() -> None:
+    """The misses are from the counts of up to 10⁸ uniform starts, at three times from 10³ to 3·10⁴."""
+    print(f"\nDrawn tables at t = {THEORY_FROM:g}, with the usual t_max")
+    print(f"{'table':18}{'after 1 s':>10}{'after 5 s':>10}{'t·P':>10}{'C':>10}{'largest miss':>14}")
+    for name, (table, particles, survivors) in COUNTED.items():
+        experiment = Experiment(table, method="tail", seed=SEEDS, times=[*COUNTED_TIMES, THEORY_FROM], t_max=1e6)
+        experiment.simulate(0, 1)
+        tally = experiment.empty()
+        errors = []
+        for seconds in (1, 4):
+            tally = sum(experiment.stream(first=tally.particles, seconds=seconds, threads=2), tally)
+            curve = experiment.curve(tally)
+            errors.append(curve.stderr[-1] / curve.survival[-1])
+        spread = np.hypot(curve.stderr[:-1], np.sqrt(survivors) / particles)
+        miss = float((abs(curve.survival[:-1] - np.array(survivors) / particles) / spread).max())
+        constants = f"{curve.survival[-1] * THEORY_FROM:10.4g}{tail_constants(table).total:10.4g}"
+        print(f"{name:18}{errors[0]:10.1%}{errors[1]:10.1%}{constants}{miss:13.1f}σ", flush=True)
+        targets.at_most(f"{name}, error after 5 s", errors[1], ERROR_MAX)
+        targets.at_most(f"{name}, standard errors from the counts", miss, MISS_MAX)
+
+
 def truth_of(table: Mushroom, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The true P_e at each time, and whether that value is independent of the tail method.
 
@@ -119,7 +142,7 @@ def show_coverage() -> None:
 
 
 def main() -> None:
-    parts = {"errors": show_errors, "tables": show_other_tables, "coverage": show_coverage}
+    parts = {"errors": show_errors, "tables": show_other_tables, "outlines": show_outlines, "coverage": show_coverage}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="all, if none is named")
     wanted, began = parser.parse_args().part, time.perf_counter()

@@ -10,7 +10,7 @@ from engine.shapes.table import Table
 from engine.simulation.tail.interface import Propagator
 from engine.stop import Stop
 
-_FIRST_FEW = 8  # particles, which show what the others will cost
+_FIRST_FEW = 2  # particles, which show what the others will cost
 _AFFORDABLE = 5e7
 
 
@@ -26,7 +26,7 @@ def affordable_episodes(propagator: Propagator, starts: np.ndarray, most: float,
     """
     lengths, cost = propagator.remaining_episode(starts[:, :_FIRST_FEW], most, stop)
     while len(lengths) < starts.shape[1] and cost < _AFFORDABLE:
-        growth = np.clip(_AFFORDABLE / max(cost, 1), 2, 32)
+        growth = np.clip(_AFFORDABLE / max(cost, 1), 2, 8)
         end = int(len(lengths) * growth)
         more = propagator.remaining_episode(starts[:, len(lengths) : end], most, stop)
         lengths = np.append(lengths, more.lengths)

@@ -24,7 +24,7 @@ from engine.simulation.tail.pilot.schedule import family_cost, in_flight
 from engine.simulation.tail.splitting import Pause
 from engine.stop import Stop
 
-_PILOT_BATCHES = (4, 28, 480, 1536)  # the sizes of the pilot's batches, which stop at _PILOT_COST
+_PILOT_BATCHES = (4, 28, 96, 384, 1536)  # the sizes of the pilot's batches, which stop at _PILOT_COST
 _PILOT_COST = 5e7
 _FEW_DRAWS = 4
 _CLONE_CORRELATION = 2  # splitting's variance, over what it would be if clones were independent from their birth
