@@ -7,6 +7,7 @@ import argparse
 import time
 
 import numpy as np
+from scipy import special
 
 from engine import Experiment, Mushroom, Outline, Stadium, SurvivalCurve, Table, simulate_survival, theory_of
 
@@ -49,6 +50,19 @@ def report_points(curves: list[SurvivalCurve], truth: np.ndarray, truth_error: n
     print(f"    the intervals cover {covers.mean():.1%} at {is_known.sum()} times, and {worst:.1%} at the worst")
 
 
+def report_rates(curves: list[SurvivalCurve], truth: np.ndarray) -> None:
+    """The slope of a real decay drifts, so each γ is held to the true escapes over the time at risk in its window."""
+    t = curves[0].t
+    at_risk = np.diff(t) * truth[:-1] * special.exprel(np.diff(np.log(truth)))
+    misses = []
+    for fit in (curve.fitted_rate for curve in curves):
+        if fit:
+            first, last = np.searchsorted(t, fit.window)
+            misses.append(abs(fit.value - (truth[first] - truth[last]) / at_risk[first:last].sum()) / fit.error)
+    if misses:
+        print(f"    γ in {len(misses)} runs: within two errors {np.mean(np.array(misses) < 2):.1%}")
+
+
 def report_values(name: str, found: list[tuple[float, float]], truth: float) -> None:
     if found:
         values, errors = np.transpose(found)
@@ -69,6 +83,7 @@ def main() -> None:
         for particles in options.particles:
             curves = injected_curves(table, options.seeds, int(particles))
             report_points(curves, *truth)
+            report_rates(curves, truth[0])
             shares = [(curve.sea_share or 0, curve.sea_share_stderr or 0) for curve in curves]
             report_values("B", shares, 1 - theory.island_measure)
             fits = [curve.fitted_exponent for curve in curves]

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -78,6 +79,17 @@ def test_the_errors_cover_the_truth_also_where_no_orbit_has_lasted():
     assert all(curve.uncertain[-1] for curve in curves)
     share = 1 - measures(MUSHROOM).island_measure
     assert 0.8 < math.sqrt(np.mean([((each.sea_share - share) / each.sea_share_stderr) ** 2 for each in curves])) < 1.2
+
+
+def test_a_long_orbit_widens_the_error_of_the_rate():
+    """It adds as much to every point, and so flattens the curve."""
+    experiment = Experiment(DRAWN, starts="sea", t_max=1e4)
+    tally = experiment.simulate(0, 30_000)
+    usual, wary = (
+        experiment.curve(replace(tally, most_collisions=most), rate_window=(20, 100)).fitted_rate
+        for most in (100, 10_000)
+    )
+    assert wary.value == usual.value and wary.error > 1.5 * usual.error
 
 
 def test_a_seed_gives_one_tally_however_it_is_cut():

@@ -24,6 +24,7 @@ from engine.dynamics.chords import chords_of
 from engine.kernels.scalar.episodes import PAUSED
 from engine.kernels.scalar.tracer import PIECE, T
 from engine.simulation.tail.interface import ParticleRange
+from engine.simulation.tail.pilot.plan import plan_for
 from engine.simulation.tail.plane import PlanePropagator
 from engine.simulation.tail.splitting import Pause, split_survivors
 from engine.theory.rooms.mupo_search import families_of
@@ -196,6 +197,19 @@ def test_an_outline_of_any_size_agrees_with_deep_counts_and_is_precise(name, sca
     error = np.hypot(curve.stderr[:-1], np.sqrt(survivors) / particles)
     assert (abs(curve.survival[:-1] - np.array(survivors) / particles) < 4 * error).all()
     assert (curve.stderr < 0.06 * curve.survival).all() and not curve.uncertain.any() and curve.lost == 0
+
+
+def test_the_corridors_of_a_honey_mushroom_are_all_drawn():
+    table = Honey(holes=[(0.1, 0.25)])
+    curve = simulate_survival(table, method="tail", particles=60_000, times=[1e5])
+    (c,), (error,) = 1e5 * curve.survival, 1e5 * curve.stderr
+    assert error < 0.025 * c and c > theory_of(table).total - 3 * error
+
+
+def test_the_pilot_gives_up_on_episodes_that_are_too_dear_to_time():
+    """Most orbits never get far enough into this wedge to reach its hole."""
+    wedge = Outline("M0 0 H100 V0.1 Z", [(50, 51)])
+    assert plan_for(PlanePropagator(wedge, 1e7, Stop()), Stop()).proposal is None
 
 
 def test_a_room_that_is_off_by_rounding_is_simulated_as_drawn():

@@ -68,8 +68,8 @@ def test_the_fits_are_of_what_lies_above_the_plateau():
     assert (whole.measured_c, whole.island_bound) == (None, None)
 
 
-def test_a_plateau_that_is_not_reached_yet_bends_no_fit():
-    table = Mushroom("0.98")
+@pytest.mark.parametrize("table", [Mushroom("0.98"), Outline.of(Mushroom("0.98"))], ids=["round", "drawn"])
+def test_a_plateau_that_is_not_reached_yet_bends_no_fit(table):
     whole, sea = (simulate_survival(table, particles=100_000, t_max=100, starts=starts) for starts in ("all", "sea"))
     assert sea.fitted_rate
     assert (whole.level, whole.fitted_rate) == (None, None)

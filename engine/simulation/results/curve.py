@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table
 from engine.simulation.results.error_bars import Points, certain_points, counted_points, unknown_points, weighted_points
 from engine.simulation.results.fits.constant import fit_constant
@@ -112,7 +111,7 @@ def read_curve(table: Table, starts: str, grid: Times, times: Times, tally: Tall
         counts = np.array(tally.counts[1:])[usual]
         survivors = Survivors(t, counts, total=tally.counts[0], on_plateau=int(counts[-1]) if plateau else 0)
     rate = fit_rate(survivors, _TRANSIENT * _width_of(table), windows.rate_window)
-    if known and not plateau and DRAWN not in table.features:  # an outline's fits are of the curve alone
+    if known and not plateau:
         rate, exponent, constant = (_clear_of(known, fit, series) for fit in (rate, exponent, constant))
     slope, slope_error = (np.interp(np.log(times), np.log(t), each) for each in series.local_slope())
     share, share_error = sea_share(table, tally) if any(tally.collisions) else (None, None)

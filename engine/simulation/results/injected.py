@@ -45,10 +45,13 @@ def equivalent_survivors(t: np.ndarray, points: Points, tally: Tally) -> Survivo
     """The counts of a uniform run that is as precise as these points, for the fit of the rate.
 
     In an exponential decay an orbit's collisions have a mean square of twice their squared mean, hence the half.
+    An orbit that outlasts a time adds its later collisions to every earlier point, so those share that time's error.
     """
     total = max(tally.counts[0] // 2, 1)
     is_known = np.logical_and.accumulate(~points.uncertain)
-    return Survivors(t, np.where(is_known, total * points.survival, 0), total, on_plateau=0)
+    return Survivors(
+        t, np.where(is_known, total * points.survival, 0), total, on_plateau=0, offsets=total * points.stderr
+    )
 
 
 def sea_share(table: Table, tally: Tally) -> tuple[float, float]:

@@ -27,17 +27,21 @@ _CAUTION = 2.5  # standard errors, so that no window is chosen for a lucky agree
 
 
 class Survivors(NamedTuple):
-    """The `counts` of particles that are left at the times t, out of a `total`, of which some are `on_plateau`."""
+    """The `counts` of particles that are left at the times t, out of a `total`, of which some are `on_plateau`.
+
+    Counts that stand for other samples may also err together. Then all up to each time share the error in `offsets`.
+    """
 
     t: np.ndarray
     counts: np.ndarray
     total: int
     on_plateau: int
+    offsets: np.ndarray | None = None
 
 
 def fit_rate(survivors: Survivors, transient: float, window: Window | None) -> Fit | None:
     """γ, in a `window` or else in the most surely exponential of those that begin after the time `transient`."""
-    t, counts, total, plateau = survivors
+    t, counts, total, plateau, offsets = survivors
     usable = np.count_nonzero(counts - plateau >= _FEWEST_SURVIVORS)
     if plateau:  # which takes in those that are still to escape, so that the last times fall too fast
         usable = min(usable, np.count_nonzero(_BEFORE_PLATEAU * t <= t[-1]))
@@ -64,7 +68,12 @@ def fit_rate(survivors: Survivors, transient: float, window: Window | None) -> F
     part_rates = -np.diff(counts[cuts], axis=0) / part_risks
     part_variances = rate / part_risks
     differences = part_rates - np.roll(part_rates, 1, axis=0)
-    noises = np.sqrt(part_variances + np.roll(part_variances, 1, axis=0))
+    # An offset of the counts changes the time at risk and no escape.
+    offset = np.zeros(len(last)) if offsets is None else offsets[last]
+    shift = rate * offset * (t[last] - t[first]) / (at_risk[last] - at_risk[first])
+    part_shifts = rate * offset * np.diff(t[cuts], axis=0) / part_risks
+    shifted_apart = part_shifts - np.roll(part_shifts, 1, axis=0)
+    noises = np.sqrt(part_variances + np.roll(part_variances, 1, axis=0) + shifted_apart**2)
 
     # An oscillation can hide within the thirds, so no single step may stray far either.
     steps = np.arange(len(t) - 1)[:, None]
@@ -84,7 +93,7 @@ def fit_rate(survivors: Survivors, transient: float, window: Window | None) -> F
 
     drift_bound = (abs(differences) + _CAUTION * noises).max(axis=0) / rate
     best = np.argmin(np.where(is_good, drift_bound, np.inf))
-    error = math.hypot(rate[best] / math.sqrt(escapes[best]), drift[best] / 2)
+    error = math.hypot(rate[best] / math.sqrt(escapes[best]), drift[best] / 2, shift[best])
     span = float(t[first[best]]), float(t[last[best]])
     return Fit(float(rate[best]), error, span, provisional=not is_settled[best])
 
