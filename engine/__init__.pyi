@@ -53,6 +53,8 @@ from .simulation.experiment import simulate_survival as simulate_survival
 from .simulation.islands import shows_unknown_island as shows_unknown_island
 from .simulation.results.curve import SurvivalCurve as SurvivalCurve
 from .simulation.results.tally import Tally as Tally
+from .simulation.shares.estimate import Shares as Shares
+from .simulation.shares.estimate import stream_shares as stream_shares
 from .simulation.survivors import find_survivors as find_survivors
 from .stop import Stop as Stop
 from .stop import Stopped as Stopped
@@ -61,6 +63,8 @@ from .theory.bouncing_balls import return_branches as return_branches
 from .theory.corridors.listing import Corridor as Corridor
 from .theory.corridors.listing import CorridorSearch as CorridorSearch
 from .theory.corridors.listing import search_corridors as search_corridors
+from .theory.families import Family as Family
+from .theory.families import find_families as find_families
 from .theory.hat_survival import hat_survival as hat_survival
 from .theory.measures import measures as measures
 from .theory.mupo_intervals import mupo_intervals as mupo_intervals

@@ -15,6 +15,7 @@ import {stroked, tag} from "./svg.js"
 /** @typedef {[d: string, color: string, width: number, opacity: number, cap?: CanvasLineCap]} Stroke */
 /** @typedef {[name: string, value: number]} Move A parameter of the table, and the value that its slider has. */
 /** @typedef {{values: Record<string, number>}} Body The table, of which a subclass knows more. */
+/** @typedef {{areas: Line[], orbits: Line[]}} Band A family of periodic orbits: the polygons that it covers, or some of them. */
 /** @typedef {Stage<Camera, Body>} AnyStage */
 /**
  * @typedef {object} Orbit
@@ -43,7 +44,7 @@ const framed = ({width, height}, inside) => tag("svg", {
 
 /** @template {Camera} OwnCamera @template {Body} OwnBody */
 export class Stage {
-  /** @type {{body?: OwnBody, orbit?: Orbit, mupo?: Line, keyframes?: Record<string, Keyframe[]>}} The slot's data. */
+  /** @type {{body?: OwnBody, orbit?: Orbit, mupo?: Line, band?: Band, keyframes?: Record<string, Keyframe[]>}} The slot's data. */
   scene = {}
   /** @type {Record<string, string>} The same, as the server wrote it. */
   texts = {}

@@ -23,6 +23,7 @@ import {filled, stroked, tag} from "./svg.js"
  */
 
 const LEAST_HOLE = 4 // pixels
+const BAND_OPACITY = 0.45
 const ENSEMBLE_FRAMES_A_SECOND = 24
 
 /** @extends {Stage<FlatCamera, FlatBody>} */
@@ -50,7 +51,7 @@ export class FlatStage extends Stage {
   }
 
   stillMarkup() {
-    const {camera, colors, weight, body, scene: {orbit, mupo}} = this
+    const {camera, colors, weight, body, scene: {orbit, mupo, band}} = this
     /** @type {(name: string, points: Line, color: string, width: number, more?: Attributes) => string} */
     const line = (name, points, color, width, more) => stroked(camera.path(points), colors[color], width * weight, 1, {class: name, ...more})
     /** @param {Point} pixel */
@@ -58,6 +59,8 @@ export class FlatStage extends Stage {
     return [
       filled(camera.path(body.walls), colors.table, 1),
       line("borders", body.borders, "muted", 1, {"stroke-dasharray": "6 6"}),
+      ...(band?.areas ?? []).map((area) => filled(camera.path(area), colors.mupo, BAND_OPACITY, {class: "band"})),
+      ...(band?.orbits ?? []).map((points) => stroked(camera.path(points), colors.mupo, weight, BAND_OPACITY, {class: "band"})),
       this.stillTrack,
       line("caustic", orbit?.caustic ?? [], "ink", 1.5, {"stroke-dasharray": "1 5"}),
       line("mupo", mupo ?? [], "selected", 1.3),

@@ -19,7 +19,7 @@ from explorer.drawing import style
 ISLAND, SURVIVES, LOST = 0, 254, 255  # the codes between the first two are the logarithm of the time
 SHADES = SURVIVES - ISLAND - 1
 
-_FIRST_PIXELS = 8000  # at most
+_FIRST_PIXELS = 16_000  # at most
 _FIRST_FLIGHTS = 1500  # of one particle in the first pictures, at most
 _MANY_WALLS = 64  # a flight costs about as much as one more for each so many
 # Flights, if every particle were to survive. A step takes a few hundredths of a second, and a deepening a few seconds.

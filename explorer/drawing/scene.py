@@ -35,6 +35,11 @@ def hole_wall(table: Table) -> list[Any]:
     return line(rows[~np.isnan(points)], table)
 
 
+def band(areas: list[np.ndarray], orbits: list[np.ndarray], table: Table) -> str:
+    """A family's band, from the polygons that it covers and some of its orbits, each as points x + iy."""
+    return as_json({"areas": [line(area, table) for area in areas], "orbits": [line(each, table) for each in orbits]})
+
+
 def values(table: Table) -> dict[str, float]:
     """The table's numbers that have sliders, by name."""
     cells = (getattr(table, name) for name, each in table.parameters.items() if each.kind in ("range", "rows"))

@@ -145,6 +145,8 @@ SETTINGS = {
     "zoom": _window("x0, x1, y0, y1", -20, 20, words=("mupo", "all")),
     "map-zoom": _window("z0, z1, sin0, sin1", -1, 1e13),
     "mupos-as": _CHOICE,
+    "family": _WORD,
+    "family-time": _NUMBER,
     "rho-zoom": _window("from, to", 0, 1),
     "measure": _CHOICE,
     "semilog": _FLAG,

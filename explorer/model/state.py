@@ -30,7 +30,9 @@ ALL = "all"  # among the names of views or of controls, it stands for the rest
 DEFAULT_TABLE = Mushroom(holes="default")
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
-ORBIT = ("table", "start", "example", "mupo", "room", "ensemble", "preset", "lesson", "tab")  # which orbit is on show
+TIME_MIN = 1e-6
+# What decides which orbit is on show.
+ORBIT = ("table", "start", "example", "mupo", "family", "room", "ensemble", "preset", "lesson", "tab")
 Selection = tuple[int, int, int]  # a MUPO's key and its room
 _Choice = param.Parameter[str]
 _Names = param.Parameter[tuple[str, ...]]
@@ -112,7 +114,9 @@ class State(param.Parameterized):
         None, doc='Window of the sticky sets: None for the MUPOs, "all", "mupo", or (x0, x1, y0, y1)'
     )
     map_zoom = param.NumericTuple(None, length=4, doc="Window of the Birkhoff map and of the escape times")
-    mupos_as: _Choice = param.Selector(default="intervals", objects=["intervals", "list"])
+    mupos_as: _Choice = param.Selector(default="intervals", objects=["intervals", "list", "families"])
+    family = param.String("", doc="The name of the family whose band the table shows")
+    family_time = param.Number(None, bounds=(TIME_MIN, limits.TIME_MAX), doc="t of the families' shares")
     rho_zoom = param.NumericTuple(None, length=2, doc="Range of ρ of the MUPO intervals")
 
     measure: _Choice = param.Selector(default="chaotic", objects=["chaotic", "all"], doc="P_e or P")
@@ -194,7 +198,7 @@ class State(param.Parameterized):
 
     @property
     def has_room_for_example(self) -> bool:
-        is_taken = self.start or self.mupo or self.ensemble or self.preset or self.lesson
+        is_taken = self.start or self.mupo or self.family or self.ensemble or self.preset or self.lesson
         return not is_taken and self.tab == "explore" and "drawn outline" not in self.table.features
 
     @property

@@ -3,6 +3,7 @@
 import sys
 from typing import Any
 
+import numpy as np
 from bokeh.events import Tap
 from bokeh.models import (
     ColorBar,
@@ -25,6 +26,7 @@ from explorer.drawing.boundary_marks import BoundaryMarks
 from explorer.model.state import ORBIT, State
 from explorer.text.notation import number
 
+_SAME_SIZE = 0.1  # the frame changes by less with each picture's key, which must not start the pictures again
 _CLOSED = Offer("This table has no hole, so no ball escapes.", "Open a hole", {"holes": "default"})
 
 
@@ -40,6 +42,7 @@ class EscapesView(ZoomableView):
     picture: EscapeMap | None = None
     has_island = has_survivors = False  # in that picture
     lost = 0
+    _shape = (0, 0)  # of the finest picture
 
     @classmethod
     def is_enlarged(cls, state: State) -> bool:
@@ -79,8 +82,10 @@ class EscapesView(ZoomableView):
         self.offer = None if table.holes else _CLOSED
         if self.offer:
             return
+        if not np.allclose(self._shape, self.pixels, rtol=_SAME_SIZE):
+            self._shape = self.pixels
         if self.image_pixels == self.pixels:
-            self.stream(self._draw, escape_maps, table, self.window(), self.pixels)
+            self.stream(self._draw, escape_maps, table, self.window(), self._shape)
         else:  # an export takes the first picture that comes
             self.compute(self._draw, finished_escape_map, table, self.window(), self.image_pixels)
         self.follow_orbit(self._draw_orbit)

@@ -7,6 +7,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource
 
 from engine import Ensemble, InputError, MupoPath, Orbit, Stop, Table, release_ensemble, start_from_ray
+from explorer.cards.bands import Band, band_of
 from explorer.cards.stage import StageView
 from explorer.drawing import scene, style, table_lines
 from explorer.drawing.keyframes import keyframes
@@ -34,7 +35,8 @@ class TableView(StageView):
     follows = (*ORBIT, "unfold", "seed", "restarts")
     places, needs, turn = {"explore": 1, "stem": 1, "closed": 1}, ("plane",), "table_as"
     orbit_columns = ("t", "x", "y", "z", "sin_theta")
-    keyframes = "null"
+    keyframes = band_json = "null"
+    band: Band | None = None
     picked = crowd = lost = 0
     _ray: tuple[float, ...] = ()
 
@@ -61,6 +63,16 @@ class TableView(StageView):
         self.compute(self._keep_keyframes, keyframes, state.table, keep=state.table.shape, can_wait=True)
         if state.ensemble:
             self.compute(self._draw_ensemble, _ensemble, state.table, state.seed, state.restarts)
+        if state.family:
+            self.compute(self._draw_band, band_of, state.table, state.family)
+
+    def _draw_band(self, band: Band | None) -> None:
+        self.band, self.band_json = None, "null"
+        if band and band.is_missing:
+            self.state.family = ""
+        elif band:
+            self.band = band
+            self.band_json = scene.band(band.areas, band.orbits, self.state.table)
 
     def _keep_keyframes(self, text: str | None) -> None:
         self.keyframes = text or "null"
@@ -128,6 +140,8 @@ class TableView(StageView):
         named = {"wall": "walls", "hole": "holes", "circle": "borders", "focus": "foci"}
         lines = {name: self.lines.get(key, np.empty(0)) for name, key in named.items()}
         lines |= {"mupo": self.mupo_points, "caustic": self.caustic}
+        if self.band:
+            lines["band"] = table_lines.joined([*self.band.areas, *self.band.orbits])
         lines["orbit"] = self.orbit.x + 1j * self.orbit.y if self.orbit else np.empty(0)
         names, points = np.repeat(list(lines), list(map(len, lines.values()))), np.concatenate(list(lines.values()))
         rows = ~np.isnan(points)

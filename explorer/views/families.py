@@ -1,0 +1,163 @@
+"""Who survives: the families that hold the tail at a chosen time, with their simulated shares beside theory's."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine import Family, Shares, Stop, Table, find_families, limits, parse_number, stream_shares, theory_of
+from explorer.cards.bands import shadowing_start
+from explorer.cards.view import Offer, View
+from explorer.model.state import TIME_MIN
+
+_CLOSED = Offer("This table has no hole, so every ball survives.", "Open a hole", {"holes": "default"})
+_ROWS_MAX = 12  # of single families
+_LEAST_SHARE = 0.001  # by theory, of a family that gets a row of its own
+_USUAL_DECADE, _FIRST_DECADE, _LAST_DECADE = 4, 1, 6  # of t, in the table's units
+_CHAOTIC, _REGULAR, _UNEXPLAINED = -3, -2, -1  # their places in `Shares`
+
+
+@dataclass(frozen=True)
+class _Theory:
+    """A table's families and its constant C, with the `note` on why that may be only a lower bound.
+
+    `island` is the fraction of all starts that are in the known islands.
+    """
+
+    families: tuple[Family, ...] = ()
+    total: float = 0.0
+    is_lower_bound: bool = False
+    note: str = ""
+    island: float = 0.0
+
+    @property
+    def shares(self) -> list[float]:
+        return [(family.c or 0) / self.total if self.total else math.nan for family in self.families]
+
+
+class Row(NamedTuple):
+    """A line of the list. Its `kind` is "family", "further", "chaotic", "regular" or "unexplained". Unknown is nan."""
+
+    kind: str
+    name: str
+    share: float
+    stderr: float
+    theory: float = math.nan
+
+
+def _theory(table: Table, stop: Stop) -> _Theory:
+    theory = theory_of(table, stop=stop)
+    families = find_families(table, stop=stop)
+    return _Theory(families, theory.total or 0.0, theory.c_is_lower_bound, theory.note, theory.island_measure or 0.0)
+
+
+class FamiliesView(View):
+    """The families of periodic orbits that the survivors stick to. Click one to draw it."""
+
+    slug, title = "families", "Who survives?"
+    follows = ("table", "family", "family_time", "seed", "restarts")
+    places, needs, turn = {"explore": 3, "correlation": 3}, ("plane",), "mupos_as"
+    theory = _Theory()
+    shares: Shares | None = None
+    _to_launch = ""  # the name of a family that was clicked
+
+    @property
+    def t(self) -> float:
+        return self.state.family_time or self._time_at(_USUAL_DECADE + self.state.table.decade)
+
+    @property
+    def decades(self) -> tuple[float, float]:
+        """The ends of the slider of log₁₀ t."""
+        ends = (self._time_at(decade + self.state.table.decade) for decade in (_FIRST_DECADE, _LAST_DECADE))
+        first, last = map(math.log10, ends)
+        return min(first, last - 1), last
+
+    @staticmethod
+    def _time_at(power: float) -> float:
+        """To two digits, and within the limits."""
+        return max(float(f"{10 ** min(power, math.log10(limits.TIME_MAX)):.2g}"), TIME_MIN)
+
+    def refresh(self) -> None:
+        state = self.state
+        self.offer = None if state.table.holes else _CLOSED
+        if self.offer:
+            return
+        self.compute(self._keep_theory, _theory, state.table)
+        self.stream(self._keep_shares, stream_shares, state.table, self.t, seed=state.seed)
+        if self._to_launch:
+            self.compute(self._launch, shadowing_start, state.table, self._to_launch, at_once=True)
+
+    def _keep_theory(self, theory: _Theory | None) -> None:
+        self.theory = theory or _Theory()
+        if theory and all(family.name != self.state.family for family in theory.families):
+            self.state.family = ""
+
+    def _keep_shares(self, shares: Shares | None) -> None:
+        self.shares = shares
+
+    def _launch(self, start: tuple[float, ...] | None) -> None:
+        if start is not None:
+            self._to_launch = ""
+            self.repaint()
+        if start:
+            self.state.start = start
+
+    @property
+    def _simulated(self) -> tuple[np.ndarray, np.ndarray]:
+        """The shares and their errors, for all of theory's families and then the other kinds."""
+        share, stderr = np.full((2, len(self.theory.families) - _CHAOTIC), math.nan)
+        if self.shares:
+            count = min(len(self.shares.families), len(self.theory.families))
+            for column, known in ((share, self.shares.share), (stderr, self.shares.stderr)):
+                column[:count] = known[:count]
+                column[_CHAOTIC:] = known[_CHAOTIC:]
+        return share, stderr
+
+    @property
+    def rows(self) -> list[Row]:
+        """They keep theory's order, so that none moves under the pointer as the simulation goes on."""
+        families, by_theory = self.theory.families, self.theory.shares
+        share, stderr = self._simulated
+        count = sum(not each < _LEAST_SHARE for each in by_theory[:_ROWS_MAX])
+        if count + 1 == len(families):
+            count += 1
+        rows = [Row("family", families[k].name, share[k], stderr[k], by_theory[k]) for k in range(count)]
+        if count < len(families):
+            name = f"{len(families) - count:,} further families"
+            further = self.shares.together(slice(count, _CHAOTIC)) if self.shares else (math.nan, math.nan)
+            rows.append(Row("further", name, *further, sum(by_theory[count:])))
+        # These two come first when they matter, since they then hold most survivors.
+        first = [("regular", _REGULAR), ("chaotic", _CHAOTIC)]
+        leading = [Row(kind, kind, share[k], stderr[k]) for kind, k in first if share[k] >= _LEAST_SHARE]
+        return [*leading, *rows, Row("unexplained", "unexplained", share[_UNEXPLAINED], stderr[_UNEXPLAINED])]
+
+    @staticmethod
+    def longest_bar(rows: list[Row]) -> float:
+        """The share that fills a bar. It is a round number, so that the bars hold still."""
+        shares = [share for row in rows for share in (row.share, row.theory) if not math.isnan(share)]
+        return next((longest for longest in (0.3, 0.6) if max(shares, default=1) <= longest), 1.0)
+
+    def on_select(self, name: str) -> None:
+        if name == self.state.family:
+            self.state.family = ""
+        elif any(family.name == name for family in self.theory.families):
+            self._to_launch = name
+            self.state.param.update(family=name, table_as="table")
+
+    def on_log_time(self, text: str) -> None:
+        self.state.family_time = self._time_at(parse_number(text, "family-time"))
+
+    def data(self) -> dict[str, Any]:
+        if not self.shares:
+            return {}
+        families, others = self.theory.families, [None] * -_CHAOTIC
+        share, stderr = self._simulated
+        return {
+            "name": [*(family.name for family in families), *self.shares.names[_CHAOTIC:]],
+            "share": share,
+            "stderr": stderr,
+            "theory_share": [*self.theory.shares, *others],
+            "c": [*(family.c for family in families), *others],
+            "t": [self.shares.t] * len(share),
+        }
