@@ -1,46 +1,25 @@
 """The Birkhoff map (Fig. 2): island and sea over the whole boundary."""
 
-import itertools
 import math
 from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, LinearColorMapper, Range1d
+from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from engine import BirkhoffMap, Table, birkhoff_map
+from engine import BirkhoffMap, birkhoff_map
 from explorer.cards.story import Story
 from explorer.cards.view import Size
 from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
+from explorer.drawing.boundary_marks import BoundaryMarks
 from explorer.drawing.invariant_curves import invariant_curves
 from explorer.drawing.style import columns
 from explorer.model.state import ORBIT
 
-_LETTER_PIXELS, _CORNER_PIXELS = 6.5, 8
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
 _MANY_WALLS = 128  # beyond which a flight is slow enough to be waited for
-
-
-def _wall_names(table: Table, low: float, high: float, letters: float) -> dict[float, str]:
-    """The labels above the map, by their z, for a window that is so many letters wide. Long walls choose first."""
-    spans = [(max(wall.z_start, low), min(wall.z_end, high), wall.name) for wall in table.walls]
-    letter, names = (high - low) / letters, dict[float, str]()
-    for start, end, name in sorted(spans, key=lambda span: span[0] - span[1]):
-        middle = (start + end) / 2
-        short = name.removeprefix("wall ") if name.startswith("wall ") else name.rstrip("0123456789 ").split()[-1]
-        words = name if end - start > len(name) * letter else short
-        is_clear = all(abs(middle - z) > (len(words) + len(other) + 2) * letter / 2 for z, other in names.items())
-        if end - start > letter and is_clear:
-            names[middle] = words
-    return names
-
-
-def _corners(table: Table, least: float) -> list[float]:
-    """The z of each corner beside a wall that is at least this long. A line at every corner could hide the map."""
-    pairs = itertools.pairwise(table.walls)
-    return [pair[0].z_end for pair in pairs if any(wall.z_end - wall.z_start >= least for wall in pair)]
 
 
 class BirkhoffView(ZoomableView):
@@ -64,8 +43,6 @@ class BirkhoffView(ZoomableView):
         )
         plot.grid.visible = False
         self._image = ColumnDataSource(style.image(), name="birkhoff-image")
-        self._holes = ColumnDataSource(columns(x0=[], x1=[]), name="birkhoff-holes")
-        self._corners = ColumnDataSource(columns(x=[]), name="birkhoff-corners")
         self._orbit = ColumnDataSource(columns(t=[], x=[], y=[]), name="birkhoff-orbit")
         colors = LinearColorMapper(
             palette=[style.PAPER, style.SEA, style.ISLAND_FILL, style.ISLAND], low=-0.5, high=3.5
@@ -73,15 +50,10 @@ class BirkhoffView(ZoomableView):
         plot.image(source=self._image, color_mapper=colors)
         self._curves = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-curves")
         plot.line(source=self._curves, line_color=style.ISLAND, line_width=1.2)
-        plot.quad("x0", "x1", 1, -1, source=self._holes, fill_color=style.HOLE, fill_alpha=0.6, line_color=style.HOLE)
-        plot.segment("x", -1, "x", 1, source=self._corners, line_color=style.MUTED)
+        self._marks = BoundaryMarks(plot, hole_alpha=0.6)
         self._survivors = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-survivors")
         plot.scatter(source=self._survivors, size=5, fill_color=style.SURVIVOR, line_color=style.INK, line_alpha=0.5)
         plot.scatter(source=self._orbit, size=3.5, fill_color=style.ORBIT, line_color=style.INK, line_alpha=0.25)
-        self._names = LinearAxis(ticker=FixedTicker(ticks=[]))
-        style.style_axis(self._names, "")
-        self._names.update(major_tick_line_color=None, major_tick_out=0, major_label_text_color=style.INK)
-        plot.add_layout(self._names, "above")
         self.enable_zoom(plot, self._launch)
         self.show_window(self.window())
         return [plot]
@@ -106,19 +78,14 @@ class BirkhoffView(ZoomableView):
     def _draw(self, picture: BirkhoffMap | None) -> None:
         self._map = picture
         if picture is None:
-            style.clear(self._image, self._holes, self._corners)
+            style.clear(self._image)
+            self._marks.clear()
             return
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
         codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
         self.has_sea, self.has_island, self.has_regular = (bool((codes == code).any()) for code in (1, 2, 3))
         self._image.data = style.image(codes.astype(np.uint8), window)
-        x0, x1 = np.reshape(table.hole_bands, (-1, 2)).T
-        self._holes.data = columns(x0=x0, x1=x1)
-        self._corners.data = columns(x=_corners(table, _CORNER_PIXELS * (window[1] - window[0]) / self.pixels[1]))
-        names = _wall_names(
-            table, *window[:2], letters=self.pixels[1] / _LETTER_PIXELS / style.type_scale(self.state.present)
-        )
-        self._names.ticker.ticks, self._names.major_label_overrides = list(names), names
+        self._marks.show(table, *picture.z_range, self.pixels[1], self.state.present)
         self.show_window(window)
 
     def _draw_curves(self, curves: dict[str, np.ndarray] | None) -> None:
