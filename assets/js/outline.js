@@ -32,17 +32,3 @@ export function inBetween(keyframes, value) {
     holes: mixed(lowHoles, highHoles).flatMap((hole) => [...hole, null]),
   }
 }
-
-// The line of a hole [start, end] on its wall, which is given as rows [length so far, x, y].
-/** @type {(wall: number[][], hole: number[]) => Line} */
-export function holeOn(wall, [start, end]) {
-  const lengths = wall.map(([length]) => length)
-  /** @param {number} length */
-  const at = (length) => {
-    const index = firstAfter(lengths, length)
-    return between(wall[index - 1], wall[index], Math.min((length - lengths[index - 1]) / (lengths[index] - lengths[index - 1] || 1), 1))
-  }
-  const rows = [at(start), ...wall.filter(([length]) => start < length && length < end), at(end)]
-  // Two rows of one length are the end of one loop and the start of the next.
-  return rows.flatMap(([length, ...point], index) => length === rows[index - 1]?.[0] ? [null, point] : [point])
-}

@@ -17,11 +17,11 @@ export function sliderValue(slider) {
 /** @param {HTMLElement} span */
 const endsOf = (span) => /** @type {HTMLInputElement[]} */ ([...span.children])
 
-// The start and the end of every hole, while this slider is a handle of one and is ahead of the server.
+// The z of the start and the end of every hole, while this slider is a handle of one and is ahead of the server.
 /** @type {(slider: HTMLInputElement | undefined) => number[][] | null} */
 export function holesMovedBy(slider) {
   if (!slider?.closest(".span") || !inUse(slider)) return null
-  return pieceOf(slider)?.own(".span").map((span) => endsOf(span).map(sliderValue))
+  return pieceOf(slider)?.own(".span").map((span) => endsOf(span).map((end) => Number(span.dataset.origin) + sliderValue(end)))
 }
 
 // A slider's limits depend on the other values, so they apply only if the server has caught up with those.

@@ -1,8 +1,10 @@
-// A table in the plane. A drag inside it launches an orbit.
+// A table in the plane. A drag inside it launches an orbit, and one on a hole moves that.
 
 import {FlatCamera} from "./camera.js"
 import {tapPixels} from "./dom.js"
-import {holeOn, inBetween} from "./outline.js"
+import {HoleDrag, holeUnder} from "./holedrag.js"
+import {boundaryOf, holeOn} from "./holes.js"
+import {inBetween} from "./outline.js"
 import {Stage} from "./stage.js"
 import {filled, stroked, tag} from "./svg.js"
 /** @import {Line, Point} from "./numbers.js" */
@@ -15,7 +17,10 @@ import {filled, stroked, tag} from "./svg.js"
  * @property {Record<string, number>} values Its parameters.
  * @property {Line} walls
  * @property {Line} holes
- * @property {number[][]} hole_wall Rows [length so far, x, y] of the wall on which holes lie.
+ * @property {number} perimeter
+ * @property {number[][]} hole_bands Each hole's range of z.
+ * @property {(string | number)[][]} holes_written The same holes, as the table has them.
+ * @property {number[][]} hole_stretches The ranges of z within which a hole must lie.
  * @property {Line} borders Those of the islands.
  * @property {Line} twin The walls of an unfolded table's other half.
  * @property {Line} slit
@@ -30,6 +35,8 @@ const ENSEMBLE_FRAMES_A_SECOND = 24
 export class FlatStage extends Stage {
   /** @type {{down: PointerEvent, points: Point[]} | null} The drag that will launch an orbit. */
   aim = null
+  /** @type {HoleDrag | null} */
+  holeDrag = null
   filmSeconds = 0 // for which the ensemble has played
 
   /** @param {Piece} piece */
@@ -39,6 +46,13 @@ export class FlatStage extends Stage {
     this.element.addEventListener("pointermove", (event) => this.pointermove(event))
     this.element.addEventListener("pointerup", (event) => this.pointerup(event))
     this.element.addEventListener("pointercancel", () => this.pointercancel())
+    // On a page that scrolls, a finger on a hole must not.
+    this.element.addEventListener("touchmove", (event) => { if (this.holeDrag?.isHeld) event.preventDefault() }, {passive: false})
+    piece.root.addEventListener("painted", () => this.holeDrag?.tell())
+  }
+
+  get movedHoles() {
+    return this.holeDrag?.isAhead ? this.holeDrag.bands : super.movedHoles
   }
 
   /** @param {number} width @param {number} height @param {Move | null} moved */
@@ -46,7 +60,11 @@ export class FlatStage extends Stage {
     const keyframes = moved && this.scene.keyframes?.[moved[0]]
     /** @type {FlatBody} The table as it is drawn, which may be ahead of the server's. */
     this.body = keyframes ? {...this.scene.body, ...inBetween(keyframes, moved[1])} : {...this.scene.body}
-    this.body.holes = this.movedHoles?.flatMap((hole) => [...holeOn(this.body.hole_wall, hole), null]) ?? this.body.holes
+    const {movedHoles} = this
+    if (movedHoles) {
+      const boundary = boundaryOf(this.scene.body.walls, this.body.perimeter)
+      this.body.holes = movedHoles.flatMap((hole) => [...holeOn(boundary, hole), null])
+    }
     return new FlatCamera([...this.body.walls, ...this.body.twin], width, height)
   }
 
@@ -122,20 +140,24 @@ export class FlatStage extends Stage {
     return this.camera.pointAt(x - left, y - top)
   }
 
-  // A second finger calls the launch off.
+  // A second finger calls the launch or the move off.
   /** @param {PointerEvent} event */
   pointerdown(event) {
     if (event.button || !this.camera) return
     this.element.setPointerCapture(event.pointerId)
-    this.aim = event.isPrimary ? {down: event, points: [this.pointAt(event)]} : null
+    if (!event.isPrimary) return this.pointercancel()
+    const hole = holeUnder(this, event)
+    if (hole < 0) this.aim = {down: event, points: [this.pointAt(event)]}
+    else this.holeDrag = new HoleDrag(this, hole, this.pointAt(event))
     this.show()
   }
 
   /** @param {PointerEvent} event */
   pointermove(event) {
-    if (!this.aim) return
-    this.aim.points[1] = this.pointAt(event)
-    this.show()
+    if (this.holeDrag?.isHeld) this.holeDrag.moveTo(this.pointAt(event))
+    else if (this.aim) this.aim.points[1] = this.pointAt(event)
+    else if (this.camera) this.element.style.cursor = holeUnder(this, event) < 0 ? "" : "grab"
+    if (this.aim || this.holeDrag?.isHeld) this.show()
   }
 
   /** @param {PointerEvent} event */
@@ -145,10 +167,12 @@ export class FlatStage extends Stage {
       const [from] = this.aim.points
       this.piece.send("launch", [...from, ...this.pointAt(event).map((end, axis) => end - from[axis])].join())
     }
+    if (this.holeDrag?.isHeld) this.holeDrag.release()
     this.pointercancel()
   }
 
   pointercancel() {
+    if (this.holeDrag?.isHeld) this.holeDrag.cancel()
     this.aim = null
     this.show()
   }

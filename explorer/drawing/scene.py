@@ -2,6 +2,7 @@
 
 import json
 import math
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -24,15 +25,14 @@ def line(points: Any, table: Table) -> list[Any]:
     return [None if is_gap else row for row, is_gap in zip(rows.round(digits).tolist(), gaps, strict=True)]
 
 
-def hole_wall(table: Table) -> list[Any]:
-    """The wall that has the holes, so that the browser can move a hole by itself.
-
-    Each row is the length along it, x and y. A step from one loop to the next adds no length.
-    """
-    points = table.path(*table.replace(holes=[(0, table.wall_length)]).hole_bands[0])
-    along = np.append(0, np.nancumsum(abs(np.diff(points))))
-    rows = np.c_[along * table.wall_length / along[-1], points.real, points.imag]
-    return line(rows[~np.isnan(points)], table)
+def hole_places(table: Table) -> dict[str, Any]:
+    """What the browser needs to move a hole by itself. A hole stays within one of the stretches, which are in z."""
+    if table.hole_wall:
+        stretches = [(wall.z_start, wall.z_end) for wall in table.walls]
+    else:
+        stretches = list(pairwise(table.joints[first] for first in accumulate(map(len, table.loops), initial=0)))
+    holes = {"holes_written": table.holes, "hole_bands": table.hole_bands, "hole_stretches": stretches}
+    return holes | {"perimeter": table.perimeter}
 
 
 def band(areas: list[np.ndarray], orbits: list[np.ndarray], table: Table) -> str:

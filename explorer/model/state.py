@@ -231,6 +231,10 @@ class State(param.Parameterized):
         if "holes" not in changes:
             self._chosen = chosen
 
+    def move_holes(self, holes: Sequence[Sequence[Any]]) -> None:
+        """Give the table these holes. Unlike `reshape`, it refuses those that don't fit."""
+        self.reshape(holes=self.table.replace(holes=holes).holes)
+
     def last_of(self, shape: str) -> Table:
         """The table of this shape that was last on show, or else the usual one."""
         return self.table if shape == self.table.shape else self._last_of.get(shape) or usual_table(shape)

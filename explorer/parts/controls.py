@@ -1,18 +1,16 @@
 """The controls at the side."""
 
 import functools
-import math
-from itertools import pairwise
 
-from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
+from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, parse_count, parse_number, verdict
 from explorer.drawing import scene, table_lines
-from explorer.model import settings
+from explorer.model import holes, settings
 from explorer.model.sliders import Slider, ValidRange, log_step, valid_ranges
 from explorer.model.starts import form_of, start_as_text
 from explorer.model.state import ALL, State
 from explorer.runtime.component import Component
 from explorer.runtime.session import BUDGET_SECONDS
-from explorer.text.notation import number, plain
+from explorer.text.notation import number
 
 _VERDICTS = {
     "mupo-free": "MUPO-free",
@@ -20,7 +18,6 @@ _VERDICTS = {
     "infinite": "infinitely many MUPOs",
 }
 _OTHER_SIZE = 2  # times as long a boundary, or as short
-_NEW_HOLE = 0.1  # of the wall
 
 
 @functools.cache
@@ -63,8 +60,8 @@ class Controls(Component):
         table, start = self.state.table, self.state.start
         self.chosen = chosen_controls(self.state)
         self.methods = Experiment.methods_for(table)
-        self.hole_step = 10.0 ** math.floor(math.log10(table.wall_length / 100))
-        self.hole_reach = plain(round(math.ceil(table.wall_length / self.hole_step - 1e-9) * self.hole_step, 9))
+        self.holes = [holes.hole_number(table, index) for index in range(len(table.holes))]
+        self.hole_walls = holes.walls_for_holes(table)
         self.start = start_as_text(start)
         self.start_form = form_of(table)
         values = tuple(scene.values(table).items())
@@ -126,86 +123,27 @@ class Controls(Component):
             self.state.redraw(text, [(float(f"{a * ratio:.6g}"), float(f"{b * ratio:.6g}")) for a, b in old.hole_bands])
 
     def on_hole_start(self, text: str, index: int) -> None:
-        self._move(index, 0, parse_number(text, "a hole's start"))
+        self.state.move_holes(holes.typed(self.state.table, index, "start", parse_number(text, "a hole's start")))
 
     def on_hole_end(self, text: str, index: int) -> None:
-        self._move(index, 1, parse_number(text, "a hole's end"))
+        self.state.move_holes(holes.typed(self.state.table, index, "end", parse_number(text, "a hole's end")))
 
     def on_slide_start(self, text: str, index: int) -> None:
-        self._slide(index, 0, parse_number(text, "a hole's start"))
+        self.state.move_holes(holes.slid(self.state.table, index, "start", parse_number(text, "a hole's start")))
 
     def on_slide_end(self, text: str, index: int) -> None:
-        self._slide(index, 1, parse_number(text, "a hole's end"))
+        self.state.move_holes(holes.slid(self.state.table, index, "end", parse_number(text, "a hole's end")))
 
-    @property
-    def usual_holes(self) -> list[tuple[float, ...]]:
-        """The holes that name no wall, which are those that have sliders."""
-        return [hole for hole in self.state.table.holes if len(hole) == 2]
-
-    def _set_holes(self, usual: list[list[float]]) -> None:
-        table = self.state.table
-        self.state.table = table.replace(holes=[*usual, *(hole for hole in table.holes if len(hole) == 3)])
-
-    def _holes(self, index: int) -> list[list[float]]:
-        holes = [list(hole) for hole in self.usual_holes]
-        if index >= len(holes):
-            raise InputError(f"there is no hole number {index + 1}; the table has {len(holes)}")
-        return holes
-
-    def free_stretch(self, index: int) -> tuple[float, float]:
-        """The part of the wall in which a hole can move, between its neighbours."""
-        holes = self._holes(index)
-        high = holes[index + 1][0] if index + 1 < len(holes) else self.state.table.wall_length
-        return holes[index - 1][1] if index else 0.0, high
-
-    def _move(self, index: int, side: int, place: float) -> None:
-        """Set a hole's start (side 0) or end (side 1) to a typed value.
-
-        One that lands beyond the other takes the hole along, so the two may be typed in either order.
-        """
-        holes, (low, high) = self._holes(index), self.free_stretch(index)
-        start, end = holes[index]
-        if side == 0 and end <= place < high:
-            holes[index][1] = min(round(place + end - start, 12), high)
-        if side == 1 and low < place <= start:
-            holes[index][0] = max(round(place - end + start, 12), low)
-        holes[index][side] = place
-        self._set_holes(holes)
-
-    def _slide(self, index: int, side: int, place: float) -> None:
-        """Drag a hole's start (side 0) or end (side 1). It pushes the other along, as far as the free stretch goes."""
-        holes, (low, high) = self._holes(index), self.free_stretch(index)
-        least, (start, end) = min(self.hole_step, high - low), holes[index]
-        if side == 0:
-            start = max(min(place, round(high - least, 9)), low)
-            end = min(max(end, round(start + least, 9)), high)
-        else:
-            end = min(max(place, round(low + least, 9)), high)
-            start = max(min(start, round(end - least, 9)), low)
-        holes[index] = [start, end]
-        self._set_holes(holes)
+    def on_hole_wall(self, wall: str, index: int) -> None:
+        self.state.move_holes(holes.moved_to_wall(self.state.table, index, wall))
 
     def on_add_hole(self, _: str) -> None:
-        """Add a hole in the middle of the longest stretch of wall that has none."""
-        table = self.state.table
-        if len(table.holes) == limits.HOLES_MAX:
-            raise InputError(f"a table can have at most {limits.HOLES_MAX} holes")
-        stretches = [
-            (below[1], above[0]) for below, above in pairwise([(0, 0), *self.usual_holes, (table.wall_length,) * 2])
-        ]
-        low, high = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
-        half = min(_NEW_HOLE * table.wall_length, (high - low) / 2) / 2
-        if half < self.hole_step / 20:
-            raise InputError("the wall has no room for another hole; shorten one first")
-        digits = 1 - math.floor(math.log10(half))
-        hole = [round((low + high) / 2 + side, digits) for side in (-half, half)]
-        self.state.table = table.replace(holes=[*table.holes, hole])
+        self.state.move_holes(holes.added(self.state.table))
 
     def on_remove_hole(self, text: str) -> None:
         """Remove the hole with these ends. By its number, a late second click would remove another."""
-        table = self.state.table
         named = settings.read_hole(text) if text.count(",") > 1 else settings.read_list(text, "hole", "start, end")
-        self.state.table = table.replace(holes=[hole for hole in table.holes if hole != named])
+        self.state.move_holes([hole for hole in self.state.table.holes if hole != named])
 
     def on_running(self, text: str) -> None:
         self.state.pause(text != "1")

@@ -1,5 +1,6 @@
 """The table at true aspect, with an orbit, the selected MUPO and the draining ensemble."""
 
+import json
 import math
 from typing import Any
 
@@ -94,7 +95,7 @@ class TableView(StageView):
         self.lines |= {"borders": table_lines.joined(borders), "twin": twin, "slit": table_lines.joined(slits)}
         self.height = np.nanmax(self.lines["walls"].imag) - np.nanmin(self.lines["walls"].imag)
         drawn = {name: scene.line(points, table) for name, points in self.lines.items()}
-        self.body = scene.as_json(drawn | {"values": scene.values(table), "hole_wall": scene.hole_wall(table)})
+        self.body = scene.as_json(drawn | scene.hole_places(table) | {"values": scene.values(table)})
 
     @property
     def caustic(self) -> np.ndarray:
@@ -122,6 +123,18 @@ class TableView(StageView):
             [row[:count] for row, count in zip(rows, ensemble.alive, strict=True)] for rows in (ensemble.x, ensemble.y)
         )
         self._film.data = {"t": ensemble.t, "x": x, "y": y}
+
+    def on_drag_hole(self, text: str) -> None:
+        """Take the holes that a drag has `kept`, and the dragged one's `band` of z, unless that is back in place."""
+        try:
+            drag = json.loads(text)
+            holes = list(drag["kept"])
+            if drag["band"]:
+                start, end = drag["band"]
+                holes.append(self.state.table.hole_at(start, end))
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise InputError("the hole's place did not arrive whole; drag it again") from None
+        self.state.move_holes(holes)
 
     def on_launch(self, text: str) -> None:
         self._ray = settings.read_list(text, "launch", "x, y, vx, vy")

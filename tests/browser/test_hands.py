@@ -47,10 +47,29 @@ def test_a_hole_follows_its_handles_without_the_server(open_tab, line):
     tab.slide("slide-start:0", 0.8)
     tab.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     drawn = tab.page.evaluate("document.querySelector('.stage').stage.body.holes")
-    assert [drawn[0], drawn[-2]] == [pytest.approx(point) for point in ([0.815, -0.2], [0.815, -0.19])]
+    assert [drawn[0], drawn[-2]] == [pytest.approx(point, abs=1e-4) for point in ([0.815, -0.2], [0.815, -0.19])]
     assert field(tab, "hole-end:0").input_value() == "0.81"
     line.mend()
     assert tab.answered().link()["hole"] == ["0.8,0.81"]
+
+
+def test_a_hole_is_dragged_round_the_table_past_another_without_the_server_and_is_one_undo(open_tab, line):
+    tab = open_tab(f"{STILL}&stem=rectangular&hole=0.3,0.5&hole-on=foot,0.5,0.7", url=line.url)
+    line.stall()
+    tab.drag("table", (0.815, -0.6), (-0.9, -0.5))
+    tab.page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    *_, start, end, _ = tab.page.evaluate("document.querySelector('.stage').stage.body.holes")
+    assert [*start, *end] == pytest.approx([-0.815, -0.4, -0.815, -0.6], abs=0.011)
+    line.mend()
+    assert tab.answered().link()["hole-on"] == ["left stem,0.4,0.6", "foot,0.5,0.7"]
+    assert not tab.link().keys() & {"hole", "start"}
+    tab.page.keyboard.press("Control+z")
+    assert tab.answered().link()["hole"] == ["0.3,0.5"]
+
+    tab.page.get_by_label("Hole 2 wall").select_option("arc")
+    assert tab.answered().link()["hole-on"] == ["arc,1.47,1.67", "foot,0.5,0.7"] and tab.fact("island") == "0"
+    tab.slide("slide-end:1", 1)
+    assert tab.answered().link()["hole-on"][1] == "foot,0.5,1"
 
 
 def test_a_holes_ends_are_typed_in_either_order_and_a_double_click_removes_one(open_tab):

@@ -2,7 +2,7 @@ import assert from "node:assert/strict"
 import {test} from "node:test"
 
 import {firstAfter} from "../../assets/js/numbers.js"
-import {holeOn, inBetween} from "../../assets/js/outline.js"
+import {inBetween} from "../../assets/js/outline.js"
 import {assertClose} from "./close.js"
 
 test("the search gives the upper end of an interval that exists", () => {
@@ -23,11 +23,4 @@ test("a curved wall lies on its ellipse", () => {
   const points = inBetween([upperHalf(1), upperHalf(3)], 2).walls.filter(Boolean)
   for (const [x, y] of points) assertClose(x ** 2 / 4 + y ** 2, 1)
   assertClose(Math.max(...points.map(([, y]) => y)), 1)
-})
-
-test("a hole follows its wall round a corner, and has a gap between two loops", () => {
-  const wall = [[0, 0, 0], [2, 2, 0], [3, 2, 1], [3, 5, 5], [4, 6, 5]]
-  assertClose(holeOn(wall, [0.5, 1]), [[0.5, 0], [1, 0]])
-  assertClose(holeOn(wall, [1.5, 2.25]), [[1.5, 0], [2, 0], [2, 0.25]])
-  assertClose(holeOn(wall, [2.5, 3.5]), [[2, 0.5], [2, 1], null, [5, 5], [5.5, 5]])
 })
