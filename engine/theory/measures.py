@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 from engine.numerics import own_numerics
 from engine.shapes.facts import DRAWN, ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
-from engine.shapes.pieces import signed_area
 from engine.shapes.solid import Solid
 from engine.shapes.table import Table, check_table
+from engine.theory.defocusing import is_defocusing
 from engine.theory.rooms.islands import island_area_of, island_of_dome, island_size_of, sea_of_dome, sea_of_half_disc
 from engine.theory.sections import parse_section
 
@@ -79,7 +79,7 @@ def measures(table: Table) -> Measures:
         escape_rate=_length_of_holes(table) / (math.pi * sea_area),
         sea_area=area,
         mean_return_time=_mean_return_time(table.closed),
-        island_is_lower_bound=not (table.is_one_sea or _is_dispersing(table)),
+        island_is_lower_bound=not (table.is_one_sea or is_defocusing(table)),
     )
 
 
@@ -105,16 +105,3 @@ def _mean_return_time(closed: Table) -> float:
     """It is nan for a wall that lies wholly in an island."""
     size = parse_section(closed, None).size_outside_islands(closed)
     return 2 * math.pi * sea_area_of(closed) / size if size > 0 else math.nan
-
-
-def _is_dispersing(table: Table) -> bool:
-    """Whether some wall disperses and none focuses, as in Sinai's billiard. No periodic orbit is then stable."""
-    areas = [signed_area(loop) for loop in table.loops]
-    outside = max(areas, key=abs)
-    # Positive where a wall bends round the table.
-    bends = [
-        piece.turn * area * (1 if area == outside else -1)
-        for loop, area in zip(table.loops, areas, strict=True)
-        for piece in loop
-    ]
-    return min(bends) < 0 and max(bends) <= 0
