@@ -1,4 +1,4 @@
-"""How quickly the page opens and answers: python -m benchmarks.page [opening] [sliders] [crowd] [cold]"""
+"""How quickly the page opens and answers: python -m benchmarks.page [opening] [sliders] [drawing] [crowd] [cold]"""
 
 import argparse
 import asyncio
@@ -73,6 +73,21 @@ def sliders(given: argparse.Namespace) -> None:
                     targets.at_least("Frames a second while the solid turns", probes.turning_rate(tab), 50)
 
 
+def drawing(_: argparse.Namespace) -> None:
+    """Move a corner of a drawn mushroom's mouth. Each table is new to the server, so no result is cached."""
+    delays = []
+    with running_server() as server, chromium() as browser:
+        for turn in range(1 + TURNS):  # the first warms the server
+            outline = f"M0 -1.{turn} L.75 0 L1 0 A1 1 0 0 1 -1 0 L-.7 0 Z"
+            with contextlib.closing(Tab(browser, server.url, f"shape=custom&starts=sea&outline={outline}")) as tab:
+                tab.settle().page.wait_for_timeout(1000)
+                delays.append(probes.drop_corner(tab, 1, 15))
+    listed, simulated = zip(*delays[1:], strict=True)
+    print("From a drag's end, the families are listed with theory's shares after a", probes.summary(listed))
+    print("All four views have a first result after a", probes.summary(simulated))
+    targets.at_most("Milliseconds from a drag's end to the explanation", median(simulated), 1000)
+
+
 def crowd(given: argparse.Namespace) -> None:
     async def seconds(url: str, count: int) -> tuple[float, float]:
         [first] = await join(url, count, 1)
@@ -105,7 +120,7 @@ def cold(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (opening, sliders, crowd, cold)}
+    parts = {part.__name__: part for part in (opening, sliders, drawing, crowd, cold)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="some parts alone")
     parser.add_argument("--against", type=Path, metavar="FOLDER", help="also time another checkout, in turns")

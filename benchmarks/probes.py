@@ -52,6 +52,24 @@ _MOVE = (
     return [await table, wait ? await until(isCurrent, began) : null]
 }"""
 )
+# Begun with a corner held. It moves that corner and lets go in one instant, so the server has had no head start.
+_DROP = (
+    "async (sheet, [clientX, clientY]) => {"
+    + _WAITING
+    + """
+    const table = () => document.querySelector(".editor").dataset.drawing, before = table()
+    const cell = (column) => document.querySelector(`.shares .family td:nth-child(${column})`)?.textContent ?? ""
+    const theory = cell(4), began = performance.now()
+    for (const type of ["pointermove", "pointerup"]) {
+        sheet.dispatchEvent(new PointerEvent(type, {pointerId: 1, pointerType: "mouse", clientX, clientY}))
+    }
+    const isListed = () => table() !== before && cell(4).includes("%") && cell(4) !== theory
+    const listed = await until(isListed, began)
+    const isSimulated = () => cell(3).includes("%") && named("survival-points").data.t.length
+    return [listed, await until(() => isSimulated() && [...document.querySelectorAll(".card, .facts")].every(
+        (each) => each.closest(".looks").ariaBusy !== "true"), began)]
+}"""
+)
 _FRAMES_TO_OUTLINE = """async (slider, value) => {
     const walls = () => document.querySelector(".stage .walls").getAttribute("d"), before = walls()
     slider.value = value
@@ -83,6 +101,17 @@ def opening(browser: Any, url: str) -> list[float]:
 
 def move(tab: Tab, *values: float, wait: bool = True) -> list[float]:
     return tab.page.locator("[type=range][name=rho]").evaluate(_MOVE, [[round(rho, 3) for rho in values], wait])
+
+
+def drop_corner(tab: Tab, index: int, pixels: float) -> list[float]:
+    """The milliseconds from the end of a corner's drag to the right until the families are listed, and simulated."""
+    box = tab.page.locator(".of-corner .halo").nth(index).bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    delays = tab.view("editor").get_by_role("application").evaluate(_DROP, [x + pixels, y])
+    tab.page.mouse.up()
+    return delays
 
 
 def frames_to_outline(tab: Tab, rho: float) -> int:

@@ -23,7 +23,7 @@ import {stroked, tag} from "./svg.js"
  * @property {Line[]} tracks The orbit, and any image of it.
  * @property {number} speed How much of its time passes in a second.
  * @property {[time: number, caption: string][]} [chapters] Only an example has these.
- * @property {number[]} [cling] The times between which it stays near a MUPO.
+ * @property {number[]} [cling] The times between which it stays near a family of periodic orbits.
  * @property {Line} [caustic]
  */
 

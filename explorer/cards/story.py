@@ -1,20 +1,24 @@
-"""An orbit that shows what sticky means: it wanders, sticks near a MUPO and leaves.
+"""An orbit that shows what sticky means: it wanders, sticks near a family of periodic orbits and leaves.
 
-It is an ordinary orbit. Only its start is chosen, by tracing back from near the MUPO.
+It is an ordinary orbit. Only its start is chosen, by tracing back from near that family.
 """
 
 import contextlib
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from engine import (
+    Corridor,
     InputError,
     Mupo,
     Stop,
     Table,
-    find_mupos,
+    find_families,
     mupo_phases,
     start_from_phase,
     trace_orbit,
@@ -27,25 +31,37 @@ _LONGEST_Q = 40
 _EPISODE, _PERIODS = 11, 2  # the least collisions with the arc, and periods, on each side of the closest approach
 _WANDER, _WAY_OUT, _LATEST_EXIT = 6, 6, 60  # collisions before the stay, and after it at best and at worst
 _SAME_CAUSTIC = 1e-7  # in θ, which a room conserves
-_PLAIN = 25  # the collisions of an orbit that has no MUPO to stick near
+_LONGEST_PERIOD = 12  # of a corridor
+_CROSSING = 24  # about so many collisions, in which an example drifts across a corridor
+_PLAIN = 25  # the collisions of an orbit that has nothing to stick near
 
 
 @dataclass(frozen=True, eq=False)
 class Story:
-    """An orbit on show. If it shadows a `mupo`, `episode` has the rows of its collisions with the arc meanwhile."""
+    """An orbit on show. If it shadows a `mupo` or a `corridor`, `episode` has the rows of its collisions meanwhile.
+
+    For a MUPO, those are only its collisions with the arc.
+    """
 
     orbit: Any
     mupo: Mupo | None = None
     episode: tuple[int, ...] = ()
+    corridor: Corridor | None = None
+
+    @property
+    def shadowed(self) -> str:
+        """What it sticks near, in words."""
+        if self.mupo:
+            return "the MUPO " + self.mupo.label.replace(" ", "\N{NO-BREAK SPACE}")
+        return "bouncing balls" if self.corridor and self.corridor.period == 2 else "periodic orbits"
 
     @property
     def chapters(self) -> list[tuple[float, str]]:
         """The captions that are shown as it plays, each with the time at which it begins."""
         t, chapters = self.orbit.t, [(0.0, "It wanders…")]
-        if self.mupo:
-            label = self.mupo.label.replace(" ", "\N{NO-BREAK SPACE}")
+        if self.episode:
             chapters += [
-                (t[self.episode[0]], f"…sticks near the MUPO {label}…"),
+                (t[self.episode[0]], f"…sticks near {self.shadowed}…"),
                 (t[self.episode[-1]], "…breaks free…"),
             ]
         if self.orbit.kind == "escaped":
@@ -86,7 +102,7 @@ def _stay(orbit: Any, theta: float) -> tuple[int, ...]:
     return tuple(np.flatnonzero(_has_caustic(orbit.theta, theta)).tolist())
 
 
-def _near(table: Table, mupo: Mupo, random: np.random.Generator) -> Story | None:
+def _near_mupo(table: Table, mupo: Mupo, random: np.random.Generator) -> Story | None:
     """A random orbit with a sticky episode near this MUPO, or None if this try gives none that is long enough."""
     intervals, length = mupo_phases(table, mupo), max(_EPISODE, _PERIODS * (mupo.s or mupo.q))
     low, high = random.choice(intervals[np.diff(intervals)[:, 0] > 0.99 * np.diff(intervals).max()])
@@ -99,6 +115,32 @@ def _near(table: Table, mupo: Mupo, random: np.random.Generator) -> Story | None
     if len(stay := _stay(trace(table, start, collisions=10 * length + _WANDER), theta)) < length:
         return None
     return Story(trace(table, start, collisions=stay[-1] + _LATEST_EXIT), mupo, stay)
+
+
+def _near_corridor(table: Table, corridor: Corridor, random: np.random.Generator) -> Story | None:
+    """A random orbit that drifts across this corridor, or None if this try gives none that comes from outside it."""
+    period = corridor.period
+    length = max(_CROSSING, 4 * period)
+    turn = random.choice([-1, 1]) * random.uniform(0.8, 1.2) * period * corridor.width / (length * corridor.length)
+    middle = corridor.z, math.sin(math.asin(corridor.sin_theta) + turn)
+    back = trace(table, middle, collisions=5 * length + _WANDER)
+    edge = _last_in_corridor(table, back, 0, period)
+    if edge + 1 == len(back.t):
+        return None
+    before = min(edge + _WANDER, len(back.t) - 1)
+    start = _reversed(table, back, before)
+    last = _last_in_corridor(table, trace(table, start, collisions=10 * length), before - edge, period)
+    episode = tuple(range(before - edge, last + 1))
+    if len(episode) < length / 2:
+        return None
+    return Story(trace(table, start, collisions=last + _LATEST_EXIT), episode=episode, corridor=corridor)
+
+
+def _last_in_corridor(table: Table, orbit: Any, first: int, period: int) -> int:
+    """The last row up to which an orbit repeats the walls that it meets from the row `first` on."""
+    pieces = table.piece_at(orbit.z[first:])
+    differs = np.append(pieces[period:] != pieces[:-period], True)
+    return min(first + period + int(differs.argmax()), len(orbit.z)) - 1
 
 
 def _anywhere(table: Table, random: np.random.Generator) -> Story:
@@ -117,18 +159,27 @@ def _flaw(story: Story) -> int:
     return abs(len(story.orbit.t) - story.episode[-1] - _WAY_OUT) + 3 * abs(story.episode[0] - _WANDER)
 
 
+def _way_to_stick(table: Table, stop: Stop) -> Callable[[np.random.Generator], Story | None] | None:
+    """What makes an example near the family that holds most of the tail, among those of a short period."""
+    for family in find_families(table, stop=stop):
+        if family.mupo and family.mupo.q <= _LONGEST_Q:
+            return partial(_near_mupo, table, family.mupo)
+        if family.corridor and family.corridor.period <= _LONGEST_PERIOD:
+            return partial(_near_corridor, table, family.corridor)
+    return None
+
+
 def story_of(table: Table, stop: Stop) -> Story:
-    """The best example among a few tries, near the MUPO that holds most of the tail if there is a short one."""
+    """The best example among a few tries."""
     random = np.random.default_rng(0)
-    short = [mupo for mupo in (find_mupos(table, stop=stop) if table.rooms else ()) if mupo.q <= _LONGEST_Q]
     stories: list[Story] = []
-    mupo = max(short, key=lambda each: each.c or each.width, default=None)
+    try_to_stick = _way_to_stick(table, stop)
     for _ in range(_TRIES):
-        if mupo is None:
+        if try_to_stick is None:
             break
         stop.check()
         with contextlib.suppress(InputError):  # a start that rounding has put on a corner
-            stories += filter(None, [_near(table, mupo, random)])
+            stories += filter(None, [try_to_stick(random)])
         if stories and _flaw(stories[-1]) < _WAY_OUT:
             break
     return min(stories or (_anywhere(table, random) for _ in range(_TRIES)), key=_flaw)

@@ -1,13 +1,14 @@
 """The state as named pieces of text. Links, presets, lessons and plain controls change it through here."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import param
 
 from engine import Experiment, InputError, Table, limits, parse_count, parse_number
+from explorer.model.first_views import first_views
 from explorer.model.starts import IN_SPACE, ON_A_WALL, check_start
 from explorer.model.state import ALL, DEFAULT_TABLE, VIEWS, State, usual_t_max
 from explorer.text.notation import plain
@@ -174,6 +175,8 @@ SETTINGS = {
     "lesson": _WORD,
     "step": _COUNT,
 }
+# A link with one of these is about the sticky sets and the intervals, unless it names others, whatever its table.
+_ABOUT_VIEWS = ("preset", "lesson", "enlarge", "views", "room", "mupo", "collisions", "vertical", "zoom", "rho-zoom")
 _PERSONAL = ("theme", "present")  # how the reader likes the page, which a preset or a lesson leaves alone
 
 
@@ -274,15 +277,20 @@ def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
     return table.with_holes_of(base)
 
 
-def _default(name: str, table: Table) -> Any:
-    return usual_t_max(table) if name == "t-max" else State.param[attribute(name)].default
+def _defaults(table: Table, given: Collection[str]) -> dict[str, Any]:
+    """What the settings are if a link leaves them out. That depends on its table, and on those that are `given`."""
+    defaults = {attribute(name): State.param[attribute(name)].default for name in SETTINGS}
+    defaults["t_max"] = usual_t_max(table)
+    if not any(name in given for name in _ABOUT_VIEWS):
+        defaults |= first_views(table)
+    return defaults
 
 
 def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
     """Put the state as the pairs say, and the rest at its default. Return why any value was refused."""
     problems = Problems()
     table = read_table(pairs, base, problems)
-    values = {attribute(name): _default(name, table) for name in SETTINGS if name not in _PERSONAL}
+    values = {name: value for name, value in _defaults(table, dict(pairs)).items() if name not in _PERSONAL}
     for name, text in pairs:
         if name not in OF_THE_TABLE:
             with problems.noted():
@@ -292,7 +300,7 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
                 values[attribute(name)] = value
     state.param.update(table=table, **values)
     # A new table, time or selection may have changed these.
-    for name in ("t_max", "running", "particles", "batches", "collisions"):
+    for name in ("t_max", "running", "particles", "batches", "collisions", "phase", "mupos_as"):
         setattr(state, name, values[name])
     return problems
 
@@ -301,5 +309,7 @@ def dump(state: State) -> list[tuple[str, str]]:
     """The table, and every setting that is not at its default."""
     values = {name: getattr(state, attribute(name)) for name in SETTINGS}
     values["running"] |= state.resting
-    changed = [name for name in SETTINGS if values[name] != _default(name, state.table)]
+    given = [name for name in _ABOUT_VIEWS if values[name] != State.param[attribute(name)].default]
+    defaults = _defaults(state.table, given)
+    changed = [name for name in SETTINGS if values[name] != defaults[attribute(name)]]
     return [*state.table.to_texts(), *((name, SETTINGS[name].write(values[name])) for name in changed)]

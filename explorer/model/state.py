@@ -12,6 +12,7 @@ import param
 
 from engine import Experiment, InputError, Mushroom, Outline, OutlineError, SurvivalCurve, Sweep, Table, Tally, limits
 from explorer.model.draft import Draft
+from explorer.model.first_views import first_views
 from explorer.model.history import History
 from explorer.model.starts import check_start
 from explorer.resources import ASSETS
@@ -167,6 +168,7 @@ class State(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.t_max = params.get("t_max", usual_t_max(self.table))
+        self.param.update({name: params.get(name, view) for name, view in first_views(self.table).items()})
         self.forget_history()
         self._chosen, self._last_of = self.table, dict[str, Table]()
         self._gesture = ""
@@ -341,11 +343,18 @@ class State(param.Parameterized):
             return
         if self.t_max == usual_t_max(event.old):
             self.t_max = usual_t_max(self.table)
+        if self.table.shape != event.old.shape:
+            self._open_first_views(event.old)
         self._chosen, self._last_of[event.old.shape] = self.table, event.old
         try:
             check_start(self.start, self.table)
         except InputError:
             self.start = None
+
+    def _open_first_views(self, old: Table) -> None:
+        """Turn to a new shape's own views, but keep any that the user chose."""
+        before, now = first_views(old), first_views(self.table)
+        self.param.update({name: view for name, view in now.items() if getattr(self, name) == before[name]})
 
     def _start_afresh(self, *_: param.parameterized.Event) -> None:
         """Drop the results of the last experiment. A pause by the user stays, and one by the time budget ends."""

@@ -28,6 +28,8 @@ def _icons() -> dict[str, str]:
 def _verdict_in_words(table: Table, stop: Stop) -> tuple[Verdict, str]:
     found = verdict(table, stop=stop)
     others = " and ".join(found.other_orbits)
+    if found.kind == "mupo-free" and others:
+        return found, f"{others}, but no MUPO"
     if found.kind != "undecided":
         words = _VERDICTS[found.kind]
     elif table.rooms[0].is_round:

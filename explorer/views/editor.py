@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from engine import InputError, Outline, Table, limits
+from explorer.cards.bands import Band, band_of
 from explorer.cards.story import Story
 from explorer.cards.view import Size, View
-from explorer.drawing import table_lines
+from explorer.drawing import scene, table_lines
 from explorer.model.examples import example_outlines
 from explorer.text.wording import unknown
 
@@ -44,13 +45,13 @@ class EditorView(View):
     """The outline of a custom table, to redraw by mouse, finger or keyboard."""
 
     slug, title = "editor", "Draw"
-    follows = ("table", "draft", "start")
+    follows = ("table", "draft", "start", "family")
     places, needs, turn = {"explore": 1, "closed": 1}, ("drawn outline",), "table_as"
     script = "editor/editor.js"
     least_sizes = (Size(24, 30),)
     urgent, is_tall, exports = True, True, False
     starts = staticmethod(_starts)
-    drawing = orbit = answered = ""
+    drawing = orbit = band = answered = ""
 
     def refresh(self) -> None:
         table, draft = self.state.table, self.state.draft
@@ -72,6 +73,11 @@ class EditorView(View):
             self.drawing = json.dumps(drawing, separators=(",", ":"))
         if not draft:
             self.follow_orbit(self._draw_orbit)
+            if self.state.family:
+                self.compute(self._draw_band, band_of, table, self.state.family)
+
+    def _draw_band(self, band: Band | None) -> None:
+        self.band = scene.band(band.areas, band.orbits, self.state.table) if band else ""
 
     def _draw_orbit(self, story: Story | None) -> None:
         orbit = story and story.orbit

@@ -143,7 +143,7 @@ class FamiliesView(View):
             self.state.family = ""
         elif any(family.name == name for family in self.theory.families):
             self._to_launch = name
-            self.state.param.update(family=name, table_as="table")
+            self.state.family = name
 
     def on_log_time(self, text: str) -> None:
         self.state.family_time = self._time_at(parse_number(text, "family-time"))

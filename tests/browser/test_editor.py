@@ -65,6 +65,34 @@ class Sheet:
             self.page.keyboard.press(key)
 
 
+def test_the_lessons_mushroom_is_drawn_by_pointer_and_loses_its_leading_mupo_to_a_corner_or_a_disc(open_tab):
+    tab = open_tab("lesson=draw-a-sticky-table&present=1&running=0", size=(1280, 720))
+    sheet, square = Sheet(tab), tab.view("families").get_by_role("button", name="MUPO (4, 1)")
+    sheet.drag((0, 0), (0, 1))
+    assert sheet.table == Outline("M0 -1 L1 0 A1 1 0 0 1 -1 0 Z", holes=[(0.3, 0.5)])
+
+    tab.go_to("lesson=draw-a-sticky-table&step=2&present=1&running=0")
+    sheet.drag((0.8, -0.2), (0.8, 0))
+    assert not square.count()
+    sheet.drag((-0.8, -0.2), (-0.7, 0))
+    square.click()
+    sheet.svg.locator(".band").first.wait_for(state="attached")
+    assert sheet.table.corners.tolist() == [[0.8, 0], [1, 0], [-1, 0], [-0.7, 0], [0, -1]]
+
+    sheet.drag((0.8, 0), (0.7, 0))
+    tab.view("families").get_by_role("button", name="MUPO (628, 159)").wait_for()
+    assert not square.count() and not sheet.svg.locator(".band").count()
+
+    tab.page.keyboard.press("Control+z")
+    square.wait_for()
+    sheet.press("Add a disc")
+    disc = sheet.table.loops[1][0]
+    sheet.drag(disc.centre, (0.4, 0.4))
+    assert sheet.table.loops[1][0].centre == pytest.approx((0.4, 0.4))
+    tab.view("families").get_by_role("button", name="MUPO").first.wait_for()
+    assert not square.count()
+
+
 def test_sinais_table_drawn_by_pointer_alone_has_the_curve_of_the_typed_one(open_tab):
     sheet = Sheet(tab := open_tab(f"shape=custom&{ALONE}"))
     sheet.start_from("triangle")

@@ -128,6 +128,6 @@ def test_nothing_scrolls_sideways_or_is_clipped_and_a_verdict_moves_no_slider(op
     before = tab.page.locator("[type=range][name=height]").evaluate("(each) => each.offsetTop")
     tab.choose("stem", "rectangular")
     tab.type("rho", "cos((5+sqrt(2))*pi/23)+0")
-    tab.page.locator(".controls .badge").get_by_text("MUPO-free, plus bouncing").wait_for()
+    tab.page.locator(".controls .badge").get_by_text("bouncing balls, but no MUPO").wait_for()
     assert tab.page.locator("[type=range][name=height]").evaluate("(each) => each.offsetTop") == before
     assert tab.page.evaluate(OVERFLOWING) == []

@@ -61,3 +61,46 @@ def in_space_3(table, state):
     assert many == approx(10 * few, rel=0.2)
     assert trace_ray(table, 0.7, *state.start[1:]).kind == "escaped"
     yield from ("a million collisions", "ten times as long", "ten times as far", f"{state.start[0]} to 0.7")
+
+
+def drawn(outline):
+    return engine.Outline(outline, holes=[(0.3, 0.5)])
+
+
+def drawn_mushroom(right=0.8, obstacle=""):
+    return drawn(f"M0 -1 L{right} 0 L1 0 A1 1 0 0 1 -1 0 L-0.7 0 Z {obstacle}")
+
+
+def family_names(table):
+    return [family.name for family in engine.find_families(table)]
+
+
+def draw_a_sticky_table_1(table, state):
+    cone = drawn("M0 -1 L1 0 A1 1 0 0 1 -1 0 Z")
+    assert not family_names(cone) and engine.simulate_survival(cone, particles=1e4, times=[1000]).survival[0] == 0
+    yield "half circle"
+
+
+def draw_a_sticky_table_2(table, state):
+    assert not family_names(table)
+    yield from ("(0.8, 0)", "(−0.7, 0)", f"about {tail_constants(drawn_mushroom()).total:.2f}/t")
+
+
+def draw_a_sticky_table_3(table, state):
+    first = engine.find_families(table)[0]
+    assert table == drawn_mushroom()
+    yield from (first.mupo.label, f"{first.c / tail_constants(table).total:.0%} of the tail")
+    yield from (f"distance of {math.sin(first.mupo.theta):.3f}", f"ends at {table.corners[0, 0]}")
+
+
+def draw_a_sticky_table_4(table, state):
+    narrow = drawn_mushroom(0.7)
+    assert state.family == family_names(table)[0] and state.family not in family_names(narrow)
+    yield from ("(0.7, 0)", f"from {tail_constants(table).total:.2f} to {tail_constants(narrow).total:.4f}")
+
+
+def draw_a_sticky_table_5(table, state):
+    blocked = drawn_mushroom(obstacle="M.7 .4 A.3 .3 0 0 1 .1 .4 A.3 .3 0 0 1 .7 .4 Z")
+    assert state.family in family_names(table) and state.family not in family_names(blocked)
+    assert 0.8 < math.sin(engine.find_families(blocked)[0].mupo.theta) < math.hypot(0.4, 0.4) + 0.3
+    yield state.family.removeprefix("MUPO ")

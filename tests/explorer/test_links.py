@@ -83,3 +83,30 @@ def test_a_parameter_of_another_shape_is_left_out_by_name():
     state = link.read("rho=0.6&length=0.3&shape=stadium&radius=0.8")
     assert state.table == Stadium(0.8, 0.3)
     assert [notice for notice in state.notices if "the stadium table has no 'rho'" in notice] == state.notices != []
+
+
+@pytest.mark.parametrize(
+    ("query", "views"),
+    [
+        ("", ("sticky", "intervals")),
+        ("shape=stadium", ("escapes", "families")),
+        ("shape=honey", ("sticky", "families")),
+        ("rho=1&stem=rectangular", ("escapes", "families")),
+        ("shape=stadium&enlarge=sticky", ("sticky", "intervals")),
+        ("shape=stadium&phase=sticky", ("sticky", "families")),
+        ("shape=stadium&enlarge=sticky&phase=escapes", ("escapes", "intervals")),
+    ],
+)
+def test_a_table_opens_on_its_own_cause_unless_its_link_is_about_other_views(query, views):
+    state = link.read(query)
+    again = link.read(link.write(state))
+    assert (state.phase, state.mupos_as) == (again.phase, again.mupos_as) == views
+
+
+def test_a_new_shape_turns_to_its_own_views_but_a_slider_and_a_choice_leave_them():
+    state = link.read("phase=birkhoff")
+    state.reshape(shape="stadium")
+    assert (state.phase, state.mupos_as) == ("birkhoff", "families")
+    state.undo()
+    state.reshape(rho="1")
+    assert link.read(link.write(state)).mupos_as == state.mupos_as == "intervals"

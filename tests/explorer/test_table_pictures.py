@@ -19,15 +19,19 @@ TABLES |= {"all mouth": Mushroom("1"), "wide": Mushroom(alpha="0.9"), "drawn": T
 
 
 @pytest.mark.parametrize("name", TABLES)
-def test_the_example_clings_to_a_short_mupo_if_there_is_one(name):
+def test_the_example_clings_to_the_leading_short_family_if_there_is_one(name):
     table = TABLES[name]
     story = story_of(table, Stop())
-    has_mupo = bool(table.rooms) and any(mupo.q <= 40 for mupo in engine.find_mupos(table))
-    assert bool(story.mupo) == has_mupo and story.orbit.kind in ("escaped", "chaotic")
+    short = [each for each in engine.find_families(table) if each.corridor or each.mupo.q <= 40]
+    assert (story.mupo, story.corridor) == ((short[0].mupo, short[0].corridor) if short else (None, None))
+    assert story.orbit.kind in ("escaped", "chaotic", "undecided")
     assert np.diff([time for time, _ in story.chapters]).min(initial=1) >= 0
     if story.mupo:
         assert story.episode[0] > 0 and len(story.episode) > 10
         assert story.orbit.theta[list(story.episode)] == pytest.approx(story.mupo.theta, abs=0.06)
+    if story.corridor:
+        met = {table.pieces[piece].name for piece in table.piece_at(story.orbit.z[list(story.episode)])}
+        assert story.episode[0] > 0 and len(story.episode) > 10 and met == set(story.corridor.walls)
     if name == "0.815":
         assert story.orbit.kind == "escaped" and story.episode[0] > 4
 

@@ -30,6 +30,8 @@ export class Editor {
   snaps = true
   /** @type {Point[]} */
   orbit = []
+  /** @type {{areas: Point[][], orbits: Point[][]} | null} The selected family: the polygons that it covers, or some orbits. */
+  band = null
   /** @type {Drawing | undefined} */
   drawing
   /** @type {Part | null} */
@@ -87,6 +89,7 @@ export class Editor {
     /** @type {{loops: number[][][], text: string, holes: Hole[], fault: Fault | null}} */
     const {loops, text, holes, fault} = JSON.parse(given.drawing)
     this.orbit = JSON.parse(given.orbit || "[]")
+    this.band = JSON.parse(given.band || "null")
     if (given.answered === this.awaited) this.awaited = null
     this.fault = fault
     this.tell()

@@ -166,7 +166,7 @@ function handleMarkup(handle, loops, looks) {
 const numberMarkup = ({number, numberAt}) => `<text class="number" transform="translate(${pair(numberAt)})">${number}</text>`
 
 /** @param {Editor} editor */
-export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, fault}) {
+export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, band, fault}) {
   const {loops, holes} = drawing
   const walls = wallsOf(loops)
   /** @param {Loop} loop */
@@ -186,6 +186,8 @@ export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, 
   return [
     `<path class="floor ${fault?.is_drawn ? "faulty" : ""}" d="${loops.map(closed).join("")}"/>`,
     gridMarkup(frame),
+    ...(band?.areas ?? []).map((area) => `<path class="band area" d="${line(area, frame)}Z"/>`),
+    ...(band?.orbits ?? []).map((points) => `<path class="band" d="${line(points, frame)}"/>`),
     orbit.length ? `<path class="track" d="${line(orbit, frame)}"/>` : "",
     stress(hovered, "hovered") + stress(chosen, "chosen"),
     `<path class="walls" d="${loops.map(closed).join("")}"/>`,
