@@ -81,7 +81,7 @@ export class FlatStage extends Stage {
       ...(band?.orbits ?? []).map((points) => stroked(camera.path(points), colors.mupo, weight, BAND_OPACITY, {class: "band"})),
       this.stillTrack,
       line("caustic", orbit?.caustic ?? [], "ink", 1.5, {"stroke-dasharray": "1 5"}),
-      line("mupo", mupo ?? [], "selected", 1.3),
+      line("mupo", mupo ?? band?.orbits[0] ?? [], "selected", 1.3),
       line("walls", [...body.walls, null, ...body.twin], "ink", 2),
       line("slit", body.slit, "muted", 3),
       ...body.foci.map((focus) => ring(camera.place(focus))),

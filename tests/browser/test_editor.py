@@ -106,7 +106,7 @@ def test_sinais_table_drawn_by_pointer_alone_has_the_curve_of_the_typed_one(open
     sheet.drag((0.5, 1.3), (1, 1))
     sheet.drag((1.2, 1), (1.5, 1))
     sheet.click(2, 0.4)
-    sheet.press("Put the hole here")
+    sheet.press("Hole here")
     assert sheet.table.holes == ((2.3, 2.5),)
     sheet.drag((2, 0.4), (0.4, 0))
     assert sheet.table == Outline()

@@ -136,9 +136,9 @@ export const PARTS = {
       /** @type {(to: number) => () => Outcome} */
       const bending = (to) => () => [withBend(drawing, part, {turn: to, skew: ROUND}), part]
       return [
-        ["Add a corner", "Enter", () => newCorner(drawing, part, magnet)],
-        ["Put the hole here", "h", () => holeHere(drawing, part, magnet)],
-        smooth && ["Join smoothly", "s", bending(smooth)],
+        ["Add corner", "Enter", () => newCorner(drawing, part, magnet)],
+        ["Hole here", "h", () => holeHere(drawing, part, magnet)],
+        smooth && ["Smooth", "s", bending(smooth)],
         turn && ["Straighten", "Delete", bending(0)],
       ]
     },
