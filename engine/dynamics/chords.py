@@ -5,7 +5,7 @@ the same step, so the motion is a rotation of the circle (`engine.theory.rooms.r
 first hit of the room's exit set. tests/simulation/test_plane_tail.py holds it to the plain tracer.
 
 Points and directions are complex numbers. *Local* ones are about the room's centre and in units of its radius. Their
-+x is along the first radius of a room with a floor, and is otherwise that of the upright room.
++x is along the first radius of a circular sector, and is otherwise that of the upright room.
 """
 
 import cmath
@@ -39,7 +39,8 @@ class Chords(ABC):
         self.room = room
         self.rotation = Rotation(room)
         self._billiard = billiard
-        self._axis = room.axis * cmath.rect(1, (math.pi - room.opening) / 2 if room.floor else 0)
+        turn = 0.0 if room.focus else room.begin
+        self._axis = room.axis * cmath.rect(1, turn)
         self.pieces = np.flatnonzero(billiard.pieces_of(*room.walls))
         is_straight = billiard.boundary[self.pieces, KIND] == SEGMENT
         self.arcs = self.pieces[~is_straight]
@@ -50,7 +51,7 @@ class Chords(ABC):
         self._arc_middles = on_unit_circle[:, 1] / abs(on_unit_circle[:, 1])
         self._half_sweeps = abs(np.angle(on_unit_circle[:, 0] / on_unit_circle[:, 1]))
         self._floor_ends = self._points_on(self.floor, [0, 1])
-        self._radii = np.array([1, cmath.rect(1, room.opening)])
+        self._radii = np.array([cmath.rect(1, room.begin - turn + angle) for angle in (0, room.opening)])
         # For each radius and each piece of the floor.
         self._off_radius = abs((self._floor_ends / self._radii[:, None, None]).imag).max(axis=2)
         misfit = max(abs(abs(on_unit_circle) - 1).max(), self._off_radius.min(axis=0).max(initial=0))
@@ -87,8 +88,8 @@ class Chords(ABC):
     def _area_on_floor(self, s: np.ndarray) -> np.ndarray: ...
 
     def _free_chords(self, s: np.ndarray, u: np.ndarray, step: np.ndarray, time_left: np.ndarray) -> np.ndarray:
-        """How many chords can be skipped, from the phase u on."""
-        chord = self.room.radius * self.rotation.mean_chord(s)
+        """How many steps of the rotation can be skipped, from the phase u on."""
+        chord = self.room.radius * self.rotation.mean_step_length(s)
         count = (time_left / np.maximum(chord, _EXACT * self.room.radius)).clip(0).astype(np.int64)
         exit_set = self.rotation.exit_set(s)
         for low, high in zip(exit_set[::2], exit_set[1::2], strict=True):
@@ -209,7 +210,7 @@ class EllipticChords(Chords):
         floor, _ = self._floor_at(crossing < 0, abs(crossing))
         crosses = (floor != NOWHERE) & (point.imag * end.imag < 0)
         is_on_floor = coin & crosses
-        point, heading = _folded(np.where(is_on_floor, crossing, point), heading)
+        point, heading = self.room.folded(np.where(is_on_floor, crossing, point), heading)
         piece = np.where(is_on_floor, floor, self._arc_at(point))
         area = self._area_on_floor(s) * np.where(crosses, 1, 0.5) * (piece != NOWHERE)
         states = self._placed(np.where(piece == NOWHERE, self.arcs[0], piece), point, heading)
@@ -227,7 +228,7 @@ class EllipticChords(Chords):
 
         later = (u + count * step[rows]) % 1
         start, _, heading = self._chords(s, later)
-        start, heading = _folded(start, heading)
+        start, heading = room.folded(start, heading)
         after = self._placed(self._arc_at(start), start, heading)
         between = count * rotation.mean_chord(s) + rotation.lag(s, later) - rotation.lag(s, u)
         duration = between + self._since_nearest(after) - self._since_nearest(states[rows])
@@ -253,11 +254,65 @@ class EllipticChords(Chords):
         return *self.rotation.ends_of(*chord), vx + 1j * vy
 
 
+class UnevenEllipticChords(EllipticChords):
+    """A whole ellipse, a quarter, or a half beside the short axis, where the two senses of a line may both be needed.
+
+    The other coordinate runs through the phase u for each sense, for the chord's first end and for each mirror in turn.
+    """
+
+    def states(self, s: np.ndarray, other: np.ndarray, coin: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        kind, u = np.divmod(other * self._kinds, 1)
+        first, last, heading = self._chords(s, u)
+        first, last, heading = np.where(coin, [last, first, -heading], [first, last, heading])
+        is_on_short_axis = kind == 1
+        turned = np.where(is_on_short_axis, 1j, 1)  # so that the mirror is level
+        start, end = first / turned, last / turned
+        crossing = (start + (end - start) * start.imag / (start.imag - end.imag)).real * turned
+        point, heading = self.room.folded(np.where(kind == 0, first, crossing), heading)
+        floor, _ = self._floor_at(abs(point[:, None] - self._radii).argmin(axis=1), abs(point))
+        piece = np.where(kind == 0, self._arc_at(point), np.where(start.imag * end.imag < 0, floor, NOWHERE))
+        states = self._placed(np.where(piece == NOWHERE, self.arcs[0], piece), point, heading)
+        if not self.is_exact:
+            states = self._billiard.states(*self._billiard.birkhoff(states))
+        return states, self._area_on_floor(s) * (piece != NOWHERE)
+
+    def skipped(self, states: np.ndarray, until: float) -> np.ndarray:
+        """A clockwise orbit outside the foci runs through the phases backward."""
+        room, rotation = self.room, self.rotation
+        point, heading = self._local(states)
+        s = room.caustic(*states[:, X : VY + 1].T)
+        is_between = s < room.focus
+        sense = np.where(~is_between & ((point.conj() * heading).imag < 0), -1, 1)
+        is_down = is_between & (heading.imag < 0)
+        _, u = rotation.phase(*states[:, [X, Y]].T, *(sense * states[:, [VX, VY]].T))
+        step = sense * rotation.step(s)
+        count = self._free_chords(s, u, step, until - states[:, T])
+        if not room.has_level_floor:
+            u = u + is_down * rotation.chord_step(s)
+        later = (u + count * step) % 1
+        chords = count * rotation.chords_per_step(s)
+
+        first, last, heading = self._chords(s, later)
+        ray = np.where(sense < 0, [last, -heading], [first, heading])
+        start, heading = room.folded(*np.where(is_down ^ (is_between & (chords % 2 == 1)), ray.conj(), ray))
+        after = self._placed(self._arc_at(start), start, heading)
+        between = chords * rotation.mean_chord(s) + sense * (rotation.lag(s, later) - rotation.lag(s, u))
+        after[:, T] = states[:, T] + room.radius * (between + self._since_nearest(after) - self._since_nearest(states))
+        can_skip = (count > 0) & (abs(s - room.focus) > _NEAR_FOCI * room.focus) & (after[:, PIECE] != NOWHERE)
+        return np.where(can_skip[:, None], after, states)
+
+    @property
+    def _kinds(self) -> int:
+        """A start is on the arc, or else on the short axis, or else on the long one."""
+        return 1 + abs(self.room.side) + self.room.has_level_floor
+
+    def _area_on_floor(self, s: np.ndarray) -> np.ndarray:
+        """It is the same on the arcs. The whole ellipse covers the room once for each of its mirror images."""
+        return super()._area_on_floor(s) * self._kinds * self.room.opening / math.tau
+
+
 def chords_of(billiard: Billiard, room: Room) -> Chords:
-    return EllipticChords(billiard, room) if room.focus else CircularChords(billiard, room)
-
-
-def _folded(point: np.ndarray, heading: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Rays in the whole ellipse, with those below the floor mirrored back."""
-    is_below = np.where(point.imag == 0, heading.imag, point.imag) < 0
-    return np.where(is_below, point.conj(), point), np.where(is_below, heading.conj(), heading)
+    if not room.focus:
+        return CircularChords(billiard, room)
+    is_hat = room.floor and not room.side
+    return EllipticChords(billiard, room) if is_hat else UnevenEllipticChords(billiard, room)

@@ -137,6 +137,7 @@ def _paint_any_room(
         part = slice(first, first + _ROWS_AT_ONCE)
         places = to_fixed_point((phi[0] / rotation.circle - rotation.lead(s[part])) % 1)[:, None] + across
         longest[part] = longest_episodes(rotation.exit_set(s[part]), steps[part], places, width)
+    longest *= np.reshape(rotation.chords_per_step(s), (-1, 1))
     best = np.maximum(longest[:rows], longest[1 : rows + 1])
     np.maximum.at(best, holders[leading], longest[rows + 1 :])
     stay += np.append(0, levels)[np.searchsorted(levels, best, "right")]

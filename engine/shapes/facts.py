@@ -38,11 +38,12 @@ class Disc(NamedTuple):
 
 
 class Barrier(NamedTuple):
-    """A part of a wall in a circular room, or a gap in the room's own walls. A chord that meets it leaves the room.
+    """A part of a wall in a room, or a gap in the room's own walls. A chord that meets it leaves the room.
 
     Its points are (r, a), with r in radii from the centre and the angle a from where the phase φ is 0. Along it r only
     grows, from (`near`, `near_angle`) to (`far`, `far_angle`). In between it follows a circle of this `radius` about
-    (`offset`, `axis`), or a line whose nearest point is there. `side` is the sign of a − `axis`.
+    (`offset`, `axis`), or a line whose nearest point is there. `side` is the sign of a − `axis`. An elliptic room
+    is stretched to a circle for this, and a is measured from its `begin`.
     """
 
     near: float
@@ -53,6 +54,11 @@ class Barrier(NamedTuple):
     side: float = 0.0
     offset: float = 0.0
     radius: float = math.inf
+
+    @property
+    def is_gap(self) -> bool:
+        """Whether it is a part of the room's own circle that is missing, or is a hole."""
+        return self.near == 1 and not self.side and self.near_angle != self.far_angle
 
 
 class Dial(NamedTuple):
@@ -106,6 +112,7 @@ class Room:
     dial            The table's parameter that widens the way out, or `NO_DIAL`.
     exact           The exact ρ and α of a hat with a centred mouth.
     is_spun         Whether it is the section of a room in space, which is this one turned about its axis.
+    side            In an ellipse that its short axis closes, the sign of x in the room, which is then not symmetric.
     tilt            The angle by which it is turned anticlockwise about its centre.
     """
 
@@ -126,6 +133,7 @@ class Room:
     tilt: float = 0.0
     arcs: int = 1
     barriers: tuple[Barrier, ...] = ()
+    side: int = 0
 
     @property
     def has_dial(self) -> bool:
@@ -148,6 +156,18 @@ class Room:
         return self.floor and self.opening > math.pi
 
     @property
+    def has_level_floor(self) -> bool:
+        """Whether the x axis is a mirror: in a half that lies on it, and in a quarter of an ellipse."""
+        return self.floor and (self.opening < math.pi if self.side else self.opening == math.pi)
+
+    @property
+    def begin(self) -> float:
+        """The angle from +x at which its sector begins. A half that is closed by the short axis has x > 0."""
+        if not self.floor:
+            return 0.0
+        return (math.pi - self.opening) / 2 - self.side * self.opening / 2
+
+    @property
     def axis(self) -> complex:
         """The direction, as x + iy, that its +x has in the table."""
         return cmath.rect(1, self.tilt)
@@ -158,7 +178,9 @@ class Room:
 
         A radial wall of such a sector may run on past the centre, and is no part of the room there.
         """
-        return 1j * self.axis if self.floor and self.opening < math.pi else 0j
+        if not (self.floor and self.opening < math.pi):
+            return 0j
+        return (self.side + 1j) / abs(self.side + 1j) * self.axis
 
     @property
     def is_round(self) -> bool:
@@ -168,6 +190,8 @@ class Room:
     @property
     def phi_span(self) -> float:
         """How far the phase φ runs from the arc's right end: along the arc, and back along its image in a floor."""
+        if self.focus:
+            return 2 * math.pi
         return 2 * self.opening if self.floor else self.opening
 
     @property
@@ -178,6 +202,16 @@ class Room:
     def placed(self, points: Any) -> Any:
         """Points x + iy of the upright room, in radii from its centre, as points of the table."""
         return complex(*self.centre) + self.radius * self.axis * points
+
+    def folded(self, point: Any, heading: Any) -> tuple[Any, Any]:
+        """Rays x + iy in the whole upright ellipse, mirrored by the floor into the room."""
+        if self.has_level_floor:
+            is_below = np.where(np.imag(point) == 0, np.imag(heading), np.imag(point)) < 0
+            point, heading = np.where(is_below, np.conj([point, heading]), [point, heading])
+        if self.side:
+            is_beside = self.side * np.where(np.real(point) == 0, np.real(heading), np.real(point)) < 0
+            point, heading = np.where(is_beside, -np.conj([point, heading]), [point, heading])
+        return point, heading
 
     def upright(self, vx: Any, vy: Any) -> tuple[Any, Any]:
         """A direction in the table, as one in the upright room."""
@@ -194,11 +228,13 @@ class Room:
         focus = self.focus
         minor = math.sqrt(abs(s * s - focus**2))
         if s >= focus:
-            angle = np.linspace(-self.opening / 2, self.opening / 2, _DRAWN_POINTS)
+            angle = np.linspace(-self.opening / 2, self.opening / 2, _DRAWN_POINTS) + self.side * self.opening / 2
             lines = [s * np.sin(angle) + 1j * minor * np.cos(angle)]
         else:
-            rise = np.linspace(0, math.acosh(1 / focus), _DRAWN_POINTS)
-            lines = [side * s * np.cosh(rise) + 1j * minor * np.sinh(rise) for side in (-1, 1)]
+            top = math.acosh(1 / focus)
+            rise = np.linspace(0 if self.has_level_floor else -top, top, _DRAWN_POINTS)
+            sides = (self.side,) if self.side else (-1, 1)
+            lines = [side * s * np.cosh(rise) + 1j * minor * np.sinh(rise) for side in sides]
         return [self.placed(line) for line in lines]
 
     def is_within(self, x: Any, y: Any) -> Any:

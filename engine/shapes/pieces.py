@@ -217,16 +217,16 @@ class EllipticArc:
 
     def point(self, along: Any) -> tuple[Any, Any]:
         # From the start, and not from a centre that may be far away. A chord is parallel to the tangent half way.
-        swept = self._swept_at(along)
+        swept = self.swept_at(along)
         shift = 2 * np.sin(swept / 2) * self._upright_velocity(swept / 2) * cmath.rect(1, self.tilt)
         return self.start[0] + shift.real, self.start[1] + shift.imag
 
     def tangent(self, along: Any) -> tuple[Any, Any]:
-        velocity = self._upright_velocity(self._swept_at(along)) * cmath.rect(math.copysign(1, self.sweep), self.tilt)
+        velocity = self._upright_velocity(self.swept_at(along)) * cmath.rect(math.copysign(1, self.sweep), self.tilt)
         return velocity.real / abs(velocity), velocity.imag / abs(velocity)
 
     def curvature(self, along: Any) -> Any:
-        return math.copysign(self.a * self.b, self.sweep) / self._speed(self._swept_at(along)) ** 3
+        return math.copysign(self.a * self.b, self.sweep) / self._speed(self.swept_at(along)) ** 3
 
     def along(self, x: Any, y: Any) -> Any:
         from_start = self.on_unit_circle(x - self.start[0], y - self.start[1])
@@ -270,8 +270,8 @@ class EllipticArc:
         m = 1 - (self.a / self.b) ** 2
         return math.copysign(self.b, self.sweep) * (ellipeinc(self._first + swept, m) - ellipeinc(self._first, m))
 
-    def _swept_at(self, along: Any) -> Any:
-        """The inverse of `_length_to`."""
+    def swept_at(self, along: Any) -> Any:
+        """How far φ has grown at a distance along it."""
         swept = np.interp(along, *self._tabulated_lengths)
         for _ in range(_NEWTON_STEPS):
             swept = swept + (along - self._length_to(swept)) / math.copysign(1, self.sweep) / self._speed(swept)

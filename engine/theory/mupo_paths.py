@@ -108,7 +108,11 @@ def _on_any_arc(room: Room, phi: float, s: float) -> tuple[complex, float]:
     vx, vy, _ = rotation.chord(abs(s), u)
     tangent = complex(-point.imag / room.height, point.real * room.height)
     sine = math.copysign(1, s) * float(vx * tangent.real + vy * tangent.imag) / abs(tangent)
-    return (point.conjugate(), -sine) if room.floor and point.imag < 0 else (point, sine)
+    if room.has_level_floor and point.imag < 0:
+        point, sine = point.conjugate(), -sine
+    if room.side * point.real < 0:
+        point, sine = -point.conjugate(), -sine
+    return point, sine
 
 
 def _locate(table: Table, mupo: object, stop: Stop | None) -> tuple[Room, PhaseIntervals]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from engine.shapes.boundary import Boundary
 from engine.shapes.facts import Barrier
-from engine.shapes.pieces import Arc, Piece, Segment
+from engine.shapes.pieces import Arc, EllipticArc, Piece, Segment
 from engine.shapes.rooms.sectors import Sector
 
 Interval = tuple[float, float]
@@ -46,13 +46,18 @@ def gaps_in_arc(table: Boundary, sector: Sector) -> list[Interval]:
         last = first + arc.sweep
         spans.append((first, last))
         piece = table.pieces[arc.piece]
-        for low, high in _holes_on(table, arc.piece):
-            low, high = arc.sweep * low / piece.length, arc.sweep * high / piece.length
+        for hole in _holes_on(table, arc.piece):
+            low, high = (arc.sweep * _fraction_swept(piece, along) for along in hole)
             holes.append((first + low, first + high) if piece.turn > 0 else (last - high, last - low))
     if sector.floor:
         return _uncovered(spans, 0, sector.opening, sector.tolerance) + holes
     begin = min(spans)[0]
     return _uncovered(spans, begin, begin + math.tau, sector.tolerance) + holes
+
+
+def _fraction_swept(piece: Piece, along: float) -> float:
+    """An ellipse's eccentric anomaly doesn't grow evenly with its length."""
+    return float(piece.swept_at(along)) / piece.sweep if isinstance(piece, EllipticArc) else along / piece.length
 
 
 def floor_of(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Floor:

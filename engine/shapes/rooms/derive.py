@@ -1,8 +1,8 @@
 """A table's rooms, from its walls and holes.
 
-Each sector of a circle is a room, whatever stands in it. A sector of an ellipse is one only as a half, with one mouth
-on its long axis. A sector that theory can't treat is left out, so what the rooms give is a lower bound on the islands
-and on the tail. tests/theory/test_derived_rooms.py holds the rooms to traced orbits.
+Each sector of a circle is a room, whatever stands in it, and so is a whole ellipse, or a half or a quarter between its
+axes. A sector that theory can't treat is left out, so what the rooms give is a lower bound on the islands and on the
+tail. tests/theory/test_derived_rooms.py holds the rooms to traced orbits.
 """
 
 import math
@@ -21,6 +21,7 @@ from engine.shapes.rooms.barriers import Floor, Interval, floor_of, gaps_in_arc,
 from engine.shapes.rooms.closed_forms import upright_or, with_disc, with_missing_arc, with_mouth
 from engine.shapes.rooms.precision import Slack, simplest
 from engine.shapes.rooms.sectors import Sector, sectors_of
+from engine.shapes.rooms.support import supports_of
 
 ROOMS_MAX = 24  # sectors that are examined, which bounds the time that a table of many walls takes
 BARRIERS_MAX = 200  # parts of walls in one room
@@ -100,8 +101,6 @@ def _candidates(table: Boundary, hints: Sequence[RoomHint], *, is_drawn: bool) -
 def _room_on(table: Boundary, candidate: _Candidate, numbers: tuple[float, ...]) -> _Found | None:
     sector, gaps, hint = candidate
     conic = sector.conic
-    if conic.height < 1 and abs(math.sin(sector.begin)) + abs(sector.opening - math.pi) > 2 * sector.tolerance:
-        return None
     nearby = _pieces_near(table, sector)
     floor = floor_of(table, sector, nearby)
     others = (index for index in nearby if index not in floor.pieces)
@@ -114,7 +113,6 @@ def _room_on(table: Boundary, candidate: _Candidate, numbers: tuple[float, ...])
     arcs = sorted(arc.piece for arc in sector.arcs)
     names = [list(dict.fromkeys(table.pieces[index].name for index in part)) for part in (arcs, floor.pieces)]
     opening = _opening_of(sector, slack, hint)
-    tilt = conic.tilt + (sector.begin + (opening - math.pi) / 2) if sector.floor else conic.tilt
     bare = Room(
         walls=(*names[0], *names[1]),
         centre=(conic.centre.real, conic.centre.imag),
@@ -123,13 +121,16 @@ def _room_on(table: Boundary, candidate: _Candidate, numbers: tuple[float, ...])
         dial=NO_DIAL,
         floor=sector.floor,
         height=1.0 if conic.height == 1 else slack.meant(conic.height),
-        name="hat" if sector.floor else "circle",
-        tilt=upright_or(tilt, slack),
+        name="hat" if sector.floor else "circle" if conic.height == 1 else "ellipse",
         arcs=len(names[0]),
+        side=_side_of(sector),
     )
+    bare = replace(bare, tilt=upright_or(conic.tilt + (sector.begin - bare.begin), slack))
     # A hole in the room is a part of its way out that the shape's hint knows nothing of.
     is_as_hinted = hint is not None and table.holed_walls.isdisjoint(bare.walls)
-    if bare.floor:
+    if bare.focus and (bare.side or not bare.floor):
+        room = None
+    elif bare.floor:
         room = None if gaps or walls else with_mouth(bare, floor.openings, slack, hint if is_as_hinted else None)
     elif len(gaps) == 1 and not walls:
         room = with_missing_arc(bare, sector, gaps[0], slack)
@@ -163,20 +164,41 @@ def _slack_of(sector: Sector, misfit: float, numbers: tuple[float, ...]) -> Slac
 def _opening_of(sector: Sector, slack: Slack, hint: RoomHint | None) -> float:
     if hint and hint.alpha is not None and abs(math.tau * float(hint.alpha) - sector.opening) < sector.tolerance:
         return math.tau * float(hint.alpha)
+    if sector.conic.height < 1:
+        return math.pi / 2 * round(2 * sector.opening / math.pi)
     if abs(sector.opening - math.pi) < sector.tolerance:
         return math.pi
     return math.tau * float(simplest(sector.opening / math.tau, slack.off / math.tau))
 
 
+def _side_of(sector: Sector) -> int:
+    """A half turn brings a quarter of an ellipse above the long axis, and a half to the right of the short one."""
+    if sector.conic.height == 1 or not sector.floor:
+        return 0
+    begins_on_long_axis = abs(math.cos(sector.begin)) > 0.5
+    if sector.opening < 0.75 * math.pi:
+        return 1 if begins_on_long_axis else -1
+    return 0 if begins_on_long_axis else 1
+
+
 def _with_barriers(room: Room, sector: Sector, gaps: list[Interval], floor: Floor, walls: list[Barrier]) -> Room | None:
-    """None for an ellipse, and for a table that is one closed room and so has no sea."""
+    """None for a table that is one closed room and so has no sea."""
     barriers = [Barrier(1, 1, low, high) for low, high in gaps] + walls
     for angle, openings in zip((0, room.opening), floor.openings, strict=False):
         barriers += [Barrier(low, high, angle, angle, axis=angle) for low, high in openings]
-    if room.focus or not barriers:
+    if not barriers:
         return None
-    reach = max(barrier.far for barrier in barriers)
-    return replace(room, barriers=tuple(barriers), reach=1.0 if reach > 1 - sector.tolerance else reach)
+    inner, reach = 0.0, max(barrier.far for barrier in barriers)
+    if room.focus:
+        caustics = [support.caustics for support in supports_of(tuple(barriers), room.height, room.begin)]
+        inner = min(room.focus, *(least for least, _ in caustics))
+        reach = max(room.focus, *(greatest for _, greatest in caustics))
+    return replace(
+        room,
+        barriers=tuple(barriers),
+        reach=1.0 if reach > 1 - sector.tolerance else reach,
+        inner=0.0 if inner < sector.tolerance else inner,
+    )
 
 
 def _named(found: _Found, number: int | None) -> Room:

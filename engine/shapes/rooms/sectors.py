@@ -199,15 +199,17 @@ def _sectors_on(conic: Conic, arcs: list[FocusingArc]) -> Iterator[Sector]:
             within.append(arcs[index])
             if index in ends:
                 begin = angle(within[0].first)
-                yield Sector(conic, tuple(within), begin, (angle(within[-1].last) - begin) % math.tau, floor=True)
-                rest = [arc for arc in rest if arc not in within]
+                opening = (angle(within[-1].last) - begin) % math.tau
+                if conic.height == 1 or opening < 1.25 * math.pi:  # three quarters of an ellipse unfold into no whole
+                    yield Sector(conic, tuple(within), begin, opening, floor=True)
+                    rest = [arc for arc in rest if arc not in within]
                 break
     if not rest:
         return
     halves = [angle(arcs[index].first) for index in begins if arcs[index] in rest]
     halves += [angle(arcs[index].last) - math.pi for index in ends if arcs[index] in rest]
-    if conic.height < 1:  # a half ellipse is a hat even if it is all mouth
-        halves += [0, math.pi]
+    if conic.height < 1 and abs(sum(arc.sweep for arc in rest) - math.pi) < 2 * tolerance:
+        halves += [0, math.pi]  # a half ellipse is a hat even if it is all mouth
     for begin in halves:
         half = Sector(conic, tuple(rest), begin, math.pi, floor=True)
         if all(-tolerance < half.angle(arc.first) < math.pi - arc.sweep + tolerance for arc in rest):
@@ -217,8 +219,10 @@ def _sectors_on(conic: Conic, arcs: list[FocusingArc]) -> Iterator[Sector]:
 
 
 def _is_mirror(piece: Piece, joint: complex, conic: Conic, tolerance: float) -> bool:
-    """Whether a piece runs straight from a joint on the conic towards its centre."""
+    """Whether a piece runs straight from a joint on a conic towards its centre. In an ellipse, only an axis does."""
     if not isinstance(piece, Segment):
+        return False
+    if conic.height < 1 and abs(math.sin(2 * _angle(conic, joint))) > 4 * tolerance:
         return False
     other = max(complex(*piece.start), complex(*piece.end), key=lambda end: abs(end - joint))
     way = 1 - conic.on_unit_circle(other) / conic.on_unit_circle(joint)

@@ -2,7 +2,7 @@
 
 Start with `rotation.py`, from which all the rest follows. `theory.py` answers the questions of `RoomTheory`.
 
-    shadows                     the exit set of a circular room with any barriers
+    shadows, elliptic_shadows   the exit set of a circle and of an ellipse with any barriers
     islands                     the measure of the orbits that never leave
     mupo_search, proofs         the periodic orbits that miss the exit set, and how many there are
     star_polygons               their paths in a sector

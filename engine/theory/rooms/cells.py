@@ -99,7 +99,7 @@ def _mesh_from(room: Room, origin: float, length: float, t_max: float) -> Mesh:
     rotation, s = rotation_at(room, origin, offset)
     step = rotation.step(s)
     exit_set = rotation.exit_set(s)
-    most_chords = t_max / rotation.mean_chord(s)
+    most_chords = t_max / rotation.mean_step_length(s)
     change = np.maximum(abs(step - step[0]), abs(exit_set - exit_set[:, :1]).max(axis=0))
     is_needed = np.logical_or.accumulate(change * most_chords > _UNSEEN)
     is_needed[[0, -1]] = True

@@ -1,6 +1,6 @@
 """The measure of a room's island: the orbits whose caustic keeps them from the way out.
 
-A circle has closed forms (eqs. 26–28 of Dettmann and Georgiou, arXiv:1011.0782). In a half ellipse they are integrals
+A circle has closed forms (eqs. 26–28 of Dettmann and Georgiou, arXiv:1011.0782). In an ellipse they are integrals
 over the caustics, by tanh-sinh quadrature. tests/shapes/test_every_shape.py compares both with counts of random draws.
 """
 
@@ -56,14 +56,14 @@ def island_size_of(room: Room) -> float:
     """The area in (z, sin θ) of a room's island."""
     if room.height == 1:
         return room.radius * float(island_size(room.reach, room.opening, room.floor))
-    return room.radius * _of_half_ellipse(room).size
+    return room.radius * _of_ellipse(room).size
 
 
 def island_area_of(room: Room) -> float:
     """The room's area times the fraction of its flow that is regular."""
     if room.height == 1:
         return room.radius**2 * room.opening * (0.5 - sea_of_half_disc(room.reach) / math.pi)
-    return room.radius**2 * _of_half_ellipse(room).area
+    return room.radius**2 * _of_ellipse(room).area
 
 
 def island_size_on(room: Room, piece: Piece) -> float:
@@ -98,8 +98,8 @@ def _flux_up_to(theta: np.ndarray) -> np.ndarray:
     return half_turns + np.sin(theta - math.pi * half_turns) / 2
 
 
-def _of_half_ellipse(room: Room) -> _Island:
-    """∫ μ ds and ∫ W·L̄ ds/2π over the island's caustics, in the terms of `Rotation`."""
+def _of_ellipse(room: Room) -> _Island:
+    """∫ μ ds and ∫ W·L̄ ds/2π for each half, over the island's caustics, in the terms of `Rotation`."""
     rotation = Rotation(room)
     size = 0.0
     area = 0.0
@@ -109,4 +109,4 @@ def _of_half_ellipse(room: Room) -> _Island:
             weights = (high - low) * _WEIGHTS
             size += float(weights @ rotation.birkhoff_density(s))
             area += float(weights @ (rotation.chords(s) * rotation.mean_chord(s))) / (2 * math.pi)
-    return _Island(size, area)
+    return _Island(size, area * (room.opening / math.pi))

@@ -181,12 +181,14 @@ def weight_beyond(room: Room, max_q: int) -> float:
             widths = safe_intervals(exit_set[:, None], q).widths
             sum_over_q += (density * q**2 * widths**2 * np.diff(bounds, axis=0)).sum(axis=(0, 1))
         measure = rotation.birkhoff_density(s) * revolution_factor(s, room.is_spun)
-        total += float(np.nansum(measure * rotation.mean_chord(s) * sum_over_q * np.diff(edges)))
+        total += float(np.nansum(measure * rotation.mean_step_length(s) * sum_over_q * np.diff(edges)))
     return total
 
 
 def misses_centre(room: Room) -> bool:
-    """Whether the room's mouth is in its floor, and all on one side. Or its barriers are all such openings."""
+    """Whether the room's mouth is in its floor, and all on one side. Or its barriers leave the centre as clear."""
+    if room.barriers and room.focus:
+        return room.inner > 0
     if room.barriers:
         return all(each.near_angle == each.far_angle and each.near > 0 for each in room.barriers)
     slit = Rotation(room).slit
@@ -238,7 +240,7 @@ def _safe_phases(rotation: Rotation, s: np.ndarray, q: np.ndarray, on_border: np
     """
     room = rotation.room
     if room.barriers:
-        sides = [(side.clip(0, 1), (side > 0) & (side < room.reach)) for side in (s - _ASIDE, s + _ASIDE)]
+        sides = [(side.clip(0, 1), (side > room.inner) & (side < room.reach)) for side in (s - _ASIDE, s + _ASIDE)]
     else:
         sides = [(s, np.where(on_border, 0.5, 1))]
     rows = np.zeros((3, len(q)))
@@ -251,7 +253,7 @@ def _safe_phases(rotation: Rotation, s: np.ndarray, q: np.ndarray, on_border: np
 
 def _weight_of(rotation: Rotation, s: Any, q: Any, widths: np.ndarray) -> np.ndarray:
     """Z·c = μ·q·Σw²·L̄/|dν/ds|, which is eq. 36 for any room, with w the widths of the safe phases within one 1/q."""
-    return rotation.birkhoff_density(s) * q * (widths**2).sum(axis=0) * rotation.mean_chord(s) / rotation.slope(s)
+    return rotation.birkhoff_density(s) * q * (widths**2).sum(axis=0) * rotation.mean_step_length(s) / rotation.slope(s)
 
 
 def _last_q(rotation: Rotation) -> int:
@@ -259,5 +261,5 @@ def _last_q(rotation: Rotation) -> int:
     if rotation.slit and misses_centre(rotation.room):
         return max(_OFF_CENTRE_Q, round(_OFF_CENTRE_MOUTHS / rotation.slit.half_width))
     if rotation.room.barriers:
-        return _OFF_CENTRE_Q if misses_centre(rotation.room) else _BARRIERS_Q
+        return _OFF_CENTRE_Q if misses_centre(rotation.room) and not rotation.room.focus else _BARRIERS_Q
     return SUMMED_TO_Q

@@ -82,7 +82,9 @@ def _why_mupo_free(room: Room) -> str:
 
 def _highest_q(room: Room) -> int | None:
     """A bound on every MUPO's q, where a part of the arc is missing, which takes the same phases from all orbits."""
-    if gaps := [abs(each.far_angle - each.near_angle) for each in room.barriers if each.near == 1]:
+    if room.focus:
+        return None
+    if gaps := [abs(each.far_angle - each.near_angle) for each in room.barriers if each.is_gap]:
         return math.floor(Rotation(room).circle / max(gaps))
     if not room.has_missing_arc:
         return None

@@ -11,6 +11,9 @@ functions of the parameter m at 4K(m)·u, where K(m) is the complete elliptic in
     outside the foci, s > f     m = f²/s²     (vx, vy, ℓ) = (sn, −cn, s·dn)
     between them, s < f         m = s²/f²     (vx, vy, ℓ) = (sn·s/f, dn, s·cn)
 
+Between the foci the chords run up and down by turns, and these formulas give the upward ones. A level floor makes the
+two kinds one. Without it, a step of the rotation is two chords there.
+
 The circle is f = 0. A floor mirrors the room into the whole ellipse, where the chords lie. Lengths are in radii. These
 are closed forms in doubles, and tests/theory/test_rooms.py compares them with traced orbits, chord by chord.
 """
@@ -25,6 +28,7 @@ import numpy as np
 
 from engine.shapes.facts import Room
 from engine.theory.rooms.elliptic import Modulus
+from engine.theory.rooms.elliptic_shadows import elliptic_shadows_in
 from engine.theory.rooms.shadows import shadows_in
 
 SEPARATRIX = 1e-9  # caustics with |s/f − 1| below this are beyond doubles, and have next to no measure
@@ -90,7 +94,16 @@ class Rotation:
         outside = max(room.inner, room.focus * (1 + SEPARATRIX)), room.reach
         return [(low, high) for low, high in (between, outside) if low < high]
 
+    def chords_per_step(self, s: Any) -> Any:
+        if self.room.has_level_floor or not self.room.focus:
+            return 1
+        return np.where(self._is_between_foci(s), 2, 1)
+
     def step(self, s: Any) -> Any:
+        """What each step of the rotation adds to u, which falls as s grows."""
+        return self.chord_step(s) * self.chords_per_step(s)
+
+    def chord_step(self, s: Any) -> Any:
         """What each chord adds to u, which falls as s grows. It is ν outside the foci, and 1 − ν between them."""
         f = self.room.focus
         if not f:
@@ -131,7 +144,17 @@ class Rotation:
         """μ, where μ·ds·du is the area in (z, sin θ) of the initial conditions on the room's arc and floor."""
         if not self.room.floor:
             return 2 * self.chords(s)
+        if self.room.side:  # so many times does a chord cross the short axis, and the long one
+            step = self.chord_step(s)
+            across_short = 2 * np.minimum(step, 1 - step)
+            if not self.room.has_level_floor:
+                return self.chords(s) * (1 + across_short)
+            return self.chords(s) * (1 + across_short + np.minimum(2 * step, 1)) / 2
         return self.chords(s) * np.where(self._is_between_foci(s), 2, 1 + 2 * self.step(s))
+
+    def mean_step_length(self, s: Any) -> Any:
+        """The mean time that a step of the rotation takes."""
+        return self.mean_chord(s) * self.chords_per_step(s)
 
     def mean_chord(self, s: Any) -> Any:
         """L̄, the mean over u of a chord's length, which is 2b√(1 − s²)/(1 − f²vx²) in a room of height b."""
@@ -149,6 +172,12 @@ class Rotation:
         """
         room = self.room
         s = np.asarray(s, float)
+        if room.barriers and room.focus:
+            shape = np.broadcast_shapes(s.shape, np.shape(self.residual))
+            s = (s + self.residual).ravel()  # the barriers are known no better than that
+            plain = Rotation(room)
+            edges = elliptic_shadows_in(room, s, plain._modulus(s), plain.chord_step(s))
+            return edges.reshape(len(edges), *shape)
         if room.barriers:
             return shadows_in(room, self.circle, s, self.residual)
         if slit := self.slit:
@@ -207,22 +236,25 @@ class Rotation:
         s = room.caustic(x, y, vx, vy)
         vx, vy = room.upright(vx, vy)
         sense = np.where(np.where(s < f, vy, momentum) < 0, -1, 1)
-        if room.floor or room.disc:  # whose exit sets are symmetric about the x axis
+        if room.has_missing_arc or (room.side and not room.has_level_floor):  # which are symmetric about the y axis
+            vx = np.where(s < f, vx, sense * vx)
+        elif room.floor or room.disc:  # and these about the x axis
             vy = sense * vy
-        elif room.has_missing_arc:
-            vx = sense * vx
         else:
-            vx, vy = sense * vx, sense * vy
+            vx, vy = np.where(s < f, vx, sense * vx), sense * vy
         amplitude = np.where(s < f, np.arctan2(f * vx, sense * momentum), np.arctan2(vx, -vy))
         if not f:
             return s, amplitude / (2 * math.pi) % 1
-        return s, self._modulus(s).turns_at(amplitude) % 1
+        u = self._modulus(s).turns_at(amplitude)
+        if not room.has_level_floor:  # a downward chord belongs to the step of the upward one before it
+            u = u - np.where((s < f) & (sense < 0), self.chord_step(s), 0)
+        return s, u % 1
 
     def lead(self, s: Any) -> Any:
         """φ/2π − u, where φ is the phase of a chord's first end. In a circle φ is its angle along the arc."""
         room = self.room
         below_centre = (room.opening - math.pi) / (4 * math.pi) if room.has_missing_arc else 0
-        return (1 - self.step(s)) / 2 + below_centre
+        return (1 - self.chord_step(s)) / 2 + below_centre
 
     def _through_slit(self, s: np.ndarray, middle: float, half_width: Any) -> np.ndarray:
         """The phases of the chords with |ℓ − middle·vy| < half_width·|vy|."""

@@ -27,7 +27,7 @@ def shadows_in(room: Room, circle: float, s: np.ndarray, residual: np.ndarray) -
     low, high = np.array(shadows).swapaxes(0, 1) / circle
     if room.floor:
         low, high = np.concatenate([low, -high]), np.concatenate([high, -low])
-    edges = _union(low - 0.5, high - low)
+    edges = union_of(low - 0.5, high - low)
     return edges.reshape(len(edges), *shape)
 
 
@@ -65,7 +65,7 @@ def _angle_at(barrier: Barrier, r: np.ndarray) -> np.ndarray:
     return barrier.axis + barrier.side * np.arccos(cosine.clip(-1, 1))
 
 
-def _union(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
+def union_of(starts: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """The rising edges of the union of intervals on the circle, for each column. An interval of nan is none.
 
     A column that has fewer intervals than another repeats its last edge.

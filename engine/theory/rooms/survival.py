@@ -130,7 +130,7 @@ def _terms_at(room: Room, nodes: Nodes, t_max: float, stop: Stop) -> _Terms:
     for part in slices(len(nodes.panel), at_once(room), stop):
         rotation, s = rotation_at(room, nodes.origin[part], nodes.offset[part])
         pieces = return_times(rotation.exit_set(s), to_fixed_point(rotation.step(s) % 1) | 1)
-        chord = rotation.mean_chord(s)
+        chord = rotation.mean_step_length(s)
         mass = (
             pieces.width
             / TURN

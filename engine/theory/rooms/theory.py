@@ -48,7 +48,7 @@ class GeneralTheory:
 
     def weight(self, stop: Stop, above_q: int = 0) -> float:
         found = families_of(self._room, stop=stop)
-        return float(found.weight[found.q > above_q].sum())
+        return float(found.weight[found.q * self._rotation.chords_per_step(found.s) > above_q].sum())
 
     def unsummed_weight(self, above_q: int, stop: Stop) -> float:
         return weight_beyond(self._room, max(above_q, self.searched_to(stop)))
@@ -57,7 +57,7 @@ class GeneralTheory:
         return survival_by_return_times(self._room, times, stop)
 
     def phase_intervals(self, mupo: Mupo, stop: Stop) -> PhaseIntervals | None:
-        p, q = mupo.key
+        p, q = self._step_of(mupo)
         found = families_of(self._room, stop=stop)
         if not ((found.p == p) & (found.q == q)).any():
             return None
@@ -68,24 +68,26 @@ class GeneralTheory:
         return PhaseIntervals(rotation.circle * starts[is_open], rotation.circle * widths[is_open], repeats=q)
 
     def polygon(self, mupo: Mupo, phi: float, limit: int) -> Polygon:
-        """Its chords lie in the whole ellipse. A floor adds a collision where one crosses it, and folds the rest up."""
-        rotation = self._rotation
+        """Its chords lie in the whole ellipse. A floor adds a collision where one crosses it, and folds the rest in."""
+        room, rotation = self._room, self._rotation
         p, q = mupo.key
-        if self._room.floor and self._room.opening != math.pi:
-            return star_polygon(self._room.opening, 2 * p, q, q, phi, limit)
-        chords = min(q, limit)
-        s = np.full(chords, mupo.invariant)
-        u = phi / rotation.circle - rotation.lead(s) + np.arange(chords) * p % q / q
+        if room.floor and room.opening != math.pi and not room.focus:
+            return star_polygon(room.opening, 2 * p, q, q, phi, limit)
+        count = np.arange(min(q, limit))
+        s = np.full(len(count), mupo.invariant)
+        u = phi / rotation.circle - rotation.lead(s) + count * p % q / q
         starts, ends = rotation.chord_ends(s, u)
-        if self._room.floor:
-            on_floor = starts + (ends - starts) * starts.imag / (starts.imag - ends.imag)
-            on_floor[starts.imag * ends.imag >= 0] = np.nan
-            points = np.append(starts[0], np.c_[on_floor, ends])
-            points = points[~np.isnan(points)]
-            points = points.real + 1j * abs(points.imag)
-        else:
-            points = np.append(starts[0], ends)
-        return Polygon(points[:limit], len(points) <= limit and chords == q)
+        if mupo.between_foci:
+            starts, ends = np.where(count % 2, np.conj([starts, ends]), [starts, ends])
+        crossings = np.full((2, len(count)), np.nan)  # as fractions of the way along each chord
+        for row, (is_mirror, part) in enumerate([(room.has_level_floor, np.imag), (room.side, np.real)]):
+            crosses = bool(is_mirror) & (part(starts) * part(ends) < 0)
+            crossings[row, crosses] = (part(starts) / (part(starts) - part(ends)))[crosses]
+        on_floor = starts + (ends - starts) * np.sort(crossings, axis=0)
+        points = np.append(starts[0], np.c_[on_floor.T, ends])
+        points = points[~np.isnan(points)]
+        points, _ = room.folded(points, points)
+        return Polygon(points[:limit], len(points) <= limit and len(count) == q)
 
     def intervals(self, table: Table, span: tuple[float, float], limit: int, stop: Stop) -> MupoIntervals:
         dial = self._room.dial
@@ -120,6 +122,11 @@ class GeneralTheory:
     def verdict(self, seconds: float, stop: Stop) -> Verdict:
         return verdict_on(self._room, stop)
 
+    def _step_of(self, mupo: Mupo) -> tuple[int, int]:
+        """The p and q of its rotation's step, which may be two of its chords."""
+        p, q = mupo.key
+        return p, q // int(self._rotation.chords_per_step(mupo.invariant))
+
     def _room_at(self, table: Table, dial: Dial, value: float) -> Room:
         """This room once its dial has been set to a value, or to the nearest that is allowed."""
         value = float(np.clip(value, dial.low, min(dial.high, float(limits.RHO_MAX))))
@@ -145,11 +152,12 @@ def _columns_of(room: Room, *, stop: Stop) -> MupoColumns:
     low, high = dial_intervals(room, found.s, found.q)
     value = room.dial.value
     is_between = found.s < room.focus
-    turns = np.where(is_between, found.q - found.p, found.p)
-    return MupoColumns(
+    period = found.q * rotation.chords_per_step(found.s)
+    turns = np.where(is_between, period - found.p, found.p)
+    columns = MupoColumns(
         p=turns,
-        q=found.q,
-        period=found.q,
+        q=period,
+        period=period,
         turns=turns,
         rho_min=np.minimum(low, value),
         rho_max=np.maximum(high, value),
@@ -160,5 +168,7 @@ def _columns_of(room: Room, *, stop: Stop) -> MupoColumns:
         border_distance=math.asin(room.reach) - np.arcsin(found.s),
         invariant=found.s,
         between_foci=is_between,
-        shear=rotation.circle * rotation.slope(found.s) * np.sqrt(1 - found.s**2),
+        shear=rotation.circle * rotation.slope(found.s) * np.sqrt(1 - found.s**2) * (found.q / period),
     )
+    order = np.argsort(period, kind="stable")
+    return MupoColumns(*(column[order] for column in columns))

@@ -1,0 +1,87 @@
+"""Whole ellipses, halves and quarters with holes and obstacles, against the plain tracer."""
+
+import math
+
+import numpy as np
+import pytest
+
+from engine import Mushroom, Outline, Stop, find_mupos, mupo_path, sticky_image
+from engine.dynamics.billiard import billiard_of
+from engine.dynamics.chords import chords_of
+from engine.kernels.scalar.step import FLYING
+from engine.kernels.scalar.tracer import PIECE, VY, T, X
+from engine.numerics import own_numerics
+from engine.theory.choice import theory_for
+from engine.theory.rooms.islands import island_size_of
+from tests.theory.test_derived_rooms import stays_in_room, turned
+
+WHOLE = "M1 0 A1 .7 0 0 1 -1 0 A1 .7 0 0 1 1 0 Z"
+DISC = " M.6 .3 A.1 .1 0 0 1 .4 .3 A.1 .1 0 0 1 .6 .3 Z"
+TABLES = {
+    "a hole in a whole one": Outline(WHOLE, holes=[(0.3, 0.5)]),
+    "a disc in a whole one": Outline(turned(Outline(WHOLE + DISC), 2.1, 1), holes=[("wall 3", 0, 0.3)]),
+    "a hole in a hat": Mushroom("0.2", height=0.7, offset=0.5, holes=[("arc", 0.3, 0.45)]),
+    "a hole in a hat's base": Mushroom("0.3", height=0.8, holes=[("left base", 0.1, 0.2)]),
+    "a quarter": Outline("M1 0 A1 .7 0 0 1 0 .7 V0 H.3 L.5 -1 L.8 0 Z", holes=[("wall 4", 0.3, 0.6)]),
+    "the other quarter": Outline("M0 .7 A1 .7 0 0 1 -1 0 H0 Z", holes=[("wall 3", 0.2, 0.3)]),
+    "beside the short axis": Outline("M0 -.7 A1 .7 0 0 1 0 .7 Z" + DISC, holes=[("wall 3", 0, 0.3)]),
+}
+each_table = pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
+
+
+def uniform_states(table, count):
+    random = np.random.default_rng(1)
+    return billiard_of(table).states(random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count))
+
+
+@each_table
+@own_numerics
+def test_the_island_and_the_survivors_are_those_of_traced_orbits(table):
+    [room], billiard = table.rooms, billiard_of(table)
+    count, t = 60_000, 80.0
+    states = uniform_states(table, count)
+    is_regular = billiard.in_island(states)
+    assert is_regular.mean() == pytest.approx(island_size_of(room) / (2 * table.perimeter), abs=2 / math.sqrt(count))
+
+    caustic = room.caustic(*states[:, X : VY + 1].T)
+    stayed = billiard.pieces_of(*room.walls)[states[:, PIECE].astype(int)]
+    fates = np.full(count, FLYING)
+    billiard.advance(states, fates, t, Stop())
+    stayed &= (fates == FLYING) & (abs(room.caustic(*states[:, X : VY + 1].T) - caustic) < 1e-9)
+    assert stayed[is_regular].all()
+    least, most = theory_for(room).survival(np.array([t + 4, t - 4]), Stop()) / (2 * table.perimeter)
+    error = 3.5 * math.sqrt(most / count)
+    assert least - error < (stayed & ~is_regular).mean() < most + error
+
+
+@each_table
+def test_a_mupo_stays_and_is_drawn_as_it_is_traced(table):
+    mupos, billiard = find_mupos(table), billiard_of(table)
+    assert mupos and sticky_image(table, 50, shape=(20, 20)).survives.any()
+    for mupo in [*mupos[:4], *[each for each in mupos if each.between_foci][:3]]:
+        drawn = mupo_path(table, mupo)
+        assert stays_in_room(table, drawn.z, drawn.sin_theta)
+        start = billiard.states(np.array([drawn.z]), np.array([drawn.sin_theta]))[0]
+        path, _ = billiard.trace(start, len(drawn.x) - 1, Stop())
+        assert path[:, X : X + 2] == pytest.approx(np.c_[drawn.x, drawn.y], abs=1e-6)
+        assert path[-1, X : VY + 1] == pytest.approx(path[0, X : VY + 1], abs=1e-6)
+
+
+@each_table
+@own_numerics
+def test_the_tail_methods_skips_and_draws_are_right(table):
+    [room], billiard = table.rooms, billiard_of(table)
+    chords, states = chords_of(billiard, room), uniform_states(table, 40_000)
+    before = states[np.isin(states[:, PIECE], chords.arcs)][:150]
+    skipped = chords.skipped(before, 100)
+    assert (skipped[:, T] > 10).sum() > 5
+    for start, after in zip(before, skipped, strict=True):
+        path, _ = billiard.trace(start, 2000, Stop())
+        assert after == pytest.approx(path[abs(path[:, T] - after[T]).argmin()], abs=1e-5)
+
+    s, other, coin = np.random.default_rng(2).uniform(size=(3, len(states)))
+    drawn, area = chords.states(s, other, coin < 0.5)
+    for piece in chords.pieces:
+        plain, weighted = ((each[:, PIECE] == piece) & (billiard.birkhoff(each)[1] > 0.3) for each in (states, drawn))
+        weights = area[weighted] / (2 * table.perimeter)
+        assert weights.sum() == pytest.approx(plain.sum(), abs=4 * math.sqrt(plain.sum() + weights @ weights))
