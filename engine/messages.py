@@ -32,6 +32,11 @@ def listed(items: list[str], conjunction: str) -> str:
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if len(items) > 1 else items[0]
 
 
+def roughly(value: float) -> str:
+    """A number to one digit, as in 300 or 3e+07."""
+    return f"{float(f'{value:.1g}'):g}"
+
+
 def plural(noun: str, count: int) -> str:
     """The noun, with an s if there are several."""
     return f"{noun}s" if count > 1 else noun

@@ -72,7 +72,7 @@ def _fill_row(row: np.ndarray, piece: Piece, sense: float) -> None:
         _fill_conic(row, piece, sense, start, end)
     else:
         kind = type(piece).__name__
-        raise InputError(f"the wall {piece.name!r} is a {kind}, and only a Segment, Arc or EllipticArc can be traced")
+        raise InputError(f"{piece.name!r} is a {kind}, and only a Segment, Arc or EllipticArc can be traced")
 
 
 def _fill_conic(row: np.ndarray, piece: Arc | EllipticArc, sense: float, start: Point, end: Point) -> None:

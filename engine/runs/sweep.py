@@ -243,7 +243,8 @@ def _no_results(scenario: Scenario) -> dict[str, Any]:
 
 def _theory(scenario: Scenario, stop: Stop) -> dict[str, Any]:
     table = scenario.table
-    results = {name: value for name, value in theory_of(table, stop=stop).to_dict().items() if name in _RESULTS}
+    known = theory_of(table, starts=scenario.experiment.starts, stop=stop)
+    results = {name: value for name, value in known.to_dict().items() if name in _RESULTS}
     if ROOM not in table.features:
         return results
     if scenario.times:

@@ -113,6 +113,7 @@ class Room:
     exact           The exact ρ and α of a hat with a centred mouth.
     is_spun         Whether it is the section of a room in space, which is this one turned about its axis.
     side            In an ellipse that its short axis closes, the sign of x in the room, which is then not symmetric.
+    misfit          How far, in radii or radians, rounding has left a drawing's walls from these. Theory ignores that.
     tilt            The angle by which it is turned anticlockwise about its centre.
     """
 
@@ -134,6 +135,7 @@ class Room:
     arcs: int = 1
     barriers: tuple[Barrier, ...] = ()
     side: int = 0
+    misfit: float = 0.0
 
     @property
     def has_dial(self) -> bool:
@@ -154,6 +156,14 @@ class Room:
         if self.exact:
             return self.exact[1].tree.approximation > 0.5
         return self.floor and self.opening > math.pi
+
+    @property
+    def horizon(self) -> float:
+        """The earliest time by which a `misfit` carries its MUPOs' neighbours away, so that their tail ends.
+
+        At each period the misfit moves their caustic the same way, and so their phase drifts as the square of time.
+        """
+        return self.radius / math.sqrt(self.misfit) if self.misfit else math.inf
 
     @property
     def has_level_floor(self) -> bool:

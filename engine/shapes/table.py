@@ -93,7 +93,7 @@ class Table(Boundary):
             fitted = self._placed(parse_holes(holes))
         vars(self).update(holes=fitted, default_hole=is_default)
         if type(self).rooms is not Table.rooms and not self.solid:
-            check_stated_rooms(self, self.rooms, f"the {self.shape} table")
+            check_stated_rooms(self, self.rooms, f"the {self.shape} table", is_drawn=self._is_drawn)
 
     def _check_boundary(self) -> None:
         if self.solid:
@@ -163,14 +163,13 @@ class Table(Boundary):
     @property
     def uncounted_orbits(self) -> str:
         """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
-        if not self.is_one_sea:
-            return _FURTHER_ISLANDS
-        for room in self.closed.rooms:
-            if room.is_wider_than_half:
-                return _THROUGH_ORBITS
-            if room.has_missing_arc and room.opening > math.pi:
-                return _SENT_BACK
-        return ""
+        rooms = self.closed.rooms
+        causes = [] if self.is_one_sea else [_FURTHER_ISLANDS]
+        if any(room.is_wider_than_half for room in rooms):
+            causes.append(_THROUGH_ORBITS)
+        if self.is_one_sea and any(room.has_missing_arc and room.opening > math.pi for room in rooms):
+            causes.append(_SENT_BACK)
+        return ", and ".join(causes)
 
     @property
     def features(self) -> frozenset[str]:

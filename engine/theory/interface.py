@@ -15,10 +15,6 @@ PROOF_SECONDS = 1.8  # for the verdict on a whole table
 class RoomTheory(Protocol):
     """The theory of one room, scaled to radius 1. At radius R, a weight Z·c is R² times as large."""
 
-    @property
-    def has_through_orbits(self) -> bool:
-        """Whether sticky orbits cross its mouth without touching a wall beyond it. They are not among its MUPOs."""
-
     def mupos(self, max_q: int, stop: Stop) -> MupoColumns:
         """Its MUPOs with q ≤ max_q, as far as the search goes."""
 

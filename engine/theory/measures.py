@@ -11,6 +11,7 @@ cases of Kac's lemma. tests/shapes/test_every_shape.py compares them with traced
 import math
 from dataclasses import dataclass, field
 
+from engine.messages import parse_choice
 from engine.numerics import own_numerics
 from engine.shapes.facts import DRAWN, ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
@@ -31,7 +32,8 @@ class Measures:
 
     All of these allow only for the islands of the table's rooms. `island_is_lower_bound` says that it may have others,
     so that A is at least this, and an A of 0 only means that no island is known. `stream_recurrences` and
-    `stream_lyapunov` then measure the rest. An outline's `sea_area` and `mean_free_path` are those of the whole table.
+    `stream_lyapunov` then measure the rest. An outline's `sea_area` and `mean_free_path` are those of the whole table,
+    unless its sea is asked for.
     """
 
     perimeter: float
@@ -62,16 +64,19 @@ def sea_area_of(table: Table) -> float:
 
 
 @own_numerics
-def measures(table: Table) -> Measures:
+def measures(table: Table, *, starts: str | None = None) -> Measures:
     """The table's measures: the mean free path is 2πV/Z, and γ = Σε/(πV) (eqs. 26–28).
 
     In space they are 4V/(S·B) and the holes' area over 4V, with `perimeter` the surface S and `sea_area` a volume.
+    With `starts="sea"`, an outline's V and mean free path leave out its known islands, as any other table's do.
     """
+    is_sea_asked_for = starts is not None and parse_choice(starts, "starts", ("sea", "all")) == "sea"
     if solid := check_table(table).solid:
         return _in_space(table, solid)
     sea = sea_size_of(table)
     sea_area = sea_area_of(table)
-    size, area = (2 * table.perimeter, table.area) if DRAWN in table.features else (sea, sea_area)
+    is_whole = DRAWN in table.features and not is_sea_asked_for
+    size, area = (2 * table.perimeter, table.area) if is_whole else (sea, sea_area)
     return Measures(
         perimeter=table.perimeter,
         island_measure=1 - sea / (2 * table.perimeter),

@@ -90,7 +90,7 @@ def start_in(table: Table, room: Room, phi: float, s: float) -> tuple[float, flo
             along = float(piece.along(point.real, point.imag))
             if abs(along - piece.length / 2) <= piece.length / 2 + _ROUNDING * room.radius:
                 return min(first + max(along, 0), math.nextafter(last, 0)), sine if piece.turn > 0 else -sine
-    raise InputError(f"phi must be on the {room.walls[0]}, and {phi:.6g} is in the gap between its ends")
+    raise InputError(f"phi must be on the room's arc, and {phi:.6g} is in a gap between its ends")
 
 
 def _on_sector(room: Room, phi: float, s: float) -> tuple[complex, float]:

@@ -21,6 +21,6 @@ class Theory(TailConstants, Measures):
         return values
 
 
-def theory_of(table: Table, *, stop: Stop | None = None) -> Theory:
+def theory_of(table: Table, *, starts: str | None = None, stop: Stop | None = None) -> Theory:
     """`measures` (eqs. 26–28) and `tail_constants` (eqs. 36, 39 and 54) in one record."""
-    return Theory(**vars(measures(table)), **vars(tail_constants(table, stop=stop)))
+    return Theory(**vars(measures(table, starts=starts)), **vars(tail_constants(table, stop=stop)))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from engine.arguments import parse_stop
+from engine.messages import roughly
 from engine.numerics import own_numerics
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
@@ -14,6 +15,10 @@ from engine.theory.rooms.proofs import findings_of
 
 _NO_HOLE = "With no hole nothing escapes, so C is undefined."
 _UNKNOWN = "No formula for C is known for this table."
+_ROUNDED = (
+    "C_hat and P_hat are those of the walls as they seem to be meant. As drawn, a room is off by rounding, so they "
+    "hold only well before t = {time}, and are no bounds after that. The table also {uncounted}."
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ def tail_constants(table: Table, *, stop: Stop | None = None) -> TailConstants:
     c_stem_is_lower_bound = not search.is_complete or any(corridor.c_is_lower_bound for corridor in search.corridors)
     uncounted = table.uncounted_orbits
     shortfall = f"C is a lower bound: the table {uncounted}, which C_hat leaves out." if uncounted else ""
+    if rounded := [room for room in table.rooms if room.misfit and theory_for(room).weight(stop)]:
+        shortfall = _ROUNDED.format(time=roughly(min(room.horizon for room in rounded)), uncounted=uncounted)
     return TailConstants(
         c_hat=c_hat,
         c_stem=c_stem,

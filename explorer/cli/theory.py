@@ -37,18 +37,21 @@ _ROWS_MAX = 500
 _CORRIDOR_ROWS_MAX = 40
 _WALLS_MAX = 4  # that a row names
 _FURTHER_ISLANDS = "Theory knows only the islands of rooms, and this table may have others, which it counts as sea."
-_WHOLE_TABLE = "V and the mean free path of a drawn table are those of the whole table, with its islands."
+_WHOLE_TABLE = "V and the mean free path are those of the whole table, with its islands. --starts sea leaves those out."
 _NEEDS_A_ROOM = "needs a room, such as a hat, which this table doesn't have."
 
 
 def theory(
     flags: TableFlags,
     times: Annotated[str | None, flag("T1,T2,...", "Also give the share still in its hat at these times.")] = None,
+    starts: Annotated[
+        str | None, flag("NAME", "sea gives a custom table's V and mean free path without its islands. Default all.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Measures, escape rate and tail constants, from theory."""
     table = flags.table()
-    known, has_room = engine.theory_of(table), "room" in table.features
+    known, has_room = engine.theory_of(table, starts=starts), "room" in table.features
     curve: dict[str, Any] = {}
     if times is not None:
         curve["times"] = parse_times(times)
@@ -61,10 +64,10 @@ def theory(
     texts = {name: number(getattr(known, name), 9) for name in names}
     if known.island_is_lower_bound:
         texts["island_measure"] = f"at least {texts['island_measure']}" if known.island_measure else "unknown"
-    print_facts([*((words, texts[name]) for name, words in names.items()), *_tail_facts(known)])
+    print_facts([*((words, texts[name]) for name, words in names.items()), *_tail_facts(table, known)])
     if known.island_is_lower_bound:
         print(f"\n{_FURTHER_ISLANDS}")
-    if "drawn outline" in table.features:
+    if known.island_measure and known.sea_area == table.area:
         print(f"\n{_WHOLE_TABLE}")
     if known.note:
         print(f"\n{known.note}")
@@ -122,14 +125,24 @@ def mupos(
     _print_corridors(corridors)
 
 
-def _tail_facts(known: engine.Theory) -> list[tuple[str, str]]:
-    if known.total is None:
-        return []
-    total = number(known.total, 9, is_lower_bound=known.c_is_lower_bound)
-    if known.c_is_lower_bound:
-        total += " (only a lower bound)"
-    parts = {"C_hat": known.c_hat, "C_stem": known.c_stem}
-    return [*((name, number(c, 9)) for name, c in parts.items() if c is not None), ("tail constant C", total)]
+def _tail_facts(table: engine.Table, known: engine.Theory) -> list[tuple[str, str]]:
+    is_rounded = bool(known.c_hat) and any(room.misfit for room in table.rooms)
+    constants = [
+        ("C_hat", known.c_hat, known.c_hat_is_lower_bound),
+        ("C_stem", known.c_stem, known.c_stem_is_lower_bound),
+        ("tail constant C", known.total, known.c_is_lower_bound),
+    ]
+    facts = []
+    for name, value, is_bound in constants:
+        if value is None:
+            continue
+        if is_rounded and name != "C_stem":
+            facts.append((name, f"{number(value, 9)} (of the walls as meant, and not as drawn)"))
+        elif is_bound:
+            facts.append((name, f"{number(value, 9, is_lower_bound=True)} (only a lower bound)"))
+        else:
+            facts.append((name, number(value, 9)))
+    return facts
 
 
 def _print_verdict(verdict: engine.Verdict) -> None:

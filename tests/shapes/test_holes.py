@@ -19,6 +19,7 @@ from engine import (
     find_mupos,
     hat_survival,
     measures,
+    run_sweep,
     simulate_survival,
     tail_landscape,
     theory_of,
@@ -115,3 +116,12 @@ def test_theory_and_simulation_are_those_of_the_outline(name):
     expected = own.island_measure + (1 - own.island_measure) * sea
     assert (abs(whole - expected) < 4 * np.sqrt(2 * whole * (1 - whole) / count) + 2 / count).all()
     assert Experiment(table).starts == "sea"
+
+
+@pytest.mark.parametrize("starts", ["sea", "all"])
+def test_a_sweep_of_an_outline_has_the_mean_free_path_of_its_starts(starts):
+    table = Mushroom("0.5")
+    scenario = Scenario(Outline.of(table), starts=starts, particles=10, t_max=10)
+    [row] = run_sweep(scenario, {"hole-size": "0.2:0.2:1"}).rows
+    whole = np.pi * table.area / table.perimeter
+    assert row["mean_free_path"] == pytest.approx(measures(table).mean_free_path if starts == "sea" else whole)

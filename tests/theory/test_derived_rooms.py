@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import Mushroom, Outline, Stop, find_mupos, mupo_path
+from engine import Annulus, Mushroom, Outline, Stop, find_mupos, mupo_path, sticky_image, tail_constants
 from engine.dynamics.billiard import Billiard
 from engine.kernels.scalar.step import FLYING
-from engine.kernels.scalar.tracer import PIECE, VY, X
+from engine.kernels.scalar.tracer import PIECE, VY, T, X
 from engine.numerics import own_numerics
 from engine.shapes.paths.writing import path_text
 from engine.shapes.pieces import EllipticArc
@@ -73,12 +73,39 @@ def test_the_tail_of_a_room_that_a_hole_or_a_wall_drains(outline, hole, c):
     assert weight_of(table.rooms) / (2 * table.perimeter) == pytest.approx(c, rel=1e-3)
 
 
+def rounded(table, angle, decimals):
+    text = re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.{decimals}f}", turned(table, angle, 1))
+    return Outline(text, holes=table.hole_bands)
+
+
+@pytest.mark.parametrize("decimals", [3, 4, 6])
 @pytest.mark.parametrize("angle", [0.4, 1.3, 2.1, 5])
-def test_rounded_joints_keep_the_hat(angle):
-    text = re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.6f}", turned(Mushroom("0.815"), angle, 1))
-    [hat], notes = derive_rooms(Outline(text, holes=[]))
-    assert float(hat.exact[0]) == 0.815
-    assert "concentric" in notes[0]
+def test_rounded_joints_keep_the_hat_and_say_so(angle, decimals):
+    table = rounded(Mushroom("0.78"), angle, decimals)
+    [hat] = table.rooms
+    assert float(hat.exact[0]) == 0.78
+    assert "concentric" in table.notes[-1] and "no bounds after that" in tail_constants(table).note
+
+
+def test_a_rounded_hats_mupo_lasts_until_about_its_horizon():
+    table = rounded(Mushroom("0.78"), 0.4, 6)
+    billiard, path = Billiard(table), mupo_path(table, find_mupos(table)[0])
+    orbit, _ = billiard.trace(billiard.states(np.array([path.z]), np.array([path.sin_theta]))[0], 1000, Stop())
+    in_hat = billiard.pieces_of(*table.rooms[0].walls)[orbit[:, PIECE].astype(int)]
+    assert 0.3 < orbit[in_hat.argmin(), T] / table.rooms[0].horizon < 3
+
+
+def test_a_number_that_is_not_short_keeps_its_digits():
+    table = Mushroom("0.1680956569207296")
+    [hat] = Outline(turned(table, 0.171, 0.01), holes=[]).rooms
+    assert hat.reach == pytest.approx(table.rooms[0].reach, abs=1e-13)
+
+
+def test_the_sticky_sets_of_a_whole_circle_turn_with_it():
+    table = Annulus(holes=[("outer circle", 1, 1.3)])
+    copy = Outline(turned(table, 2.1, 1), holes=table.hole_bands)
+    first, second = (sticky_image(each, 20, shape=(16, 32)).survives for each in (table, copy))
+    assert first.any() and (first == second).all()
 
 
 def test_a_floor_that_misses_the_centre_makes_no_island():

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from engine import Mushroom, Outline, Stop, find_mupos, mupo_path, sticky_image
+from engine import Mushroom, Outline, Stop, find_mupos, findings_of, mupo_path, simulate_survival, sticky_image
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.chords import chords_of
 from engine.kernels.scalar.step import FLYING
@@ -85,3 +85,10 @@ def test_the_tail_methods_skips_and_draws_are_right(table):
         plain, weighted = ((each[:, PIECE] == piece) & (billiard.birkhoff(each)[1] > 0.3) for each in (states, drawn))
         weights = area[weighted] / (2 * table.perimeter)
         assert weights.sum() == pytest.approx(plain.sum(), abs=4 * math.sqrt(plain.sum() + weights @ weights))
+
+
+@pytest.mark.parametrize(("hole", "is_out_of_reach"), [((0.1, 0.39), True), ((0.1, 0.6), False)])
+def test_a_hole_beyond_a_focus_drains_nothing_that_meets_the_mouth(hole, is_out_of_reach):
+    table = Mushroom("0.3", height=0.8, holes=[("left base", *hole)])
+    assert any("never escape" in finding for finding in findings_of(table)) == is_out_of_reach
+    assert (simulate_survival(table, particles=300, times=[1000]).survival[0] > 0.5) == is_out_of_reach

@@ -84,7 +84,7 @@ def floor_of(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Floor:
                 for hole in _holes_on(table, index):
                     low, high = sorted((start + (end - start) * along / piece.length).real for along in hole)
                     if high > 0 and low < 1:
-                        holes.append((max(low, 0), min(high, 1)))
+                        holes.append((low if low > tolerance else 0, high if high < 1 - tolerance else 1))
         openings.append(_joined(_uncovered(spans, 0, 1, tolerance) + holes))
     return Floor(list(dict.fromkeys(pieces)), openings, misfit)
 

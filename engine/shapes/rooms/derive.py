@@ -12,7 +12,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from engine.messages import listed
+import numpy as np
+
+from engine.messages import listed, roughly
 from engine.numerics import own_numerics
 from engine.shapes.boundary import Boundary
 from engine.shapes.facts import NO_DIAL, Barrier, Room, RoomHint
@@ -24,7 +26,8 @@ from engine.shapes.rooms.sectors import Sector, sectors_of
 from engine.shapes.rooms.support import supports_of
 
 ROOMS_MAX = 24  # sectors that are examined, which bounds the time that a table of many walls takes
-BARRIERS_MAX = 200  # parts of walls in one room
+BARRIERS_MAX = 200  # parts of walls in one circle
+ELLIPTIC_BARRIERS_MAX = 500  # in all ellipses together, where a disc takes about 30
 _NOISE = 2e-14  # of the largest coordinate, in walls that were written with all the digits of a double
 _MISFITS = 8  # a number may be off by this many times the largest misfit that is seen
 _WORTH_A_NOTE = 1e-10  # radii
@@ -49,11 +52,10 @@ class _Candidate(NamedTuple):
 
 
 class _Found(NamedTuple):
-    """A room, the indices of its `pieces`, and the `misfit`, in radii, by which they miss their circle or radius."""
+    """A room, the indices of its `pieces`, and the shape's `hint` for it."""
 
     room: Room
     pieces: list[int]
-    misfit: float
     hint: RoomHint | None
 
 
@@ -68,7 +70,9 @@ def derive_rooms(
     candidates = list(_candidates(table, hints, is_drawn=is_drawn))
     largest = sorted(range(len(candidates)), key=lambda index: -candidates[index].sector.conic.radius)[:ROOMS_MAX]
     for index in sorted(largest):
-        new = _room_on(table, candidates[index], numbers)
+        left = ELLIPTIC_BARRIERS_MAX - sum(len(each.room.barriers) for each in found if each.room.focus)
+        most = BARRIERS_MAX if candidates[index].sector.conic.height == 1 else max(left, 0)
+        new = _room_on(table, candidates[index], numbers, most, is_drawn=is_drawn)
         # A room names its walls, so it must have the whole of each. The kernels know of one island on a wall.
         if new and sum(named[name] for name in new.room.walls) == len(new.pieces):
             if new.room.has_island and with_island.intersection(new.pieces):
@@ -77,7 +81,7 @@ def derive_rooms(
             found.append(new)
     found.sort(key=lambda each: hints.index(each.hint) if each.hint else len(hints))
     rooms = tuple(_named(each, number if len(found) > 1 else None) for number, each in enumerate(found, 1))
-    notes = [_note_on(each) for each in found if each.misfit > _WORTH_A_NOTE]
+    notes = [_note_on(room) for room in rooms if room.misfit]
     if len(candidates) > ROOMS_MAX:
         notes.append(f"Theory examines only the {ROOMS_MAX} largest of {len(candidates)} possible rooms.")
     return DerivedRooms(rooms, tuple(notes))
@@ -98,14 +102,16 @@ def _candidates(table: Boundary, hints: Sequence[RoomHint], *, is_drawn: bool) -
             yield _Candidate(sector, gaps, hint)
 
 
-def _room_on(table: Boundary, candidate: _Candidate, numbers: tuple[float, ...]) -> _Found | None:
+def _room_on(
+    table: Boundary, candidate: _Candidate, numbers: tuple[float, ...], most_barriers: int, *, is_drawn: bool
+) -> _Found | None:
     sector, gaps, hint = candidate
     conic = sector.conic
     nearby = _pieces_near(table, sector)
     floor = floor_of(table, sector, nearby)
     others = (index for index in nearby if index not in floor.pieces)
-    walls = list(islice(walls_within(table, sector, others), BARRIERS_MAX + 1))
-    if len(walls) > BARRIERS_MAX:
+    walls = list(islice(walls_within(table, sector, others), most_barriers + 1))
+    if len(walls) > most_barriers:
         return None
     ends = [end for arc in sector.arcs for end in (arc.first, arc.last)]
     misfit = max(floor.misfit, *(abs(abs(sector.local(end)) - 1) for end in ends))
@@ -139,7 +145,20 @@ def _room_on(table: Boundary, candidate: _Candidate, numbers: tuple[float, ...])
     if room and hint and is_as_hinted:
         room = replace(room, dial=hint.dial)
     room = room or _with_barriers(bare, sector, gaps, floor, walls)
-    return _Found(room, arcs + floor.pieces, misfit, hint) if room else None
+    if room and is_drawn and (misfit := max(misfit, _largest_slant(table, sector))) > _WORTH_A_NOTE:
+        room = replace(room, misfit=misfit)
+    return _Found(room, arcs + floor.pieces, hint) if room else None
+
+
+def _largest_slant(table: Boundary, sector: Sector) -> float:
+    """The largest angle between an arc and the sector's conic. Ends that fit well can leave a centre far off."""
+    slant = 0.0
+    for piece in (table.pieces[arc.piece] for arc in sector.arcs):
+        along = np.linspace(0, piece.length, 5)
+        points, tangents = (x + 1j * y for x, y in (piece.point(along), piece.tangent(along)))
+        directions = sector.local(sector.conic.centre + tangents)
+        slant = max(slant, float(abs((directions / abs(directions) / sector.local(points)).real).max()))
+    return slant
 
 
 def _pieces_near(table: Boundary, sector: Sector) -> list[int]:
@@ -208,9 +227,15 @@ def _named(found: _Found, number: int | None) -> Room:
     return replace(room, name=f"{room.name} {number}") if number else room
 
 
-def _note_on(found: _Found) -> str:
-    room = found.room
+def _note_on(room: Room) -> str:
     centre = place(complex(*room.centre), room.radius)
     shared = f"concentric or radial about {centre}" if room.floor else f"concentric about {centre}"
     walls = listed(list(room.walls), "and") if len(room.walls) <= 6 else f"{room.walls[0]} and the room's other walls"
-    return f"Theory takes {walls} as {shared}, though the joints are off by {found.misfit:.1g} radii."
+    note = f"Theory takes {walls} as {shared}, though rounding has left a misfit of {room.misfit:.1g} radii."
+    if room.has_missing_arc and room.opening <= math.pi:  # which has neither MUPOs nor an island
+        return note
+    leak = ", and its island leaks slowly" if room.has_island else ""
+    cure = "More digits mend that"
+    if room.floor and room.opening == math.pi:
+        cure += ", with a radius that is a little too short, which is then enlarged to an exact half"
+    return f"{note} As drawn, the tail of its MUPOs may end as early as t = {roughly(room.horizon)}{leak}. {cure}."

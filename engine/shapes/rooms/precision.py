@@ -33,14 +33,15 @@ class Slack(NamedTuple):
 
 
 def simplest(value: float, slack: float) -> Fraction:
-    """A simple fraction within the slack of a value, or else the shortest decimal."""
-    return next((each for each in _candidates(value, slack) if abs(each - value) <= slack), Fraction(value))
+    """A simple fraction within the slack of a value, or else a short decimal, or else the value with all its digits."""
+    fitting = (each for each in _candidates(value, slack) if abs(each - value) <= slack)
+    return next(fitting, Fraction(repr(float(value))))
 
 
 def _candidates(value: float, slack: float) -> Iterator[Fraction]:
     yield Fraction(round(value))
     yield Fraction(value).limit_denominator(max(1, min(SIMPLE, int(math.sqrt(_CHANCE / slack)))))
-    yield from (round(Fraction(value), decimals) for decimals in range(1, 17))
+    yield from (round(Fraction(value), decimals) for decimals in range(1, _DECIMALS_MAX))
 
 
 def computed_tolerance(centre: complex, radius: float) -> float:

@@ -215,7 +215,9 @@ def _sectors_on(conic: Conic, arcs: list[FocusingArc]) -> Iterator[Sector]:
         if all(-tolerance < half.angle(arc.first) < math.pi - arc.sweep + tolerance for arc in rest):
             yield half
             return
-    yield Sector(conic, tuple(rest))
+    # A whole circle's angles start with its first arc, so that they turn with the table.
+    first_arc = min(rest, key=lambda arc: arc.piece)
+    yield Sector(conic, tuple(rest), begin=angle(first_arc.first) if conic.height == 1 else 0.0)
 
 
 def _is_mirror(piece: Piece, joint: complex, conic: Conic, tolerance: float) -> bool:

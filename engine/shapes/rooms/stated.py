@@ -16,12 +16,12 @@ _AGREEMENT = 1e-6
 _ADVICE = "leave `rooms` out, and they are found from the walls and holes"
 
 
-def check_stated_rooms(table: Boundary, rooms: Sequence[Room], called: str) -> None:
+def check_stated_rooms(table: Boundary, rooms: Sequence[Room], called: str, *, is_drawn: bool) -> None:
     """Raise InputError for a room that theory would be wrong about. `called` is what a refusal calls the table."""
     if not isinstance(rooms, list | tuple) or not all(isinstance(room, Room) and room.walls for room in rooms):
         raise InputError(f"{called}'s rooms must be a list of Room, each with its walls, not {quoted(rooms)}")
     hints = [RoomHint(room.name, room.walls, room.dial, *(room.exact or ())) for room in rooms]
-    derived = {room.walls[0]: room for room in derive_rooms(table, hints).rooms}
+    derived = {room.walls[0]: room for room in derive_rooms(table, hints, is_drawn=is_drawn).rooms}
     for stated in rooms:
         subject = f"{called}'s room {quoted(stated.name)}"
         found = derived.get(stated.walls[0])
@@ -37,7 +37,7 @@ def _differences(stated: Room, found: Room) -> Iterator[str]:
         yield f"has the walls {', '.join(found.walls)}"
     if abs(math.remainder(stated.tilt - found.tilt, math.tau)) > _AGREEMENT:
         yield f"is turned by {math.degrees(found.tilt):.6g}°, not by {math.degrees(stated.tilt):.6g}°"
-    if len(stated.barriers) != len(found.barriers):
+    if len(stated.barriers) != len(found.barriers) or stated.side != found.side:
         yield "has other ways out than one mouth or one disc"
     for field in ("centre", "radius", "opening", "floor", "height", "mouth", "disc", "reach", "inner", "barriers"):
         unit = found.radius if field in ("centre", "radius", "mouth") else 1.0

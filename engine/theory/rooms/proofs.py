@@ -7,6 +7,8 @@ is "undecided", with a count. tests/theory/test_proofs.py tries the near misses.
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from engine.exact.budget import Budget, OutOfTime
 from engine.exact.build import call, constant
 from engine.exact.prove.identities import Prover
@@ -35,6 +37,10 @@ _NOT_ACCUMULATING = (
     "The mouth misses the centre, so the diameters are MUPOs. Past a narrower mouth more would crowd towards them, and "
     "t·P_e would grow like ln t."
 )
+_BEYOND_FOCI = (
+    "Every hole is in the floor beyond a focus, and every orbit that meets the mouth passes between the foci. So those "
+    "orbits never escape, and the survival ends in a plateau that A leaves out."
+)
 
 
 @own_numerics
@@ -43,7 +49,19 @@ def findings_of(table: Table) -> tuple[str, ...]:
     findings = []
     for room in check_table(table).rooms:
         findings += [_BUNIMOVICH] if _ends_on_foci(room) else _remarks_on(room)
+    if _has_holes_only_beyond_foci(table):
+        findings.append(_BEYOND_FOCI)
     return tuple(findings)
+
+
+def _has_holes_only_beyond_foci(table: Table) -> bool:
+    """Whether all holes are in the floor of an elliptic hat, where no chord that passes between the foci can land."""
+    for room in table.closed.rooms if table.holes and not table.solid else ():
+        if room.focus and room.reach == room.focus and table.holed_walls <= set(room.walls[room.arcs :]):
+            x, y = table.point(np.clip(table.hole_bands, 0, math.nextafter(table.perimeter, 0)))
+            ends = (x + 1j * y - complex(*room.centre)) / (room.radius * room.axis)
+            return room.has_level_floor and bool((abs(ends.real) >= room.focus).all())
+    return False
 
 
 def verdict_on(room: Room, stop: Stop) -> Verdict:

@@ -34,10 +34,6 @@ class GeneralTheory:
         self._room = room
         self._rotation = Rotation(room)
 
-    @property
-    def has_through_orbits(self) -> bool:
-        return self._room.floor and self._room.opening > math.pi
-
     def mupos(self, max_q: int, stop: Stop) -> MupoColumns:
         columns = _columns_of(self._room, stop=stop)
         is_wanted = columns.q <= max_q

@@ -26,10 +26,6 @@ class RoundHatTheory:
         self._room = room
         self.hat = hat_in(room)
 
-    @property
-    def has_through_orbits(self) -> bool:
-        return self.hat.is_wide
-
     def mupos(self, max_q: int, stop: Stop) -> MupoColumns:
         hat = self.hat
         found = mupo_set(hat, max_q, stop=stop)
