@@ -122,6 +122,11 @@ def test_theory_and_simulation_are_those_of_the_outline(name):
 def test_a_sweep_of_an_outline_has_the_mean_free_path_of_its_starts(starts):
     table = Mushroom("0.5")
     scenario = Scenario(Outline.of(table), starts=starts, particles=10, t_max=10)
-    [row] = run_sweep(scenario, {"hole-size": "0.2:0.2:1"}).rows
+    row = run_sweep(scenario, {"hole-size": "0.2:0.2:1"}).to_frame().iloc[0]
     whole = np.pi * table.area / table.perimeter
     assert row["mean_free_path"] == pytest.approx(measures(table).mean_free_path if starts == "sea" else whole)
+
+
+@pytest.mark.parametrize("height", [1, 0.8])
+def test_no_orbit_slips_past_a_radius_that_is_all_open(height):
+    assert not find_mupos(Mushroom("0.2", height=height, holes=[("left base", 0, 0.8), ("right base", 0.1, 0.2)]))

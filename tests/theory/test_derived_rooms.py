@@ -56,6 +56,25 @@ def stays_in_room(table, z, sine):
     return len(path) == 201 and billiard.pieces_of(*walls)[path[:, PIECE].astype(int)].all()
 
 
+def traced_stayers(table, count, t):
+    """The fraction of uniform starts that stay in the one room until t and are not in its island, which is checked."""
+    [room] = table.rooms
+    random = np.random.default_rng(1)
+    billiard = Billiard(table)
+    states = billiard.states(random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count))
+    is_regular = billiard.in_island(states)
+    assert is_regular.mean() == pytest.approx(island_size_of(room) / (2 * table.perimeter), abs=2 / math.sqrt(count))
+
+    # An orbit that leaves the room meets another wall, which changes its caustic, or else a hole.
+    caustic = room.caustic(*states[:, X : VY + 1].T)
+    stayed = billiard.pieces_of(*room.walls)[states[:, PIECE].astype(int)]
+    fates = np.full(count, FLYING)
+    billiard.advance(states, fates, t, Stop())
+    stayed &= (fates == FLYING) & (abs(room.caustic(*states[:, X : VY + 1].T) - caustic) < 1e-9)
+    assert stayed[is_regular].all()
+    return (stayed & ~is_regular).mean()
+
+
 @pytest.mark.parametrize("name", PLANE_TABLES)
 def test_a_turned_and_scaled_outline_has_its_shapes_rooms(name):
     table = PLANE_TABLES[name]
@@ -123,18 +142,5 @@ def test_islands_mupos_and_survivors_are_those_of_traced_orbits(name):
         assert stays_in_room(table, path.z, path.sin_theta)
 
     count, t = 200_000, 100.0
-    random = np.random.default_rng(1)
-    billiard = Billiard(table)
-    states = billiard.states(random.uniform(0, table.perimeter, count), random.uniform(-1, 1, count))
-    is_regular = billiard.in_island(states)
-    assert is_regular.mean() == pytest.approx(island_size_of(room) / (2 * table.perimeter), abs=2 / math.sqrt(count))
-
-    # An orbit that leaves the room meets another wall, which changes its caustic, or else a hole.
-    caustic = room.caustic(*states[:, X : VY + 1].T)
-    stayed = billiard.pieces_of(*room.walls)[states[:, PIECE].astype(int)]
-    fates = np.full(count, FLYING)
-    billiard.advance(states, fates, t, Stop())
-    stayed &= (fates == FLYING) & (abs(room.caustic(*states[:, X : VY + 1].T) - caustic) < 1e-9)
-    assert stayed[is_regular].all()
     [expected] = theory_for(room).survival(np.array([t]), Stop()) / (2 * table.perimeter)
-    assert (stayed & ~is_regular).mean() == pytest.approx(expected, rel=0.04, abs=3 * math.sqrt(expected / count))
+    assert traced_stayers(table, count, t) == pytest.approx(expected, rel=0.04, abs=3 * math.sqrt(expected / count))

@@ -8,12 +8,10 @@ import pytest
 from engine import Mushroom, Outline, Stop, find_mupos, findings_of, mupo_path, simulate_survival, sticky_image
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.chords import chords_of
-from engine.kernels.scalar.step import FLYING
 from engine.kernels.scalar.tracer import PIECE, VY, T, X
 from engine.numerics import own_numerics
 from engine.theory.choice import theory_for
-from engine.theory.rooms.islands import island_size_of
-from tests.theory.test_derived_rooms import stays_in_room, turned
+from tests.theory.test_derived_rooms import stays_in_room, traced_stayers, turned
 
 WHOLE = "M1 0 A1 .7 0 0 1 -1 0 A1 .7 0 0 1 1 0 Z"
 DISC = " M.6 .3 A.1 .1 0 0 1 .4 .3 A.1 .1 0 0 1 .6 .3 Z"
@@ -22,6 +20,7 @@ TABLES = {
     "a disc in a whole one": Outline(turned(Outline(WHOLE + DISC), 2.1, 1), holes=[("wall 3", 0, 0.3)]),
     "a hole in a hat": Mushroom("0.2", height=0.7, offset=0.5, holes=[("arc", 0.3, 0.45)]),
     "a hole in a hat's base": Mushroom("0.3", height=0.8, holes=[("left base", 0.1, 0.2)]),
+    "a mouth on the foci": Mushroom("0.6", height=0.8, holes=[("arc", 0.2, 0.4)]),
     "a quarter": Outline("M1 0 A1 .7 0 0 1 0 .7 V0 H.3 L.5 -1 L.8 0 Z", holes=[("wall 4", 0.3, 0.6)]),
     "the other quarter": Outline("M0 .7 A1 .7 0 0 1 -1 0 H0 Z", holes=[("wall 3", 0.2, 0.3)]),
     "beside the short axis": Outline("M0 -.7 A1 .7 0 0 1 0 .7 Z" + DISC, holes=[("wall 3", 0, 0.3)]),
@@ -37,21 +36,10 @@ def uniform_states(table, count):
 @each_table
 @own_numerics
 def test_the_island_and_the_survivors_are_those_of_traced_orbits(table):
-    [room], billiard = table.rooms, billiard_of(table)
-    count, t = 60_000, 80.0
-    states = uniform_states(table, count)
-    is_regular = billiard.in_island(states)
-    assert is_regular.mean() == pytest.approx(island_size_of(room) / (2 * table.perimeter), abs=2 / math.sqrt(count))
-
-    caustic = room.caustic(*states[:, X : VY + 1].T)
-    stayed = billiard.pieces_of(*room.walls)[states[:, PIECE].astype(int)]
-    fates = np.full(count, FLYING)
-    billiard.advance(states, fates, t, Stop())
-    stayed &= (fates == FLYING) & (abs(room.caustic(*states[:, X : VY + 1].T) - caustic) < 1e-9)
-    assert stayed[is_regular].all()
+    [room], count, t = table.rooms, 60_000, 80.0
     least, most = theory_for(room).survival(np.array([t + 4, t - 4]), Stop()) / (2 * table.perimeter)
     error = 3.5 * math.sqrt(most / count)
-    assert least - error < (stayed & ~is_regular).mean() < most + error
+    assert least - error < traced_stayers(table, count, t) < most + error
 
 
 @each_table

@@ -221,7 +221,7 @@ def test_bad_rooms_and_foreign_mupos_are_refused():
         engine.room_intervals(Honey(), (2, 3))
     with pytest.raises(InputError, match="belongs to another table"):
         engine.mupo_path(Annulus(), engine.find_mupos(Honey())[0])
-    with pytest.raises(InputError, match="phi must be on the upper arc"):
+    with pytest.raises(InputError, match="phi must be on the room's arc"):
         engine.start_from_phase(Stadium(), 4.5, 0.1)
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.shapes.facts import Room
-from engine.shapes.rooms.support import Support, supports_of
+from engine.shapes.rooms.support import NOISE, Support, supports_of
 from engine.theory.rooms.elliptic import Modulus
 from engine.theory.rooms.shadows import union_of
 
@@ -52,10 +52,12 @@ def _hulls_of(room: Room) -> list[_Hull]:
 
 
 def _branches_of(support: Support) -> Iterator[Support]:
+    """All lines through a focus have one caustic. Rounding cuts that into thousands of branches, which are left out."""
     senses = np.sign(np.diff(support.caustic_squared))
     firsts = np.flatnonzero(np.diff(senses, prepend=np.nan))
     for first, last in zip(firsts, [*firsts[1:], len(senses)], strict=True):
-        if sense := int(senses[first]):
+        if abs(support.caustic_squared[last] - support.caustic_squared[first]) > 2 * NOISE:
+            sense = int(senses[first])
             yield Support(*(column[first : last + 1][::sense].copy() for column in support))
 
 

@@ -34,7 +34,9 @@ _TRIED_MAX = 20_000
 _OFF_CENTRE_Q = 250
 _OFF_CENTRE_MOUTHS = 5
 _BARRIERS_Q = 10_000  # the end of the search among barriers, whose places are known only to rounding
-_ASIDE = 1e-11  # from a family's caustic, to see the exit set on either side of it
+ASIDE = 1e-11  # from a family's caustic, to see the exit set on either side of it
+_ASIDE_MARGIN = 8
+_ELLIPTIC_ERROR = 2e-6  # turns, in the edges of an exit set among an ellipse's barriers
 _AT_ONCE = 8192
 _FAR_Q = 100_001
 _REST_NODES = 24
@@ -240,12 +242,16 @@ def _safe_phases(rotation: Rotation, s: np.ndarray, q: np.ndarray, on_border: np
     """
     room = rotation.room
     if room.barriers:
-        sides = [(side.clip(0, 1), (side > room.inner) & (side < room.reach)) for side in (s - _ASIDE, s + _ASIDE)]
+        sides = [(side.clip(0, 1), (side > room.inner) & (side < room.reach)) for side in (s - ASIDE, s + ASIDE)]
+        # An exit set that just fills the circle opens by this much from the look aside, or from its own error.
+        least = _ASIDE_MARGIN * ASIDE * rotation.slope(s) + (_ELLIPTIC_ERROR if room.focus else 0)
     else:
         sides = [(s, np.where(on_border, 0.5, 1))]
+        least = 0
     rows = np.zeros((3, len(q)))
     for side, in_sea in sides:
         widths = safe_intervals(rotation.exit_set(side), q).widths * (in_sea > 0)
+        widths[widths < least] = 0
         rows[:2] = np.maximum(rows[:2], [widths.max(axis=0), q * widths.sum(axis=0)])
         rows[2] += in_sea * _weight_of(rotation, s, q, widths) / len(sides)
     return rows

@@ -14,6 +14,7 @@ from engine.stop import Stop, remembered
 from engine.theory.interface import INTERVALS_MAX
 from engine.theory.records import SUMMED_TO_Q, Mupo, MupoColumns, MupoIntervals, PhaseIntervals, Polygon, Verdict
 from engine.theory.rooms.mupo_search import (
+    ASIDE,
     StepRange,
     dial_intervals,
     families_of,
@@ -58,7 +59,10 @@ class GeneralTheory:
         if not ((found.p == p) & (found.q == q)).any():
             return None
         rotation = self._rotation
-        starts, widths = safe_intervals(rotation.exit_set(mupo.invariant), q)
+        # A barrier that ends on the very caustic may leave safe phases on one side of it only.
+        sides = np.clip([mupo.invariant, mupo.invariant + ASIDE, mupo.invariant - ASIDE], 0, 1)
+        on_sides = [safe_intervals(rotation.exit_set(s), q) for s in sides]
+        starts, widths = next((each for each in on_sides if q * each.widths.sum() > _ROUNDING), on_sides[0])
         is_open = widths > _ROUNDING * widths.max()
         starts = starts + rotation.lead(mupo.invariant)
         return PhaseIntervals(rotation.circle * starts[is_open], rotation.circle * widths[is_open], repeats=q)
