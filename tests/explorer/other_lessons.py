@@ -102,7 +102,8 @@ def draw_a_sticky_table_4(table, state):
 def draw_a_sticky_table_5(table, state):
     blocked = drawn_mushroom(obstacle="M.7 .4 A.3 .3 0 0 1 .1 .4 A.3 .3 0 0 1 .7 .4 Z")
     assert state.family in family_names(table) and state.family not in family_names(blocked)
-    on_the_disc = engine.start_from_ray(blocked, 0.65, 0.65, 1, 1.02)
-    trapped = trace_orbit(blocked, *on_the_disc, collisions=5000)
-    assert family_names(blocked) and np.hypot(trapped.x, trapped.y).min() > 0.8 and len(trapped.t) > 5000
+    assert (
+        family_names(blocked)
+        and engine.simulate_survival(blocked, starts="sea", method="tail", particles=2e4, t_max=1e4).level
+    )
     yield state.family.removeprefix("MUPO ")
