@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import Stop, Table, escapes, limits
+from engine import Stop, Table, escapes, limits, measures
 from explorer.cards.zoom import Window
 from explorer.drawing import style
 
@@ -37,6 +37,7 @@ class EscapeMap:
     t_max: float
     time: np.ndarray
     hole: np.ndarray
+    collisions: np.ndarray
     in_island: np.ndarray
 
     @property
@@ -63,24 +64,21 @@ class EscapeMap:
 
 def escape_maps(table: Table, window: Window, shape: tuple[int, int], stop: Stop) -> Iterator[EscapeMap]:
     """The best map so far, after each short step. The last has about this `shape`."""
-    free_path = math.pi * table.area / table.perimeter
+    free_path = measures(table).mean_free_path
     effort = math.ceil(len(table.pieces) / _MANY_WALLS)
     first_t_max = min(10.0 ** math.floor(math.log10(_FIRST_FLIGHTS * free_path)), limits.TIME_MAX)
-
-    def flights_until(t_max: float) -> float:
-        return effort * (1 + t_max / free_path)
-
     best = None
     for sides in _ever_finer(shape, _FIRST_PIXELS // effort):
-        unknown = EscapeMap(window, 0.0, np.full(sides, math.inf), np.zeros(sides, np.int8), np.zeros(sides, bool))
-        best = yield from _followed(table, unknown, first_t_max, flights_until(first_t_max), best, stop)
+        flights = np.full(sides, effort * (1 + first_t_max / free_path))
+        best = yield from _followed(table, _untraced(window, sides), first_t_max, flights, best, stop)
         yield best
     while best and (t_max := best.t_max * _DEEPENING) <= limits.TIME_MAX:
-        survivors = int(best.survives.sum())
-        least = 0 if best.t_max == first_t_max else _FEW_SURVIVORS * best.time.size
-        if survivors <= least or survivors * flights_until(t_max) > _DEEPENING_FLIGHTS:
+        # By each survivor's own pace, since one in a whispering gallery or a thin stem has very short flights.
+        flights = effort * _DEEPENING * (1 + best.collisions)
+        least = 0 if best.t_max == first_t_max else _FEW_SURVIVORS
+        if best.survives.mean() <= least or flights[best.survives].sum() > _DEEPENING_FLIGHTS:
             return
-        best = yield from _followed(table, best, t_max, flights_until(t_max), best, stop)
+        best = yield from _followed(table, best, t_max, flights, best, stop)
         yield best
 
 
@@ -94,21 +92,28 @@ def _ever_finer(shape: tuple[int, int], first_pixels: int) -> list[tuple[int, in
     return [((shape[0] >> count) | 1, max(shape[1] >> count, 1)) for count in range(halvings, -1, -1)]
 
 
+def _untraced(window: Window, sides: tuple[int, int]) -> EscapeMap:
+    zeros = (np.zeros(sides, kind) for kind in (np.int8, np.int64, bool))
+    return EscapeMap(window, 0.0, np.full(sides, math.inf), *zeros)
+
+
 def _followed(
-    table: Table, before: EscapeMap, t_max: float, flights_each: float, meanwhile: EscapeMap | None, stop: Stop
+    table: Table, before: EscapeMap, t_max: float, flights: np.ndarray, meanwhile: EscapeMap | None, stop: Stop
 ) -> Generator[EscapeMap, None, EscapeMap]:
-    """Return a map whose survivors have been followed to `t_max`, and yield another one, if any, `meanwhile`."""
-    after = EscapeMap(before.window, t_max, before.time.copy(), before.hole.copy(), before.in_island.copy())
+    """Return a map whose survivors have been followed to `t_max`, and yield another one, if any, `meanwhile`.
+
+    `flights` has the most that each pixel should cost.
+    """
+    images = {name: getattr(before, name).copy() for name in ("time", "hole", "collisions", "in_island")}
     z, sin_theta = style.pixel_centres(before.time.shape, before.window)
     pixels = np.flatnonzero(before.survives)
-    size = max(int(_STEP_FLIGHTS / flights_each), 1)
-    for first in range(0, len(pixels), size):
-        if first and meanwhile:
+    steps = np.cumsum(flights.flat[pixels]) // _STEP_FLIGHTS
+    for number, some in enumerate(np.split(pixels, 1 + np.flatnonzero(np.diff(steps)))):
+        if number and meanwhile:
             yield meanwhile
-        some = pixels[first : first + size]
         found = escapes(table, z[some], sin_theta[some], t_max=t_max, threads=1, stop=stop)
-        after.time.flat[some] = found.time
-        after.hole.flat[some] = found.hole
-        after.in_island.flat[some] = found.in_island
+        for name, image in images.items():
+            image.flat[some] = getattr(found, name)
+    after = EscapeMap(before.window, t_max, **images)
     _ = after.codes  # here, and not on the event loop
     return after

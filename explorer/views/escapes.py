@@ -37,7 +37,7 @@ class EscapesView(ZoomableView):
     follows = (*ORBIT, "map_zoom", "present")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("plane",), "phase"
     window_setting = "map_zoom"
-    least_sizes = (Size(34, 24), Size(28, 27))
+    least_sizes = (Size(34, 23), Size(28, 27))
     has_image = True
     picture: EscapeMap | None = None
     has_island = has_survivors = False  # in that picture

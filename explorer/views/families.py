@@ -1,6 +1,7 @@
 """Who survives: the families that hold the tail at a chosen time, with their simulated shares beside theory's."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ from explorer.model.state import TIME_MIN
 _CLOSED = Offer("This table has no hole, so every ball survives.", "Open a hole", {"holes": "default"})
 _ROWS_MAX = 12  # of single families
 _LEAST_SHARE = 0.001  # by theory, of a family that gets a row of its own
+_PRECISE = 0.0015  # an error that is shown as 0.1%
+_STEPS_IN_VAIN = 100  # without a survivor
 _USUAL_DECADE, _FIRST_DECADE, _LAST_DECADE = 4, 1, 6  # of t, in the table's units
 _CHAOTIC, _REGULAR, _UNEXPLAINED = -3, -2, -1  # their places in `Shares`
 
@@ -52,6 +55,14 @@ def _theory(table: Table, stop: Stop) -> _Theory:
     return _Theory(families, theory.total or 0.0, theory.c_is_lower_bound, theory.note, theory.island_measure or 0.0)
 
 
+def _until_precise(table: Table, t: float, seed: int, stop: Stop) -> Iterator[Shares]:
+    """The estimates end once more would not show, which leaves the cores to the survival curve."""
+    for step, shares in enumerate(stream_shares(table, t, seed=seed, stop=stop)):
+        yield shares
+        if shares.stderr.max() < _PRECISE or (not shares.samples and step >= _STEPS_IN_VAIN):
+            return
+
+
 class FamiliesView(View):
     """The families of periodic orbits that the survivors stick to. Click one to draw it."""
 
@@ -84,7 +95,7 @@ class FamiliesView(View):
         if self.offer:
             return
         self.compute(self._keep_theory, _theory, state.table)
-        self.stream(self._keep_shares, stream_shares, state.table, self.t, seed=state.seed)
+        self.stream(self._keep_shares, _until_precise, state.table, self.t, state.seed)
         if self._to_launch:
             self.compute(self._launch, shadowing_start, state.table, self._to_launch, at_once=True)
 

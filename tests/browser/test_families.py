@@ -7,10 +7,11 @@ RIGHT = "bouncing balls, walls 1–3 (right)"
 
 
 def test_a_family_is_listed_drawn_shadowed_and_cleared_with_its_walls(open_tab):
-    tab = open_tab(f"{SINAI}&hole=0.3,0.5&running=0")
+    tab = open_tab(f"{SINAI}&hole=0.3,0.5&table-as=table&running=0")
     view = tab.view("families")
     row = view.get_by_role("row").filter(has_text=RIGHT)
-    assert "±" in row.inner_text() and "21.4%" in row.inner_text() and "Ordinary chaos" not in view.inner_text()
+    row.get_by_text("±").wait_for()
+    assert "21.4%" in row.inner_text() and "Ordinary chaos" not in view.inner_text()
     assert tab.export("families", "Data as CSV").decode("utf-8-sig").startswith("name,share,stderr,theory_share,c,t")
 
     tab.type("family-time", "100")
