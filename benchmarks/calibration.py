@@ -96,10 +96,9 @@ def main() -> None:
     size = {"seconds": options.seconds}
     for number in range(options.first, options.first + options.tables):
         table = SAMPLES[options.sample](number)
-        if options.sample == "outlines":
-            groups = [kind_of(number)]
-        else:
-            groups = [table.shape, "at a corner" if is_at_corner(number) else "elsewhere"]
+        groups = [kind_of(number) if options.sample == "outlines" else table.shape]
+        if options.sample == "shapes":
+            groups.append("at a corner" if is_at_corner(number) else "elsewhere")
         score = calibrate(table, number, size, size)
         for group in (*groups, "all"):
             totals.setdefault(group, Counter()).update(score._asdict() | {"tables": 1})

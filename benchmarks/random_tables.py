@@ -46,8 +46,12 @@ def random_table(number: int) -> Table:
 
 
 def with_hole_anywhere(number: int) -> Table:
-    """The `random_table` of a number, with one hole on any of its walls instead of its own."""
-    table = random_table(number)
+    """The random tables that are at no corner, with one hole on any of their walls instead of their own.
+
+    At a corner, one particle of the general kernel can take many minutes.
+    """
+    cycle, place = divmod(number, _CORNER_EVERY - 1)
+    table = random_table(_CORNER_EVERY * cycle + 1 + place)
     chance = random.Random(f"hole {number}")
     wall = chance.choice(table.walls)
     length = wall.z_end - wall.z_start
