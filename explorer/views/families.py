@@ -15,6 +15,7 @@ from explorer.model.state import TIME_MIN
 _CLOSED = Offer("This table has no hole, so every ball survives.", "Open a hole", {"holes": "default"})
 _ROWS_MAX = 12  # of single families
 _LEAST_SHARE = 0.001  # by theory, of a family that gets a row of its own
+_LEADING_SHARE = 0.05
 _PRECISE = 0.0015  # an error that is shown as 0.1%
 _STEPS_IN_VAIN = 100  # without a survivor
 _USUAL_DECADE, _FIRST_DECADE, _LAST_DECADE = 4, 1, 6  # of t, in the table's units
@@ -138,10 +139,12 @@ class FamiliesView(View):
             name = f"{len(families) - count:,} further families"
             further = self.shares.together(slice(count, _CHAOTIC)) if self.shares else (math.nan, math.nan)
             rows.append(Row("further", name, *further, sum(by_theory[count:])))
-        # These two come first when they matter, since they then hold most survivors.
-        first = [("regular", _REGULAR), ("chaotic", _CHAOTIC)]
-        leading = [Row(kind, kind, share[k], stderr[k]) for kind, k in first if share[k] >= _LEAST_SHARE]
-        return [*leading, *rows, Row("unexplained", "unexplained", share[_UNEXPLAINED], stderr[_UNEXPLAINED])]
+        # The other kinds come first when they matter, where a long list can't hide them.
+        kinds = {"regular": _REGULAR, "chaotic": _CHAOTIC, "unexplained": _UNEXPLAINED}
+        others = [Row(kind, kind, share[k], stderr[k]) for kind, k in kinds.items()]
+        leading = [row for row in others if row.share >= _LEADING_SHARE]
+        minor = [row for row in others if row not in leading and (row.share >= _LEAST_SHARE or row is others[-1])]
+        return [*leading, *rows, *minor]
 
     @staticmethod
     def longest_bar(rows: list[Row]) -> float:
