@@ -48,9 +48,9 @@ class Score(NamedTuple):
 
 def score_of(table: Table, curve: SurvivalCurve, counts: SurvivalCurve) -> Score:
     survival, total = curve.survival, counts.particles - counts.lost
-    # With few survivors their own number says little of their scatter, so the larger of the two values sets it.
-    larger = np.maximum(survival, counts.survival)
-    spread = np.sqrt(curve.stderr**2 + np.maximum(larger * (1 - larger), 1 / total) / total)
+    # Few survivors or few escapes say little of their own scatter, so the larger of the two variances holds.
+    variance = np.maximum(survival * (1 - survival), counts.survival * (1 - counts.survival))
+    spread = np.sqrt(curve.stderr**2 + np.maximum(variance, 1 / total) / total)
     apart = abs(survival - counts.survival)
     by_counts = np.where(apart > FRACTION * counts.survival, apart / spread, 0)
     bound = _lower_bound(table, curve.t)

@@ -48,8 +48,11 @@ class Chords(ABC):
 
         on_arcs = self._points_on(self.arcs, [0, 0.5, 1])
         on_unit_circle = on_arcs.real + 1j * on_arcs.imag / room.height
-        self._arc_middles = on_unit_circle[:, 1] / abs(on_unit_circle[:, 1])
-        self._half_sweeps = abs(np.angle(on_unit_circle[:, 0] / on_unit_circle[:, 1]))
+        # These are angles on that circle. The middle of an elliptic arc's length is not the middle of its angles.
+        curves: list[Any] = [billiard.table.pieces[index] for index in self.arcs]
+        half_sweeps = np.array([curve.sweep / 2 for curve in curves])
+        self._arc_middles = on_unit_circle[:, 0] * np.exp(1j * half_sweeps)
+        self._half_sweeps = abs(half_sweeps)
         self._floor_ends = self._points_on(self.floor, [0, 1])
         self._radii = np.array([cmath.rect(1, room.begin - turn + angle) for angle in (0, room.opening)])
         # For each radius and each piece of the floor.

@@ -35,6 +35,7 @@ _UPRIGHT = {
     "open-circle": COUNTED["open-circle"].table,
     "hole-in-the-hat": COUNTED["hole-in-the-hat"].table,
     "ellipse": Mushroom("0.3", height=0.8, offset=0.2),
+    "cut ellipse": Outline("M1 0 A1 0.3 0 0 1 -0.6 0.24 A1 0.3 0 0 1 0.28 -0.288 Z", [(4, 4.1)]),
     "wide sector": Mushroom("0.4", "0.7"),
     "floor past the centre": Outline(
         "M-1 0 H1 A1 1 0 0 1 0.6 0.8 L0.3 0.4 A3 3 0 0 0 -0.9 0.6 A3 3 0 0 0 -1 0 Z", [(0.1, 0.4)]
