@@ -1,7 +1,7 @@
 """The state as named pieces of text. Links, presets, lessons and plain controls change it through here."""
 
 import contextlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -176,7 +176,7 @@ SETTINGS = {
     "step": _COUNT,
 }
 # A link with one of these is about the sticky sets and the intervals, unless it names others, whatever its table.
-_ABOUT_VIEWS = ("preset", "lesson", "enlarge", "views", "room", "mupo", "collisions", "vertical", "zoom", "rho-zoom")
+_ABOUT_VIEWS = ("preset", "lesson", "enlarge", "views", "room", "mupo", "collisions", "vertical", "zoom", "rho_zoom")
 _PERSONAL = ("theme", "present")  # how the reader likes the page, which a preset or a lesson leaves alone
 
 
@@ -277,12 +277,17 @@ def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
     return table.with_holes_of(base)
 
 
-def _defaults(table: Table, given: Collection[str]) -> dict[str, Any]:
+def _defaults(table: Table, given: Mapping[str, Any]) -> dict[str, Any]:
     """What the settings are if a link leaves them out. That depends on its table, and on those that are `given`."""
     defaults = {attribute(name): State.param[attribute(name)].default for name in SETTINGS}
     defaults["t_max"] = usual_t_max(table)
-    if not any(name in given for name in _ABOUT_VIEWS):
-        defaults |= first_views(table)
+    if all(given.get(name, defaults[name]) == defaults[name] for name in _ABOUT_VIEWS):
+        return defaults | first_views(table)
+    # Stored links enlarge a drawn table's Birkhoff map without giving it the turn.
+    enlarged = [given.get("enlarge")] if "drawn outline" in table.features else []
+    for turn in ("phase", "mupos_as"):
+        named = [slug for slug in (*enlarged, *given.get("views", ())) if slug in State.param[turn].objects]
+        defaults[turn] = next(iter(named), defaults[turn])
     return defaults
 
 
@@ -290,14 +295,15 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
     """Put the state as the pairs say, and the rest at its default. Return why any value was refused."""
     problems = Problems()
     table = read_table(pairs, base, problems)
-    values = {name: value for name, value in _defaults(table, dict(pairs)).items() if name not in _PERSONAL}
+    given = {}
     for name, text in pairs:
         if name not in OF_THE_TABLE:
             with problems.noted():
                 value = read_setting(name, text)
                 if name == "start":
                     check_start(value, table)
-                values[attribute(name)] = value
+                given[attribute(name)] = value
+    values = {name: value for name, value in _defaults(table, given).items() if name not in _PERSONAL} | given
     state.param.update(table=table, **values)
     # A new table, time or selection may have changed these.
     for name in ("t_max", "running", "particles", "batches", "collisions", "phase", "mupos_as"):
@@ -307,9 +313,8 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
 
 def dump(state: State) -> list[tuple[str, str]]:
     """The table, and every setting that is not at its default."""
-    values = {name: getattr(state, attribute(name)) for name in SETTINGS}
+    values = {name: getattr(state, name) for name in map(attribute, SETTINGS)}
     values["running"] |= state.resting
-    given = [name for name in _ABOUT_VIEWS if values[name] != State.param[attribute(name)].default]
-    defaults = _defaults(state.table, given)
-    changed = [name for name in SETTINGS if values[name] != defaults[attribute(name)]]
-    return [*state.table.to_texts(), *((name, SETTINGS[name].write(values[name])) for name in changed)]
+    defaults = _defaults(state.table, values)
+    changed = [name for name in SETTINGS if values[attribute(name)] != defaults[attribute(name)]]
+    return [*state.table.to_texts(), *((name, SETTINGS[name].write(values[attribute(name)])) for name in changed)]

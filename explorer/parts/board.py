@@ -26,12 +26,17 @@ def _has_turn(view: type[View], state: State) -> bool:
     return view.slug == (chosen if chosen in rivals else rivals[0])
 
 
+def _sharing_place(view: type[View]) -> list[str]:
+    """The slugs of all the views that take turns with this one, be they for this table or not."""
+    return State.param[view.turn].objects if view.turn else [view.slug]
+
+
 def wanted_views(state: State) -> list[type[View]]:
     """The views that the state asks for. The last is the first to go from a small screen."""
     views = views_of(state)
     if enlarged := [view for view in views if view.is_enlarged(state)]:
         return enlarged
-    named = [view for slug in state.views for view in views if slug in view.rivals(state.table)]
+    named = [view for slug in state.views for view in views if slug in _sharing_place(view)]
     usual = [*views[:1], *sorted(views[1:], key=lambda view: not view.leads)]
     return list(dict.fromkeys([*named, *usual] if ALL in state.views or not named else named))
 
