@@ -50,7 +50,6 @@ from .simulation.escapes import Escapes as Escapes
 from .simulation.escapes import escapes as escapes
 from .simulation.experiment import Experiment as Experiment
 from .simulation.experiment import simulate_survival as simulate_survival
-from .simulation.islands import shows_unknown_island as shows_unknown_island
 from .simulation.results.curve import SurvivalCurve as SurvivalCurve
 from .simulation.results.tally import Tally as Tally
 from .simulation.shares.estimate import Shares as Shares

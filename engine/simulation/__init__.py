@@ -4,6 +4,7 @@ Start with `experiment.py`, which numbers the particles and hands them to a meth
 
     uniform.py      plain Monte Carlo, in which each initial condition counts once
     injection.py    the same for a sea whose islands no formula knows, from orbits that come in through the holes
+    islands.py      the particles of a run of all starts that fall in a known island
     tail/           importance sampling and multilevel splitting, for the rare orbits that survive for long
     shares/         which families of periodic orbits hold the survivors, by the tail method's samples
     flights/        escape times from the vector kernels, for each method

@@ -153,12 +153,12 @@ def test_its_plain_counts_are_those_of_the_uniform_method(table):
     assert tail.simulate(7, 3000).counts == uniform.simulate(7, 3000).counts
 
 
-def test_thinning_bounds_a_family_in_an_island_and_keeps_its_weight():
+def test_thinning_bounds_a_lineage_in_an_island_and_keeps_its_weight():
     propagator = PlanePropagator(PLANE_TABLES["ellipse-further-island"], 2000, Stop())
     pauses = [*(Pause(time, True, 1024, 2e-7) for time in (5, 10, 20, 40)), Pause(400, False, 3, 0)]
     scores, plain_times = split_survivors(propagator, ParticleRange(0, 0, 2000), math.inf, pauses, Stop())
     survived, count = scores.times > 2000, (plain_times > 2000).sum()
-    assert np.bincount(scores.family, scores.weights) == pytest.approx(1)
+    assert np.bincount(scores.sample, scores.weights) == pytest.approx(1)
     assert scores.weights[survived].sum() == pytest.approx(count, rel=0.02) and 300 < count < survived.sum() < 5 * count
 
 

@@ -20,7 +20,7 @@ from engine import (
     simulate_survival,
 )
 from engine.simulation.results import self_checks as checks
-from engine.simulation.results.binning import CloneFamilies, Counter, Scores
+from engine.simulation.results.binning import Counter, ParticleScores, Scores
 from engine.simulation.results.error_bars import Points
 from engine.simulation.tail.interface import ParticleRange
 from engine.simulation.tail.pilot.plan import plan_for
@@ -56,7 +56,7 @@ def made_up_curve(constant=0.2, table=NO_ROOM_TAIL, drawn_share=1.0, extra_plain
     ):
         for number, (time, weight) in enumerate(extras, 1):
             times[-number], weights[-number] = time, weight
-    families = CloneFamilies(
+    families = ParticleScores(
         plain, Scores(particles, split_times, split_weights), Scores(particles, drawn_times, drawn_weights)
     )
     return Experiment(table, method="tail").curve(Counter(grid_of(T_MAX, ())).weigh(COUNT, [families]))
@@ -116,7 +116,7 @@ def test_the_bound_on_a_curve_that_has_ended_is_that_of_its_last_few_families():
     times, weights = np.array([5.0, 50, 50, 500]), np.array([1, 1, 1 - 1e-9, 1e-9])
     scores = Scores(np.array([0, 1, 2, 2]), times, weights)
     tally = Counter(grid_of(T_MAX, ())).weigh(
-        3, [CloneFamilies(times[:3], scores, Scores(*(row[:0] for row in scores)))]
+        3, [ParticleScores(times[:3], scores, Scores(*(row[:0] for row in scores)))]
     )
     assert Experiment(NO_ROOM_TAIL, method="tail").curve(tally).high[-1] > 0.5
 

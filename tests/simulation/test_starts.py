@@ -14,10 +14,9 @@ from engine import (
     Mushroom3D,
     Outline,
     measures,
-    shows_unknown_island,
     simulate_survival,
 )
-from tests.simulation.drawings import BENT_STEM, COUNTED, LEMON
+from tests.simulation.drawings import BENT_STEM
 
 TIMES = (3, 30, 300)
 TABLES = {
@@ -87,8 +86,3 @@ def test_the_tail_method_counts_a_known_island(table):
     expected = np.append(uniform.survival, measures(table).island_measure)
     assert (abs(whole.survival - expected) < 4 * np.hypot(whole.stderr, np.append(uniform.stderr, 0))).all()
     assert whole.stderr[-1] == pytest.approx(np.sqrt(expected[-1] * (1 - expected[-1]) / 30_000), rel=0.2)
-
-
-def test_only_an_island_that_theory_lacks_shows_as_unknown():
-    assert shows_unknown_island(LEMON)
-    assert not any(map(shows_unknown_island, [BENT_STEM, COUNTED["open-circle"].table, Outline(), Mushroom3D()]))

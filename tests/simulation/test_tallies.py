@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from engine import Experiment, InputError, Mushroom, Stop, Stopped, Tally
 from engine.simulation.batches import timed
-from engine.simulation.results.binning import CloneFamilies, Counter, Scores
+from engine.simulation.results.binning import Counter, ParticleScores, Scores
 from engine.simulation.results.tally import WEIGHT_BITS
 from engine.simulation.time_grid import grid_of
 from tests.tables import tables
@@ -70,22 +70,22 @@ def test_counts_are_those_of_plain_comparisons(times):
 
 
 @given(st.lists(st.lists(st.tuples(escape_times, st.integers(1, 2**20)), min_size=1, max_size=4), min_size=1))
-def test_a_family_is_weighed_as_one_sample(families):
+def test_a_lineage_is_weighed_as_one_sample(lineages):
     unit = Fraction(1, 2**45)
-    family, times, weights = zip(*((n, *one) for n, members in enumerate(families) for one in members), strict=True)
-    scores = Scores(np.array(family), np.array(times), np.array(weights) * float(unit))
-    is_split = np.diff(family, prepend=-1) > 0  # each family's first member
+    lineage, times, weights = zip(*((n, *one) for n, members in enumerate(lineages) for one in members), strict=True)
+    scores = Scores(np.array(lineage), np.array(times), np.array(weights) * float(unit))
+    is_split = np.diff(lineage, prepend=-1) > 0  # each lineage's first member
     parts = (Scores(*(row[part][::-1].copy() for row in scores)) for part in (is_split, ~is_split))
-    tally = Counter(GRID).weigh(len(families), [CloneFamilies(np.empty(0), *parts)])
-    whole = [sum(w for time, w in members if time > -1) * unit * 2**WEIGHT_BITS for members in families]
+    tally = Counter(GRID).weigh(len(lineages), [ParticleScores(np.empty(0), *parts)])
+    whole = [sum(w for time, w in members if time > -1) * unit * 2**WEIGHT_BITS for members in lineages]
     for cell, t in enumerate((-1, *GRID)):
-        alive = [sum(w for time, w in members if time > t) * unit * 2**WEIGHT_BITS for members in families]
+        alive = [sum(w for time, w in members if time > t) * unit * 2**WEIGHT_BITS for members in lineages]
         assert (tally.weights[cell], tally.heaviest[cell]) == (sum(alive), max(alive))
         assert tally.squares[cell] == sum(weight**2 for weight in alive)
         assert tally.products[cell] == sum(map(mul, alive, whole))
-        split = [w * (time > t) * unit * 2**WEIGHT_BITS for (time, w), *_ in families]
+        split = [w * (time > t) * unit * 2**WEIGHT_BITS for (time, w), *_ in lineages]
         assert (tally.split_weights[cell], tally.split_heaviest[cell]) == (sum(split), max(split))
-    assert tally.lost == sum(any(np.isnan(time) for time, _ in members) for members in families)
+    assert tally.lost == sum(any(np.isnan(time) for time, _ in members) for members in lineages)
 
 
 def test_unlike_tallies_are_refused():

@@ -80,8 +80,8 @@ def test_splitting_keeps_each_weight_and_a_steady_number_of_clones(options):
     propagator = RoundPropagator(Mushroom(**options), 3e4)
     pauses = [pause for pause in plan_for(propagator, Stop()).pauses if pause.splits][:3]
     scores, _ = split_survivors(propagator, ParticleRange(0, 0, 2000), math.inf, pauses, Stop())
-    assert np.bincount(scores.family, scores.weights) == pytest.approx(1)
-    assert 1.05 < len(scores.family) / 2000 < 6  # if none escaped, three stages would give 64
+    assert np.bincount(scores.sample, scores.weights) == pytest.approx(1)
+    assert 1.05 < len(scores.sample) / 2000 < 6  # if none escaped, three stages would give 64
 
 
 def test_no_clone_is_perturbed_past_the_mouth():

@@ -35,10 +35,10 @@ DISC_RADIUS_SQUARED, DISC_X, DISC_Y, DISC_IS_HOLE = 11, 12, 13, 14
 INNER_SQUARED, REACH_SQUARED, FOCUS_X, FOCUS_Y, ROOM_X, ROOM_Y, INWARD_X, INWARD_Y = range(15, 23)
 CONIC_COLUMNS = 23
 
-# A *span* is a part of a piece that hardly turns, from which starts are drawn. It begins at the fraction SPAN_START of
-# the perimeter, and fits into that SPAN_RATE times. Seen from its piece's P, its points are nearly a cubic in the
+# A *facet* is a part of a piece that hardly turns, from which starts are drawn. It begins at the fraction FACET_START
+# of the perimeter, and fits into that FACET_RATE times. Seen from its piece's P, its points are nearly a cubic in the
 # fraction of its own length: four pairs (x, y), the highest power first. SENSE is −1 if z has the table on its right.
-SPAN_START, SPAN_RATE, CUBIC, SENSE, SPAN_PIECE_LABEL, SPAN_COLUMNS = 0, 1, 2, 10, 11, 12
+FACET_START, FACET_RATE, CUBIC, SENSE, FACET_PIECE_LABEL, FACET_COLUMNS = 0, 1, 2, 10, 11, 12
 
 
 class Walls(NamedTuple):
@@ -51,7 +51,7 @@ class Walls(NamedTuple):
     conics: np.ndarray
 
 
-class Spans(NamedTuple):
+class Facets(NamedTuple):
     """Their rows, the fraction of the perimeter at which each ends, and the first one in each of many equal ranges."""
 
     rows: np.ndarray
@@ -82,7 +82,7 @@ class PlaneTable(NamedTuple):
 
     walls: Walls
     wall_index: WallIndex
-    spans: Spans
+    facets: Facets
     boundary: np.ndarray
     holes: np.ndarray
     margin: float

@@ -27,7 +27,7 @@ LOW_BITS = 32
 
 _LOW = (1 << LOW_BITS) - 1
 _MOST_COLLISIONS = 1 << 31  # at which an orbit is ended, so that w² fits into an integer
-_ROUNDS = 5_000  # in one call
+_ITERATIONS = 5_000  # in one call
 
 
 class CollisionCounter(NamedTuple):
@@ -54,8 +54,8 @@ def new_counter(grid: np.ndarray) -> CollisionCounter:
 def count_collisions(
     table: PlaneTable, batch: Batch, workspace: Workspace, progress: KernelProgress, counter: CollisionCounter
 ) -> KernelProgress:
-    """Advance a batch, whose starts are drawn from the table's spans. The table must accept every start."""
-    walls, wall_index, spans, boundary, holes, margin = table
+    """Advance a batch, whose starts are drawn from the table's facets. The table must accept every start."""
+    walls, wall_index, facets, boundary, holes, margin = table
     particles, numbers, queue = workspace
     check_lanes(particles)
     check_lanes(queue)
@@ -64,16 +64,16 @@ def count_collisions(
     times, _, _, made, passed, before = counter
     for lane in range(LANES):
         particles[FLIGHT, lane] = math.inf
-    rounds = 0
-    while rounds < _ROUNDS and not batch.stop[0] and (busy or queued or launched < total):
-        rounds += 1
+    iterations = 0
+    while iterations < _ITERATIONS and not batch.stop[0] and (busy or queued or launched < total):
+        iterations += 1
         if not queued and launched < total:
             for slot in range(min(LANES, total - launched)):
                 queue[QUEUED_NUMBER, slot] = launched
                 queue[USED_DRAWS, slot] = 0
                 queued |= 1 << slot
                 launched += 1
-            draw_starts(queue, queued, batch.seed, batch.first, spans, walls.pieces)
+            draw_starts(queue, queued, batch.seed, batch.first, facets, walls.pieces)
         while queued and ~busy:
             lane, slot = lowest_bit(~busy), lowest_bit(queued)
             for row in range(STATE_SIZE):
@@ -94,7 +94,7 @@ def count_collisions(
                 piece = int(particles[PIECE, lane] - LABEL)
                 if not particles[LANDED, lane]:  # the tracer's few flights out of a corner all get the last one's time
                     escape_time, collisions = fall_back(boundary, holes, margin, math.inf, particles, lane)
-                    rounds += collisions
+                    iterations += collisions
                 elif in_hole(boundary, holes, piece, particles[X, lane], particles[Y, lane]):
                     escape_time = particles[T, lane]
             while particles[T, lane] > times[passed[lane]]:

@@ -1,9 +1,9 @@
 """The general kernel: escape times from any table in the plane.
 
-A round is one collision in every lane. Between rounds, the lanes that need it are served one at a time: a collision
-near a corner falls back to the plain tracer, and a particle that has finished is recorded and replaced. That tracer is
-also the plain twin, in tests/kernels/test_plane_flight.py. Escape times agree with it to rounding, until chaos has
-magnified that.
+An iteration is one collision in every lane. Between iterations, the lanes that need it are served one at a time: a
+collision near a corner falls back to the plain tracer, and a particle that has finished is recorded and replaced. That
+tracer is also the plain twin, in tests/kernels/test_plane_flight.py. Escape times agree with it to rounding, until
+chaos has magnified that.
 """
 
 import math
@@ -25,7 +25,7 @@ from engine.kernels.simd.lanes import LANES, Batch, KernelProgress, Workspace, c
 from engine.kernels.simd.memory import LABEL
 from engine.kernels.simd.vectorize import count_bits, lowest_bit
 
-_ROUNDS = 5_000  # in one call
+_ITERATIONS = 5_000  # in one call
 _IN_A_CORNER = 4_000  # collisions in one go, enough for the tracer to tell that a particle is stuck in a cusp
 FLIES_ON = -2.0  # in place of an escape time
 
@@ -34,13 +34,13 @@ class Exits(NamedTuple):
     """What a batch of given starts records besides its times. With no entries in `collisions`, nothing is recorded.
 
     Each particle's start is replaced by its last state, and `collisions` gets their number up to its escape or `t_max`.
-    Every busy lane collides once in a round, so that is a difference of two readings of `rounds[0]`, which counts them.
-    The tracer sends off only the starts that are `delicate`.
+    Every busy lane collides once in an iteration, so that is a difference of two readings of `iterations[0]`, which
+    counts them. The tracer sends off only the starts that are `delicate`.
     """
 
     collisions: np.ndarray
     delicate: np.ndarray
-    rounds: np.ndarray
+    iterations: np.ndarray
 
 
 @kernel(_nrt=False, no_rewrites=True)
@@ -51,7 +51,7 @@ def escape_times(
 
     A drawn start may be rejected, so a slot of the queue can hold a particle and not yet be `ready` with its start.
     """
-    walls, wall_index, spans, boundary, holes, margin = table
+    walls, wall_index, facets, boundary, holes, margin = table
     particles, numbers, queue = workspace
     check_lanes(particles)
     check_lanes(queue)
@@ -60,13 +60,13 @@ def escape_times(
     is_given = len(starts) > 0
     is_timed = len(timer.overdue) > 0
     is_recorded = len(exits.collisions) > 0
-    collided = exits.rounds[0] if is_recorded else 0
+    collided = exits.iterations[0] if is_recorded else 0
     alarm = min(timer.pause, batch.t_max)
     for lane in range(LANES):
         particles[FLIGHT, lane] = math.inf
-    ready = rounds = 0
-    while rounds < _ROUNDS and not batch.stop[0] and (busy or queued or launched < total):
-        rounds += 1
+    ready = iterations = 0
+    while iterations < _ITERATIONS and not batch.stop[0] and (busy or queued or launched < total):
+        iterations += 1
         if not ready:
             free = ~queued
             while free and launched < total:
@@ -79,7 +79,7 @@ def escape_times(
                     for row in range(STATE_SIZE):
                         queue[row, slot] = starts[launched, row]
                 launched += 1
-            ready = queued if is_given else draw_starts(queue, queued, batch.seed, batch.first, spans, walls.pieces)
+            ready = queued if is_given else draw_starts(queue, queued, batch.seed, batch.first, facets, walls.pieces)
 
         waiting = 0
         while ready and ~busy:
@@ -97,7 +97,7 @@ def escape_times(
             elif is_recorded:
                 exits.collisions[numbers[lane]] = -collided
                 if exits.delicate[numbers[lane]]:
-                    exits.collisions[numbers[lane]] += 1  # since it falls back without having missed a round
+                    exits.collisions[numbers[lane]] += 1  # since it falls back without having missed an iteration
                     particles[LANDED, lane] = 0.0
                     waiting |= bit
 
@@ -117,7 +117,7 @@ def escape_times(
             time = particles[T, lane]
             if not particles[LANDED, lane]:
                 time, collisions = fall_back(boundary, holes, margin, batch.t_max, particles, lane)
-                rounds += collisions
+                iterations += collisions
                 if is_recorded:
                     exits.collisions[number] += collisions - 1
                 if time == FLIES_ON:
@@ -147,13 +147,13 @@ def escape_times(
                     starts[number, row] = particles[row, lane]
             busy ^= bit
     if is_recorded:
-        exits.rounds[0] = collided
+        exits.iterations[0] = collided
     return KernelProgress(busy, launched, queued, work)
 
 
 @inlined
 def collide(particles: np.ndarray, lanes: int, walls: Walls, index: WallIndex, margin: float, alarm: float) -> int:
-    """One round. Gives the lanes that fall back to the tracer, may be in a hole, or are past the time `alarm`."""
+    """One iteration. Gives the lanes that fall back to the tracer, may be in a hole, or are past the time `alarm`."""
     if index.grid.slabs:
         classify_rays(particles, lanes, index.grid)
         open_lists(particles, lanes, index.firsts)

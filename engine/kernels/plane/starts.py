@@ -10,7 +10,7 @@ import numpy as np
 from engine.kernels.cpu import WIDTH
 from engine.kernels.jit import inlined, kernel, subroutine
 from engine.kernels.plane import arrays
-from engine.kernels.plane.arrays import CUBIC, PX, PY, SENSE, SPAN_PIECE_LABEL, Spans
+from engine.kernels.plane.arrays import CUBIC, FACET_PIECE_LABEL, PX, PY, SENSE, Facets
 from engine.kernels.plane.collide import GRAZING, gradient, ray_of
 from engine.kernels.plane.state import SPARE
 from engine.kernels.random import uniform
@@ -22,13 +22,13 @@ from engine.kernels.simd.vectorize import lowest_bit, vectorized
 
 # A slot of the queue has its particle's number in the batch, and the random numbers spent on rejected starts.
 QUEUED_NUMBER, USED_DRAWS = SPARE, SPARE + 1
-# Two random numbers, of which the second becomes sin θ, and the label of the span that the first falls in.
-_PLACE, _SINE, _SPAN = range(SPARE + 2, SPARE + 5)
+# Two random numbers, of which the second becomes sin θ, and the label of the facet that the first falls in.
+_PLACE, _SINE, _FACET = range(SPARE + 2, SPARE + 5)
 
 
 @subroutine
 def draw_starts(
-    queue: np.ndarray, slots: int, seed: np.uint64, first: int | np.int64, spans: Spans, pieces: Lookup
+    queue: np.ndarray, slots: int, seed: np.uint64, first: int | np.int64, facets: Facets, pieces: Lookup
 ) -> int:
     """Draw a start for each of the `slots`, and return those that are accepted. Drawing those again repeats them."""
     check_lanes(queue)
@@ -45,12 +45,12 @@ def draw_starts(
         slot = lowest_bit(unplaced)
         unplaced &= unplaced - 1
         place = queue[_PLACE, slot]
-        span = np.uint32(spans.guide[np.uint64(np.int64(place * len(spans.guide)))])
-        while place >= spans.ends[span]:
-            span = np.uint32(span + 1)
-        queue[_SPAN, slot] = LABEL + span
-        queue[PIECE, slot] = spans.rows[span, SPAN_PIECE_LABEL]
-    _place_near_wall(queue, slots, spans.rows)
+        facet = np.uint32(facets.guide[np.uint64(np.int64(place * len(facets.guide)))])
+        while place >= facets.ends[facet]:
+            facet = np.uint32(facet + 1)
+        queue[_FACET, slot] = LABEL + facet
+        queue[PIECE, slot] = facets.rows[facet, FACET_PIECE_LABEL]
+    _place_near_wall(queue, slots, facets.rows)
     _place_on_wall(queue, slots, pieces)
     return _aim(queue, slots, pieces)
 
@@ -65,7 +65,7 @@ def _draw_numbers(queue: np.ndarray, slot: int, seed: np.uint64, first: int | np
 
 @kernel(_nrt=False, no_rewrites=True)
 def fill_starts(
-    queue: np.ndarray, seed: np.uint64, numbers: np.ndarray, spans: Spans, pieces: Lookup, states: np.ndarray
+    queue: np.ndarray, seed: np.uint64, numbers: np.ndarray, facets: Facets, pieces: Lookup, states: np.ndarray
 ) -> None:
     """Fill `states` with the starts of the particles that have these `numbers`."""
     for first in range(0, len(numbers), LANES):
@@ -75,7 +75,7 @@ def fill_starts(
             queue[USED_DRAWS, slot] = 0
             undrawn |= 1 << slot
         while undrawn:
-            accepted = draw_starts(queue, undrawn, seed, np.int64(0), spans, pieces)
+            accepted = draw_starts(queue, undrawn, seed, np.int64(0), facets, pieces)
             undrawn ^= accepted
             while accepted:
                 slot = lowest_bit(accepted)
@@ -85,15 +85,15 @@ def fill_starts(
 
 
 @vectorized
-def _place_near_wall(queue: Particles, spans: SharedArray) -> None:
+def _place_near_wall(queue: Particles, facets: SharedArray) -> None:
     """X and Y get a point that is nearly on the piece, as seen from the piece's start, and _SINE gets sin θ."""
-    span = spans.gather(queue.indices(_SPAN))
-    fraction = (queue[_PLACE] - span(arrays.SPAN_START)) * span(arrays.SPAN_RATE)
-    dx, dy = span(CUBIC), span(CUBIC + 1)
+    facet = facets.gather(queue.indices(_FACET))
+    fraction = (queue[_PLACE] - facet(arrays.FACET_START)) * facet(arrays.FACET_RATE)
+    dx, dy = facet(CUBIC), facet(CUBIC + 1)
     for column in range(CUBIC + 2, SENSE, 2):
-        dx, dy = dx * fraction + span(column), dy * fraction + span(column + 1)
+        dx, dy = dx * fraction + facet(column), dy * fraction + facet(column + 1)
     queue[X], queue[Y] = dx, dy
-    queue[_SINE] = (2 * queue[_SINE] - 1) * (1 - GRAZING**2) * span(SENSE)
+    queue[_SINE] = (2 * queue[_SINE] - 1) * (1 - GRAZING**2) * facet(SENSE)
 
 
 @vectorized

@@ -44,7 +44,7 @@ def start_timing(particles: np.ndarray, lane: int, regions: np.ndarray, since: f
 
 @vectorized
 def time_flights(particles: Particles, regions: SharedArray, long: Vector) -> None:
-    """After a round. The two or three flights that the plain tracer takes through a corner count as one."""
+    """After an iteration. The two or three flights that the plain tracer takes through a corner count as one."""
     region = particles[IN_REGION]
     next_region = regions.gather(particles.indices(PIECE))(REGION)
     clock = 0.5 * (particles[TIMED_TO] + particles[T])

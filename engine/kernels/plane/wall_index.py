@@ -2,9 +2,9 @@
 
 It is ray classification in the plane: see Arvo and Kirk, "Fast ray tracing by ray classification", SIGGRAPH 1987.
 The table is scaled into the square from −1 to 1, and seen from the one of four sides from which the ray is a line
-b = slope·a + intercept, with a growing and |slope| ≤ 1. A *cell* holds the lines of a range of slopes and intercepts,
+b = slope·a + intercept, with a growing and |slope| ≤ 1. A *beam* holds the lines of a range of slopes and intercepts,
 and is cut along a into *slabs*. Each slab lists the walls that can face one of those lines there, and the lists of a
-cell follow each other. So a ray reads on from the slab that it starts in, to the end of the slab of its nearest hit.
+beam follow each other. So a ray reads on from the slab that it starts in, to the end of the slab of its nearest hit.
 
 The lists err towards too many walls, so the index changes no flight. tests/kernels/test_plane_flight.py holds it to the
 search among all walls.
@@ -27,9 +27,9 @@ from engine.kernels.simd.vectorize import vectorized
 FROM_X, FROM_Y, END_X, END_Y, THICKNESS, TILT, OWNER = range(7)
 VIEWS = 4  # the sides from which the table is seen
 
-# Three labels: the place in the lists that a lane has come to, the place where it may stop, and its cell's first slab.
-_CURSOR, _END, _CELL = range(SPARE, SPARE + 3)
-# Where the lane starts among its cell's slabs, and how many of them it crosses in unit time.
+# Three labels: the place in the lists that a lane has come to, the place where it may stop, and its beam's first slab.
+_CURSOR, _END, _BEAM = range(SPARE, SPARE + 3)
+# Where the lane starts among its beam's slabs, and how many of them it crosses in unit time.
 _SLAB, _PACE = SPARE + 3, SPARE + 4
 
 
@@ -87,7 +87,7 @@ def _whole(value: Vector, steps: Vector) -> Vector:
 
 @vectorized
 def classify_rays(particles: Particles, grid: IndexGrid) -> None:
-    """Find each ray's cell. _CURSOR and _END get the slab that it starts in, and the end of that cell."""
+    """Find each ray's beam. _CURSOR and _END get the slab that it starts in, and the end of that beam."""
     ray = ray_of(particles)
     x, y = ray.x * grid.scale_x, ray.y * grid.scale_y
     vx, vy = ray.vx * grid.scale_x, ray.vy * grid.scale_y
@@ -98,12 +98,12 @@ def classify_rays(particles: Particles, grid: IndexGrid) -> None:
     intercept = where(is_steep, x, y) - slope * a
     view = only(is_steep, 2.0) + only(along < 0, 1.0)
     direction = view * grid.slopes + _whole((slope + 1) * (0.5 * grid.slopes), grid.slopes)
-    cell = direction * grid.intercepts + _whole((intercept + 2) * (0.25 * grid.intercepts), grid.intercepts)
-    particles[_CELL] = cell * grid.slabs + LABEL
+    beam = direction * grid.intercepts + _whole((intercept + 2) * (0.25 * grid.intercepts), grid.intercepts)
+    particles[_BEAM] = beam * grid.slabs + LABEL
     particles[_SLAB] = (a + 1) * (0.5 * grid.slabs)
     particles[_PACE] = abs(along) * (0.5 * grid.slabs)
-    particles[_CURSOR] = particles[_CELL] + _whole(particles[_SLAB], grid.slabs)
-    particles[_END] = particles[_CELL] + grid.slabs
+    particles[_CURSOR] = particles[_BEAM] + _whole(particles[_SLAB], grid.slabs)
+    particles[_END] = particles[_BEAM] + grid.slabs
 
 
 @vectorized
@@ -120,7 +120,7 @@ def _try_next(particles: Particles, index: WallIndex, walls: SharedArray, margin
     time, is_hit = meet(cross, wall, ray_of(particles), particles[FLIGHT], margin)
     particles.update(is_open & is_hit, {FLIGHT: time, NEXT_WALL: wall(PIECE_LABEL)})
     last_slab = _whole(particles[_SLAB] + particles[_PACE] * particles[FLIGHT], index.grid.slabs)
-    particles[_END] = particles[_CELL] + last_slab + 1
+    particles[_END] = particles[_BEAM] + last_slab + 1
     particles[_END] = index.firsts.labels(particles.indices(_END))
     particles[_CURSOR] += only(is_open, 1.0)
     return particles[_CURSOR] < particles[_END]

@@ -16,7 +16,7 @@ from engine.kernels.simd.vector import Mask, Vector, negated_where, only, where
 from engine.kernels.simd.vectorize import vectorized
 from engine.kernels.tolerances import LEAST_SIN, LOST_DISTANCE
 
-_HALF_DISC_STEPS, _SECTOR_STEPS = 3, 2  # in a round
+_HALF_DISC_STEPS, _SECTOR_STEPS = 3, 2  # in an iteration
 # The walls reach this far past the arc, so that no chord slips through a joint. That biases nothing, since the two
 # reflections at a base wall's joint commute.
 OVERLAP = 1e-13
@@ -27,7 +27,7 @@ def _sin_psi(momentum: Vector) -> Vector:
 
 
 def _counted(visit: Vector, stays_in_hat: Mask) -> Vector:
-    """VISIT after this round."""
+    """VISIT after this iteration."""
     return where(stays_in_hat, visit + 1, visit.at_most(IN_STEM))
 
 

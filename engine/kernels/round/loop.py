@@ -1,8 +1,8 @@
 """The round kernel: escape times from the mushroom with a round hat and a centred stem.
 
-A round takes every lane through the hat and then the stem. Between rounds, the lanes that need it are served one at a
-time: a long visit is skipped, and a particle that has finished is recorded and replaced. The plain twin is the tracer,
-in tests/kernels/test_flight.py. Escape times agree with it to rounding, until chaos has magnified that.
+An iteration takes every lane through the hat and then the stem. Between iterations, the lanes that need it are served
+one at a time: a long visit is skipped, and a particle that has finished is recorded and replaced. The plain twin is the
+tracer, in tests/kernels/test_flight.py. Escape times agree with it to rounding, until chaos has magnified that.
 """
 
 import math
@@ -35,8 +35,8 @@ from engine.kernels.simd.draws import draw_uniform
 from engine.kernels.simd.lanes import ALL_LANES, LANES, Batch, KernelProgress, Workspace, check_lanes
 from engine.kernels.simd.vectorize import count_bits, lowest_bit
 
-_ROUNDS = 20_000  # in one call
-_SKIP_COST = 25  # in rounds
+_ITERATIONS = 20_000  # in one call
+_SKIP_COST = 25  # in iterations
 
 
 @kernel(_nrt=False, no_rewrites=True)
@@ -53,7 +53,7 @@ def escape_times(
     until = batch.t_max + 2 - stem.bottom  # a line's clock is never further than this ahead of its particle
     alarm = timer.pause if timer.pause < until else until
     waiting = ~busy  # the lanes that are to be served
-    rounds = 0
+    iterations = 0
     while True:
         while waiting:
             lane = lowest_bit(waiting)
@@ -100,9 +100,9 @@ def escape_times(
             busy |= bit
             launched += 1
 
-        if not busy or batch.stop[0] or rounds == _ROUNDS:
+        if not busy or batch.stop[0] or iterations == _ITERATIONS:
             return KernelProgress(busy, launched, 0, work)
-        rounds += 1
+        iterations += 1
         work += count_bits(busy)
 
         if hat.cosine == 0:

@@ -17,10 +17,10 @@ VISIT = LINE_SIZE
 # visit first outlasted the lane's LIMIT.
 HAT_SINCE, STEM_SINCE, HAT_LONGEST, STEM_LONGEST, LIMIT, OVERDUE, ROUND_ROWS = range(VISIT + 1, VISIT + 8)
 
-# VISIT counts the rounds of the present visit: up from IN_HAT, and down from IN_STEM.
+# VISIT counts the iterations of the present visit: up from IN_HAT, and down from IN_STEM.
 IN_HAT, IN_STEM = 1.0, -1.0
 FRESH = 0.0  # in the hat, on a line that has just left the stem or a base wall, and so cannot enter the stem yet
-SKIP_AFTER = 24.0  # so many rounds, either way, and the rest of the visit is skipped
+SKIP_AFTER = 24.0  # so many iterations, either way, and the rest of the visit is skipped
 IN_HOLE = 100.0  # on the line that leads into a hole
 
 

@@ -1,8 +1,8 @@
 """The stem for every lane, without a branch, by unfolding: the walls are mirrored, so that the particle flies straight.
 
 A particle that escapes is left on its last line, which leads to the hole. Both crossings give the lanes that need more
-than another round: those that have escaped, are due for a skip, or whose clock has reached `alarm`. They are exact up
-to rounding, and their plain twin is the tracer, in tests/kernels/test_flight.py.
+than another iteration: those that have escaped, are due for a skip, or whose clock has reached `alarm`. They are exact
+up to rounding, and their plain twin is the tracer, in tests/kernels/test_flight.py.
 """
 
 import math
@@ -49,7 +49,7 @@ def time_to_hole(stem: StemGeometry, vx: float, vy: float, momentum: float) -> f
 
 
 def _store(particles: Particles, stem: StemGeometry, alarm: Vector, line: _Line, visit: Vector) -> Mask:
-    """End a round. A line that has left the stem beside the mouth is lost, and its clock becomes nan."""
+    """End an iteration. A line that has left the stem beside the mouth is lost, and its clock becomes nan."""
     misses_mouth = abs(line.momentum + stem.top * line.vx) > stem.half_width * line.vy + LOST_DISTANCE
     clock = where(visit.equals(FRESH) & misses_mouth, math.nan, line.clock)
     particles[DIRECTION_X], particles[DIRECTION_Y] = line.vx, line.vy

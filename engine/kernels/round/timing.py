@@ -64,14 +64,14 @@ def _time(particles: Particles, longest_row: int, since: Vector, now: Vector) ->
 
 @vectorized
 def time_hat(particles: Particles, stem: StemGeometry) -> None:
-    """After the hat's part of a round. A triangular stem is not timed."""
+    """After the hat's part of an iteration. A triangular stem is not timed."""
     _time(particles, HAT_LONGEST, particles[HAT_SINCE], particles[CLOCK])
     particles[STEM_SINCE] = where(stem.sine.equals(0), particles[CLOCK], math.inf)
 
 
 @vectorized
 def time_stem(particles: Particles, stem: StemGeometry) -> None:
-    """After the stem's part of a round, which is a whole visit."""
+    """After the stem's part of an iteration, which is a whole visit."""
     vx, vy = particles[DIRECTION_X], particles[DIRECTION_Y]
     clock = particles[CLOCK]
     visit = particles[VISIT]

@@ -1,8 +1,8 @@
 """What the three vector kernels share. Each offers `escape_times(table, batch, workspace, progress, …)`.
 
-A kernel follows LANES particles side by side, one in each *lane*. A *round* advances them all by the same instructions,
-and then the lanes of those that have finished are refilled. A set of lanes is an integer with one bit for each.
-`engine.simulation.flights.driver` calls a kernel until its batch is done.
+A kernel follows LANES particles side by side, one in each *lane*. An *iteration* advances them all by the same
+instructions, and then the lanes of those that have finished are refilled. A set of lanes is an integer with one bit for
+each. `engine.simulation.flights.driver` calls a kernel until its batch is done.
 """
 
 from typing import Any, NamedTuple
@@ -47,7 +47,7 @@ class KernelProgress(NamedTuple):
     """How far a batch has come. A kernel returns it now and then, so that Python gets to see a Ctrl-C.
 
     It has the `busy` lanes, the number of particles `launched`, the slots of the queue in which one of those is still
-    `queued`, and the `work` so far in rounds of one lane.
+    `queued`, and the `work` so far in iterations of one lane.
     """
 
     busy: int

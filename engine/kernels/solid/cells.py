@@ -1,6 +1,6 @@
-"""One round in each cell of the solid, for the lanes that are in it, by unfolding: the hat, the cylinder and the box.
+"""One iteration for the lanes in each cell of the solid, by unfolding: the hat, the cylinder and the box.
 
-A lane's CELL is the tracer's, except that in the hat it counts up the rounds of the present visit. Each crossing is
+A lane's CELL is the tracer's, except that in the hat it counts up the iterations of the present visit. Each crossing is
 exact up to rounding.
 """
 
@@ -37,8 +37,8 @@ from engine.kernels.tolerances import LEAST_SIN, LOST_DISTANCE
 # turn the line, and a multiple of (cos ψ, sin ψ).
 _DURATION, _REMAINDER, _TURN, _COS, _SIN, SOLID_ROWS = range(SOLID_STATE_SIZE, SOLID_STATE_SIZE + 6)
 
-_CHORDS = 4  # in a round
-_HAT_ROUNDS = 24.0  # after which the rest of a visit is skipped
+_CHORDS = 4  # in an iteration
+_HAT_ITERATIONS = 24.0  # after which the rest of a visit is skipped
 _STILL = 1e-100  # stands for a speed of 0 along an axis
 _ROUNDING = 2.0**-48
 
@@ -56,7 +56,7 @@ def in_cells(particles: Particles, lowest: Vector, highest: Vector) -> Mask:
 @vectorized
 def waiting_lanes(particles: Particles, t_max: Vector) -> Mask:
     """The lanes that have escaped, are lost, are past `t_max` or are due for a skip."""
-    return ~((particles[TIME] <= t_max) & (particles[CELL] > HOLE) & (particles[CELL] < _HAT_ROUNDS))
+    return ~((particles[TIME] <= t_max) & (particles[CELL] > HOLE) & (particles[CELL] < _HAT_ITERATIONS))
 
 
 @vectorized
@@ -121,7 +121,7 @@ def skip_ball(particles: np.ndarray, lane: int, rho: float, t_max: float) -> Non
         particles[VX + axis, lane] = velocity * ahead - out * aside
         particles[RX + axis, lane] = cos * (out * ahead + velocity * aside) - sin * particles[VX + axis, lane]
     particles[TIME, lane] += 2 * sin * chords
-    particles[CELL, lane] = _HAT_ROUNDS - 2
+    particles[CELL, lane] = _HAT_ITERATIONS - 2
 
 
 @subroutine

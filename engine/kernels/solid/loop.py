@@ -1,6 +1,6 @@
 """The solid kernel: escape times from the mushroom in space.
 
-Each round serves the cell that has the most lanes, so that few of them stand idle. The plain twin is
+Each iteration serves the cell that has the most lanes, so that few of them stand idle. The plain twin is
 `engine.kernels.scalar.tracer_3d`, in tests/kernels/test_solid.py. Escape times agree with it to rounding, until chaos
 has magnified that.
 """
@@ -17,7 +17,7 @@ from engine.kernels.simd.vectorize import count_bits, lowest_bit
 from engine.kernels.solid.cells import cross_box, cross_cylinder, cross_hat, in_cells, skip_ball, waiting_lanes
 from engine.kernels.solid.starts import draw_solid_starts
 
-_ROUNDS = 10_000  # in one call
+_ITERATIONS = 10_000  # in one call
 
 
 class SolidTable(NamedTuple):
@@ -36,7 +36,7 @@ def escape_times(table: SolidTable, batch: Batch, workspace: Workspace, progress
     check_lanes(particles)
     check_lanes(queue)
     busy, launched, _, work = progress
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         while ~busy and launched < len(batch.times):
             lane = lowest_bit(~busy)
             slot = launched & (LANES - 1)

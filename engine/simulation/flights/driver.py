@@ -42,7 +42,7 @@ class Flight:
         return times
 
     def _run(self, source: ParticleSource, stop: Stop | None, *timer: Any) -> tuple[np.ndarray, int]:
-        """The escape times, and the work that they took in rounds of one lane."""
+        """The escape times, and the work that they took in iterations of one lane."""
         stop = stop or Stop()
         stop.check()
         if not len(self._arrays.holes):

@@ -12,7 +12,7 @@ from engine.shapes.table import Table
 from engine.simulation.flights.driver import Flight, ParticleSource
 from engine.simulation.flights.plane import accepting_all_starts
 from engine.simulation.flights.plane_table.build import plane_table_of
-from engine.simulation.flights.plane_table.spans import SPAN_TURN, CutBoundary, spans_of
+from engine.simulation.flights.plane_table.facets import FACET_TURN, CutBoundary, facets_of
 from engine.simulation.flights.plane_table.walls import complex_column
 from engine.simulation.time_grid import Times
 from engine.stop import Stop
@@ -28,8 +28,8 @@ class InjectedFlight(Flight):
     def __init__(self, table: Table, grid: Times) -> None:
         billiard = billiard_of(table)
         arrays, origin = plane_table_of(billiard)
-        spans = spans_of(_cut_holes(billiard, origin), complex_column(arrays.walls.pieces.rows, PX))
-        self._arrays = accepting_all_starts(arrays)._replace(spans=spans)
+        facets = facets_of(_cut_holes(billiard, origin), complex_column(arrays.walls.pieces.rows, PX))
+        self._arrays = accepting_all_starts(arrays)._replace(facets=facets)
         self._grid = np.array(grid)
 
     def collisions(self, seed: int, first: int, count: int, stop: Stop) -> CollisionCounter:
@@ -45,7 +45,7 @@ def _cut_holes(billiard: Billiard, origin: complex) -> CutBoundary:
     pieces, lengths, points = [], [], []
     for start, end in table.hole_bands:
         for index, (piece, joint) in enumerate(zip(table.pieces, table.joints, strict=False)):
-            stations = np.unique(piece.stations(SPAN_TURN).clip(start - joint, end - joint))
+            stations = np.unique(piece.stations(FACET_TURN).clip(start - joint, end - joint))
             x, y = piece.point(np.linspace(stations[:-1], stations[1:], 4, axis=1))
             pieces += [index] * len(x)
             lengths.append(np.diff(stations))

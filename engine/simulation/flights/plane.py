@@ -89,7 +89,7 @@ class PlaneFlight(Flight):
         """The tracer's states of the uniform starts with these numbers."""
         states = np.empty((len(numbers), STATE_SIZE))
         queue = lane_array(PLANE_ROWS)
-        fill_starts(queue, np.uint64(seed), numbers, self._arrays.spans, self._arrays.walls.pieces, states)
+        fill_starts(queue, np.uint64(seed), numbers, self._arrays.facets, self._arrays.walls.pieces, states)
         states[:, _SHIFTED] -= self._shift
         return states
 

@@ -22,14 +22,14 @@ _ROUNDING = 2.0**-48  # a few times that of a double
 
 
 class RoundResult(NamedTuple):
-    """Escape times or PAUSED, and what a `RoundTimer` has found. `rounds` are summed over the particles."""
+    """Escape times or PAUSED, and what a `RoundTimer` has found. `iterations` are summed over the particles."""
 
     times: np.ndarray
     lines: np.ndarray
     longest_in_hat: np.ndarray
     longest_in_stem: np.ndarray
     overdue: np.ndarray
-    rounds: int
+    iterations: int
 
 
 def _timer(count: int, pause: float, limits: ArrayLike) -> RoundTimer:
@@ -93,8 +93,8 @@ class RoundFlight(Flight):
 
     def _timed(self, source: ParticleSource, pause: float, limits: ArrayLike, stop: Stop | None) -> RoundResult:
         timer = _timer(source.size, pause, limits)
-        times, rounds = self._run(source, stop, timer)
-        return RoundResult(times, timer.lines, timer.longest_in_hat, timer.longest_in_stem, timer.overdue, rounds)
+        times, iterations = self._run(source, stop, timer)
+        return RoundResult(times, timer.lines, timer.longest_in_hat, timer.longest_in_stem, timer.overdue, iterations)
 
 
 def _round_table_of(table: Mushroom) -> RoundTable:

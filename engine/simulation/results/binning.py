@@ -12,9 +12,9 @@ from engine.simulation.time_grid import Times, name_of
 
 
 class Scores(NamedTuple):
-    """Weighted escape times. A family is all that one particle scores, and is one sample for the errors."""
+    """Weighted escape times. All that one particle scores is one `sample` for the errors."""
 
-    family: np.ndarray
+    sample: np.ndarray
     times: np.ndarray
     weights: np.ndarray
 
@@ -23,7 +23,7 @@ class Scores(NamedTuple):
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-class CloneFamilies(NamedTuple):
+class ParticleScores(NamedTuple):
     """Of some particles: the escape times of their uniform starts, and their scores by splitting and the time shift."""
 
     plain_times: np.ndarray
@@ -37,29 +37,29 @@ class Counter:
     def __init__(self, grid: Times) -> None:
         self._grid = np.array(grid)
         self._name = name_of(grid)
-        self._guesses = histogram.cell_guesses(self._grid)
+        self._guesses = histogram.bin_guesses(self._grid)
         self._size = len(grid) + 1
 
     def count(self, times: np.ndarray) -> Tally:
-        counts = self._survivors(self._cells(times))
+        counts = self._survivors(self._bins(times))
         return Tally(len(times), len(times) - counts[0], self._name, counts)
 
-    def weigh(self, particles: int, parts: Iterable[CloneFamilies]) -> Tally:
+    def weigh(self, particles: int, parts: Iterable[ParticleScores]) -> Tally:
         whole, split = histogram.empty_sums(self._size), histogram.empty_sums(self._size)
-        plain_cells = []
+        plain_bins = []
         lost = 0
         for part in parts:
             scores = Scores.joined([part.split, part.shifted])
-            cells = self._cells(scores.times)
-            histogram.add_families(scores.family, cells, scores.weights, whole)
-            histogram.add_families(part.split.family, cells[: len(part.split.times)], part.split.weights, split)
-            plain_cells.append(self._cells(part.plain_times))
-            lost += len(np.unique(scores.family[cells == self._size]))
+            bins = self._bins(scores.times)
+            histogram.add_samples(scores.sample, bins, scores.weights, whole)
+            histogram.add_samples(part.split.sample, bins[: len(part.split.times)], part.split.weights, split)
+            plain_bins.append(self._bins(part.plain_times))
+            lost += len(np.unique(scores.sample[bins == self._size]))
         return Tally(
             particles=particles,
             lost=lost,
             grid_name=self._name,
-            counts=self._survivors(np.concatenate(plain_cells)),
+            counts=self._survivors(np.concatenate(plain_bins)),
             weights=_accumulated(whole.weights),
             squares=_accumulated(whole.squares),
             heaviest=_heaviest(whole),
@@ -69,24 +69,24 @@ class Counter:
             split_heaviest=_heaviest(split),
         )
 
-    def _cells(self, times: np.ndarray) -> np.ndarray:
-        cells = np.empty(len(times), np.intp)
-        histogram.find_cells(times, self._grid, self._guesses, cells)
-        return cells
+    def _bins(self, times: np.ndarray) -> np.ndarray:
+        bins = np.empty(len(times), np.intp)
+        histogram.find_bins(times, self._grid, self._guesses, bins)
+        return bins
 
-    def _survivors(self, cells: np.ndarray) -> Row:
-        ended = np.bincount(cells, minlength=self._size)[: self._size]
+    def _survivors(self, bins: np.ndarray) -> Row:
+        ended = np.bincount(bins, minlength=self._size)[: self._size]
         return tuple(ended[::-1].cumsum()[::-1].tolist())
 
 
 def _heaviest(sums: histogram.WeightSums) -> Row:
-    """For each cell, the largest weight that one family has there or later."""
+    """For each bin, the largest weight that one sample has there or later."""
     largest = np.ldexp(np.maximum.accumulate(sums.heaviest[::-1])[::-1], WEIGHT_BITS)
     return tuple(map(int, largest.tolist()))
 
 
 def _accumulated(digits: np.ndarray) -> Row:
-    """For each cell, the sum from there to the last, as one integer."""
+    """For each bin, the sum from there to the last, as one integer."""
     numbers = [0] * len(digits)
     for place in digits[::-1].T.tolist():
         numbers = [(number << histogram.DIGIT_BITS) + digit for number, digit in zip(numbers, place, strict=True)]

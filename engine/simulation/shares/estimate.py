@@ -195,7 +195,7 @@ class _SurvivorSampler:
 
     def _survivors(self, scores: Scores) -> tuple[np.ndarray, np.ndarray]:
         """The numbers of the samples that have any weight at t, and those weights."""
-        weights = np.bincount(scores.family, scores.weights * (scores.times > self._t))
+        weights = np.bincount(scores.sample, scores.weights * (scores.times > self._t))
         numbers = np.flatnonzero(weights > 0)
         return numbers, weights[numbers]
 

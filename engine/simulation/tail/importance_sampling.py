@@ -48,7 +48,7 @@ _TIE = 1e-6  # of episodes whose ranks differ by less, the first counts as the l
 
 
 class ScoredDraws(NamedTuple):
-    """The scores of some draws, in which a `family` is the index of a draw, and the cost of finding them."""
+    """The scores of some draws, in which a `sample` is the index of a draw, and the cost of finding them."""
 
     scores: Scores
     cost: float

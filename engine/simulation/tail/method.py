@@ -21,7 +21,7 @@ import numpy as np
 from engine.shapes.facts import ROUND_HAT
 from engine.shapes.table import Table
 from engine.simulation.islands import falls_in_island
-from engine.simulation.results.binning import CloneFamilies, Counter, Scores
+from engine.simulation.results.binning import Counter, ParticleScores, Scores
 from engine.simulation.results.tally import Tally
 from engine.simulation.starts import known_plateau
 from engine.simulation.tail.importance_sampling import ImportanceEstimator
@@ -59,14 +59,14 @@ class TailMethod:
         end = first + count
         size = _AT_ONCE // max(int(self._plan.draws_per_particle), 1)
         ranges = (ParticleRange(seed, start, min(size, end - start)) for start in range(first, end, size))
-        return self._counter.weigh(count, (self._families(particles, stop) for particles in ranges))
+        return self._counter.weigh(count, (self._scores_of(particles, stop) for particles in ranges))
 
-    def _families(self, particles: ParticleRange, stop: Stop) -> CloneFamilies:
+    def _scores_of(self, particles: ParticleRange, stop: Stop) -> ParticleScores:
         split = split_survivors(self._propagator, particles, self._plan.long, self._plan.pauses, stop)
-        families = CloneFamilies(split.plain_times, split.scores, self._importance_scores(particles, stop))
+        scored = ParticleScores(split.plain_times, split.scores, self._importance_scores(particles, stop))
         if self._counts_islands:
-            return _with_islands(families, falls_in_island(self._propagator.table, *particles))
-        return families
+            return _with_islands(scored, falls_in_island(self._propagator.table, *particles))
+        return scored
 
     def _importance_scores(self, particles: ParticleRange, stop: Stop) -> Scores:
         """Draw number k belongs to particle number ⌊k/r⌋, so that a particle's draws don't depend on its batch."""
@@ -77,17 +77,17 @@ class TailMethod:
         end_draw = math.ceil((particles.first + particles.size) * r)
         draws = self._plan.proposal.draw(particles.seed, first_draw, end_draw - first_draw)
         scores = self._estimator.score(draws, stop).scores
-        particle = (first_draw + scores.family) * r.denominator // r.numerator
+        particle = (first_draw + scores.sample) * r.denominator // r.numerator
         return Scores(particle - particles.first, scores.times, scores.weights / float(r))
 
 
-def _with_islands(families: CloneFamilies, is_in_island: np.ndarray) -> CloneFamilies:
+def _with_islands(scored: ParticleScores, is_in_island: np.ndarray) -> ParticleScores:
     """Each particle in an island as one survivor of the weight 1, in place of all that it scored in the sea."""
 
     def in_sea(scores: Scores) -> Scores:
-        return Scores(*(column[~is_in_island[scores.family]] for column in scores))
+        return Scores(*(column[~is_in_island[scores.sample]] for column in scores))
 
     numbers = np.flatnonzero(is_in_island)
     survivors = Scores(numbers, np.full(len(numbers), math.inf), np.ones(len(numbers)))
-    plain_times = np.where(is_in_island, math.inf, families.plain_times)
-    return CloneFamilies(plain_times, Scores.joined([in_sea(families.split), survivors]), in_sea(families.shifted))
+    plain_times = np.where(is_in_island, math.inf, scored.plain_times)
+    return ParticleScores(plain_times, Scores.joined([in_sea(scored.split), survivors]), in_sea(scored.shifted))

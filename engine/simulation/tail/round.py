@@ -63,7 +63,7 @@ class RoundPropagator:
         in_stem = (z >= table.wall("left stem").z_start) & (z < table.wall("right stem").z_end)
         lengths = np.where(in_stem, result.longest_in_stem, result.longest_in_hat)
         lengths[np.isnan(result.times)] = np.nan
-        return EpisodeLengths(lengths, _LOOP_COST * result.rounds)
+        return EpisodeLengths(lengths, _LOOP_COST * result.iterations)
 
     def follow(self, starts: np.ndarray, limits: np.ndarray, stop: Stop) -> Propagated:
         return _propagated(self._flight.until_pause(starts, math.inf, stop, limits))
@@ -89,4 +89,4 @@ class RoundPropagator:
 
 
 def _propagated(result: RoundResult) -> Propagated:
-    return Propagated(result.times, result.lines, result.overdue, _LOOP_COST * result.rounds)
+    return Propagated(result.times, result.lines, result.overdue, _LOOP_COST * result.iterations)

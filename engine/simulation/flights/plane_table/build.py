@@ -3,7 +3,7 @@
 from engine.dynamics.billiard import Billiard
 from engine.kernels.plane.arrays import PX, PlaneTable
 from engine.kernels.scalar.walls import AX, BX, CX
-from engine.simulation.flights.plane_table.spans import CutBoundary, spans_of
+from engine.simulation.flights.plane_table.facets import CutBoundary, facets_of
 from engine.simulation.flights.plane_table.wall_index import wall_index_of
 from engine.simulation.flights.plane_table.walls import complex_column, walls_of
 
@@ -25,5 +25,5 @@ def plane_table_of(billiard: Billiard) -> tuple[PlaneTable, complex]:
 
     walls = walls_of(billiard, boundary, origin, margin)
     wall_index = wall_index_of(table, cut, walls, margin)
-    spans = spans_of(cut, complex_column(walls.pieces.rows, PX))
-    return PlaneTable(walls, wall_index, spans, boundary, billiard.holes, margin), origin
+    facets = facets_of(cut, complex_column(walls.pieces.rows, PX))
+    return PlaneTable(walls, wall_index, facets, boundary, billiard.holes, margin), origin

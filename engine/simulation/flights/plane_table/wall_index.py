@@ -7,11 +7,11 @@ import numpy as np
 from engine.kernels.plane.arrays import IndexGrid, WallIndex, Walls
 from engine.kernels.plane.wall_index import END_X, END_Y, FROM_X, FROM_Y, THICKNESS, TILT, VIEWS, list_walls
 from engine.shapes.table import Table
-from engine.simulation.flights.plane_table.spans import SPAN_TURN, CutBoundary
+from engine.simulation.flights.plane_table.facets import FACET_TURN, CutBoundary
 
 _STRAIGHT_COST, _CURVED_COST = 20, 64  # of a search with an index, in segments tried without one
-_CHORDS, _SPANS_A_CHORD = 1500, (2, 6)  # shorter chords make shorter lists, but take longer to list
-_MOST_SLABS, _MOST_SLABS_A_CELL = 1 << 19, 32  # more would cost time to list, and overflow the processor's cache
+_CHORDS, _FACETS_A_CHORD = 1500, (2, 6)  # shorter chords make shorter lists, but take longer to list
+_MOST_SLABS, _MOST_SLABS_A_BEAM = 1 << 19, 32  # more would cost time to list, and overflow the processor's cache
 _INTERCEPTS_A_SLOPE = 4
 _NO_GRID = IndexGrid(scale_x=1.0, scale_y=1.0, slopes=0.0, intercepts=0.0, slabs=0.0)
 
@@ -37,15 +37,15 @@ def wall_index_of(table: Table, cut: CutBoundary, walls: Walls, margin: float) -
 
 
 def _chords(table: Table, cut: CutBoundary, margin: float) -> np.ndarray:
-    """One chord for each run of a few spans of a piece."""
+    """One chord for each run of a few facets of a piece."""
     place_in_piece = np.arange(len(cut.pieces)) - np.searchsorted(cut.pieces, cut.pieces)
-    spans = np.clip(math.ceil(len(cut.pieces) / _CHORDS), *_SPANS_A_CHORD)
-    firsts = np.flatnonzero(place_in_piece % spans == 0)
+    facets = np.clip(math.ceil(len(cut.pieces) / _CHORDS), *_FACETS_A_CHORD)
+    firsts = np.flatnonzero(place_in_piece % facets == 0)
     lasts = np.append(firsts[1:], len(cut.pieces)) - 1
     pieces = cut.pieces[firsts]
     ends = np.array([cut.points[firsts, 0], cut.points[lasts, -1]])
     start, end = np.where(cut.senses[firsts] > 0, ends, ends[::-1])
-    turn = np.minimum([abs(piece.turn) for piece in table.pieces], spans * SPAN_TURN)[pieces]
+    turn = np.minimum([abs(piece.turn) for piece in table.pieces], facets * FACET_TURN)[pieces]
     thickness = abs(end - start) * (np.tan(turn / 2) / 2) + 4 * margin
     tilt = abs(end - start) * (math.sqrt(2) * np.tan(turn)) + 4 * margin
     return np.column_stack([start.real, start.imag, end.real, end.imag, thickness, tilt, pieces])
@@ -55,6 +55,6 @@ def _grid(table: Table, chords: np.ndarray) -> IndexGrid:
     reach_x = float((abs(chords[:, [FROM_X, END_X]]) + chords[:, [THICKNESS]]).max())
     reach_y = float((abs(chords[:, [FROM_Y, END_Y]]) + chords[:, [THICKNESS]]).max())
     facing = table.perimeter / (4 * (reach_x + reach_y))  # about how many walls face a line
-    slabs = min(math.ceil(2 * facing), _MOST_SLABS_A_CELL)
+    slabs = min(math.ceil(2 * facing), _MOST_SLABS_A_BEAM)
     slopes = min(max(len(table.pieces) // 2, 24), math.isqrt(_MOST_SLABS // (VIEWS * _INTERCEPTS_A_SLOPE * slabs)))
     return IndexGrid(1 / reach_x, 1 / reach_y, float(slopes), float(_INTERCEPTS_A_SLOPE * slopes), float(slabs))

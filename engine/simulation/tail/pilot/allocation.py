@@ -1,6 +1,6 @@
 """How to divide the work between splitting and importance sampling.
 
-A particle is one family of splitting and r draws. Let their scores at the time t have the variances V_A(t) and V_Y(t),
+A particle is one lineage of splitting and r draws. Let their scores at the time t have the variances V_A(t) and V_Y(t),
 and let one of each cost c_A and c_B. For a given amount of work, the squared relative error of P_e(t) then goes as
 
     (V_A(t) + V_Y(t)/r)·(c_A + r·c_B)/P_e(t)²
@@ -20,7 +20,7 @@ from engine.simulation.results.binning import Scores
 from engine.simulation.tail.importance_sampling import ImportanceEstimator
 from engine.simulation.tail.interface import PILOT_SEED, Proposal
 from engine.simulation.tail.pilot.decay import SMALLEST_SURVIVAL, Decay
-from engine.simulation.tail.pilot.schedule import family_cost, in_flight
+from engine.simulation.tail.pilot.schedule import in_flight, lineage_cost
 from engine.simulation.tail.splitting import Pause
 from engine.stop import Stop
 
@@ -29,11 +29,11 @@ _PILOT_COST = 5e7
 _FEW_DRAWS = 4
 _CLONE_CORRELATION = 2  # splitting's variance, over what it would be if clones were independent from their birth
 _CHOICES = [Fraction(2) ** power for power in range(-10, 6)]
-_LEAST_SPENT = 0.25  # on draws, over the families' cost, since the pilot run can miss a rare draw of large weight
+_LEAST_SPENT = 0.25  # on draws, over the lineages' cost, since the pilot run can miss a rare draw of large weight
 
 
 class _Budget(NamedTuple):
-    """What the draws may cost, in units of the families' cost.
+    """What the draws may cost, in units of the lineages' cost.
 
     That is at `most` so much. But a run of a given number of particles should reach the tail, so r is no less than its
     `usual` value, unless that costs more than `most_for_usual`.
@@ -92,12 +92,12 @@ def best_draws_per_particle(
     gained = np.diff(-np.log(survival), prepend=0.0) / np.minimum(in_flight(decay, t, splittings), 1)
     splitting_variance = _CLONE_CORRELATION * gained.cumsum() * survival**2
     # An original is followed through its long episodes too, for the plain counts.
-    cost = family_cost(decay, t, splittings) + float(np.trapezoid(decay.cost_rate_at(t) * draws.mean, t))
+    cost = lineage_cost(decay, t, splittings) + float(np.trapezoid(decay.cost_rate_at(t) * draws.mean, t))
 
     r = np.array(_CHOICES, float)
     variance = splitting_variance + draws.mean_square / r[:, None]
     worst = (variance / np.maximum(survival + draws.mean, SMALLEST_SURVIVAL) ** 2).max(axis=1)
-    spent = r * draws.cost / cost  # on draws, in units of the families' cost
+    spent = r * draws.cost / cost  # on draws, in units of the lineages' cost
     budget = _IN_ONE_SEA if table.is_one_sea else _BESIDE_ISLANDS
     best = np.clip(spent[np.argmin(worst * (1 + spent))], _LEAST_SPENT, budget.most)
     best = max(best, min(budget.usual * draws.cost / cost, budget.most_for_usual))
@@ -108,6 +108,6 @@ def _surviving_weights(scores: Scores, count: int, t: np.ndarray) -> np.ndarray:
     """The score Y(t) of `count` draws, with a row for each draw and a column for each time."""
     columns = len(t) + 1
     times_outlived = np.searchsorted(t, np.nan_to_num(scores.times))
-    ending = np.bincount(scores.family * columns + times_outlived, scores.weights, count * columns)
+    ending = np.bincount(scores.sample * columns + times_outlived, scores.weights, count * columns)
     ending_after = ending.reshape(count, columns)[:, 1:]
     return ending_after[:, ::-1].cumsum(axis=1)[:, ::-1]

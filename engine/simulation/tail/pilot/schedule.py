@@ -16,10 +16,10 @@ from engine.theory.measures import measures
 NEGLIGIBLE = 0.1  # of the tail. A decay that has fallen below this needs no more splitting
 
 _SLOWING = 2.5  # a decay is not exponential if its next fourfold fall comes at more than this multiple of the time
-_LARGEST_FAMILY = 1024
-# Where there may be an island, a family's size times the time is at most the larger of these multiples.
-_FAMILY_LIVES = 400  # of the first splitting's time
-_FAMILY_RUNS = 1 / 8  # of t_max
+_LARGEST_LINEAGE = 1024
+# Where there may be an island, a lineage's size times the time is at most the larger of these multiples.
+_LINEAGE_LIVES = 400  # of the first splitting's time
+_LINEAGE_RUNS = 1 / 8  # of t_max
 _DRIFT = 1e-3  # without chaos, a clone would drift from its parent by this fraction of a flight in the time so far
 _SMALLEST_PERTURBATION = 2e-7
 _LAUNCH_COST = 150  # of a uniform initial condition, without its flight
@@ -36,16 +36,16 @@ def pauses_for(propagator: Propagator, decay: Decay, t: np.ndarray, tail: np.nda
     splittings = _splitting_times(propagator, decay, t, tail)
     if not splittings:
         return ()
-    family_time = math.inf
+    lineage_time = math.inf
     if not propagator.table.is_one_sea:
-        family_time = max(_FAMILY_LIVES * splittings[0], _FAMILY_RUNS * propagator.t_max)
+        lineage_time = max(_LINEAGE_LIVES * splittings[0], _LINEAGE_RUNS * propagator.t_max)
     unit = propagator.table.unit
     drift = _DRIFT * min(measures(propagator.table).mean_free_path, unit)
     return tuple(
         Pause(
             time=time,
             splits=time in splittings,
-            largest=int(np.clip(family_time / time, 1, _LARGEST_FAMILY)),
+            largest=int(np.clip(lineage_time / time, 1, _LARGEST_LINEAGE)),
             perturbation=max(drift / max(time, unit), _SMALLEST_PERTURBATION),
         )
         for time in sorted([*splittings, *_doublings(splittings, propagator.t_max)])
@@ -53,12 +53,12 @@ def pauses_for(propagator: Propagator, decay: Decay, t: np.ndarray, tail: np.nda
 
 
 def in_flight(decay: Decay, t: np.ndarray, splittings: list[float]) -> np.ndarray:
-    """The mean size of a family at each time."""
+    """The mean size of a lineage at each time."""
     survival = np.maximum(decay.survival_at(t), SMALLEST_SURVIVAL**2)
     return survival * float(SPLITTING_FACTOR) ** np.searchsorted(splittings, t)
 
 
-def family_cost(decay: Decay, t: np.ndarray, splittings: list[float]) -> float:
+def lineage_cost(decay: Decay, t: np.ndarray, splittings: list[float]) -> float:
     """The mean cost of a uniform initial condition and its clones."""
     survival = decay.survival_at(t)
     # After the splittings, a plateau that only the pilot's few clones have met says nothing of the mean cost.
@@ -81,8 +81,8 @@ def _splitting_times(propagator: Propagator, decay: Decay, t: np.ndarray, tail: 
     is_exponential = decay.time_of(hazards + HAZARD_PER_SPLIT) <= _SLOWING * times
     splittings = times[is_exponential].tolist()
     # A slow decay of a few particles is dear to follow. Leaving out the first splitting quarters all the later clones.
-    affordable = max(_MOST_SPENT_ON_CLONES * family_cost(decay, t, []), _NEGLIGIBLE_COST)
-    while family_cost(decay, t, splittings) > affordable:
+    affordable = max(_MOST_SPENT_ON_CLONES * lineage_cost(decay, t, []), _NEGLIGIBLE_COST)
+    while lineage_cost(decay, t, splittings) > affordable:
         del splittings[0]
     return splittings
 
