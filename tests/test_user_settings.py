@@ -29,6 +29,7 @@ def everything(rho):
     arguments = {
         "approximations": ([table], {}),
         "birkhoff_map": ([table], small | {"collisions": 10, "sin_range": (0, TINY)}),
+        "escapes": ([table, [1, 4], TINY], {"t_max": 100}),
         "find_survivors": ([table, 10], {}),
         "finite_time_lyapunov": ([table, (1, TINY)], {"collisions": 50}),
         "hat_survival": ([table, [TINY, 1e3]], {}),
@@ -43,6 +44,7 @@ def everything(rho):
         "stem_survivors": ([table, 50], small),
         "sticky_image": ([table, 100], small | {"vertical_range": (0, TINY)}),
         "tail_landscape": ([table], {"points": 16}),
+        "stream_shares": ([table, 1000], {}),
         "trace_orbit": ([table, 1, TINY], {"collisions": 50}),
         "trace_ray": ([engine.Mushroom3D(rho), TINY, 0, 0.5, 1, TINY, -0.4], {"collisions": 50}),
     }

@@ -82,7 +82,8 @@ def test_pins_differ_in_the_start_of_their_labels_and_wait_while_a_lesson_opens(
     ("query", "slugs"),
     [
         ("", "table survival sticky intervals"),
-        ("views=list,sticky&phase=birkhoff", "intervals birkhoff"),
+        ("views=list,sticky&phase=birkhoff", "list birkhoff"),
+        ("shape=custom&views=sticky,editor", "escapes editor"),
         ("views=sticky,all", "sticky table survival intervals"),
         ("views=returns", "table survival sticky intervals"),
         ("views=table&enlarge=survival", "survival"),

@@ -72,7 +72,7 @@ def test_a_stored_tally_of_the_last_revision_gains_the_rows_of_splitting():
     stored = read_file(Path(__file__).parents[1] / "data/version-2/run-tail.json")
     more = stored.scenario.experiment.simulate(stored.particles, 500)
     assert (stored.tally.split_weights, (stored.tally + more).split_weights) == ((), more.split_weights)
-    assert (stored.tally + more).revisions == (2, 3)
+    assert (stored.tally + more).revisions == (2, *more.revisions)
 
 
 def test_a_sweep_has_its_windows_and_its_picture_marks_what_is_in_doubt():
