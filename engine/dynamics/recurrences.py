@@ -264,7 +264,8 @@ def _asymptote(table: Table, section: PoincareSection, stop: Stop) -> tuple[int 
     if not section.rooms and any(section.name in room.walls for room in table.rooms):
         return None, "Theory gives no asymptote for a room's own wall, which its MUPOs keep meeting."
     causes = []
-    if find_mupos(table, stop=stop):
+    # A MUPO of a hat's whole circle keeps crossing the hat's own mouth.
+    if any(table.rooms[mupo.room - 1].has_dial for mupo in find_mupos(table, stop=stop)):
         owner = table.rooms[0].name.rstrip("0123456789 ")
         causes.append(f"the {owner}'s MUPOs")
     # Bouncing balls may meet a wall all the time, but never go down a mouth.

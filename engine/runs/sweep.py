@@ -35,6 +35,8 @@ _VERDICTS = ("mupo-free", "finite", "infinite", "undecided")
 _RESULTS: dict[str, type] = {
     **dict.fromkeys((*_MEASURES, "c_hat", "c_stem"), float),
     "c_is_lower_bound": bool,
+    "c_holds_until": float,
+    "island_is_lower_bound": bool,
     "verdict": str,
     **dict.fromkeys(FITS, dict),
     **dict.fromkeys(FLAGS, list),

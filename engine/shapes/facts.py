@@ -1,4 +1,4 @@
-"""What is known about its orbits, as plain data. The layers above act on these, and not on its class."""
+"""What is known about a table's orbits, as plain data. The layers above act on these, and not on its class."""
 
 import cmath
 import math
@@ -151,15 +151,19 @@ class Room:
         return self.mouth is not None and not self.floor
 
     @property
-    def is_wider_than_half(self) -> bool:
-        """Whether it is a sector with α > ½, so that an orbit can leave through one radius and enter by the other."""
+    def has_through_orbits(self) -> bool:
+        """Whether it is a sector with α > ½, so that an orbit can leave through one radius and enter by the other.
+
+        With ρ = 1 those orbits meet only the arc, and are the MUPOs of a second room: the arc's whole circle.
+        """
         if self.exact:
-            return self.exact[1].tree.approximation > 0.5
+            rho, alpha = self.exact
+            return alpha.tree.approximation > 0.5 and rho.fraction != 1
         return self.floor and self.opening > math.pi
 
     @property
-    def horizon(self) -> float:
-        """The earliest time by which a `misfit` carries its MUPOs' neighbours away, so that their tail ends.
+    def holds_until(self) -> float:
+        """The time at which a `misfit` may end its MUPOs' tail, so that its theory holds only well before that.
 
         At each period the misfit moves their caustic the same way, and so their phase drifts as the square of time.
         """

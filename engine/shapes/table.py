@@ -165,9 +165,9 @@ class Table(Boundary):
         """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
         rooms = self.closed.rooms
         causes = [] if self.is_one_sea else [_FURTHER_ISLANDS]
-        if any(room.is_wider_than_half for room in rooms):
+        if any(room.has_through_orbits for room in rooms):
             causes.append(_THROUGH_ORBITS)
-        if self.is_one_sea and any(room.has_missing_arc and room.opening > math.pi for room in rooms):
+        if self.is_one_sea and any(not room.floor and room.opening > math.pi for room in rooms):
             causes.append(_SENT_BACK)
         return ", and ".join(causes)
 

@@ -11,6 +11,7 @@ from engine.arguments import finite_array, parse_stop
 from engine.errors import InputError
 from engine.messages import quoted
 from engine.numerics import own_numerics
+from engine.shapes.facts import Room
 from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
 from engine.theory.choice import theory_for
@@ -25,16 +26,24 @@ def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) ->
     room's rotation, as docs/physics.md and docs/tables.md set out, and tends to C_hat/t.
 
     It counts chords where the simulation counts time, which shifts t by up to 4 radii of the room. That is a relative
-    error of order 1/t, so use it from t = 100 radii. A hole in a room's own walls counts as a way out.
+    error of order 1/t, so use it from t = 100 radii. A hole in a room's own walls counts as a way out. A room with a
+    `misfit` is taken as it was meant, so P_hat is then a bound only well before its `holds_until`.
     """
     rooms = rooms_of(table, "P_hat")
     values = _parse_times(times)
     stop = parse_stop(stop)
     measure = np.zeros(values.size)
     for room in rooms:
+        if any(_lies_within(room, other) for other in rooms):
+            continue
         measure += room.radius * theory_for(room).survival(values.ravel() / room.radius, stop)
     # Before the first collision the formula overcounts the initial conditions on the base walls.
     return np.minimum(measure / sea_size_of(table), 1).reshape(values.shape)
+
+
+def _lies_within(room: Room, other: Room) -> bool:
+    """Whether it is a hat without base walls, whose orbits are counted with those of its arc's whole circle."""
+    return room.floor and not other.floor and room.walls[0] == other.walls[0]
 
 
 def _parse_times(times: ArrayLike) -> np.ndarray:

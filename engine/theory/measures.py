@@ -19,6 +19,7 @@ from engine.shapes.solid import Solid
 from engine.shapes.table import Table, check_table
 from engine.theory.defocusing import is_defocusing
 from engine.theory.rooms.islands import island_area_of, island_of_dome, island_size_of, sea_of_dome, sea_of_half_disc
+from engine.theory.rooms.proofs import has_undrained_sea
 from engine.theory.sections import parse_section
 
 
@@ -34,6 +35,9 @@ class Measures:
     so that A is at least this, and an A of 0 only means that no island is known. `stream_recurrences` and
     `stream_lyapunov` then measure the rest. An outline's `sea_area` and `mean_free_path` are those of the whole table,
     unless its sea is asked for.
+
+    If `island_leaks`, a room is off by rounding. A is then that of the walls as meant, and is no bound. If
+    `sea_is_undrained`, no hole can be reached from outside one room, so `escape_rate` doesn't apply.
     """
 
     perimeter: float
@@ -43,6 +47,8 @@ class Measures:
     sea_area: float
     mean_return_time: float
     island_is_lower_bound: bool = field(default=False, kw_only=True)
+    island_leaks: bool = field(default=False, kw_only=True)
+    sea_is_undrained: bool = field(default=False, kw_only=True)
 
 
 def sea_size_of(table: Table) -> float:
@@ -77,6 +83,7 @@ def measures(table: Table, *, starts: str | None = None) -> Measures:
     sea_area = sea_area_of(table)
     is_whole = DRAWN in table.features and not is_sea_asked_for
     size, area = (2 * table.perimeter, table.area) if is_whole else (sea, sea_area)
+    island_leaks = any(room.misfit and room.has_island for room in table.rooms)
     return Measures(
         perimeter=table.perimeter,
         island_measure=1 - sea / (2 * table.perimeter),
@@ -84,8 +91,15 @@ def measures(table: Table, *, starts: str | None = None) -> Measures:
         escape_rate=_length_of_holes(table) / (math.pi * sea_area),
         sea_area=area,
         mean_return_time=_mean_return_time(table.closed),
-        island_is_lower_bound=not (table.is_one_sea or is_defocusing(table)),
+        island_is_lower_bound=not (table.is_one_sea or island_leaks or is_defocusing(table)),
+        island_leaks=island_leaks,
+        sea_is_undrained=has_undrained_sea(table),
     )
+
+
+def has_tail(table: Table) -> bool:
+    """Whether a family's neighbours escape in the end, so that it has a term of C."""
+    return bool(table.holes) and not has_undrained_sea(table)
 
 
 def _in_space(table: Table, solid: Solid) -> Measures:

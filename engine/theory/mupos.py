@@ -10,7 +10,7 @@ from engine.numerics import own_numerics
 from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
 from engine.theory.choice import theory_for
-from engine.theory.measures import sea_size_of
+from engine.theory.measures import has_tail, sea_size_of
 from engine.theory.records import SUMMED_TO_Q, Mupo
 from engine.theory.rooms.mupo_search import mupos_accumulate
 
@@ -50,7 +50,7 @@ def search_mupos(table: Table, max_q: int | float | str = SUMMED_TO_Q, *, stop: 
     stop = parse_stop(stop)
     asked = count_within(max_q, "max_q", 1, limits.Q_MAX)
     reached = min(asked, *(theory_for(room).searched_to(stop) for room in table.rooms))
-    if not table.holes:
+    if not has_tail(table):
         return MupoSearch(mupos, reached, None)
     if any(mupos_accumulate(room) for room in table.rooms):
         return MupoSearch(mupos, reached, math.inf)
@@ -68,7 +68,7 @@ def _mupos_in(table: Table, number: int, max_q: int, stop: Stop) -> Iterator[Mup
     fields["s"] = fields.pop("period")
     fields["j"] = fields.pop("turns")
     del fields["weight"]
-    if table.holes:
+    if has_tail(table):
         fields["c"] = (columns.weight * room.radius**2 / sea_size_of(table)).tolist()
     else:
         fields["c"] = [None] * len(columns.q)

@@ -46,7 +46,7 @@ def _with_caveat(table: Table, result: Verdict, stop: Stop) -> Verdict:
     others = {}
     if has_bouncing_balls(table, stop):
         others["bouncing balls"] = "bouncing balls between parallel walls"
-    if any(room.is_wider_than_half for room in table.closed.rooms):
+    if any(room.has_through_orbits for room in table.closed.rooms):
         others["through-orbits"] = "through-orbits, which cross the stem's mouth without touching its walls (α > ½)"
     sentences = []
     if others:

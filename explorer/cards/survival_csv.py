@@ -34,8 +34,9 @@ def curve_rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
     known = theory_of(experiment.table)
     plateau = known_plateau(experiment)
     left_out = left_out_of(experiment, curve)
+    rate = math.nan if known.sea_is_undrained else known.escape_rate
     return curve.to_frame().assign(
-        theory_exponential=plateau + (1 - plateau) * np.exp(-known.escape_rate * curve.t),
+        theory_exponential=plateau + (1 - plateau) * np.exp(-rate * curve.t),
         theory_c_over_t=plateau + (1 - plateau) * (known.total or math.nan) / curve.t,
         island_measure=known.to_dict()["island_measure"],
         survival_of_all_starts=left_out + (1 - left_out) * curve.survival,
@@ -50,6 +51,7 @@ def curve_rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
         sea_share=curve.sea_share or math.nan,
         sea_share_stderr=curve.sea_share_stderr or math.nan,
         island_is_lower_bound=known.island_is_lower_bound,
+        c_holds_until=known.c_holds_until or math.nan,
     )
 
 

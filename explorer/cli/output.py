@@ -68,4 +68,10 @@ def describe(table: engine.Table) -> str:
 
 
 def number(value: float | None, digits: int = 6, *, is_lower_bound: bool = False) -> str:
-    return "–" if value is None else f"{'≥ ' * is_lower_bound}{value:.{digits}g}"
+    if value is None:
+        return "–"
+    return f"≥ {value:.{digits}g}" if is_lower_bound else f"{value:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

@@ -33,11 +33,12 @@ def print_run(run: "engine.Run") -> None:
         print("\nAn uncertain point rests on too few particles, or the run's own checks contradict it.")
     known = engine.theory_of(scenario.table)
     constant = "" if known.total is None else number(known.total, is_lower_bound=known.c_is_lower_bound)
+    work = f"{run.particles:,} in {run.seconds:.2f} s"
     facts = [
-        ("particles", f"{run.particles:,} in {run.seconds:.2f} s{' (not finished)' * (not run.finished)}"),
+        ("particles", work if run.finished else f"{work} (not finished)"),
         ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
         ("fitted γ", _with_window(summary, "fitted_rate", _NO_RATE)),
-        ("theory's γ", f"{number(known.escape_rate)} (small-hole limit)"),
+        ("theory's γ", "none" if known.sea_is_undrained else f"{number(known.escape_rate)} (small-hole limit)"),
         ("fitted exponent", _with_window(summary, "fitted_exponent", _NO_EXPONENT)),
         (
             "measured C",
@@ -47,7 +48,10 @@ def print_run(run: "engine.Run") -> None:
     ]
     island = known.island_measure if run.curve.starts == "all" else 0.0
     if island:
-        facts.append(("theory's A", f"{number(island)}: P = A + (1 − A)·P_e, and γ and C are those of P_e"))
+        measure = number(island, is_lower_bound=known.island_is_lower_bound)
+        if known.island_leaks:
+            measure += " of the walls as meant"
+        facts.append(("theory's A", f"{measure}: P = A + (1 − A)·P_e, and γ and C are those of P_e"))
     if (share := summary["sea_share"]) is not None:
         measured = _with_error({"value": share, "error": summary["sea_share_stderr"]})
         facts.append(("sea's share B", f"{measured} of all starts, by injection through the holes"))
@@ -65,7 +69,10 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     starts = sweep.scenario.experiment.starts
     has_islands = starts == "all" or any(row["island_bound"] is not None for row in rows)
     header = [*sweep.varied, "theory's γ", "fitted γ", "exponent", "theory's C", "measured C"]
-    header += ["plateau", "island bound"] * has_islands + ["sea's share"] * sweep.scenario.experiment.injects
+    if has_islands:
+        header += ["plateau", "island bound"]
+    if sweep.scenario.experiment.injects:
+        header.append("sea's share")
     header += ["verdict", ""]
     print_rows(header, (_sweep_cells(sweep, row, has_islands) for row in rows))
     if sweep.scenario.times:
@@ -74,6 +81,8 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     lost = sum(row["lost"] for row in rows)
     print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
     print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
+    if times := [row["c_holds_until"] for row in rows if row["c_holds_until"]]:
+        print(f"Theory's C is that of the walls as meant. As drawn, the tail may end by t = {number(min(times), 1)}.")
     for flag, (mark, words) in _CAVEATS.items():
         if any(row[flag] for row in rows):
             print(f"{mark} marks a fit that is {words}.")

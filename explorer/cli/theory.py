@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import engine
 from explorer.cli.flags import Json, TableFlags, flag, parse_times
-from explorer.cli.output import describe, number, print_facts, print_json, print_rows
+from explorer.cli.output import counted, describe, number, print_facts, print_json, print_rows
 
 _MEASURES = {
     "perimeter": "perimeter |∂Q|",
@@ -38,6 +38,8 @@ _CORRIDOR_ROWS_MAX = 40
 _WALLS_MAX = 4  # that a row names
 _FURTHER_ISLANDS = "Theory knows only the islands of rooms, and this table may have others, which it counts as sea."
 _WHOLE_TABLE = "V and the mean free path are those of the whole table, with its islands. --starts sea leaves those out."
+_AS_MEANT = "(of the walls as meant, and not as drawn)"
+_P_HAT = "P_hat is the share that stays in the room where it began"
 _NEEDS_A_ROOM = "needs a room, such as a hat, which this table doesn't have."
 
 
@@ -64,7 +66,11 @@ def theory(
     texts = {name: number(getattr(known, name), 9) for name in names}
     if known.island_is_lower_bound:
         texts["island_measure"] = f"at least {texts['island_measure']}" if known.island_measure else "unknown"
-    print_facts([*((words, texts[name]) for name, words in names.items()), *_tail_facts(table, known)])
+    if known.island_leaks:
+        texts["island_measure"] += f" {_AS_MEANT}"
+    if known.sea_is_undrained:
+        texts["escape_rate"] = "none"
+    print_facts([*((words, texts[name]) for name, words in names.items()), *_tail_facts(known)])
     if known.island_is_lower_bound:
         print(f"\n{_FURTHER_ISLANDS}")
     if known.island_measure and known.sea_area == table.area:
@@ -75,9 +81,10 @@ def theory(
         print(f"\nP_hat {_NEEDS_A_ROOM}")
     elif curve:
         print_rows(["t", "P_hat(t)"], ([number(t), number(share)] for t, share in zip(*curve.values(), strict=True)))
-        print(
-            "\nP_hat is the share that stays in the room where it began: a lower bound on P_e, up to a relative O(1/t)."
-        )
+        if any(room.misfit for room in table.rooms):
+            print(f"\n{_P_HAT} {_AS_MEANT}.")
+        else:
+            print(f"\n{_P_HAT}: a lower bound on P_e, up to a relative O(1/t).")
 
 
 def mupos(
@@ -111,7 +118,7 @@ def mupos(
         return
     print(describe(table))
     _print_verdict(verdict)
-    print(f"\n{len(orbits)} MUPO{'s' * (len(orbits) != 1)} with q ≤ {search.max_q:,}")
+    print(f"\n{counted(len(orbits), 'MUPO')} with q ≤ {search.max_q:,}")
     if orbits:
         rows = [_mupo_row(table, orbit, total) for orbit in orbits[:_ROWS_MAX]]
         header = [name for name in rows[0] if all(name in row for row in rows)]  # rooms may be of different kinds
@@ -125,8 +132,7 @@ def mupos(
     _print_corridors(corridors)
 
 
-def _tail_facts(table: engine.Table, known: engine.Theory) -> list[tuple[str, str]]:
-    is_rounded = bool(known.c_hat) and any(room.misfit for room in table.rooms)
+def _tail_facts(known: engine.Theory) -> list[tuple[str, str]]:
     constants = [
         ("C_hat", known.c_hat, known.c_hat_is_lower_bound),
         ("C_stem", known.c_stem, known.c_stem_is_lower_bound),
@@ -136,10 +142,10 @@ def _tail_facts(table: engine.Table, known: engine.Theory) -> list[tuple[str, st
     for name, value, is_bound in constants:
         if value is None:
             continue
-        if is_rounded and name != "C_stem":
-            facts.append((name, f"{number(value, 9)} (of the walls as meant, and not as drawn)"))
-        elif is_bound:
+        if is_bound:
             facts.append((name, f"{number(value, 9, is_lower_bound=True)} (only a lower bound)"))
+        elif value and known.c_holds_until:
+            facts.append((name, f"{number(value, 9)} {_AS_MEANT}"))
         else:
             facts.append((name, number(value, 9)))
     return facts
@@ -193,7 +199,7 @@ def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> d
     room, share = table.rooms[orbit.room - 1], _share(orbit, total)
     place = (
         {"θ": number(orbit.theta)}
-        if "round hat" in table.features
+        if "round hat" in table.features and room.is_round
         else {"room": room.name, "caustic": number(orbit.invariant, 9)}
     )
     return {
@@ -228,13 +234,18 @@ def _corridors_to_dict(search: engine.CorridorSearch) -> dict[str, Any]:
     listed = [
         vars(each) | {"polygons": each.polygons.tolist(), "share": _share(each, total)} for each in search.corridors
     ]
-    return {"corridors": listed, "corridors_are_complete": search.is_complete, "corridors_note": search.note}
+    return {
+        "corridors": listed,
+        "corridors_are_complete": search.is_complete,
+        "corridors_note": search.note,
+        "corridors_hold_until": search.holds_until,
+    }
 
 
 def _print_corridors(search: engine.CorridorSearch) -> None:
     count, total = len(search.corridors), _c_stem(search)
     if count:
-        print(f"\n{count} corridor{'s' * (count != 1)} of parallel periodic orbits among the straight walls")
+        print(f"\n{counted(count, 'corridor')} of parallel periodic orbits among the straight walls")
         rows = [_corridor_row(corridor, total) for corridor in search.corridors[:_CORRIDOR_ROWS_MAX]]
         print_rows(list(rows[0]), (list(row.values()) for row in rows))
     elif search.note:
@@ -246,6 +257,9 @@ def _print_corridors(search: engine.CorridorSearch) -> None:
 
 
 def _corridor_row(corridor: engine.Corridor, total: float) -> dict[str, str]:
+    walls = list(corridor.walls[:_WALLS_MAX])
+    if corridor.period > _WALLS_MAX:
+        walls.append("…")
     return {
         "period": str(corridor.period),
         "width": number(corridor.width),
@@ -253,5 +267,5 @@ def _corridor_row(corridor: engine.Corridor, total: float) -> dict[str, str]:
         "sin θ": number(round(corridor.sin_theta, 9) + 0.0),
         "term of C_stem": number(corridor.c, 4, is_lower_bound=corridor.c_is_lower_bound),
         "share": _percent(_share(corridor, total)),
-        "walls": ", ".join(corridor.walls[:_WALLS_MAX]) + ", …" * (corridor.period > _WALLS_MAX),
+        "walls": ", ".join(walls),
     }

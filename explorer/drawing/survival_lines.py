@@ -31,7 +31,7 @@ def known_plateau(run: Experiment) -> float:
 
 
 def left_out_of(run: Experiment, curve: SurvivalCurve | None) -> float:
-    """The share of all starts that a run doesn't count, from theory unless the run has measured it."""
+    """The fraction of all starts that a run doesn't count, from theory unless the run has measured it."""
     if curve and curve.sea_share is not None:
         return max(1 - curve.sea_share, 0)
     return measures(run.table).island_measure if run.starts == "sea" else 0.0
@@ -59,18 +59,25 @@ def curve_points(curve: SurvivalCurve | None, scale: Any = 1.0, offset: float = 
 @np.errstate(all="ignore")
 def theory_lines(escape_rate: float, tail: Theory | None, run: Experiment, mupo: Mupo | None = None) -> dict[str, Line]:
     """Every line but the hat's. One that theory doesn't give, or whose `tail` is None, has no points."""
-    c, own = (tail.total if tail else 0) or 0, (mupo.c if mupo else 0) or 0
+    c = (tail and tail.total) or 0.0
+    own = (mupo and mupo.c) or 0.0
     first = 10.0**run.table.decade
     t = np.geomspace(first, max(run.t_max, 2 * first), _LINE_POINTS)
     late = t[t >= max(10, 10 * c)]  # earlier, C/t would pass for more than it is: an asymptote
     tail_t, own_t = (late if constant else late[:0] for constant in (c, own))
-    early = t if run.table.holes else t[:0]
+    early = t if run.table.holes and not (tail and tail.sea_is_undrained) else t[:0]
     return {
         "exponential": (early, np.exp(-escape_rate * early), LINES["exponential"][0]),
-        "tail": (tail_t, c / tail_t, "C/t, lower bound" if tail and tail.c_is_lower_bound else LINES["tail"][0]),
+        "tail": (tail_t, c / tail_t, _tail_legend(tail)),
         "sum": (tail_t, np.exp(-escape_rate * tail_t) + c / tail_t, LINES["sum"][0]),
         "mupo": (own_t, own / own_t, f"MUPO {mupo.label} alone" if mupo else LINES["mupo"][0]),
     }
+
+
+def _tail_legend(tail: Theory | None) -> str:
+    if tail and tail.c_holds_until:
+        return "C/t, walls as meant"
+    return "C/t, lower bound" if tail and tail.c_is_lower_bound else LINES["tail"][0]
 
 
 def island_line(curve: SurvivalCurve | None) -> Line:
@@ -84,7 +91,9 @@ def island_line(curve: SurvivalCurve | None) -> Line:
 
 
 def hat_legend(table: Table) -> str:
-    return LINES["hat"][0].replace("hat", table.rooms[0].name if len(table.rooms) == 1 else "hats")
+    name = table.rooms[0].name if len(table.rooms) == 1 else "hats"
+    is_rounded = any(room.misfit for room in table.rooms)
+    return f"{name} alone, walls as meant" if is_rounded else f"{name} alone, lower bound"
 
 
 def hat_curve(table: Table, t_max: float, stop: Stop | None = None, a_decade: int = 8) -> tuple[Any, Any]:

@@ -26,7 +26,7 @@ _CHAOTIC, _REGULAR, _UNEXPLAINED = -3, -2, -1  # their places in `Shares`
 class _Theory:
     """A table's families and its constant C, with the `note` on why that may be only a lower bound.
 
-    `island` is the fraction of all starts that are in the known islands.
+    `island` is the fraction of all starts that are in the known islands. On rounded walls it all `is_as_meant`.
     """
 
     families: tuple[Family, ...] = ()
@@ -34,6 +34,7 @@ class _Theory:
     is_lower_bound: bool = False
     note: str = ""
     island: float = 0.0
+    is_as_meant: bool = False
 
     @property
     def shares(self) -> list[float]:
@@ -53,7 +54,9 @@ class Row(NamedTuple):
 def _theory(table: Table, stop: Stop) -> _Theory:
     theory = theory_of(table, stop=stop)
     families = find_families(table, stop=stop)
-    return _Theory(families, theory.total or 0.0, theory.c_is_lower_bound, theory.note, theory.island_measure or 0.0)
+    total = theory.total or 0.0
+    is_as_meant = theory.c_holds_until is not None
+    return _Theory(families, total, theory.c_is_lower_bound, theory.note, theory.island_measure, is_as_meant)
 
 
 def _until_precise(table: Table, t: float, seed: int, stop: Stop) -> Iterator[Shares]:

@@ -57,7 +57,7 @@ def test_a_room_that_is_stated_wrongly_is_refused(shape_with, sense, room, holes
 @pytest.mark.parametrize(
     ("table", "expected"),
     [
-        (Mushroom(1, "3/4"), {"opening": 1.5 * math.pi, "floor": True, "walls": ("arc", "left base", "right base")}),
+        (Mushroom(1, "1/4"), {"opening": 0.5 * math.pi, "floor": True, "walls": ("arc", "left base", "right base")}),
         (Mushroom("0.999999", "0.02"), {"reach": 0.999999, "opening": 2 * math.pi * 0.02}),
         (
             Mushroom("0.1", height=0.6, offset=-1 / 3),

@@ -8,7 +8,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine import Annulus, Mushroom, Outline, Stop, find_mupos, mupo_path, sticky_image, tail_constants
+from engine import (
+    Annulus,
+    Honey,
+    Mushroom,
+    Outline,
+    Stadium,
+    Stop,
+    find_mupos,
+    hat_survival,
+    mupo_path,
+    simulate_survival,
+    sticky_image,
+    tail_constants,
+    theory_of,
+)
 from engine.dynamics.billiard import Billiard
 from engine.kernels.scalar.step import FLYING
 from engine.kernels.scalar.tracer import PIECE, VY, T, X
@@ -16,6 +30,7 @@ from engine.numerics import own_numerics
 from engine.shapes.paths.writing import path_text
 from engine.shapes.pieces import EllipticArc
 from engine.shapes.rooms.derive import derive_rooms
+from engine.simulation.results.self_checks import room_survival
 from engine.theory.choice import theory_for
 from engine.theory.rooms.islands import island_size_of
 from tests.tables import PLANE_TABLES
@@ -103,15 +118,50 @@ def test_rounded_joints_keep_the_hat_and_say_so(angle, decimals):
     table = rounded(Mushroom("0.78"), angle, decimals)
     [hat] = table.rooms
     assert float(hat.exact[0]) == 0.78
-    assert "concentric" in table.notes[-1] and "no bounds after that" in tail_constants(table).note
+    known = theory_of(table)
+    assert "concentric" in table.notes[-1] and "no bounds after that" in known.note and "lower bound" not in known.note
+    assert known.c_holds_until == hat.holds_until and known.island_leaks
+    assert not (known.c_is_lower_bound or known.c_hat_is_lower_bound or known.island_is_lower_bound)
+    assert not room_survival(table, (1e3, 1e4), stop=Stop()).any()
 
 
-def test_a_rounded_hats_mupo_lasts_until_about_its_horizon():
+def test_walls_that_are_only_taken_as_parallel_give_no_bound():
+    known = tail_constants(rounded(Outline("M0 0 H2 V1 L1 1.3 L0 1 Z", holes=[(0.3, 0.5)]), 0.4, 6))
+    assert known.c_stem > 0 and 100 < known.c_holds_until < 1e5
+    assert not (known.c_is_lower_bound or known.c_stem_is_lower_bound or "lower bound" in known.note)
+
+
+@pytest.mark.parametrize("table", [Mushroom("0.78"), Mushroom("0.8", height=0.8), Stadium(), Annulus()], ids=repr)
+@pytest.mark.parametrize("angle", [0.4, 1.3, 2.1, 5])
+def test_twelve_digits_give_the_shapes_own_theory(table, angle):
+    text = re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.12g}", turned(table, angle, 1))
+    copy = Outline(text, holes=table.hole_bands)
+    known = theory_of(copy)
+    assert not (copy.notes or known.c_holds_until or known.island_leaks)
+    assert known.total == pytest.approx(theory_of(table).total, rel=1e-4)
+
+
+def test_a_shape_has_the_corridors_of_its_outline():
+    table = Honey([(1, 0.5), (0.7, 0.815)], 0.3, holes=[(0.01, 0.03)])
+    assert tail_constants(table).c_stem == pytest.approx(tail_constants(Outline.of(table)).c_stem, rel=1e-6)
+
+
+@pytest.mark.parametrize("alpha", ["0.6", "0.9"])
+def test_a_wide_hat_without_base_walls_has_the_mupos_of_its_circle(alpha):
+    table = Mushroom(1, alpha)
+    copy = Outline.of(table)
+    assert [mupo.label for mupo in find_mupos(table)] == [mupo.label for mupo in find_mupos(copy)]
+    assert hat_survival(table, [3, 1000]) == pytest.approx(hat_survival(copy, [3, 1000]), rel=0.01)
+    known, curve = tail_constants(table), simulate_survival(table, particles=1e5, times=[3000], method="tail")
+    assert known.c_is_lower_bound and known.total == pytest.approx(3000 * curve.survival[0], rel=0.1)
+
+
+def test_a_rounded_hats_mupo_lasts_until_about_the_time_that_its_room_gives():
     table = rounded(Mushroom("0.78"), 0.4, 6)
     billiard, path = Billiard(table), mupo_path(table, find_mupos(table)[0])
     orbit, _ = billiard.trace(billiard.states(np.array([path.z]), np.array([path.sin_theta]))[0], 1000, Stop())
     in_hat = billiard.pieces_of(*table.rooms[0].walls)[orbit[:, PIECE].astype(int)]
-    assert 0.3 < orbit[in_hat.argmin(), T] / table.rooms[0].horizon < 3
+    assert 0.3 < orbit[in_hat.argmin(), T] / table.rooms[0].holds_until < 3
 
 
 def test_a_number_that_is_not_short_keeps_its_digits():

@@ -5,7 +5,17 @@ import math
 import numpy as np
 import pytest
 
-from engine import Mushroom, Outline, Stop, find_mupos, findings_of, mupo_path, simulate_survival, sticky_image
+from engine import (
+    Mushroom,
+    Outline,
+    Stop,
+    find_mupos,
+    findings_of,
+    mupo_path,
+    simulate_survival,
+    sticky_image,
+    theory_of,
+)
 from engine.dynamics.billiard import billiard_of
 from engine.dynamics.chords import chords_of
 from engine.kernels.scalar.tracer import PIECE, VY, T, X
@@ -75,8 +85,14 @@ def test_the_tail_methods_skips_and_draws_are_right(table):
         assert weights.sum() == pytest.approx(plain.sum(), abs=4 * math.sqrt(plain.sum() + weights @ weights))
 
 
-@pytest.mark.parametrize(("hole", "is_out_of_reach"), [((0.1, 0.39), True), ((0.1, 0.6), False)])
-def test_a_hole_beyond_a_focus_drains_nothing_that_meets_the_mouth(hole, is_out_of_reach):
-    table = Mushroom("0.3", height=0.8, holes=[("left base", *hole)])
-    assert any("never escape" in finding for finding in findings_of(table)) == is_out_of_reach
-    assert (simulate_survival(table, particles=300, times=[1000]).survival[0] > 0.5) == is_out_of_reach
+@pytest.mark.parametrize(
+    ("rho", "offset", "hole", "is_out_of_reach"),
+    [(0.3, 0, (0.1, 0.39), True), (0.3, 0, (0.1, 0.6), False), (0.1, 0.8, (0.5, 1), True), (0.1, 0.8, (0.2, 1), False)],
+)
+def test_a_hole_across_a_focus_drains_nothing_that_meets_the_mouth(rho, offset, hole, is_out_of_reach):
+    table = Mushroom(rho, stem="rectangular", height=0.8, offset=offset, holes=[("left base", *hole)])
+    assert any("ever escapes" in finding for finding in findings_of(table)) == is_out_of_reach
+    known = theory_of(table).to_dict()
+    assert known["island_is_lower_bound"]
+    assert (known["escape_rate"] is None) == (known["c_total"] is None) == is_out_of_reach
+    assert (simulate_survival(table, particles=300, times=[1000]).survival[0] > 0.2) == is_out_of_reach

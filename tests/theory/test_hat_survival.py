@@ -64,13 +64,13 @@ def test_counting_chords_shifts_the_time_by_less_than_four_radii(table):
     assert (hat_survival(table, times - 4 * radius) > traced - margin).all()
 
 
-def test_a_room_with_a_hole_in_it_is_left_out():
+def test_a_room_with_a_hole_in_it_counts_that_as_a_way_out():
     class Leaky(Honey):
         hole_wall = "arc 1"
 
     hats = [(1, "0.815"), (1, "0.815")]
     whole = hat_survival(Honey(hats), 1000)
-    assert hat_survival(Leaky(hats), 1000) == pytest.approx(whole / 2)
+    assert hat_survival(Leaky(hats), 1000) == hat_survival(Honey(hats, holes=[("arc 1", 0.3, 0.5)]), 1000) != whole
     assert hat_survival(Leaky(hats, holes=[]), 1000) == whole
 
 
@@ -88,7 +88,7 @@ def test_curves_match_the_reference(name):
         ("0.3", "0.9", 25),
         ("0.97", "0.1", 8),
         ("0.5", "1/3", 40),
-        (1, 0.8, 3),
+        (1, 0.5, 2),
     ],
 )
 def test_curves_match_sorting_the_rotation_s_points(rho, alpha, t):

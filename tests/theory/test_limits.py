@@ -34,8 +34,9 @@ def test_the_hat_curve_falls_from_at_most_1(rho, alpha):
 def test_mupos_and_their_pictures_are_finite_up_to_the_largest_q(rho, alpha):
     table = Mushroom(rho, alpha)
     mupos, near = engine.find_mupos(table, 10**12), engine.approximations(table, max_q=10**12)
-    assert engine.verdict(table).kind == {"0.001": "undecided", "0.999999": "infinite", "1": "mupo-free"}[rho]
-    assert all(0 < mupo.c < 1 and mupo.width > 0 for mupo in mupos)
+    without_base = "finite" if float(table.alpha) > 0.5 else "mupo-free"
+    assert engine.verdict(table).kind == {"0.001": "undecided", "0.999999": "infinite", "1": without_base}[rho]
+    assert all(0 < mupo.c < 2 and mupo.width > 0 for mupo in mupos)
     assert np.isfinite(near.quality).all()
     for mupo in mupos[:1] + mupos[-1:]:
         path = engine.mupo_path(table, mupo)

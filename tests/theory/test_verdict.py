@@ -169,7 +169,7 @@ def test_a_proof_that_runs_out_of_time_is_undecided(monkeypatch):
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({}, []), ({"stem": "rectangular"}, ["bouncing balls"]), ({"alpha": 0.7}, ["through-orbits"])],
+    [({}, []), ({"stem": "rectangular"}, ["bouncing balls"]), ({"rho": 0.9, "alpha": 0.7}, ["through-orbits"])],
 )
 def test_the_verdict_names_the_sticky_orbits_that_it_does_not_cover(changes, words):
     result = verdict(Mushroom(1).replace(**changes))

@@ -7,7 +7,9 @@ from itertools import pairwise
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Point, Segment
 
 _STRAIGHT = 1e-15  # an arc that sweeps less is its chord, to every digit
-_HALF = 1e-14  # the relative error of a radius that moves a half circle's centre by about 10⁻⁷ of it
+_SAME_RADIUS = 1e-14  # the relative difference within which a half circle keeps its radius as typed
+_TWELVE_DIGITS = 2e-11  # of a coordinate: what so many digits may leave between a radius and half its chord
+_HALF_WITHIN = 1e-7  # radii, the most that is put down to that, for a small arc far from the origin
 NOISE = 1e-15  # the relative error of a coordinate
 _ROUND = 1e-3  # how far a Bézier curve may be from its arc, in chords
 _SAMPLES = [step / 16 for step in range(17)]
@@ -20,15 +22,18 @@ def line(name: str, start: complex, end: complex) -> Piece:
 def svg_arc(
     name: str, start: complex, end: complex, *, a: float, b: float, tilt: float, large: bool, anticlockwise: bool
 ) -> Piece:
-    """SVG's conversion from endpoints to a centre (SVG 1.1, appendix F.6). Radii that are too short are enlarged."""
+    """SVG's conversion from endpoints to a centre (SVG 1.1, appendix F.6). Radii that are too short are enlarged.
+
+    An arc that is a half to twelve digits is an exact half. Its centre would otherwise be off in the sixth digit.
+    """
     turned = cmath.rect(1, tilt)
     squash = b / a
     upright = (end - start) / 2 / turned
     half_chord = complex(upright.real, upright.imag / squash)  # where the ellipse is a circle of radius a
     reach = abs(half_chord)
-    noise = NOISE * max(abs(start), abs(end)) / min(squash, 1)
-    if a <= reach * (1 + _HALF) + noise:
-        if abs(a - reach) > _HALF * reach:
+    rounding = _TWELVE_DIGITS * max(abs(start), abs(end)) / min(squash, 1)
+    if a <= reach + min(rounding, _HALF_WITHIN * reach):
+        if abs(a - reach) > _SAME_RADIUS * reach:
             a, b = reach, reach * squash
         sweep = math.pi
         inward = 0j

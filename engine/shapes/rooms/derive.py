@@ -30,7 +30,8 @@ BARRIERS_MAX = 200  # parts of walls in one circle
 ELLIPTIC_BARRIERS_MAX = 500  # in all ellipses together, where a disc takes about 30
 _NOISE = 2e-14  # of the largest coordinate, in walls that were written with all the digits of a double
 _MISFITS = 8  # a number may be off by this many times the largest misfit that is seen
-_WORTH_A_NOTE = 1e-10  # radii
+_WORTH_A_NOTE = 1e-10  # radii. Twelve digits leave less
+_CURE = "Twelve digits mend that."
 
 
 class DerivedRooms(NamedTuple):
@@ -80,7 +81,8 @@ def derive_rooms(
             with_island.update(new.pieces if new.room.has_island else ())
             found.append(new)
     found.sort(key=lambda each: hints.index(each.hint) if each.hint else len(hints))
-    rooms = tuple(_named(each, number if len(found) > 1 else None) for number, each in enumerate(found, 1))
+    is_numbered = sum(each.hint is None for each in found) > 1
+    rooms = tuple(_named(each, number if is_numbered else None) for number, each in enumerate(found, 1))
     notes = [_note_on(room) for room in rooms if room.misfit]
     if len(candidates) > ROOMS_MAX:
         notes.append(f"Theory examines only the {ROOMS_MAX} largest of {len(candidates)} possible rooms.")
@@ -90,7 +92,8 @@ def derive_rooms(
 def _candidates(table: Boundary, hints: Sequence[RoomHint], *, is_drawn: bool) -> Iterator[_Candidate]:
     """Every orbit leaves a lone arc of less than a half circle at once, so that is no room.
 
-    A half circle holds no orbit for long either, and a shape that names its rooms has one only if it names it.
+    A half circle holds no orbit for long either, and a shape that names its rooms has one only if it names it. A hat
+    with α > ½ and no base walls is two rooms: its sector, and the whole circle, which has the MUPOs.
     """
     hint_on = {hint.walls[0]: hint for hint in hints}
     closed_by_radii = {name for name, hint in hint_on.items() if hint.alpha is not None}
@@ -100,6 +103,9 @@ def _candidates(table: Boundary, hints: Sequence[RoomHint], *, is_drawn: bool) -
         widest = math.pi - sector.tolerance if hints and not hint else math.pi + sector.tolerance
         if sector.floor or all(high - low <= widest for low, high in gaps):
             yield _Candidate(sector, gaps, hint)
+        if hint and hint.rho is not None and hint.rho.fraction == 1 and sector.opening > math.pi + sector.tolerance:
+            circle = sector._replace(opening=math.tau, floor=False)
+            yield _Candidate(circle, gaps_in_arc(table, circle), None)
 
 
 def _room_on(
@@ -235,7 +241,4 @@ def _note_on(room: Room) -> str:
     if room.has_missing_arc and room.opening <= math.pi:  # which has neither MUPOs nor an island
         return note
     leak = ", and its island leaks slowly" if room.has_island else ""
-    cure = "More digits mend that"
-    if room.floor and room.opening == math.pi:
-        cure += ", with a radius that is a little too short, which is then enlarged to an exact half"
-    return f"{note} As drawn, the tail of its MUPOs may end as early as t = {roughly(room.horizon)}{leak}. {cure}."
+    return f"{note} As drawn, the tail of its MUPOs may end as early as t = {roughly(room.holds_until)}{leak}. {_CURE}"

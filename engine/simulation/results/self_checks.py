@@ -30,17 +30,22 @@ _CLEARLY_BETTER = 1.25
 _MISS = 0.05  # the chance that no uniform initial condition falls in an island of the measure `island_bound`
 _HAT_FROM = 100  # radii
 _HAT_SHIFT = 4  # radii. P_hat counts chords, which shifts its time by up to so many
+_WELL_BEFORE = 0.1  # of a room's `holds_until`
 _HAT_TOLERANCE = 0.02
 _HAT_ERRORS = 4  # standard errors
 
 
 @remembered(64)
 def room_survival(table: Table, grid: Times, *, stop: Stop) -> np.ndarray:
-    """P_hat as a lower bound on P_e at the times of a grid. Its first late value stands in for the early ones."""
+    """P_hat as a lower bound on P_e at the times of a grid. Its first late value stands in for the early ones.
+
+    It is 0 from the time at which a room that is off by rounding may begin to lose its tail.
+    """
     radius = max((room.radius for room in table.rooms), default=np.inf)
+    last = _WELL_BEFORE * min((room.holds_until for room in table.rooms), default=np.inf)
     t = np.array(grid)
     survival = np.zeros(len(grid))
-    if (is_late := t >= _HAT_FROM * radius).any():
+    if (is_late := (t >= _HAT_FROM * radius) & (t <= last)).any():
         shifted = np.minimum(t[is_late] + _HAT_SHIFT * radius, limits.TIME_MAX)
         survival[is_late] = hat_survival(table, shifted, stop=stop)
     return np.maximum.accumulate(survival[::-1])[::-1]

@@ -150,7 +150,8 @@ class _SurvivorSampler:
         self._propagator = propagator_of(table, t, stop)
         self.plan = self._plan()
         self._estimator = ImportanceEstimator(self._propagator, (t,), self.plan.long, self.plan.window_fraction)
-        self._uniform = PlaneFlight(table, t) if measures(table).island_is_lower_bound else None
+        sizes = measures(table)
+        self._uniform = PlaneFlight(table, t) if sizes.island_is_lower_bound or sizes.island_leaks else None
 
     def _plan(self) -> Plan:
         """The pilot run calls no episode long before the tail begins or under a plateau, but families hold some."""

@@ -17,7 +17,7 @@ from engine.dynamics.chords import Chords, chords_of
 from engine.kernels.scalar.walls import AX, AY, BX, BY, KIND, LENGTH, NX, NY, SEGMENT
 from engine.simulation.tail.interface import Region
 from engine.stop import Stop, slices
-from engine.theory.corridors.listing import search_corridors
+from engine.theory.corridors.listing import corridors_to_sample
 from engine.theory.rooms.mupo_search import families_of
 
 _ON_WALL = 1e-4  # in the table's units. Theory takes walls as one that are in line but for rounding
@@ -27,7 +27,7 @@ _FLIGHTS_AT_ONCE = 256
 class Footprints(NamedTuple):
     """Where the corridors meet the walls, as parallel arrays.
 
-    corridor, width  The corridor's number in `search_corridors`, and the distance between its edges.
+    corridor, width  The corridor's number in `corridors_to_sample`, and the distance between its edges.
     piece, covered   A straight piece, and the length of it that the corridor covers.
     sin_theta        That of the orbits which leave it there.
     """
@@ -76,7 +76,7 @@ def _connected(sets: Sequence[np.ndarray], size: int) -> np.ndarray:
 
 def _footprints(billiard: Billiard, stop: Stop) -> Footprints:
     """Each flight of a corridor is a quadrilateral between two walls. Reversed, it is a corridor's flight too."""
-    corridors = search_corridors(billiard.table, stop=stop).corridors
+    corridors = corridors_to_sample(billiard.table, stop)
     numbers = np.repeat(np.arange(len(corridors)), [len(corridor.polygons) for corridor in corridors])
     polygons = np.concatenate([np.empty((0, 4, 2)), *(corridor.polygons for corridor in corridors)]) @ [1, 1j]
     flight = polygons @ [-1, 1, 1, -1]

@@ -33,7 +33,7 @@ class RoundPropagator:
         self.t_max = t_max
         self._mushroom = round_mushroom(table, "the tail method")
         self._flight = RoundFlight(self._mushroom, t_max)
-        (hat,) = table.rooms
+        hat = table.rooms[0]
         in_hat = billiard_of(table).pieces_of(*hat.walls)
         regions = [Region(tuple(np.flatnonzero(in_hat).tolist()), hat.centre)]
         # A triangular stem is no region, because no path in it is longer than its two walls.

@@ -15,6 +15,7 @@ from engine.theory.corridors.walls import Walls
 
 _FANS = (Fan(256, 32), Fan(2048, 128), Fan(16384, 256))
 _NEGLIGIBLE = 0.005  # of Σ n·w². No finer fan follows a refinement that adds less
+_THIN = 0.25  # of a band's length times the first fan's step. Where none is thinner, finer fans add under 0.5%
 _WORK_MAX = 3e7  # in tests of a ray against a wall
 _FLIGHT_WORK = 30  # what a flight costs apart from those tests
 _CURVE_WORK = 4  # what a test against a curve costs
@@ -42,10 +43,16 @@ def find_bands(walls: Walls, stop: Stop, *, is_quick: bool) -> Found:
         rays, flights = _affordable_translations(walls, fan, flights_left, stop)
         _add_bands(walls, rays, bands, most, stop)
         flights_left -= flights
-        is_settled = fan != _FANS[0] and _weight(bands) <= (1 + _NEGLIGIBLE) * before
+        is_settled = _are_wide(bands, fan) if fan == _FANS[0] else _weight(bands) <= (1 + _NEGLIGIBLE) * before
         if is_quick or is_settled or flights_left <= 0 or len(bands) >= most:
             break
     return Found(bands, is_complete=False)
+
+
+def _are_wide(bands: list[Band], fan: Fan) -> bool:
+    """Whether the fan found bands, and none so thin that it is likely to have missed others."""
+    angles = [band.width / band.length for band in bands if band.period > 2]
+    return bool(angles) and min(angles) > _THIN * math.tau / fan.size
 
 
 def _weight(bands: list[Band]) -> float:

@@ -7,5 +7,6 @@ Start with `rotation.py`, from which all the rest follows. `theory.py` answers t
     mupo_search, proofs         the periodic orbits that miss the exit set, and how many there are
     star_polygons               their paths in a sector
     return_times                how long an orbit takes to reach the exit set
-    survival                    P_hat, as an integral of those times over the caustics, on `cells` by a `quadrature`
+    survival                    P_hat, as an integral of those times over the caustics
+    farey_cells, quadrature     the nodes and weights of that integral
 """

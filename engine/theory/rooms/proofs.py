@@ -37,9 +37,9 @@ _NOT_ACCUMULATING = (
     "The mouth misses the centre, so the diameters are MUPOs. Past a narrower mouth more would crowd towards them, and "
     "t·P_e would grow like ln t."
 )
-_BEYOND_FOCI = (
-    "Every hole is in the floor beyond a focus, and every orbit that meets the mouth passes between the foci. So those "
-    "orbits never escape, and the survival ends in a plateau that A leaves out."
+_UNDRAINED = (
+    "The holes and the mouth lie on different sides of a focus, so no orbit that meets the mouth ever escapes. The "
+    "survival ends in a plateau that A leaves out, and theory gives no γ or C."
 )
 
 
@@ -49,18 +49,25 @@ def findings_of(table: Table) -> tuple[str, ...]:
     findings = []
     for room in check_table(table).rooms:
         findings += [_BUNIMOVICH] if _ends_on_foci(room) else _remarks_on(room)
-    if _has_holes_only_beyond_foci(table):
-        findings.append(_BEYOND_FOCI)
-    return tuple(findings)
+    if has_undrained_sea(table):
+        findings.append(_UNDRAINED)
+    return tuple(dict.fromkeys(findings))
 
 
-def _has_holes_only_beyond_foci(table: Table) -> bool:
-    """Whether all holes are in the floor of an elliptic hat, where no chord that passes between the foci can land."""
-    for room in table.closed.rooms if table.holes and not table.solid else ():
-        if room.focus and room.reach == room.focus and table.holed_walls <= set(room.walls[room.arcs :]):
+def has_undrained_sea(table: Table) -> bool:
+    """Whether the holes are all in the floor of an elliptic room, where no orbit from outside that room can land.
+
+    An orbit crosses the long axis either always between the foci or always beyond them.
+    """
+    if table.solid or not table.holes:
+        return False
+    for room in table.closed.rooms:
+        if room.focus and room.has_level_floor and table.holed_walls <= set(room.walls[room.arcs :]):
             x, y = table.point(np.clip(table.hole_bands, 0, math.nextafter(table.perimeter, 0)))
-            ends = (x + 1j * y - complex(*room.centre)) / (room.radius * room.axis)
-            return room.has_level_floor and bool((abs(ends.real) >= room.focus).all())
+            ends = ((x + 1j * y - complex(*room.centre)) / (room.radius * room.axis)).real
+            are_beyond = ((ends >= room.focus).all(axis=1) | (ends <= -room.focus).all(axis=1)).all()
+            are_between = (abs(ends) <= room.focus).all()
+            return bool((are_beyond and room.reach == room.focus) or (are_between and room.inner == room.focus))
     return False
 
 

@@ -1,7 +1,7 @@
 """Nodes and weights for an integral over a room's caustics s, such as P_hat's, that has a peak at each MUPO.
 
 It is a composite rule with equally spaced nodes in a stretched coordinate. The peaks are at the ends of the Farey cells
-of `cells.py`, and each half of a cell is a panel. At a distance x from the panel's peak, that coordinate y has
+of `farey_cells.py`, and each half of a cell is a panel. At a distance x from the panel's peak, that coordinate y has
 
     x + tip = scale·ln(1 + eʸ)
 
@@ -16,7 +16,7 @@ import numpy as np
 
 from engine.shapes.facts import Room
 from engine.stop import Stop, slices
-from engine.theory.rooms.cells import GOLDEN_MEAN, Cells, Mesh, cells_of, counted
+from engine.theory.rooms.farey_cells import GOLDEN_MEAN, FareyCells, Mesh, counted, farey_cells_of
 from engine.theory.rooms.mupo_search import at_once
 from engine.theory.rooms.rotation import rotation_at, safe_intervals, secant_root
 
@@ -72,7 +72,7 @@ class _Halves(NamedTuple):
 
 def panels_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Panels:
     """The panels of each interval of the mesh, or those of a sample of cells of about its size in `sizes`."""
-    cells = cells_of(room, mesh, sizes, stop)
+    cells = farey_cells_of(room, mesh, sizes, stop)
     parts = [_halves(room, mesh, cells.only(part)) for part in slices(len(cells.interval), at_once(room), stop)]
     halves = _Halves(*np.concatenate(parts, axis=-1))
     is_real = halves.length != 0
@@ -104,7 +104,7 @@ def nodes_of(panels: Panels) -> Nodes:
     return Nodes(own.origin, own.start + np.sign(own.length) * x, own.copies * dx_dy / own.density, panel)
 
 
-def _halves(room: Room, mesh: Mesh, cells: Cells) -> _Halves:
+def _halves(room: Room, mesh: Mesh, cells: FareyCells) -> _Halves:
     origin = mesh.origin[cells.interval]
     offsets = mesh.offsets[:, cells.interval]
     high, low = mesh.steps[:, cells.interval]

@@ -19,7 +19,7 @@ from engine import limits
 from engine.exact.farey import TURN
 from engine.shapes.facts import Room, revolution_factor
 from engine.stop import Stop, remembered, slices
-from engine.theory.rooms.cells import jitter, mesh_of
+from engine.theory.rooms.farey_cells import jitter, mesh_of
 from engine.theory.rooms.mupo_search import at_once
 from engine.theory.rooms.quadrature import Nodes, Panels, nodes_of, panels_of
 from engine.theory.rooms.return_times import return_times, to_fixed_point

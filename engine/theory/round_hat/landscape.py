@@ -23,6 +23,7 @@ from engine.stop import Stop
 from engine.theory.bouncing_balls import has_unknown_returns, stem_walls, stem_weight
 from engine.theory.records import SUMMED_TO_Q
 from engine.theory.rooms.islands import island_size
+from engine.theory.rooms.theory import GeneralTheory
 from engine.theory.round_hat.hat import RoundHat, hat_of
 from engine.theory.round_hat.intervals import parse_rho_range, rho_intervals
 from engine.theory.round_hat.mupo_search import mouth_angle, orbit_weight
@@ -67,6 +68,8 @@ def tail_landscape(
     half_perimeter = hat.half_opening + 1 - rho + wall + stem.foot
     sea = 4 * half_perimeter - island_size(rho, 2 * hat.half_opening)
     c_hat = np.array([_hat_weight(hat, value, stop) for value in stop.during(rho.tolist())]) / sea
+    if rho[-1] == 1:  # where a hat with α > ½ has the MUPOs of its whole circle
+        c_hat[-1] = sum(GeneralTheory(room).weight(stop) for room in table.refit(rho=1).rooms[1:]) / sea[-1]
     c_hat_is_lower_bound = bool(table.uncounted_orbits)
     c_is_lower_bound = c_hat_is_lower_bound
     c_stem = np.zeros(len(rho))

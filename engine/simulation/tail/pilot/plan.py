@@ -16,7 +16,7 @@ from engine.simulation.tail.splitting import Pause
 from engine.simulation.time_grid import grid_of
 from engine.stop import Stop
 from engine.theory.measures import measures
-from engine.theory.tail_constants import tail_constants
+from engine.theory.tail_constants import constant_to_sample
 
 _CHEAP_TRACE = 400  # collisions. Where a backward trace has more, the window shrinks, so that fewer draws are traced
 _SMALLEST_WINDOW = 1 / 32
@@ -45,7 +45,7 @@ def plan_for(propagator: Propagator, stop: Stop, long: float | None = None) -> P
     table = propagator.table
     grid = grid_of(propagator.t_max, (), table.decade)
     t = np.array(grid)
-    tail_constant = tail_constants(table, stop=stop).total or 0.0
+    tail_constant = constant_to_sample(table, stop)
     decay = pilot_decay(propagator, NEGLIGIBLE**2 * tail_constant, stop, long if propagator.regions else math.inf)
     if decay.long >= propagator.t_max:
         return Plan(math.inf, pauses_for(propagator, decay, t, tail=np.zeros(len(t))))

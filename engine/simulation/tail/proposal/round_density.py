@@ -124,7 +124,7 @@ def _stem_mixture(table: Mushroom, long: float, t_max: float) -> Mixture:
 
 def _momenta_in_hat(table: Mushroom, states: np.ndarray) -> np.ndarray:
     """|ℓ| of those of the tracer's states that are on the hat's walls."""
-    (hat,) = table.rooms
+    hat = table.rooms[0]
     in_hat = billiard_of(table).pieces_of(*hat.walls)[states[:, PIECE].astype(np.intp)]
     return hat.caustic(states[:, X], states[:, Y], states[:, VX], states[:, VY])[in_hat]
 

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.theory.rooms.cells import farey_neighbours
+from engine.theory.rooms.farey_cells import farey_neighbours
 from engine.theory.rooms.mupo_search import StepRanges, step_ranges_of
 from engine.theory.rooms.rotation import Rotation
 

@@ -44,7 +44,7 @@ class Mesh(NamedTuple):
     most_chords: np.ndarray
 
 
-class Cells(NamedTuple):
+class FareyCells(NamedTuple):
     """Farey cells, with a row of falling `fractions` and of their `q` for each end.
 
     Each lies in an `interval` of the mesh, which may cut it short. Uncut, its range of steps is this `share` of the
@@ -57,8 +57,8 @@ class Cells(NamedTuple):
     share: np.ndarray
     copies: np.ndarray
 
-    def only(self, which: np.ndarray | slice) -> "Cells":
-        return Cells(*(each[..., which] for each in self))
+    def only(self, which: np.ndarray | slice) -> "FareyCells":
+        return FareyCells(*(each[..., which] for each in self))
 
 
 def mesh_of(room: Room, t_max: float) -> Mesh:
@@ -70,7 +70,7 @@ def mesh_of(room: Room, t_max: float) -> Mesh:
     return Mesh(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 
-def cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
+def farey_cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> FareyCells:
     """The cells of each interval of the mesh. Where they are more than its entry in `sizes`, a sample of about that."""
     cells = _probed(mesh, _FIRST_PHASE * sizes, stop)
     chance = np.minimum(cells.copies * cells.share * sizes[cells.interval], 1)
@@ -113,7 +113,7 @@ def _mesh_from(room: Room, origin: float, length: float, t_max: float) -> Mesh:
     return Mesh(np.full(len(order), origin), offset[ends], steps, order, most_chords[ends].max(axis=0))
 
 
-def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
+def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> FareyCells:
     """The cells that probes fall in, with one probe in each of so many equal strata of an interval's steps.
 
     A cell that is two strata wide is sure to be found. A narrower one stands for a stratum each time that it is.
@@ -135,7 +135,7 @@ def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Cells:
     fractions = p[:, firsts] / q
     share = 1 / (q[0] * q[1] * (high - low)[interval])
     is_sure = (fractions[0] >= high[interval]) | (fractions[1] <= low[interval]) | (share * strata[interval] >= 2)
-    return Cells(interval, fractions, q, share, np.where(is_sure, 1, hits / (share * strata[interval])))
+    return FareyCells(interval, fractions, q, share, np.where(is_sure, 1, hits / (share * strata[interval])))
 
 
 def farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
@@ -145,7 +145,7 @@ def farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
     return np.array([p, [q_above, q_below]])
 
 
-def _weights(room: Room, mesh: Mesh, cells: Cells, stop: Stop) -> np.ndarray:
+def _weights(room: Room, mesh: Mesh, cells: FareyCells, stop: Stop) -> np.ndarray:
     """About q·Σw² of the MUPOs at the ends of each cell and its copies, with w the widths of their safe intervals."""
     first, last = mesh.offsets[:, :, None]
     rotation, s = rotation_at(room, mesh.origin[:, None], first + (last - first) * _KNOTS)
