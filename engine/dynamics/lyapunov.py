@@ -146,6 +146,10 @@ class _Orbits:
             self.is_settled = True
             self._last_turn = (1 + _LIFETIME) * self._turns
         self._turns += 1
+        self.follow(billiard, stop)
+
+    def follow(self, billiard: Billiard, stop: Stop) -> None:
+        """Add some collisions of each orbit to the totals."""
         for orbit in np.flatnonzero(~self.is_lost):
             self._states[orbit, T] = 0  # so that flights, which are differences of times, keep their digits
             path, fate = billiard.trace(self._states[orbit], _AT_A_TIME // billiard.effort, stop)
@@ -157,9 +161,8 @@ class _Orbits:
 
 def _estimates(billiard: Billiard, random: np.random.Generator, stop: Stop) -> Iterator[LyapunovEstimate]:
     sea = Sea(billiard, random, stop)
-    while not len(starts := sea.starts(ORBITS)):
-        yield _without_sea(sea)
-        sea.refine()
+    yield from _without_sea(billiard, sea, stop)
+    starts = sea.starts(ORBITS)
     orbits = _Orbits(starts)
     earlier = np.empty((3, 0))  # the totals of the groups that are spent
     lost_earlier = 0
@@ -204,7 +207,23 @@ def _ratio(growth: np.ndarray, collisions: np.ndarray) -> Measured:
     return Measured(ratio, math.sqrt(variance) / float(collisions.sum()))
 
 
-def _without_sea(sea: Sea) -> LyapunovEstimate:
-    unnoticed = RANDOM_GROWTH / (sea.horizon * sea.known_free_path)
-    regular = sea.regular_share
-    return LyapunovEstimate(0.0, unnoticed, 0.0, 0, False, 0, False, regular.value, regular.error)
+def _without_sea(billiard: Billiard, sea: Sea, stop: Stop) -> Iterator[LyapunovEstimate]:
+    """The estimates until a chaotic orbit is found, which may be never. `time` and `collisions` go on growing."""
+    orbits = None
+    while not sea.has_starts(1):
+        orbits = orbits or _Orbits(sea.untested_starts(ORBITS))
+        orbits.follow(billiard, stop)
+        _, collisions, time = orbits.totals
+        regular = sea.regular_share
+        yield LyapunovEstimate(
+            exponent=0.0,
+            error=RANDOM_GROWTH / (sea.horizon * sea.known_free_path),
+            time=float(time.sum()),
+            collisions=int(collisions.sum()),
+            settled=False,
+            lost=int(orbits.is_lost.sum()),
+            has_sea=False,
+            regular_share=regular.value,
+            regular_share_error=regular.error,
+        )
+        sea.refine()

@@ -6,7 +6,7 @@ tests/dynamics/test_closed_table.py and test_sea.py hold the statistics to it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +22,7 @@ from engine.numerics import own_numerics
 from engine.shapes.table import Table
 from engine.stop import Stop
 from engine.theory.corridors.listing import has_bouncing_balls
-from engine.theory.measures import sea_size_of
+from engine.theory.measures import measures, sea_size_of
 from engine.theory.mupos import find_mupos
 from engine.theory.rooms.mupo_search import mupos_accumulate
 from engine.theory.sections import PoincareSection, parse_section
@@ -51,7 +51,8 @@ class Recurrences:
     `slope_reason` says so in a sentence. `lost` counts particles that left through a wall.
 
     `regular_share` ± `regular_share_error` is the fraction of the `section` that was left out as regular. If no chaotic
-    orbit has been found on it, `has_sea` is False and there are no times.
+    orbit has been found on it, `has_sea` is False. A section that was asked for by name then has no times. Otherwise
+    they are those of the regular orbits, and `kac_mean` holds only if all of those meet the section.
     """
 
     t: np.ndarray
@@ -84,10 +85,13 @@ def stream_recurrences(
     that it is chaotic, and then gives many times in a row, however sticky it becomes. The errors allow for that.
     """
     billiard = billiard_of(table, closed=True)
-    return _statistics(billiard, parse_section(billiard.table, section), generator(seed), parse_stop(stop))
+    chosen = parse_section(billiard.table, section)
+    return _statistics(billiard, chosen, generator(seed), parse_stop(stop), times_any_orbit=section is None)
 
 
-def _times(billiard: Billiard, section: Section, sea: SeaOnSection, returns: int, stop: Stop) -> Iterator[np.ndarray]:
+def _times(
+    billiard: Billiard, section: Section, starts: Callable[[int], np.ndarray], returns: int, stop: Stop
+) -> Iterator[np.ndarray]:
     """A row of so many recurrence times for each orbit that ends within an interval of flights. None is cut short."""
     batch = max(_BATCH // (billiard.effort * returns), 1)
     allowed = STOP_INTERVAL // billiard.effort
@@ -99,7 +103,7 @@ def _times(billiard: Billiard, section: Section, sea: SeaOnSection, returns: int
         while flights < RESULT_INTERVAL // billiard.effort:
             stop.check()
             if row == len(states):
-                states = sea.starts(batch)
+                states = starts(batch)
                 times = np.empty((len(states), returns))
                 row = 0
                 if not len(states):
@@ -142,6 +146,13 @@ class _Tally:
             excess = times.sum(axis=1).max() - self._returns * self._total / self.count
             self._longest = float(max(self._longest, times.max(), excess))
 
+    def curve(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The `t`, `share`, `low` and `high` of `Recurrences`."""
+        seen = self.longer[self.longer > 0]
+        effect = self.design_effect[: len(seen)]
+        low, high = binomial_interval(seen / effect, self.count / effect)
+        return self._grid[: len(seen)].copy(), seen / self.count, low, high
+
     @property
     def mean(self) -> Measured:
         if not self.count:
@@ -163,38 +174,30 @@ class _Tally:
 
 
 def _statistics(
-    billiard: Billiard, section: PoincareSection, random: np.random.Generator, stop: Stop
+    billiard: Billiard, section: PoincareSection, random: np.random.Generator, stop: Stop, *, times_any_orbit: bool
 ) -> Iterator[Recurrences]:
     table = billiard.table
     grid = _TIMES * table.unit
     on_section = SeaOnSection(billiard, random, stop, section)
-    while not on_section.has_starts(1):
-        yield _without_sea(section, on_section)
-        on_section.refine()
+    yield from _without_sea(billiard, section, on_section, stop, times_any_orbit=times_any_orbit)
     sea = Sea(billiard, random, stop, section)
     expected_slope, slope_reason = _asymptote(table, section, stop)
     returns = _returns_an_orbit(billiard, on_section)
     tally = _Tally(grid, returns)
-    for orbits in _times(billiard, billiard.section_of(section), on_section, returns, stop):
+    for orbits in _times(billiard, billiard.section_of(section), on_section.starts, returns, stop):
         tally.add(orbits)
         mean = tally.mean
         kac = _kac_mean(sea, on_section)
         # Starts that are slow to show chaos or to reach the section lie in episodes that these orbits may have missed.
         unseen = math.hypot(on_section.missing, sea.missing)
         regular = on_section.regular_share
-        seen = tally.longer[tally.longer > 0]
-        effect = tally.design_effect
-        low, high = binomial_interval(seen / effect[: len(seen)], tally.count / effect[: len(seen)])
         yield Recurrences(
-            t=grid[: len(seen)].copy(),
-            share=seen / tally.count,
-            low=low,
-            high=high,
+            *tally.curve(),
             count=tally.count,
             mean=mean.value,
             mean_error=math.hypot(mean.error, mean.value * unseen),
             kac_mean=kac.value,
-            measured_slope=_last_slope(grid, tally.longer, effect, mean.value),
+            measured_slope=_last_slope(grid, tally.longer, tally.design_effect, mean.value),
             expected_slope=expected_slope,
             slope_reason=slope_reason,
             lost=tally.lost,
@@ -224,28 +227,35 @@ def _kac_mean(sea: Sea, on_section: SeaOnSection) -> Measured:
     return Measured(mean, mean * math.hypot(sea.area.relative_error, on_section.size.relative_error))
 
 
-def _without_sea(section: PoincareSection, on_section: SeaOnSection) -> Recurrences:
-    t, share, low, high = np.empty((4, 0))
-    regular = on_section.regular_share
-    return Recurrences(
-        t=t,
-        share=share,
-        low=low,
-        high=high,
-        count=0,
-        mean=math.nan,
-        mean_error=math.nan,
-        kac_mean=math.nan,
-        measured_slope=None,
-        expected_slope=None,
-        slope_reason="No chaotic orbit was found on this section.",
-        lost=0,
-        section=section.name,
-        kac_error=math.nan,
-        has_sea=False,
-        regular_share=regular.value,
-        regular_share_error=regular.error,
-    )
+def _without_sea(
+    billiard: Billiard, section: PoincareSection, on_section: SeaOnSection, stop: Stop, *, times_any_orbit: bool
+) -> Iterator[Recurrences]:
+    """The results until a chaotic orbit is found, which may be never."""
+    table = billiard.table
+    grid = _TIMES * table.unit
+    tally = _Tally(grid, returns=1)
+    times = _times(billiard, billiard.section_of(section), on_section.untested_starts, 1, stop)
+    while not on_section.has_starts(1):
+        if times_any_orbit:
+            tally.add(next(times))
+        regular = on_section.regular_share
+        yield Recurrences(
+            *tally.curve(),
+            count=tally.count,
+            mean=tally.mean.value,
+            mean_error=tally.mean.error,
+            kac_mean=measures(table).mean_return_time if times_any_orbit else math.nan,
+            measured_slope=_last_slope(grid, tally.longer, tally.design_effect, tally.mean.value),
+            expected_slope=None,
+            slope_reason="No chaotic orbit was found on this section.",
+            lost=tally.lost,
+            section=section.name,
+            kac_error=math.nan,
+            has_sea=False,
+            regular_share=regular.value,
+            regular_share_error=regular.error,
+        )
+        on_section.refine()
 
 
 def _last_slope(t: np.ndarray, longer: np.ndarray, design_effect: np.ndarray, mean: float) -> Estimate | None:

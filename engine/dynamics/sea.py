@@ -48,6 +48,10 @@ class _Part:
             return self._survey.take(count)
         return np.empty((0, STATE_SIZE)) if self.is_known_empty else self._draw(count)
 
+    def untested_starts(self, count: int) -> np.ndarray:
+        """New states that are uniform outside the rooms' islands, and that may well be regular."""
+        return self._draw(count)
+
     def has_starts(self, count: int) -> bool:
         return self._survey.spare >= count if self._survey else not self.is_known_empty
 
@@ -132,6 +136,10 @@ class SeaOnSection(_Part):
     def size(self) -> Measured:
         """Its area in (position, sin θ)."""
         return Measured(self.known_size * self.fraction.value, self.known_size * self.fraction.error)
+
+    def untested_starts(self, count: int) -> np.ndarray:
+        """On a wall that lies wholly in an island, they are that island's."""
+        return self._on_wall(count) if self._known_share < _ROUNDING else self._draw(count)
 
     def _draw(self, count: int) -> np.ndarray:
         if len(self._arrays.mouths):

@@ -91,9 +91,14 @@ def test_sections_have_names_and_a_bad_one_is_refused_with_them():
 
 @pytest.mark.parametrize("table", [TRIANGLE, ELLIPSE], ids=["polygon", "ellipse"])
 def test_a_table_without_a_sea_says_so(table):
-    growth, found = next(stream_lyapunov(table)), next(stream_recurrences(table))
+    growth, found = next(stream_lyapunov(table)), next(stream_recurrences(table, section="wall 1"))
     assert (growth.has_sea, growth.exponent, growth.regular_share) == (False, 0, 1) and growth.error < 0.03
     assert (found.has_sea, found.count, len(found.t)) == (False, 0, 0) and math.isnan(found.kac_mean)
+
+    # A program that names no section, and waits for a count, still gets its times and ends.
+    found = next(each for each in stream_recurrences(table) if each.count > 10_000)
+    assert not found.has_sea and found.mean == pytest.approx(found.kac_mean, abs=4 * found.mean_error)
+    assert next(each for each in stream_lyapunov(table) if each.collisions > 200_000).exponent == 0
 
 
 def test_no_orbit_is_called_chaotic_without_evidence():
