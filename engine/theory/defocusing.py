@@ -14,6 +14,8 @@ Orbits that never meet a curved wall are taken to have no measure. tests/theory/
 simulation.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from engine.shapes.pieces import Arc, Piece, signed_area
@@ -22,6 +24,7 @@ from engine.shapes.table import Table
 _ROUNDING = 1e-9  # of a radius
 
 
+@lru_cache(maxsize=16)
 def is_defocusing(table: Table) -> bool:
     """Whether either case holds for a plane table. A polygon has no curved wall, and so neither."""
     senses = _senses(table)
@@ -32,8 +35,11 @@ def is_defocusing(table: Table) -> bool:
         return False
     if len(arcs) == len(curved) and _surround_one_centre(table, arcs, senses):
         return True
-    points = table.path(0, table.perimeter) if arcs else np.empty(0)
     straight = [piece for piece in table.pieces if not piece.turn]
+    corners = table.corners @ [1, 1j]
+    if not all(_is_disc_clear(arc, corners, straight) for arc in arcs):  # which settles most tables at once
+        return False
+    points = table.path(0, table.perimeter) if arcs else np.empty(0)
     return all(_is_disc_clear(arc, points, straight) for arc in arcs)
 
 

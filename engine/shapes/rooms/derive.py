@@ -170,12 +170,9 @@ def _largest_slant(table: Boundary, sector: Sector) -> float:
 def _pieces_near(table: Boundary, sector: Sector) -> list[int]:
     """The other pieces that may come inside the sector's circle."""
     own = {arc.piece for arc in sector.arcs}
-    middles = [(complex(*piece.start) + complex(*piece.end)) / 2 for piece in table.pieces]
-    return [
-        index
-        for index, piece in enumerate(table.pieces)
-        if index not in own and abs(middles[index] - sector.conic.centre) < piece.length / 2 + sector.conic.radius
-    ]
+    from_end = abs(table.corners @ [1, 1j] - sector.conic.centre)
+    is_near = from_end < np.diff(table.joints) + sector.conic.radius
+    return [index for index in np.flatnonzero(is_near).tolist() if index not in own]
 
 
 def _slack_of(sector: Sector, misfit: float, numbers: tuple[float, ...]) -> Slack:

@@ -63,5 +63,8 @@ def drawn_rounding(points: Iterable[complex], radius: float) -> float:
 
 def _decimals_of(value: float) -> int:
     """Relative commands add the rounding of a sum, which is no decimal of the text."""
-    fitting = (count for count in range(_DECIMALS_MAX) if abs(round(value, count) - value) <= 1e-13 * (1 + abs(value)))
-    return next(fitting, _DECIMALS_MAX)
+    noise = 1e-13 * (1 + abs(value))
+    for count in range(_DECIMALS_MAX):
+        if abs(math.remainder(value, 10.0**-count)) <= noise:
+            return count
+    return _DECIMALS_MAX

@@ -9,6 +9,7 @@ import cmath
 import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,18 +87,24 @@ class Sector(NamedTuple):
         return self.opening / 2 + math.remainder(angle - self.opening / 2, math.tau)
 
 
-def sectors_of(loops: Sequence[Loop], closed_by_radii: Collection[str], *, is_drawn: bool) -> list[Sector]:
+def sectors_of(loops: Sequence[Loop], closed_by_radii: Collection[str], *, is_drawn: bool) -> tuple[Sector, ...]:
     """Every focusing arc is in one sector. They are in order of z.
 
     An arc whose name is among those `closed_by_radii` is a sector of its own, even if both its radii are wide open.
     """
+    hashable: Any = tuple(map(tuple, loops))
+    return _sectors_of(hashable, frozenset(closed_by_radii), is_drawn)
+
+
+@lru_cache(maxsize=8)  # since the closed table and each move of a hole ask again
+def _sectors_of(loops: tuple[Loop, ...], closed_by_radii: frozenset[str], is_drawn: bool) -> tuple[Sector, ...]:
     names = [piece.name for loop in loops for piece in loop]
     arcs = [_as_drawn(arc) if is_drawn else _as_computed(arc) for arc in _focusing_arcs(loops)]
     alone = [arc for arc in arcs if names[arc.piece] in closed_by_radii and names.count(names[arc.piece]) == 1]
     sectors = [Sector(arc.conic, (arc,), _angle(arc.conic, arc.first), arc.sweep, floor=True) for arc in alone]
     for conic, group in _on_one_conic([arc for arc in arcs if arc not in alone]):
         sectors += _sectors_on(conic, group)
-    return sorted(sectors, key=lambda sector: min(arc.piece for arc in sector.arcs))
+    return tuple(sorted(sectors, key=lambda sector: min(arc.piece for arc in sector.arcs)))
 
 
 def _focusing_arcs(loops: Sequence[Loop]) -> Iterator[FocusingArc]:
@@ -175,7 +182,8 @@ def _on_one_conic(arcs: list[FocusingArc]) -> Iterator[tuple[Conic, list[Focusin
     is_free = np.ones(len(arcs), bool)
     for index, arc in enumerate(arcs):
         if is_free[index]:
-            is_on = is_free & (abs(sizes / sizes[index] - 1).max(axis=1) < math.sqrt(arc.tolerance))
+            is_on = is_free & (abs(points[:, 1] - arc.conic.centre) < 2 * arc.conic.radius)
+            is_on[is_on] = abs(sizes[is_on] / sizes[index] - 1).max(axis=1) < math.sqrt(arc.tolerance)
             is_on[is_on] = abs(abs(arc.conic.on_unit_circle(points[is_on])) - 1).max(axis=1) < arc.tolerance
             is_on[index] = True
             is_free &= ~is_on

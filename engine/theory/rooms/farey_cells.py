@@ -76,7 +76,10 @@ def farey_cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Far
     chance = np.minimum(cells.copies * cells.share * sizes[cells.interval], 1)
     if (chance == 1).all():
         return cells
-    order = np.lexsort([_weights(room, mesh, cells, stop) / chance, cells.interval])
+    is_sampled = np.isin(cells.interval, cells.interval[chance < 1])
+    weights = np.zeros(len(chance))
+    weights[is_sampled] = _weights(room, mesh, cells.only(is_sampled), stop)
+    order = np.lexsort([weights / chance, cells.interval])
     # Systematic sampling: a cell is taken where the running sum of the chances passes a half.
     is_taken = np.diff(np.round(chance[order].cumsum()), prepend=0) > 0
     return cells._replace(copies=cells.copies / chance).only(order[is_taken])
@@ -147,16 +150,16 @@ def farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 def _weights(room: Room, mesh: Mesh, cells: FareyCells, stop: Stop) -> np.ndarray:
     """About q·Σw² of the MUPOs at the ends of each cell and its copies, with w the widths of their safe intervals."""
-    first, last = mesh.offsets[:, :, None]
-    rotation, s = rotation_at(room, mesh.origin[:, None], first + (last - first) * _KNOTS)
+    intervals, starts, counts = np.unique(cells.interval, return_index=True, return_counts=True)
+    first, last = mesh.offsets[:, intervals, None]
+    rotation, s = rotation_at(room, mesh.origin[intervals, None], first + (last - first) * _KNOTS)
     steps = rotation.step(s)
     exit_sets = rotation.exit_set(s)
     weights = np.zeros(len(cells.interval))
-    intervals, starts, counts = np.unique(cells.interval, return_index=True, return_counts=True)
-    for interval, start, count in stop.during(zip(intervals, starts, counts, strict=True)):
+    for row, (start, count) in stop.during(enumerate(zip(starts, counts, strict=True))):
         if count > 2:  # or else their order doesn't matter
             some = cells.only(slice(start, start + count))
-            edges = [np.interp(-some.fractions, -steps[interval], edge) for edge in exit_sets[:, interval]]
+            edges = [np.interp(-some.fractions, -steps[row], edge) for edge in exit_sets[:, row]]
             widths = safe_intervals(np.array(edges), some.q).widths
             weights[start : start + count] = some.copies * (some.q * widths**2).sum(axis=(0, 1))
     return weights

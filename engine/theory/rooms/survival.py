@@ -26,6 +26,8 @@ from engine.theory.rooms.return_times import return_times, to_fixed_point
 from engine.theory.rooms.rotation import rotation_at
 
 _PILOT_CELLS = 32  # in each interval of the mesh
+_THIN = 1e-4  # of the sea's range of s. Most intervals are thinner, and seldom hold much of P_hat
+_THIN_PILOT_CELLS = 4
 _CELLS = 15_000  # in all of them together
 _CHECKED_TIMES = 30
 # The midpoint rule errs as fraction/density², and the least sum of such errors has each density as fraction^(1/3).
@@ -77,11 +79,13 @@ def _curve_of(room: Room, *, stop: Stop) -> _Curve:
     t_max = limits.TIME_MAX / room.radius
     mesh = mesh_of(room, t_max)
     intervals = len(mesh.origin)
-    panels = panels_of(room, mesh, np.full(intervals, _PILOT_CELLS), stop)
+    is_thin = np.diff(mesh.offsets, axis=0)[0] < _THIN * (room.reach - room.inner)
+    pilot_sizes = np.where(is_thin, _THIN_PILOT_CELLS, _PILOT_CELLS)
+    panels = panels_of(room, mesh, pilot_sizes, stop)
     terms = _terms_at(room, nodes_of(panels), t_max, stop)
     is_sampled = (panels.density < 1).any()
     if is_sampled:  # so that was only a pilot, which shows where a larger sample should go
-        sizes = _PILOT_CELLS + _CELLS * _neyman_allocation(terms, panels.interval[terms.panel], intervals, t_max)
+        sizes = pilot_sizes + _CELLS * _neyman_allocation(terms, panels.interval[terms.panel], intervals, t_max)
         panels = panels_of(room, mesh, sizes, stop)
         terms = _terms_at(room, nodes_of(panels), t_max, stop)
     return _sum_of(_refined(room, panels, terms, t_max, stop))
