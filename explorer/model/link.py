@@ -4,12 +4,13 @@ from pathlib import Path
 
 from engine import Experiment, InputError, Table, limits, parse_count
 from explorer.model import settings
+from explorer.model.editing import DEFAULT_TABLE
 from explorer.model.lessons import find_lesson
 from explorer.model.presets import all_presets
 from explorer.model.query import join, split
 from explorer.model.scenes import Scene, look_up
 from explorer.model.settings import Pairs, Problems
-from explorer.model.state import DEFAULT_TABLE, Pin, State, named_starts
+from explorer.model.state import Pin, State, named_starts
 from explorer.text.notation import plain
 from explorer.text.wording import quoted
 

@@ -8,9 +8,10 @@ from typing import Any
 import param
 
 from engine import Experiment, InputError, Table, limits, parse_count, parse_number
-from explorer.model.first_views import first_views
+from explorer.model.defaults import first_views, usual_t_max
+from explorer.model.editing import DEFAULT_TABLE
 from explorer.model.starts import IN_SPACE, ON_A_WALL, check_start
-from explorer.model.state import ALL, DEFAULT_TABLE, VIEWS, State, usual_t_max
+from explorer.model.state import ALL, VIEWS, State
 from explorer.text.notation import plain
 from explorer.text.wording import quoted, unknown
 

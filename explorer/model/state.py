@@ -1,8 +1,6 @@
 """The one model that every control writes and every view reads."""
 
-import contextlib
-import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -10,10 +8,10 @@ from uuid import uuid4
 
 import param
 
-from engine import Experiment, InputError, Mushroom, Outline, OutlineError, SurvivalCurve, Sweep, Table, Tally, limits
+from engine import Experiment, InputError, Outline, SurvivalCurve, Sweep, Table, Tally, limits
+from explorer.model.defaults import first_views, t_max_after, t_max_for_drawing, usual_t_max
 from explorer.model.draft import Draft
-from explorer.model.first_views import first_views
-from explorer.model.history import History
+from explorer.model.editing import EditedTable, usual_table
 from explorer.model.starts import check_start
 from explorer.resources import ASSETS
 from explorer.text.wording import unknown
@@ -28,7 +26,6 @@ TABS = {
 }
 VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")))
 ALL = "all"  # among the names of views or of controls, it stands for the rest
-DEFAULT_TABLE = Mushroom(holes="default")
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
 TIME_MIN = 1e-6
@@ -37,11 +34,6 @@ ORBIT = ("table", "start", "example", "mupo", "family", "room", "ensemble", "pre
 Selection = tuple[int, int, int]  # a MUPO's key and its room
 _Choice = param.Parameter[str]
 _Names = param.Parameter[tuple[str, ...]]
-
-
-@functools.cache
-def usual_table(shape: str) -> Table:
-    return Table.shapes()[shape]()
 
 
 def _renamed(key: Any, old: Table, new: Table) -> Any:
@@ -53,14 +45,6 @@ def _renamed(key: Any, old: Table, new: Table) -> Any:
         return key
     scale = Fraction(1 + new.rooms[0].is_round, 1 + old.rooms[0].is_round)
     return key if scale == 1 else (Fraction(*key) * scale).as_integer_ratio()
-
-
-def usual_t_max(table: Table) -> float:
-    """The default for a survival curve's last time.
-
-    It is early on a drawn table, which may have unknown islands whose every orbit is followed to the very end.
-    """
-    return min(max(10.0 ** (4 + table.decade), 1), limits.TIME_MAX) if "drawn outline" in table.features else 1e6
 
 
 def named_starts(experiment: Experiment) -> str:
@@ -84,10 +68,9 @@ class Pin:
         return self.curve is not None and self.curve.particles >= self.particles
 
 
-class State(param.Parameterized):
+class State(EditedTable):
     """What the explorer shows. Change a parameter, and every view on this state follows."""
 
-    table = param.ClassSelector(class_=Table, default=DEFAULT_TABLE, instantiate=False)
     method: _Choice = param.Selector(default="tail", objects=["tail", "uniform"])
     starts: _Choice = param.Selector(
         default="", objects=["", "sea", "all"], doc="Which count, if not the table's usual"
@@ -154,7 +137,6 @@ class State(param.Parameterized):
     # What follows is written by the page, and is not part of a link.
     curve: param.Parameter[SurvivalCurve | None] = param.Parameter(None, doc="The survival curve so far")
     tally: param.Parameter[Tally | None] = param.Parameter(None, doc="The counts behind that curve")
-    draft: param.Parameter[Draft | None] = param.Parameter(None, doc="The outline being drawn, while it is no table")
     survivors: param.Parameter[Any] = param.Parameter(None, doc="The starts that were found on a curve's level")
     rate = param.Number(None, doc="Particles a second")
     failure = param.String("", doc="Why the simulation stopped, if it failed")
@@ -168,10 +150,8 @@ class State(param.Parameterized):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.t_max = params.get("t_max", usual_t_max(self.table))
-        self.param.update({name: params.get(name, view) for name, view in first_views(self.table).items()})
-        self.forget_history()
-        self._chosen, self._last_of = self.table, dict[str, Table]()
-        self._gesture = ""
+        self._opened_views = first_views(self.table)
+        self.param.update({name: params.get(name, view) for name, view in self._opened_views.items()})
         self._raised: tuple[int, int] | None = None  # N before a MUPO was selected, and after
         self.param.watch(self._table_changed, "table")
         self.param.watch(self._selection_changed, "mupo")
@@ -220,44 +200,31 @@ class State(param.Parameterized):
 
         Another `shape` comes back with the values that it last had.
         """
-        chosen, old = self._chosen, self.table
-        if (shape := changes.get("shape")) != old.shape and isinstance(shape, str) and shape in self._last_of:
-            changes = {
-                name: value for name, value in self._last_of[shape].to_dict().items() if name != "holes"
-            } | changes
-        table = old.refit(**changes) if "holes" in changes else old.replace(**changes, holes=[]).with_holes_of(chosen)
+        chosen, old = self._with_chosen_holes, self.table
+        table = self._reshaped(changes)
         forgotten = dict.fromkeys(("start", "mupo", "zoom", "map_zoom") if table.shape != old.shape else ())
         is_new_drawing = "drawn outline" in table.features and table.shape not in (old.shape, *self._last_of)
         starts = self.starts or ("sea" if is_new_drawing else "")
         self.param.update(table=table, starts=starts, **{"mupo": _renamed(self.mupo, old, table)} | forgotten)
         if "holes" not in changes:
-            self._chosen = chosen
+            self._with_chosen_holes = chosen
 
     def move_holes(self, holes: Sequence[Sequence[Any]]) -> None:
         """Give the table these holes. Unlike `reshape`, it refuses those that don't fit."""
         self.reshape(holes=self.table.replace(holes=holes).holes)
 
-    def last_of(self, shape: str) -> Table:
-        """The table of this shape that was last on show, or else the usual one."""
-        return self.table if shape == self.table.shape else self._last_of.get(shape) or usual_table(shape)
-
     def draw_on(self, table: Table) -> None:
         """Open a table in the editor. A new drawing counts the starts in its sea, as every other table does."""
-        start = self.start if table == self.table else None
-        outline = Outline.of(table)
-        starts = self.starts or ("" if outline == self.table else "sea")
-        self.param.update(start=start, starts=starts, mupo=None, map_zoom=None, table_as="editor")
+        old, outline = self.table, Outline.of(table)
+        start = self.start if table == old else None
+        if outline != old:
+            self.starts = self.starts or "sea"
+            if self.t_max == usual_t_max(old):
+                self.t_max = t_max_for_drawing(old)
+        self.param.update(start=start, mupo=None, map_zoom=None, table_as="editor")
         self._go_to(outline, None, uuid4().hex)
-
-    def redraw(self, text: str, holes: Sequence[tuple[float, float]] | None = None, gesture: str = "") -> None:
-        """Take a new outline, with the holes that the last had unless told. One that is no table becomes the draft."""
-        if holes is None and self.draft:
-            holes = self.draft.holes
-        given = {} if holes is None else {"holes": holes}
-        try:
-            self._go_to(self.table.refit(shape="custom", outline=text, **given), None, gesture)
-        except OutlineError as error:
-            self._go_to(self.table, Draft(text, holes, error), gesture)
+        if outline.shape == old.shape:  # another shape has opened its views already
+            self._open_first_views(old)
 
     def select(self, p: int, q: int, room: int | None = None) -> None:
         """Select a MUPO by its key, in the room on show unless told, and zoom the sticky sets to it."""
@@ -303,58 +270,29 @@ class State(param.Parameterized):
         """Start the simulations again from nothing."""
         self.param.update(restarts=self.restarts + 1, running=True)
 
-    @contextlib.contextmanager
-    def in_gesture(self, name: str) -> Iterator[None]:
-        """All changes of the table under one name are one step to undo, however far apart they arrive."""
-        self._gesture = name
-        try:
-            yield
-        finally:
-            self._gesture = ""
-
-    def forget_history(self) -> None:
-        """Leave nothing to undo or redo."""
-        self._history = History[tuple[Table, Draft | None]]((self.table, self.draft))
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._history.past)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._history.future)
-
-    def undo(self) -> None:
-        """Return to the table as it was before the last change."""
-        self._go_to(*self._history.back())
-
-    def redo(self) -> None:
-        """Make the change again that was last undone."""
-        self._go_to(*self._history.forward())
-
     def _go_to(self, table: Table, draft: Draft | None, gesture: str = "") -> None:
-        self._history.record((table, draft), gesture or self._gesture)
-        self.param.update(draft=draft, **{} if table is self.table else {"table": table})
+        """Undo, redo and the editor keep the selected orbit, as a slider does."""
+        self.mupo = _renamed(self.mupo, self.table, table) if table.shape == self.table.shape else None
+        super()._go_to(table, draft, gesture)
 
     def _table_changed(self, event: param.parameterized.Event) -> None:
-        if self.table is not self._history.present[0]:
-            self._go_to(self.table, None)
         if event.old == event.new:
             return
-        if self.t_max == usual_t_max(event.old):
-            self.t_max = usual_t_max(self.table)
+        self.t_max = t_max_after(self.t_max, event.old, self.table)
         if self.table.shape != event.old.shape:
             self._open_first_views(event.old)
-        self._chosen, self._last_of[event.old.shape] = self.table, event.old
         try:
             check_start(self.start, self.table)
         except InputError:
             self.start = None
 
     def _open_first_views(self, old: Table) -> None:
-        """Turn to a new shape's own views, but keep any that the user chose."""
-        before, now = first_views(old), first_views(self.table)
-        self.param.update({name: view for name, view in now.items() if getattr(self, name) == before[name]})
+        """Turn to a new table's own views, but keep any that the user chose."""
+        opened, usual = self._opened_views, first_views(old)
+        self._opened_views = first_views(self.table)
+        for name, view in self._opened_views.items():
+            if getattr(self, name) in (opened[name], usual[name]):
+                setattr(self, name, view)
 
     def _start_afresh(self, *_: param.parameterized.Event) -> None:
         """Drop the results of the last experiment. A pause by the user stays, and one by the time budget ends."""

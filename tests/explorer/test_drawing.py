@@ -43,9 +43,18 @@ def test_a_shape_is_redrawn_with_the_values_that_it_last_had():
 def test_the_last_time_follows_a_drawn_tables_size_until_it_is_chosen():
     state = State()
     state.reshape(shape="custom", outline="M0 0H.02V.02")
-    assert state.t_max == 100 and "t-max" not in link.write(state)
-    state.t_max = 1e6
+    assert state.t_max == link.read(link.write(state)).t_max == 1000
+    state.reshape(shape="stadium")
+    assert "t-max" not in link.write(state)
+
+    state = link.read("shape=custom&outline=M0,0H.02V.02")
+    assert state.t_max == 100
     state.redraw("M0 0H2V2")
+    assert state.t_max == 1e4 and "t-max" not in link.write(state)
+    state.draw_on(Stadium())
+    assert state.t_max == 1e5
+    state.t_max = 1e6
+    state.redraw("M0 0H.2V.2")
     assert link.read(link.write(state)).t_max == 1e6
 
 

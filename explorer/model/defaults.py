@@ -1,0 +1,42 @@
+"""The settings whose defaults depend on the table."""
+
+from engine import Table, limits
+
+_T_MAX = 1e6  # of the shapes
+_LINKED_DECADE, _DRAWN_DECADE = 4, 5  # of a drawn table's last time, in its own units
+
+
+def _t_max(table: Table, decade: int) -> float:
+    """It is early on a drawn table, which may have unknown islands whose every orbit is followed to the very end."""
+    if "drawn outline" not in table.features:
+        return _T_MAX
+    return min(max(10.0 ** (decade + table.decade), 1), limits.TIME_MAX)
+
+
+def usual_t_max(table: Table) -> float:
+    """A survival curve's last time in a link that gives none."""
+    return _t_max(table, _LINKED_DECADE)
+
+
+def t_max_for_drawing(table: Table) -> float:
+    """The last time of a table that is made in the page. It is late enough to measure the tail."""
+    return _t_max(table, _DRAWN_DECADE)
+
+
+def t_max_after(t_max: float, old: Table, new: Table) -> float:
+    """The last time once the table has changed. It follows the table unless the user has chosen it."""
+    for default in (t_max_for_drawing, usual_t_max):
+        if t_max == default(old):
+            return default(new)
+    return t_max
+
+
+def first_views(table: Table) -> dict[str, str]:
+    """The values of `phase` and `mupos_as` with which a table's first screen shows what makes it sticky.
+
+    MUPOs crowd along an island's border, which is what the sticky sets and the intervals show. Without an island they
+    would show little, and the intervals are those of only one room.
+    """
+    with_island = [room for room in table.rooms if room.has_island]
+    has_intervals = len(with_island) == 1 and with_island[0].has_dial
+    return {"phase": "sticky" if with_island else "escapes", "mupos_as": "intervals" if has_intervals else "families"}
