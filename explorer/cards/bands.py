@@ -17,6 +17,7 @@ from engine import (
     start_from_phase,
     trace_orbit,
 )
+from explorer.cards.story import first_episode
 
 _POINTS = 2400  # of all the orbits that are drawn for a MUPO
 _MOST_ORBITS = 36
@@ -103,8 +104,7 @@ def _beside_mupo(table: Table, mupo: Mupo, stop: Stop) -> tuple[float, ...]:
     return max(starts, key=lambda start: _collisions_in_room(table, start, stop))
 
 
-def _collisions_in_room(table: Table, start: tuple[float, ...], stop: Stop) -> int:
-    """How many collisions an orbit makes before its caustic changes or it escapes, up to as many as are drawn."""
-    theta = trace_orbit(table, *start, collisions=_POINTS, stop=stop).theta
-    has_left = abs(theta - theta[0]) > _CLOSED
-    return int(has_left.argmax()) if has_left.any() else len(theta)
+def _collisions_in_room(table: Table, start: tuple[float, ...], stop: Stop) -> float:
+    """Those of an orbit's first episode, or inf if that outlasts what is drawn."""
+    collisions = first_episode(trace_orbit(table, *start, collisions=_POINTS, stop=stop))
+    return math.inf if collisions is None else collisions

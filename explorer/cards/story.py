@@ -70,14 +70,19 @@ class Story:
 
     @property
     def first_episode(self) -> int:
-        """How often the orbit hits the arc that it starts on before it leaves that room, or 0 if it does neither."""
-        theta = self.orbit.theta
-        if not np.isfinite(theta[0]):
-            return 0
-        is_same = _has_caustic(theta[np.isfinite(theta)][1:], theta[0])
-        if not is_same.all():
-            return int(is_same.argmin())
-        return len(is_same) if self.orbit.kind == "escaped" else 0
+        """Its collisions in the first episode, or 0 if that doesn't end."""
+        return first_episode(self.orbit) or 0
+
+
+def first_episode(orbit: Any) -> int | None:
+    """How often an orbit hits the arc that it starts on before it leaves that room, or None if it never leaves."""
+    theta = orbit.theta
+    if not np.isfinite(theta[0]):
+        return 0
+    is_same = _has_caustic(theta[np.isfinite(theta)][1:], theta[0])
+    if not is_same.all():
+        return int(is_same.argmin())
+    return len(is_same) if orbit.kind == "escaped" else None
 
 
 def trace(table: Table, start: Start, **options: Any) -> Any:

@@ -13,7 +13,7 @@ from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.model.starts import start_in_words
 
-_ORBIT_OFFER = Offer("This view follows one orbit. Drag inside the table, or:", "Look for a sticky orbit", {})
+_ORBIT_OFFER = Offer("This view follows one orbit. Launch one, or:", "Look for a sticky orbit", {})
 _WINDOW_RETURNS, _WINDOW_FLIGHTS = 7, 20  # a window holds at least this many visits to the stem, and flights
 _WINDOWS, _COLLISIONS_MAX = 60, 200_000
 _DRAWN_POINTS = 2500

@@ -30,6 +30,12 @@ _SAME_SIZE = 0.1  # the frame changes by less with each picture's key, which mus
 _CLOSED = Offer("This table has no hole, so no ball escapes.", "Open a hole", {"holes": "default"})
 
 
+def _with_every_row_on_show(pixels: tuple[int, int]) -> tuple[int, int]:
+    """The shape of a picture for this frame. A browser drops rows that don't fit, and bouncing balls have only one."""
+    rows, columns = pixels
+    return int(rows * (1 - _SAME_SIZE)) - 1, columns
+
+
 class EscapesView(ZoomableView):
     """When each start on the boundary leaves. It stands for the sticky sets on a table without a room."""
 
@@ -42,7 +48,7 @@ class EscapesView(ZoomableView):
     picture: EscapeMap | None = None
     has_island = has_survivors = False  # in that picture
     lost = 0
-    _shape = (0, 0)  # of the finest picture
+    _measured = (0, 0)  # the frame's `pixels` when the pictures began
 
     @classmethod
     def is_enlarged(cls, state: State) -> bool:
@@ -82,12 +88,14 @@ class EscapesView(ZoomableView):
         self.offer = None if table.holes else _CLOSED
         if self.offer:
             return
-        if not np.allclose(self._shape, self.pixels, rtol=_SAME_SIZE):
-            self._shape = self.pixels
+        if not np.allclose(self._measured, self.pixels, rtol=_SAME_SIZE):
+            self._measured = self.pixels
         if self.image_pixels == self.pixels:
-            self.stream(self._draw, escape_maps, table, self.window(), self._shape)
+            self.stream(self._draw, escape_maps, table, self.window(), _with_every_row_on_show(self._measured))
         else:  # an export takes the first picture that comes
-            self.compute(self._draw, finished_escape_map, table, self.window(), self.image_pixels)
+            self.compute(
+                self._draw, finished_escape_map, table, self.window(), _with_every_row_on_show(self.image_pixels)
+            )
         self.follow_orbit(self._draw_orbit)
 
     def _draw(self, picture: EscapeMap | None) -> None:

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from engine import Family, Shares, Stop, Table, find_families, limits, parse_number, stream_shares, theory_of
 from explorer.cards.bands import shadowing_start
 from explorer.cards.view import Offer, View
@@ -19,7 +17,7 @@ _LEADING_SHARE = 0.05
 _PRECISE = 0.0015  # an error that is shown as 0.1%
 _STEPS_IN_VAIN = 100  # without a survivor
 _USUAL_DECADE, _FIRST_DECADE, _LAST_DECADE = 4, 1, 6  # of t, in the table's units
-_CHAOTIC, _REGULAR, _UNEXPLAINED = -3, -2, -1  # their places in `Shares`
+_OTHER_KINDS = ("regular", "chaotic", "unexplained")  # of survivors, among the `names` of `Shares`
 
 
 @dataclass(frozen=True)
@@ -42,12 +40,12 @@ class _Theory:
 
 
 class Row(NamedTuple):
-    """A line of the list. Its `kind` is "family", "further", "chaotic", "regular" or "unexplained". Unknown is nan."""
+    """A line of the list. Its `kind` is "family", "further", "held" or one of the other kinds. Unknown is nan."""
 
     kind: str
     name: str
-    share: float
-    stderr: float
+    share: float = math.nan
+    stderr: float = math.nan
     theory: float = math.nan
 
 
@@ -59,11 +57,22 @@ def _theory(table: Table, stop: Stop) -> _Theory:
     return _Theory(families, total, theory.c_is_lower_bound, theory.note, theory.island_measure, is_as_meant)
 
 
+def _has_island(shares: Shares) -> bool:
+    """Whether so many survivors are regular that the families' shares of all survivors would say little."""
+    return bool(shares.share[shares.names.index("regular")] >= _LEADING_SHARE)
+
+
+def _as_listed(shares: Shares) -> Shares:
+    """What the families' rows show. Beside an unknown island, that is their shares of what they hold together."""
+    return shares.within_families() if shares.families and _has_island(shares) else shares
+
+
 def _until_precise(table: Table, t: float, seed: int, stop: Stop) -> Iterator[Shares]:
     """The estimates end once more would not show, which leaves the cores to the survival curve."""
     for step, shares in enumerate(stream_shares(table, t, seed=seed, stop=stop)):
         yield shares
-        if shares.stderr.max() < _PRECISE or (not shares.samples and step >= _STEPS_IN_VAIN):
+        is_precise = shares.stderr.max() < _PRECISE and _as_listed(shares).stderr.max() < _PRECISE
+        if is_precise or (not shares.samples and step >= _STEPS_IN_VAIN):
             return
 
 
@@ -119,35 +128,40 @@ class FamiliesView(View):
             self.state.start = start
 
     @property
-    def _simulated(self) -> tuple[np.ndarray, np.ndarray]:
-        """The shares and their errors, for all of theory's families and then the other kinds."""
-        share, stderr = np.full((2, len(self.theory.families) - _CHAOTIC), math.nan)
-        if self.shares:
-            count = min(len(self.shares.families), len(self.theory.families))
-            for column, known in ((share, self.shares.share), (stderr, self.shares.stderr)):
-                column[:count] = known[:count]
-                column[_CHAOTIC:] = known[_CHAOTIC:]
-        return share, stderr
-
-    @property
     def rows(self) -> list[Row]:
+        """The other kinds of survivor come first when they matter, where a long list can't hide them."""
+        others = [self._other_row(kind) for kind in _OTHER_KINDS]
+        leading = [row for row in others if row.share >= _LEADING_SHARE]
+        minor = [row for row in others if _LEAST_SHARE <= row.share < _LEADING_SHARE]
+        if not (self.shares and self.shares.families and _has_island(self.shares)):
+            unexplained = [row for row in others if row.kind == "unexplained" and row not in (*leading, *minor)]
+            return [*leading, *self._family_rows(), *minor, *unexplained]
+        held = Row("held", "held", *self.shares.together(slice(len(self.shares.families))))
+        return [*leading, *minor, held, *self._family_rows()]
+
+    def _other_row(self, kind: str) -> Row:
+        if not self.shares:
+            return Row(kind, kind)
+        index = self.shares.names.index(kind)
+        return Row(kind, kind, self.shares.share[index], self.shares.stderr[index])
+
+    def _family_rows(self) -> list[Row]:
         """They keep theory's order, so that none moves under the pointer as the simulation goes on."""
         families, by_theory = self.theory.families, self.theory.shares
-        share, stderr = self._simulated
         count = sum(not each < _LEAST_SHARE for each in by_theory[:_ROWS_MAX])
         if count + 1 == len(families):
             count += 1
-        rows = [Row("family", families[k].name, share[k], stderr[k], by_theory[k]) for k in range(count)]
+        rows = [Row("family", families[k].name, *self._together(k, k + 1), by_theory[k]) for k in range(count)]
         if count < len(families):
             name = f"{len(families) - count:,} further families"
-            further = self.shares.together(slice(count, _CHAOTIC)) if self.shares else (math.nan, math.nan)
-            rows.append(Row("further", name, *further, sum(by_theory[count:])))
-        # The other kinds come first when they matter, where a long list can't hide them.
-        kinds = {"regular": _REGULAR, "chaotic": _CHAOTIC, "unexplained": _UNEXPLAINED}
-        others = [Row(kind, kind, share[k], stderr[k]) for kind, k in kinds.items()]
-        leading = [row for row in others if row.share >= _LEADING_SHARE]
-        minor = [row for row in others if row not in leading and (row.share >= _LEAST_SHARE or row is others[-1])]
-        return [*leading, *rows, *minor]
+            rows.append(Row("further", name, *self._together(count, len(families)), sum(by_theory[count:])))
+        return rows
+
+    def _together(self, first: int, end: int) -> tuple[float, float]:
+        """The listed share of these families, and its error."""
+        if not self.shares:
+            return math.nan, math.nan
+        return _as_listed(self.shares).together(slice(first, min(end, len(self.shares.families))))
 
     @staticmethod
     def longest_bar(rows: list[Row]) -> float:
@@ -168,13 +182,15 @@ class FamiliesView(View):
     def data(self) -> dict[str, Any]:
         if not self.shares:
             return {}
-        families, others = self.theory.families, [None] * -_CHAOTIC
-        share, stderr = self._simulated
+        shares, within = self.shares, self.shares.within_families()
+        count, others = len(shares.families), [None] * len(_OTHER_KINDS)
         return {
-            "name": [*(family.name for family in families), *self.shares.names[_CHAOTIC:]],
-            "share": share,
-            "stderr": stderr,
-            "theory_share": [*self.theory.shares, *others],
-            "c": [*(family.c for family in families), *others],
-            "t": [self.shares.t] * len(share),
+            "name": shares.names,
+            "share": shares.share,
+            "stderr": shares.stderr,
+            "theory_share": [*self.theory.shares[:count], *others],
+            "c": [*(family.c for family in shares.families), *others],
+            "t": [shares.t] * len(shares.share),
+            "share_within_families": [*within.share[:count], *others],
+            "stderr_within_families": [*within.stderr[:count], *others],
         }

@@ -17,6 +17,7 @@ from explorer.text.notation import number
 _GUIDE_LIFT = 6  # the slope's line stands clear of the points, so that nobody takes it for a fit
 _GUIDE_COUNT = 30  # it is hung on the last point with this many recurrences
 _FLAT = 0.97  # the axis starts just before the share falls below this
+_LEAST_SPAN = 1000  # of the times on the axis. On a shorter one Bokeh leaves the first decade without ticks
 
 
 def _statistics(table: Table, section: str, seed: int, stop: Stop) -> Iterator[Recurrences]:
@@ -72,12 +73,10 @@ class RecurrencesView(View):
         self._kac.data = columns(t=kac)
         self._draw_guide(found)
         # Whole decades keep the axes still while the curve grows.
-        start = min([t[np.argmax(found.share < _FLAT)], *kac]) / 2
-        end, floor = (
-            10 ** np.ceil(np.log10(1.3 * max([t[-1], *kac]))),
-            10 ** np.floor(np.log10(0.3 / found.count)),
-        )
-        self.plots[0].x_range.update(start=10 ** np.floor(np.log10(start)), end=end)
+        start = 10 ** np.floor(np.log10(min([t[np.argmax(found.share < _FLAT)], *kac]) / 2))
+        end = 10 ** np.ceil(np.log10(1.3 * max([t[-1], *kac])))
+        floor = 10 ** np.floor(np.log10(0.3 / found.count))
+        self.plots[0].x_range.update(start=start, end=max(end, _LEAST_SPAN * start))
         self.plots[0].y_range.update(start=floor, end=floor**-0.05)
 
     def _draw_guide(self, found: Recurrences) -> None:

@@ -45,6 +45,7 @@ from explorer.model.state import COLLISIONS_MAX, ORBIT, Selection
 from explorer.runtime.compiling import wait_for_survival
 
 _ISLAND, _SURVIVES = 0, 255  # the codes between these two are the logarithm of the stay
+_LEAVES_AT_ONCE = 1
 _DASHED_MUPOS, _DASHES_EACH = 40, 200
 _LABELS = {"theta": "angle to the normal θ", "distance": "log₁₀(arcsin ρ − θ)"}
 _GENERAL = {"theta": "θ = arcsin(caustic)", "distance": "log₁₀(distance to the island)"}
@@ -90,7 +91,9 @@ def _picture(frame: _Frame, shape: tuple[int, int], stop: Stop) -> _Picture:
     shade = np.log(np.fmax(image.stay, 1)) / math.log(max(collisions, 2))
     codes = (1 + np.minimum(shade * len(style.STAY), len(style.STAY) - 1)).astype(np.uint8)
     codes[np.isnan(image.stay)], codes[image.survives] = _ISLAND, _SURVIVES
-    return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range), is_blank=bool((codes == 1).all()))
+    # The top row may touch the island, and then lasts all the way across.
+    is_blank = bool((codes[:-1] == _LEAVES_AT_ONCE).all() and (codes[-1] == codes[-1, 0]).all())
+    return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range), is_blank)
 
 
 def _dashes(frame: _Frame, stop: Stop) -> dict[str, np.ndarray]:

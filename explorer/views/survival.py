@@ -245,6 +245,14 @@ class SurvivalView(View):
     def _keep_findings(self, findings: tuple[str, ...] | None) -> None:
         self.findings = findings or ()
 
+    @property
+    def offers_injection(self) -> bool:
+        """Whether the uniform method in the sea would leave out an island that this curve counts."""
+        return Experiment(self.state.table, starts="sea").injects and not self.state.experiment.injects
+
+    def on_inject(self, _: str) -> None:
+        self.state.param.update(method="uniform", starts="sea", measure="chaotic")
+
     def on_survivors(self, _: str) -> None:
         if self.state.curve and (level := self.state.curve.level):
             self._sought = self.state.table, min(2 * level.window[0], level.window[1])

@@ -17,7 +17,7 @@ too. tests/simulation/test_shares.py holds the shares to uniform survivors, and 
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +84,17 @@ class Shares:
         """The sum of some of the shares, and its standard error."""
         share = self.share[kinds].sum()
         return float(share), float(self._error(share, self._squares[kinds].sum(), self._heaviest[kinds].max(initial=0)))
+
+    def within_families(self) -> "Shares":
+        """The same, with shares of only those survivors that a family holds. They are nan before the first of those."""
+        is_family = np.arange(len(self.share)) < len(self.families)
+        held = self.share[is_family].sum() or math.nan
+        return replace(
+            self,
+            share=is_family * self.share / held,
+            _squares=is_family * self._squares / held**2,
+            _heaviest=is_family * self._heaviest / held,
+        )
 
     def _error(self, share: np.ndarray, squares: np.ndarray, heaviest: np.ndarray) -> np.ndarray:
         others = np.maximum(self._squares.sum() - squares, 0)
