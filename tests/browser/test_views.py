@@ -158,4 +158,4 @@ def test_the_ensemble_drains_and_a_marker_keeps_step(open_tab):
     tab.until(lambda: left() < early / 10)
     assert marker.bounding_box()["x"] > start["x"] and marker.bounding_box()["y"] + 7 > tab.pixel("survival", 1, 0.2)[1]
     tab.tick("ensemble")
-    tab.until(lambda: not tab.page.get_by_text(" left").count() and not marker.is_visible())
+    tab.until(lambda: " left" not in tab.view("table").inner_text() and not marker.is_visible())
