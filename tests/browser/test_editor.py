@@ -121,7 +121,7 @@ def test_sinais_table_drawn_by_pointer_alone_has_the_curve_of_the_typed_one(open
     command = tab.page.get_by_role("button", name="Copy as command").get_attribute("data-copy")
     words = command.split()
     asked = {name: words[words.index(f"--{name}") + 1] for name in ("method", "particles")}
-    typed = engine.simulate_survival(Outline(), starts="sea", t_max=1e4, **asked)
+    typed = engine.simulate_survival(Outline(), starts="sea", t_max=1e5, **asked)
     assert shown["p"][:25] == pytest.approx(typed.survival[:25], rel=1e-12)
 
 
