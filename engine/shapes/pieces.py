@@ -312,6 +312,13 @@ def between(piece: Piece, first: float, last: float, step: float) -> np.ndarray:
     return np.array([first, *inner[(inner > first) & (inner < last)], last])
 
 
+def senses_of(loops: Sequence[Loop]) -> list[int]:
+    """For each piece, 1 if the table is on its left and −1 if it is on its right."""
+    areas = [signed_area(loop) for loop in loops]
+    outside = max(areas, key=abs)
+    return [1 if (area > 0) == (area == outside) else -1 for loop, area in zip(loops, areas, strict=True) for _ in loop]
+
+
 def signed_area(loop: Loop) -> float:
     """The shoelace formula for its chords, plus the bulges. It is positive if the loop runs anticlockwise."""
     x, y = loop[0].start

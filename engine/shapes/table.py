@@ -25,9 +25,7 @@ from engine.shapes.solid import Solid
 from engine.shapes.validation import check_hole_wall, check_loops
 
 DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
-_FURTHER_ISLANDS = (
-    "may have further islands, since nothing proves that its sea is all one, and sticky orbits about them"
-)
+_OTHER_ORBITS = "may have sticky orbits in no room or corridor, such as those about a further island"
 _THROUGH_ORBITS = "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
 _SENT_BACK = "has straight walls that send orbits back among the long arc's own"
 _registry: dict[str, type["Table"]] = {}
@@ -164,7 +162,7 @@ class Table(Boundary):
     def uncounted_orbits(self) -> str:
         """The sticky orbits that theory's C leaves out, in words that follow "the table", or "" if there are none."""
         rooms = self.closed.rooms
-        causes = [] if self.is_one_sea else [_FURTHER_ISLANDS]
+        causes = [] if self.is_one_sea else [_OTHER_ORBITS]
         if any(room.has_through_orbits for room in rooms):
             causes.append(_THROUGH_ORBITS)
         if self.is_one_sea and any(not room.floor and room.opening > math.pi for room in rooms):

@@ -18,7 +18,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.shapes.pieces import Arc, Piece, signed_area
+from engine.shapes.pieces import Arc, Piece, senses_of
 from engine.shapes.table import Table
 
 _ROUNDING = 1e-9  # of a radius
@@ -27,7 +27,7 @@ _ROUNDING = 1e-9  # of a radius
 @lru_cache(maxsize=16)
 def is_defocusing(table: Table) -> bool:
     """Whether either case holds for a plane table. A polygon has no curved wall, and so neither."""
-    senses = _senses(table)
+    senses = senses_of(table.loops)
     curved = [(piece, sense) for piece, sense in zip(table.pieces, senses, strict=True) if piece.turn]
     focusing = [piece for piece, sense in curved if piece.turn * sense > 0]
     arcs = [piece for piece in focusing if isinstance(piece, Arc)]
@@ -41,16 +41,6 @@ def is_defocusing(table: Table) -> bool:
         return False
     points = table.path(0, table.perimeter) if arcs else np.empty(0)
     return all(_is_disc_clear(arc, points, straight) for arc in arcs)
-
-
-def _senses(table: Table) -> list[int]:
-    """For each piece, 1 if it has the table on its left, and else −1."""
-    areas = [signed_area(loop) for loop in table.loops]
-    outside = max(areas, key=abs)
-    senses = []
-    for loop, area in zip(table.loops, areas, strict=True):
-        senses += [1 if (area > 0) == (area == outside) else -1] * len(loop)
-    return senses
 
 
 def _surround_one_centre(table: Table, arcs: list[Arc], senses: list[int]) -> bool:

@@ -22,6 +22,8 @@ from engine.theory.rooms.islands import island_area_of, island_of_dome, island_s
 from engine.theory.rooms.proofs import has_undrained_sea
 from engine.theory.sections import parse_section
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
 class Measures:
@@ -29,7 +31,7 @@ class Measures:
 
     `island_measure` is A, the regular fraction of (z, sin θ). `sea_area` is V, the area times the chaotic fraction of
     the flow. `escape_rate` is the γ of e^(−γt), in the limit of small holes. `mean_return_time` is Kac's mean of the
-    times of `stream_recurrences`, such as those between entries into a stem.
+    times of `stream_recurrences`, such as those between entries into a stem. It is nan if the section has no sea.
 
     All of these allow only for the islands of the table's rooms. `island_is_lower_bound` says that it may have others,
     so that A is at least this, and an A of 0 only means that no island is known. `stream_recurrences` and
@@ -123,4 +125,4 @@ def _length_of_holes(table: Table) -> float:
 def _mean_return_time(closed: Table) -> float:
     """It is nan for a wall that lies wholly in an island."""
     size = parse_section(closed, None).size_outside_islands(closed)
-    return 2 * math.pi * sea_area_of(closed) / size if size > 0 else math.nan
+    return 2 * math.pi * sea_area_of(closed) / size if size > _ROUNDING * closed.perimeter else math.nan

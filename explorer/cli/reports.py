@@ -74,10 +74,10 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     if sweep.scenario.experiment.injects:
         header.append("sea's share")
     header += ["verdict", ""]
-    print_rows(header, (_sweep_cells(sweep, row, has_islands) for row in rows))
+    print_rows(header, (_sweep_row(sweep, row, has_islands) for row in rows))
     if sweep.scenario.times:
         header = [*sweep.varied, "t", SYMBOLS[starts], "standard error", "P_hat" if starts == "sea" else "A + B·P_hat"]
-        print_rows(header, (cells for row in rows if row["survival"] for cells in _curve_cells(sweep, row)))
+        print_rows(header, (line for row in rows if row["survival"] for line in _curve_rows(sweep, row)))
     lost = sum(row["lost"] for row in rows)
     print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
     print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
@@ -97,7 +97,7 @@ def _print_heading(scenario: "engine.Scenario") -> None:
         print("With no hole P_e = 1 exactly, so nothing was simulated.")
 
 
-def _sweep_cells(sweep: "engine.Sweep", row: dict[str, Any], has_islands: bool) -> list[str]:
+def _sweep_row(sweep: "engine.Sweep", row: dict[str, Any], has_islands: bool) -> list[str]:
     of_islands = [_marked(row, "level"), number(row["island_bound"], 2)] if has_islands else []
     if sweep.scenario.experiment.injects:
         share = {"value": row["sea_share"], "error": row["sea_share_stderr"]}
@@ -115,7 +115,7 @@ def _sweep_cells(sweep: "engine.Sweep", row: dict[str, Any], has_islands: bool) 
     ]
 
 
-def _curve_cells(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:
+def _curve_rows(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:
     varied = [number(row[name], 8) for name in sweep.varied]
     times = sweep.scenario.times or ()
     columns = zip(times, row["survival"], row["stderr"], row["hat_survival"] or [None] * len(times), strict=True)

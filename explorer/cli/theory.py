@@ -68,6 +68,8 @@ def theory(
         texts["island_measure"] = f"at least {texts['island_measure']}" if known.island_measure else "unknown"
     if known.island_leaks:
         texts["island_measure"] += f" {_AS_MEANT}"
+    if math.isnan(known.mean_return_time):
+        texts["mean_return_time"] = f"none: the sea never meets {table.return_wall.name}"
     if known.sea_is_undrained:
         texts["escape_rate"] = "none"
     print_facts([*((words, texts[name]) for name, words in names.items()), *_tail_facts(known)])
@@ -194,7 +196,7 @@ def _remark(orbit: engine.Mupo) -> str:
 def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> dict[str, str]:
     """One MUPO as a row of the printed list.
 
-    A round mushroom shows θ in place of the room and the caustic: it has one room, and the caustic is "ρ from".
+    A round mushroom's hat shows θ in place of the room and the caustic, which is "ρ from" there.
     """
     room, share = table.rooms[orbit.room - 1], _share(orbit, total)
     place = (
@@ -206,7 +208,7 @@ def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> d
         **({} if orbit.s is None else {"(s, j)": orbit.label}),
         "p": str(orbit.p),
         "q": str(orbit.q),
-        **_interval_cells(table, orbit),
+        **_interval_columns(table, orbit),
         **place,
         "term of C_hat": number(orbit.c, 4),
         "share": _percent(share),
@@ -214,7 +216,7 @@ def _mupo_row(table: engine.Table, orbit: engine.Mupo, total: float | None) -> d
     }
 
 
-def _interval_cells(table: engine.Table, orbit: engine.Mupo) -> dict[str, str]:
+def _interval_columns(table: engine.Table, orbit: engine.Mupo) -> dict[str, str]:
     """The ends of the interval in which it is a MUPO, if its room has a parameter to measure that in."""
     room = table.rooms[orbit.room - 1]
     if not (room.is_round or room.has_dial):

@@ -131,7 +131,8 @@ class SweepData:
         missing = "".join(f", {count:,} {words}" for words, count in gaps.items() if count)
         work = f"{number(sweep.particles, 3)} particles by the {sweep.scenario.method} method, {lost:,} lost"
         rest = "" if sweep.finished else f" The sweep is {int(100 * sweep.share_done)}% done; --resume finishes it."
-        return f"{len(self.frame):,} point{'s' * (len(self.frame) > 1)}{missing}. {work}.{rest}"
+        points = "1 point" if len(self.frame) == 1 else f"{len(self.frame):,} points"
+        return f"{points}{missing}. {work}.{rest}"
 
     def nearest_row(self, x: float, y: float) -> int:
         offsets = (np.abs(self.frame[name].to_numpy() - at) for name, at in zip(self.axes, (x, y), strict=False))

@@ -84,3 +84,9 @@ def test_only_a_round_hat_s_mupos_have_intervals(command, capsys, table, has_end
     assert {each["rho_min"] is not None for each in command.json(f"mupos {table}")["mupos"]} == has_ends
     assert main(f"mupos {table}".split()) == 0
     assert ("ρ from" in capsys.readouterr().out) == all(has_ends)
+
+
+def test_a_first_wall_that_the_sea_never_meets_has_no_recurrence_time(command):
+    line = "theory --shape custom --outline M-.3,0H.3H.7L.8,-1L.9,0H1A1,.8,0,0,1,-1,0Z --hole 1.2 1.4"
+    assert command.json(line)["mean_return_time"] is None
+    assert "never meets wall 1" in command.text(line)

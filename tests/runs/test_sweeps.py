@@ -106,3 +106,8 @@ def test_a_bad_grid_is_refused(vary, cause):
 def test_a_sweep_whose_file_could_not_be_opened_again_is_refused_at_once(tmp_path):
     with pytest.raises(InputError, match="fewer points"):
         run_sweep(BASE.replace(times=range(1, 1000)), {"rho": "0.1:0.9:10001"}, out=tmp_path / "sweep.json")
+
+
+def test_a_row_says_whether_its_island_is_only_a_lower_bound():
+    sweep = run_sweep(Scenario(particles=10, t_max=10), {"height": "0.8:1:2"})
+    assert [row["island_is_lower_bound"] for row in sweep.summary()["rows"]] == [True, False]

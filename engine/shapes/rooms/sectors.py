@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.shapes.pieces import Arc, EllipticArc, Loop, Piece, Segment, signed_area
+from engine.shapes.pieces import Arc, EllipticArc, Loop, Piece, Segment, senses_of
 from engine.shapes.rooms.precision import computed_tolerance, drawn_rounding, drawn_tolerance
 
 _CONFIRMING = 1e-10  # radii. A wall that points this well at a centre does not do so by chance
@@ -108,12 +108,10 @@ def _sectors_of(loops: tuple[Loop, ...], closed_by_radii: frozenset[str], is_dra
 
 
 def _focusing_arcs(loops: Sequence[Loop]) -> Iterator[FocusingArc]:
-    areas = [signed_area(loop) for loop in loops]
-    outside = max(areas, key=abs)
+    senses = senses_of(loops)
     first_piece = 0
-    for loop, area in zip(loops, areas, strict=True):
-        has_table_on_left = (area > 0) == (area == outside)
-        sense = 1 if has_table_on_left else -1
+    for loop in loops:
+        sense = senses[first_piece]
         for index, piece in enumerate(loop):
             if isinstance(piece, Arc | EllipticArc) and sense * piece.sweep > 0:
                 out, ahead = piece.semidiameters

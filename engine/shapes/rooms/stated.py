@@ -21,10 +21,10 @@ def check_stated_rooms(table: Boundary, rooms: Sequence[Room], called: str, *, i
     if not isinstance(rooms, list | tuple) or not all(isinstance(room, Room) and room.walls for room in rooms):
         raise InputError(f"{called}'s rooms must be a list of Room, each with its walls, not {quoted(rooms)}")
     hints = [RoomHint(room.name, room.walls, room.dial, *(room.exact or ())) for room in rooms]
-    derived = {room.walls[0]: room for room in derive_rooms(table, hints, is_drawn=is_drawn).rooms}
+    derived = derive_rooms(table, hints, is_drawn=is_drawn).rooms
     for stated in rooms:
         subject = f"{called}'s room {quoted(stated.name)}"
-        found = derived.get(stated.walls[0])
+        found = next((room for room in derived if room.walls[0] == stated.walls[0]), None)
         fault = next(_differences(stated, found), "") if found else "is no room that theory knows"
         if fault and (holed := sorted(table.holed_walls.intersection(stated.walls))):
             raise InputError(f"{subject} is stated without the hole in its wall {quoted(holed[0])}; {_ADVICE}")

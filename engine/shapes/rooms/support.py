@@ -3,7 +3,7 @@
 A chord meets a connected set of barriers if its line meets their convex hull. For the direction ψ, that is when its
 angular momentum ℓ lies between −h(ψ + π) and h(ψ), where h is the hull's support function. The line with ℓ = h(ψ) has
 the caustic s² = h² + f²cos²ψ. Both are tabulated against ψ, on a grid that is halved until s² is nearly linear in each
-cell. So the grid closes in on each extremum, and gives the ends of the sea to nearly every digit.
+step. So the grid closes in on each extremum, and gives the ends of the sea to nearly every digit.
 
 All is in the upright room and in its radii. tests/theory/test_elliptic_rooms.py holds the result to traced orbits.
 """
@@ -19,9 +19,9 @@ from engine.shapes.facts import Barrier, focus_of
 
 NOISE = 4e-15  # of s²
 RIM = 1 - 1e-13  # the s² of every line that touches the ellipse itself, whatever rounding says
-_CELLS = 4096
+_FIRST_STEPS = 4096
 _HALVINGS = 30
-_BEND = 2e-3  # the error of a straight line through a cell, as a fraction of its rise
+_BEND = 2e-3  # the error of a straight line through a step of the grid, as a fraction of its rise
 _JOINED = 1e-7  # radii between the ends of two barriers that are one
 
 
@@ -72,7 +72,7 @@ def _tabulated(group: list[Barrier], height: float, begin: float) -> Support:
         momentum = np.max([_support_of(barrier, normal) for barrier in group], axis=0)
         return np.array([psi, momentum, np.minimum(momentum**2 + (focus_of(height) * np.cos(psi)) ** 2, RIM)])
 
-    grid = columns_at(np.linspace(0, math.tau, _CELLS + 1))
+    grid = columns_at(np.linspace(0, math.tau, _FIRST_STEPS + 1))
     parts = [grid]
     low, high = grid[:, :-1], grid[:, 1:]
     for _ in range(_HALVINGS):

@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.shapes.facts import DRAWN
 from engine.shapes.holes import Intervals
-from engine.shapes.pieces import Arc, EllipticArc, Loop, Segment, signed_area
+from engine.shapes.pieces import Arc, EllipticArc, Loop, Segment, senses_of
 from engine.shapes.table import Table
 from engine.stop import Stop, slices
 
@@ -72,7 +72,7 @@ class Walls:
         stretches: list[_Stretch] = []
         slack = []
         holes = table.hole_bands
-        for piece, z, sense in zip(table.pieces, table.joints, _senses(table), strict=False):
+        for piece, z, sense in zip(table.pieces, table.joints, senses_of(table.loops), strict=False):
             if isinstance(piece, Segment):
                 parts = list(_stretches(piece, z, sense, holes, self.rounding))
                 stretches += parts
@@ -199,14 +199,6 @@ def _corners(loop: Loop) -> Iterator[complex]:
         is_curved = not (isinstance(before, Segment) or isinstance(after, Segment))
         if not (is_curved and math.dist(before.tangent(before.length), after.tangent(0.0)) <= _LARGEST_TILT):
             yield complex(*before.end)
-
-
-def _senses(table: Table) -> list[int]:
-    """For each piece, 1 if the table is on its left and −1 if it is on its right."""
-    loops = table.loops
-    areas = [signed_area(loop) for loop in loops]
-    outside = max(areas, key=abs)
-    return [1 if (area > 0) == (area == outside) else -1 for loop, area in zip(loops, areas, strict=True) for _ in loop]
 
 
 def _is_in_hole(z: float, holes: Intervals) -> bool:

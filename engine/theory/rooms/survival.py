@@ -25,10 +25,10 @@ from engine.theory.rooms.quadrature import Nodes, Panels, nodes_of, panels_of
 from engine.theory.rooms.return_times import return_times, to_fixed_point
 from engine.theory.rooms.rotation import rotation_at
 
-_PILOT_CELLS = 32  # in each interval of the mesh
+_PILOT_SIZE = 32  # Farey cells in each interval of the mesh
 _THIN = 1e-4  # of the sea's range of s. Most intervals are thinner, and seldom hold much of P_hat
-_THIN_PILOT_CELLS = 4
-_CELLS = 15_000  # in all of them together
+_THIN_PILOT_SIZE = 4
+_SAMPLE_SIZE = 15_000  # Farey cells in all the intervals together
 _CHECKED_TIMES = 30
 # The midpoint rule errs as fraction/density², and the least sum of such errors has each density as fraction^(1/3).
 _FULL_DENSITY = 24
@@ -80,12 +80,12 @@ def _curve_of(room: Room, *, stop: Stop) -> _Curve:
     mesh = mesh_of(room, t_max)
     intervals = len(mesh.origin)
     is_thin = np.diff(mesh.offsets, axis=0)[0] < _THIN * (room.reach - room.inner)
-    pilot_sizes = np.where(is_thin, _THIN_PILOT_CELLS, _PILOT_CELLS)
+    pilot_sizes = np.where(is_thin, _THIN_PILOT_SIZE, _PILOT_SIZE)
     panels = panels_of(room, mesh, pilot_sizes, stop)
     terms = _terms_at(room, nodes_of(panels), t_max, stop)
     is_sampled = (panels.density < 1).any()
     if is_sampled:  # so that was only a pilot, which shows where a larger sample should go
-        sizes = pilot_sizes + _CELLS * _neyman_allocation(terms, panels.interval[terms.panel], intervals, t_max)
+        sizes = pilot_sizes + _SAMPLE_SIZE * _neyman_allocation(terms, panels.interval[terms.panel], intervals, t_max)
         panels = panels_of(room, mesh, sizes, stop)
         terms = _terms_at(room, nodes_of(panels), t_max, stop)
     return _sum_of(_refined(room, panels, terms, t_max, stop))
@@ -95,7 +95,7 @@ def _neyman_allocation(terms: _Terms, interval: np.ndarray, intervals: int, t_ma
     """The fraction of a stratified sample for each interval of the mesh, in proportion to the error that it adds.
 
     At one time that error is taken to be its fraction of P_hat times the fraction of its orbits that have left, since
-    cells are all alike until some have. Over time it is the root mean square.
+    Farey cells are all alike until some have. Over time it is the root mean square.
     """
     squares = np.zeros(intervals)
     at_start = np.bincount(interval, terms.mass * terms.lifetime, intervals)
