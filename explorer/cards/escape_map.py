@@ -44,6 +44,16 @@ class EscapeMap:
     def survives(self) -> np.ndarray:
         return np.isinf(self.time) & ~self.in_island
 
+    @property
+    def head_on_survivors(self) -> np.ndarray:
+        """The ranges of z in which the starts with sin θ = 0 survive, as bouncing balls do, if a row has those."""
+        z_low, z_high, low, high = self.window
+        rows, columns = self.time.shape
+        if low != -high:
+            return np.empty((0, 2))
+        edges = np.flatnonzero(np.diff(self.survives[rows // 2], prepend=False, append=False))
+        return np.linspace(z_low, z_high, columns + 1)[edges].reshape(-1, 2)
+
     @cached_property
     def scale(self) -> tuple[float, float]:
         """The times at the ends of the colour scale. It follows a zoom, and spans at least a factor of 10."""

@@ -14,6 +14,7 @@ from bokeh.models import (
     LogColorMapper,
     Range1d,
     Scatter,
+    Segment,
 )
 from bokeh.plotting import figure
 
@@ -30,12 +31,6 @@ _SAME_SIZE = 0.1  # the frame changes by less with each picture's key, which mus
 _CLOSED = Offer("This table has no hole, so no ball escapes.", "Open a hole", {"holes": "default"})
 
 
-def _with_every_row_on_show(pixels: tuple[int, int]) -> tuple[int, int]:
-    """The shape of a picture for this frame. A browser drops rows that don't fit, and bouncing balls have only one."""
-    rows, columns = pixels
-    return int(rows * (1 - _SAME_SIZE)) - 1, columns
-
-
 class EscapesView(ZoomableView):
     """When each start on the boundary leaves. It stands for the sticky sets on a table without a room."""
 
@@ -48,7 +43,7 @@ class EscapesView(ZoomableView):
     picture: EscapeMap | None = None
     has_island = has_survivors = False  # in that picture
     lost = 0
-    _measured = (0, 0)  # the frame's `pixels` when the pictures began
+    _shape = (0, 0)  # of the finest picture
 
     @classmethod
     def is_enlarged(cls, state: State) -> bool:
@@ -72,6 +67,9 @@ class EscapesView(ZoomableView):
         self._image = ColumnDataSource(style.image(), name="escapes-image")
         colors = LinearColorMapper(palette=palette, low=ISLAND - 0.5, high=LOST + 0.5)
         style.draw(plot, self._image, Image(color_mapper=colors))
+        # One row of pixels would vanish when the image is scaled, or in print.
+        self._head_on = ColumnDataSource(style.columns(x0=[], x1=[]), name="escapes-head-on")
+        style.draw(plot, self._head_on, Segment(y0=0, y1=0, line_color=style.SURVIVOR, line_width=1.5))
         self._marks = BoundaryMarks(plot, hole_alpha=0.35)
         self._orbit = ColumnDataSource(style.columns(t=[], x=[], y=[]), name="escapes-orbit")
         style.draw(plot, self._orbit, Scatter(size=3.5, fill_color=style.ORBIT, line_color=style.INK, line_alpha=0.25))
@@ -88,14 +86,12 @@ class EscapesView(ZoomableView):
         self.offer = None if table.holes else _CLOSED
         if self.offer:
             return
-        if not np.allclose(self._measured, self.pixels, rtol=_SAME_SIZE):
-            self._measured = self.pixels
+        if not np.allclose(self._shape, self.pixels, rtol=_SAME_SIZE):
+            self._shape = self.pixels
         if self.image_pixels == self.pixels:
-            self.stream(self._draw, escape_maps, table, self.window(), _with_every_row_on_show(self._measured))
+            self.stream(self._draw, escape_maps, table, self.window(), self._shape)
         else:  # an export takes the first picture that comes
-            self.compute(
-                self._draw, finished_escape_map, table, self.window(), _with_every_row_on_show(self.image_pixels)
-            )
+            self.compute(self._draw, finished_escape_map, table, self.window(), self.image_pixels)
         self.follow_orbit(self._draw_orbit)
 
     def _draw(self, picture: EscapeMap | None) -> None:
@@ -104,6 +100,8 @@ class EscapesView(ZoomableView):
         if picture is None or not is_new:  # the old image stays behind a drag or a zoom
             return
         self._image.data = style.image(picture.codes, picture.window)
+        starts, ends = picture.head_on_survivors.T
+        self._head_on.data = style.columns(x0=starts, x1=ends)
         self.has_island = bool((picture.codes == ISLAND).any())
         self.has_survivors = bool((picture.codes == SURVIVES).any())
         self.lost = int((picture.codes == LOST).sum())

@@ -57,6 +57,7 @@ class _Picture:
     stay: np.ndarray
     window: Window
     is_blank: bool  # since all its starts leave at once
+    has_island: bool
 
 
 class _Frame(NamedTuple):
@@ -93,7 +94,8 @@ def _picture(frame: _Frame, shape: tuple[int, int], stop: Stop) -> _Picture:
     codes[np.isnan(image.stay)], codes[image.survives] = _ISLAND, _SURVIVES
     # The top row may touch the island, and then lasts all the way across.
     is_blank = bool((codes[:-1] == _LEAVES_AT_ONCE).all() and (codes[-1] == codes[-1, 0]).all())
-    return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range), is_blank)
+    has_island = bool((codes == _ISLAND).any())
+    return _Picture(codes, image.stay, (*image.phi_range, *image.vertical_range), is_blank, has_island)
 
 
 def _dashes(frame: _Frame, stop: Stop) -> dict[str, np.ndarray]:
@@ -243,6 +245,10 @@ class StickyView(ZoomableView):
     @property
     def is_blank(self) -> bool:
         return self._shown is not None and self._shown.is_blank
+
+    @property
+    def shows_island(self) -> bool:
+        return self._shown is not None and self._shown.has_island
 
     @property
     def log_collisions(self) -> float:

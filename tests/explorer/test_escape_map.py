@@ -34,3 +34,8 @@ def test_it_deepens_while_many_survive_and_the_work_is_bounded(monkeypatch):
     assert (maps[0].codes == SURVIVES).all() and np.isfinite(maps[-1].time).all()
     monkeypatch.setattr(escape_map, "_DEEPENING_FLIGHTS", 2e6)
     assert distinct_maps(SQUARE, NEAR_BOUNCING_BALLS, (11, 10))[-1].t_max == 1e4
+
+
+def test_the_bouncing_balls_survive_wherever_they_miss_the_hole():
+    last = distinct_maps(SQUARE, (0, 4, -1, 1), (11, 40))[-1]
+    np.testing.assert_allclose(last.head_on_survivors, [(0, 0.1), (0.2, 2.8), (2.9, 4)])
