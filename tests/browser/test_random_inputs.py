@@ -9,12 +9,13 @@ from engine import Table
 
 SEQUENCES, INPUTS = int(os.environ.get("MUSHROOMS_SEQUENCES", 2)), 12
 # What two pages with one link must share: the controls, the views and the facts of theory.
-CONTENT = """() => [...document.querySelectorAll("input, .card h2, .facts > :not(.progress, .rate) dd")]
+CONTENT = """() => [...document.querySelectorAll("input, select, .card h2, .facts > :not(.progress, .rate) dd")]
     .filter((each) => each.getClientRects().length)
     .map((each) => [each.name, each.checked, each.disabled, each.value ?? each.textContent].join())"""
 CLICKABLE = {
     "table": ".choice-parameter input, [name$=-hole], [name*=-row]",
     "view": ".card :is([type=checkbox], [type=radio], [name^=zoom], [name=select], [name=enlarge], [name=offer])",
+    "family": "[name=mupos-as][value=families]:not(:checked), [data-view=families] [name=select]",
     "page": ".masthead nav button, [name=shape], .other-views button",
 }
 # A late answer may take a control away at any moment, so it is held and measured in one go.
@@ -27,17 +28,39 @@ PICK = """([selector, share]) => {
     const {x, y, width, height} = control.getBoundingClientRect()
     const along = control.type === "range" ? (control.value - control.min) / (control.max - control.min) : 0.5
     return {left: x + 8, span: width - 16, y: y + height / 2, along} }"""
+# The pixels of a point in a hole, and of a point on the walls.
+PICK_HOLE = """([holeShare, wallShare]) => {
+    const {element, camera, body} = document.querySelector("[data-view=table] .stage")?.stage ?? {}
+    if (!body?.holes.length || !element.getClientRects().length) return null
+    const {left, top} = element.getBoundingClientRect()
+    return [[body.holes, holeShare], [body.walls, wallShare]].map(([line, share]) => {
+        const points = line.filter(Boolean), [x, y] = camera.place(points[Math.floor(share * points.length)])
+        return [left + x, top + y]
+    }) }"""
+
+
+def drag_a_hole(tab, chance):
+    if pixels := tab.page.evaluate(PICK_HOLE, [chance.random(), chance.random()]):
+        tab.page.mouse.move(*pixels[0])
+        tab.page.mouse.down()
+        tab.page.mouse.move(*pixels[1], steps=3)
+        tab.page.mouse.up()
 
 
 def act_at_random(tab, chance):
     """One input, by mouse and keyboard alone."""
-    kind = chance.choice(["drag", "drag", "keys", "type", "type", "undo", *CLICKABLE, *CLICKABLE])
+    kind = chance.choice(
+        ["drag", "drag", "keys", "type", "type", "undo", "hole", "hole", "menu", *CLICKABLE, *CLICKABLE]
+    )
     mouse, keyboard = tab.page.mouse, tab.page.keyboard
     if kind == "undo":
         tab.page.evaluate("document.activeElement.blur()")
         keyboard.press(chance.choice(["Control+z", "Control+y"]))
         return
-    selector = CLICKABLE.get(kind) or (".controls [type=text]" if kind == "type" else "[type=range]")
+    if kind == "hole":
+        drag_a_hole(tab, chance)
+        return
+    selector = (CLICKABLE | {"type": ".controls [type=text]", "menu": "select"}).get(kind, "[type=range]")
     if not (place := tab.page.evaluate(PICK, [selector, chance.random()])):
         return
     mouse.move(place["left"] + place["along"] * place["span"], place["y"])
@@ -49,6 +72,9 @@ def act_at_random(tab, chance):
     if kind == "keys":
         for key in chance.choices(["ArrowLeft", "ArrowRight"], k=4):
             keyboard.press(key)
+    if kind == "menu":
+        keyboard.press(chance.choice(["ArrowUp", "ArrowDown", "Home", "End"]))
+        keyboard.press("Enter")
     if kind == "type":
         keyboard.press("Control+a")
         keyboard.type(f"{chance.random():.2f}\n")
@@ -60,7 +86,7 @@ def test_random_inputs_leave_a_sound_page_that_its_link_gives_and_undo_takes_bac
     first = f"shape={shape}&running=0&example=0"
     tab = open_tab(first, url=line.url)
     table = Table.shapes()[shape]()
-    of_the_table = {"shape", "hole", "no-hole", *(parameter.flag for parameter in table.parameters.values())}
+    of_the_table = {"shape", "hole", "hole-on", "no-hole", *(parameter.flag for parameter in table.parameters.values())}
     at_first = {name: tab.link().get(name) for name in of_the_table}
 
     for sequence in range(SEQUENCES):
