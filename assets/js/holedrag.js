@@ -4,15 +4,22 @@ import {boundaryOf, holeFrom, nearestPlace} from "./holes.js"
 import {inUse, newGesture} from "./inputs.js"
 /** @import {ZRange} from "./holes.js" */
 /** @import {Point} from "./numbers.js" */
-/** @import {FlatStage} from "./table.js" */
+/** @import {FlatBody, FlatStage} from "./table.js" */
 
 const REACH_PIXELS = {mouse: 8, finger: 20}
+
+// The table and its holes as the hand last left them, which the server may not have answered yet.
+/** @param {FlatStage} stage @returns {{body: FlatBody, bands: ZRange[]}} */
+function latest(stage) {
+  const {holeDrag, scene: {body}} = stage
+  return holeDrag?.isAhead ? {body: holeDrag.body, bands: holeDrag.bands} : {body, bands: body.hole_bands}
+}
 
 // The index of the hole under a pointer, or −1.
 /** @param {FlatStage} stage @param {PointerEvent} event */
 export function holeUnder(stage, event) {
-  const {walls, perimeter, hole_bands: bands} = stage.scene.body
-  const boundary = boundaryOf(walls, perimeter)
+  const {body, bands} = latest(stage)
+  const boundary = boundaryOf(body.walls, body.perimeter)
   const distances = bands.map((band) => nearestPlace(boundary, stage.pointAt(event), band).distance * stage.camera.scale)
   const least = Math.min(...distances)
   return least < REACH_PIXELS[event.pointerType === "touch" ? "finger" : "mouse"] ? distances.indexOf(least) : -1
@@ -25,11 +32,13 @@ export class HoleDrag {
   // It keeps the holes as they were, since the server's answers may renumber them.
   /** @param {FlatStage} stage @param {number} index @param {Point} grabbed */
   constructor(stage, index, grabbed) {
+    const {body, bands} = latest(stage)
     this.stage = stage
-    this.body = stage.scene.body
+    this.body = body
+    this.bandsBefore = bands
     this.index = index
     this.boundary = boundaryOf(this.body.walls, this.body.perimeter)
-    this.band = this.body.hole_bands[index]
+    this.band = bands[index]
     this.grip = nearestPlace(this.boundary, grabbed, this.band).z - this.band[0]
     stage.element.gesture = newGesture()
   }
@@ -39,13 +48,14 @@ export class HoleDrag {
   }
 
   get bands() {
-    return this.body.hole_bands.map((band, index) => index === this.index ? this.band : band)
+    return this.bandsBefore.map((band, index) => index === this.index ? this.band : band)
   }
 
   // A hole stays where it is rather than overlap another.
   /** @param {Point} point */
   moveTo(point) {
-    const {hole_bands: bands, hole_stretches: stretches} = this.body
+    const bands = this.bandsBefore
+    const stretches = this.body.hole_stretches
     const [start, end] = bands[this.index]
     const {z} = nearestPlace(this.boundary, point)
     const band = holeFrom(stretches.find(([, last]) => z <= last) ?? stretches.at(-1), z - this.grip, end - start)
@@ -64,10 +74,10 @@ export class HoleDrag {
   tell() {
     const {element, piece} = this.stage
     if (this.isTold || (this.isHeld && element.lastInput > piece.answered)) return
-    const {holes_written: written, hole_bands: bands} = this.body
-    const isBack = this.band === bands[this.index]
-    const kept = written.filter((_, index) => isBack || index !== this.index)
-    piece.send("drag-hole", JSON.stringify({kept, band: isBack ? null : this.band}), element)
+    const {body, bands} = this
+    const kept = body.holes_written.filter((_, index) => bands[index] === body.hole_bands[index])
+    const moved = bands.filter((band, index) => band !== body.hole_bands[index])
+    piece.send("drag-hole", JSON.stringify({kept, moved}), element)
     this.isTold = true
   }
 
@@ -78,6 +88,6 @@ export class HoleDrag {
 
   cancel() {
     this.isHeld = false
-    this.place(this.body.hole_bands[this.index])
+    this.place(this.bandsBefore[this.index])
   }
 }

@@ -41,8 +41,10 @@ class EscapesView(ZoomableView):
     least_sizes = (Size(34, 23), Size(28, 27))
     has_image = True
     picture: EscapeMap | None = None
-    has_island = has_survivors = False  # in that picture
+    # Of the image on show, which outlasts `picture` until the next one comes.
+    has_island = has_survivors = False
     lost = 0
+    t_max = 0.0
     _shape = (0, 0)  # of the finest picture
 
     @classmethod
@@ -102,6 +104,7 @@ class EscapesView(ZoomableView):
         self._image.data = style.image(picture.codes, picture.window)
         starts, ends = picture.head_on_survivors.T
         self._head_on.data = style.columns(x0=starts, x1=ends)
+        self.t_max = picture.t_max
         self.has_island = bool((picture.codes == ISLAND).any())
         self.has_survivors = bool((picture.codes == SURVIVES).any())
         self.lost = int((picture.codes == LOST).sum())
@@ -121,7 +124,7 @@ class EscapesView(ZoomableView):
             self.state.start = (event.x, event.y)
 
     def settings_in_words(self) -> list[str]:
-        return [f"followed to t = {number(self.picture.t_max)}"] if self.picture else []
+        return [f"followed to t = {number(self.t_max)}"] if self.t_max else []
 
     def data(self) -> dict[str, Any]:
         if not (picture := self.picture):

@@ -125,13 +125,10 @@ class TableView(StageView):
         self._film.data = {"t": ensemble.t, "x": x, "y": y}
 
     def on_drag_hole(self, text: str) -> None:
-        """Take the holes that a drag has `kept`, and the dragged one's `band` of z, unless that is back in place."""
+        """Take the holes that a drag has `kept`, and the ranges of z of those that it has `moved`."""
         try:
             drag = json.loads(text)
-            holes = list(drag["kept"])
-            if drag["band"]:
-                start, end = drag["band"]
-                holes.append(self.state.table.hole_at(start, end))
+            holes = [*drag["kept"], *(self.state.table.hole_at(start, end) for start, end in drag["moved"])]
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError("the hole's place did not arrive whole; drag it again") from None
         self.state.move_holes(holes)

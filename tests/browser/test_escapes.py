@@ -10,7 +10,7 @@ def test_a_table_without_a_room_shows_escape_times_that_zoom_launch_and_export(o
     tab.until(lambda: "still inside at t = 10000" in tab.view("escapes").inner_text())
     tab.until(lambda: tab.data("escapes-image")["image"][0].size > 50_000)
     assert 0 < (tab.data("escapes-image")["image"][0] == SURVIVES).mean() < 0.01
-    assert len(tab.data("escapes-head-on")["x0"]) >= 8  # both ends of four corridors
+    assert tab.data("escapes-head-on")["x0"] == pytest.approx([0, 1.5, 3.5, 5.7, 7.5], abs=0.03)  # bouncing balls
     assert tab.data("escapes-holes")["x0"] == pytest.approx([0.3])
 
     tab.drag("escapes", (1, -0.3), (3, 0.3))

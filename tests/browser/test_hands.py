@@ -72,6 +72,17 @@ def test_a_hole_is_dragged_round_the_table_past_another_without_the_server_and_i
     assert tab.answered().link()["hole-on"][1] == "foot,0.5,1"
 
 
+def test_a_dragged_hole_can_be_grabbed_again_before_the_server_has_answered(open_tab, line):
+    tab = open_tab(f"{STILL}&stem=rectangular&hole=0.3,0.5&hole-on=foot,0.5,0.7", url=line.url)
+    line.stall()
+    tab.drag("table", (0.815, -0.6), (-0.815, -0.5))
+    tab.drag("table", (-0.215, -1), (0.185, -1))
+    tab.drag("table", (-0.815, -0.5), (-0.815, -0.3))
+    line.mend()
+    assert tab.answered().link()["hole-on"] == ["left stem,0.2,0.4", "foot,0.9,1.1"]
+    assert not tab.link().keys() & {"hole", "start"}
+
+
 def test_a_holes_ends_are_typed_in_either_order_and_a_double_click_removes_one(open_tab):
     tab = open_tab(f"{STILL}&hole=0.3,0.5&hole=1,1.1&hole=1.2,1.25")
     field(tab, "hole-start:0").fill("0.6")
