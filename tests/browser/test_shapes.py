@@ -98,7 +98,7 @@ def test_a_mupo_of_the_annulus_is_clicked_drawn_and_shadowed(open_tab):
 
 
 def test_each_hat_of_the_honey_mushroom_has_its_own_pictures(open_tab):
-    tab = open_tab("shape=honey&running=0")
+    tab = open_tab("shape=honey&running=0&mupos-as=intervals")
     tab.view("sticky").locator('input[name="room"][value="3"]').click()
     tab.until(lambda: tab.window("sticky")[3] == pytest.approx(np.arcsin(0.35)))
     tab.settle().click("intervals", 0.83, 5)

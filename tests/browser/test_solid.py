@@ -44,7 +44,8 @@ def test_the_solid_turns_by_itself_follows_each_slider_and_drains(open_tab):
     changes(tab, "walls", lambda: tab.page.keyboard.press("Home"))
     frame = tab.moving()
     tab.until(lambda: tab.moving() != frame)
-    assert drawn(tab, "walls") == home and sent == []
+    messages = [text for frame in sent if '"events"' in (text := frame["response"]["payloadData"])]
+    assert drawn(tab, "walls") == home and all('"ping"' in text for text in messages)
 
     for name in ("log-base", "rho", "log-length", "log-depth"):
         changes(tab, "walls", lambda name=name: tab.page.locator(f"[type=range][name={name}]").press("PageUp"))

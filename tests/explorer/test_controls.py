@@ -12,13 +12,16 @@ from explorer.cards.sticky_windows import opening_window
 from explorer.cards.view import View
 from explorer.drawing import scene
 from explorer.model import link
+from explorer.model.lessons import find_sources, read_lesson
 from explorer.model.pins import pin_labels
+from explorer.model.presets import all_presets
 from explorer.model.scenes import Scene
 from explorer.model.sliders import Slider
 from explorer.model.state import Pin
 from explorer.parts.board import wanted_views
 from explorer.parts.controls import Controls, chosen_controls
 from explorer.parts.lessons import LessonPlayer, _read_all
+from tests.explorer.claims import state_of
 from tests.tables import tables
 
 
@@ -142,3 +145,10 @@ def test_an_input_that_comes_after_its_table_has_gone_does_nothing(slug):
             view.fragment.receive(action, "")
             assert not view.refused
     assert view.state.table == Outline() and view.state.start is None
+
+
+def test_each_of_our_steps_and_presets_names_at_most_two_views_and_its_controls():
+    steps = [step for source in find_sources(None) for step in read_lesson(source).steps]
+    for each in [*steps, *all_presets().values()]:
+        state = state_of(each.scene)
+        assert len(wanted_views(state)) <= 2 and state.controls, each.title
