@@ -176,9 +176,11 @@ class Tab:
                 const {{camera, element}} = {_STAGE}, {{left, top}} = element.getBoundingClientRect()
                 return camera.place([x, y]).map((pixel, axis) => pixel + [left, top][axis])
             }}
-            const view = Bokeh.index.find_one({_MODEL}(name)), box = view.el.getBoundingClientRect()
+            const view = Bokeh.index.find_one({_MODEL}(name))
+            if (!view) return null // Bokeh is still building it
+            const box = view.el.getBoundingClientRect()
             return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)] }}"""
-        return tuple(self.page.evaluate(script, [plot, x, y]))
+        return tuple(self.until(lambda: self.page.evaluate(script, [plot, x, y])))
 
     def click(self, plot, x, y):
         self.page.mouse.click(*self.pixel(plot, x, y))
