@@ -26,8 +26,6 @@ from engine.theory.rooms.return_times import return_times, to_fixed_point
 from engine.theory.rooms.rotation import rotation_at
 
 _PILOT_SIZE = 32  # Farey cells in each interval of the mesh
-_THIN = 1e-4  # of the sea's range of s. Most intervals are thinner, and seldom hold much of P_hat
-_THIN_PILOT_SIZE = 4
 _SAMPLE_SIZE = 15_000  # Farey cells in all the intervals together
 _CHECKED_TIMES = 30
 # The midpoint rule errs as fraction/density², and the least sum of such errors has each density as fraction^(1/3).
@@ -79,13 +77,11 @@ def _curve_of(room: Room, *, stop: Stop) -> _Curve:
     t_max = limits.TIME_MAX / room.radius
     mesh = mesh_of(room, t_max)
     intervals = len(mesh.origin)
-    is_thin = np.diff(mesh.offsets, axis=0)[0] < _THIN * (room.reach - room.inner)
-    pilot_sizes = np.where(is_thin, _THIN_PILOT_SIZE, _PILOT_SIZE)
-    panels = panels_of(room, mesh, pilot_sizes, stop)
+    panels = panels_of(room, mesh, np.full(intervals, _PILOT_SIZE), stop)
     terms = _terms_at(room, nodes_of(panels), t_max, stop)
     is_sampled = (panels.density < 1).any()
     if is_sampled:  # so that was only a pilot, which shows where a larger sample should go
-        sizes = pilot_sizes + _SAMPLE_SIZE * _neyman_allocation(terms, panels.interval[terms.panel], intervals, t_max)
+        sizes = _PILOT_SIZE + _SAMPLE_SIZE * _neyman_allocation(terms, panels.interval[terms.panel], intervals, t_max)
         panels = panels_of(room, mesh, sizes, stop)
         terms = _terms_at(room, nodes_of(panels), t_max, stop)
     return _sum_of(_refined(room, panels, terms, t_max, stop))
