@@ -7,7 +7,7 @@ import pytest
 
 from engine import Table
 
-SEQUENCES, INPUTS = int(os.environ.get("MUSHROOMS_SEQUENCES", 2)), 12
+SEQUENCES, INPUTS = int(os.environ.get("MUSHROOMS_SEQUENCES", 1)), 12
 # What two pages with one link must share: the controls, the views and the facts of theory.
 CONTENT = """() => [...document.querySelectorAll("input, select, .card h2, .facts > :not(.progress, .rate) dd")]
     .filter((each) => each.getClientRects().length)

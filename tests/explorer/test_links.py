@@ -90,6 +90,7 @@ def test_a_parameter_of_another_shape_is_left_out_by_name():
     [
         ("", ("sticky", "intervals")),
         ("shape=stadium", ("escapes", "families")),
+        ("shape=annulus&offset=0", ("escapes", "families")),
         ("shape=honey", ("sticky", "families")),
         ("rho=1&stem=rectangular", ("escapes", "families")),
         ("shape=stadium&enlarge=sticky", ("sticky", "intervals")),
