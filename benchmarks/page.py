@@ -81,7 +81,7 @@ def drawing(_: argparse.Namespace) -> None:
             outline = f"M0 -1.{turn} L.75 0 L1 0 A1 1 0 0 1 -1 0 L-.7 0 Z"
             with contextlib.closing(Tab(browser, server.url, f"shape=custom&starts=sea&outline={outline}")) as tab:
                 tab.settle().page.wait_for_timeout(1000)
-                delays.append(probes.drop_corner(tab, 1, 15))
+                delays.append(probes.drop_corner(tab, 1, 6))
     listed, simulated = zip(*delays[1:], strict=True)
     print("From a drag's end, the families are listed with theory's shares after a", probes.summary(listed))
     print("All four views have a first result after a", probes.summary(simulated))

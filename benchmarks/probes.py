@@ -52,7 +52,7 @@ _MOVE = (
     return [await table, wait ? await until(isCurrent, began) : null]
 }"""
 )
-# Begun with a corner held. It moves that corner and lets go in one instant, so the server has had no head start.
+# Begun with a corner held. It moves that, off the grid, and lets go in one instant, so the server has no head start.
 _DROP = (
     "async (sheet, [clientX, clientY]) => {"
     + _WAITING
@@ -61,7 +61,7 @@ _DROP = (
     const cell = (column) => document.querySelector(`.shares .family td:nth-child(${column})`)?.textContent ?? ""
     const theory = cell(4), began = performance.now()
     for (const type of ["pointermove", "pointerup"]) {
-        sheet.dispatchEvent(new PointerEvent(type, {pointerId: 1, pointerType: "mouse", clientX, clientY}))
+        sheet.dispatchEvent(new PointerEvent(type, {pointerId: 1, altKey: true, clientX, clientY}))
     }
     const isListed = () => table() !== before && cell(4).includes("%") && cell(4) !== theory
     const listed = await until(isListed, began)

@@ -53,7 +53,7 @@ def test_a_ball_tells_how_long_it_first_stays_and_blank_sticky_sets_tell_why(ope
     tab = open_tab("start=1.4,0.7072&running=0")
     assert "first lasts 359 collisions" in tab.view("table").inner_text()
     assert "Nothing sticks" not in tab.view("sticky").inner_text()
-    for smooth in ("rho=0.6&height=0.8", "shape=annulus&offset=0"):
+    for smooth in ("rho=0.6&height=0.8", "shape=annulus&offset=0&phase=sticky"):
         assert "Nothing sticks" in tab.go_to(f"{smooth}&running=0").view("sticky").inner_text()
 
 
