@@ -22,6 +22,7 @@ from engine import (
 )
 from engine.dynamics.billiard import billiard_of, times_of_escape
 from engine.kernels.scalar.step import FLYING
+from engine.simulation.flights.plane import PlaneFlight
 from tests.kernels.twin import any_starts
 
 SINAI = Outline("M0 0 H2 V2 H0 Z M1.5 1 A.5 .5 0 0 1 .5 1 A.5 .5 0 0 1 1.5 1 Z", holes=[(0.3, 0.5)])
@@ -120,3 +121,10 @@ def test_a_familys_name_says_where_it_is():
 def test_bad_input_is_refused_at_once(table, t, words):
     with pytest.raises(InputError, match=words):
         stream_shares(table, t)
+
+
+def test_the_survivors_in_an_island_that_leaks_by_rounding_are_all_counted():
+    table = Outline("M.866 .5 A1 1 0 0 1 -.866 -.5 L-.6928 -.4 L.5 -.866 L.6928 .4 Z", holes=[(3.6, 3.8)])
+    counted = np.isinf(PlaneFlight(table, 2000).uniform(1, 0, 300_000)).mean()
+    shares = next(each for each in stream_shares(table, 2000) if each.survival_stderr < 0.05 * each.survival)
+    assert shares.survival == pytest.approx(counted, rel=0.2)

@@ -57,7 +57,7 @@ class PlanePropagator:
         self._billiard = billiard = billiard_of(table)
         # Whether an episode has become long by t_max can depend on the flight that follows.
         self._flight = PlaneFlight(table, t_max + table.perimeter)
-        self._sticky = sticky_walls(billiard, stop)
+        self._sticky = sticky_walls(billiard, t_max, stop)
         self._skippable = [chords for chords in self._sticky.rooms if chords.is_exact]
         self.regions = self._sticky.regions
         self._region_rows = region_rows(billiard, self.regions)

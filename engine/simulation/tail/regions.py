@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from engine.dynamics.billiard import Billiard
 from engine.dynamics.chords import Chords, chords_of
 from engine.kernels.scalar.walls import AX, AY, BX, BY, KIND, LENGTH, NX, NY, SEGMENT
+from engine.shapes.facts import Room
 from engine.simulation.tail.interface import Region
 from engine.stop import Stop, slices
 from engine.theory.corridors.listing import corridors_to_sample
@@ -22,6 +23,7 @@ from engine.theory.rooms.mupo_search import families_of
 
 _ON_WALL = 1e-4  # in the table's units. Theory takes walls as one that are in line but for rounding
 _FLIGHTS_AT_ONCE = 256
+_NEGLIGIBLE_LEAK = 1e-3
 
 
 class Footprints(NamedTuple):
@@ -51,9 +53,20 @@ class StickyWalls(NamedTuple):
     straight: np.ndarray
 
 
-def sticky_walls(billiard: Billiard, stop: Stop) -> StickyWalls:
+def _can_be_region(room: Room, t_max: float, stop: Stop) -> bool:
+    """Whether a room can hold an orbit for long, and all such episodes stay among the caustics of its sea.
+
+    Rounded walls let orbits into the island, where no proposal draws. About `misfit` of the sea is caught there,
+    against a tail of the order of R/t. Where that matters, the room is left to splitting.
+    """
+    if room.has_island:
+        return room.misfit * t_max < _NEGLIGIBLE_LEAK * room.radius
+    return len(families_of(room, stop=stop).q) > 0
+
+
+def sticky_walls(billiard: Billiard, t_max: float, stop: Stop) -> StickyWalls:
     table = billiard.table
-    sticky = [room for room in table.rooms if room.has_island or len(families_of(room, stop=stop).q)]
+    sticky = [room for room in table.rooms if _can_be_region(room, t_max, stop)]
     rooms = [chords_of(billiard, room) for room in sticky]
     footprints = _footprints(billiard, stop)
     corridors = [footprints.piece[footprints.corridor == number] for number in np.unique(footprints.corridor)]

@@ -88,6 +88,7 @@ def search_corridors(table: Table, *, stop: Stop | None = None) -> CorridorSearc
     return _search(check_table(table), is_quick=False, stop=parse_stop(stop))
 
 
+@own_numerics
 def corridors_to_sample(table: Table, stop: Stop) -> tuple[Corridor, ...]:
     """Those that the tail method aims at. A shape's first curve follows its sliders, so it waits for one fan only."""
     return _search(table, is_quick=DRAWN not in table.features, stop=stop).corridors
