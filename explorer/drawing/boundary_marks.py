@@ -1,15 +1,22 @@
-"""The holes, corners and names of the walls, on a plot over (z, sin θ)."""
+"""A plot over (z, sin θ), with the holes, corners and names of the walls marked on it."""
 
 import itertools
 
 import numpy as np
-from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, Quad, Segment
+from bokeh.models import ColumnDataSource, FixedTicker, LinearAxis, Quad, Range1d, Segment
 from bokeh.plotting import figure
 
 from engine import Table
 from explorer.drawing import style
 
 _LETTER_PIXELS, _CORNER_PIXELS = 6.5, 8
+
+
+def birkhoff_figure(name: str) -> figure:
+    """An empty plot of sin θ against z."""
+    plot = style.make_figure(name, "place on the wall z", "direction sin θ", x_range=Range1d(), y_range=Range1d())
+    plot.grid.visible = False
+    return plot
 
 
 class BoundaryMarks:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.models import ColumnDataSource, LinearColorMapper
 from bokeh.plotting import figure
 
 from engine import BirkhoffMap, birkhoff_map
@@ -13,7 +13,7 @@ from explorer.cards.story import Story
 from explorer.cards.view import Size
 from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
-from explorer.drawing.boundary_marks import BoundaryMarks
+from explorer.drawing.boundary_marks import BoundaryMarks, birkhoff_figure
 from explorer.drawing.invariant_curves import invariant_curves
 from explorer.drawing.style import columns
 from explorer.model.state import ORBIT
@@ -38,10 +38,7 @@ class BirkhoffView(ZoomableView):
         return (0, self.state.table.perimeter, -1, 1)
 
     def build(self) -> list[figure]:
-        plot = style.make_figure(
-            self.slug, "place on the wall z", "direction sin θ", x_range=Range1d(), y_range=Range1d()
-        )
-        plot.grid.visible = False
+        plot = birkhoff_figure(self.slug)
         self._image = ColumnDataSource(style.image(), name="birkhoff-image")
         self._orbit = ColumnDataSource(columns(t=[], x=[], y=[]), name="birkhoff-orbit")
         colors = LinearColorMapper(

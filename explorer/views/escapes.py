@@ -12,7 +12,6 @@ from bokeh.models import (
     Image,
     LinearColorMapper,
     LogColorMapper,
-    Range1d,
     Scatter,
     Segment,
 )
@@ -23,7 +22,7 @@ from explorer.cards.story import Story
 from explorer.cards.view import Offer, Size
 from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
-from explorer.drawing.boundary_marks import BoundaryMarks
+from explorer.drawing.boundary_marks import BoundaryMarks, birkhoff_figure
 from explorer.model.state import ORBIT, State
 from explorer.text.notation import number
 
@@ -60,10 +59,7 @@ class EscapesView(ZoomableView):
         return (0, self.state.table.perimeter, -1, 1)
 
     def build(self) -> list[figure]:
-        plot = style.make_figure(
-            self.slug, "place on the wall z", "direction sin θ", x_range=Range1d(), y_range=Range1d()
-        )
-        plot.grid.visible = False
+        plot = birkhoff_figure(self.slug)
         shades = list(style.STAY[-SHADES:])
         palette = [style.ISLAND_FILL, *shades, style.SURVIVOR, style.INK]
         self._image = ColumnDataSource(style.image(), name="escapes-image")

@@ -15,13 +15,13 @@ import numpy as np
 
 from engine.dynamics.billiard import Billiard
 from engine.kernels.scalar.tracer import PIECE, VX, VY, X, Y
+from engine.simulation.tail.regions import ON_WALL
 from engine.stop import Stop, slices
 from engine.theory.families import Family
 from engine.theory.rooms.rotation import Rotation
 
 NO_FAMILY = -1
 
-_ON_WALL = 1e-4  # in the table's units. Theory takes walls as one that are in line but for rounding
 _PAIRS_AT_ONCE = 1 << 17  # of a state and a family
 
 
@@ -68,7 +68,7 @@ class _CorridorFlights:
         self._base = last - first
         heading = (ahead - first) + (last_ahead - last)
         self._heading = heading / abs(heading)
-        self._slack = _ON_WALL * billiard.table.unit / abs(self._base)
+        self._slack = ON_WALL * billiard.table.unit / abs(self._base)
 
     def crossing_times(self, states: np.ndarray) -> np.ndarray:
         place = ((states[:, X] + 1j * states[:, Y])[:, None] - self._first) / self._base

@@ -21,7 +21,7 @@ from engine.stop import Stop, slices
 from engine.theory.corridors.listing import corridors_to_sample
 from engine.theory.rooms.mupo_search import families_of
 
-_ON_WALL = 1e-4  # in the table's units. Theory takes walls as one that are in line but for rounding
+ON_WALL = 1e-4  # in the table's units. Theory takes walls as one that are in line but for rounding
 _FLIGHTS_AT_ONCE = 256
 _NEGLIGIBLE_LEAK = 1e-3
 
@@ -105,11 +105,11 @@ def _footprints(billiard: Billiard, stop: Stop) -> Footprints:
     covered = np.zeros((len(ends), len(pieces)), np.float32)
     for part in slices(len(ends), _FLIGHTS_AT_ONCE, stop):
         along = (ends[part, :, None] - start) / tangent
-        is_on_line = abs(along.imag).max(axis=1) < _ON_WALL * billiard.table.unit
+        is_on_line = abs(along.imag).max(axis=1) < ON_WALL * billiard.table.unit
         leaves = (heading[part, None] / normal).real > 0
         covered[part] = np.ptp(along.real.clip(0, walls[:, LENGTH]), axis=1) * is_on_line * leaves
 
-    row, wall = np.nonzero(covered > _ON_WALL * abs(ends[:, :1] - ends[:, 1:]))
+    row, wall = np.nonzero(covered > ON_WALL * abs(ends[:, :1] - ends[:, 1:]))
     return Footprints(
         corridor=numbers[row],
         width=np.array([corridor.width for corridor in corridors])[numbers[row]],
