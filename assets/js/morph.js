@@ -19,21 +19,22 @@ function identity(node) {
   return [node.nodeName, node.getAttribute("name"), value, node.dataset.part, node.classList[0]].join()
 }
 
-// Gives a field the server's value. If all its text was selected it stays so, since the user is about to type over it.
+/** @type {(field: HTMLInputElement) => boolean} */
+const isAllSelected = (field) => field.selectionStart === 0 && field.selectionEnd === field.value.length && field.matches(":focus")
+
+// Gives a field the server's value.
 /** @param {HTMLInputElement} field @param {HTMLInputElement} model */
 function morphField(field, model) {
   if (inUse(field)) return
   if (field.matches("[type=checkbox], [type=radio]")) field.checked = model.checked
-  else if (field.value !== model.value) {
-    const isSelected = field.matches(":focus") && field.selectionStart === 0 && field.selectionEnd === field.value.length
-    field.value = model.value
-    if (isSelected) field.select()
-  }
+  else if (field.value !== model.value) field.value = model.value
 }
 
 /** @param {HTMLElement} node @param {HTMLElement} model */
 function morphElement(node, model) {
   if (node.isEqualNode(model) && !node.matches(FIELDS) && !node.querySelector(FIELDS)) return
+  // A field that is all selected stays so, since the user is about to type over it. Even a new attribute can undo that.
+  const selected = isField(node) && isAllSelected(node) ? node : null
   for (const {name} of [...node.attributes]) {
     if (!model.hasAttribute(name) && name !== "open") node.removeAttribute(name)
   }
@@ -42,6 +43,7 @@ function morphElement(node, model) {
   }
   if (node.dataset.part === undefined) morph(node, model)
   if (isField(node) && isField(model)) morphField(node, model)
+  if (selected && !isAllSelected(selected)) selected.select()
 }
 
 // Makes the children of `parent` like those of `model`. What is inside a `data-part` slot is left alone.

@@ -99,13 +99,15 @@ def test_a_bad_value_is_explained_and_keeps_the_table(open_tab):
 
 def test_typing_replaces_a_selected_value_that_the_server_has_just_changed(open_tab):
     tab = open_tab("running=0&rho=0.5")
-    tab.type("rho", "0.6")
-    field, undo = tab.page.locator("input[type=text][name=rho]"), tab.page.locator("[name=undo]:enabled").first
-    field.select_text()
-    undo.dispatch_event("click")
-    tab.until(lambda: field.input_value() == "0.5")
-    tab.page.keyboard.type("2/3")
-    assert field.input_value() == "2/3"
+    field = tab.page.locator("input[type=text][name=rho]")
+    # The browser treats a field that was never typed in, as in the first round, unlike one that was.
+    for value in ("0.6", "0.7"):
+        field.select_text()
+        tab.go_to(f"running=0&rho={value}")
+        assert field.input_value() == value
+        tab.page.keyboard.type("2/3\n")
+        assert field.input_value() == "2/3"
+        tab.answered()
 
 
 def test_pause_run_and_restart(open_tab):
