@@ -172,9 +172,9 @@ class SurvivalView(View):
         if self.changed("axes", state.table, state.method, state.t_max, self.measure, state.semilog, self._experiments):
             self._set_axes()
             self._draw_theory()
-        if self.changed("fits", state.experiment, state.restarts, state.windows):
+        if self.changed("fits", state.experiment, state.restarts):
             self._fits = SettledFits()
-        self.settled = state.curve and self._fits.of(state.curve)
+        self.settled = state.curve and self._fits.of(state.curve, state.windows, is_paused=not state.running)
         self._plot.show_curve(state.curve)
         self._draw_inset()
 
