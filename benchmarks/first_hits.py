@@ -20,7 +20,8 @@ from engine import Table
 from engine.kernels.first_hit import TURN, WRAP, first_hit_in_ticks, to_ticks
 from engine.shapes.facts import Room, revolution_factor
 from engine.theory.measures import sea_size_of
-from engine.theory.rooms.rotation import SEPARATRIX, rotation_at
+from engine.theory.rooms.action_angle import SEPARATRIX
+from engine.theory.rooms.rotation import rotation_at
 
 STEP, CHORD, DENSITY, A, B, C, D = range(7)  # the gate is (A, B) and (C, D)
 # Distances from an end of the sea, as shares of the way to its middle.

@@ -20,7 +20,8 @@ from engine.kernels.first_hit import first_hits
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, VX, VY, T, X, Y
 from engine.kernels.scalar.walls import KIND, NOWHERE, SEGMENT
 from engine.shapes.facts import Room
-from engine.theory.rooms.rotation import SEPARATRIX, Rotation
+from engine.theory.rooms.action_angle import SEPARATRIX
+from engine.theory.rooms.rotation import Rotation
 
 _NEAR_FOCI = 1e-5  # of the focal distance f. A caustic that is nearer has too few digits in its phase
 _SPARED = 2  # chords before the exit, which are left to the tracer

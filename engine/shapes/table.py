@@ -7,24 +7,24 @@ import math
 import pkgutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from engine.arguments import count_within
 from engine.errors import InputError
-from engine.messages import parse_choice, plural, quoted, suggestion
+from engine.messages import parse_choice, quoted, suggestion
 from engine.shapes.boundary import Boundary
 from engine.shapes.facing import faces_parallel_wall
 from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, Mouth, Room, RoomHint
 from engine.shapes.holes import Hole, Intervals, WrittenHole, parse_holes, shrunk, slid_on_walls
-from engine.shapes.parameters import Parameter, Range, shortest
+from engine.shapes.parameters import Parameter, Range
 from engine.shapes.rooms.derive import DerivedRooms, derive_rooms
 from engine.shapes.rooms.stated import check_stated_rooms
 from engine.shapes.solid import Solid
 from engine.shapes.validation import check_hole_wall, check_loops
+from engine.shapes.values import DEFAULT_SHAPE, Values
 
-DEFAULT_SHAPE = "mushroom"  # which files and links therefore never name
 _OTHER_ORBITS = "may have sticky orbits in no room or corridor, such as those about a further island"
 _THROUGH_ORBITS = "has a hat with α > ½, and so sticky orbits that pass through the stem's mouth clear of its walls"
 _SENT_BACK = "has straight walls that send orbits back among the long arc's own"
@@ -35,7 +35,7 @@ class _UnknownParameter(InputError, TypeError):
     """Also the error that Python gives for an unknown keyword."""
 
 
-class Table(Boundary):
+class Table(Values):
     """A frozen billiard table. A subclass states its `shape`, its parameters, its `loops` and its `hole_wall`.
 
     Making a table raises InputError unless its loops are closed, don't cross, and have that wall. Its `rooms` follow
@@ -46,13 +46,9 @@ class Table(Boundary):
     `replace`.
     """
 
-    shape: ClassVar[str]
-    parameters: ClassVar[dict[str, Parameter[Any]]] = {}
     is_one_sea = False  # whether it is known to have no regular component but its rooms' islands
 
     _is_drawn: ClassVar[bool] = False  # its loops were then checked when they were read, and may be rounded
-
-    default_hole: bool
 
     def __init_subclass__(cls) -> None:
         """Give a shape the signature and the comparisons that its parameters imply, and enter it in the registry."""
@@ -143,6 +139,11 @@ class Table(Boundary):
     # What follows from its walls and holes.
 
     @property
+    def decade(self) -> int:
+        """The power of ten that is nearest to its `unit`. The usual times of a simulation are shifted by it."""
+        return round(math.log10(self.unit))
+
+    @property
     def rooms(self) -> Sequence[Room]:
         """Its integrable parts, from which theory gets its islands and its MUPOs."""
         return self._derived.rooms
@@ -220,12 +221,7 @@ class Table(Boundary):
         hint = advice if owners else suggestion(name, [*cls.parameters, "holes"])
         raise _UnknownParameter(f"the {cls.shape} table has no {quoted(name)}; {hint}")
 
-    # Its values.
-
-    @property
-    def decade(self) -> int:
-        """The power of ten that is nearest to its `unit`. The usual times of a simulation are shifted by it."""
-        return round(math.log10(self.unit))
+    # Other tables like it.
 
     def replace(self, **changes: Any) -> Self:
         """This table with some values changed. Holes that no longer fit their wall are refused.
@@ -273,66 +269,6 @@ class Table(Boundary):
         """This table without holes."""
         return self.replace(holes=()) if self.holes else self
 
-    @property
-    def ranges(self) -> dict[str, Range[Any]]:
-        """Each single number that can vary, by name. One in a row of several is named like `hat2-rho`."""
-        return {key: kind for name, each in self.parameters.items() for key, kind in each.ranges(vars(self)[name])}
-
-    def changes_for(self, numbers: Mapping[str, object]) -> dict[str, Any]:
-        """What `replace` takes to give some of the `ranges` these values."""
-        changes = {}
-        for name, parameter in self.parameters.items():
-            value = vars(self)[name]
-            if any(key in numbers for key, _ in parameter.ranges(value)):
-                changes[name] = parameter.with_numbers(value, numbers)
-        return changes
-
-    def to_dict(self) -> dict[str, Any]:
-        """Plain data for the class or for `from_dict`, with exact numbers as typed."""
-        return self._named("stored") | {"holes": [list(hole) for hole in self.holes]}
-
-    def to_columns(self) -> dict[str, Any]:
-        """The table as cells. Exact numbers as typed share one, since a spreadsheet would read a lone 1/2 as a date."""
-        cells = self._named("cell")
-        stored = self._named("stored")
-        exact = [name for name in cells if name != "shape" and self.parameters[name].is_exact]
-        cells["holes"] = str([list(hole) for hole in self.holes])
-        if exact:
-            cells["exact"] = " ".join(f"{name}={stored[name]}" for name in exact)
-        return cells
-
-    def to_texts(self) -> list[tuple[str, str]]:
-        """The names and texts of a link. With commas for spaces, they are also the command's flags."""
-        holes = [_hole_as_text(Hole.of(hole)) for hole in self.holes] or [("no-hole", "1")]
-        texts = self._named("texts")
-        shape = [("shape", texts.pop("shape"))] if "shape" in texts else []
-        return [*shape, *((self.parameters[name].flag, text) for name in texts for text in texts[name]), *holes]
-
-    def to_words(self) -> dict[str, str]:
-        """A phrase for the shape, for each parameter and for the holes."""
-        spans = ", ".join(Hole.of(hole).words(".10g") for hole in self.holes)
-        holes = f"{plural('hole', len(self.holes))} {spans}" if spans else "no hole"
-        return self._named("words") | {"holes": holes}
-
-    def _named(self, form: str) -> dict[str, Any]:
-        """The shape and each value that is worth naming, in the form that this method of `Parameter` gives."""
-        shape = {} if self.shape == DEFAULT_SHAPE else {"shape": self.shape}
-        shown = [
-            each for name, each in self.parameters.items() if not each.optional or vars(self)[name] != each.default
-        ]
-        return shape | {each.name: getattr(each, form)(vars(self)[each.name]) for each in shown}
-
-    @property
-    def _given_holes(self) -> tuple[WrittenHole, ...] | str:
-        return "default" if self.default_hole else self.holes
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), **self.to_dict() | {"holes": self._given_holes}), ()
-
-    def __repr__(self) -> str:
-        values = ", ".join(f"{name}={value!r}" for name, value in self.to_dict().items() if name != "shape")
-        return f"{type(self).__name__}({values})"
-
 
 def check_table(table: object) -> Table:
     if not isinstance(table, Table):
@@ -351,11 +287,6 @@ def room_of(table: object, number: object, what: str) -> Room:
     """The table's room of this number, counted from 1."""
     rooms = rooms_of(table, what)
     return rooms[count_within(number, "room", 1, len(rooms)) - 1]
-
-
-def _hole_as_text(hole: Hole) -> tuple[str, str]:
-    ends = f"{shortest(hole.start)},{shortest(hole.end)}"
-    return ("hole", ends) if hole.wall is None else ("hole-on", f"{hole.wall},{ends}")
 
 
 @cache

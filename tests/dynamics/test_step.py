@@ -50,7 +50,7 @@ def test_so_does_a_timed_flight(cusps):
 def test_so_does_a_backward_trace(cusps):
     billiard, states, regions = cusps
     table = TracedTable(billiard.boundary, billiard.holes, regions, 1.0, np.ones(1))
-    traces = Traces(states, lifetime=np.zeros(1), rank=np.full(1, 5.0), unscored=np.zeros(1), horizon=np.full(1, 5.0))
+    traces = Traces(states, lifetime=np.zeros(1), rank=np.full(1, 5.0), unscored=np.zeros(1), time_left=np.full(1, 5.0))
     groups = np.zeros((8, GROUP_COLUMNS))
     _, used, _ = trace_backward(table, traces, groups, Stop().flag, 0)
     _, lifetime, _ = groups[used - 1]

@@ -28,7 +28,7 @@ each_table = pytest.mark.parametrize("table", TABLES, ids=repr)
 
 @each_table
 def test_it_agrees_with_uniform_counts_when_most_episodes_are_long(table):
-    """Backward traces then give most of the curve, and many of them end at an earlier episode or at the horizon."""
+    """Backward traces then give most of the curve, and many of them end at an earlier episode or at the run's end."""
     times = [3, 10, 20, 40]
     uniform = simulate_survival(table, particles=1_000_000, times=times, threads=1)
     for long in (2, 8):

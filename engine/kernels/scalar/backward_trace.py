@@ -26,14 +26,14 @@ class Traces(NamedTuple):
     - `lifetime`: its escape time, forward in time;
     - `rank`: the length of its own episode, which an earlier one must not reach;
     - `unscored`: the time that must be traced before a collision counts;
-    - `horizon`: the time from the beginning of its episode to the end of the run.
+    - `time_left`: the time from the beginning of its episode to the end of the run.
     """
 
     states: np.ndarray
     lifetime: np.ndarray
     rank: np.ndarray
     unscored: np.ndarray
-    horizon: np.ndarray
+    time_left: np.ndarray
 
 
 class TracedTable(NamedTuple):
@@ -53,8 +53,8 @@ def trace_backward(
     """Follow the traces from `row` on, and put the collisions beyond each one's own episode in `groups`.
 
     A group is a row (trace, lifetime, number of collisions). A trace ends in a hole, whose collision counts, or where
-    its episode ceases to be the longest and long: another has been as long, or the horizon has cut it too short. A lost
-    trace gives the lifetime nan. Returns the next row, the number of groups and the collisions made.
+    its episode ceases to be the longest and long: another has been as long, or the end of the run has cut it too short.
+    A lost trace gives the lifetime nan. Returns the next row, the number of groups and the collisions made.
     """
     boundary, holes, regions, long, grid = table
     most_groups = len(grid) + 2  # of one trace
@@ -89,7 +89,7 @@ def trace_backward(
                 since = _clock(regions, particle.piece, before, particle.flight)
                 lasted = 0.0
                 is_own_episode = False
-            if max(longest_other, lasted) >= traces.rank[row] or longest_other >= traces.horizon[row] - particle.t:
+            if max(longest_other, lasted) >= traces.rank[row] or longest_other >= traces.time_left[row] - particle.t:
                 break
 
             if not is_own_episode and particle.t >= traces.unscored[row]:

@@ -128,7 +128,7 @@ class ImportanceEstimator:
             lifetime=future.times[of_traced].copy(),
             rank=ranks[of_traced] - _TIE,
             unscored=t_max - future.overdue[of_traced],
-            horizon=t_max - (drawn.arriving - drawn.elapsed)[traced],
+            time_left=t_max - (drawn.arriving - drawn.elapsed)[traced],
         )
         past = self._traced_back(traces, stop)
         rows = traced[past.trace]

@@ -3,7 +3,7 @@
 On the caustic s, the lines that meet a hull of barriers form intervals of the phase. Each ends at a line that just
 touches the hull, which `engine.shapes.rooms.support` has tabulated, so the ends are where a monotonic branch of that
 table passes s. One line between each two ends tells which intervals they are. Until the last step, a line is named by
-the amplitude am(4Ku) of `rotation.py`, whose sine and cosine are sn and cn.
+the amplitude am(4Ku) of `action_angle.py`, whose sine and cosine are sn and cn.
 
 A floor adds the mirror images. That in the long axis takes u to −u. That in the short axis takes it to ½ − u outside
 the foci, and to ½ + u between them. tests/theory/test_elliptic_rooms.py compares the result with traced orbits.

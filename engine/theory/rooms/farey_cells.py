@@ -17,9 +17,10 @@ import numpy as np
 from engine.exact.farey import TURN, neighbours_of_order
 from engine.shapes.facts import Room
 from engine.stop import Stop, slices
+from engine.theory.rooms.action_angle import SEPARATRIX
 from engine.theory.rooms.mupo_search import ORDER_MARGIN, ORDER_MAX
 from engine.theory.rooms.return_times import to_fixed_point
-from engine.theory.rooms.rotation import SEPARATRIX, rotation_at, safe_intervals, widest
+from engine.theory.rooms.rotation import rotation_at, safe_intervals, widest
 
 GOLDEN_MEAN = (math.sqrt(5) - 1) / 2
 # The mesh's distances from an end of the sea, as fractions of the way to its middle.

@@ -23,7 +23,8 @@ from engine.exact.farey import simplest_fractions
 from engine.shapes.facts import Room, revolution_factor
 from engine.stop import Stop, remembered, slices
 from engine.theory.records import SUMMED_TO_Q
-from engine.theory.rooms.rotation import Rotation, graded, safe_intervals, widest
+from engine.theory.rooms.meshes import graded
+from engine.theory.rooms.rotation import Rotation, safe_intervals, widest
 
 ORDER_MAX = 2**30
 ORDER_MARGIN = 1.1  # for an exit set that is narrowest between two of the caustics at which it is measured

@@ -17,8 +17,9 @@ from engine.shapes.facts import Room
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
 from engine.theory.records import Verdict
+from engine.theory.rooms.action_angle import SEPARATRIX
 from engine.theory.rooms.mupo_search import families_of, misses_centre, mupos_accumulate
-from engine.theory.rooms.rotation import SEPARATRIX, Rotation, widest
+from engine.theory.rooms.rotation import Rotation, widest
 
 _PROOF_SECONDS = 0.3
 _TYPED_DIGITS = 14  # a height with more digits than this was rounded from a formula

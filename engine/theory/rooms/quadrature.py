@@ -17,8 +17,9 @@ import numpy as np
 from engine.shapes.facts import Room
 from engine.stop import Stop, slices
 from engine.theory.rooms.farey_cells import GOLDEN_MEAN, FareyCells, Mesh, counted, farey_cells_of
+from engine.theory.rooms.meshes import secant_root
 from engine.theory.rooms.mupo_search import at_once
-from engine.theory.rooms.rotation import rotation_at, safe_intervals, secant_root
+from engine.theory.rooms.rotation import rotation_at, safe_intervals
 
 _TIP = 0.04
 _SCALE = 0.25

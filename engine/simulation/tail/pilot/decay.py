@@ -31,8 +31,8 @@ _LIFETIMES = 2.0  # of the exponential decay
 _LONG_MIN = 30.0  # in the table's units
 _LONG_FRACTION = 0.05  # of the initial conditions may begin in one. With more, one would often follow another
 _EPISODES = 256  # that are timed to find that quantile
-_FIRST_HORIZON = 64  # times the least that could be long
-_HORIZON_GROWTH = 8
+_FIRST_CUTOFF = 64  # times the least that could be long
+_CUTOFF_GROWTH = 8
 _REPEAT_ABOVE = 2  # a pilot run that has raised the threshold by more than this factor is repeated
 
 # A decay is steady if H twice in a row rises by so much, and the second rise takes at most so many times as long.
@@ -144,7 +144,7 @@ def pilot_decay(propagator: Propagator, negligible: float, stop: Stop, long: flo
 
     # No single flight may be a long episode, or one draw would have to stand for all the collisions before it.
     least = max(_LIFETIMES / rate, _LONG_MIN * table.unit, table.perimeter)
-    least = max(least, _usual_episode(propagator, _FIRST_HORIZON * least, stop))
+    least = max(least, _usual_episode(propagator, _FIRST_CUTOFF * least, stop))
     decay = _measured(propagator, negligible, least, stop, may_raise_long=True)
     # The episodes that it began by cutting off may make a slower decay than it saw.
     if _REPEAT_ABOVE * least < decay.long < propagator.t_max:
@@ -152,21 +152,21 @@ def pilot_decay(propagator: Propagator, negligible: float, stop: Stop, long: flo
     return decay
 
 
-def _usual_episode(propagator: Propagator, horizon: float, stop: Stop) -> float:
+def _usual_episode(propagator: Propagator, cutoff: float, stop: Stop) -> float:
     """The length that only `_LONG_FRACTION` of the first episodes exceed, or inf if it is too dear to find.
 
-    Episodes are timed up to a `horizon`, which grows while too many of them reach it.
+    Episodes are timed up to a `cutoff`, which grows while too many of them reach it.
     """
     starts = propagator.uniform_starts(PILOT_SEED, _EPISODES)
     while True:
-        horizon = min(horizon, propagator.t_max)
-        episodes = np.nan_to_num(affordable_episodes(propagator, starts, horizon, stop))
+        cutoff = min(cutoff, propagator.t_max)
+        episodes = np.nan_to_num(affordable_episodes(propagator, starts, cutoff, stop))
         usual = float(np.quantile(episodes, 1 - _LONG_FRACTION))
-        if usual < horizon or horizon == propagator.t_max:
+        if usual < cutoff or cutoff == propagator.t_max:
             return usual
         if len(episodes) < _FEWEST_PARTICLES:
             return math.inf
-        horizon *= _HORIZON_GROWTH
+        cutoff *= _CUTOFF_GROWTH
 
 
 def _measured(propagator: Propagator, negligible: float, long: float, stop: Stop, *, may_raise_long: bool) -> Decay:
