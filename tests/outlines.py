@@ -8,7 +8,7 @@ import numpy as np
 
 from engine import InputError, Outline
 from engine.dynamics.billiard import billiard_of
-from engine.kernels.scalar.tracer import LOST, T, X, Y, follow
+from engine.kernels.scalar.tracer import LOST, NO_LEAKS, T, X, Y, follow
 from engine.shapes.paths.conic_arcs import ConicArcs
 
 
@@ -88,7 +88,7 @@ def flights(table, states, collisions):
     """Each start's mean flight, how many were lost, and how many were last seen outside the table."""
     billiard, paths = billiard_of(table), np.zeros((len(states), collisions + 1, T + 1))
     paths[:, 0] = states
-    fates = [follow(billiard.boundary, billiard.holes, path, 0, 1, math.inf, collisions)[1] for path in paths]
+    fates = [follow(billiard.boundary, billiard.holes, path, 0, 1, math.inf, collisions, NO_LEAKS)[1] for path in paths]
     last, before = paths[:, -1], paths[:, -2]
     middles = (last[:, X] + before[:, X] + 1j * (last[:, Y] + before[:, Y])) / 2
     stretches = ConicArcs.of(table.loops)

@@ -7,9 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.dynamics.boundary import boundary_of, holes_of, normals_at, senses_of
+from engine.glass import Glass
+from engine.kernels.random import stream_of
+from engine.kernels.scalar.fresnel import FIRST_DRAW, MIRRORS, Fresnel
 from engine.kernels.scalar.recurrences import Section
 from engine.kernels.scalar.step import FLYING, LOST
-from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, VX, VY, T, X, Y, follow, follow_all
+from engine.kernels.scalar.tracer import NO_LEAKS, PIECE, STATE_SIZE, VX, VY, Leaks, T, X, Y, follow, follow_all
 from engine.kernels.scalar.walls import KIND, ROUNDING, SEGMENT
 from engine.shapes.table import Table, check_table
 from engine.stop import Stop
@@ -89,7 +92,7 @@ class Billiard:
     def starts_in_island(self, z: np.ndarray, sin_theta: np.ndarray) -> np.ndarray:
         return self.in_island(self.states(z, sin_theta)) if self.table.rooms else np.zeros(len(z), bool)
 
-    def trace(self, start: np.ndarray, collisions: int, stop: Stop) -> tuple[np.ndarray, int]:
+    def trace(self, start: np.ndarray, collisions: int, stop: Stop, leaks: Leaks = NO_LEAKS) -> tuple[np.ndarray, int]:
         """The states of an orbit, from `start` until it escapes or has made `collisions`, and its fate."""
         path = np.empty((collisions + 1, STATE_SIZE))
         path[0] = start
@@ -98,7 +101,8 @@ class Billiard:
         while row < collisions and fate == FLYING:
             stop.check()
             wanted = min(STOP_INTERVAL // self.effort, collisions - row)
-            made, fate = follow(self.boundary, self.holes, path, row, 1, math.inf, wanted)
+            later = leaks._replace(first_draw=leaks.first_draw + row)
+            made, fate = follow(self.boundary, self.holes, path, row, 1, math.inf, wanted, later)
             row += made
         return path[: row + 1], fate
 
@@ -123,6 +127,19 @@ class Billiard:
             row, left = follow_all(self.boundary, self.holes, states, fates, row, until, allowed)
             flights += allowed - left
         return flights
+
+
+def fresnel_of(glass: Glass | None) -> Fresnel:
+    if glass is None:
+        return MIRRORS
+    return Fresnel(glass.index, glass.index if glass.polarisation == "tm" else 1 / glass.index)
+
+
+def leaks_of(glass: Glass | None, seed: int, particle: int) -> Leaks:
+    """What decides the leaks of a seed's particle of this number, on the tracer as in the general kernel."""
+    if glass is None:
+        return NO_LEAKS
+    return Leaks(fresnel_of(glass), np.uint64(stream_of(np.uint64(seed), particle)), FIRST_DRAW)
 
 
 def times_of_escape(states: np.ndarray, fates: np.ndarray) -> np.ndarray:

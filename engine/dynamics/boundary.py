@@ -122,11 +122,14 @@ def _turn_at_cusp(table: Table, senses: np.ndarray, before: int, after: int, tip
 
 def _hole_rows(table: Table, boundary: np.ndarray) -> Iterator[tuple[float, ...]]:
     overlap = max(_OVERLAP * table.unit, boundary[0, walls.ROUNDING])
+    starts, ends = np.reshape(sorted(table.hole_bands), (-1, 2)).T
+    between_holes = (ends[:-1] + starts[1:]) / 2
     for index, low, high in table.hole_parts:
         piece = table.pieces[index]
+        number = 1 + int(np.searchsorted(between_holes, table.joints[index] + (low + high) / 2))
         low = low if low > 0 else -overlap
         high = high if high < piece.length else piece.length + overlap
         for first, last in pairwise(between(piece, low, high, step=1)):
             nx, ny = normals_at(boundary, np.array([[index, *piece.point((first + last) / 2)]]))[:, 0]
             x, y = np.array(piece.point(np.array([first, last]))) - boundary[index, [AX, AY], None]
-            yield index, *sorted(x * ny - y * nx), nx, ny
+            yield index, *sorted(x * ny - y * nx), nx, ny, number

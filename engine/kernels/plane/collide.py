@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from engine.kernels.plane import arrays
 from engine.kernels.plane.arrays import FXX, FXY, FYY, GXX, GXY, GYY, PIECE_LABEL, PX, PY, UX, UY
-from engine.kernels.plane.state import FLIGHT, LANDED, NEXT_WALL, SPARE
+from engine.kernels.plane.state import FLIGHT, GRADIENT_X, GRADIENT_Y, LANDED, NEXT_WALL
 from engine.kernels.scalar.tracer import PIECE, VX, VY, T, X, Y
 from engine.kernels.simd.memory import Particles, Row, SharedArray, SharedLookup
 from engine.kernels.simd.vector import Mask, Vector, only, where
@@ -22,8 +22,6 @@ from engine.kernels.simd.vectorize import vectorized
 
 GRAZING = 1e-6  # a cos θ
 _TINY = 1e-300
-
-_GRADIENT_X, _GRADIENT_Y = SPARE, SPARE + 1  # along the normal where a lane has landed, and else 0
 
 
 class Ray(NamedTuple):
@@ -129,7 +127,7 @@ def land(particles: Particles, pieces: SharedLookup, margin: Vector, alarm: Vect
     lands = (_beyond_ends(wall, dx, dy) < -margin) & (flight > margin) & (gx * ray.vx + gy * ray.vy < -GRAZING)
     particles.update(lands, {PIECE: particles[NEXT_WALL], X: x, Y: y, T: t})
     particles[LANDED] = only(lands, 1.0)
-    particles[_GRADIENT_X], particles[_GRADIENT_Y] = only(lands, gx), only(lands, gy)
+    particles[GRADIENT_X], particles[GRADIENT_Y] = only(lands, gx), only(lands, gy)
     return ~lands | may_end
 
 
@@ -137,7 +135,7 @@ def land(particles: Particles, pieces: SharedLookup, margin: Vector, alarm: Vect
 def reflect(particles: Particles) -> None:
     """Turn the lanes that have landed. It is apart from `land` because the processor overlaps short loops better."""
     vx, vy = particles[VX], particles[VY]
-    gx, gy = particles[_GRADIENT_X], particles[_GRADIENT_Y]
+    gx, gy = particles[GRADIENT_X], particles[GRADIENT_Y]
     kick = (gx * vx + gy * vy) * (-2 / (gx * gx + (gy * gy + _TINY)))
     scale = 1.5 - 0.5 * (vx * vx + vy * vy)  # one Newton step to unit speed
     particles[VX], particles[VY] = (vx + kick * gx) * scale, (vy + kick * gy) * scale

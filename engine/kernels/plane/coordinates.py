@@ -13,8 +13,10 @@ import numpy as np
 from engine.kernels.jit import inlined, lean_kernel
 from engine.kernels.plane import arrays
 from engine.kernels.plane.arrays import PlaneTable
+from engine.kernels.plane.exits import Exits
 from engine.kernels.scalar.tracer import PIECE, VX, VY, T, X, Y
 from engine.kernels.scalar.walls import ARC, AX, AY, CX, CY, KIND, LENGTH, NX, NY, RADIUS, SEGMENT, normal
+from engine.kernels.simd.lanes import LANES
 from engine.kernels.simd.memory import LABEL
 
 _NEAR_A_CORNER = 1000  # margins
@@ -24,14 +26,12 @@ _NEARLY_TANGENT = 1e-4  # a cos θ
 class BoundaryChart(NamedTuple):
     """How z runs round a table.
 
-    joints         The z at which each piece starts, and then the perimeter.
-    senses         Those of `Billiard`.
-    between_holes  A z between each hole and the next.
+    joints  The z at which each piece starts, and then the perimeter.
+    senses  Those of `Billiard`.
     """
 
     joints: np.ndarray
     senses: np.ndarray
-    between_holes: np.ndarray
 
 
 class GivenStarts(NamedTuple):
@@ -142,20 +142,21 @@ def fill_fates(
     chart: BoundaryChart,
     traced: GivenStarts,
     times: np.ndarray,
-    collisions: np.ndarray,
+    exits: Exits,
     fates: Fates,
 ) -> None:
-    """Record the traced particles, whose states are now their last. On a piece of another kind, z is its middle's."""
-    states = traced.states
+    """Record the traced particles, after `fill_angles`. On a piece of another kind, z is its middle's."""
     for number in range(len(times)):
         row = traced.rows[number]
         fates.time[row] = times[number]
-        fates.collisions[row] = collisions[number]
+        fates.collisions[row] = exits.collisions[number]
+        fates.hole[row] = exits.holes[number]
         if not math.isfinite(times[number]):
             continue
-        piece = int(states[number, PIECE] - LABEL)
-        x, y = states[number, X], states[number, Y]
-        nx, ny = _normal(boundary, piece, x, y)
+        block, column = divmod(number, LANES)
+        piece = int(exits.blocks[block, PIECE, column] - LABEL)
+        x, y = exits.blocks[block, X, column], exits.blocks[block, Y, column]
+        nx, ny = boundary[piece, NX], boundary[piece, NY]
         half = boundary[piece, LENGTH] / 2
         past_middle = 0.0
         if boundary[piece, KIND] == SEGMENT:
@@ -168,7 +169,4 @@ def fill_fates(
         sense = chart.senses[piece]
         z = chart.joints[piece] + half + sense * min(max(past_middle, -half), half)
         fates.z[row] = z
-        fates.sin_theta[row] = sense * min(max(states[number, VX] * ny - states[number, VY] * nx, -1.0), 1.0)
-        fates.hole[row] = 1
-        for divide in chart.between_holes:
-            fates.hole[row] += z > divide
+        fates.sin_theta[row] = sense * exits.blocks[block, VX, column]

@@ -14,6 +14,7 @@ from engine.kernels.plane.arrays import PlaneTable
 from engine.kernels.plane.loop import FLIES_ON, collide, fall_back
 from engine.kernels.plane.starts import QUEUED_NUMBER, USED_DRAWS, draw_starts
 from engine.kernels.plane.state import FLIGHT, LANDED
+from engine.kernels.scalar.fresnel import MIRRORS
 from engine.kernels.scalar.step import in_hole
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, T, X, Y
 from engine.kernels.simd.lanes import LANES, Batch, KernelProgress, Workspace, check_lanes
@@ -93,7 +94,7 @@ def count_collisions(
             if waiting & bit:
                 piece = int(particles[PIECE, lane] - LABEL)
                 if not particles[LANDED, lane]:  # the tracer's few flights out of a corner all get the last one's time
-                    escape_time, collisions = fall_back(boundary, holes, margin, math.inf, particles, lane)
+                    escape_time, collisions = fall_back(boundary, holes, margin, MIRRORS, math.inf, particles, lane)
                     iterations += collisions
                 elif in_hole(boundary, holes, piece, particles[X, lane], particles[Y, lane]):
                     escape_time = particles[T, lane]

@@ -7,20 +7,24 @@ chaos has magnified that.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from engine.kernels.jit import inlined, kernel, subroutine
 from engine.kernels.plane.arrays import DISC_IS_HOLE, PlaneTable, WallIndex, Walls
 from engine.kernels.plane.collide import land, reflect, search_circles, search_conics, search_ellipses, search_segments
+from engine.kernels.plane.exits import LEAK, Exits, record_exit
+from engine.kernels.plane.leaks import find_leaks
 from engine.kernels.plane.starts import QUEUED_NUMBER, USED_DRAWS, draw_starts
-from engine.kernels.plane.state import FALLBACK, FLIGHT, LANDED, OVERDUE, SINCE
+from engine.kernels.plane.state import FALLBACK, FLIGHT, GRADIENT_X, GRADIENT_Y, LANDED, OVERDUE, SINCE, STREAM
 from engine.kernels.plane.timing import PlaneTimer, start_timing, time_flights
 from engine.kernels.plane.wall_index import classify_rays, open_lists, try_next_conic, try_next_segment
+from engine.kernels.random import skipped, stream_of
 from engine.kernels.scalar.episodes import PAUSED
-from engine.kernels.scalar.step import ESCAPED, FLYING, LOST, in_hole
-from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, T, X, Y, follow
+from engine.kernels.scalar.fresnel import FIRST_DRAW, Fresnel
+from engine.kernels.scalar.step import FLYING, LOST, first_hole_on, hole_at
+from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, Leaks, T, X, Y, follow
+from engine.kernels.scalar.walls import normal
 from engine.kernels.simd.lanes import LANES, Batch, KernelProgress, Workspace, check_lanes
 from engine.kernels.simd.memory import LABEL
 from engine.kernels.simd.vectorize import count_bits, lowest_bit
@@ -30,26 +34,20 @@ _IN_A_CORNER = 4_000  # collisions in one go, enough for the tracer to tell that
 FLIES_ON = -2.0  # in place of an escape time
 
 
-class Exits(NamedTuple):
-    """What a batch of given starts records besides its times. With no entries in `collisions`, nothing is recorded.
-
-    Each particle's start is replaced by its last state, and `collisions` gets their number up to its escape or `t_max`.
-    Every busy lane collides once in an iteration, so that is a difference of two readings of `iterations[0]`, which
-    counts them. The tracer sends off only the starts that are `delicate`.
-    """
-
-    collisions: np.ndarray
-    delicate: np.ndarray
-    iterations: np.ndarray
-
-
 @kernel(_nrt=False, no_rewrites=True)
 def escape_times(
-    table: PlaneTable, batch: Batch, workspace: Workspace, progress: KernelProgress, timer: PlaneTimer, exits: Exits
+    table: PlaneTable,
+    batch: Batch,
+    workspace: Workspace,
+    progress: KernelProgress,
+    timer: PlaneTimer,
+    exits: Exits,
+    fresnel: Fresnel,
 ) -> KernelProgress:
     """Advance a batch. Given starts are rows: states of the tracer, or for a timed batch the rows of paused particles.
 
     A drawn start may be rejected, so a slot of the queue can hold a particle and not yet be `ready` with its start.
+    Within glass walls every start counts, and one that the table rejects is known to stay for ever.
     """
     walls, wall_index, facets, boundary, holes, margin = table
     particles, numbers, queue = workspace
@@ -60,6 +58,7 @@ def escape_times(
     is_given = len(starts) > 0
     is_timed = len(timer.overdue) > 0
     is_recorded = len(exits.collisions) > 0
+    is_glass = fresnel.refractive_index > 0
     collided = exits.iterations[0] if is_recorded else 0
     alarm = min(timer.pause, batch.t_max)
     for lane in range(LANES):
@@ -80,8 +79,15 @@ def escape_times(
                         queue[row, slot] = starts[launched, row]
                 launched += 1
             ready = queued if is_given else draw_starts(queue, queued, batch.seed, batch.first, facets, walls.pieces)
+            while is_glass and queued != ready:
+                slot = lowest_bit(queued ^ ready)
+                queued ^= 1 << slot
+                staying = np.int64(queue[QUEUED_NUMBER, slot])
+                batch.times[staying] = math.inf
+                if is_recorded:
+                    exits.holes[staying] = exits.collisions[staying] = 0
 
-        waiting = 0
+        waiting = picked = leaking = 0
         while ready and ~busy:
             lane, bit = lowest_bit(~busy), ~busy & (busy + 1)
             slot, slot_bit = lowest_bit(ready), ready & -ready
@@ -91,12 +97,15 @@ def escape_times(
             busy |= bit
             queued ^= slot_bit
             ready ^= slot_bit
+            if is_glass:
+                stream = skipped(stream_of(batch.seed, batch.first + np.int64(numbers[lane])), FIRST_DRAW)
+                particles[STREAM, lane] = np.uint64(stream).view(np.float64)
             if is_timed:
                 since = starts[numbers[lane], STATE_SIZE] if is_given else math.nan
                 start_timing(particles, lane, timer.regions, since)
             elif is_recorded:
                 exits.collisions[numbers[lane]] = -collided
-                if exits.delicate[numbers[lane]]:
+                if is_given and exits.delicate[numbers[lane]]:
                     exits.collisions[numbers[lane]] += 1  # since it falls back without having missed an iteration
                     particles[LANDED, lane] = 0.0
                     waiting |= bit
@@ -104,33 +113,46 @@ def escape_times(
         if not waiting:
             if ~busy and (queued or launched < total):
                 continue  # to fill the other lanes first
-            waiting = collide(particles, busy, walls, wall_index, margin, alarm)
+            waiting = picked = collide(particles, busy, walls, wall_index, margin, alarm)
             work += count_bits(busy)
             collided += 1
             if is_timed:
                 time_flights(particles, busy, timer.regions, timer.long)
+            elif is_glass:
+                leaking = find_leaks(particles, busy, fresnel)
+                waiting |= leaking
 
         while waiting and not batch.stop[0]:
             lane, bit = lowest_bit(waiting), waiting & -waiting
             waiting ^= bit
             number = numbers[lane]
-            time = particles[T, lane]
+            time, hole = particles[T, lane], 0
             if not particles[LANDED, lane]:
-                time, collisions = fall_back(boundary, holes, margin, batch.t_max, particles, lane)
+                time, collisions = fall_back(boundary, holes, margin, fresnel, batch.t_max, particles, lane)
                 iterations += collisions
                 if is_recorded:
                     exits.collisions[number] += collisions - 1
                 if time == FLIES_ON:
                     continue
+                if is_recorded and math.isfinite(time):
+                    piece, x, y = int(particles[PIECE, lane] - LABEL), particles[X, lane], particles[Y, lane]
+                    hole = hole_at(boundary, holes, piece, x, y) or LEAK
+                    particles[GRADIENT_X, lane], particles[GRADIENT_Y, lane] = normal(boundary, piece, x, y)
             elif time > batch.t_max:
                 time = math.inf
                 if is_recorded:
                     exits.collisions[number] -= 1
             else:
                 piece = int(particles[PIECE, lane] - LABEL)
-                # Before the alarm a lane waits only because it has landed in the disc about a piece's holes.
-                is_surely_out = time <= alarm and walls.pieces.rows[piece, DISC_IS_HOLE]
-                if not (is_surely_out or in_hole(boundary, holes, piece, particles[X, lane], particles[Y, lane])):
+                # Before the alarm, `collide` picks a lane only if it has landed in the disc about a piece's holes.
+                if picked & bit:
+                    if time <= alarm and walls.pieces.rows[piece, DISC_IS_HOLE]:
+                        hole = first_hole_on(holes, piece) if is_recorded else 1
+                    else:
+                        hole = hole_at(boundary, holes, piece, particles[X, lane], particles[Y, lane])
+                if not hole and leaking & bit:
+                    hole = LEAK
+                if not hole:
                     if time <= alarm:
                         continue
                     time = PAUSED
@@ -143,8 +165,8 @@ def escape_times(
                 timer.overdue[number] = particles[OVERDUE, lane]
             elif is_recorded:
                 exits.collisions[number] += collided
-                for row in range(STATE_SIZE):
-                    starts[number, row] = particles[row, lane]
+                exits.holes[number] = hole
+                record_exit(particles, lane, exits.blocks, number)
             busy ^= bit
     if is_recorded:
         exits.iterations[0] = collided
@@ -179,7 +201,13 @@ def collide(particles: np.ndarray, lanes: int, walls: Walls, index: WallIndex, m
 
 @subroutine
 def fall_back(
-    boundary: np.ndarray, holes: np.ndarray, margin: float, t_max: float, particles: np.ndarray, lane: int
+    boundary: np.ndarray,
+    holes: np.ndarray,
+    margin: float,
+    fresnel: Fresnel,
+    t_max: float,
+    particles: np.ndarray,
+    lane: int,
 ) -> tuple[float, int]:
     """Let the plain tracer take a lane into a corner and out again, or much further if that took no time.
 
@@ -189,12 +217,15 @@ def fall_back(
         particles[FALLBACK, column] = particles[column, lane]
     particles[FALLBACK, PIECE] -= LABEL
     row, in_place = int(np.int64(FALLBACK)), int(np.int64(0))  # literals would compile `follow` again
-    collisions = 0
+    stream = np.float64(particles[STREAM, lane]).view(np.uint64)
+    collisions = int(np.int64(0))
     fate = FLYING
     is_late = False
     for wanted in (1, 1, _IN_A_CORNER):
         before = particles[FALLBACK, T]
-        made, fate = follow(boundary, holes, particles, row, in_place, t_max, wanted)
+        made, fate = follow(
+            boundary, holes, particles, row, in_place, t_max, wanted, Leaks(fresnel, stream, collisions)
+        )
         collisions += made
         is_late = made < wanted
         is_free = collisions > 1 and particles[FALLBACK, T] - before > margin
@@ -203,8 +234,9 @@ def fall_back(
     particles[FALLBACK, PIECE] += LABEL
     for column in range(STATE_SIZE):
         particles[column, lane] = particles[FALLBACK, column]
-    if fate == ESCAPED:
-        return particles[T, lane], collisions
+    particles[STREAM, lane] = np.uint64(skipped(stream, collisions)).view(np.float64)
     if fate == LOST:
         return math.nan, collisions
+    if fate != FLYING:
+        return particles[T, lane], collisions
     return math.inf if is_late else FLIES_ON, collisions

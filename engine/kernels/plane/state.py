@@ -7,8 +7,12 @@ from engine.kernels.scalar.tracer import STATE_SIZE
 FLIGHT, NEXT_WALL, LANDED = range(STATE_SIZE, STATE_SIZE + 3)
 # A timed lane has been IN_REGION SINCE some time, and is TIMED_TO a later one. At OVERDUE an episode first became long.
 IN_REGION, SINCE, TIMED_TO, OVERDUE = range(LANDED + 1, LANDED + 5)
+# Within glass walls, STREAM has the bits of the stream of random numbers that decide the lane's leaks.
+STREAM = OVERDUE + 1
 # Five rows for what one part of an iteration passes to the next. Each module names them as it needs.
-SPARE = OVERDUE + 1
+SPARE = STREAM + 1
+# At the end of an iteration two of them are along the inward normal where a lane has landed, and else 0.
+GRADIENT_X, GRADIENT_Y = SPARE, SPARE + 1
 # This row does not go by lane. It begins with the state that the plain tracer is working on.
 FALLBACK = SPARE + 5
 PLANE_ROWS = FALLBACK + 1

@@ -4,7 +4,8 @@ Every scalar loop in the plane is a loop over it, so new physics is written once
 
 - the flight, `_flight`, which is straight and ends at the ray–wall intersection;
 - the wall, `walls.project`, which gives the point and its normal on each kind of piece;
-- what the wall does to the ray, `_interact`, which is a specular reflection or an escape through a hole.
+- what the wall does to the ray, `_interact`, which is a specular reflection or an escape through a hole. A loop
+  that allows for glass walls goes on to `through_glass`.
 
 Each step puts the point back on its wall and the speed back to 1, so rounding does not build up. The vector kernels,
 their skips and `tracer_3d.py` have flights and reflections of their own, and must follow suit or refuse the table.
@@ -16,15 +17,18 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels.jit import inlined, subroutine
+from engine.kernels.scalar.fresnel import Fresnel, reflectance
 from engine.kernels.scalar.intersection import next_collision
 from engine.kernels.scalar.walls import AX, AY, NOWHERE, RADIUS, ROUNDING, normal, project
 
-# A particle's fate. It is LOST if it finds no wall, which would be a bug, or is stuck in the very tip of a cusp.
-FLYING, ESCAPED, LOST = range(3)
+# A particle's fate. It is LOST if it finds no wall, which would be a bug, or is stuck in the very tip of a cusp. It has
+# ESCAPED through a hole, or LEAKED through glass.
+FLYING, ESCAPED, LOST, LEAKED = range(4)
 
 # The columns of `holes`. A row is a part of a hole that lies on one piece and turns by less than a right angle. It has
 # the inward normal at its middle. Measured from the piece's start and across that normal, it runs from LOW to HIGH.
-HOLE_PIECE, HOLE_LOW, HOLE_HIGH, HOLE_NX, HOLE_NY, HOLE_COLUMNS = range(6)
+# A hole's NUMBER counts from 1 in the order of z.
+HOLE_PIECE, HOLE_LOW, HOLE_HIGH, HOLE_NX, HOLE_NY, HOLE_NUMBER, HOLE_COLUMNS = range(7)
 
 _TANGENT = 1e-7  # below this cos θ, sin θ is 1 to within rounding
 _CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chords of no length would never advance
@@ -95,6 +99,16 @@ def _interact(
     return vx, vy, ESCAPED if in_hole(boundary, holes, piece, x, y) else FLYING
 
 
+@inlined
+def through_glass(boundary: np.ndarray, fresnel: Fresnel, particle: Particle, random: float) -> Particle:
+    """A particle after a `step`, which has LEAKED if a uniform random number says so. It too stays reflected."""
+    piece, x, y, vx, vy, t, flight, fate, guard = particle
+    nx, ny = normal(boundary, piece, x, y)
+    if fate == FLYING and random > reflectance(fresnel, vx * ny - vy * nx, vx * nx + vy * ny):
+        fate = LEAKED
+    return Particle(piece, x, y, vx, vy, t, flight, fate, guard)
+
+
 @subroutine
 def _reflected(vx: float, vy: float, nx: float, ny: float, focuses: bool) -> tuple[float, float]:
     """The unit velocity that leaves a wall at the same sin θ."""
@@ -108,7 +122,12 @@ def _reflected(vx: float, vy: float, nx: float, ny: float, focuses: bool) -> tup
 
 @inlined
 def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: float) -> bool:
-    """Whether a point of a piece is in a hole. A hole's ends belong to it."""
+    return hole_at(boundary, holes, piece, x, y) > 0
+
+
+@inlined
+def hole_at(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: float) -> int:
+    """The number of the hole at a point of a piece, or 0. A hole's ends belong to it."""
     for hole in range(len(holes)):
         if holes[hole, HOLE_PIECE] == piece:
             facing_x, facing_y = holes[hole, HOLE_NX], holes[hole, HOLE_NY]
@@ -116,8 +135,17 @@ def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: fl
             if holes[hole, HOLE_LOW] <= along <= holes[hole, HOLE_HIGH]:
                 nx, ny = normal(boundary, piece, x, y)
                 if nx * facing_x + ny * facing_y > 0:  # and not on the far side of an arc
-                    return True
-    return False
+                    return int(holes[hole, HOLE_NUMBER])
+    return 0
+
+
+@inlined
+def first_hole_on(holes: np.ndarray, piece: int) -> int:
+    """The number of the first hole on a piece, or 0."""
+    for hole in range(len(holes)):
+        if holes[hole, HOLE_PIECE] == piece:
+            return int(holes[hole, HOLE_NUMBER])
+    return 0
 
 
 @inlined

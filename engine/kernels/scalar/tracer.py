@@ -4,14 +4,29 @@ It draws every orbit, and is the plain twin of the round and the general kernel,
 In an array a particle is a *state*: one row (piece, x, y, vx, vy, t), just after a collision.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from engine.kernels.jit import inlined, lean_kernel
-from engine.kernels.scalar.step import ESCAPED, FLYING, LOST, Particle, new_particle, off_the_tangent, step
+from engine.kernels.random import uniform_from
+from engine.kernels.scalar.fresnel import MIRRORS, Fresnel
+from engine.kernels.scalar.step import FLYING, LOST, Particle, new_particle, off_the_tangent, step, through_glass
 
 PIECE, X, Y, VX, VY, T, STATE_SIZE = range(7)
 
 COLLISIONS_A_CALL = 1 << 20  # after which a long loop returns, so that Python gets to see a Ctrl-C
+
+
+class Leaks(NamedTuple):
+    """The law of the walls. The random numbers of a `stream`, from `first_draw` on, decide the next collisions."""
+
+    fresnel: Fresnel
+    stream: np.uint64
+    first_draw: int
+
+
+NO_LEAKS = Leaks(MIRRORS, np.uint64(0), 0)
 
 
 @inlined
@@ -30,12 +45,19 @@ def write_state(states: np.ndarray, row: int, particle: Particle) -> None:
 
 @lean_kernel
 def follow(
-    boundary: np.ndarray, holes: np.ndarray, states: np.ndarray, row: int, stride: int, until: float, collisions: int
+    boundary: np.ndarray,
+    holes: np.ndarray,
+    states: np.ndarray,
+    row: int,
+    stride: int,
+    until: float,
+    collisions: int,
+    leaks: Leaks,
 ) -> tuple[int, int]:
     """Follow the particle in `states[row]` for at most `collisions`, none of them later than `until`.
 
     With the stride 1 each collision fills the next row, and with 0 it replaces the state. Returns the number of
-    collisions made, and the fate: FLYING, ESCAPED at the last of them, or LOST.
+    collisions made, and the fate: FLYING, ESCAPED or LEAKED at the last of them, or LOST.
     """
     particle = off_the_tangent(boundary, read_state(states, row))
     for made in range(collisions):
@@ -46,8 +68,11 @@ def follow(
             return made, FLYING
         row += stride
         write_state(states, row, particle)
-        if particle.fate == ESCAPED:
-            return made + 1, ESCAPED
+        if leaks.fresnel.refractive_index:
+            random = uniform_from(leaks.stream, leaks.first_draw + made)
+            particle = through_glass(boundary, leaks.fresnel, particle, random)
+        if particle.fate != FLYING:
+            return made + 1, particle.fate
     return collisions, FLYING
 
 
@@ -62,7 +87,7 @@ def follow_all(
     in_place = int(np.int64(0))  # a literal would compile `follow` a second time
     while row < len(states):
         if fates[row] == FLYING:
-            made, fate = follow(boundary, holes, states, row, in_place, until, budget)
+            made, fate = follow(boundary, holes, states, row, in_place, until, budget, NO_LEAKS)
             fates[row] = fate
             budget -= made + 1
             if budget < 0:

@@ -41,5 +41,12 @@ def angle_of(x: Vector, y: Vector) -> Vector:
     return where(y > x, 0.25 - from_axis, from_axis)
 
 
+def polar_angle(x: Vector, y: Vector) -> Vector:
+    """That of any point but the origin, from 0 to 1."""
+    from_x_axis = angle_of(abs(x), abs(y)).at_least(0.0)
+    in_upper_half = where(x < 0, 0.5 - from_x_axis, from_x_axis)
+    return where(y < 0, 1 - in_upper_half, in_upper_half)
+
+
 def rotated(x: Vector, y: Vector, cos: Vector, sin: Vector) -> tuple[Vector, Vector]:
     return x * cos - y * sin, x * sin + y * cos

@@ -41,18 +41,22 @@ class Flight:
         times, _ = self._run(ParticleSource(count, seed=seed, first=first), stop, *self._untimed)
         return times
 
-    def _run(self, source: ParticleSource, stop: Stop | None, *timer: Any) -> tuple[np.ndarray, int]:
+    @property
+    def _is_closed(self) -> bool:
+        return not len(self._arrays.holes)
+
+    def _run(self, source: ParticleSource, stop: Stop | None, *further: Any) -> tuple[np.ndarray, int]:
         """The escape times, and the work that they took in iterations of one lane."""
         stop = stop or Stop()
         stop.check()
-        if not len(self._arrays.holes):
+        if self._is_closed:
             return np.full(source.size, math.inf), 0
         times = np.empty(source.size)
         batch = Batch(source.starts, np.uint64(source.seed), int(source.first), self.t_max, times, stop.flag)
         workspace = new_workspace(self._rows)
         progress = KernelProgress(busy=0, launched=0, queued=0, work=0)
         while True:  # at least once, so that even an empty batch compiles the kernel
-            progress = self._kernel(self._arrays, batch, workspace, progress, *timer)
+            progress = self._kernel(self._arrays, batch, workspace, progress, *further)
             stop.check()
             if progress.launched == source.size and not progress.busy and not progress.queued:
                 return times, progress.work
