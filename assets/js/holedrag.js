@@ -15,36 +15,56 @@ function latest(stage) {
   return holeDrag?.isAhead ? {body: holeDrag.body, bands: holeDrag.bands} : {body, bands: body.hole_bands}
 }
 
-// The index of the hole under a pointer, or −1.
+// Whether a pointer is on one of the holes as they are drawn.
 /** @param {FlatStage} stage @param {PointerEvent} event */
-export function holeUnder(stage, event) {
-  const {body, bands} = latest(stage)
-  const boundary = boundaryOf(body.walls, body.perimeter)
-  const distances = bands.map((band) => nearestPlace(boundary, stage.pointAt(event), band).distance * stage.camera.scale)
-  const least = Math.min(...distances)
-  return least < REACH_PIXELS[event.pointerType === "touch" ? "finger" : "mouse"] ? distances.indexOf(least) : -1
+export function isOnHole(stage, event) {
+  const {distance} = nearestPlace(boundaryOf(stage.body.holes, 1), stage.pointAt(event))
+  return distance * stage.camera.scale < REACH_PIXELS[event.pointerType === "touch" ? "finger" : "mouse"]
 }
 
 export class HoleDrag {
   isHeld = true
   isTold = true
+  hasBegun = false
 
-  // It keeps the holes as they were, since the server's answers may renumber them.
-  /** @param {FlatStage} stage @param {number} index @param {Point} grabbed */
-  constructor(stage, index, grabbed) {
-    const {body, bands} = latest(stage)
+  /** @param {FlatStage} stage @param {Point} grabbed */
+  constructor(stage, grabbed) {
     this.stage = stage
+    this.grabbed = grabbed
+    this.begin()
+  }
+
+  // It keeps the holes as they were, since the server's answers may renumber them. Where a slider has put them is known
+  // only when the server has answered it, and the drag waits for that.
+  begin() {
+    const {stage, grabbed} = this
+    if (stage.isBehindSlider) return
+    const {body, bands} = latest(stage)
+    if (!bands.length) return this.cancel()
     this.body = body
     this.bandsBefore = bands
-    this.index = index
-    this.boundary = boundaryOf(this.body.walls, this.body.perimeter)
-    this.band = bands[index]
-    this.grip = nearestPlace(this.boundary, grabbed, this.band).z - this.band[0]
+    this.boundary = boundaryOf(body.walls, body.perimeter)
+    const places = bands.map((band) => nearestPlace(this.boundary, grabbed, band))
+    const distances = places.map(({distance}) => distance)
+    this.index = distances.indexOf(Math.min(...distances))
+    this.band = bands[this.index]
+    this.grip = places[this.index].z - this.band[0]
+    this.hasBegun = true
     stage.element.gesture = newGesture()
   }
 
+  // Goes on after an answer of the server.
+  resume() {
+    if (!this.hasBegun && (this.isHeld || this.target)) {
+      this.begin()
+      if (this.target) this.moveTo(this.target)
+      this.stage.show()
+    }
+    this.tell()
+  }
+
   get isAhead() {
-    return this.isHeld || inUse(/** @type {HTMLInputElement} */ (this.stage.element))
+    return this.hasBegun && (this.isHeld || inUse(/** @type {HTMLInputElement} */ (this.stage.element)))
   }
 
   get bands() {
@@ -54,6 +74,9 @@ export class HoleDrag {
   // A hole stays where it is rather than overlap another.
   /** @param {Point} point */
   moveTo(point) {
+    /** @type {Point | null} */
+    this.target = point
+    if (!this.hasBegun) return
     const bands = this.bandsBefore
     const stretches = this.body.hole_stretches
     const [start, end] = bands[this.index]
@@ -88,6 +111,7 @@ export class HoleDrag {
 
   cancel() {
     this.isHeld = false
-    this.place(this.bandsBefore[this.index])
+    this.target = null
+    if (this.hasBegun) this.place(this.bandsBefore[this.index])
   }
 }

@@ -2,7 +2,7 @@
 
 import {FlatCamera} from "./camera.js"
 import {tapPixels} from "./dom.js"
-import {HoleDrag, holeUnder} from "./holedrag.js"
+import {HoleDrag, isOnHole} from "./holedrag.js"
 import {boundaryOf, holeOn} from "./holes.js"
 import {inBetween} from "./outline.js"
 import {Stage} from "./stage.js"
@@ -48,7 +48,14 @@ export class FlatStage extends Stage {
     this.element.addEventListener("pointercancel", () => this.pointercancel())
     // On a page that scrolls, a finger on a hole must not.
     this.element.addEventListener("touchmove", (event) => { if (this.holeDrag?.isHeld) event.preventDefault() }, {passive: false})
-    piece.root.addEventListener("painted", () => this.holeDrag?.tell())
+    // An answer paints the table and the sliders in either order, and a drag needs both.
+    const resumeDrag = () => queueMicrotask(() => this.holeDrag?.resume())
+    piece.screen.root.addEventListener("painted", resumeDrag, {capture: true, signal: piece.signal})
+  }
+
+  // Whether a slider has changed the table that is drawn, and the server has yet to answer.
+  get isBehindSlider() {
+    return Boolean(this.moved ?? super.movedHoles)
   }
 
   get movedHoles() {
@@ -146,9 +153,8 @@ export class FlatStage extends Stage {
     if (event.button || !this.camera) return
     this.element.setPointerCapture(event.pointerId)
     if (!event.isPrimary) return this.pointercancel()
-    const hole = holeUnder(this, event)
-    if (hole < 0) this.aim = {down: event, points: [this.pointAt(event)]}
-    else this.holeDrag = new HoleDrag(this, hole, this.pointAt(event))
+    if (isOnHole(this, event)) this.holeDrag = new HoleDrag(this, this.pointAt(event))
+    else this.aim = {down: event, points: [this.pointAt(event)]}
     this.show()
   }
 
@@ -156,7 +162,7 @@ export class FlatStage extends Stage {
   pointermove(event) {
     if (this.holeDrag?.isHeld) this.holeDrag.moveTo(this.pointAt(event))
     else if (this.aim) this.aim.points[1] = this.pointAt(event)
-    else if (this.camera) this.element.style.cursor = holeUnder(this, event) < 0 ? "" : "grab"
+    else if (this.camera) this.element.style.cursor = isOnHole(this, event) ? "grab" : ""
     if (this.aim || this.holeDrag?.isHeld) this.show()
   }
 

@@ -85,7 +85,8 @@ class View(Component):
     needs: ClassVar[tuple[str, ...]] = ()  # the features that a table must have
     turn: ClassVar[str] = ""  # the setting that chooses among views which share one place
     is_tall: ClassVar[bool] = False  # takes an empty rank's room, so that no view stands in there
-    leads: ClassVar[bool] = False  # is built first when many tabs open at once, and stays on a small screen
+    leads: ClassVar[bool] = False  # is built first when many tabs open at once
+    precedence: ClassVar[int] = 0  # on a small screen the tab's first view stays, and then those with the most of this
     has_long_key: ClassVar[bool] = False  # which stands beside the plot on a wide card
     exports: ClassVar[bool] = True
     has_picture: ClassVar[bool] = False  # other than its plots

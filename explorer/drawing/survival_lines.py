@@ -80,14 +80,20 @@ def _tail_legend(tail: Theory | None) -> str:
     return "C/t, lower bound" if tail and tail.c_is_lower_bound else LINES["tail"][0]
 
 
-def island_line(curve: SurvivalCurve | None) -> Line:
+def island_line(curve: SurvivalCurve | None, table: Table | None = None) -> Line:
     """The level below which a further island may have gone unseen. It comes from the run, and not from theory.
 
-    Beside a plateau, which is an island that was seen, it would only mislead.
+    Beside a plateau, which is an island that was seen, it would only mislead, and so where the
+    `table`'s walls rule one out.
     """
-    if curve is None or curve.island_bound is None or curve.level:
+    if curve is None or curve.island_bound is None or curve.level or (table and not _may_hide_islands(table)):
         return (), (), LINES["island"][0]
     return curve.t[[0, -1]], np.full(2, curve.island_bound), LINES["island"][0]
+
+
+def _may_hide_islands(table: Table) -> bool:
+    sizes = measures(table)
+    return sizes.island_is_lower_bound or sizes.island_leaks
 
 
 def hat_legend(table: Table) -> str:

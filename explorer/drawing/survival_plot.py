@@ -22,7 +22,7 @@ from bokeh.models import (
 )
 from bokeh.plotting import figure
 
-from engine import Experiment, SurvivalCurve, Verdict
+from engine import Experiment, SurvivalCurve, Table, Verdict
 from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.drawing.survival_lines import LINES, above_plateau, curve_points, island_line
@@ -98,10 +98,10 @@ class SurvivalPlot:
         self._fill(self._lines[name], columns(t=t, p=p))
         self.legend[self._renderers[name]] = label
 
-    def show_curve(self, curve: SurvivalCurve | None) -> None:
+    def show_curve(self, curve: SurvivalCurve | None, table: Table) -> None:
         offset = self.offset if curve and curve.starts == "sea" else 0.0
         self._fill(self._points.data_source, curve_points(curve, 1 - offset, offset))
-        self._draw_line("island", *above_plateau("island", island_line(curve), offset))
+        self._draw_line("island", *above_plateau("island", island_line(curve, table), offset))
 
     def show_pins(self, pins: list[tuple[SurvivalCurve | None, float]]) -> None:
         """Draw the pinned curves. Each comes with its own table's offset, and a hidden one is None."""

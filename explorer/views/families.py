@@ -82,6 +82,7 @@ class FamiliesView(View):
     slug, title = "families", "Who survives?"
     follows = ("table", "family", "family_time", "seed", "restarts")
     places, needs, turn = {"explore": 3, "correlation": 3}, ("plane",), "mupos_as"
+    precedence = 1
     theory = _Theory()
     shares: Shares | None = None
     _to_launch = ""  # the name of a family that was clicked

@@ -58,7 +58,7 @@ class SurvivalView(View):
     """The share of particles still inside at time t, simulated live."""
 
     slug, title = "survival", "Survival"
-    places, leads = {"explore": 4}, True
+    places, leads, precedence = {"explore": 4}, True, 2
     has_long_key, pin_categories = True, style.PINS
     follows = (
         *Feed.follows,
@@ -175,7 +175,7 @@ class SurvivalView(View):
         if self.changed("fits", state.experiment, state.restarts):
             self._fits = SettledFits()
         self.settled = state.curve and self._fits.of(state.curve, state.windows, is_paused=not state.running)
-        self._plot.show_curve(state.curve)
+        self._plot.show_curve(state.curve, state.table)
         self._draw_inset()
 
     def restyle(self) -> None:

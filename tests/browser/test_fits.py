@@ -37,3 +37,5 @@ def test_the_island_bound_is_drawn_and_sinks_as_particles_come(open_tab):
     tab = open_tab("rho=0.8&height=0.8&length=1.5&hole=0.3,0.8&enlarge=survival&example=0")
     early = tab.until(lambda: tab.data("survival-island")["p"].tolist())[0]
     tab.until(lambda: tab.data("survival-island")["p"][0] < early)
+    tab.go_to("shape=custom&enlarge=survival")  # Sinai's table, whose walls rule out an island
+    tab.until(lambda: len(tab.data("survival-points")["t"]) and not len(tab.data("survival-island")["t"]), seconds=30)

@@ -83,6 +83,19 @@ def test_a_dragged_hole_can_be_grabbed_again_before_the_server_has_answered(open
     assert not tab.link().keys() & {"hole", "start"}
 
 
+def test_a_hole_is_grabbed_where_a_slider_has_put_it_before_the_server_has_answered(open_tab, line):
+    tab = open_tab(f"{STILL}&stem=rectangular", url=line.url)
+    stage = tab.page.locator(".stage")
+    tab.until(lambda: stage.evaluate("({stage}) => Boolean(stage.scene.keyframes)"))
+    line.stall()
+    tab.slide("rho", 0.5)
+    tab.until(lambda: stage.evaluate("({stage}) => stage.body.holes[0][0] < 0.51"))
+    tab.drag("table", (0.5, -0.6), (0.5, -0.3))
+    line.mend()
+    tab.until(lambda: tab.link().get("hole") == ["0.6,0.8"])
+    assert tab.link()["rho"] == ["0.5"] and "start" not in tab.link()
+
+
 def test_a_holes_ends_are_typed_in_either_order_and_a_double_click_removes_one(open_tab):
     tab = open_tab(f"{STILL}&hole=0.3,0.5&hole=1,1.1&hole=1.2,1.25")
     field(tab, "hole-start:0").fill("0.6")

@@ -85,6 +85,7 @@ def test_pins_differ_in_the_start_of_their_labels_and_wait_while_a_lesson_opens(
     ("query", "slugs"),
     [
         ("", "table survival sticky intervals"),
+        ("shape=custom", "editor survival families escapes"),
         ("views=list,sticky&phase=birkhoff", "list birkhoff"),
         ("shape=custom&views=sticky,editor", "escapes editor"),
         ("views=sticky,all", "sticky table survival intervals"),
