@@ -55,6 +55,8 @@ from .simulation.results.tally import Tally as Tally
 from .simulation.shares.estimate import Shares as Shares
 from .simulation.shares.estimate import stream_shares as stream_shares
 from .simulation.survivors import find_survivors as find_survivors
+from .simulation.transmissions import Transmissions as Transmissions
+from .simulation.transmissions import stream_transmissions as stream_transmissions
 from .stop import Stop as Stop
 from .stop import Stopped as Stopped
 from .theory.bouncing_balls import ReturnBranch as ReturnBranch

@@ -5,9 +5,11 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, is_dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
+
+import numpy as np
 
 from engine import limits
 from engine.errors import InputError
@@ -85,6 +87,7 @@ class Run:
             **{flag: [name for name in FITS if getattr(getattr(curve, name), flag, False)] for flag in FLAGS},
             "island_bound": curve.island_bound,
             **{name: getattr(curve, name) for name in SEA_SHARE},
+            **{name: _plain(getattr(curve, name)) for name in ("escaped", "escaped_stderr", "by_exit")},
             "seconds": self.seconds,
             "finished": self.finished,
             "citation": limits.CITATION,
@@ -99,6 +102,7 @@ class Run:
         for name in FITS:
             results |= fit_columns(name, summary)
         results |= {name: summary[name] for name in ("starts", *SEA_SHARE)}
+        results |= setup_columns(scenario)
         frame = self.curve.to_frame().assign(**settings, seed=scenario.seed, **results)
         return csv_text(frame, table=scenario.table, label=scenario.label)
 
@@ -178,6 +182,18 @@ def advance(run: Run, workers: Workers, stop: Stop) -> Iterator[Run]:
                 if not run.finished:  # the time ran out after the last batch
                     yield replace(run, seconds=max(time.perf_counter() - began, scenario.seconds or 0))
                 return
+
+
+def setup_columns(scenario: Scenario) -> dict[str, Any]:
+    """The cells for the settings that only some runs have."""
+    return {} if scenario.inject is None else {"inject": scenario.inject}
+
+
+def _plain(value: Any) -> Any:
+    """An array or a record of arrays, as lists."""
+    if is_dataclass(value) and not isinstance(value, type):
+        return {name: _plain(member) for name, member in asdict(value).items()}
+    return None if value is None else np.asarray(value).tolist()
 
 
 def _known(value: Any) -> Any:

@@ -15,11 +15,12 @@ from engine.messages import quoted, suggestion
 from engine.shapes.mushroom import Mushroom
 from engine.shapes.table import Table, check_table
 from engine.simulation.experiment import DEFAULT_PARTICLES, Experiment, parse_size
-from engine.simulation.starts import default_starts
+from engine.simulation.starts import default_starts, parse_starts
 
 FORMAT_VERSION = 3
 _VERSION_1_TABLE = ("rho", "alpha", "length", "stem", "holes")
-_RUN_KEYS = ("method", "starts", "particles", "seconds", "t_max", "times", "seed", "label")
+_VERSION_3_KEYS = ("starts", "inject")
+_RUN_KEYS = ("method", *_VERSION_3_KEYS, "particles", "seconds", "t_max", "times", "seed", "label")
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Scenario:
     """A table and how to simulate it. The size is `particles` or `seconds`, and 10⁶ particles if neither is given.
 
     With `default_hole`, as in a file that names no holes, the table has the default hole, which `replace` and a sweep
-    shrink to fit each new wall. Any other hole is refused where it overruns. `starts` is as in `Experiment`.
+    shrink to fit each new wall. Any other hole is refused where it overruns. The rest is as in `Experiment`.
     """
 
     table: Table = field(default_factory=Mushroom)
@@ -42,6 +43,7 @@ class Scenario:
     default_hole: bool = field(default=False, compare=False)
     # Naming the default starts makes no other scenario, but they are then kept if the shape is replaced.
     starts: str | None = field(default=None, compare=False)
+    inject: int | None = None
     _other_starts: str | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -52,11 +54,13 @@ class Scenario:
         object.__setattr__(self, "table", table)
         particles, seconds = parse_size(self.particles, self.seconds)
         experiment = self.experiment
+        is_usual = experiment.starts == default_starts(table) or experiment.inject is not None
         checked = {
             "default_hole": table.default_hole,
             "method": experiment.method,
-            "starts": None if self.starts is None else experiment.starts,
-            "_other_starts": None if experiment.starts == default_starts(table) else experiment.starts,
+            "starts": None if self.starts is None else parse_starts(self.starts, table),
+            "_other_starts": None if is_usual else experiment.starts,
+            "inject": experiment.inject,
             "particles": particles,
             "seconds": seconds,
             "t_max": None if self.t_max is None else float(experiment.t_max),
@@ -69,9 +73,8 @@ class Scenario:
 
     @cached_property
     def experiment(self) -> Experiment:
-        return Experiment(
-            self.table, method=self.method, seed=self.seed, t_max=self.t_max, times=self.times, starts=self.starts
-        )
+        names = ("method", "seed", "t_max", "times", *_VERSION_3_KEYS)
+        return Experiment(self.table, **{name: getattr(self, name) for name in names})
 
     def share_done(self, particles: int, seconds: float) -> float:
         """How much of the scenario's size this much work is, from 0 to 1."""
@@ -119,7 +122,7 @@ class Scenario:
 def version_of(values: Mapping[str, Any]) -> int:
     """The oldest format that holds a scenario, so that as many releases as possible open its file."""
     has_named_wall = any(isinstance(hole, list | tuple) and len(hole) == 3 for hole in values.get("holes") or ())
-    if "starts" in values or has_named_wall:
+    if values.keys() & _VERSION_3_KEYS or has_named_wall:
         return 3
     return 1 if values.keys() <= {*_VERSION_1_TABLE, *_RUN_KEYS} else 2
 

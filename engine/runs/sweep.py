@@ -10,7 +10,17 @@ from engine.errors import InputError
 from engine.messages import parse_choice, printable
 from engine.runs.envelope import member, seal
 from engine.runs.grid import Grid
-from engine.runs.run import FITS, SEA_SHARE, Run, Work, advance, fit_columns, work_from_dict, work_to_dict
+from engine.runs.run import (
+    FITS,
+    SEA_SHARE,
+    Run,
+    Work,
+    advance,
+    fit_columns,
+    setup_columns,
+    work_from_dict,
+    work_to_dict,
+)
 from engine.runs.scenario import Scenario
 from engine.runs.spreadsheet import csv_text
 from engine.runs.workers import Workers
@@ -145,7 +155,7 @@ class Sweep:
         names = [name for name in self.scenario.table.to_columns() if name not in self.varied]
         columns: dict[str, Any] = {name: [table.get(name) for table in tables] for name in names}
         settings = {name: getattr(self.scenario.experiment, name) for name in ("method", "seed", "starts")}
-        frame = self.to_frame().assign(**columns, **settings)
+        frame = self.to_frame().assign(**columns, **settings, **setup_columns(self.scenario))
         return csv_text(frame, label=self.scenario.label)
 
     def to_json(self) -> str:
@@ -186,7 +196,7 @@ class Sweep:
 def check_file_size(sweep: Sweep) -> None:
     """Refuse a sweep whose file could grow too large to open again."""
     scenario = sweep.scenario
-    entry_bytes = _BYTES_PER_ENTRY["injection" if scenario.experiment.injects else scenario.method]
+    entry_bytes = _BYTES_PER_ENTRY["injection" if scenario.experiment.measures_sea else scenario.method]
     tally_bytes = len(scenario.experiment.empty().counts) * entry_bytes
     most = limits.FILE_MAX // (_BYTES_PER_POINT + len(scenario.times or ()) * _BYTES_PER_TIME + tally_bytes)
     if sweep.grid.size > most:
@@ -245,6 +255,8 @@ def _no_results(scenario: Scenario) -> dict[str, Any]:
 
 def _theory(scenario: Scenario, stop: Stop) -> dict[str, Any]:
     table = scenario.table
+    if scenario.experiment.why_not("theory"):
+        return {"perimeter": table.perimeter}
     known = theory_of(table, starts=scenario.experiment.starts, stop=stop)
     results = {name: value for name, value in known.to_dict().items() if name in _RESULTS}
     if ROOM not in table.features:

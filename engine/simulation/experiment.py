@@ -6,7 +6,7 @@ Since no particle depends on another, a run can be cut into batches in any way, 
 import hashlib
 import threading
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any, Protocol
 
@@ -16,9 +16,10 @@ from engine.errors import InputError
 from engine.exact import parse_count, parse_number
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN, PLANE
+from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table, check_table
 from engine.simulation.batches import LOCAL, REMOTE, RunLength, Sampler, Submit, batches, parse_threads, thread_pool
+from engine.simulation.offers import why_not
 from engine.simulation.results.curve import SurvivalCurve, read_curve
 from engine.simulation.results.fits.fit import WindowLike, parse_windows
 from engine.simulation.results.self_checks import PREVIEW_PARTICLES, room_survival
@@ -30,7 +31,7 @@ from engine.simulation.results.tally import (
     all_inside,
     is_same_experiment,
 )
-from engine.simulation.starts import SEA, default_starts, parse_starts
+from engine.simulation.starts import SEA, Setup, default_starts, parse_starts
 from engine.simulation.time_grid import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
 
@@ -54,6 +55,9 @@ class Experiment:
 
     `starts` is "sea" for the curve P_e, or "all" for P, which counts the islands too. The default is "sea", except on
     an `Outline`. The uniform method measures an outline's sea by injecting its particles through the holes.
+
+    `inject` starts the particles in the hole of that number instead, counted from 1 in the order of z, and uniformly
+    in (z, sin θ). They are all in the sea, so `starts` then makes no difference, and reads "sea".
     """
 
     table: Table
@@ -62,6 +66,7 @@ class Experiment:
     t_max: float
     times: Times
     starts: str
+    inject: int | None
 
     def __init__(
         self,
@@ -72,24 +77,33 @@ class Experiment:
         t_max: float | str | None = None,
         times: Iterable[float | str] | None = None,
         starts: str | None = None,
+        inject: int | str | None = None,
     ) -> None:
         method = parse_choice(method, "method", _DEFAULT_T_MAX)
-        if method not in self.methods_for(table):
-            reason = "only uniform starts are offered in space"
-            raise InputError(f"method must be uniform on this {table.shape} table, not {quoted(method)}: {reason}")
-        starts = parse_starts(starts, table)
+        setup = _parse_setup(check_table(table), starts, inject)
+        if method == "tail" and (reason := why_not("tail", table, method, setup)):
+            where = f"on this {table.shape} table" if table.solid else "here"
+            raise InputError(f"method must be uniform {where}, not {quoted(method)}: {reason}")
         t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method], table.decade)
         seed = count_within(seed, "seed", 0, SEED_MAX)
-        vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times, starts=starts)
+        vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times, **setup._asdict())
         vars(self).update(_setting_up=threading.Lock())
 
     @staticmethod
     def methods_for(table: Table) -> tuple[str, ...]:
         """The methods that a table offers."""
-        return ("uniform", "tail") if PLANE in check_table(table).features else ("uniform",)
+        return ("uniform",) if check_table(table).solid else ("uniform", "tail")
+
+    def why_not(self, topic: str) -> str:
+        """A clause that says why something is not offered with this table and these settings, or "" if it is.
+
+        The topics are "tail" for that method, "theory" for its γ, C, A and P_hat, "exits" for the curve's `escaped`,
+        and "inject".
+        """
+        return why_not(topic, self.table, self.method, self._setup)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        settings = {name: getattr(self, name) for name in ("method", "seed", "t_max", "times", "starts")}
+        settings = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "table"}
         return partial(Experiment, **settings), (self.table,)
 
     def empty(self) -> Tally:
@@ -157,7 +171,7 @@ class Experiment:
         one, a fit finds its own.
         """
         windows = parse_windows(rate_window, tail_window)
-        return read_curve(self.table, self.starts, self._grid, self.times, self._own(tally), windows)
+        return read_curve(self.table, self._setup, self._grid, self.times, self._own(tally), windows)
 
     def _own(self, tally: Tally) -> Tally:
         """The tally, if it is of this experiment."""
@@ -181,10 +195,14 @@ class Experiment:
             yield from batches(submit, extent, threads, LOCAL, stop)
 
     @property
-    def injects(self) -> bool:
+    def measures_sea(self) -> bool:
         """Whether its particles come in through the holes, to measure a sea whose islands no formula knows."""
         is_drawn_and_open = DRAWN in self.table.features and bool(self.table.holes)
-        return is_drawn_and_open and self.starts == SEA and self.method == "uniform"
+        return is_drawn_and_open and self.starts == SEA and self.method == "uniform" and self.inject is None
+
+    @property
+    def _setup(self) -> Setup:
+        return Setup(*(getattr(self, name) for name in Setup._fields))
 
     @cached_property
     def _grid(self) -> Times:
@@ -196,12 +214,16 @@ class Experiment:
         cells = {name: value for name, value in self.table.to_columns().items() if name != "exact"}
         if self.starts != default_starts(self.table):
             cells["starts"] = self.starts
+        if self.inject is not None:
+            cells["inject"] = self.inject
         name = hashlib.sha256(repr((cells, self.seed)).encode()).hexdigest()[:16]
         if self.method == "tail":
             rows: dict[str, Any] = dict.fromkeys(TAIL_ROWS, zeros)
             return Tally(0, 0, name_of(self._grid), zeros, revisions=(TAIL_REVISION,), experiment_name=name, **rows)
-        rows = dict.fromkeys(INJECTION_ROWS if self.injects else (), zeros)
-        return Tally(0, 0, name_of(self._grid), zeros, experiment_name=name, **rows)
+        rows = dict.fromkeys(INJECTION_ROWS if self.measures_sea else (), zeros)
+        part = Tally(0, 0, name_of(self._grid), zeros, **rows)
+        by_hole = () if self.why_not("exits") else (part,) * len(self.table.holes)
+        return replace(part, experiment_name=name, by_hole=by_hole)
 
     def _method(self, stop: Stop) -> _Method:
         """The method is set up on first use, once for all threads. Only then is numba imported."""
@@ -215,11 +237,25 @@ class Experiment:
                 stop.check()
                 if self.method == "tail":
                     state["_ready"] = TailMethod(self.table, self._grid, self.starts, stop)
-                elif self.injects:
+                elif self.measures_sea:
                     state["_ready"] = InjectionMethod(self.table, self._grid)
                 else:
-                    state["_ready"] = UniformMethod(self.table, self._grid, self.starts)
+                    by_hole = bool(self._empty.by_hole)
+                    state["_ready"] = UniformMethod(self.table, self._grid, self._setup, by_hole=by_hole)
         return state["_ready"]
+
+
+def _parse_setup(table: Table, starts: object, inject: object) -> Setup:
+    setup = Setup(parse_starts(starts, table))
+    if inject is None:
+        return setup
+    if reason := why_not("inject", table, "uniform", setup):
+        raise InputError(f"inject can't be {quoted(inject)}: {reason}")
+    count = len(table.holes)
+    if not 1 <= (hole := parse_count(inject, "inject")) <= count:
+        allowed = f"the number of a hole, from 1 to {count}" if count > 1 else "1, the number of the only hole"
+        raise InputError(f"inject must be {allowed}, not {quoted(inject)}")
+    return Setup(SEA, hole)
 
 
 def parse_seconds(seconds: object) -> float:
@@ -253,12 +289,13 @@ def simulate_survival(
     rate_window: WindowLike = None,
     tail_window: WindowLike = None,
     starts: str | None = None,
+    inject: int | str | None = None,
 ) -> SurvivalCurve:
     """Simulate P_e(t) with so many `particles` (10⁶ by default) or for so many `seconds`, which exclude compiling.
 
     `threads` defaults to all cores. The other options are those of `Experiment` and its `curve`.
     """
-    experiment = Experiment(table, method=method, seed=seed, t_max=t_max, times=times, starts=starts)
+    experiment = Experiment(table, method=method, seed=seed, t_max=t_max, times=times, starts=starts, inject=inject)
     count, duration = parse_size(particles, seconds)
     windows = parse_windows(rate_window, tail_window)
     tallies = experiment.stream(particles=count, seconds=duration, threads=threads, stop=stop)

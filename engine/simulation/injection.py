@@ -11,6 +11,8 @@ cut there would lower the whole curve by P_e(t_max). By the same lemma the mean 
 tests/simulation/test_injection.py holds the results to those of a mushroom, whose island is known.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.errors import InputError
@@ -40,16 +42,22 @@ class InjectionMethod:
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
         """The tally of `count` particles from number `first` on."""
         counter = self._flight.collisions(seed, first, count, stop)
-        counts = tuple(counter.sums[:, ORBITS].tolist())
+        parts = tuple(map(self._part, counter.sums, counter.longest.tolist()))
+        whole = sum(parts[1:], parts[0])
+        return replace(whole, particles=count, lost=count - whole.particles, by_hole=parts if len(parts) > 1 else ())
+
+    def _part(self, sums: np.ndarray, longest: int) -> Tally:
+        """The tally of the orbits that came in through one hole."""
+        counts = tuple(sums[:, ORBITS].tolist())
         return Tally(
-            particles=count,
-            lost=count - counts[0],
+            particles=counts[0],
+            lost=0,
             grid_name=self._grid_name,
             counts=counts,
-            collisions=tuple(counter.sums[:, COLLISIONS].tolist()),
-            collision_squares=_long_sums(counter.sums, SQUARES),
-            collision_products=_long_sums(counter.sums, PRODUCTS),
-            most_collisions=int(counter.longest[0]),
+            collisions=tuple(sums[:, COLLISIONS].tolist()),
+            collision_squares=_long_sums(sums, SQUARES),
+            collision_products=_long_sums(sums, PRODUCTS),
+            most_collisions=longest,
         )
 
 

@@ -3,12 +3,21 @@
 With A the measure of the islands and B = 1 − A that of the sea, P = A + B·P_e.
 """
 
+from typing import NamedTuple
+
 from engine.messages import parse_choice
 from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table
 from engine.theory.measures import measures
 
 SEA, ALL = "sea", "all"
+
+
+class Setup(NamedTuple):
+    """Where an experiment's particles start. The fields are those of `Experiment`."""
+
+    starts: str
+    inject: int | None = None
 
 
 def default_starts(table: Table) -> str:

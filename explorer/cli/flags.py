@@ -96,6 +96,9 @@ class RunFlags:
             "NAME", "sea for P_e, or all for P, with the islands. Default sea, or all on a custom table.", _SIMULATION
         ),
     ] = None
+    inject: Annotated[
+        str | None, flag("N", "Start the particles in hole N, counted from 1 in the order of z.", _SIMULATION)
+    ] = None
     seed: Annotated[str | None, flag("N", "One seed gives one result. Default 0.", _SIMULATION)] = None
     t_max: Annotated[str | None, flag("T", "The last time, up to 1e7. Default 1e5, or 1e6 for tail.", _SIMULATION)] = (
         None
@@ -117,7 +120,7 @@ class RunFlags:
 
     def changes(self) -> dict[str, Any]:
         """The scenario's values that were given, apart from its size."""
-        changes = _given(method=self.method, starts=self.starts, seed=self.seed, t_max=self.t_max)
+        changes = _given(method=self.method, starts=self.starts, inject=self.inject, seed=self.seed, t_max=self.t_max)
         # New times bring their own default for t_max, in place of a file's.
         return changes if self.times is None else {"t_max": None, "times": parse_times(self.times)} | changes
 
@@ -140,14 +143,16 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
     def physics(scenario: engine.Scenario) -> Mapping[str, Any]:
         table = {name: getattr(scenario.table, name) for name in ("shape", *scenario.table.parameters, "holes")}
         experiment = scenario.experiment
-        settings = {name: getattr(experiment, name) for name in ("method", "starts", "seed", "t_max")}
+        settings = {name: getattr(experiment, name) for name in ("method", "inject", "starts", "seed", "t_max")}
         return table | settings | {"times": list(experiment.times)}
 
     before, after = physics(saved), physics(wanted)
     for name, value in before.items():
         if value != after[name]:
             shown = shorten(str(saved.to_dict().get(name, value)), _LONGEST_VALUE, placeholder=" …")
-            found = "other times" if name == "times" else f"{name} = {shown}"
+            found = f"no {name}" if value is None else f"{name} = {shown}"
+            if name == "times":
+                found = "other times"
             raise engine.InputError(f"the file's results are for {found}; leave that setting out, or start a new run")
 
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 import engine
+from explorer.cli.exits import print_exits
 from explorer.cli.output import describe, number, print_facts, print_rows
-from explorer.text.survival import SYMBOLS, plateau_in_words
+from explorer.text.survival import plateau_in_words, setup_in_words, symbol_of
 
 _LOST = "left the table through a numerical fault"
 _NO_RATE = "the decay is not exponential, or too few particles show it"
@@ -18,7 +19,7 @@ _CAVEATS = {
 
 def print_run(run: "engine.Run") -> None:
     scenario, summary = run.scenario, run.summary()
-    symbol = SYMBOLS[run.curve.starts]
+    symbol = symbol_of(scenario.experiment)
     _print_heading(scenario)
     names = ("t", "survival", "stderr", "low", "high", "local_slope", "uncertain")
     rows = [
@@ -31,27 +32,20 @@ def print_run(run: "engine.Run") -> None:
     print_rows(["t", symbol, "standard error", "95% from", "95% to", "local slope", ""], rows)
     if any(summary["uncertain"]):
         print("\nAn uncertain point rests on too few particles, or the run's own checks contradict it.")
-    known = engine.theory_of(scenario.table)
-    constant = "" if known.total is None else number(known.total, is_lower_bound=known.c_is_lower_bound)
+    print_exits(run)
     work = f"{run.particles:,} in {run.seconds:.2f} s"
     facts = [
         ("particles", work if run.finished else f"{work} (not finished)"),
         ("lost", f"{summary['lost']:,} {_LOST}" if summary["lost"] else "0"),
         ("fitted γ", _with_window(summary, "fitted_rate", _NO_RATE)),
-        ("theory's γ", "none" if known.sea_is_undrained else f"{number(known.escape_rate)} (small-hole limit)"),
-        ("fitted exponent", _with_window(summary, "fitted_exponent", _NO_EXPONENT)),
-        (
-            "measured C",
-            _with_window(summary, "measured_c", f"{symbol} levels off" if summary["level"] else _NO_CONSTANT),
-        ),
-        ("theory's C", f"{constant}  {known.note}".strip()),
     ]
-    island = known.island_measure if run.curve.starts == "all" else 0.0
-    if island:
-        measure = number(island, is_lower_bound=known.island_is_lower_bound)
-        if known.island_leaks:
-            measure += " of the walls as meant"
-        facts.append(("theory's A", f"{measure}: P = A + (1 − A)·P_e, and γ and C are those of P_e"))
+    theory, island = _theory_facts(scenario.experiment)
+    facts += theory[:1]
+    facts.append(("fitted exponent", _with_window(summary, "fitted_exponent", _NO_EXPONENT)))
+    if scenario.inject is None:
+        no_constant = f"{symbol} levels off" if summary["level"] else _NO_CONSTANT
+        facts.append(("measured C", _with_window(summary, "measured_c", no_constant)))
+    facts += theory[1:]
     if (share := summary["sea_share"]) is not None:
         measured = _with_error({"value": share, "error": summary["sea_share_stderr"]})
         facts.append(("sea's share B", f"{measured} of all starts, by injection through the holes"))
@@ -60,6 +54,25 @@ def print_run(run: "engine.Run") -> None:
     print_facts(facts)
     if summary["level"]:
         print(f"\n{symbol} levels off at {_with_window(summary, 'level', '')}. {plateau_in_words(island)}")
+
+
+def _theory_facts(experiment: "engine.Experiment") -> tuple[list[tuple[str, str]], float]:
+    """Theory's γ and then its other values, and the fraction of the starts that its islands hold."""
+    if reason := experiment.why_not("theory"):
+        return [("theory", f"none: {reason}")], 0.0
+    known = engine.theory_of(experiment.table)
+    constant = "" if known.total is None else number(known.total, is_lower_bound=known.c_is_lower_bound)
+    facts = [
+        ("theory's γ", "none" if known.sea_is_undrained else f"{number(known.escape_rate)} (small-hole limit)"),
+        ("theory's C", f"{constant}  {known.note}".strip()),
+    ]
+    island = known.island_measure if experiment.starts == "all" else 0.0
+    if island:
+        measure = number(island, is_lower_bound=known.island_is_lower_bound)
+        if known.island_leaks:
+            measure += " of the walls as meant"
+        facts.append(("theory's A", f"{measure}: P = A + (1 − A)·P_e, and γ and C are those of P_e"))
+    return facts, island
 
 
 def print_sweep(sweep: "engine.Sweep") -> None:
@@ -71,16 +84,19 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     header = [*sweep.varied, "theory's γ", "fitted γ", "exponent", "theory's C", "measured C"]
     if has_islands:
         header += ["plateau", "island bound"]
-    if sweep.scenario.experiment.injects:
+    if sweep.scenario.experiment.measures_sea:
         header.append("sea's share")
     header += ["verdict", ""]
     print_rows(header, (_sweep_row(sweep, row, has_islands) for row in rows))
     if sweep.scenario.times:
-        header = [*sweep.varied, "t", SYMBOLS[starts], "standard error", "P_hat" if starts == "sea" else "A + B·P_hat"]
+        header = [*sweep.varied, "t", symbol_of(sweep.scenario.experiment), "standard error"]
+        header.append("P_hat" if starts == "sea" else "A + B·P_hat")
         print_rows(header, (line for row in rows if row["survival"] for line in _curve_rows(sweep, row)))
     lost = sum(row["lost"] for row in rows)
     print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
     print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
+    if reason := sweep.scenario.experiment.why_not("theory"):
+        print(f"There is no theory here: {reason}.")
     if times := [row["c_holds_until"] for row in rows if row["c_holds_until"]]:
         print(f"Theory's C is that of the walls as meant. As drawn, the tail may end by t = {number(min(times), 1)}.")
     for flag, (mark, words) in _CAVEATS.items():
@@ -91,15 +107,15 @@ def print_sweep(sweep: "engine.Sweep") -> None:
 def _print_heading(scenario: "engine.Scenario") -> None:
     if scenario.label:
         print(scenario.label)
-    starts = ", all starts" if scenario.experiment.starts == "all" else ""
-    print(f"{describe(scenario.table)}; method {scenario.method}, seed {scenario.seed}{starts}")
+    settings = [f"method {scenario.method}", f"seed {scenario.seed}", *setup_in_words(scenario.experiment)]
+    print(f"{describe(scenario.table)}; {', '.join(settings)}")
     if not scenario.table.holes:
         print("With no hole P_e = 1 exactly, so nothing was simulated.")
 
 
 def _sweep_row(sweep: "engine.Sweep", row: dict[str, Any], has_islands: bool) -> list[str]:
     of_islands = [_marked(row, "level"), number(row["island_bound"], 2)] if has_islands else []
-    if sweep.scenario.experiment.injects:
+    if sweep.scenario.experiment.measures_sea:
         share = {"value": row["sea_share"], "error": row["sea_share_stderr"]}
         of_islands.append("–" if row["sea_share"] is None else _with_error(share))
     return [

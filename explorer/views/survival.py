@@ -135,7 +135,7 @@ class SurvivalView(View):
     def offers_measure(self) -> bool:
         """Whether P follows from the live curve's P_e and an exact A."""
         experiment = self.state.experiment
-        return experiment.starts == "sea" and not experiment.injects
+        return experiment.starts == "sea" and not experiment.measures_sea
 
     @property
     def mupo_free(self) -> Verdict | None:
@@ -248,7 +248,7 @@ class SurvivalView(View):
     @property
     def offers_injection(self) -> bool:
         """Whether the uniform method in the sea would leave out an island that this curve counts."""
-        return Experiment(self.state.table, starts="sea").injects and not self.state.experiment.injects
+        return Experiment(self.state.table, starts="sea").measures_sea and not self.state.experiment.measures_sea
 
     def on_inject(self, _: str) -> None:
         self.state.param.update(method="uniform", starts="sea", measure="chaotic")

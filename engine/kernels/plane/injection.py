@@ -14,6 +14,7 @@ from engine.kernels.plane.arrays import PlaneTable
 from engine.kernels.plane.loop import FLIES_ON, collide, fall_back
 from engine.kernels.plane.starts import QUEUED_NUMBER, USED_DRAWS, draw_starts
 from engine.kernels.plane.state import FLIGHT, LANDED
+from engine.kernels.random import uniform
 from engine.kernels.scalar.fresnel import MIRRORS
 from engine.kernels.scalar.step import in_hole
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, T, X, Y
@@ -32,12 +33,14 @@ _ITERATIONS = 5_000  # in one call
 
 
 class CollisionCounter(NamedTuple):
-    """The `times` run from −inf to inf. Each but the last has a row of `sums`. `longest[0]` is the largest N so far.
+    """The `times` run from −inf to inf. Each but the last has a row of `sums`, for each hole that orbits come in by.
 
-    A lane has `made` so many collisions and `passed` so many of the times, and `before` has its collisions up to each.
+    The holes lie end to end from 0 to 1, and meet at the `divides`. `longest` is the largest N of each so far. A lane
+    has `made` so many collisions and `passed` so many of the times, and `before` has its collisions up to each.
     """
 
     times: np.ndarray
+    divides: np.ndarray
     sums: np.ndarray
     longest: np.ndarray
     made: np.ndarray
@@ -45,10 +48,11 @@ class CollisionCounter(NamedTuple):
     before: np.ndarray
 
 
-def new_counter(grid: np.ndarray) -> CollisionCounter:
+def new_counter(grid: np.ndarray, divides: np.ndarray) -> CollisionCounter:
     rows = len(grid) + 1
-    shapes = (rows, SUM_COLUMNS), 1, LANES, LANES, (LANES, rows)
-    return CollisionCounter(np.r_[-math.inf, grid, math.inf], *(np.zeros(shape, np.int64) for shape in shapes))
+    holes = len(divides) + 1
+    shapes = (holes, rows, SUM_COLUMNS), holes, LANES, LANES, (LANES, rows)
+    return CollisionCounter(np.r_[-math.inf, grid, math.inf], divides, *(np.zeros(shape, np.int64) for shape in shapes))
 
 
 @kernel(_nrt=False, no_rewrites=True)
@@ -62,7 +66,7 @@ def count_collisions(
     check_lanes(queue)
     busy, launched, queued, work = progress
     total = len(batch.times)
-    times, _, _, made, passed, before = counter
+    times, _, _, _, made, passed, before = counter
     for lane in range(LANES):
         particles[FLIGHT, lane] = math.inf
     iterations = 0
@@ -105,19 +109,24 @@ def count_collisions(
             if escape_time != FLIES_ON or made[lane] >= _MOST_COLLISIONS:
                 batch.times[numbers[lane]] = math.inf if escape_time == FLIES_ON else escape_time
                 if not math.isnan(escape_time):
-                    _add_orbit(counter, lane)
+                    # An orbit's first random number placed its start along the holes.
+                    place = uniform(batch.seed, batch.first + np.int64(numbers[lane]), np.int64(0))
+                    _add_orbit(counter, lane, place)
                 busy ^= bit
     return KernelProgress(busy, launched, queued, work)
 
 
 @inlined
-def _add_orbit(counter: CollisionCounter, lane: int) -> None:
+def _add_orbit(counter: CollisionCounter, lane: int, place: float) -> None:
+    hole = 0
+    for divide in counter.divides:
+        hole += place >= divide
     sums, whole = counter.sums, counter.made[lane]
-    counter.longest[0] = max(counter.longest[0], whole)
+    counter.longest[hole] = max(counter.longest[hole], whole)
     for row in range(counter.passed[lane]):
         later = whole - counter.before[lane, row]
-        sums[row, ORBITS] += 1
-        sums[row, COLLISIONS] += later
+        sums[hole, row, ORBITS] += 1
+        sums[hole, row, COLLISIONS] += later
         for column, product in ((SQUARES, later * later), (PRODUCTS, later * whole)):
-            sums[row, column] += product & _LOW
-            sums[row, column + 1] += product >> LOW_BITS
+            sums[hole, row, column] += product & _LOW
+            sums[hole, row, column + 1] += product >> LOW_BITS

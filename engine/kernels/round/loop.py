@@ -28,7 +28,7 @@ from engine.kernels.round.state import (
     VISIT,
     RoundTable,
 )
-from engine.kernels.round.stem import cross_rectangle, cross_triangle, time_to_hole
+from engine.kernels.round.stem import cross_rectangle, cross_triangle, meet_hole
 from engine.kernels.round.timing import RoundTimer, start_timing, time_hat, time_stem
 from engine.kernels.scalar.episodes import PAUSED
 from engine.kernels.simd.draws import draw_uniform
@@ -41,9 +41,17 @@ _SKIP_COST = 25  # in iterations
 
 @kernel(_nrt=False, no_rewrites=True)
 def escape_times(
-    table: RoundTable, batch: Batch, workspace: Workspace, progress: KernelProgress, timer: RoundTimer
+    table: RoundTable,
+    batch: Batch,
+    workspace: Workspace,
+    progress: KernelProgress,
+    timer: RoundTimer,
+    exits: np.ndarray,
 ) -> KernelProgress:
-    """Advance a batch. Given starts are columns: of four rows for lines that leave the stem, or two for (z, sin θ)."""
+    """Advance a batch. Given starts are columns: of four rows for lines that leave the stem, or two for (z, sin θ).
+
+    Unless `exits` is empty, it gets the distance up the wall at which each particle met its hole.
+    """
     hat, stem, _, holes = table
     particles, numbers, queue = workspace
     check_lanes(particles)
@@ -64,7 +72,10 @@ def escape_times(
                 clock, visit = particles[CLOCK, lane], particles[VISIT, lane]
                 if visit == IN_HOLE:
                     vx, vy = particles[DIRECTION_X, lane], particles[DIRECTION_Y, lane]
-                    time = clock + time_to_hole(stem, vx, vy, particles[MOMENTUM, lane])
+                    flight, along = meet_hole(stem, vx, vy, particles[MOMENTUM, lane])
+                    if len(exits):
+                        exits[number] = along
+                    time = clock + flight
                     if time < 0:  # by rounding, for a start in the hole
                         time = 0.0
                     batch.times[number] = math.inf if time > batch.t_max else time

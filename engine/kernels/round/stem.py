@@ -36,8 +36,8 @@ class _Line(NamedTuple):
 
 
 @subroutine
-def time_to_hole(stem: StemGeometry, vx: float, vy: float, momentum: float) -> float:
-    """How long after its clock a line meets the right wall."""
+def meet_hole(stem: StemGeometry, vx: float, vy: float, momentum: float) -> tuple[float, float]:
+    """How long after its clock a line meets the right wall, and how far up that wall or its mirror image in the foot."""
     foot_x, foot_y = stem.half_width - stem.wall * stem.sine, stem.bottom
     approach = stem.cosine * vx - stem.sine * vy
     along = (foot_x * vy - foot_y * vx - momentum) / (approach if approach > _SLOWEST else _SLOWEST)
@@ -45,7 +45,7 @@ def time_to_hole(stem: StemGeometry, vx: float, vy: float, momentum: float) -> f
         along = stem.wall
     elif along < -stem.wall:
         along = -stem.wall
-    return (foot_x + along * stem.sine) * vx + (foot_y + along * stem.cosine) * vy
+    return (foot_x + along * stem.sine) * vx + (foot_y + along * stem.cosine) * vy, abs(along)
 
 
 def _store(particles: Particles, stem: StemGeometry, alarm: Vector, line: _Line, visit: Vector) -> Mask:

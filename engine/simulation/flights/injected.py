@@ -1,6 +1,7 @@
 """The collisions of particles that are injected through the holes of a table in the plane, by the general kernel."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,22 +29,25 @@ class InjectedFlight(Flight):
     def __init__(self, table: Table, grid: Times) -> None:
         billiard = billiard_of(table)
         arrays, origin = plane_table_of(billiard)
-        facets = facets_of(_cut_holes(billiard, origin), complex_column(arrays.walls.pieces.rows, PX))
+        cut = cut_holes(billiard, origin, table.hole_bands)
+        facets = facets_of(cut, complex_column(arrays.walls.pieces.rows, PX))
         self._arrays = accepting_all_starts(arrays)._replace(facets=facets)
         self._grid = np.array(grid)
+        ends = np.cumsum([end - start for start, end in table.hole_bands])
+        self._divides = ends[:-1] / ends[-1]
 
     def collisions(self, seed: int, first: int, count: int, stop: Stop) -> CollisionCounter:
         """The sums over `count` particles from number `first` on, without the lost ones."""
-        counter = new_counter(self._grid)
+        counter = new_counter(self._grid, self._divides)
         self._run(ParticleSource(count, seed=seed, first=first), stop, counter)
         return counter
 
 
-def _cut_holes(billiard: Billiard, origin: complex) -> CutBoundary:
-    """The holes laid end to end, as if they were the whole boundary."""
+def cut_holes(billiard: Billiard, origin: complex, bands: Sequence[tuple[float, float]]) -> CutBoundary:
+    """The holes with these ranges of z, laid end to end, as if they were the whole boundary."""
     table = billiard.table
     pieces, lengths, points = [], [], []
-    for start, end in table.hole_bands:
+    for start, end in bands:
         for index, (piece, joint) in enumerate(zip(table.pieces, table.joints, strict=False)):
             stations = np.unique(piece.stations(FACET_TURN).clip(start - joint, end - joint))
             x, y = piece.point(np.linspace(stations[:-1], stations[1:], 4, axis=1))

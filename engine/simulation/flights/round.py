@@ -19,6 +19,7 @@ from engine.simulation.flights.driver import Flight, ParticleSource
 from engine.stop import Stop
 
 _ROUNDING = 2.0**-48  # a few times that of a double
+_NO_EXITS = np.empty(0)
 
 
 class RoundResult(NamedTuple):
@@ -43,10 +44,12 @@ def _timer(count: int, pause: float, limits: ArrayLike) -> RoundTimer:
     )
 
 
+_NO_TIMER = _timer(0, math.inf, math.inf)
+
+
 class RoundFlight(Flight):
     _kernel = staticmethod(escape_times)
     _rows = ROUND_ROWS
-    _untimed = (_timer(0, math.inf, math.inf),)
 
     def __init__(self, table: Mushroom, t_max: float, *, with_islands: bool = False) -> None:
         self.t_max = float(t_max)
@@ -55,12 +58,26 @@ class RoundFlight(Flight):
         self._with_islands = with_islands
 
     def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:
+        times, _ = self._run(self._source(seed, first, count), stop, _NO_TIMER, _NO_EXITS)
+        return times
+
+    def exits(self, seed: int, first: int, count: int, stop: Stop) -> tuple[np.ndarray, np.ndarray]:
+        """The escape times of `uniform`, and the number of each particle's hole, or 0 for none."""
+        along = np.zeros(count)
+        times, _ = self._run(self._source(seed, first, count), stop, _NO_TIMER, along)
+        starts, ends = self._arrays.holes.T
+        holes = np.ones(count, np.int64)
+        for divide in (ends[:-1] + starts[1:]) / 2:
+            holes += along > divide
+        return times, holes * np.isfinite(times)
+
+    def _source(self, seed: int, first: int, count: int) -> ParticleSource:
         if not self._with_islands:
-            return super().uniform(seed, first, count, stop)
+            return ParticleSource(count, seed=seed, first=first)
         # The kernel itself draws only from the sea.
         numbers = np.empty((2, count))
         fill_uniform(np.uint64(seed), first, 0, numbers)
-        return self.from_starts(self._perimeter * numbers[0], 2 * numbers[1] - 1, stop)
+        return ParticleSource(count, np.array([self._perimeter * numbers[0], 2 * numbers[1] - 1]))
 
     def launch(self, seed: int, first: int, count: int, pause: float, limit: float, stop: Stop) -> RoundResult:
         """The particles of `uniform`, followed as by `until_pause`."""
@@ -93,7 +110,7 @@ class RoundFlight(Flight):
 
     def _timed(self, source: ParticleSource, pause: float, limits: ArrayLike, stop: Stop | None) -> RoundResult:
         timer = _timer(source.size, pause, limits)
-        times, iterations = self._run(source, stop, timer)
+        times, iterations = self._run(source, stop, timer, _NO_EXITS)
         return RoundResult(times, timer.lines, timer.longest_in_hat, timer.longest_in_stem, timer.overdue, iterations)
 
 

@@ -44,6 +44,15 @@ class Counter:
         counts = self._survivors(self._bins(times))
         return Tally(len(times), len(times) - counts[0], self._name, counts)
 
+    def count_by_hole(self, times: np.ndarray, holes: np.ndarray, hole_count: int) -> Tally:
+        """The same with a part for each hole. `holes` has each particle's, counted from 1, or 0 for none."""
+        width = self._size + 1  # with the bin of the lost
+        ended = np.bincount(holes * width + self._bins(times), minlength=(hole_count + 1) * width)
+        rows = ended.reshape(-1, width)[:, -2::-1].cumsum(axis=1)[:, ::-1]
+        counts = tuple(rows.sum(axis=0).tolist())
+        parts = tuple(Tally(row[0], 0, self._name, tuple(row)) for row in rows[1:].tolist())
+        return Tally(len(times), len(times) - counts[0], self._name, counts, by_hole=parts)
+
     def weigh(self, particles: int, parts: Iterable[ParticleScores]) -> Tally:
         whole, split = histogram.empty_sums(self._size), histogram.empty_sums(self._size)
         plain_bins = []

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.shapes.table import Table
 from engine.simulation.results.error_bars import Points, certain_points, counted_points, unknown_points, weighted_points
+from engine.simulation.results.exits import ByExit, read_exits
 from engine.simulation.results.fits.constant import fit_constant
 from engine.simulation.results.fits.exponent import fit_exponent
 from engine.simulation.results.fits.fit import Fit, Windows
@@ -17,7 +18,7 @@ from engine.simulation.results.fits.series import Series
 from engine.simulation.results.injected import equivalent_survivors, injected_points, sea_share
 from engine.simulation.results.self_checks import checked_points, island_bound
 from engine.simulation.results.tally import Tally
-from engine.simulation.starts import SEA, known_plateau
+from engine.simulation.starts import SEA, Setup, known_plateau
 from engine.simulation.time_grid import Times, grid_of
 from engine.theory.measures import measures
 
@@ -54,6 +55,10 @@ class SurvivalCurve:
 
     The sea of an `Outline` is measured by injection, in the uniform method. It is then all that ever reaches a hole, so
     it has no plateau and no `island_bound`. Only then is there a `sea_share`, which is B = 1 − A, with its error.
+
+    With several holes, or particles that start in the hole `inject`, `escaped` has a row for each hole: the share that
+    has left by it at each time. `by_exit` has the survival of each hole's particles. These are None where
+    `Experiment.why_not("exits")` gives a reason, and for an older file's particles. An injected curve has no C.
     """
 
     t: np.ndarray = field(repr=False)
@@ -74,28 +79,38 @@ class SurvivalCurve:
     starts: str = SEA
     sea_share: float | None = None
     sea_share_stderr: float | None = None
+    inject: int | None = None
+    escaped: np.ndarray | None = field(default=None, repr=False)
+    escaped_stderr: np.ndarray | None = field(default=None, repr=False)
+    by_exit: ByExit | None = None
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a time."""
+        """One row a time. The share that has left by hole 1 is `escaped_1`, and so on."""
         import pandas as pd
 
-        return pd.DataFrame({name: getattr(self, name) for name in ("t", *_COLUMNS)})
+        columns = {name: getattr(self, name) for name in ("t", *_COLUMNS)}
+        if self.escaped is not None and self.escaped_stderr is not None:
+            for hole, (share, error) in enumerate(zip(self.escaped, self.escaped_stderr, strict=True), 1):
+                columns |= {f"escaped_{hole}": share, f"escaped_{hole}_stderr": error}
+        return pd.DataFrame(columns)
 
 
-def read_curve(table: Table, starts: str, grid: Times, times: Times, tally: Tally, windows: Windows) -> SurvivalCurve:
+def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tally, windows: Windows) -> SurvivalCurve:
     """The curve at the `times`, which are among those of the `grid` that the tally was made on."""
     points = _points(table, grid, tally)
     bound = None
-    if table.holes and not table.is_one_sea and not tally.collisions:
+    is_injected = setup.inject is not None or bool(tally.collisions)  # and so meets no island
+    if table.holes and not table.is_one_sea and not is_injected:
         bound = island_bound(points, tally)
         points = replace(points, high=np.fmax(points.high, np.minimum(points.survival + bound, 1)))
-    shown = points.at(np.searchsorted(grid, times))
+    reported = np.searchsorted(grid, times)
+    shown = points.at(reported)
 
     # The fits use only the usual times, so that the reported ones don't change them.
     t = np.array(grid_of(grid[-1], (), table.decade))
     usual = np.searchsorted(grid, t)
     points = points.at(usual)
-    known = known_plateau(table, starts) if table.holes else 0.0
+    known = known_plateau(table, setup.starts) if table.holes else 0.0
     plateau = fit_plateau(t, points, _drained_by(table)) if known or bound is not None else None
     series = Series.of(t, points)
     tail = series
@@ -103,8 +118,9 @@ def read_curve(table: Table, starts: str, grid: Times, times: Times, tally: Tall
         series = series.less_plateau()
         tail = series._replace(uncertain=series.uncertain | (series.survival < _ABOVE_PLATEAU * plateau.value))
     exponent = fit_exponent(tail, windows.tail_window)
-    # Injection seldom gets past the crossover to the tail, where t·P_e can look level well above C.
-    constant = None if plateau or tally.collisions else fit_constant(t, points, exponent, windows.tail_window)
+    # Measuring the sea seldom gets past the crossover to the tail, where t·P_e can look level well above C. The
+    # particles of one hole have no such tail.
+    constant = None if plateau or is_injected else fit_constant(t, points, exponent, windows.tail_window)
     if tally.collisions:
         survivors = equivalent_survivors(t, points, tally)
     else:
@@ -115,6 +131,7 @@ def read_curve(table: Table, starts: str, grid: Times, times: Times, tally: Tall
         rate, exponent, constant = (_clear_of(known, fit, series) for fit in (rate, exponent, constant))
     slope, slope_error = (np.interp(np.log(times), np.log(t), each) for each in series.local_slope())
     share, share_error = sea_share(table, tally) if any(tally.collisions) else (None, None)
+    escaped, escaped_error, by_exit = read_exits(tally, reported) if tally.by_hole and tally.counts[0] else (None,) * 3
     return SurvivalCurve(
         t=np.array(times),
         **{name: getattr(shown, name) for name in _COLUMNS},
@@ -127,9 +144,13 @@ def read_curve(table: Table, starts: str, grid: Times, times: Times, tally: Tall
         island_bound=bound,
         local_slope=slope,
         local_slope_stderr=slope_error,
-        starts=starts,
+        starts=setup.starts,
         sea_share=share,
         sea_share_stderr=share_error,
+        inject=setup.inject,
+        escaped=escaped,
+        escaped_stderr=escaped_error,
+        by_exit=by_exit,
     )
 
 

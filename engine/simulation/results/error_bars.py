@@ -43,13 +43,16 @@ def unknown_points(size: int) -> Points:
 
 
 def counted_points(tally: Tally) -> Points:
-    """Binomial errors and Clopper–Pearson intervals. No survivor, or no escape, has the error of a single one."""
+    """Binomial errors and Clopper–Pearson intervals."""
     total = float(tally.counts[0])
     alive = np.array(tally.counts[1:], float)
-    variance = alive * (total - alive) / total**3
-    low, high = binomial_interval(alive, total)
-    stderr = np.where(variance > 0, np.sqrt(variance), 1 / total)
-    return Points(alive / total, stderr, low, high, alive < FEW)
+    return Points(*counted_fractions(alive, total), *binomial_interval(alive, total), alive < FEW)
+
+
+def counted_fractions(counts: np.ndarray, total: float) -> tuple[np.ndarray, np.ndarray]:
+    """Counts as fractions of a total, and their binomial errors. None, or all, has the error of a single one."""
+    variance = counts * (total - counts) / float(total) ** 3
+    return counts / total, np.where(variance > 0, np.sqrt(variance), 1 / total)
 
 
 def weighted_points(t: np.ndarray, tally: Tally) -> Points:

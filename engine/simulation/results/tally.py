@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
-from operator import add, gt, lt
+from operator import add, gt, lt, sub
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ _WEIGHTED_ROWS = ("weights", "squares", "heaviest")
 _SPLIT_ROWS = ("split_weights", "split_heaviest")
 TAIL_ROWS = (*_WEIGHTED_ROWS, "products", *_SPLIT_ROWS)
 INJECTION_ROWS = ("collisions", "collision_squares", "collision_products")
+_OF_A_PART = ("particles", "counts", "most_collisions", *INJECTION_ROWS)  # the keys in a file
 _HEX = re.compile(r"[0-9a-f]{1,64}")
 _SHORT_HEX = re.compile(r"([0-9a-f]{1,64})(?:p([0-9]{1,3}))?")
 _GRID_NAME = re.compile(r"[0-9a-f]{8}")
@@ -45,6 +46,9 @@ class Tally:
     split_heaviest     a revision before 3.
     collisions         The collisions that injected orbits had after the time, and the sums of each orbit's square of
                        that, and of its product with all its collisions. `most_collisions` are the longest orbit's.
+    by_hole            For each hole, the tally of the particles that have left by it, or of the injected orbits that
+                       came in through it. It is empty unless that is known of every particle, so it is lost in a sum
+                       with an older file's tally, and `==` ignores it.
     revisions          Those of the samplers that drew the particles.
     grid_name          Identifies the times.
     experiment_name    Identifies the table, the seed and the starts. It is empty in a tally that was stored without it.
@@ -66,6 +70,7 @@ class Tally:
     collision_squares: Row = field(default=(), repr=False)
     collision_products: Row = field(default=(), repr=False)
     most_collisions: int = field(default=0, repr=False)
+    by_hole: tuple["Tally", ...] = field(default=(), repr=False, compare=False)
 
     def is_like(self, other: "Tally") -> bool:
         """Whether the two are of one experiment and one estimator, as far as they say, so that they can be added."""
@@ -96,6 +101,7 @@ class Tally:
             collision_squares=tuple(map(add, self.collision_squares, other.collision_squares)),
             collision_products=tuple(map(add, self.collision_products, other.collision_products)),
             most_collisions=max(self.most_collisions, other.most_collisions),
+            by_hole=_added_parts(self, other),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -114,6 +120,9 @@ class Tally:
         for name in (*TAIL_ROWS, *INJECTION_ROWS):
             if row := getattr(self, name):
                 content[name] = [_short_hex(n) if name in _SPLIT_ROWS else f"{n:x}" for n in row]
+        if self.by_hole:
+            parts = (part.to_dict() for part in self.by_hole)
+            content["by_hole"] = [{key: part[key] for key in _OF_A_PART if key in part} for part in parts]
         return content
 
     @classmethod
@@ -139,6 +148,8 @@ class Tally:
             tally = replace(tally, **_split_rows(content, tally))
         if content.keys() & INJECTION_ROWS:
             tally = replace(tally, **_injection_rows(content, tally))
+        if "by_hole" in content:
+            tally = replace(tally, by_hole=_stored_parts(content, tally))
         return tally
 
 
@@ -164,12 +175,34 @@ def is_same_experiment(one: Tally, other: Tally) -> bool:
         (tally.grid_name, len(tally.counts), len(tally.weights), len(tally.collisions)) for tally in (one, other)
     )
     names = {one.experiment_name, other.experiment_name} - {""}
-    return mine == theirs and len(names) < 2
+    hole_counts = {len(one.by_hole), len(other.by_hole)} - {0}
+    return mine == theirs and len(names) < 2 and len(hole_counts) < 2
 
 
 def is_outdated(tally: Tally) -> bool:
     """Whether it is of the tail method without the time shift. Such a tally gives a curve, but nothing extends it."""
     return bool(tally.weights) and not tally.products
+
+
+def _added_parts(one: Tally, other: Tally) -> tuple[Tally, ...]:
+    if any(tally.particles and not tally.by_hole for tally in (one, other)):
+        return ()
+    return tuple(map(add, one.by_hole, other.by_hole)) or one.by_hole or other.by_hole
+
+
+def _stored_parts(content: dict[str, Any], tally: Tally) -> tuple[Tally, ...]:
+    """The stored part of each hole, for a tally that has all else."""
+    stored = _list(content, "by_hole")
+    if len(stored) > limits.HOLES_MAX or not all(isinstance(part, dict) for part in stored):
+        raise _damaged("'by_hole'", "an object for each hole", stored)
+    shared = {"grid": tally.grid_name, "revisions": content["revisions"], "lost": 0}
+    parts = tuple(Tally.from_dict(shared | {key: part[key] for key in _OF_A_PART if key in part}) for part in stored)
+    if all(is_same_experiment(part, tally) for part in parts):
+        whole = sum(parts[1:], parts[0])
+        others = set(map(sub, tally.counts, whole.counts))  # which never left
+        if whole.collisions == tally.collisions and others == {0 if tally.collisions else tally.counts[-1]}:
+            return parts
+    raise _damaged("'by_hole'", "in keeping with its counts", stored)
 
 
 def _weighted_rows(content: dict[str, Any], tally: Tally) -> dict[str, Any]:

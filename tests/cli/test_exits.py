@@ -1,0 +1,42 @@
+"""Exits, injection and glass in the command and its files."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+
+from engine import Mushroom, read_file, simulate_survival
+
+DATA = Path(__file__).parents[1] / "data"
+TABLE = Mushroom(holes=[(0.1, 0.2), (0.5, 0.7)])
+RUN = "run --hole 0.1 0.2 --hole 0.5 0.7 --times 10,100 --seed 3"
+
+
+def version_of(name):
+    return json.loads(Path(name).read_text())["version"]
+
+
+def test_an_injection_is_reported_saved_and_resumed(command):
+    text = command.text(f"{RUN} --inject 2 --particles 1000 --out run.json")
+    assert "injected through hole 2" in text
+    assert "left by hole 2" in text
+    assert "theory's γ" not in text
+    result = command.json("run --resume run.json --particles 2000 --csv run.csv")
+    curve = simulate_survival(TABLE, inject=2, times=(10, 100), seed=3, particles=2000)
+    assert (result["escaped"], result["escaped_stderr"]) == (curve.escaped.tolist(), curve.escaped_stderr.tolist())
+    assert result["by_exit"]["share"] == curve.by_exit.share.tolist()
+    frame = pd.read_csv("run.csv")
+    assert (frame.escaped_2.tolist(), frame.inject[0], version_of("run.json")) == (result["escaped"][1], 2, 3)
+    assert "inject = 2" in command.refusal("run --resume run.json --inject 1")
+
+
+def test_an_older_run_with_two_holes_goes_on_without_exits(command):
+    shutil.copy(DATA / "version-1/run-two-holes.json", "old.json")
+    fresh = command.json(f"{RUN} --particles 2000 --out new.json")
+    assert (len(fresh["escaped"]), version_of("new.json")) == (2, 1)
+    assert read_file("old.json").tally.counts == read_file("new.json").tally.counts
+    assert "counted without their holes" in command.text("run --resume old.json --particles 3000")
+    old, new = (command.json(f"run --resume {name}.json --particles 4000") for name in ("old", "new"))
+    assert (old["survival"], old["escaped"], len(new["escaped"])) == (new["survival"], None, 2)
+    assert "no inject" in command.refusal("run --resume old.json --inject 1")
