@@ -87,14 +87,14 @@ class Run:
             **{flag: [name for name in FITS if getattr(getattr(curve, name), flag, False)] for flag in FLAGS},
             "island_bound": curve.island_bound,
             **{name: getattr(curve, name) for name in SEA_SHARE},
-            **{name: _plain(getattr(curve, name)) for name in ("escaped", "escaped_stderr", "by_exit")},
+            **{name: _plain(getattr(curve, name)) for name in ("escaped", "escaped_stderr", "by_exit", "far_field")},
             "seconds": self.seconds,
             "finished": self.finished,
             "citation": limits.CITATION,
         }
 
     def to_csv(self) -> str:
-        """One row a time, with the settings, the fits and the table."""
+        """One row a time, with the settings, the fits and the table. A far field has a column for each sector."""
         scenario = self.scenario
         settings = {"method": scenario.method, "particles": self.particles, "lost": self.tally.lost}
         summary = self.summary()
@@ -104,7 +104,8 @@ class Run:
         results |= {name: summary[name] for name in ("starts", *SEA_SHARE)}
         results |= setup_columns(scenario)
         frame = self.curve.to_frame().assign(**settings, seed=scenario.seed, **results)
-        return csv_text(frame, table=scenario.table, label=scenario.label)
+        sectors = {name: [value] * len(frame) for name, value in far_field_columns(summary["far_field"]).items()}
+        return csv_text(dict(frame.items()) | sectors, table=scenario.table, label=scenario.label)
 
     def to_json(self) -> str:
         """The text of a run file."""
@@ -186,7 +187,19 @@ def advance(run: Run, workers: Workers, stop: Stop) -> Iterator[Run]:
 
 def setup_columns(scenario: Scenario) -> dict[str, Any]:
     """The cells for the settings that only some runs have."""
-    return {} if scenario.inject is None else {"inject": scenario.inject}
+    cells = {name: getattr(scenario, name) for name in ("inject", "index", "polarisation")}
+    return {name: value for name, value in cells.items() if value is not None}
+
+
+def far_field_columns(far_field: dict[str, Any] | None) -> dict[str, Any]:
+    """A summary's far field as the cells of a row, each named by the angle of its sector's middle in degrees."""
+    if far_field is None:
+        return {}
+    cells = dict(zip(("emission_from", "emission_to"), far_field["window"], strict=True))
+    for key, prefix in (("share", "far_field"), ("stderr", "far_field_stderr")):
+        names = (f"{prefix}_at_{math.degrees(angle):g}" for angle in far_field["angle"])
+        cells |= zip(names, far_field[key], strict=True)
+    return cells
 
 
 def _plain(value: Any) -> Any:

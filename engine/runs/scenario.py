@@ -14,12 +14,12 @@ from engine.errors import InputError
 from engine.messages import quoted, suggestion
 from engine.shapes.mushroom import Mushroom
 from engine.shapes.table import Table, check_table
-from engine.simulation.experiment import DEFAULT_PARTICLES, Experiment, parse_size
+from engine.simulation.experiment import DEFAULT_PARTICLES, OPTIONAL, Experiment, parse_size
 from engine.simulation.starts import default_starts, parse_starts
 
 FORMAT_VERSION = 3
 _VERSION_1_TABLE = ("rho", "alpha", "length", "stem", "holes")
-_VERSION_3_KEYS = ("starts", "inject")
+_VERSION_3_KEYS = ("starts", *OPTIONAL)
 _RUN_KEYS = ("method", *_VERSION_3_KEYS, "particles", "seconds", "t_max", "times", "seed", "label")
 
 
@@ -44,6 +44,9 @@ class Scenario:
     # Naming the default starts makes no other scenario, but they are then kept if the shape is replaced.
     starts: str | None = field(default=None, compare=False)
     inject: int | None = None
+    index: float | None = None
+    polarisation: str | None = None
+    emission_window: tuple[float, float] | None = None
     _other_starts: str | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -54,13 +57,16 @@ class Scenario:
         object.__setattr__(self, "table", table)
         particles, seconds = parse_size(self.particles, self.seconds)
         experiment = self.experiment
-        is_usual = experiment.starts == default_starts(table) or experiment.inject is not None
+        is_usual = experiment.starts == default_starts(table) or experiment.inject or experiment.index
         checked = {
             "default_hole": table.default_hole,
             "method": experiment.method,
             "starts": None if self.starts is None else parse_starts(self.starts, table),
             "_other_starts": None if is_usual else experiment.starts,
             "inject": experiment.inject,
+            "index": experiment.index,
+            "polarisation": experiment.polarisation,
+            "emission_window": None if self.emission_window is None else experiment.emission_window,
             "particles": particles,
             "seconds": seconds,
             "t_max": None if self.t_max is None else float(experiment.t_max),
@@ -79,7 +85,7 @@ class Scenario:
     def share_done(self, particles: int, seconds: float) -> float:
         """How much of the scenario's size this much work is, from 0 to 1."""
         if self.seconds is not None:
-            if particles and not self.table.holes:  # P_e = 1, and more time would add nothing
+            if particles and self.experiment.is_closed:  # P_e = 1, and more time would add nothing
                 return 1.0
             return min(1.0, seconds / self.seconds)
         return min(1.0, particles / (self.particles or DEFAULT_PARTICLES))
@@ -89,6 +95,8 @@ class Scenario:
         settings = {name: getattr(self, name) for name in _RUN_KEYS}
         if changes.keys() & {"particles", "seconds"}:
             settings |= {"particles": None, "seconds": None}
+        if changes.get("index", self.index) is None:  # mirrors again, which have none of the glass's settings
+            settings |= {"polarisation": None, "emission_window": None}
         table = check_table(changes.pop("table", self.table))
         return type(self)(table.replace(**_of_the_table(changes)), **settings | _of_the_run(changes))
 

@@ -11,7 +11,7 @@ Start with `experiment.py`, which numbers the particles and hands them to a meth
     results/        tallies that add up exactly, and the curve, error bars and fits that are read from them
 
 `starts` says which initial conditions count: those of the sea, or all of them.
-`offers` says why a method or a theory is not offered, and `transmissions` injects through each hole in turn.
+`options` says which options go together, and `transmissions` injects through each hole in turn.
 `batches` spreads a run over threads or workers, and `time_grid` has the times at which survivors are counted.
 `escapes` gives each particle's own result, for the user's initial conditions.
 `survivors` finds initial conditions that outlast a given time, and `correlation` is for the closed table.

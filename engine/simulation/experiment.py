@@ -14,29 +14,33 @@ from engine import limits
 from engine.arguments import SEED_MAX, count_within, parse_stop
 from engine.errors import InputError
 from engine.exact import parse_count, parse_number
+from engine.glass import parse_glass
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
 from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table, check_table
 from engine.simulation.batches import LOCAL, REMOTE, RunLength, Sampler, Submit, batches, parse_threads, thread_pool
-from engine.simulation.offers import why_not
+from engine.simulation.options import parse_emission_window, parse_setup, usual_emission_window, why_not
 from engine.simulation.results.curve import SurvivalCurve, read_curve
 from engine.simulation.results.fits.fit import WindowLike, parse_windows
 from engine.simulation.results.self_checks import PREVIEW_PARTICLES, room_survival
 from engine.simulation.results.tally import (
     INJECTION_ROWS,
+    SECTORS,
     TAIL_REVISION,
     TAIL_ROWS,
     Tally,
     all_inside,
     is_same_experiment,
 )
-from engine.simulation.starts import SEA, Setup, default_starts, parse_starts
+from engine.simulation.starts import SEA, Setup, default_starts
 from engine.simulation.time_grid import Times, grid_of, name_of, parse_times
 from engine.stop import Stop
 
 DEFAULT_PARTICLES = 10**6
+OPTIONAL = ("inject", "index", "polarisation", "emission_window")  # the settings that are usually None
 _DEFAULT_T_MAX = {"uniform": 1e5, "tail": 1e6}
+_GLASS_T_MAX = 1e3  # most rays have leaked long before, and each that total reflection holds costs time to the end
 _AT_ONCE = 1 << 16  # particles, which keeps memory flat whatever the batch
 
 
@@ -58,6 +62,10 @@ class Experiment:
 
     `inject` starts the particles in the hole of that number instead, counted from 1 in the order of z, and uniformly
     in (z, sin θ). They are all in the sea, so `starts` then makes no difference, and reads "sea".
+
+    An `index` from 1.01 to 10 makes every wall glass, which leaks by Fresnel's law for the `polarisation` "tm" (the
+    default) or "te". All starts then count, and `t_max` defaults to 10³, or to the end of a later `emission_window`.
+    That is the two times between which the far field is counted, by default from 10 mean free paths to `t_max`.
     """
 
     table: Table
@@ -67,6 +75,9 @@ class Experiment:
     times: Times
     starts: str
     inject: int | None
+    index: float | None
+    polarisation: str | None
+    emission_window: tuple[float, float] | None
 
     def __init__(
         self,
@@ -78,16 +89,35 @@ class Experiment:
         times: Iterable[float | str] | None = None,
         starts: str | None = None,
         inject: int | str | None = None,
+        index: float | str | None = None,
+        polarisation: str | None = None,
+        emission_window: WindowLike = None,
     ) -> None:
         method = parse_choice(method, "method", _DEFAULT_T_MAX)
-        setup = _parse_setup(check_table(table), starts, inject)
-        if method == "tail" and (reason := why_not("tail", table, method, setup)):
-            where = f"on this {table.shape} table" if table.solid else "here"
-            raise InputError(f"method must be uniform {where}, not {quoted(method)}: {reason}")
-        t_max, times = parse_times(t_max, times, _DEFAULT_T_MAX[method], table.decade)
-        seed = count_within(seed, "seed", 0, SEED_MAX)
-        vars(self).update(table=table, method=method, seed=seed, t_max=t_max, times=times, **setup._asdict())
-        vars(self).update(_setting_up=threading.Lock())
+        setup = parse_setup(check_table(table), method, starts, inject, index, polarisation)
+        window = parse_emission_window(emission_window, setup)
+        has_times = times is not None
+        end, times = parse_times(t_max, times, _GLASS_T_MAX if setup.glass else _DEFAULT_T_MAX[method], table.decade)
+        if window and window[1] > end:
+            if t_max is not None:
+                raise InputError(f"emission_window must end by t_max = {end:.12g}, not at {window[1]:.12g}")
+            end, times = parse_times(window[1], times if has_times else None, window[1], table.decade)
+        if setup.glass:
+            setup = setup._replace(emission_window=window or usual_emission_window(table, end))
+        index, polarisation = setup.glass or (None, None)
+        vars(self).update(
+            table=table,
+            method=method,
+            seed=count_within(seed, "seed", 0, SEED_MAX),
+            t_max=end,
+            times=times,
+            starts=setup.starts,
+            inject=setup.inject,
+            index=index,
+            polarisation=polarisation,
+            emission_window=setup.emission_window,
+            _setting_up=threading.Lock(),
+        )
 
     @staticmethod
     def methods_for(table: Table) -> tuple[str, ...]:
@@ -97,8 +127,8 @@ class Experiment:
     def why_not(self, topic: str) -> str:
         """A clause that says why something is not offered with this table and these settings, or "" if it is.
 
-        The topics are "tail" for that method, "theory" for its γ, C, A and P_hat, "exits" for the curve's `escaped`,
-        and "inject".
+        The topics are "tail" for that method, "theory" for its γ, C, A and P_hat, "sea" for those starts, "exits" for
+        the curve's `escaped`, "inject" and "glass".
         """
         return why_not(topic, self.table, self.method, self._setup)
 
@@ -117,7 +147,7 @@ class Experiment:
         end = first + count_within(count, "count", 0, limits.PARTICLES_MAX - first)
         stop = parse_stop(stop)
         tally = self.empty()
-        if not self.table.holes:
+        if self.is_closed:
             return all_inside(tally, end - first)
         for start in range(first, end, _AT_ONCE):
             stop.check()
@@ -139,7 +169,7 @@ class Experiment:
         With neither it goes on until it is closed or stopped. `submit(first, count)` may run the batches elsewhere,
         such as on a cluster with `threads` threads in all. Its future gives the batch's tally and the seconds it took.
 
-        A table without a hole needs no simulation, and gives one batch: all the `particles`, or else 10⁶.
+        A table that `is_closed` needs no simulation, and gives one batch: all the `particles`, or else 10⁶.
         """
         first = count_within(first, "first", 0, limits.PARTICLES_MAX)
         most = limits.PARTICLES_MAX - first
@@ -147,7 +177,7 @@ class Experiment:
         if submit is not None and not callable(submit):
             raise InputError(f"submit must be a function or None, not {quoted(submit)}")
         duration = None if seconds is None else parse_seconds(seconds)
-        if not self.table.holes:
+        if self.is_closed:
             count = min(DEFAULT_PARTICLES, most) if particles is None else end - first
             return self._in_one_batch(first, count, stop)
         if submit is not None:
@@ -195,6 +225,11 @@ class Experiment:
             yield from batches(submit, extent, threads, LOCAL, stop)
 
     @property
+    def is_closed(self) -> bool:
+        """Whether nothing can leave, as the table has neither a hole nor glass walls."""
+        return not self.table.holes and self.index is None
+
+    @property
     def measures_sea(self) -> bool:
         """Whether its particles come in through the holes, to measure a sea whose islands no formula knows."""
         is_drawn_and_open = DRAWN in self.table.features and bool(self.table.holes)
@@ -202,7 +237,7 @@ class Experiment:
 
     @property
     def _setup(self) -> Setup:
-        return Setup(*(getattr(self, name) for name in Setup._fields))
+        return Setup(self.starts, self.inject, parse_glass(self.index, self.polarisation), self.emission_window)
 
     @cached_property
     def _grid(self) -> Times:
@@ -214,8 +249,7 @@ class Experiment:
         cells = {name: value for name, value in self.table.to_columns().items() if name != "exact"}
         if self.starts != default_starts(self.table):
             cells["starts"] = self.starts
-        if self.inject is not None:
-            cells["inject"] = self.inject
+        cells |= {name: getattr(self, name) for name in OPTIONAL if getattr(self, name) is not None}
         name = hashlib.sha256(repr((cells, self.seed)).encode()).hexdigest()[:16]
         if self.method == "tail":
             rows: dict[str, Any] = dict.fromkeys(TAIL_ROWS, zeros)
@@ -223,7 +257,9 @@ class Experiment:
         rows = dict.fromkeys(INJECTION_ROWS if self.measures_sea else (), zeros)
         part = Tally(0, 0, name_of(self._grid), zeros, **rows)
         by_hole = () if self.why_not("exits") else (part,) * len(self.table.holes)
-        return replace(part, experiment_name=name, by_hole=by_hole)
+        return replace(
+            part, experiment_name=name, by_hole=by_hole, far_field=() if self.index is None else (0,) * SECTORS
+        )
 
     def _method(self, stop: Stop) -> _Method:
         """The method is set up on first use, once for all threads. Only then is numba imported."""
@@ -243,19 +279,6 @@ class Experiment:
                     by_hole = bool(self._empty.by_hole)
                     state["_ready"] = UniformMethod(self.table, self._grid, self._setup, by_hole=by_hole)
         return state["_ready"]
-
-
-def _parse_setup(table: Table, starts: object, inject: object) -> Setup:
-    setup = Setup(parse_starts(starts, table))
-    if inject is None:
-        return setup
-    if reason := why_not("inject", table, "uniform", setup):
-        raise InputError(f"inject can't be {quoted(inject)}: {reason}")
-    count = len(table.holes)
-    if not 1 <= (hole := parse_count(inject, "inject")) <= count:
-        allowed = f"the number of a hole, from 1 to {count}" if count > 1 else "1, the number of the only hole"
-        raise InputError(f"inject must be {allowed}, not {quoted(inject)}")
-    return Setup(SEA, hole)
 
 
 def parse_seconds(seconds: object) -> float:
@@ -290,12 +313,26 @@ def simulate_survival(
     tail_window: WindowLike = None,
     starts: str | None = None,
     inject: int | str | None = None,
+    index: float | str | None = None,
+    polarisation: str | None = None,
+    emission_window: WindowLike = None,
 ) -> SurvivalCurve:
     """Simulate P_e(t) with so many `particles` (10⁶ by default) or for so many `seconds`, which exclude compiling.
 
     `threads` defaults to all cores. The other options are those of `Experiment` and its `curve`.
     """
-    experiment = Experiment(table, method=method, seed=seed, t_max=t_max, times=times, starts=starts, inject=inject)
+    experiment = Experiment(
+        table,
+        method=method,
+        seed=seed,
+        t_max=t_max,
+        times=times,
+        starts=starts,
+        inject=inject,
+        index=index,
+        polarisation=polarisation,
+        emission_window=emission_window,
+    )
     count, duration = parse_size(particles, seconds)
     windows = parse_windows(rate_window, tail_window)
     tallies = experiment.stream(particles=count, seconds=duration, threads=threads, stop=stop)

@@ -5,6 +5,7 @@ With A the measure of the islands and B = 1 − A that of the sea, P = A + B·P_
 
 from typing import NamedTuple
 
+from engine.glass import Glass
 from engine.messages import parse_choice
 from engine.shapes.facts import DRAWN
 from engine.shapes.table import Table
@@ -14,10 +15,12 @@ SEA, ALL = "sea", "all"
 
 
 class Setup(NamedTuple):
-    """Where an experiment's particles start. The fields are those of `Experiment`."""
+    """Where an experiment's particles start, and how they leave. `Experiment` says what each field means."""
 
     starts: str
     inject: int | None = None
+    glass: Glass | None = None
+    emission_window: tuple[float, float] | None = None
 
 
 def default_starts(table: Table) -> str:

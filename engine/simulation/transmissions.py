@@ -23,7 +23,8 @@ _GROWTH = 1.3  # of the particles from one result to the next, since reading the
 class Transmissions:
     """`matrix[i, j]` is the share of the particles that come in through hole i + 1 which leaves by hole j + 1.
 
-    That is by `t_max`, when the share `inside[i]` has yet to leave. `curves[i]` is the whole curve of that injection.
+    That is by `t_max`, when the share `inside[i]` has yet to leave, and any rest has leaked through glass.
+    `curves[i]` is the whole curve of that injection.
     """
 
     matrix: np.ndarray
@@ -38,6 +39,8 @@ def stream_transmissions(
     particles: int | str = DEFAULT_PARTICLES,
     seed: int | str = 0,
     t_max: float | str | None = None,
+    index: float | str | None = None,
+    polarisation: str | None = None,
     stop: Stop | None = None,
 ) -> Iterator[Transmissions]:
     """Ever more precise transmissions, on one thread, until each hole has had so many `particles`.
@@ -45,7 +48,9 @@ def stream_transmissions(
     The last has the curves that `simulate_survival` gives with `inject` and the same options.
     """
     holes = range(1, max(len(check_table(table).holes), 1) + 1)  # a closed table is refused by name
-    experiments = [Experiment(table, seed=seed, t_max=t_max, inject=hole) for hole in holes]
+    experiments = [
+        Experiment(table, seed=seed, t_max=t_max, inject=hole, index=index, polarisation=polarisation) for hole in holes
+    ]
     return _stream(experiments, count_within(particles, "particles", 1, limits.PARTICLES_MAX), parse_stop(stop))
 
 

@@ -10,18 +10,20 @@ counted as well. tests/simulation/test_reference.py holds it to stored counts.
 """
 
 import math
+from dataclasses import replace
 
 from engine.shapes.facts import DRAWN, ROUND_HAT
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.table import Table
 from engine.simulation.flights.driver import Flight
-from engine.simulation.flights.exits import ExitFlight
+from engine.simulation.flights.injected import HoleFlight
 from engine.simulation.flights.plane import PlaneFlight
 from engine.simulation.flights.round import RoundFlight
 from engine.simulation.flights.solid import SolidFlight
 from engine.simulation.islands import falls_in_island
 from engine.simulation.results.binning import Counter
-from engine.simulation.results.tally import Tally
+from engine.simulation.results.far_field import count_sectors
+from engine.simulation.results.tally import Row, Tally
 from engine.simulation.starts import ALL, Setup, known_plateau
 from engine.simulation.time_grid import Times
 from engine.stop import Stop
@@ -33,40 +35,52 @@ class UniformMethod:
     def __init__(self, table: Table, grid: Times, setup: Setup, *, by_hole: bool) -> None:
         self._counter = Counter(grid)
         self._table = table
-        # The general kernel would follow each orbit of an island to the end. On an outline it must, so that a seed
-        # keeps the particles of its stored runs.
-        is_built_in_plane = not (table.solid or table.features & {ROUND_HAT, DRAWN})
-        self._draws_islands = is_built_in_plane and known_plateau(table, setup.starts) > 0
-        with_islands = setup.starts == ALL and not self._draws_islands
-        self._exit_flight: RoundFlight | ExitFlight | None = None
-        if not by_hole:
-            self._flight = _flight_of(table, grid[-1], with_islands=with_islands)
-        elif ROUND_HAT in table.features and setup.inject is None:
-            self._exit_flight = _round_flight(table, grid[-1], with_islands=with_islands)
-        else:
-            self._exit_flight = ExitFlight(table, grid[-1], with_islands=with_islands, inject=setup.inject)
+        self._by_hole = by_hole
+        self._window = setup.emission_window
+        self._draws_islands = draws_islands(table, setup)
+        self._flight = _fastest_flight(table, grid[-1], setup)
 
     def tally(self, seed: int, first: int, count: int, stop: Stop) -> Tally:
         """The tally of `count` particles from number `first` on."""
-        in_island = falls_in_island(self._table, seed, first, count) if self._draws_islands else slice(0)
-        if self._exit_flight is None:
-            times = self._flight.uniform(seed, first, count, stop)
-            times[in_island] = math.inf
-            return self._counter.count(times)
-        times, holes = self._exit_flight.exits(seed, first, count, stop)
-        times[in_island] = math.inf
-        holes[in_island] = 0
-        return self._counter.count_by_hole(times, holes, len(self._table.holes))
+        flight = self._flight
+        holes = None
+        far_field: Row = ()
+        if isinstance(flight, RoundFlight) and self._by_hole:
+            times, holes = flight.exits(seed, first, count, stop)
+        elif isinstance(flight, PlaneFlight) and (self._by_hole or self._window):
+            times, holes, angles = flight.departures(seed, first, count, stop)
+            if self._window:
+                far_field = count_sectors(times, angles, self._window)
+        else:
+            times = flight.uniform(seed, first, count, stop)
+        if self._draws_islands:
+            times[falls_in_island(self._table, seed, first, count)] = math.inf
+        if holes is None or not self._by_hole:
+            return replace(self._counter.count(times), far_field=far_field)
+        return replace(self._counter.count_by_hole(times, holes, len(self._table.holes)), far_field=far_field)
 
 
-def _round_flight(table: Table, t_max: float, *, with_islands: bool) -> RoundFlight:
-    return RoundFlight(round_mushroom(table, "the round kernel"), t_max, with_islands=with_islands)
+def draws_islands(table: Table, setup: Setup) -> bool:
+    """Whether the flight's starts are the sea's, and `falls_in_island` makes them those of all starts.
+
+    The general kernel would follow each orbit of an island to the end. On an outline it must, so that a seed keeps the
+    particles of its stored runs.
+    """
+    is_built_in_plane = not (table.solid or table.features & {ROUND_HAT, DRAWN})
+    return is_built_in_plane and setup.glass is None and known_plateau(table, setup.starts) > 0
 
 
-def _flight_of(table: Table, t_max: float, *, with_islands: bool) -> Flight:
-    """The fastest kernel that a table has."""
-    if ROUND_HAT in table.features:
-        return _round_flight(table, t_max, with_islands=with_islands)
+def plane_flight(table: Table, t_max: float, setup: Setup) -> PlaneFlight:
+    """The general kernel with an experiment's starts and walls."""
+    if setup.inject is not None:
+        return HoleFlight(table, t_max, setup.inject, setup.glass)
+    with_islands = setup.starts == ALL and not draws_islands(table, setup)
+    return PlaneFlight(table, t_max, with_islands=with_islands, glass=setup.glass)
+
+
+def _fastest_flight(table: Table, t_max: float, setup: Setup) -> Flight:
     if table.solid:
-        return SolidFlight(table, t_max, with_islands=with_islands)
-    return PlaneFlight(table, t_max, with_islands=with_islands)
+        return SolidFlight(table, t_max, with_islands=setup.starts == ALL)
+    if ROUND_HAT in table.features and setup.inject is None and setup.glass is None:
+        return RoundFlight(round_mushroom(table, "the round kernel"), t_max, with_islands=setup.starts == ALL)
+    return plane_flight(table, t_max, setup)

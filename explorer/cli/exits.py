@@ -1,7 +1,11 @@
 """Where a run's particles left, as readable text."""
 
+import math
+
 import engine
-from explorer.cli.output import number, print_rows
+from explorer.cli.output import number, print_rows, with_error
+
+_QUADRANTS = 4
 
 
 def print_exits(run: "engine.Run") -> None:
@@ -14,11 +18,23 @@ def print_exits(run: "engine.Run") -> None:
         return
     holes = range(1, len(curve.escaped) + 1)
     rows = [
-        [number(t), *map(_with_error, shares, errors)]
+        [number(t), *map(with_error, shares, errors)]
         for t, shares, errors in zip(curve.t, curve.escaped.T, curve.escaped_stderr.T, strict=True)
     ]
     print_rows(["t", *(f"left by hole {hole}" for hole in holes)], rows)
 
 
-def _with_error(value: float, error: float) -> str:
-    return f"{number(value, 5)} ± {number(error, 2)}"
+def print_far_field(curve: "engine.SurvivalCurve") -> None:
+    """The share of each sector, with the four quadrants side by side."""
+    if (far := curve.far_field) is None:
+        return
+    first, last = far.window
+    print(f"\nThe far field, anticlockwise from +x: {number(far.share.sum(), 4)} of the particles leave", end=" ")
+    print(f"from t = {number(first)} to {number(last)}.")
+    sectors = [
+        (number(math.degrees(angle)), with_error(share, error))
+        for angle, share, error in zip(far.angle, far.share, far.stderr, strict=True)
+    ]
+    height = len(sectors) // _QUADRANTS
+    rows = ([cell for sector in sectors[row::height] for cell in sector] for row in range(height))
+    print_rows(["degrees", "share"] * _QUADRANTS, rows)

@@ -13,7 +13,7 @@ import typer
 import engine
 from explorer.cli.output import tell_notes
 
-_TABLE, _SIMULATION, _FITS, _FILES = "Table", "Simulation", "Fits", "Files"
+_TABLE, _SIMULATION, _GLASS, _FITS, _FILES = "Table", "Simulation", "Glass walls", "Fits", "Files"
 _LONGEST_VALUE = 250
 
 
@@ -108,6 +108,15 @@ class RunFlags:
     scheduler: Annotated[
         str | None, flag("ADDRESS", "Run on Dask: tcp://HOST:PORT, or local for a new cluster.", _SIMULATION)
     ] = None
+    index: Annotated[
+        str | None,
+        flag("N", "The refractive index, 1.01 to 10. Every wall leaks, all starts count, and --t-max is 1e3.", _GLASS),
+    ] = None
+    polarisation: Annotated[str | None, flag("NAME", "tm (default) or te.", _GLASS)] = None
+    emission_window: Annotated[
+        tuple[str, str] | None,
+        flag("T1 T2", "The times in which the far field is counted. Default 10 mean free paths to --t-max.", _GLASS),
+    ] = None
     out: Annotated[str | None, flag("FILE", "Keep the work in this file, saved every 2 s.", _FILES)] = None
     csv: Annotated[str | None, flag("FILE", "Write the results as CSV.", _FILES)] = None
     force: Annotated[bool, switch("--force", "Let --out and --csv overwrite.", _FILES)] = False
@@ -121,6 +130,7 @@ class RunFlags:
     def changes(self) -> dict[str, Any]:
         """The scenario's values that were given, apart from its size."""
         changes = _given(method=self.method, starts=self.starts, inject=self.inject, seed=self.seed, t_max=self.t_max)
+        changes |= _given(index=self.index, polarisation=self.polarisation, emission_window=self.emission_window)
         # New times bring their own default for t_max, in place of a file's.
         return changes if self.times is None else {"t_max": None, "times": parse_times(self.times)} | changes
 
@@ -143,8 +153,8 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
     def physics(scenario: engine.Scenario) -> Mapping[str, Any]:
         table = {name: getattr(scenario.table, name) for name in ("shape", *scenario.table.parameters, "holes")}
         experiment = scenario.experiment
-        settings = {name: getattr(experiment, name) for name in ("method", "inject", "starts", "seed", "t_max")}
-        return table | settings | {"times": list(experiment.times)}
+        names = ("method", "inject", "index", "polarisation", "starts", "seed", "t_max", "times", "emission_window")
+        return table | {name: getattr(experiment, name) for name in names}
 
     before, after = physics(saved), physics(wanted)
     for name, value in before.items():

@@ -73,5 +73,9 @@ def number(value: float | None, digits: int = 6, *, is_lower_bound: bool = False
     return f"≥ {value:.{digits}g}" if is_lower_bound else f"{value:.{digits}g}"
 
 
+def with_error(value: float, error: float) -> str:
+    return f"{number(value, 5)} ± {number(error, 2)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"

@@ -3,8 +3,8 @@
 from typing import Any
 
 import engine
-from explorer.cli.exits import print_exits
-from explorer.cli.output import describe, number, print_facts, print_rows
+from explorer.cli.exits import print_exits, print_far_field
+from explorer.cli.output import describe, number, print_facts, print_rows, with_error
 from explorer.text.survival import plateau_in_words, setup_in_words, symbol_of
 
 _LOST = "left the table through a numerical fault"
@@ -33,6 +33,7 @@ def print_run(run: "engine.Run") -> None:
     if any(summary["uncertain"]):
         print("\nAn uncertain point rests on too few particles, or the run's own checks contradict it.")
     print_exits(run)
+    print_far_field(run.curve)
     work = f"{run.particles:,} in {run.seconds:.2f} s"
     facts = [
         ("particles", work if run.finished else f"{work} (not finished)"),
@@ -53,7 +54,8 @@ def print_run(run: "engine.Run") -> None:
         facts.append(("island bound", f"{number(bound, 2)}: the run could have missed an island this large (95%)"))
     print_facts(facts)
     if summary["level"]:
-        print(f"\n{symbol} levels off at {_with_window(summary, 'level', '')}. {plateau_in_words(island)}")
+        meaning = plateau_in_words(island, has_glass=scenario.index is not None)
+        print(f"\n{symbol} levels off at {_with_window(summary, 'level', '')}. {meaning}")
 
 
 def _theory_facts(experiment: "engine.Experiment") -> tuple[list[tuple[str, str]], float]:
@@ -76,7 +78,7 @@ def _theory_facts(experiment: "engine.Experiment") -> tuple[list[tuple[str, str]
 
 
 def print_sweep(sweep: "engine.Sweep") -> None:
-    _print_heading(sweep.scenario)
+    _print_heading(sweep.scenario, varies_index="index" in sweep.varied)
     print(f"Varied in place of the values above: {', '.join(sweep.varied)}")
     rows = sweep.summary()["rows"]
     starts = sweep.scenario.experiment.starts
@@ -104,12 +106,16 @@ def print_sweep(sweep: "engine.Sweep") -> None:
             print(f"{mark} marks a fit that is {words}.")
 
 
-def _print_heading(scenario: "engine.Scenario") -> None:
+def _print_heading(scenario: "engine.Scenario", *, varies_index: bool = False) -> None:
     if scenario.label:
         print(scenario.label)
-    settings = [f"method {scenario.method}", f"seed {scenario.seed}", *setup_in_words(scenario.experiment)]
+    settings = [
+        f"method {scenario.method}",
+        f"seed {scenario.seed}",
+        *setup_in_words(scenario.experiment, varies_index=varies_index),
+    ]
     print(f"{describe(scenario.table)}; {', '.join(settings)}")
-    if not scenario.table.holes:
+    if scenario.experiment.is_closed:
         print("With no hole P_e = 1 exactly, so nothing was simulated.")
 
 
@@ -139,7 +145,7 @@ def _curve_rows(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:
 
 
 def _with_error(fit: dict[str, Any]) -> str:
-    return f"{number(fit['value'], 5)} ± {number(fit['error'], 2)}"
+    return with_error(fit["value"], fit["error"])
 
 
 def _marked(row: dict[str, Any], name: str) -> str:

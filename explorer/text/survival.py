@@ -15,15 +15,21 @@ def symbol_of(run: "Experiment | SurvivalCurve") -> str:
     return SYMBOLS[run.starts if run.inject is None else "all"]
 
 
-def setup_in_words(experiment: "Experiment") -> list[str]:
+def setup_in_words(experiment: "Experiment", *, varies_index: bool = False) -> list[str]:
     """A phrase for each setting that makes a curve other than P_e."""
+    phrases = ["all starts"] if experiment.starts == "all" else []
     if experiment.inject is not None:
-        return [f"injected through hole {experiment.inject}"]
-    return ["all starts"] if experiment.starts == "all" else []
+        phrases = [f"injected through hole {experiment.inject}"]
+    if experiment.index is not None:
+        phrases.append("glass of varied index" if varies_index else f"glass of index {experiment.index:.10g}")
+        phrases.append(f"{str(experiment.polarisation).upper()} polarisation")
+    return phrases
 
 
-def plateau_in_words(island: float) -> str:
+def plateau_in_words(island: float, *, has_glass: bool = False) -> str:
     """What a plateau means, where known islands hold this fraction of the curve's starts."""
+    if has_glass:
+        return "Total reflection holds those rays in."
     if island:
         return f"The known islands hold A = {number(island)} of the starts."
     return "That is evidence of a further island."

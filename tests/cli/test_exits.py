@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine import Mushroom, read_file, simulate_survival
+from engine import Mushroom, Scenario, read_file, simulate_survival
 
 DATA = Path(__file__).parents[1] / "data"
 TABLE = Mushroom(holes=[(0.1, 0.2), (0.5, 0.7)])
@@ -40,3 +40,23 @@ def test_an_older_run_with_two_holes_goes_on_without_exits(command):
     old, new = (command.json(f"run --resume {name}.json --particles 4000") for name in ("old", "new"))
     assert (old["survival"], old["escaped"], len(new["escaped"])) == (new["survival"], None, 2)
     assert "no inject" in command.refusal("run --resume old.json --inject 1")
+
+
+def test_glass_without_a_hole_is_reported_saved_and_resumed(command):
+    glass = "--no-hole --index 3.3 --polarisation te --emission-window 2 50"
+    text = command.text(f"run {glass} --particles 1000 --out run.json")
+    assert "all starts, glass of index 3.3, TE polarisation" in text
+    assert ("357.5" in text, "nothing was simulated" in text, "theory's" in text) == (True, False, False)
+    result = command.json(f"run {glass} --resume run.json --particles 2000 --csv run.csv")
+    options = {"index": 3.3, "polarisation": "te", "emission_window": (2, 50)}
+    far = simulate_survival(TABLE.closed, particles=2000, **options).far_field
+    expected = {"angle": far.angle.tolist(), "share": far.share.tolist(), "stderr": far.stderr.tolist()}
+    assert (result["far_field"], result["starts"], version_of("run.json")) == (expected | {"window": [2, 50]}, "all", 3)
+    assert pd.read_csv("run.csv")["far_field_at_92.5"][0] == far.share[18]
+    assert "emission_window = (2.0, 50.0)" in command.refusal("run --resume run.json --emission-window 2 60")
+    assert "polarisation = te" in command.refusal("run --resume run.json --polarisation tm")
+    assert command.json("run --no-hole --index 2 --seconds 0.05")["survival"][-1] < 0.5
+
+    scenario = read_file("run.json").scenario
+    assert read_file(scenario.to_toml().encode()) == scenario == Scenario(TABLE.closed, particles=2000, **options)
+    assert scenario.replace(index=None) == Scenario(TABLE.closed, particles=2000)

@@ -37,7 +37,7 @@ class _Line(NamedTuple):
 
 @subroutine
 def meet_hole(stem: StemGeometry, vx: float, vy: float, momentum: float) -> tuple[float, float]:
-    """How long after its clock a line meets the right wall, and how far up that wall or its mirror image in the foot."""
+    """How long after its clock a line meets the right wall, and how far that is from the foot."""
     foot_x, foot_y = stem.half_width - stem.wall * stem.sine, stem.bottom
     approach = stem.cosine * vx - stem.sine * vy
     along = (foot_x * vy - foot_y * vx - momentum) / (approach if approach > _SLOWEST else _SLOWEST)

@@ -1,4 +1,4 @@
-"""The collisions of particles that are injected through the holes of a table in the plane, by the general kernel."""
+"""Particles that are injected through the holes of a table in the plane, by the general kernel."""
 
 import math
 from collections.abc import Sequence
@@ -6,17 +6,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.dynamics.billiard import Billiard, billiard_of
-from engine.kernels.plane.arrays import PX
+from engine.glass import Glass
+from engine.kernels.plane.arrays import PX, PlaneTable
 from engine.kernels.plane.injection import CollisionCounter, count_collisions, new_counter
 from engine.kernels.plane.state import PLANE_ROWS
 from engine.shapes.table import Table
 from engine.simulation.flights.driver import Flight, ParticleSource
-from engine.simulation.flights.plane import accepting_all_starts
+from engine.simulation.flights.plane import PlaneFlight, accepting_all_starts
 from engine.simulation.flights.plane_table.build import plane_table_of
 from engine.simulation.flights.plane_table.facets import FACET_TURN, CutBoundary, facets_of
 from engine.simulation.flights.plane_table.walls import complex_column
 from engine.simulation.time_grid import Times
 from engine.stop import Stop
+
+Bands = Sequence[tuple[float, float]]
+
+
+class HoleFlight(PlaneFlight):
+    """Its starts are uniform in (z, sin θ) over one `hole`, counted from 1."""
+
+    def __init__(self, table: Table, t_max: float, hole: int, glass: Glass | None) -> None:
+        super().__init__(table, t_max, glass=glass)
+        self._arrays = _starting_in(self._arrays, self._billiard, self._origin, [table.hole_bands[hole - 1]])
 
 
 class InjectedFlight(Flight):
@@ -29,9 +40,7 @@ class InjectedFlight(Flight):
     def __init__(self, table: Table, grid: Times) -> None:
         billiard = billiard_of(table)
         arrays, origin = plane_table_of(billiard)
-        cut = cut_holes(billiard, origin, table.hole_bands)
-        facets = facets_of(cut, complex_column(arrays.walls.pieces.rows, PX))
-        self._arrays = accepting_all_starts(arrays)._replace(facets=facets)
+        self._arrays = _starting_in(arrays, billiard, origin, table.hole_bands)
         self._grid = np.array(grid)
         ends = np.cumsum([end - start for start, end in table.hole_bands])
         self._divides = ends[:-1] / ends[-1]
@@ -43,7 +52,13 @@ class InjectedFlight(Flight):
         return counter
 
 
-def cut_holes(billiard: Billiard, origin: complex, bands: Sequence[tuple[float, float]]) -> CutBoundary:
+def _starting_in(arrays: PlaneTable, billiard: Billiard, origin: complex, bands: Bands) -> PlaneTable:
+    """A table on which the kernel draws every start in these holes."""
+    facets = facets_of(_cut_holes(billiard, origin, bands), complex_column(arrays.walls.pieces.rows, PX))
+    return accepting_all_starts(arrays)._replace(facets=facets)
+
+
+def _cut_holes(billiard: Billiard, origin: complex, bands: Bands) -> CutBoundary:
     """The holes with these ranges of z, laid end to end, as if they were the whole boundary."""
     table = billiard.table
     pieces, lengths, points = [], [], []

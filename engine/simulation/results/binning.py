@@ -45,7 +45,8 @@ class Counter:
         return Tally(len(times), len(times) - counts[0], self._name, counts)
 
     def count_by_hole(self, times: np.ndarray, holes: np.ndarray, hole_count: int) -> Tally:
-        """The same with a part for each hole. `holes` has each particle's, counted from 1, or 0 for none."""
+        """The same with a part for each hole. `holes` has each escape's, from 1, or −1 for a leak."""
+        holes = holes * ((holes > 0) & (times < np.inf))
         width = self._size + 1  # with the bin of the lost
         ended = np.bincount(holes * width + self._bins(times), minlength=(hole_count + 1) * width)
         rows = ended.reshape(-1, width)[:, -2::-1].cumsum(axis=1)[:, ::-1]

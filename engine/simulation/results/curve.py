@@ -1,14 +1,17 @@
 """Reading a tally as a survival curve P_e(t), with its errors and fits."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.glass import Glass
 from engine.shapes.table import Table
 from engine.simulation.results.error_bars import Points, certain_points, counted_points, unknown_points, weighted_points
 from engine.simulation.results.exits import ByExit, read_exits
+from engine.simulation.results.far_field import FarField, read_far_field
 from engine.simulation.results.fits.constant import fit_constant
 from engine.simulation.results.fits.exponent import fit_exponent
 from engine.simulation.results.fits.fit import Fit, Windows
@@ -59,6 +62,9 @@ class SurvivalCurve:
     With several holes, or particles that start in the hole `inject`, `escaped` has a row for each hole: the share that
     has left by it at each time. `by_exit` has the survival of each hole's particles. These are None where
     `Experiment.why_not("exits")` gives a reason, and for an older file's particles. An injected curve has no C.
+
+    Glass walls give a `far_field`. What leaks through them is in no row of `escaped`, and a `level` is the share that
+    total reflection holds.
     """
 
     t: np.ndarray = field(repr=False)
@@ -83,6 +89,7 @@ class SurvivalCurve:
     escaped: np.ndarray | None = field(default=None, repr=False)
     escaped_stderr: np.ndarray | None = field(default=None, repr=False)
     by_exit: ByExit | None = None
+    far_field: FarField | None = None
 
     def to_frame(self) -> "pd.DataFrame":
         """One row a time. The share that has left by hole 1 is `escaped_1`, and so on."""
@@ -97,10 +104,10 @@ class SurvivalCurve:
 
 def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tally, windows: Windows) -> SurvivalCurve:
     """The curve at the `times`, which are among those of the `grid` that the tally was made on."""
-    points = _points(table, grid, tally)
+    points = _points(table, grid, tally) if table.holes or setup.glass else certain_points(len(grid))
     bound = None
     is_injected = setup.inject is not None or bool(tally.collisions)  # and so meets no island
-    if table.holes and not table.is_one_sea and not is_injected:
+    if table.holes and not table.is_one_sea and not is_injected and not setup.glass:
         bound = island_bound(points, tally)
         points = replace(points, high=np.fmax(points.high, np.minimum(points.survival + bound, 1)))
     reported = np.searchsorted(grid, times)
@@ -110,8 +117,10 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
     t = np.array(grid_of(grid[-1], (), table.decade))
     usual = np.searchsorted(grid, t)
     points = points.at(usual)
-    known = known_plateau(table, setup.starts) if table.holes else 0.0
-    plateau = fit_plateau(t, points, _drained_by(table)) if known or bound is not None else None
+    known = known_plateau(table, setup.starts) if table.holes and not setup.glass else 0.0
+    plateau = None
+    if known or bound is not None or (setup.glass and not is_injected):
+        plateau = fit_plateau(t, points, _drained_by(table, setup.glass))
     series = Series.of(t, points)
     tail = series
     if plateau:
@@ -151,11 +160,17 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
         escaped=escaped,
         escaped_stderr=escaped_error,
         by_exit=by_exit,
+        far_field=read_far_field(tally, setup.emission_window) if setup.emission_window and tally.counts[0] else None,
     )
 
 
-def _drained_by(table: Table) -> float:
+def _drained_by(table: Table, glass: Glass | None) -> float:
     """The time by which the sea has mostly escaped. The slower of the holes and the way to them sets it."""
+    if glass:
+        # With the index n, 1/n of the collisions can leak, and about 4n/(n + 1)² of those do.
+        by_leaks = math.pi * table.area / table.perimeter * (glass.index + 1) ** 2 / 4
+        # A ray that the glass holds may yet find a hole.
+        return max(_LIFETIMES * by_leaks, _drained_by(table, None) if table.holes else 0)
     sizes = measures(table)
     return _LIFETIMES * max(1 / sizes.escape_rate, sizes.mean_return_time)
 
@@ -168,8 +183,6 @@ def _width_of(table: Table) -> float:
 
 
 def _points(table: Table, grid: Times, tally: Tally) -> Points:
-    if not table.holes:
-        return certain_points(len(grid))
     if not tally.counts[0] or tally.weights[:1] == (0,):
         return unknown_points(len(grid))
     if tally.collisions:

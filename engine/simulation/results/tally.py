@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, zip_longest
-from operator import add, gt, lt, sub
+from operator import add, gt, lt
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ UNIFORM_REVISION = 1
 TAIL_REVISION = 4
 _FIRST_WITH_PRODUCTS = 2  # of the tail method's revisions
 WEIGHT_BITS = 80
+SECTORS = 72  # of a far field
 
 _WEIGHT_MAX = 2 ** (WEIGHT_BITS + 24)
 _NUMBER_MAX = 16**64
@@ -49,6 +50,7 @@ class Tally:
     by_hole            For each hole, the tally of the particles that have left by it, or of the injected orbits that
                        came in through it. It is empty unless that is known of every particle, so it is lost in a sum
                        with an older file's tally, and `==` ignores it.
+    far_field          With glass walls, the rays that left into each sector. It doesn't go by the times.
     revisions          Those of the samplers that drew the particles.
     grid_name          Identifies the times.
     experiment_name    Identifies the table, the seed and the starts. It is empty in a tally that was stored without it.
@@ -71,6 +73,7 @@ class Tally:
     collision_products: Row = field(default=(), repr=False)
     most_collisions: int = field(default=0, repr=False)
     by_hole: tuple["Tally", ...] = field(default=(), repr=False, compare=False)
+    far_field: Row = field(default=(), repr=False)
 
     def is_like(self, other: "Tally") -> bool:
         """Whether the two are of one experiment and one estimator, as far as they say, so that they can be added."""
@@ -102,6 +105,7 @@ class Tally:
             collision_products=tuple(map(add, self.collision_products, other.collision_products)),
             most_collisions=max(self.most_collisions, other.most_collisions),
             by_hole=_added_parts(self, other),
+            far_field=tuple(map(add, self.far_field, other.far_field)),
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -120,6 +124,8 @@ class Tally:
         for name in (*TAIL_ROWS, *INJECTION_ROWS):
             if row := getattr(self, name):
                 content[name] = [_short_hex(n) if name in _SPLIT_ROWS else f"{n:x}" for n in row]
+        if self.far_field:
+            content["far_field"] = list(self.far_field)
         if self.by_hole:
             parts = (part.to_dict() for part in self.by_hole)
             content["by_hole"] = [{key: part[key] for key in _OF_A_PART if key in part} for part in parts]
@@ -148,6 +154,8 @@ class Tally:
             tally = replace(tally, **_split_rows(content, tally))
         if content.keys() & INJECTION_ROWS:
             tally = replace(tally, **_injection_rows(content, tally))
+        if "far_field" in content:
+            tally = replace(tally, far_field=_stored_sectors(content, tally))
         if "by_hole" in content:
             tally = replace(tally, by_hole=_stored_parts(content, tally))
         return tally
@@ -172,7 +180,8 @@ def all_inside(empty: Tally, particles: int) -> Tally:
 def is_same_experiment(one: Tally, other: Tally) -> bool:
     """Whether two tallies have the same table, seed, method, starts and times, as far as they say."""
     mine, theirs = (
-        (tally.grid_name, len(tally.counts), len(tally.weights), len(tally.collisions)) for tally in (one, other)
+        (tally.grid_name, len(tally.counts), len(tally.weights), len(tally.collisions), len(tally.far_field))
+        for tally in (one, other)
     )
     names = {one.experiment_name, other.experiment_name} - {""}
     hole_counts = {len(one.by_hole), len(other.by_hole)} - {0}
@@ -197,12 +206,21 @@ def _stored_parts(content: dict[str, Any], tally: Tally) -> tuple[Tally, ...]:
         raise _damaged("'by_hole'", "an object for each hole", stored)
     shared = {"grid": tally.grid_name, "revisions": content["revisions"], "lost": 0}
     parts = tuple(Tally.from_dict(shared | {key: part[key] for key in _OF_A_PART if key in part}) for part in stored)
-    if all(is_same_experiment(part, tally) for part in parts):
+    if all(is_same_experiment(part, replace(tally, far_field=())) for part in parts):
         whole = sum(parts[1:], parts[0])
-        others = set(map(sub, tally.counts, whole.counts))  # which never left
-        if whole.collisions == tally.collisions and others == {0 if tally.collisions else tally.counts[-1]}:
+        inside = 0 if tally.collisions else tally.counts[-1]
+        leaking = [count - by_holes - inside for count, by_holes in zip(tally.counts, whole.counts, strict=True)]
+        is_possible = leaking == sorted(leaking, reverse=True) and not leaking[-1 if tally.far_field else 0]
+        if is_possible and min(leaking) == 0 and whole.collisions == tally.collisions:
             return parts
     raise _damaged("'by_hole'", "in keeping with its counts", stored)
+
+
+def _stored_sectors(content: dict[str, Any], tally: Tally) -> Row:
+    row = tuple(_count(n, "far_field", tally.particles) for n in _list(content, "far_field"))
+    if len(row) != SECTORS or sum(row) > tally.counts[0] - tally.counts[-1]:
+        raise _damaged("'far_field'", f"{SECTORS} counts of particles that have left", row)
+    return row
 
 
 def _weighted_rows(content: dict[str, Any], tally: Tally) -> dict[str, Any]:
