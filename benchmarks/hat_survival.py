@@ -43,14 +43,14 @@ def tables(seeds: int) -> Iterator[tuple[str, list[Table]]]:
 
 def sampled(targets: Targets, seeds: int) -> None:
     print(f"{'':20}{'points':>7}{'mean gap':>10}{'rms gap':>9}{'rms error':>11}{'seconds':>9}{'at most':>9}")
-    random, excesses, errors, seconds_a_room = np.random.default_rng(0), [], [], []
+    random, excesses, errors, all_seconds = np.random.default_rng(0), [], [], []
     for name, some in tables(seeds):
         gaps, own_errors, seconds = [], [], []
         for table in some:
             start = time.thread_time()
             hat_survival(table, EIGHTY_TIMES)
             seconds.append(time.thread_time() - start)
-            seconds_a_room.append(seconds[-1] / len(table.rooms))
+            all_seconds.append(seconds[-1])
             times = 10 ** np.array([2, *(2 + (np.arange(10) + random.random()) / 2), 7])
             value, (truth, error) = hat_survival(table, times), hat_survival_by_sampling(table, times, SAMPLES)
             accuracy = CROWDED_ACCURACY if len(find_mupos(table)) >= CROWD else ACCURACY
@@ -67,7 +67,7 @@ def sampled(targets: Targets, seeds: int) -> None:
         print(f"{line}{np.median(seconds):9.3f}{max(seconds):9.3f}", flush=True)
     targets.at_most(f"The worst gap beyond {SIGMAS} errors, over the stated accuracy", np.max(excesses), 1)
     targets.at_most("The median error of the Monte Carlo", np.median(errors), 0.005)
-    targets.at_most("Seconds a room for 80 times, at most", max(seconds_a_room), 1.5)
+    targets.at_most("Seconds for 80 times, at most", max(all_seconds), 1)
 
 
 def traced(targets: Targets, seeds: int) -> None:
@@ -92,7 +92,7 @@ def twins(targets: Targets, seeds: int) -> None:
         table = Mushroom(str(rho))
         exact = hat_survival(table, EIGHTY_TIMES)
         with np.errstate(all="ignore"):
-            general = survival_by_return_times(table.rooms[0], EIGHTY_TIMES, Stop()) / sea_size_of(table)
+            general = survival_by_return_times(table.rooms, EIGHTY_TIMES, Stop()) / sea_size_of(table)
         # Later, the 10⁻¹⁴ itself tells on a narrow mouth without MUPOs.
         flattened = hat_survival(table.replace(height=1 - 1e-14), EIGHTY_TIMES)[EIGHTY_TIMES < 1e5]
         gaps.append(max(abs(general / exact - 1).max(), abs(flattened / exact[EIGHTY_TIMES < 1e5] - 1).max()))

@@ -14,7 +14,7 @@ from engine.numerics import own_numerics
 from engine.shapes.facts import Room
 from engine.shapes.table import Table, rooms_of
 from engine.stop import Stop
-from engine.theory.choice import theory_for
+from engine.theory.choice import survival_in
 from engine.theory.measures import sea_size_of
 
 
@@ -31,12 +31,8 @@ def hat_survival(table: Table, times: ArrayLike, *, stop: Stop | None = None) ->
     """
     rooms = rooms_of(table, "P_hat")
     values = _parse_times(times)
-    stop = parse_stop(stop)
-    measure = np.zeros(values.size)
-    for room in rooms:
-        if any(_lies_within(room, other) for other in rooms):
-            continue
-        measure += room.radius * theory_for(room).survival(values.ravel() / room.radius, stop)
+    distinct = [room for room in rooms if not any(_lies_within(room, other) for other in rooms)]
+    measure = survival_in(distinct, values.ravel(), parse_stop(stop))
     # Before the first collision the formula overcounts the initial conditions on the base walls.
     return np.minimum(measure / sea_size_of(table), 1).reshape(values.shape)
 

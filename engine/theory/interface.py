@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-import numpy as np
-
 from engine.shapes.table import Table
 from engine.stop import Stop
 from engine.theory.records import Mupo, MupoColumns, MupoIntervals, PhaseIntervals, Polygon, Verdict
@@ -26,9 +24,6 @@ class RoomTheory(Protocol):
 
     def unsummed_weight(self, above_q: int, stop: Stop) -> float:
         """An estimate of Z·c for the MUPOs with q > above_q that `weight` leaves out."""
-
-    def survival(self, times: np.ndarray, stop: Stop) -> np.ndarray:
-        """Z·P_hat: the measure of the sea's initial conditions in the room that have not left it by each time."""
 
     def phase_intervals(self, mupo: Mupo, stop: Stop) -> PhaseIntervals | None:
         """Where a MUPO meets the arc, or None if it is not one of this room's."""

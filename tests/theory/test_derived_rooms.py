@@ -31,7 +31,7 @@ from engine.shapes.paths.writing import path_text
 from engine.shapes.pieces import EllipticArc
 from engine.shapes.rooms.derive import derive_rooms
 from engine.simulation.results.self_checks import room_survival
-from engine.theory.choice import theory_for
+from engine.theory.choice import survival_in, theory_for
 from engine.theory.rooms.islands import island_size_of
 from tests.tables import PLANE_TABLES
 
@@ -192,5 +192,5 @@ def test_islands_mupos_and_survivors_are_those_of_traced_orbits(name):
         assert stays_in_room(table, path.z, path.sin_theta)
 
     count, t = 200_000, 100.0
-    [expected] = theory_for(room).survival(np.array([t]), Stop()) / (2 * table.perimeter)
+    [expected] = survival_in([room], np.array([t]), Stop()) / (2 * table.perimeter)
     assert traced_stayers(table, count, t) == pytest.approx(expected, rel=0.04, abs=3 * math.sqrt(expected / count))

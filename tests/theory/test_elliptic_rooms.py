@@ -20,7 +20,7 @@ from engine.dynamics.billiard import billiard_of
 from engine.dynamics.chords import chords_of
 from engine.kernels.scalar.tracer import PIECE, VY, T, X
 from engine.numerics import own_numerics
-from engine.theory.choice import theory_for
+from engine.theory.choice import survival_in
 from tests.theory.test_derived_rooms import stays_in_room, traced_stayers, turned
 
 WHOLE = "M1 0 A1 .7 0 0 1 -1 0 A1 .7 0 0 1 1 0 Z"
@@ -47,7 +47,7 @@ def uniform_states(table, count):
 @own_numerics
 def test_the_island_and_the_survivors_are_those_of_traced_orbits(table):
     [room], count, t = table.rooms, 60_000, 80.0
-    least, most = theory_for(room).survival(np.array([t + 4, t - 4]), Stop()) / (2 * table.perimeter)
+    least, most = survival_in([room], np.array([t + 4, t - 4]), Stop()) / (2 * table.perimeter)
     error = 3.5 * math.sqrt(most / count)
     assert least - error < traced_stayers(table, count, t) < most + error
 

@@ -32,6 +32,13 @@ def test_curves_match_a_monte_carlo_of_the_first_hit(name):
     np.testing.assert_allclose(hat_survival(table, list(expected)), list(expected.values()), rtol=0.01)
 
 
+def test_rooms_that_share_one_sample_of_cells_are_as_accurate_as_one_alone():
+    table, expected = SAMPLED["a narrow mouth"]
+    with np.errstate(all="ignore"):
+        together = survival_by_return_times(table.rooms * 20, np.array(list(expected)), Stop()) / sea_size_of(table)
+    np.testing.assert_allclose(together / 20, list(expected.values()), rtol=0.01)
+
+
 def test_the_monte_carlo_finds_the_reference_curve():
     expected = REFERENCE["fig10-right"]["hat_survival"]
     found, error = hat_survival_by_sampling(reference_table("fig10-right"), np.array(expected["t"], float), 20_000)
@@ -42,7 +49,7 @@ def test_the_monte_carlo_finds_the_reference_curve():
 def test_the_two_quadratures_agree(rho, alpha):
     table, times = Mushroom(rho, alpha), np.geomspace(100, 1e7, 16)
     with np.errstate(all="ignore"):
-        general = survival_by_return_times(table.rooms[0], times, Stop()) / sea_size_of(table)
+        general = survival_by_return_times(table.rooms, times, Stop()) / sea_size_of(table)
     np.testing.assert_allclose(general, hat_survival(table, times), rtol=0.01)
 
 

@@ -59,7 +59,7 @@ def test_the_general_theory_is_the_round_hats_twin(name):
     table, row = reference_table(name), REFERENCE[name]
     with np.errstate(all="ignore"):
         found = families_of(table.rooms[0], stop=Stop())
-        staying = survival_by_return_times(table.rooms[0], np.array(row["hat_survival"]["t"]), Stop())
+        staying = survival_by_return_times(table.rooms, np.array(row["hat_survival"]["t"]), Stop())
     assert (2 * found.p / found.q).tolist() == [
         p / q for p, q in sorted(row["mupos_pq_to_q_1e6"], key=lambda pair: pair[1] * (1 + pair[0] % 2))
         if q * (1 + p % 2) <= found.max_q

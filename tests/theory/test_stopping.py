@@ -4,7 +4,7 @@ import pytest
 
 import engine
 from engine import Mushroom, Stop, Stopped
-from engine.theory.rooms import survival
+from engine.theory.rooms import lifetimes, survival
 from engine.theory.rooms.return_times import return_times
 from engine.theory.round_hat.mupo_search import mupo_set
 
@@ -43,7 +43,7 @@ def test_p_hat_of_any_room_ends_with_the_batch_of_nodes_that_it_is_at(monkeypatc
         stop.set()
         return return_times(exit_set, step)
 
-    monkeypatch.setattr(survival, "return_times", stopping_return_times)
+    monkeypatch.setattr(lifetimes, "return_times", stopping_return_times)
     survival._curve_of.cache_clear()
     with pytest.raises(Stopped):
         engine.hat_survival(engine.Annulus(0.001, 0.5), [1e6], stop=stop)

@@ -10,5 +10,6 @@ Start with `rotation.py`, from which all the rest follows. `theory.py` answers t
     star_polygons               their paths in a sector
     return_times                how long an orbit takes to reach the exit set
     survival                    P_hat, as an integral of those times over the caustics
+    lifetimes                   the terms of that integral, and their sums
     farey_cells, quadrature     the nodes and weights of that integral
 """

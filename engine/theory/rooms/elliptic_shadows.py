@@ -67,10 +67,13 @@ def _shadows_of(hull: _Hull, focus: float, s: np.ndarray, modulus: Modulus) -> n
     last = np.fmax.reduce(ends, axis=0)
     following = np.where(ends == last, ends[0] + math.tau, np.roll(ends, -1, axis=0))
     is_met = _meets(hull.support, focus, s, (ends + following) / 2)
-    amplitudes = np.where(is_met, [ends, following], np.nan)
     # Few rows of a column are intervals, so bring those to the top.
-    order = np.argsort(~is_met, axis=0, kind="stable")[: max(1, is_met.sum(axis=0).max(initial=0))]
-    return modulus.turns_at(np.take_along_axis(amplitudes, order[None], axis=1))
+    rows, columns = np.nonzero(is_met)
+    top = is_met.cumsum(axis=0)[rows, columns] - 1
+    phases = np.full((2, top.max(initial=0) + 1, len(s)), np.nan)
+    of_columns = Modulus(*(each[columns] for each in modulus))
+    phases[:, top, columns] = of_columns.turns_at(np.array([ends[rows, columns], following[rows, columns]]))
+    return phases
 
 
 def _touching_amplitudes(hull: _Hull, focus: float, s: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from engine.exact.farey import TURN, neighbours_of_order
 from engine.shapes.facts import Room
 from engine.stop import Stop, slices
 from engine.theory.rooms.action_angle import SEPARATRIX
-from engine.theory.rooms.mupo_search import ORDER_MARGIN, ORDER_MAX
+from engine.theory.rooms.mupo_search import ORDER_MARGIN, ORDER_MAX, at_once
 from engine.theory.rooms.return_times import to_fixed_point
 from engine.theory.rooms.rotation import rotation_at, safe_intervals, widest
 
@@ -28,7 +28,7 @@ _OCTAVES = np.concatenate([np.arange(-100, -34, 2), np.arange(-34, -24), np.aran
 _GRADING = np.append(2**_OCTAVES, np.linspace(1 / 8, 1, 15))
 _UNSEEN = 1e-3  # turns. A change of the step or the exit set that moves the longest episode's end by less is ignored
 _FIRST_PHASE = 16  # times as large as the second
-_KNOTS = np.linspace(0, 1, 65)  # of an interval, between which the first phase takes the exit set to be linear
+_FEWEST_KNOTS, _MOST_KNOTS = 5, 65  # of an interval, between which the first phase takes the exit set to be linear
 _AT_ONCE = 32_768
 
 
@@ -43,6 +43,9 @@ class Mesh(NamedTuple):
     steps: np.ndarray
     order: np.ndarray
     most_chords: np.ndarray
+
+    def only(self, which: np.ndarray) -> "Mesh":
+        return Mesh(*(each[..., which] for each in self))
 
 
 class FareyCells(NamedTuple):
@@ -71,9 +74,12 @@ def mesh_of(room: Room, t_max: float) -> Mesh:
     return Mesh(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 
-def farey_cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> FareyCells:
-    """The cells of each interval of the mesh. Where they are more than its entry in `sizes`, a sample of about that."""
-    cells = _probed(mesh, _FIRST_PHASE * sizes, stop)
+def farey_cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, shift: float, stop: Stop) -> FareyCells:
+    """The cells of each interval of the mesh. Where they are more than its entry in `sizes`, a sample of about that.
+
+    Each `shift` from 0 to 1 gives another sample.
+    """
+    cells = _probed(mesh, _FIRST_PHASE * sizes, shift, stop)
     chance = np.minimum(cells.copies * cells.share * sizes[cells.interval], 1)
     if (chance == 1).all():
         return cells
@@ -81,8 +87,8 @@ def farey_cells_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Far
     weights = np.zeros(len(chance))
     weights[is_sampled] = _weights(room, mesh, cells.only(is_sampled), stop)
     order = np.lexsort([weights / chance, cells.interval])
-    # Systematic sampling: a cell is taken where the running sum of the chances passes a half.
-    is_taken = np.diff(np.round(chance[order].cumsum()), prepend=0) > 0
+    # Systematic sampling: a cell is taken where the running sum of the chances passes a half, less the shift.
+    is_taken = np.diff(np.round(chance[order].cumsum() + shift), prepend=round(shift)) > 0
     return cells._replace(copies=cells.copies / chance).only(order[is_taken])
 
 
@@ -92,9 +98,9 @@ def counted(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
-def jitter(count: int) -> np.ndarray:
+def jitter(count: int, shift: float) -> np.ndarray:
     """A quadratic Weyl sequence from 0 to 1, which passes for random and is the same with every version of NumPy."""
-    return np.arange(count) ** 2 * GOLDEN_MEAN % 1
+    return (np.arange(count) ** 2 * GOLDEN_MEAN + shift) % 1
 
 
 def _mesh_from(room: Room, origin: float, length: float, t_max: float) -> Mesh:
@@ -117,7 +123,7 @@ def _mesh_from(room: Room, origin: float, length: float, t_max: float) -> Mesh:
     return Mesh(np.full(len(order), origin), offset[ends], steps, order, most_chords[ends].max(axis=0))
 
 
-def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> FareyCells:
+def _probed(mesh: Mesh, sizes: np.ndarray, shift: float, stop: Stop) -> FareyCells:
     """The cells that probes fall in, with one probe in each of so many equal strata of an interval's steps.
 
     A cell that is two strata wide is sure to be found. A narrower one stands for a stratum each time that it is.
@@ -126,7 +132,7 @@ def _probed(mesh: Mesh, sizes: np.ndarray, stop: Stop) -> FareyCells:
     enough = np.ceil(2 * (high - low) * mesh.order.astype(float) ** 2).clip(1)  # no cell is narrower than 1/order²
     strata = np.minimum(sizes, enough).astype(np.int64)
     interval, index = counted(strata + 2)  # the first and the last probe take the cells that are cut short
-    position = index - 1 + jitter(len(index))  # since evenly spaced probes would resonate with the fractions
+    position = index - 1 + jitter(len(index), shift)  # since evenly spaced probes would resonate with the fractions
     places = high[interval] - (high - low)[interval] * np.clip(position / strata[interval], 0, 1)
     found = [farey_neighbours(places[part], mesh.order[interval[part]]) for part in slices(len(places), _AT_ONCE, stop)]
     p, q = np.concatenate(found, axis=-1)
@@ -151,16 +157,22 @@ def farey_neighbours(place: np.ndarray, order: np.ndarray) -> np.ndarray:
 
 def _weights(room: Room, mesh: Mesh, cells: FareyCells, stop: Stop) -> np.ndarray:
     """About q·Σw² of the MUPOs at the ends of each cell and its copies, with w the widths of their safe intervals."""
-    intervals, starts, counts = np.unique(cells.interval, return_index=True, return_counts=True)
+    intervals, row = np.unique(cells.interval, return_inverse=True)
+    knots = np.linspace(0, 1, np.clip(len(row) // len(intervals) // _FIRST_PHASE, _FEWEST_KNOTS, _MOST_KNOTS))
     first, last = mesh.offsets[:, intervals, None]
-    rotation, s = rotation_at(room, mesh.origin[intervals, None], first + (last - first) * _KNOTS)
-    steps = rotation.step(s)
-    exit_sets = rotation.exit_set(s)
-    weights = np.zeros(len(cells.interval))
-    for row, (start, count) in stop.during(enumerate(zip(starts, counts, strict=True))):
-        if count > 2:  # or else their order doesn't matter
-            some = cells.only(slice(start, start + count))
-            edges = [np.interp(-some.fractions, -steps[row], edge) for edge in exit_sets[:, row]]
-            widths = safe_intervals(np.array(edges), some.q).widths
-            weights[start : start + count] = some.copies * (some.q * widths**2).sum(axis=(0, 1))
+    rotation, s = rotation_at(room, mesh.origin[intervals, None], first + (last - first) * knots)
+    high, low = mesh.steps[:, intervals]
+
+    def place(row: np.ndarray, step: np.ndarray) -> np.ndarray:
+        """A coordinate that rises through all the intervals, so that one interpolation serves them all."""
+        return 2 * row + np.nan_to_num((high[row] - step) / (high - low)[row]).clip(0, 1)
+
+    knot_places = place(np.arange(len(intervals))[:, None], rotation.step(s)).ravel()
+    exit_sets = rotation.exit_set(s).reshape(-1, len(knot_places))
+    weights = np.empty(len(row))
+    for part in slices(len(row), at_once(room), stop):
+        some = cells.only(part)
+        places = place(row[part], some.fractions)
+        widths = safe_intervals(np.array([np.interp(places, knot_places, edge) for edge in exit_sets]), some.q).widths
+        weights[part] = some.copies * (some.q * widths**2).sum(axis=(0, 1))
     return weights

@@ -23,6 +23,8 @@ from engine.theory.rooms.rotation import rotation_at, safe_intervals
 
 _TIP = 0.04
 _SCALE = 0.25
+_SLIVER = 1e-14  # turns. A narrower safe interval is rounding
+_MINOR = 0.02  # of a MUPO's widest safe interval. A narrower one adds under the square of this to its term
 _SAMPLED_DENSITY = 0.35  # so many cells of a sample are alike that a few nodes in each are enough
 
 
@@ -71,9 +73,12 @@ class _Halves(NamedTuple):
     peak: np.ndarray
 
 
-def panels_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Panels:
-    """The panels of each interval of the mesh, or those of a sample of cells of about its size in `sizes`."""
-    cells = farey_cells_of(room, mesh, sizes, stop)
+def panels_of(room: Room, mesh: Mesh, sizes: np.ndarray, shift: float, stop: Stop) -> Panels:
+    """The panels of each interval of the mesh, or those of a sample of cells of about its size in `sizes`.
+
+    Each `shift` from 0 to 1 gives another sample, and other nodes.
+    """
+    cells = farey_cells_of(room, mesh, sizes, shift, stop)
     parts = [_halves(room, mesh, cells.only(part)) for part in slices(len(cells.interval), at_once(room), stop)]
     halves = _Halves(*np.concatenate(parts, axis=-1))
     is_real = halves.length != 0
@@ -81,7 +86,8 @@ def panels_of(room: Room, mesh: Mesh, sizes: np.ndarray, stop: Stop) -> Panels:
     density = np.clip(_SAMPLED_DENSITY * cells.share * sizes[cells.interval], _SAMPLED_DENSITY, 1)
     # Panels with like peaks get phases that are spread evenly, so that the errors of their few nodes cancel.
     phase = np.empty(len(density))
-    phase[np.lexsort([halves.peak[is_real] * cells.copies, cells.interval])] = np.arange(len(phase)) * GOLDEN_MEAN % 1
+    by_peak = np.lexsort([halves.peak[is_real] * cells.copies, cells.interval])
+    phase[by_peak] = (np.arange(len(phase)) * GOLDEN_MEAN + shift) % 1
     return Panels(
         interval=cells.interval,
         origin=mesh.origin[cells.interval],
@@ -122,6 +128,7 @@ def _halves(room: Room, mesh: Mesh, cells: FareyCells) -> _Halves:
     rotation, s = rotation_at(room, origin, starts)
     widths = safe_intervals(rotation.exit_set(s), cells.q).widths
     # After N chords, a safe interval of width w holds the steps within w/N of its MUPO's.
-    narrowest = np.where(widths > 0, widths, np.inf).min(axis=0) / most_chords
+    matters = widths > np.maximum(_MINOR * widths.max(axis=0), _SLIVER)
+    narrowest = np.where(matters, widths, np.inf).min(axis=0) / most_chords
     tip = half * np.minimum(2 * (abs(cells.fractions - steps) + _TIP * narrowest) / (steps[0] - steps[1]), 1)
     return _Halves(starts, np.array([half, -half]), tip, cells.q * (widths**2).sum(axis=0))

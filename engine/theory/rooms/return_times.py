@@ -17,6 +17,7 @@ import numpy as np
 from engine.exact.farey import TURN
 
 _NEVER = 2**61
+_WRAP = TURN - 1  # `& _WRAP` is a quicker `% TURN`
 
 
 class ReturnTimes(NamedTuple):
@@ -45,24 +46,24 @@ def first_hit(place: np.ndarray, step: np.ndarray, width: np.ndarray) -> np.ndar
     """
     place, step, width = np.broadcast_arrays(place, step, width)
     shape = place.shape
-    place = (place % TURN).ravel()
+    place = (place & _WRAP).ravel()
     width = width.ravel()
     hits = np.where(width > 0, 0, _NEVER)
     rows = np.flatnonzero((place >= width) & (width > 0))
     place = place[rows]
     width = width[rows]
-    up = (step % TURN).ravel()[rows]
+    up = step.ravel()[rows] & _WRAP
     down = TURN - up
     up_steps = np.ones_like(up)
     down_steps = np.ones_like(up)
     taken = np.zeros_like(up)
     while len(rows):
         # Shorten the jump down, but only until it fits under the place.
-        times = np.minimum((down - 1) // up, np.maximum((down - place + up - 1) // up, 0))
+        times = np.maximum(np.minimum(down - 1, down - place + up - 1), 0) // up
         down = down - times * up
         down_steps = down_steps + times * up_steps
         # Take it as often as it fits, but only until the place is in the interval.
-        times = np.minimum(place // down, (place - width) // down + 1)
+        times = np.minimum(place, place - width + down) // down
         place = place - times * down
         taken = taken + times * down_steps
         # Shorten the jump up.
@@ -81,7 +82,9 @@ def return_times(exit_set: np.ndarray, step: np.ndarray) -> ReturnTimes:
     """For exit sets as `Rotation` gives them, and steps as odd whole numbers."""
     edges = to_fixed_point(np.minimum(exit_set - exit_set[0], 1))
     # A piece ends where its points come back to an edge, and so at the last visit of that edge's own orbit to the set.
-    cuts = (edges - _steps_to_return(edges, edges, -step) * step) % TURN
+    is_repeated = np.diff(edges, axis=0, prepend=-1) == 0
+    back = _steps_to_return(edges, edges, -step, is_wanted=~is_repeated)
+    cuts = np.where(is_repeated, edges, (edges - back * step) % TURN)
     ends = np.sort(np.concatenate([edges, cuts]), axis=0)
     start = ends[:-1]
     width = np.diff(ends, axis=0)
@@ -108,16 +111,17 @@ def longest_episodes(exit_set: np.ndarray, step: np.ndarray, places: np.ndarray,
     return longest
 
 
-def _steps_to_return(place: np.ndarray, edges: np.ndarray, step: np.ndarray, is_wanted: Any = True) -> np.ndarray:
-    """The least n ≥ 1 after which each place is in the exit set that has these edges."""
+def _steps_to_return(place: np.ndarray, edges: np.ndarray, step: np.ndarray, is_wanted: np.ndarray) -> np.ndarray:
+    """The least n ≥ 1 after which each wanted place is in the exit set that has these edges."""
     starts = edges[::2]
     widths = edges[1::2] - starts
     # Where the first two intervals are one, the first takes it all, which saves a search.
     joined = np.where(edges[1] == edges[2], widths[1], 0)
     widths[0] += joined
     widths[1] -= joined
-    hits = (
-        first_hit(place + step - start, step, np.where(is_wanted, width, 0))
-        for start, width in zip(starts, widths, strict=True)
-    )
-    return 1 + reduce(np.minimum, hits)
+    # A hole in an arc takes a chord and the next, so half of the places need no search.
+    gaps = [(place + step - start) & _WRAP for start in starts]
+    is_next = reduce(np.logical_or, (gap < width for gap, width in zip(gaps, widths, strict=True)))
+    is_sought = is_wanted & ~is_next
+    hits = (first_hit(gap, step, np.where(is_sought, width, 0)) for gap, width in zip(gaps, widths, strict=True))
+    return np.where(is_next, 1, 1 + reduce(np.minimum, hits))

@@ -136,7 +136,8 @@ def safe_intervals(exit_set: np.ndarray, q: Any) -> SafeIntervals:
     """The phases u that miss the exit set at every u + k/q, and so are periodic orbits. They repeat with period 1/q."""
     first = exit_set[0]
     # Fold the circle q times, measuring from the first edge in units of 1/q.
-    lows = np.array([q * (low - first) % 1 for low in exit_set[::2]])
+    lows = np.array([q * (low - first) for low in exit_set[::2]])
+    lows -= np.floor(lows)  # which is far quicker than % 1
     widths = np.array([q * (high - low) for low, high in zip(exit_set[::2], exit_set[1::2], strict=True)])
     if len(lows) > 2:
         order = lows.argsort(axis=0)

@@ -25,7 +25,6 @@ from engine.theory.rooms.mupo_search import (
 from engine.theory.rooms.proofs import verdict_on
 from engine.theory.rooms.rotation import Rotation, safe_intervals
 from engine.theory.rooms.star_polygons import star_polygon
-from engine.theory.rooms.survival import survival_by_return_times
 
 _ROUNDING = 1e-9
 
@@ -49,9 +48,6 @@ class GeneralTheory:
 
     def unsummed_weight(self, above_q: int, stop: Stop) -> float:
         return weight_beyond(self._room, max(above_q, self.searched_to(stop)))
-
-    def survival(self, times: np.ndarray, stop: Stop) -> np.ndarray:
-        return survival_by_return_times(self._room, times, stop)
 
     def phase_intervals(self, mupo: Mupo, stop: Stop) -> PhaseIntervals | None:
         p, q = self._step_of(mupo)

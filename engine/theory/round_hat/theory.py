@@ -67,12 +67,14 @@ class RoundHatTheory:
         return weight_beyond(self._room, 2 * max(above_q, SUMMED_TO_Q))
 
     def survival(self, times: np.ndarray, stop: Stop) -> np.ndarray:
-        is_late = times >= _LATE
+        """Z·P_hat, in the table's own units and not at radius 1."""
+        radius = self._room.radius
+        is_late = times >= _LATE * radius
         measure = np.empty(len(times))
         if not is_late.all():
-            measure[~is_late] = survival_by_return_times(self._room, times[~is_late], stop)
+            measure[~is_late] = survival_by_return_times([self._room], times[~is_late], stop)
         if is_late.any():
-            measure[is_late] = survival_by_three_gaps(self.hat, times[is_late], stop)
+            measure[is_late] = radius * survival_by_three_gaps(self.hat, times[is_late] / radius, stop)
         return measure
 
     def phase_intervals(self, mupo: Mupo, stop: Stop) -> PhaseIntervals | None:
