@@ -9,6 +9,7 @@ to leading order in 1/t. tests/theory/test_constants.py compares it with simulat
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -73,6 +74,36 @@ def hat_slowdown(rho: Any) -> Any:
     """
     zeta = np.ceil(1 / rho)
     return ((zeta + 2) * np.log1p(2 * rho) + np.log(2 * zeta * rho - 1) / zeta) / (2 * rho * (zeta + 1))
+
+
+@own_numerics
+def slowdown_past_holes(rho: float, holes: Sequence[tuple[float, float]]) -> float:
+    """`hat_slowdown` for a base with holes, which are ranges of x in radii from the centre. A ball in one counts as 0.
+
+    Unfold the hat to a disc. A ball crosses the mouth at a uniform x, measured in its direction of travel. After k
+    collisions with the arc it meets the base's line at ±x/(1 − 2kx), on alternate sides, and has |θ_in/θ_out| =
+    1/|1 − 2kx|. So its fate changes only at the x that lead to an end of the mouth or of a hole.
+    """
+    collisions = np.arange(1, math.ceil(1 / rho) + 2)
+    ends = np.array([rho, *np.ravel(holes)])
+    cuts = 1 / (2 * collisions[:, None] + 1 / np.append(ends, -ends))
+    edges = np.unique(np.append(cuts[abs(cuts) < rho], [-rho, rho]))
+    middles = (edges[:-1] + edges[1:]) / 2
+    # The reciprocal of the place falls by 2 at each collision, and is beyond ±1/ρ in the mouth.
+    is_at_once = (middles < 0) | (1 / middles - 2 > 1 / rho)
+    k = np.where(is_at_once, 1, np.ceil((1 / middles + 1 / rho) / 2))
+    integrals = abs(np.log((1 - 2 * k * edges[1:]) / (1 - 2 * k * edges[:-1]))) / (2 * k)
+    total = 0.0
+    for direction in (1, -1):
+        is_kept = np.ones(len(middles), bool)
+        for low, high in holes:
+            for parity in (0, 1):  # of the number j of collisions so far
+                side = direction * (-1) ** parity
+                first, last = np.sort([(1 / middles - side / end) / 2 for end in (low, high)], axis=0)
+                j = 2 * np.ceil((np.maximum(first, 1) - parity) / 2) + parity
+                is_kept &= (j > last) | (j >= k)
+        total += float(integrals[is_kept].sum())
+    return total / (4 * rho)
 
 
 def stem_walls(table: Mushroom, rho: Any) -> ParallelWalls:

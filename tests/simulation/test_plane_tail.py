@@ -23,6 +23,7 @@ from engine.dynamics.billiard import billiard_of
 from engine.dynamics.chords import chords_of
 from engine.kernels.scalar.episodes import PAUSED
 from engine.kernels.scalar.tracer import PIECE, T
+from engine.simulation.tail.costs import tracer_cost
 from engine.simulation.tail.interface import ParticleRange
 from engine.simulation.tail.pilot.plan import plan_for
 from engine.simulation.tail.plane import PlanePropagator
@@ -31,7 +32,7 @@ from engine.theory.rooms.mupo_search import families_of
 from tests.simulation.drawings import COUNTED, COUNTED_TIMES, TURNED
 from tests.simulation.tail_curves import tail_curves
 from tests.tables import PLANE_TABLES, ROWS
-from tests.theory.drawings import moved
+from tests.theory.drawings import disc, moved
 
 WITH_PLATEAU = ("annulus", "ellipse-two-islands", "ellipse-further-island")
 STICKY = [name for name in PLANE_TABLES if name not in (*WITH_PLATEAU, "ellipse-at-foci")]
@@ -171,6 +172,24 @@ def test_an_episode_is_not_skipped_past_a_hole_in_its_own_room():
     escapes = propagator.follow(starts[:, in_one_episode], np.full(in_one_episode.sum(), math.inf), Stop()).times
     assert len(escapes) > 10
     assert escapes == pytest.approx(np.array([path[-1, T] for path in traced])[in_one_episode])
+
+
+@pytest.mark.parametrize("tilt", [1e-11, 1e-8, 1e-5])
+def test_a_drift_between_walls_that_are_nearly_parallel_is_skipped_as_it_is_traced(tilt):
+    table = Outline(f"M0 0 H2 V{2 + 2 * tilt} L{tilt} 2 Z" + disc(1, 1, 0.5))
+    propagator, billiard = PlanePropagator(table, 1e4, Stop()), billiard_of(table)
+    # Bouncing balls and diamonds, at small angles to their corridors.
+    sin_theta = np.repeat([0, math.sqrt(0.5)], 6) + np.tile([-1, 1], 6) * np.tile(np.geomspace(3e-5, 3e-4, 6), 2)
+    starts = billiard.states(np.repeat([1.7, 1.05], 6), sin_theta)
+    lengths, cost = propagator.remaining_episode(starts.T, 1e4, Stop())
+    traced, collisions = [], 0
+    for start in starts:
+        path, _ = billiard.trace(start, 10_000, Stop())
+        flights = np.logical_and.accumulate(path[:-1, PIECE] < 4)
+        traced.append(min(np.ptp((path[1:, T] + path[:-1, T])[flights] / 2), 1e4))
+        collisions += flights.sum()
+    assert np.minimum(lengths, 1e4) == pytest.approx(traced, abs=1e-5)
+    assert cost < tracer_cost(table) * collisions / 3
 
 
 def test_rounding_at_the_foci_makes_no_plateau():

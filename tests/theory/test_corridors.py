@@ -19,7 +19,14 @@ from engine import (
     tail_constants,
     trace_orbit,
 )
-from engine.theory.bouncing_balls import ParallelWalls, has_unknown_returns, stem_walls, stem_weight
+from engine.theory.bouncing_balls import (
+    ParallelWalls,
+    has_unknown_returns,
+    hat_slowdown,
+    slowdown_past_holes,
+    stem_walls,
+    stem_weight,
+)
 from engine.theory.measures import sea_size_of
 from tests.theory.drawings import disc, moved
 
@@ -84,6 +91,34 @@ def test_a_stem_and_its_outline_have_the_closed_form(table, holes):
 )
 def test_a_half_disc_is_recognised_wherever_it_sends_balls_back(outline, hole, expected):
     assert weight(Outline(outline, holes=[hole])) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        Mushroom("0.5", stem="rectangular", holes=[("left base", 0.3, 0.5)]),
+        Outline("M0 -1 H.3 V0 H1 A1 1 0 0 1 0 1 Z", holes=[("wall 3", 0.1, 0.6)]),
+    ],
+    ids=["whole", "halved"],
+)
+def test_a_hat_with_a_hole_in_its_base_sends_back_the_balls_that_miss_it(table):
+    curve = simulate_survival(table, method="tail", particles=100_000, starts="sea", times=[1e5])
+    assert not search_corridors(table).corridors[0].c_is_lower_bound
+    assert abs(1e5 * curve.survival[0] - tail_constants(table).total) < 3e5 * curve.stderr[0] < 3e4 * curve.survival[0]
+
+
+@pytest.mark.parametrize("rho", [0.001, 0.3, 0.5, 0.815, 1])
+def test_following_the_balls_past_no_hole_gives_the_closed_form(rho):
+    assert slowdown_past_holes(rho, []) == pytest.approx(hat_slowdown(rho), rel=1e-12)
+
+
+def test_walls_that_are_parallel_to_twelve_digits_end_the_tail_and_the_note_says_so():
+    table = Outline("M1 -2 L1.000000000008 0 A1 1 0 0 1 -1 0 V-2 A1 1 0 0 1 1 -2 Z", holes=[(0.3, 0.5)])
+    known = tail_constants(table)
+    assert "Taken as parallel" in known.note and 5e5 < known.c_holds_until < 2e6
+    curve = simulate_survival(table, method="tail", particles=20_000, times=[3e4, 1e7])
+    early, late = curve.t * curve.survival
+    assert early == pytest.approx(known.total, rel=0.2) and not curve.uncertain[0] and late < known.total / 2
 
 
 def test_each_stem_of_a_honey_mushroom_counts():

@@ -137,7 +137,7 @@ def test_twelve_digits_give_the_shapes_own_theory(table, angle):
     text = re.sub(r"\d+\.\d+", lambda number: f"{float(number[0]):.12g}", turned(table, angle, 1))
     copy = Outline(text, holes=table.hole_bands)
     known = theory_of(copy)
-    assert not (copy.notes or known.c_holds_until or known.island_leaks)
+    assert not (copy.notes or known.island_leaks) and (known.c_holds_until or math.inf) > 1e6
     assert known.total == pytest.approx(theory_of(table).total, rel=1e-4)
 
 

@@ -3,7 +3,8 @@
 `episodes.py` has the terms. Here every clock is that of a flight's middle.
 
 The skip is by unfolding. An orbit that is back on one straight wall with one direction repeats that cycle, shifted
-sideways by the same step each time, until it comes to a corner or a hole, or touches a dispersing wall. Brent's cycle
+sideways by the same step each time, until it comes to a corner or a hole, or touches a dispersing wall. Between walls
+that are only nearly parallel, such as rounded ones, each cycle also turns it by the same small angle. Brent's cycle
 detection finds the period. The skip is exact up to rounding, and tests/simulation/test_plane_tail.py holds it to the
 plain tracer.
 """
@@ -15,9 +16,9 @@ import numpy as np
 
 from engine.kernels.jit import lean_kernel, subroutine
 from engine.kernels.scalar.episodes import NO_REGION, PAUSED, REGION
-from engine.kernels.scalar.step import ESCAPED, LOST, Particle, step, translated
+from engine.kernels.scalar.step import ESCAPED, LOST, Particle, new_particle, step, translated
 from engine.kernels.scalar.tracer import COLLISIONS_A_CALL, STATE_SIZE, read_state, write_state
-from engine.kernels.scalar.walls import KIND, SEGMENT
+from engine.kernels.scalar.walls import KIND, NX, NY, SEGMENT
 
 # The columns of a timed state, after those of the tracer's.
 EPISODE_START = STATE_SIZE  # nan before the first flight
@@ -30,7 +31,9 @@ TIMED_STATE_SIZE = STATE_SIZE + 5
 _UNFINISHED, STALLED = PAUSED - 1, PAUSED - 2
 
 _FIRST_LOOK = 8  # collisions among straight walls, after which a cycle is looked for
-_PARALLEL = 1e-13
+_PARALLEL = 1e-13  # radians. A cycle that turns by less does so through the rounding of doubles
+_LARGEST_TURN = 0.01  # radians, in one skip. The drift in it is then a parabola, to well within the next fraction
+_USED_CLEARANCE = 0.9
 
 
 class TimedTable(NamedTuple):
@@ -109,12 +112,10 @@ def _follow_one(table: TimedTable, ending: Ending, states: np.ndarray, row: int,
                 result = STALLED
         elif region != NO_REGION:
             on_segments += 1
-            if has_reference and on_segments % 2 == 0:
-                cycles = _free_cycles(reference, particle, left, right, ending.t_max)
-                if cycles > 0:
-                    dx, dy = particle.x - reference.x, particle.y - reference.y
-                    period = particle.t - reference.t
-                    particle = translated(particle, cycles * dx, cycles * dy, cycles * period)
+            if has_reference and on_segments % 2 == 0 and particle.piece == reference.piece:
+                skipped = _skipped(table.boundary, reference, particle, left, right, ending.t_max)
+                if skipped.t > particle.t:
+                    particle = skipped
                     on_segments, has_reference = 0, False
             if on_segments >= _FIRST_LOOK and on_segments & (on_segments - 1) == 0:  # at each power of two
                 reference, has_reference = particle, True
@@ -130,14 +131,59 @@ def _follow_one(table: TimedTable, ending: Ending, states: np.ndarray, row: int,
 
 
 @subroutine
-def _free_cycles(reference: Particle, particle: Particle, left: float, right: float, t_max: float) -> float:
-    """How often the cycle since `reference` can repeat short of any mark and of `t_max`, or 0 if it is no cycle."""
-    turn = abs(particle.vx - reference.vx) + abs(particle.vy - reference.vy)
-    if particle.piece != reference.piece or not turn < _PARALLEL:
-        return 0.0
-    shift = particle.vx * (particle.y - reference.y) - particle.vy * (particle.x - reference.x)
-    clearance = left if shift > 0 else right
-    return np.floor(min(clearance / abs(shift), (t_max - particle.t) / (particle.t - reference.t))) - 1
+def _skipped(
+    boundary: np.ndarray, reference: Particle, particle: Particle, left: float, right: float, t_max: float
+) -> Particle:
+    """The particle once the cycle since `reference` has repeated as often as it can, short of any mark and of t_max."""
+    dx, dy = particle.x - reference.x, particle.y - reference.y
+    period = particle.t - reference.t
+    shift = particle.vx * dy - particle.vy * dx  # to the left
+    most = (t_max - particle.t) / period
+    change = abs(particle.vx - reference.vx) + abs(particle.vy - reference.vy)
+    if change < _PARALLEL:
+        cycles = np.floor(min((left if shift > 0 else right) / abs(shift), most)) - 1
+        return translated(particle, cycles * dx, cycles * dy, cycles * period) if cycles > 0 else particle
+    if change > _LARGEST_TURN:
+        return particle
+    turn = math.asin(reference.vx * particle.vy - reference.vy * particle.vx)
+    bend = abs(turn) * period
+    most = min(most, _LARGEST_TURN / abs(turn), _cycles_within(left, shift, bend), _cycles_within(right, -shift, bend))
+    cycles = np.floor(most) - 1
+    return _turned(boundary, reference, particle, turn, cycles) if cycles > 0 else particle
+
+
+@subroutine
+def _cycles_within(clearance: float, shift: float, bend: float) -> float:
+    """The n with n·shift + n(n + 4)·bend/2 = clearance, which bounds a drift whose steps change by `bend` each time."""
+    linear = max(shift, 0.0) + 2 * bend
+    usable = _USED_CLEARANCE * clearance
+    return 2 * usable / (linear + math.sqrt(linear * linear + 2 * bend * usable)) if usable < math.inf else math.inf
+
+
+@subroutine
+def _turned(boundary: np.ndarray, reference: Particle, particle: Particle, turn: float, cycles: float) -> Particle:
+    """The particle after more cycles like that since `reference`, which has turned it by an angle φ.
+
+    Points are x + iy, from the particle. The reflections of a cycle fold the straight line of its flights back by the
+    map z → b + z·exp(iφ), so those of n cycles add a geometric series in b.
+    """
+    period = particle.t - reference.t
+    velocity = complex(particle.vx, particle.vy)
+    moved = complex(particle.x - reference.x, particle.y - reference.y)
+    b = moved * _unit(turn) - period * velocity
+    series = _unit((cycles - 1) * turn / 2) * (math.sin(cycles * turn / 2) / math.sin(turn / 2))
+    heading = velocity * _unit(cycles * turn)
+    point = b * series + cycles * period * heading
+    nx, ny = boundary[particle.piece, NX], boundary[particle.piece, NY]
+    past_wall = (point.real * nx + point.imag * ny) / (heading.real * nx + heading.imag * ny)
+    point -= past_wall * heading
+    t = particle.t + cycles * period - past_wall
+    return new_particle(particle.piece, particle.x + point.real, particle.y + point.imag, heading.real, heading.imag, t)
+
+
+@subroutine
+def _unit(angle: float) -> complex:
+    return complex(math.cos(angle), math.sin(angle))
 
 
 @subroutine

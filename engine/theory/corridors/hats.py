@@ -2,7 +2,7 @@
 
 Such an edge is the middle of a diameter of a circle. Straight walls run along the rest of that diameter, if there is
 any, and arcs of the circle rise from both its ends. That is a mushroom's half disc, or with ρ = 1 a stadium's end. A
-table that is cut in half along the hat's axis unfolds to the same.
+table that is cut in half along the hat's axis unfolds to the same. Holes in the straight walls catch some balls.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.shapes.pieces import Arc
-from engine.theory.bouncing_balls import hat_slowdown
+from engine.theory.bouncing_balls import hat_slowdown, slowdown_past_holes
 from engine.theory.corridors.bands import Band
 from engine.theory.corridors.walls import Walls, cross, dot
 
@@ -23,6 +23,13 @@ class Hat(NamedTuple):
     slowdown: float
     arc: str
     misfit: float
+
+
+class _Base(NamedTuple):
+    """The straight walls from one end of a mouth to the `rim`, and the ends of each of the `holes` in them."""
+
+    rim: complex
+    holes: list[tuple[complex, complex]]
 
 
 def hat_at(walls: Walls, band: Band, edge: int) -> Hat | None:
@@ -38,23 +45,28 @@ def hat_at(walls: Walls, band: Band, edge: int) -> Hat | None:
     if not hat_sides or _is_touched(walls, first, last, near):
         return None
     centre = (first + last) / 2 if len(hat_sides) == 2 else first + last - hat_sides[0][0]
-    rims = [_end_of_base(walls, end, outward, beyond, near) for end, outward in hat_sides]
+    bases = [_base_from(walls, end, outward, beyond, near) for end, outward in hat_sides]
+    rims = [base.rim for base in bases]
     radii = [abs(rim - centre) for rim in rims]
     arcs = [arc for rim in rims if (arc := _rising_arc(walls, rim, centre, beyond, near))]
     if max(radii) - min(radii) > near or len(arcs) < len(rims):
         return None
     misfit, name = max((abs(complex(*arc.centre) - centre) / arc.radius, arc.name) for arc in arcs)
-    return Hat(float(hat_slowdown(min(1.0, abs(hat_sides[0][0] - centre) / radii[0]))), name, float(misfit))
+    rho = min(1.0, abs(hat_sides[0][0] - centre) / radii[0])
+    holes = [tuple(dot(across, end - centre) / radii[0] for end in hole) for base in bases for hole in base.holes]
+    if len(bases) == 1:
+        holes += [(-inner, -outer) for inner, outer in holes]
+    return Hat(slowdown_past_holes(rho, holes) if holes else float(hat_slowdown(rho)), name, float(misfit))
 
 
-def _mirrors_facing(walls: Walls, normal: complex) -> np.ndarray:
-    is_facing = np.abs(1j * walls.tangent - normal) <= walls.slack + walls.angle_rounding
-    return np.flatnonzero(is_facing & walls.is_mirror)
+def _faces(walls: Walls, normal: complex) -> np.ndarray:
+    """Whether each stretch has this normal."""
+    return np.abs(1j * walls.tangent - normal) <= walls.slack + walls.angle_rounding
 
 
 def _wall_goes_on(walls: Walls, end: complex, outward: complex, beyond: complex, near: float) -> bool:
     """Whether the wall at one end of the edge reflects beyond the edge too."""
-    mirrors = _mirrors_facing(walls, -outward)
+    mirrors = np.flatnonzero(_faces(walls, -outward) & walls.is_mirror)
     offset = end + near * beyond - walls.start[mirrors]
     along = dot(walls.tangent[mirrors], offset)
     is_on_line = np.abs(cross(walls.tangent[mirrors], offset)) <= near
@@ -69,14 +81,16 @@ def _is_touched(walls: Walls, first: complex, last: complex, near: float) -> boo
     return bool(((np.abs(marks.imag) <= near) & (marks.real > near) & (marks.real < length - near)).any())
 
 
-def _end_of_base(walls: Walls, end: complex, outward: complex, beyond: complex, near: float) -> complex:
-    """How far mirrors that face beyond the edge continue its line from one of its ends."""
-    mirrors = _mirrors_facing(walls, beyond)
-    spans = [sorted((walls.start[each], walls.end[each]), key=lambda point: dot(outward, point)) for each in mirrors]
-    for inner, outer in sorted(spans, key=lambda span: dot(outward, span[0])):
+def _base_from(walls: Walls, end: complex, outward: complex, beyond: complex, near: float) -> _Base:
+    """The stretches that face beyond the edge, and continue its line from one of its ends."""
+    holes = []
+    for each in sorted(np.flatnonzero(_faces(walls, beyond)), key=lambda each: dot(outward, walls.start[each])):
+        inner, outer = sorted((walls.start[each], walls.end[each]), key=lambda point: dot(outward, point))
         if abs(inner - end) <= near:
             end = outer
-    return end
+            if not walls.is_mirror[each]:
+                holes.append((inner, outer))
+    return _Base(end, holes)
 
 
 def _rising_arc(walls: Walls, rim: complex, centre: complex, beyond: complex, near: float) -> Arc | None:

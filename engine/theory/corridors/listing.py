@@ -19,7 +19,6 @@ from engine.theory.corridors.terms import terms_of
 from engine.theory.corridors.walls import Walls
 from engine.theory.measures import has_tail, sea_size_of
 
-_WORTH_TELLING = 2e-10  # radians for each flight. Twelve digits leave a smaller mismatch
 _MISFIT_WORTH_TELLING = 1e-7  # radii
 _TOLD_MAX = 3
 _UNKNOWN_RETURNS = (
@@ -184,7 +183,7 @@ def _polygons(bands: list[Band]) -> np.ndarray:
 
 def _taken_as_parallel(walls: Walls, bands: list[Band]) -> _Rounding | None:
     """What was put down to rounding, and the time √(2·w·length/mismatch) in which that carries an orbit across."""
-    rounded = [band for band in bands if band.mismatch > _WORTH_TELLING * len(band.wall)]
+    rounded = [band for band in bands if band.mismatch > 2 * walls.least_slack[band.wall].sum()]
     if not rounded:
         return None
     names = [sorted(walls.stretches[wall].name for wall in band.wall) for band in rounded if band.period == 2]

@@ -59,30 +59,32 @@ class Walls:
     corners              The ends of the pieces, except where one curve goes smoothly into another.
     rounding             The distance within which two points count as one.
     slack                The angle by which rounding may have turned each stretch.
+    least_slack          The same for walls that have all the digits of a double.
     """
 
     def __init__(self, table: Table) -> None:
         joints = np.array([complex(*piece.end) for piece in table.pieces])
         self.corners = np.array([corner for loop in table.loops for corner in _corners(loop)], complex)
         self.size = _size_of(table)
-        self.rounding = _OWN_ROUNDING * (self.size + float(np.abs(joints).max()))
+        self.rounding = noise = _OWN_ROUNDING * (self.size + float(np.abs(joints).max()))
         if DRAWN in table.features:
             self.rounding += min(_DRAWN_ROUNDING * self.size, _LARGEST_TILT * table.area / table.perimeter)
         self.curves: list[Curve] = []
         stretches: list[_Stretch] = []
-        slack = []
+        piece_lengths = []
         holes = table.hole_bands
         for piece, z, sense in zip(table.pieces, table.joints, senses_of(table.loops), strict=False):
             if isinstance(piece, Segment):
                 parts = list(_stretches(piece, z, sense, holes, self.rounding))
                 stretches += parts
-                slack += [min(self.rounding / piece.length, _LARGEST_TILT)] * len(parts)
+                piece_lengths += [piece.length] * len(parts)
             elif isinstance(piece, Arc | EllipticArc):
                 ends = ((piece.start, z + self.rounding), (piece.end, z + piece.length - self.rounding))
                 solid = tuple(complex(*end) for end, at in ends if not _is_in_hole(at, holes))
                 self.curves.append(Curve(piece, piece.sweep * sense > 0, solid))
         self.stretches = stretches
-        self.slack = np.array(slack)
+        self.slack = np.minimum(self.rounding / np.array(piece_lengths), _LARGEST_TILT)
+        self.least_slack = noise / np.array(piece_lengths)
         self.start = np.array([each.start for each in stretches], complex)
         self.end = np.array([each.end for each in stretches], complex)
         self.is_mirror = np.array([each.is_mirror for each in stretches], bool)

@@ -119,7 +119,7 @@ def _curve_of(rooms: tuple[Room, ...], *, stop: Stop) -> Curve:
     parts = [_Quadrature(room, number, stop) for number, room in enumerate(rooms)]
     for sizes_from in (_pilot_sizes, _neyman_sizes):
         sums = [part.by_interval(times) for part in stop.during(parts)]
-        total = sum(left.sum(axis=0) for _, left in sums)
+        total = np.sum([left.sum(axis=0) for _, left in sums], axis=0)
         for part, sizes in zip(parts, sizes_from(sums, total), strict=True):
             # Keeping the samples that came out low would bias the sum, so only those that add next to nothing are kept.
             part.sample_again(sizes, sizes > _WORTH_SAMPLING_AGAIN * part.sizes / len(parts))
