@@ -10,6 +10,10 @@ from engine import InputError, Outline
 from engine.dynamics.billiard import billiard_of
 from engine.kernels.scalar.tracer import LOST, NO_LEAKS, T, X, Y, follow
 from engine.shapes.paths.conic_arcs import ConicArcs
+from engine.shapes.paths.loops import sketch_of
+from engine.shapes.paths.strokes import subpaths_of
+
+EGG = "M1 0C1 .7 .3 1 -.2 .9C-.7 .8 -1.2 .4 -1.2 0C-1.2 -.5 -.6 -.4 -.2 -.6C.4 -.9 1 -.6 1 0Z"
 
 
 class Wall(NamedTuple):
@@ -77,11 +81,54 @@ def _lattice_wall(random, step, end):
     return Wall(end, *random.choice(bends), random.randint(0, 1))
 
 
+def curvy_path(random, wildness=0.5):
+    """A loop of cubics round the origin, and perhaps an obstacle. Handles are smooth, free, of no length or tiny."""
+    words = []
+    for radius in [3, 0.4][: random.choice([1, 1, 2])]:
+        count, sense = random.randint(2, 7), random.choice([1, -1])
+        angles = [sense * 2 * math.pi * (n + random.uniform(0, 0.5)) / count for n in range(count)]
+        ends = [cmath.rect(radius * random.uniform(0.6, 1), angle) for angle in angles]
+
+        def handle(end, scale=2j * sense / count):
+            wobble = complex(random.gauss(1, wildness), random.gauss(0, wildness))
+            return end * scale * wobble * random.choice([1, 1, 1, 1, 1, 0, 10 ** random.uniform(-5, 0)])
+
+        words.append(f"M{ends[-1].real} {ends[-1].imag}")
+        out = handle(ends[-1])
+        for start, end in zip([ends[-1], *ends], ends, strict=False):
+            back = handle(end)
+            points = [start + out, end - back, end]
+            if random.random() < 0.15:  # nearly straight
+                bends = (complex(share, random.gauss(0, 10 ** random.uniform(-15, -3))) for share in (0.3, 0.6))
+                points[:2] = (start + (end - start) * bend for bend in bends)
+            words.append("C" + " ".join(f"{point.real} {point.imag}" for point in points))
+            out = back if random.random() < 0.6 else handle(end)
+    return " ".join(words)
+
+
+def spline_path(points, velocities, decimals=15):
+    """The closed Hermite spline through points, with these derivatives by the number of the point."""
+    controls = np.array([points + velocities / 3, np.roll(points - velocities / 3, -1), np.roll(points, -1)]).T
+    numbers = [" ".join(f"{p.real:.{decimals}f} {p.imag:.{decimals}f}" for p in row) for row in controls]
+    return f"M{' '.join(numbers[-1].split()[4:])}C{'C'.join(numbers)}Z"
+
+
 def table_or_none(text):
     try:
         return Outline(text, holes=[])
     except InputError:
         return None
+
+
+def crosses_when_flattened(text):
+    """A naive twin of the exact test: each pair of short chords, on walls that are drawn without being checked."""
+    shares = np.unique([*1 / (1 + np.exp(np.linspace(9, -9, 20))), *np.linspace(0.02, 0.98, 20)])
+    walls = [wall for loop in sketch_of(subpaths_of(text)).loops for wall in loop]
+    points = np.array([[1, 1j] @ np.array(wall.point(shares * wall.length)) for wall in walls])
+    start, step = points[:, :-1].ravel(), np.diff(points).ravel()
+    sides = [((end - start[:, None]) / step[:, None]).imag for end in (start, start + step)]
+    straddles = sides[0] * sides[1] < -1e-12
+    return bool((straddles & straddles.T).any())
 
 
 def flights(table, states, collisions):

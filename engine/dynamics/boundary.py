@@ -10,6 +10,7 @@ from engine.errors import InputError
 from engine.kernels.scalar import walls
 from engine.kernels.scalar.step import HOLE_COLUMNS
 from engine.kernels.scalar.walls import AX, AY, BX, BY, CX, CY, KIND, NEXT, NX, NY, QXX, QXY, QYY, RADIUS
+from engine.shapes.cubic import Cubic
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Point, Segment, between, signed_area
 from engine.shapes.table import Table
 
@@ -70,9 +71,13 @@ def _fill_row(row: np.ndarray, piece: Piece, sense: float) -> None:
         row[walls.COS_HALF_ANGLE] = math.cos(piece.turn / 2)
     elif isinstance(piece, Arc | EllipticArc):
         _fill_conic(row, piece, sense, start, end)
+    elif isinstance(piece, Cubic):
+        row[KIND] = walls.CUBIC
+        row[RADIUS] = piece.length / (sense * piece.turn)
+        row[walls.LEGS : walls.LEGS + 6] = (sense * np.array(piece.legs)[:: int(sense)]).view(float)
     else:
         kind = type(piece).__name__
-        raise InputError(f"{piece.name!r} is a {kind}, and only a Segment, Arc or EllipticArc can be traced")
+        raise InputError(f"{piece.name!r} is a {kind}, and only a Segment, Arc, EllipticArc or Cubic can be traced")
 
 
 def _fill_conic(row: np.ndarray, piece: Arc | EllipticArc, sense: float, start: Point, end: Point) -> None:

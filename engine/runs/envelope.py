@@ -11,6 +11,7 @@ from engine import limits
 from engine.errors import InputError
 from engine.exact import parse_count
 from engine.messages import quoted
+from engine.runs.beziers import as_read, as_written
 from engine.runs.scenario import FORMAT_VERSION, portable, version_of
 
 _PREFIX = "open-mushrooms "
@@ -32,7 +33,7 @@ def seal(kind: str, body: dict[str, Any]) -> str:
     version = max(2 if has_time_shift else 1, version_of(body["scenario"]))
     head = {"format": _PREFIX + kind, "version": version, "program": program_version()}
     # The citation is in the body, because the first release's checksum covers every key that is not in this head.
-    body = {"citation": limits.CITATION} | body | {"scenario": portable(body["scenario"])}
+    body = {"citation": limits.CITATION} | body | {"scenario": portable(as_written(body["scenario"], version))}
     content = head | body | {"checksum": _checksum(body)}
     lines = (f'"{key}": {json.dumps(value, allow_nan=False, separators=(",", ":"))}' for key, value in content.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -49,7 +50,7 @@ def unseal(text: str) -> tuple[str, dict[str, Any]]:
         raise InputError("it is damaged: it has brackets nested too deeply, or a huge number") from None
     if content.get("format") not in (_PREFIX + "run", _PREFIX + "sweep"):
         raise InputError("it is JSON but not a run or sweep file, which --out writes")
-    check_version(content.get("version"))
+    version = check_version(content.get("version"))
     body = {key: value for key, value in content.items() if key not in ("format", "version", "program", "checksum")}
     member(body, "scenario", dict)
     try:
@@ -58,10 +59,10 @@ def unseal(text: str) -> tuple[str, dict[str, Any]]:
         is_intact = False
     if not is_intact:
         raise InputError("it was edited or damaged: its checksum does not match (only the label may be changed)")
-    return content["format"].removeprefix(_PREFIX), body
+    return content["format"].removeprefix(_PREFIX), body | {"scenario": as_read(body["scenario"], version)}
 
 
-def check_version(value: object) -> None:
+def check_version(value: object) -> int:
     version = parse_count(value, "version")
     if version > FORMAT_VERSION:
         raise InputError(
@@ -70,6 +71,7 @@ def check_version(value: object) -> None:
         )
     if version < 1:
         raise InputError(f"version must be from 1 to {FORMAT_VERSION}, not {version}")
+    return version
 
 
 def member(content: object, key: str, kind: type, *, optional: bool = False) -> Any:

@@ -8,6 +8,7 @@ from pathlib import Path
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted_path
+from engine.runs.beziers import as_read
 from engine.runs.envelope import check_version, unseal
 from engine.runs.paths import PathLike, as_path, patiently
 from engine.runs.run import Run, run_from_dict
@@ -65,5 +66,5 @@ def _parse_text(text: str, size: int) -> Scenario | Run | Sweep:
     if not values:
         raise InputError("it is empty; a scenario has lines such as rho = 0.815")
     # The version comes first, since a newer file may well have keys that this release doesn't know.
-    check_version(values.pop("version", FORMAT_VERSION))
-    return Scenario.from_dict(values)
+    version = check_version(values.pop("version", FORMAT_VERSION))
+    return Scenario.from_dict(as_read(values, version))

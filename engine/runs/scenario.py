@@ -12,6 +12,7 @@ import tomli_w
 from engine import limits
 from engine.errors import InputError
 from engine.messages import quoted, suggestion
+from engine.runs.beziers import as_written, has_true_curves
 from engine.shapes.mushroom import Mushroom
 from engine.shapes.table import Table, check_table
 from engine.simulation.experiment import DEFAULT_PARTICLES, OPTIONAL, Experiment, parse_size
@@ -116,7 +117,8 @@ class Scenario:
 
     def to_toml(self) -> str:
         """The text of a scenario file."""
-        values = {"version": version_of(self.to_dict())} | portable(self.to_dict())
+        version = version_of(self.to_dict())
+        values = {"version": version} | portable(as_written(self.to_dict(), version))
         # tomli_w would spread a list over one line a number. A list in JSON is valid TOML.
         lines = (
             f"{name} = {json.dumps(value, ensure_ascii=False)}\n"
@@ -130,7 +132,7 @@ class Scenario:
 def version_of(values: Mapping[str, Any]) -> int:
     """The oldest format that holds a scenario, so that as many releases as possible open its file."""
     has_named_wall = any(isinstance(hole, list | tuple) and len(hole) == 3 for hole in values.get("holes") or ())
-    if values.keys() & _VERSION_3_KEYS or has_named_wall:
+    if values.keys() & _VERSION_3_KEYS or has_named_wall or has_true_curves(values):
         return 3
     return 1 if values.keys() <= {*_VERSION_1_TABLE, *_RUN_KEYS} else 2
 

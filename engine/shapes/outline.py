@@ -42,7 +42,7 @@ class PathData(Parameter[Drawing]):
 
 
 class Outline(Table):
-    """Any table of straight walls and circular or elliptic arcs, as SVG path data with y pointing up.
+    """Any table of straight walls, circular or elliptic arcs and Bézier curves, as SVG path data with y pointing up.
 
     One loop is the outside, in either sense, and the others are obstacles. z runs along the path as written, loop after
     loop, and each hole is (start, end) in z, or (wall, start, end) along a wall such as "wall 3". `holes=[]` closes the
@@ -55,7 +55,7 @@ class Outline(Table):
     _is_drawn = True
     outline = PathData(
         "Outline",
-        "The walls, drawn with M, L, H, V, A and Z, and with y pointing up. Loops inside the outer one are obstacles.",
+        "The walls, as SVG path data with y pointing up. Loops inside the outer one are obstacles.",
         default=SINAI,
     )
 

@@ -1,7 +1,7 @@
-"""The pieces of a boundary: straight segments, and arcs of circles and of ellipses.
+"""The pieces of a boundary: straight segments, and arcs of circles and of ellipses. `cubic.py` has the last kind.
 
 A loop is a chain of pieces that ends where it starts, and may run either way round. A place on a piece is given by
-`along`, the arc length from its start. Tables refuse a kind that is not in `PIECE_KINDS`, and docs/geometry.md says
+`along`, the arc length from its start. Tables refuse any other kind, and docs/geometry.md says
 how to add one. tests/shapes/test_pieces.py checks tangents and curvatures against differences of points.
 """
 
@@ -283,7 +283,6 @@ class EllipticArc:
         return self._length_to(swept), swept
 
 
-PIECE_KINDS = (Segment, Arc, EllipticArc)  # all that the kernels and the checks for crossings know
 Loop = Sequence[Piece]
 
 

@@ -12,21 +12,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from numbers import Real
 from typing import Any
 
 from engine.errors import InputError
 from engine.messages import listed, quoted
 from engine.numerics import own_numerics
+from engine.shapes.cubic import Cubic
 from engine.shapes.paths.conic_arcs import ConicArcs, cross
 from engine.shapes.paths.layout import EmptyLoop, Overlap, extent_of, first_fault
-from engine.shapes.pieces import PIECE_KINDS, Arc, EllipticArc, Loop, Piece, Point
+from engine.shapes.pieces import Arc, EllipticArc, Loop, Piece, Point, Segment
 
+PIECE_KINDS = (Segment, Arc, EllipticArc, Cubic)  # all that the kernels and the checks for crossings know
 _MISFIT = 1e-9  # how far an arc may pass from its stated end, as a fraction of its size
 _ROUNDINGS = 4  # walls that are within this many rounding errors of each other meet
 _GLANCING = 1e-6  # radians. A wall that spans less than this, or a half turn less this, may be seen edge on
-_POINTS = ("start", "end", "centre")
+_POINTS = ("start", "end", "centre", "first", "second")
 _RADII = ("radius", "a", "b")
 _ANGLES = ("turn", "sweep")
 
@@ -122,8 +124,11 @@ def is_star_shaped(loop: Loop) -> bool:
     """Whether a closed loop is seen to go once round a point within its first arc, anticlockwise all the way.
 
     Then it can't meet itself. That spares most mushrooms the search for crossings, which takes five times as long as
-    making the table, and one move of a slider makes a hundred tables. False proves nothing.
+    making the table, and one move of a slider makes a hundred tables. A loop of cubics is seen from the origin, by its
+    control polygon. False proves nothing.
     """
+    if all(isinstance(piece, Cubic) for piece in loop):
+        return _goes_round_origin([point for piece in loop if isinstance(piece, Cubic) for point in piece.controls[:3]])
     first = loop[0]
     if not isinstance(first, Arc | EllipticArc):
         return False
@@ -135,11 +140,16 @@ def is_star_shaped(loop: Loop) -> bool:
         if isinstance(piece, Arc | EllipticArc):
             is_anticlockwise = piece.sweep > 0 and _is_well_within(eye, piece)
         else:
-            is_anticlockwise = seen < math.pi - _GLANCING
+            is_anticlockwise = isinstance(piece, Segment) and seen < math.pi - _GLANCING
         if not is_anticlockwise or seen < _GLANCING:
             return False
         total += seen
     return round(total / math.tau) == 1
+
+
+def _goes_round_origin(polygon: list[complex]) -> bool:
+    seen = [cmath.phase(after * before.conjugate()) for before, after in pairwise([*polygon, polygon[0]])]
+    return min(seen) > _GLANCING and max(seen) < math.pi / 4 and round(sum(seen) / math.tau) == 1
 
 
 def _is_well_within(point: complex, arc: Arc | EllipticArc) -> bool:
@@ -156,6 +166,8 @@ def _check_piece(piece: Piece, table: str) -> None:
         _check_arc(piece, wall)
     elif isinstance(piece, EllipticArc):
         _check_elliptic_arc(piece, wall)
+    elif isinstance(piece, Cubic) and not piece.is_simple:
+        raise InputError(f"{wall} must bend one way, by a radian at most; put the Cubic's parts() in its place")
     elif piece.start == piece.end:
         raise InputError(f"{wall} starts and ends at {_text(piece.start)}; leave out a wall of no length")
 

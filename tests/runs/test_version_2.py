@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from engine import Annulus, Honey, Mushroom, Mushroom3D, Outline, Scenario, Stadium, read_file, resume, run_scenario
+from tests.outlines import EGG
 from tests.runs.test_version_1 import FIRST_SHOWN, SCENARIO, assert_agree
 
 FOLDER = Path(__file__).parents[1] / "data/version-2"
@@ -35,6 +36,25 @@ def test_a_run_opens_whole_and_goes_on(tmp_path):
     assert run.scenario == scenario("honey")
     assert run.curve.survival == pytest.approx([count / 20_000 for count in counts[FIRST_SHOWN:]])
     assert_agree(resume(path, particles=30_000).curve, run_scenario(run.scenario.replace(seed=12)).curve)
+
+
+def test_beziers_keep_the_reading_that_the_run_was_made_with(tmp_path):
+    path = Path(shutil.copy(FOLDER / "run-beziers.json", tmp_path))
+    stored, run = json.loads(path.read_bytes()), read_file(path)
+    assert run.scenario.table.perimeter == 9.144907775311593 != Outline(stored["scenario"]["outline"]).perimeter
+    assert run_scenario(run.scenario).tally == run.tally
+    assert resume(path, particles=3000).scenario.table == run.scenario.table
+    again = json.loads(path.read_bytes())
+    assert (again["version"], again["scenario"]["outline"]) == (2, stored["scenario"]["outline"])
+    for kept in (run.scenario, run.scenario.replace(starts="sea")):
+        assert read_file(kept.to_toml().encode()) == kept
+
+
+def test_true_curves_need_version_3_but_open_under_any():
+    text = Scenario(Outline(EGG)).to_toml()
+    assert "version = 3" in text and read_file(text.replace("version = 3", "version = 2").encode()).table == Outline(
+        EGG
+    )
 
 
 def test_a_sweep_opens_whole_and_extends(tmp_path):

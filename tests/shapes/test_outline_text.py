@@ -12,9 +12,7 @@ from hypothesis import strategies as st
 import engine
 from benchmarks.outlines import check_text, moved_texts, mutated
 from engine import InputError, Outline, Table, limits
-from engine.shapes.paths.loops import sketch_of
-from engine.shapes.paths.strokes import subpaths_of
-from tests.outlines import path_of, table_or_none, wobbly_loops
+from tests.outlines import crosses_when_flattened, path_of, table_or_none, wobbly_loops
 
 PI, SQUARE = math.pi, "M0 0 H2 V2 H0 Z "
 DISC = "M1.5 1 A.5 .5 0 0 1 .5 1 A.5 .5 0 0 1 1.5 1 Z "
@@ -43,6 +41,10 @@ def polygon(walls):
         ("M1 0A1 1 0 1 1 1-.0001Z", PI, 2 * PI),
         ("M.1.2h.3a.15.15 0 010 .3H.1z", 0.09 + 0.0225 * PI / 2, 0.9 + 0.15 * PI),
         ("M0 0H1000V.001H0", 1, 2000.002),
+        ("M-1 1Q0-1 1 1Z", 4 / 3, 2 + 5**0.5 + math.asinh(2) / 2),
+        ("M-1 1Q-.5 0 0 0T1 1Z", 4 / 3, 2 + 5**0.5 + math.asinh(2) / 2),
+        ("M0 0C1 1 0 1 1 0Z", 0.3, 8**0.5),
+        ("M0 0C0 0 1 0 1 0C1 .2 1 .9 1 1Z", 0.5, 2 + 2**0.5),
     ],
 )
 def test_area_and_perimeter(text, area, perimeter):
@@ -102,7 +104,7 @@ def test_a_ray_leaves_a_turned_ellipse_by_its_normal(degrees):
         ("M0 0 H2 V2", ["Loop 1 has no Z"]),
         ("M0 0 H2 V2 H0 L.0001 0 Z", ["Loop 1 ends 0.0001 from its start, and is welded"]),
         ("M0 0 H2 A.5 .5 0 0 1 2 2 H0 Z", ["radius of wall 2 is enlarged from 0.5 to 1"]),
-        (f"M0 0H1C1 {K} {K} 1 0 1Z", ["Bézier curves are read as the circular arcs that they follow, in wall 2."]),
+        (f"M0 0H1C1 {K} {K} 1 0 1Z", ["Bézier curves are read as the arcs that they draw, in wall 2."]),
         (f"M1 0C1 {K} {K} 1 0 1S-1 {K}-1 0-{K}-1 0-1 1-{K} 1 0z", ["in walls 1 to 4."]),
         (
             "M0 0 H2 A1 1 0 0 1 2 1.999 H0 Z",
@@ -135,8 +137,12 @@ def test_notes_say_what_the_text_left_open(text, notes):
         (SQUARE + "M1.5 1.5 A.5000001 .5000001 0 0 0 1.5 .5 Z M1.99 1 h.005 v.005 z", "inside another", None, None),
         (SQUARE + DISC + "M1 1 h.7 v.1 z", "obstacle that crosses another", None, None),
         ("M0 0H4V3H0ZM3 1A1 1 0 1 1 3 1Z", "draw a whole circle as two arcs", "A1 1 0 1 1 3 1", (3, 1)),
-        ("M0 0 C1 1 2 1 3 0 Z", "Bézier curve that is no circular arc; redraw it", "C1 1 2 1 3 0", (0, 0)),
-        ("M0 0 Q1 2 2 0 Z", "Bézier curve that is no circular arc", "Q1 2 2 0", (0, 0)),
+        ("arcs: M0 0 C1 1 2 1 3 0 Z", "Bézier curve that is no circular arc; leave out", "C1 1 2 1 3 0", (0, 0)),
+        ("M0 0 C2 1 -1 1 1 0 Z", "crosses itself at (0.5, 0.3), where wall 1 meets itself", "C2 1 -1 1 1 0", None),
+        ("M0 0 C3 0 -1 0 2 0 V1 Z", "doubles back on itself", "C3 0 -1 0 2 0", None),
+        ("M0 0 Q1 2 2 0 Q1 2 0 0", "encloses no area", None, None),
+        ("M0 0 Q1 2 2 0 H3 V1 H0 Z", "touches itself at (1, 1), where wall 4 meets wall 1", "H0", (1, 1)),
+        ("M0 0 Q1 2 2 0 V2 H0 Z M1 .9 h.1 v-.1 z", "is outside the table", "h.1", (1, 0.9)),
         (f'<svg><path d="{SQUARE}"/></svg>', "SVG markup at character 1; give only the path data", "<s", None),
         ("my table.svg", "is the name of a file; give only the path data", None, None),
         ("L0 0 H2 V2", "starts with M", "L", None),
@@ -192,21 +198,11 @@ def test_a_cusp_is_cut_only_where_its_walls_really_cross():
     assert ["is cut 4e-05 short" in note for note in notes] == [True, True]
 
 
-def crosses_when_flattened(loops):
-    """A naive twin of the exact test: each pair of short chords, on walls that are drawn without being checked."""
-    shares = np.unique([*1 / (1 + np.exp(np.linspace(9, -9, 20))), *np.linspace(0.02, 0.98, 20)])
-    walls = [wall for loop in sketch_of(subpaths_of(path_of(loops))).loops for wall in loop]
-    points = np.array([[1, 1j] @ np.array(wall.point(shares * wall.length)) for wall in walls])
-    start, step = points[:, :-1].ravel(), np.diff(points).ravel()
-    sides = [((end - start[:, None]) / step[:, None]).imag for end in (start, start + step)]
-    straddles = sides[0] * sides[1] < -1e-12
-    return bool((straddles & straddles.T).any())
-
-
 def test_crossings_are_those_of_the_flattened_walls():
     drawings = [wobbly_loops(Random(seed)) for seed in range(11, 71)]  # 10 crosses within the first chord
     refused = [table_or_none(path_of(loops)) is None for loops in drawings]
-    assert refused == list(map(crosses_when_flattened, drawings)) and 5 < sum(refused) < 55
+    assert refused == [crosses_when_flattened(path_of(loops)) for loops in drawings]
+    assert 5 < sum(refused) < 55
 
 
 @settings(max_examples=150)

@@ -5,10 +5,13 @@ import math
 import numpy as np
 import pytest
 
+from engine.shapes.cubic import Cubic
 from engine.shapes.paths.curves import bent, line, svg_arc
 
 PIECES = {
     "segment": line("", 1 + 1j, -2 + 3j),
+    "cubic": Cubic("", (0, 0), (3, 1), (1, -0.2), (2.5, 0.4)),
+    "cubic with a handle of no length": Cubic("", (0, 0), (3, 1), (2, 0), (3, 1)),
     **{f"arc of {turn}": bent("", 1 + 1j, -2 + 3j, turn=turn) for turn in (1, -5, 0.005)},
     **{
         f"ellipse {a} by {b}": svg_arc("", 1 + 1j, -2 + 3j, a=a, b=b, tilt=0.4, large=large, anticlockwise=sense)

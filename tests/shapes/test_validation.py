@@ -10,6 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from engine import Annulus, Honey, InputError, Mushroom, Stadium, Table
+from engine.shapes.cubic import Cubic
 from engine.shapes.outline import Outline
 from engine.shapes.paths.loops import sketch_of
 from engine.shapes.paths.strokes import subpaths_of
@@ -42,8 +43,9 @@ SQUARE = polygon((2, -2), (2, 2), (-2, 2), (-2, -2))
 FAULTS = {
     "no loops": ([], "loops must be a list of loops, each a list of pieces, not []"),
     "bare pieces": ([ARC, FLOOR], "loops must be a list of loops"),
-    "unknown piece": ([[ARC, object()]], "must be a Segment, Arc or EllipticArc, not 'object'"),
-    "subclass": ([[ARC, Wave("floor", (-1, 0), (1, 0))]], "must be a Segment, Arc or EllipticArc, not 'Wave'"),
+    "unknown piece": ([[ARC, object()]], "must be a Segment, Arc, EllipticArc or Cubic, not 'object'"),
+    "subclass": ([[ARC, Wave("floor", (-1, 0), (1, 0))]], "Arc, EllipticArc or Cubic, not 'Wave'"),
+    "S-bend": ([[ARC, Cubic("floor", (-1, 0), (1, 0), (0, 0.1), (0, -0.1))]], "put the Cubic's parts() in its place"),
     "name": ([[ARC, replace(FLOOR, name=1)]], "the name of the trial table's wall 1 must be text"),
     "nan": ([[ARC, replace(FLOOR, end=(math.nan, 0))]], "must be a tuple (x, y) of finite numbers, not (nan, 0)"),
     "list": ([[replace(ARC, centre=[0, 0]), FLOOR]], "the centre of the trial table's wall 'arc' must be a tuple"),

@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from engine.kernels.jit import inlined, lean_kernel, subroutine
+from engine.kernels.scalar.cubic_roots import rising_crossing
 from engine.kernels.scalar.walls import (
     ARC,
     AX,
@@ -20,6 +21,7 @@ from engine.kernels.scalar.walls import (
     BX,
     BY,
     COS_HALF_ANGLE,
+    CUBIC,
     CX,
     CY,
     KIND,
@@ -36,6 +38,8 @@ from engine.kernels.scalar.walls import (
     UNIT,
     conic_form,
     conic_gradient,
+    cubic_powers,
+    on_cubic,
 )
 
 _TINY = 1e-300
@@ -84,7 +88,9 @@ def next_collision(
             is_out_of_reach = not goes_out and abs(side_a + side_b) > boundary[tried, LENGTH]
             if comes_in or is_out_of_reach or (tried == piece and boundary[tried, RADIUS] < 0):
                 continue
-            if tried == piece:
+            if boundary[tried, KIND] == CUBIC:
+                time = _time_to_cubic(boundary, tried, tried == piece, x, y, vx, vy, side_a, side_b)
+            elif tried == piece:
                 time = chord
             elif boundary[tried, KIND] == ARC:
                 time = _time_to_arc(boundary, tried, x, y, vx, vy, goes_out, side_a)
@@ -127,9 +133,14 @@ def _is_nearer_to_a(boundary: np.ndarray, piece: int, x: float, y: float) -> boo
 
 @inlined
 def _own_chord(boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float) -> float:
-    """When a ray from a point of a curved piece meets that piece's whole curve again."""
+    """When a ray from a point of a curved piece meets that piece's whole curve again.
+
+    For a cubic this is only the chord of its circle of curvature, and is inf unless the point is nearby an end.
+    """
     if boundary[piece, KIND] == ARC:
         return -2 * ((x - boundary[piece, CX]) * vx + (y - boundary[piece, CY]) * vy)
+    if boundary[piece, KIND] == CUBIC:
+        return _chord_near_end(boundary, piece, x, y, vx, vy)
     gx, gy, _ = conic_gradient(boundary, piece, x, y)
     return 2 * (gx * vx + gy * vy) / conic_form(boundary, piece, vx, vy)
 
@@ -171,3 +182,43 @@ def _time_to_conic(boundary: np.ndarray, piece: int, x: float, y: float, vx: flo
     time = (inward + root) / bend if inward >= 0 else -level / (root - inward)  # the form that does not cancel
     is_inside = bend > 0 and level < boundary[piece, ROUNDING]
     return max(time, 0.0) if is_inside else time
+
+
+@subroutine
+def _chord_near_end(boundary: np.ndarray, piece: int, x: float, y: float, vx: float, vy: float) -> float:
+    from_a = abs(x - boundary[piece, AX]) + abs(y - boundary[piece, AY])
+    from_b = abs(x - boundary[piece, BX]) + abs(y - boundary[piece, BY])
+    if min(from_a, from_b) > 2 * NEARBY * boundary[piece, UNIT]:
+        return math.inf
+    point = on_cubic(boundary, piece, x, y)
+    return 2 * (point.nx * vx + point.ny * vy) / (abs(point.curvature) + _TINY)
+
+
+@subroutine
+def _time_to_cubic(
+    boundary: np.ndarray,
+    piece: int,
+    is_own: bool,
+    x: float,
+    y: float,
+    vx: float,
+    vy: float,
+    side_a: float,
+    side_b: float,
+) -> float:
+    """When a ray leaves the table through a cubic, or nan. That is where the cubic's `_side` rises through 0."""
+    linear, square, cube = cubic_powers(boundary, piece, -vy, vx)
+    ahead_1, ahead_2, ahead_3 = cubic_powers(boundary, piece, vx, vy)
+    if not is_own:
+        u = rising_crossing(side_a, linear, square, cube, side_b)
+        to_a = (boundary[piece, AX] - x) * vx + (boundary[piece, AY] - y) * vy
+        return to_a + u * (ahead_1 + u * (ahead_2 + u * ahead_3))
+
+    # Dividing out the root at which the ray starts leaves a quadratic, which keeps the digits of a grazing ray.
+    start = on_cubic(boundary, piece, x, y).u
+    onwards = 1.0 if side_b > 0 else -1.0
+    fall = max(-(linear + start * (2 * square + 3 * start * cube)), 0.0)
+    bend = onwards * (square + 3 * start * cube)
+    divisor = bend + math.sqrt(max(bend * bend + 4 * cube * fall, 0.0))
+    u = min(max(start + onwards * 2 * fall / max(divisor, _TINY), 0.0), 1.0)
+    return max((u - start) * (ahead_1 + (u + start) * ahead_2 + (u * u + u * start + start * start) * ahead_3), 0.0)

@@ -2,7 +2,7 @@
 
 Putting one wall's rational parametrization into another's equation gives a quartic, whose roots are the eigenvalues of
 its companion matrix. So the true curves are tested, to rounding. The plain twin is `crosses_when_flattened` in
-tests/shapes/test_outline_text.py.
+tests/outlines.py.
 """
 
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ class Contact(NamedTuple):
 
 
 def first_contact(stretches: ConicArcs, tolerance: float) -> Contact | None:
-    """A place where walls come within `tolerance` of each other. Neighbours may, from their joint until they part."""
+    """A place where conics come within `tolerance` of each other. Neighbours may, from their joint until they part."""
     for rows, others in _pairs(stretches, tolerance):
         one = stretches.take(rows)
         other = stretches.take(others)
@@ -55,11 +55,17 @@ def _to_joint(some: ConicArcs, points: np.ndarray, stretches: ConicArcs) -> np.n
     return np.minimum(abs(stretches.take(first).point(-1) - points), abs(stretches.take(last - 1).point(1) - points))
 
 
-def _pairs(stretches: ConicArcs, tolerance: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The rows of the pairs that may meet, both ways round: their boxes overlap, and each reaches the other's curve."""
+def overlapping_boxes(stretches: ConicArcs, tolerance: float) -> np.ndarray:
+    """Each pair of rows, of two walls, whose boxes overlap."""
     low, high = stretches.boxes()
     reaches = (low[:, :, None] <= high[:, None] + tolerance).all(axis=0)
-    pairs = np.argwhere(reaches & reaches.T & (stretches.wall[:, None] < stretches.wall))
+    return np.argwhere(reaches & reaches.T & (stretches.wall[:, None] < stretches.wall))
+
+
+def _pairs(stretches: ConicArcs, tolerance: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The rows of the pairs that may meet, both ways round: their boxes overlap, and each reaches the other's curve."""
+    pairs = overlapping_boxes(stretches, tolerance)
+    pairs = pairs[~stretches.is_cubic[pairs].any(axis=1)]
     waiting = np.empty((0, 2), int)
     for first in range(0, len(pairs), _PAIRS):
         some = pairs[first : first + _PAIRS]

@@ -4,6 +4,7 @@ import cmath
 import math
 from itertools import pairwise
 
+from engine.shapes.cubic import Cubic
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Point, Segment
 
 _STRAIGHT = 1e-15  # an arc that sweeps less is its chord, to every digit
@@ -52,6 +53,11 @@ def svg_arc(
     return EllipticArc(name, _xy(start), _xy(end), centre, a, b, tilt, sweep)
 
 
+def cubic(name: str, start: complex, end: complex, *, handles: tuple[complex, complex]) -> Piece:
+    """`handles` lead from each end to its control point, so they follow an end that is moved."""
+    return Cubic.through(name, start, start + handles[0], end + handles[1], end)
+
+
 def bent(name: str, start: complex, end: complex, *, turn: float) -> Piece:
     """The circular arc that turns by this angle."""
     if abs(turn) < _STRAIGHT:
@@ -61,7 +67,10 @@ def bent(name: str, start: complex, end: complex, *, turn: float) -> Piece:
 
 
 def turn_of_cubic(start: complex, first: complex, second: complex, end: complex) -> float | None:
-    """The turn of the circular arc that a cubic Bézier curve stands for, or None if it is no such arc."""
+    """The turn of the circular arc that a cubic Bézier curve stands for, or None if it is no such arc.
+
+    Files of format versions 1 and 2 were read so, and must keep every bit of their tables.
+    """
     if abs(first - start) + abs(second - end) >= 10 * abs(end - start):
         return None
     first, second = (first - start) / (end - start), (second - start) / (end - start)  # the chord is now from 0 to 1

@@ -11,14 +11,16 @@ from engine import limits
 from engine.messages import plural, quoted
 from engine.numerics import own_numerics
 from engine.shapes.paths.conic_arcs import ConicArcs
-from engine.shapes.paths.cusps import trim_cusps
+from engine.shapes.paths.cusps import trim_cusps, uncross_cubics
 from engine.shapes.paths.errors import OutlineError, place
 from engine.shapes.paths.layout import EmptyLoop, Extent, Overlap, extent_of, first_fault
 from engine.shapes.paths.loops import Sketch, no_area, sketch_of
-from engine.shapes.paths.notes import KINKED, Notes
+from engine.shapes.paths.notes import KINKED
 from engine.shapes.paths.strokes import subpaths_of
 from engine.shapes.pieces import Piece
 
+# A text that begins so has each Bézier curve read as a circular arc, as files of format versions 1 and 2 had.
+ONLY_ARCS = "arcs: "
 _SMOOTH = 1e-6  # radians
 _NEARLY_SMOOTH = math.radians(5)
 _DECIMAL_COMMA = re.compile(r"[HhVv] ?-?[0-9]+,[0-9]+")
@@ -26,19 +28,23 @@ _DECIMAL_COMMA = re.compile(r"[HhVv] ?-?[0-9]+,[0-9]+")
 
 @dataclass(frozen=True)
 class Drawing:
-    """Two are equal if their `loops` are. `text` is as typed, and `size` is the longer side of the box round them."""
+    """Two are equal if their `loops` are. `text` is as typed, and `size` is the longer side of the box round them.
+
+    `drawn` has one wall for each command of the text, where `loops` has each cubic cut into simple parts.
+    """
 
     loops: tuple[tuple[Piece, ...], ...] = field(repr=False)
     text: str = field(compare=False)
     size: float = field(compare=False, repr=False)
     notes: tuple[str, ...] = field(compare=False, repr=False)
+    drawn: tuple[tuple[Piece, ...], ...] = field(compare=False, repr=False)
 
     def __str__(self) -> str:
         return self.text
 
     @property
     def summary(self) -> str:
-        walls = sum(map(len, self.loops))
+        walls = sum(map(len, self.drawn))
         obstacles = len(self.loops) - 1
         of_obstacles = f" and {obstacles} {plural('obstacle', obstacles)}" if obstacles else ""
         return f"{walls} {plural('wall', walls)}{of_obstacles}"
@@ -47,7 +53,9 @@ class Drawing:
 @lru_cache(maxsize=32)
 @own_numerics
 def read_drawing(text: str) -> Drawing:
-    if not (subpaths := subpaths_of(text)):
+    only_arcs = text.startswith(ONLY_ARCS)
+    path = text.replace(ONLY_ARCS, " " * len(ONLY_ARCS), 1) if only_arcs else text
+    if not (subpaths := subpaths_of(path, only_arcs=only_arcs)):
         raise OutlineError(f"the outline {quoted(text)} draws no wall, so it encloses no area", (0, len(text)))
     sketch = sketch_of(subpaths)
     stretches = ConicArcs.of(sketch.loops)
@@ -55,10 +63,14 @@ def read_drawing(text: str) -> Drawing:
     _check_extent(sketch, extent)
     size = extent.size
     tolerance = extent.tolerance
+    if uncross_cubics(sketch, stretches, extent):
+        stretches = ConicArcs.of(sketch.loops)
     _check_layout(sketch, stretches, size, tolerance)
     trim_cusps(sketch, stretches, size, tolerance)
-    _note_kinks(sketch.notes, stretches, size)
-    return Drawing(tuple(map(tuple, sketch.loops)), text, size, (*_decimal_commas(text), *sketch.notes))
+    _note_kinks(sketch, stretches, size)
+    loops = tuple(map(tuple, sketch.loops))
+    drawn = tuple(map(tuple, sketch.drawn)) if stretches.is_cubic.any() else loops
+    return Drawing(loops, text, size, (*_decimal_commas(text), *sketch.notes), drawn)
 
 
 def _check_extent(sketch: Sketch, extent: Extent) -> None:
@@ -84,7 +96,7 @@ def _check_layout(sketch: Sketch, stretches: ConicArcs, size: float, tolerance: 
             error = OutlineError(f"the outline{words}", sketch.spans[wall], point)
         case _:
             return
-    error.loops = sketch.loops
+    error.loops = sketch.drawn
     raise error
 
 
@@ -95,11 +107,12 @@ def _decimal_commas(text: str) -> list[str]:
     return [f"At character {found.start() + 1}, {quoted(found[0])} is read as two walls. A decimal needs a point."]
 
 
-def _note_kinks(notes: Notes, stretches: ConicArcs, size: float) -> None:
+def _note_kinks(sketch: Sketch, stretches: ConicArcs, size: float) -> None:
     """Rounded numbers leave small corners where none was meant, and those change the dynamics."""
     turns = abs(np.angle(stretches.heading(-1)[stretches.following] / stretches.heading(1)))
     joints = stretches.point(1)
     for row in np.flatnonzero((turns > _SMOOTH) & (turns < _NEARLY_SMOOTH)):
-        before, after = (stretches.wall[[row, stretches.following[row]]] + 1).tolist()
+        before, after = (sketch.numbers[wall] for wall in stretches.wall[[row, stretches.following[row]]])
         joint = f"The joint of walls {before} and {after} at {place(joints[row], size)}"
-        notes.add(KINKED, before, f"{joint} is nearly smooth: it turns by {math.degrees(turns[row]):.2g}°.")
+        turn = math.degrees(turns[row])
+        sketch.notes.add(KINKED, before, f"{joint} is nearly smooth: it turns by {turn:.2g}°.")

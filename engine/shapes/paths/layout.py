@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.shapes.paths.conic_arcs import ConicArcs
 from engine.shapes.paths.contacts import Contact, first_contact
+from engine.shapes.paths.cubic_contacts import first_contact_of_cubic
 from engine.shapes.paths.errors import place
 from engine.shapes.pieces import Loop, signed_area
 
@@ -60,7 +61,7 @@ def first_fault(loops: Sequence[Loop], arcs: ConicArcs, size: float, tolerance: 
     """What keeps closed loops from being a table, if anything. Walls that come within `tolerance` meet."""
     areas = [abs(signed_area(loop)) for loop in loops]
     first_walls = list(accumulate(map(len, loops), initial=0))
-    contact = first_contact(arcs, tolerance)
+    contact = first_contact(arcs, tolerance) or first_contact_of_cubic(arcs, tolerance)
     if not (contact and contact.is_crossing):  # the two halves of a figure of eight cancel
         for index, loop in enumerate(loops):
             if areas[index] <= tolerance * sum(wall.length for wall in loop) / 4:
@@ -95,5 +96,6 @@ def _meeting(contact: Contact, loops: Sequence[Loop], first_walls: list[int], ou
     else:
         fault = f"{verb} itself"
     names = [wall.name for each in loops for wall in each]
-    where = f"at {place(contact.point, size)}, where {names[second]} meets {names[first]}"
+    met = "itself" if names[first] == names[second] else names[first]
+    where = f"at {place(contact.point, size)}, where {names[second]} meets {met}"
     return Overlap(f" {fault} {where}", second, contact.point)

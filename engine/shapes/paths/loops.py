@@ -7,6 +7,8 @@ last stroke is drawn to the start.
 import math
 from dataclasses import dataclass, field, replace
 
+from engine.shapes.cubic import Cubic
+from engine.shapes.paths.bezier_arcs import with_conics
 from engine.shapes.paths.errors import OutlineError, Span
 from engine.shapes.paths.notes import BEZIER, ENLARGED, UNCLOSED, WELDED, Notes
 from engine.shapes.paths.strokes import Stroke, Subpath, check_count
@@ -19,9 +21,15 @@ _ENLARGED = 1e-9  # a radius that grows by less is not worth a note
 
 @dataclass
 class Sketch:
-    """Loops that are not checked yet, the text of each wall, and sentences on what the text left open."""
+    """Loops that are not checked yet, and sentences on what the text left open.
 
+    `drawn` has one wall for each command, and `loops` has its cubics cut into simple parts. For each piece of those,
+    `numbers` has the number of its wall, and `spans` that wall's text.
+    """
+
+    drawn: list[list[Piece]] = field(default_factory=list)
     loops: list[list[Piece]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     notes: Notes = field(default_factory=Notes)
 
@@ -29,17 +37,25 @@ class Sketch:
 def sketch_of(subpaths: list[Subpath]) -> Sketch:
     sketch = Sketch()
     for subpath in subpaths:
-        strokes, walls = _closed(subpath, sketch)
-        for number, (stroke, wall) in enumerate(zip(strokes, walls, strict=True), len(sketch.spans) + 1):
-            sketch.spans.append(stroke.span)
+        first = sum(map(len, sketch.drawn)) + 1
+        strokes, walls = _closed(subpath, sketch, first)
+        walls = with_conics(walls, [stroke.may_be_arc for stroke in strokes])
+        sketch.drawn.append(walls)
+        sketch.loops.append([])
+        for number, (stroke, wall) in enumerate(zip(strokes, walls, strict=True), first):
             check_count(number, stroke.span)
-            if stroke.is_bezier and not isinstance(wall, Segment):
+            parts = wall.parts() if isinstance(wall, Cubic) else [wall]
+            sketch.loops[-1] += parts
+            sketch.numbers += [number] * len(parts)
+            sketch.spans += [stroke.span] * len(parts)
+            if stroke.may_be_arc and isinstance(wall, Arc | EllipticArc):
                 sketch.notes.add(BEZIER, number)
             radius = _first_radius(wall)
             if stroke.radius and radius > stroke.radius * (1 + _ENLARGED):
                 growth = f"from {stroke.radius:.10g} to {radius:.10g}, so that it reaches its end"
                 sketch.notes.add(ENLARGED, number, f"The radius of {wall.name} is enlarged {growth}.")
-        sketch.loops.append(walls)
+        if not sketch.loops[-1]:
+            raise no_area(len(sketch.loops), strokes[0].span, subpath.start)
     return sketch
 
 
@@ -50,9 +66,8 @@ def _first_radius(wall: Piece) -> float:
     return wall.a if isinstance(wall, EllipticArc) else 0.0
 
 
-def _closed(subpath: Subpath, sketch: Sketch) -> tuple[list[Stroke], list[Piece]]:
-    """The strokes of the sketch's next loop, and the wall of each."""
-    first = len(sketch.spans) + 1
+def _closed(subpath: Subpath, sketch: Sketch, first: int) -> tuple[list[Stroke], list[Piece]]:
+    """The strokes of the sketch's next loop, and the wall of each, which are numbered from `first`."""
     loop = len(sketch.loops) + 1
     strokes = _without_specks(subpath)
     if not strokes:
@@ -73,7 +88,8 @@ def _closed(subpath: Subpath, sketch: Sketch) -> tuple[list[Stroke], list[Piece]
     if not is_speck:
         sketch.notes.add(WELDED, loop, f"Loop {loop} ends {gap:.2g} from its start, and is welded to it.")
     start = complex(*walls[-2].start)
-    welded = last.draw(walls[-2].name, start, subpath.start) if start != subpath.start else _whole(walls[-2])
+    is_whole = start == subpath.start and not isinstance(walls[-2], Cubic)
+    welded = _whole(walls[-2]) if is_whole else last.draw(walls[-2].name, start, subpath.start)
     return [*others, last], [*walls[:-2], welded]
 
 
@@ -84,7 +100,7 @@ def _without_specks(subpath: Subpath) -> list[Stroke]:
     at = subpath.start
     for stroke in subpath.strokes:
         gap = abs(stroke.end - at)
-        if gap > speck or (gap and stroke.draw("", at, stroke.end).length > speck):
+        if gap > speck or ((gap or stroke.may_be_arc) and stroke.draw("", at, stroke.end).length > speck):
             strokes.append(stroke)
             at = stroke.end
     return strokes

@@ -17,7 +17,7 @@ class Kind(NamedTuple):
     noun: str
 
 
-BEZIER = Kind("Bézier curves are read as the circular arcs that they follow, in", "wall")
+BEZIER = Kind("Bézier curves are read as the arcs that they draw, in", "wall")
 ENLARGED = Kind("Radii are enlarged, so that arcs reach their ends, in", "wall")
 UNCLOSED = Kind("There is no Z, and a straight wall closes the gap, in", "loop")
 WELDED = Kind("An end is a hair from its start, and is welded to it, in", "loop")

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from engine import limits
-from engine.shapes.paths.curves import NOISE, bent, line, svg_arc, turn_of_cubic
+from engine.shapes.paths.curves import NOISE, bent, cubic, line, svg_arc, turn_of_cubic
 from engine.shapes.paths.errors import OutlineError, Span
 from engine.shapes.paths.tokens import Command, commands
 from engine.shapes.pieces import Piece
@@ -16,6 +16,8 @@ from engine.shapes.pieces import Piece
 class Stroke(NamedTuple):
     """One drawing command, with the `span` of its text. `radius` is an arc's, as typed.
 
+    `may_be_arc` says that it is a cubic, with which programs draw arcs too.
+
     It is not yet a wall, since closing its loop may still move an end. `draw(name, start, end)` makes it one.
     """
 
@@ -23,7 +25,7 @@ class Stroke(NamedTuple):
     span: Span
     draw: Callable[[str, complex, complex], Piece] = line
     radius: float | None = None
-    is_bezier: bool = False
+    may_be_arc: bool = False
 
 
 @dataclass
@@ -35,8 +37,8 @@ class Subpath:
     closing: Span | None = None
 
 
-def subpaths_of(text: str) -> list[Subpath]:
-    """A move that draws nothing is left out, as in SVG."""
+def subpaths_of(text: str, *, only_arcs: bool = False) -> list[Subpath]:
+    """A move that draws nothing is left out, as in SVG. With `only_arcs`, each Bézier curve must be a circular arc."""
     subpaths = [Subpath(0j)]
     at = 0j
     count = 0
@@ -59,7 +61,7 @@ def subpaths_of(text: str) -> list[Subpath]:
             if letter in "ST":
                 handles.insert(0, 2 * at - previous.get(letter, at))
             controls = {"S" if len(handles) == 2 else "T": handles[-1]}
-            subpaths[-1].strokes.append(_bezier(command, at, handles, end))
+            subpaths[-1].strokes.append(_bezier(command, at, handles, end, only_arcs=only_arcs))
         else:
             subpaths[-1].strokes.append(Stroke(end, command.span))
         if letter != "M" and end != at:
@@ -109,16 +111,20 @@ def _arc(command: Command, at: complex, end: complex) -> Stroke:
     return Stroke(end, command.span, draw, radius=a)
 
 
-def _bezier(command: Command, at: complex, handles: list[complex], end: complex) -> Stroke:
+def _bezier(command: Command, at: complex, handles: list[complex], end: complex, *, only_arcs: bool) -> Stroke:
     if {*handles, end} == {at}:
         return Stroke(end, command.span)
-    if len(handles) == 1:  # a quadratic, which is also a cubic
+    is_quadratic = len(handles) == 1
+    if is_quadratic:  # which is also a cubic
         handles = [(2 * handles[0] + point) / 3 for point in (at, end)]
     first, second = handles
+    if not only_arcs:
+        draw = partial(cubic, handles=(first - at, second - end))
+        return Stroke(end, command.span, draw, may_be_arc=not is_quadratic)
     if (turn := turn_of_cubic(at, first, second, end)) is None:
-        advice = "redraw it with arcs (A) and lines, since a fit would change the dynamics"
+        advice = "leave out the word before the M, which asks for arcs alone"
         raise _refusal(command, f"is a Bézier curve that is no circular arc; {advice}", at)
-    return Stroke(end, command.span, partial(bent, turn=turn), is_bezier=True)
+    return Stroke(end, command.span, partial(bent, turn=turn), may_be_arc=True)
 
 
 def _refusal(command: Command, reason: str, point: complex | None = None) -> OutlineError:

@@ -56,7 +56,7 @@ def commands(text: str) -> Iterator[Command]:
         elif _PATTERNS[letter] and _NUMBER.match(text, at):
             letter = {"M": "L", "m": "l"}.get(letter, letter)
         else:
-            raise _unexpected(text, at, "a command: M, L, H, V, A or Z")
+            raise _unexpected(text, at, "a command: M, L, H, V, A, C, S, Q, T or Z")
         numbers: list[float] = []
         for pattern in _PATTERNS[letter]:
             if not (found := pattern.match(text, at)):

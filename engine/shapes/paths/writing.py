@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from engine.shapes.cubic import Cubic
 from engine.shapes.parameters import shortest
 from engine.shapes.pieces import Arc, EllipticArc, Loop, Piece, Point
 
@@ -28,7 +29,9 @@ def _words(loop: Loop, decimals: int) -> Iterator[str]:
             from_x, from_y = at
             at = numbers(*end)
             x, y = at
-            if bend:
+            if isinstance(piece, Cubic):
+                yield "C" + " ".join([*numbers(*piece.first, *piece.second), x, y])
+            elif bend:
                 yield f"A{bend} {x} {y}"
             elif piece is loop[-1] and not _is_short(piece, loop):
                 continue  # the Z draws it
@@ -47,7 +50,7 @@ def _is_short(piece: Piece, loop: Loop) -> bool:
 
 
 def _strokes(piece: Piece) -> list[tuple[str, Point]]:
-    """The ends to draw to, each with the first five numbers of an A, or with "" for a line."""
+    """The ends to draw to, each with the first five numbers of an A, or with "" if the piece is no arc."""
     if not isinstance(piece, Arc | EllipticArc):
         return [("", piece.end)]
     shape = (piece.radius, piece.radius, 0) if isinstance(piece, Arc) else (piece.a, piece.b, math.degrees(piece.tilt))
