@@ -51,6 +51,7 @@ from .simulation.escapes import escapes as escapes
 from .simulation.experiment import Experiment as Experiment
 from .simulation.experiment import simulate_survival as simulate_survival
 from .simulation.results.curve import SurvivalCurve as SurvivalCurve
+from .simulation.results.far_field import FarField as FarField
 from .simulation.results.tally import Tally as Tally
 from .simulation.shares.estimate import Shares as Shares
 from .simulation.shares.estimate import stream_shares as stream_shares

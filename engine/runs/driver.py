@@ -81,9 +81,14 @@ def run_sweep(
 ) -> Sweep:
     """Simulate a scenario on each table of a grid, with the options of `run_scenario`.
 
-    `vary` maps one or two of the table's numbers, hole-start or hole-size to "FROM:TO:COUNT" or (from, to, count).
+    `vary` maps one or two of the table's numbers, index, hole-start, hole-size or hole-position to "FROM:TO:COUNT" or
+    (from, to, count). The position is the hole's middle as a fraction of the perimeter. Of several holes, name one, as
+    in hole2-position.
     """
-    sweep = _refitted(Sweep(check_scenario(scenario), Grid.parse(vary, scenario.table)), rate_window, tail_window)
+    grid = Grid.parse(vary, check_scenario(scenario).table)
+    if "index" in grid.names and scenario.index is None:
+        scenario = scenario.replace(index=float(grid.values(0)["index"]))
+    sweep = _refitted(Sweep(scenario, grid), rate_window, tail_window)
     if out is not None:
         check_file_size(sweep)
     with _outputs(out, csv, force) as outputs:

@@ -26,11 +26,11 @@ def program_version() -> str:
         return "unknown"
 
 
-def seal(kind: str, body: dict[str, Any]) -> str:
+def seal(kind: str, body: dict[str, Any], least_version: int = 1) -> str:
     """The text of a file, with one line for each key."""
     # A reader of version 1 would add its own tail method's particles to those of the time shift.
     has_time_shift = any("products" in work.get("tally", ()) for work in body.get("points", [body]))
-    version = max(2 if has_time_shift else 1, version_of(body["scenario"]))
+    version = max(least_version, 2 if has_time_shift else 1, version_of(body["scenario"]))
     head = {"format": _PREFIX + kind, "version": version, "program": program_version()}
     # The citation is in the body, because the first release's checksum covers every key that is not in this head.
     body = {"citation": limits.CITATION} | body | {"scenario": portable(as_written(body["scenario"], version))}

@@ -23,7 +23,7 @@ from engine.simulation.results.tally import Tally, is_outdated, is_same_experime
 from engine.stop import Stop
 
 _NO_FIT = (None, None, "", None, None)
-FITS = ("fitted_rate", "measured_c", "level", "fitted_exponent")
+FITS = ("fitted_rate", "measured_c", "level", "fitted_exponent", "mean_lifetime", "half_life")
 SEA_SHARE = ("sea_share", "sea_share_stderr")
 
 _SECONDS_MAX = 1e12
@@ -87,7 +87,7 @@ class Run:
             **{flag: [name for name in FITS if getattr(getattr(curve, name), flag, False)] for flag in FLAGS},
             "island_bound": curve.island_bound,
             **{name: getattr(curve, name) for name in SEA_SHARE},
-            **{name: _plain(getattr(curve, name)) for name in ("escaped", "escaped_stderr", "by_exit", "far_field")},
+            **{name: plain(getattr(curve, name)) for name in ("escaped", "escaped_stderr", "by_exit", "far_field")},
             "seconds": self.seconds,
             "finished": self.finished,
             "citation": limits.CITATION,
@@ -116,6 +116,8 @@ class Run:
 def run_from_dict(body: dict[str, Any]) -> Run:
     scenario = Scenario.from_dict(body["scenario"])
     tally, seconds, superseded = work_from_dict(body, scenario)
+    if len(tally.by_hole) not in (0, len(scenario.experiment.empty().by_hole)):
+        raise InputError("it is damaged: its tally's 'by_hole' is not of the scenario's holes")
     named = replace(tally, experiment_name=scenario.experiment.empty().experiment_name)
     return Run(scenario, named, seconds, superseded)
 
@@ -143,7 +145,8 @@ def work_from_dict(content: dict[str, Any], scenario: Scenario) -> Work:
 
 def _tally_of(content: dict[str, Any], key: str, scenario: Scenario) -> Tally:
     tally = Tally.from_dict(member(content, key, dict))
-    if not is_same_experiment(tally, scenario.experiment.empty()):
+    # A sweep's point may have more holes than the scenario's table.
+    if not is_same_experiment(replace(tally, by_hole=()), scenario.experiment.empty()):
         raise InputError("it is damaged: its tally is not of the scenario's method, starts and times")
     return tally
 
@@ -202,10 +205,10 @@ def far_field_columns(far_field: dict[str, Any] | None) -> dict[str, Any]:
     return cells
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """An array or a record of arrays, as lists."""
     if is_dataclass(value) and not isinstance(value, type):
-        return {name: _plain(member) for name, member in asdict(value).items()}
+        return {name: plain(member) for name, member in asdict(value).items()}
     return None if value is None else np.asarray(value).tolist()
 
 

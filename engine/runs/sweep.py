@@ -23,6 +23,7 @@ from engine.runs.run import (
 )
 from engine.runs.scenario import Scenario
 from engine.runs.spreadsheet import csv_text
+from engine.runs.sweep_exits import EXIT_KEYS, exit_columns, exit_results
 from engine.runs.workers import Workers
 from engine.shapes.facts import ROOM
 from engine.shapes.parameters import shortest
@@ -132,10 +133,12 @@ class Sweep:
 
     def summary(self) -> dict[str, Any]:
         """The result as plain data for JSON, with None for what is not known."""
-        waiting = [_no_results(self.scenario)] * (self.grid.size - len(self.points))
-        results = self._results + waiting
+        results = self._results + [_no_results(self.scenario)] * (self.grid.size - len(self.points))
         rows = [
-            {name: float(value) for name, value in self.grid.values(row).items()} | values | _total(values)
+            {name: float(value) for name, value in self.grid.values(row).items()}
+            | values
+            | _total(values)
+            | self._exits_of(row)
             for row, values in enumerate(results)
         ]
         head = {"scenario": self.scenario.to_dict(), "starts": self.scenario.experiment.starts, "vary": self.vary}
@@ -147,7 +150,7 @@ class Sweep:
 
         rows = [_flattened(row, self.scenario.times or ()) for row in self.summary()["rows"]]
         numbers = [name for name in rows[0] if _is_number(name)]
-        return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float))
+        return pd.DataFrame(rows).astype(dict.fromkeys(numbers, float)).copy()  # which joins its columns
 
     def to_csv(self) -> str:
         """The frame, with each row's table and the settings."""
@@ -155,7 +158,8 @@ class Sweep:
         names = [name for name in self.scenario.table.to_columns() if name not in self.varied]
         columns: dict[str, Any] = {name: [table.get(name) for table in tables] for name in names}
         settings = {name: getattr(self.scenario.experiment, name) for name in ("method", "seed", "starts")}
-        frame = self.to_frame().assign(**columns, **settings, **setup_columns(self.scenario))
+        settings |= {name: value for name, value in setup_columns(self.scenario).items() if name not in self.varied}
+        frame = self.to_frame().assign(**columns, **settings)
         return csv_text(frame, label=self.scenario.label)
 
     def to_json(self) -> str:
@@ -164,7 +168,7 @@ class Sweep:
         # A list, because the order of the names numbers the points, and tools reorder an object's keys.
         vary = [{"name": name, "range": span} for name, span in self.vary.items()]
         grid = {"vary": vary, "default_hole": self.scenario.default_hole}
-        return seal("sweep", {"scenario": self.scenario.to_dict(), **grid, "points": points})
+        return seal("sweep", {"scenario": self.scenario.to_dict(), **grid, "points": points}, self.grid.version)
 
     @cached_property
     def _results(self) -> list[dict[str, Any]]:
@@ -176,12 +180,16 @@ class Sweep:
         wanted = [name for name in _READINGS if self._windows is not None or name not in point.results]
         if not wanted or point.tally is None or results["error"]:
             return results
-        run = Run(self.scenario.replace(table=self.table_at(row)), point.tally)
+        run = Run(self.grid.scenario(self.scenario, row), point.tally)
         summary = run.refit(**(self._windows or Windows())._asdict()).summary()
         results |= {name: summary[name] for name in wanted}
         # An older file's own fits were put to no test of goodness, so one that today's test doesn't give is in doubt.
         in_doubt = [name for name in FITS if results[name] and not summary[name]]
         return results | {"provisional": results["provisional"] + in_doubt}
+
+    def _exits_of(self, row: int) -> dict[str, Any]:
+        is_done = row < len(self.points) and not self.points[row].results["error"]
+        return exit_results(self.scenario, self.grid, row, self.points[row].tally if is_done else None)
 
     def _share_of(self, point: Point) -> float:
         return 1.0 if point.tally is None else self.scenario.share_done(point.tally.particles, point.seconds)
@@ -195,15 +203,19 @@ class Sweep:
 
 def check_file_size(sweep: Sweep) -> None:
     """Refuse a sweep whose file could grow too large to open again."""
-    scenario = sweep.scenario
-    entry_bytes = _BYTES_PER_ENTRY["injection" if scenario.experiment.measures_sea else scenario.method]
-    tally_bytes = len(scenario.experiment.empty().counts) * entry_bytes
-    most = limits.FILE_MAX // (_BYTES_PER_POINT + len(scenario.times or ()) * _BYTES_PER_TIME + tally_bytes)
-    if sweep.grid.size > most:
+    if sweep.grid.size > (most := _most_points(sweep.scenario, parts=0)):
         raise InputError(
             f"a sweep file holds at most {most} points with this method and these times, not {sweep.grid.size}; "
             "use fewer points or fewer --times"
         )
+
+
+def _most_points(scenario: Scenario, parts: int) -> int:
+    """How many a file holds, if each tally has so many parts `by_hole`."""
+    empty = scenario.experiment.empty()
+    entry_bytes = _BYTES_PER_ENTRY["injection" if scenario.experiment.measures_sea else scenario.method]
+    tally_bytes = ((1 + parts) * len(empty.counts) + len(empty.far_field)) * entry_bytes
+    return limits.FILE_MAX // (_BYTES_PER_POINT + len(scenario.times or ()) * _BYTES_PER_TIME + tally_bytes)
 
 
 def sweep_from_dict(body: dict[str, Any]) -> Sweep:
@@ -227,11 +239,10 @@ def advance_sweep(sweep: Sweep, workers: Workers, stop: Stop) -> Iterator[Sweep]
 
 def _advance_point(sweep: Sweep, row: int, workers: Workers, stop: Stop) -> Iterator[Point]:
     try:
-        table = sweep.table_at(row)
+        scenario = sweep.grid.scenario(sweep.scenario, row)
     except InputError as error:
         yield Point(_no_results(sweep.scenario) | {"error": str(error)[:_ERROR_MAX]})
         return
-    scenario = sweep.scenario.replace(table=table)
     point = sweep.points[row] if row < len(sweep.points) else None
     if point is None or point.tally is None:
         results = _no_results(scenario) | _theory(scenario, stop)
@@ -241,12 +252,15 @@ def _advance_point(sweep: Sweep, row: int, workers: Workers, stop: Stop) -> Iter
         begun = Run(scenario, point.tally, point.seconds, point.superseded)
     if begun.finished and not results["error"] and results["particles"] == begun.particles:
         return
+    # Exits are given up where they would make the file too large, and where one hole is merely cut in two.
+    has_room = sweep.grid.size <= _most_points(scenario, parts=len(scenario.table.holes))
+    keeps_exits = has_room and not sweep.scenario.experiment.why_not("exits")
     # A point that was cut short is finished as it stands, if the size is lowered to match.
     for run in [begun] if begun.finished else advance(begun, workers, stop):
         if run.finished:
             measured = {name: value for name, value in run.summary().items() if name in _no_results(scenario)}
             results = results | measured | {"error": ""}
-        yield Point(results, run.tally, run.seconds, run.superseded)
+        yield Point(results, run.tally if keeps_exits else replace(run.tally, by_hole=()), run.seconds, run.superseded)
 
 
 def _no_results(scenario: Scenario) -> dict[str, Any]:
@@ -286,9 +300,9 @@ def _flattened(row: dict[str, Any], times: tuple[float, ...]) -> dict[str, Any]:
         elif name in _CURVES:
             for index, t in enumerate(times):
                 flat[f"{name}_at_{shortest(t)}"] = value[index] if value else None
-        elif name not in FLAGS:
+        elif name not in (*FLAGS, *EXIT_KEYS):
             flat[name] = value
-    return flat
+    return flat | exit_columns(row, times)
 
 
 def _point_from_dict(content: Any, scenario: Scenario) -> Point:

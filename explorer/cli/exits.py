@@ -1,6 +1,7 @@
 """Where a run's particles left, as readable text."""
 
 import math
+from typing import Any
 
 import engine
 from explorer.cli.output import number, print_rows, with_error
@@ -22,6 +23,20 @@ def print_exits(run: "engine.Run") -> None:
         for t, shares, errors in zip(curve.t, curve.escaped.T, curve.escaped_stderr.T, strict=True)
     ]
     print_rows(["t", *(f"left by hole {hole}" for hole in holes)], rows)
+
+
+def print_sweep_exits(sweep: "engine.Sweep", rows: list[dict[str, Any]]) -> None:
+    """The share that has left by each hole in the end, at each point that has one."""
+    if rows := [row for row in rows if row.get("exit_share")]:
+        holes = range(1, len(sweep.scenario.table.holes) + 1)
+        cells = (
+            [
+                *(number(row[name], 8) for name in sweep.varied),
+                *map(with_error, row["exit_share"], row["exit_share_stderr"]),
+            ]
+            for row in rows
+        )
+        print_rows([*sweep.varied, *(f"left by hole {hole}" for hole in holes)], cells)
 
 
 def print_far_field(curve: "engine.SurvivalCurve") -> None:

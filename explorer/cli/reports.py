@@ -3,14 +3,15 @@
 from typing import Any
 
 import engine
-from explorer.cli.exits import print_exits, print_far_field
+from explorer.cli.exits import print_exits, print_far_field, print_sweep_exits
 from explorer.cli.output import describe, number, print_facts, print_rows, with_error
-from explorer.text.survival import plateau_in_words, setup_in_words, symbol_of
+from explorer.text.survival import is_about_draining, moves_hole, plateau_in_words, setup_in_words, symbol_of
 
 _LOST = "left the table through a numerical fault"
 _NO_RATE = "the decay is not exponential, or too few particles show it"
 _NO_EXPONENT = "the tail is not a power of t, or too few particles show it"
 _NO_CONSTANT = "t·P_e is not level, or too few particles show it"
+_LIFETIMES = ("mean_lifetime", "half_life")
 _CAVEATS = {
     "provisional": ("?", "provisional, as more particles may withdraw it"),
     "below_island_bound": ("!", "measured below the island bound"),
@@ -47,6 +48,9 @@ def print_run(run: "engine.Run") -> None:
         no_constant = f"{symbol} levels off" if summary["level"] else _NO_CONSTANT
         facts.append(("measured C", _with_window(summary, "measured_c", no_constant)))
     facts += theory[1:]
+    if summary["mean_lifetime"]:
+        mean, median = (_with_error(summary[name]) for name in _LIFETIMES)
+        facts.append(("lifetime", f"mean {mean} and median {median}, of the particles that have left"))
     if (share := summary["sea_share"]) is not None:
         measured = _with_error({"value": share, "error": summary["sea_share_stderr"]})
         facts.append(("sea's share B", f"{measured} of all starts, by injection through the holes"))
@@ -82,14 +86,9 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     print(f"Varied in place of the values above: {', '.join(sweep.varied)}")
     rows = sweep.summary()["rows"]
     starts = sweep.scenario.experiment.starts
-    has_islands = starts == "all" or any(row["island_bound"] is not None for row in rows)
-    header = [*sweep.varied, "theory's γ", "fitted γ", "exponent", "theory's C", "measured C"]
-    if has_islands:
-        header += ["plateau", "island bound"]
-    if sweep.scenario.experiment.measures_sea:
-        header.append("sea's share")
-    header += ["verdict", ""]
-    print_rows(header, (_sweep_row(sweep, row, has_islands) for row in rows))
+    columns = _sweep_columns(sweep, rows)
+    print_rows(list(columns), zip(*columns.values(), strict=True))
+    print_sweep_exits(sweep, rows)
     if sweep.scenario.times:
         header = [*sweep.varied, "t", symbol_of(sweep.scenario.experiment), "standard error"]
         header.append("P_hat" if starts == "sea" else "A + B·P_hat")
@@ -97,6 +96,11 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     lost = sum(row["lost"] for row in rows)
     print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
     print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")
+    if moves_hole(sweep) and (timed := [row for row in rows if row["half_life"]]):
+        fastest = min(timed, key=lambda row: row["half_life"]["value"])
+        place = ", ".join(f"{name} = {number(fastest[name], 8)}" for name in sweep.varied)
+        holes = sweep.table_at(rows.index(fastest)).to_words()["holes"]
+        print(f"The shortest half-life is {_with_error(fastest['half_life'])}, at {place}: {holes}.")
     if reason := sweep.scenario.experiment.why_not("theory"):
         print(f"There is no theory here: {reason}.")
     if times := [row["c_holds_until"] for row in rows if row["c_holds_until"]]:
@@ -119,22 +123,36 @@ def _print_heading(scenario: "engine.Scenario", *, varies_index: bool = False) -
         print("With no hole P_e = 1 exactly, so nothing was simulated.")
 
 
-def _sweep_row(sweep: "engine.Sweep", row: dict[str, Any], has_islands: bool) -> list[str]:
-    of_islands = [_marked(row, "level"), number(row["island_bound"], 2)] if has_islands else []
-    if sweep.scenario.experiment.measures_sea:
-        share = {"value": row["sea_share"], "error": row["sea_share_stderr"]}
-        of_islands.append("–" if row["sea_share"] is None else _with_error(share))
-    return [
-        *(number(row[name], 8) for name in sweep.varied),
-        number(row["escape_rate"], 4),
-        _marked(row, "fitted_rate"),
-        _marked(row, "fitted_exponent"),
-        number(row["c_total"], 4, is_lower_bound=bool(row["c_is_lower_bound"])),
-        _marked(row, "measured_c"),
-        *of_islands,
-        row["verdict"] or "–",
-        row["error"] or (f"{row['lost']} lost" if row["lost"] else ""),
-    ]
+def _sweep_columns(sweep: "engine.Sweep", rows: list[dict[str, Any]]) -> dict[str, list[str]]:
+    """The cells under each heading that this sweep has."""
+    experiment = sweep.scenario.experiment
+
+    def numbers(name: str, digits: int) -> list[str]:
+        return [number(row[name], digits) for row in rows]
+
+    def fits(name: str) -> list[str]:
+        return [_marked(row, name) for row in rows]
+
+    columns = {name: numbers(name, 8) for name in sweep.varied} | {
+        "theory's γ": numbers("escape_rate", 4),
+        "fitted γ": fits("fitted_rate"),
+        "exponent": fits("fitted_exponent"),
+        "theory's C": [number(row["c_total"], 4, is_lower_bound=bool(row["c_is_lower_bound"])) for row in rows],
+        "measured C": fits("measured_c"),
+    }
+    if is_about_draining(sweep):
+        columns |= {"mean lifetime": fits("mean_lifetime"), "half-life": fits("half_life")}
+    if experiment.starts == "all" or any(row["island_bound"] is not None for row in rows):
+        columns |= {"plateau": fits("level"), "island bound": numbers("island_bound", 2)}
+    if experiment.measures_sea:
+        shares = ((row["sea_share"], row["sea_share_stderr"]) for row in rows)
+        columns["sea's share"] = ["–" if share is None else with_error(share, error) for share, error in shares]
+    columns["verdict"] = [row["verdict"] or "–" for row in rows]
+    columns[""] = [row["error"] or (f"{row['lost']} lost" if row["lost"] else "") for row in rows]
+    absent = {"theory's γ", "theory's C", "island bound", "verdict"} if experiment.why_not("theory") else set()
+    if experiment.inject is not None:
+        absent |= {"measured C", "plateau"}
+    return {heading: cells for heading, cells in columns.items() if heading not in absent}
 
 
 def _curve_rows(sweep: "engine.Sweep", row: dict[str, Any]) -> list[list[str]]:

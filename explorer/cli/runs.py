@@ -42,7 +42,11 @@ def sweep(
     file: ScenarioFile = None,
     vary: Annotated[
         list[str] | None,
-        flag("NAME=FROM:TO:COUNT", "Vary a number, such as rho, hat2-rho, hole-start or hole-size. Two make a grid."),
+        flag(
+            "NAME=FROM:TO:COUNT",
+            "Vary a number, such as rho, hat2-rho, index, hole-start or hole-size. hole-position=0:1:101 moves the "
+            "hole round the boundary, and hole2-position the second of several. Two make a grid.",
+        ),
     ] = None,
     json: Json = False,
 ) -> None:
@@ -81,10 +85,12 @@ def _noted(scenario: "engine.Scenario") -> "engine.Scenario":
 
 def _sweep_base(base: "engine.Scenario", changes: dict[str, Any], ranges: dict[str, str]) -> "engine.Scenario":
     """The scenario to vary. Holes that do not fit the base table may still fit at an end of a range."""
+    if "index" in ranges and base.index is None:
+        changes = {"index": ranges["index"].split(":")[0]} | changes
     try:
         return base.replace(**changes)
     except engine.InputError:
-        names = [name for name in ranges if not name.startswith("hole-") and name not in changes]
+        names = [name for name in ranges if not name.startswith("hole") and name not in changes]
         for ends in product(*(ranges[name].split(":")[:2] for name in names)):
             with suppress(engine.InputError):
                 return base.replace(

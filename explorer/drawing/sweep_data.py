@@ -10,6 +10,7 @@ from engine import Sweep
 from explorer.drawing import style
 from explorer.drawing.style import columns
 from explorer.text.notation import number, with_error
+from explorer.text.survival import is_about_draining
 
 
 class Quantity(NamedTuple):
@@ -28,6 +29,8 @@ QUANTITIES = {
     "constant": Quantity("C", "measured_c", "measured", "no level t·Pₑ", "c_total"),
     "exponent": Quantity("exponent", "fitted_exponent", "fitted", "no power law"),
     "plateau": Quantity("plateau", "level", "measured", "no plateau"),
+    "half-life": Quantity("half-life", "half_life", "measured", "not drained"),
+    "lifetime": Quantity("mean lifetime", "mean_lifetime", "measured", "not drained"),
 }
 LAYERS = ("simulated", "theory", "ratio")
 MARKS: dict[str, dict[str, Any]] = {
@@ -115,9 +118,13 @@ class SweepData:
         theory = ("≥ " if row["c_is_lower_bound"] else "") + number(row["c_total"])
         verdict = f"; verdict: {row['verdict']}" if isinstance(row["verdict"], str) else ""
         others = {"exponent": "fitted_exponent", "plateau": "level"}
+        if is_about_draining(self.sweep):
+            others |= {"half-life": "half_life", "mean lifetime": "mean_lifetime"}
         more = "".join(f"; {name} {_fit(row, column)}" for name, column in others.items() if np.isfinite(row[column]))
         if np.isfinite(row["island_bound"]):
             more += f"; island bound {number(row['island_bound'], 2)}"
+        if self.sweep.scenario.experiment.why_not("theory"):
+            return f"{place}: γ {_fit(row, 'fitted_rate')}{more}"
         return (
             f"{place}: γ {_fit(row, 'fitted_rate')}, theory {number(row['escape_rate'])}; "
             f"C {_fit(row, 'measured_c')}, theory {theory}{more}{verdict}"

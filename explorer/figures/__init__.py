@@ -7,7 +7,7 @@ import holoviews as hv
 import numpy as np
 
 import engine
-from explorer.figures import dynamics, runs, theory
+from explorer.figures import dynamics, exits, runs, theory
 from explorer.figures.document import save_html
 from explorer.text.wording import quoted
 
@@ -28,6 +28,8 @@ _FIGURES: dict[type, Callable[[Any], Any]] = {
     engine.TailLandscape: theory.landscape,
     engine.Approximations: theory.approximations,
     engine.SurvivalCurve: runs.survival_curve,
+    engine.FarField: exits.far_field,
+    engine.Transmissions: exits.transmissions,
     engine.Run: runs.run,
     engine.Sweep: runs.sweep,
 }
@@ -35,7 +37,7 @@ _FIGURES: dict[type, Callable[[Any], Any]] = {
 
 @np.errstate(all="ignore")
 def plot(result: Any) -> hv.Overlay | hv.Layout:
-    """A result of the engine as a HoloViews overlay, or a sweep as a layout of them.
+    """A result of the engine as a HoloViews overlay, or a sweep or a run with a far field as a layout of them.
 
     `plot(table) * plot(orbit)` puts one on top of another, and `.opts(...)` changes the look.
     """

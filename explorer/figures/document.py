@@ -16,7 +16,7 @@ from explorer.drawing.sweep_data import SweepData
 from explorer.figures import runs
 from explorer.resources import LOGO
 from explorer.runtime.fragment import templates
-from explorer.text.survival import plateau_in_words
+from explorer.text.survival import plateau_in_words, setup_in_words
 from explorer.text.wording import quoted
 
 
@@ -31,10 +31,14 @@ def save_html(result: Run | Sweep, path: Path) -> None:
     elif isinstance(result, Run):
         table = result.scenario.table
         figure = runs.run(result)
-        facts = {"run": result, "theory": theory_of(table), "phrases": table.to_words().values()}
-        facts["plateau"] = plateau_in_words(known_plateau(result.scenario.experiment))
+        experiment = result.scenario.experiment
+        theory = None if experiment.why_not("theory") else theory_of(table)
+        facts = {"run": result, "theory": theory, "phrases": table.to_words().values()}
+        facts["plateau"] = plateau_in_words(known_plateau(experiment), has_glass=experiment.index is not None)
     else:
         raise InputError(f"only a run or a sweep can be saved as a page, not {quoted(result)}")
+    varies_index = isinstance(result, Sweep) and "index" in result.varied
+    facts["setup"] = setup_in_words(result.scenario.experiment, varies_index=varies_index)
     model = hv.render(figure, backend="bokeh")
     for plot in model.select({"type": Plot}):
         plot.sizing_mode = None  # the same size here, without Bokeh's warning that only the frame's is fixed

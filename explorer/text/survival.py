@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from explorer.text.notation import number
 
 if TYPE_CHECKING:
-    from engine import Experiment, SurvivalCurve
+    from engine import Experiment, SurvivalCurve, Sweep
 
 SYMBOLS = {"sea": "P_e", "all": "P"}  # by the starts that a curve counts
 
@@ -24,6 +24,15 @@ def setup_in_words(experiment: "Experiment", *, varies_index: bool = False) -> l
         phrases.append("glass of varied index" if varies_index else f"glass of index {experiment.index:.10g}")
         phrases.append(f"{str(experiment.polarisation).upper()} polarisation")
     return phrases
+
+
+def moves_hole(sweep: "Sweep") -> bool:
+    return any(name.startswith("hole") and not name.endswith("-size") for name in sweep.varied)
+
+
+def is_about_draining(sweep: "Sweep") -> bool:
+    """Whether a sweep moves a hole or has no theory, so that its lifetimes are worth showing."""
+    return moves_hole(sweep) or bool(sweep.scenario.experiment.why_not("theory"))
 
 
 def plateau_in_words(island: float, *, has_glass: bool = False) -> str:

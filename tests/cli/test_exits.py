@@ -60,3 +60,20 @@ def test_glass_without_a_hole_is_reported_saved_and_resumed(command):
     scenario = read_file("run.json").scenario
     assert read_file(scenario.to_toml().encode()) == scenario == Scenario(TABLE.closed, particles=2000, **options)
     assert scenario.replace(index=None) == Scenario(TABLE.closed, particles=2000)
+
+
+def test_a_sweep_says_where_the_hole_drains_fastest(command):
+    text = command.text("sweep --vary hole-position=0:0.84:2 --t-max 1e3 --particles 5000")
+    assert "at hole-position = 0.84: hole (0.4" in text
+    rows = command.json("sweep --vary index=2:3:2 --polarisation te --particles 100")["rows"]
+    assert [len(row["far_field"]["share"]) for row in rows] == [72, 72]
+
+
+def test_a_stored_run_with_glass_and_an_injection_opens_whole_and_goes_on(command):
+    shutil.copy(DATA / "version-3/run-glass.json", "run.json")
+    tally = json.loads(Path("run.json").read_text())["tally"]
+    result = command.json("run --resume run.json")
+    assert result["far_field"]["share"] == [count / 2000 for count in tally["far_field"]]
+    assert result["far_field"]["window"] == [12, 100]
+    assert result["by_exit"]["share"] == [part["particles"] / 2000 for part in tally["by_hole"]]
+    assert command.json("run --resume run.json --particles 3000")["escaped"][1][-1] > 0

@@ -89,7 +89,7 @@ def test_a_closed_table_has_no_tail_constant():
     [
         ({}, "one or two"),
         ({"rho": "0.1:0.2:2", "alpha": "0.1:0.2:2", "length": "1:2:2"}, "one or two"),
-        ({"radius": "0.1:0.2:2"}, "length, height, offset, hole-start or hole-size"),
+        ({"radius": "0.1:0.2:2"}, "length, height, offset, hole-start, hole-size, .* or index"),
         ({"rho": "0.1:0.2"}, "FROM:TO:COUNT"),
         ({"rho": "0.1:0.2:0"}, "count of 2 or more"),
         ({"rho": "0.1:0.2:2.5"}, "whole number"),

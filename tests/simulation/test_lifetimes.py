@@ -1,0 +1,42 @@
+"""The mean lifetime and the half-life, on escape times whose law is known."""
+
+import math
+
+import numpy as np
+import pytest
+
+from engine import Mushroom, Outline, simulate_survival
+from tests.simulation.made_up import assert_honest, curve_of
+
+
+def test_an_exponential_decay_has_its_mean_and_median_with_honest_errors():
+    random = np.random.default_rng(1)
+    curves = [curve_of(random.exponential(37, 3000), t_max=1e3) for _ in range(100)]
+    assert_honest([curve.mean_lifetime for curve in curves], 37)
+    assert_honest([curve.half_life for curve in curves], 37 * math.log(2))
+
+
+def test_a_delay_that_the_grid_does_not_resolve_is_in_the_error():
+    times = 3 + np.random.default_rng(2).exponential(1, 10**6)
+    curve = curve_of(times, t_max=1e3)
+    assert curve.mean_lifetime.value == pytest.approx(4, abs=2 * curve.mean_lifetime.error)
+    assert curve.half_life.value == pytest.approx(3 + math.log(2), abs=2 * curve.half_life.error)
+
+
+def test_a_run_that_ends_too_soon_has_none():
+    curve = curve_of(np.random.default_rng(3).exponential(37, 3000), t_max=100)
+    assert (curve.mean_lifetime, curve.half_life) == (None, None)
+
+
+def test_islands_and_the_way_of_sampling_change_neither():
+    options = {"particles": 50_000, "t_max": 1e4}
+    sea = simulate_survival(Mushroom(), seed=1, **options)
+    others = (
+        simulate_survival(Mushroom(), starts="all", **options),
+        simulate_survival(Outline.of(Mushroom()), starts="sea", **options),
+    )
+    for other in others:
+        for name in ("mean_lifetime", "half_life"):
+            one, two = getattr(sea, name), getattr(other, name)
+            assert one.value == pytest.approx(two.value, abs=4 * math.hypot(one.error, two.error))
+            assert two.error < 0.1 * two.value
