@@ -3,14 +3,16 @@
 import cmath
 import math
 import random
+import re
 from collections.abc import Callable
 
-from engine import InputError, Outline
-from tests.outlines import Wall, lattice_loops, path_of, wobbly_loops
+from engine import Outline
+from tests.outlines import Wall, lattice_loops, path_of, table_or_none, wobbly_loops
 
 Loops = list[list[Wall]]
 
 _SCALES = (1e-3, 0.1, 1, 1, 1, 30, 1e4)
+_DIGITS = (4, 5, 6, 8, 10, 12)
 _HOLE_SHARES = (0.005, 0.1)  # of the perimeter
 
 
@@ -82,6 +84,7 @@ KINDS: tuple[Callable[[random.Random], Loops], ...] = (
     lattice_loops,
     wobbly_loops,
 )
+ROUNDED_KINDS = (bent_mushroom, rounded_box, bent_mushroom, polygon_with_discs, cut_circle)
 
 
 def kind_of(number: int) -> str:
@@ -94,15 +97,31 @@ def random_outline(number: int) -> Outline:
     while True:
         loops = KINDS[number % len(KINDS)](chance)
         times = cmath.rect(chance.choice(_SCALES), chance.choice([0, chance.uniform(0, math.tau)]))
-        try:
-            closed = Outline(path_of(loops, times, plus=times * chance.uniform(-3, 3)), holes=[])
-        except InputError:
-            continue  # its walls cross
-        count = chance.choice([1, 1, 2])
-        part = closed.perimeter / count
-        widths = [part * math.exp(chance.uniform(*map(math.log, _HOLE_SHARES))) for _ in range(count)]
-        starts = [part * index + chance.uniform(0, part - width) for index, width in enumerate(widths)]
-        return closed.replace(holes=[(start, start + width) for start, width in zip(starts, widths, strict=True)])
+        if closed := table_or_none(path_of(loops, times, plus=times * chance.uniform(-3, 3))):
+            return _with_holes(closed, chance)
+
+
+def digits_of(number: int) -> int:
+    return _DIGITS[number % len(_DIGITS)]
+
+
+def rounded_outline(number: int) -> Outline:
+    """A turned table whose numbers keep only a few digits, so that its islands leak and its parallel walls converge."""
+    chance = random.Random(number)
+    while True:
+        loops = ROUNDED_KINDS[number % len(ROUNDED_KINDS)](chance)
+        text = path_of(loops, cmath.rect(1, chance.uniform(0, math.tau)), plus=chance.uniform(-3, 3))
+        text = re.sub(r"\d+\.\d+(e-\d+)?", lambda found: f"{float(found[0]):.{digits_of(number)}g}", text)
+        if closed := table_or_none(text):
+            return _with_holes(closed, chance)
+
+
+def _with_holes(closed: Outline, chance: random.Random) -> Outline:
+    count = chance.choice([1, 1, 2])
+    part = closed.perimeter / count
+    widths = [part * math.exp(chance.uniform(*map(math.log, _HOLE_SHARES))) for _ in range(count)]
+    starts = [part * index + chance.uniform(0, part - width) for index, width in enumerate(widths)]
+    return closed.replace(holes=[(start, start + width) for start, width in zip(starts, widths, strict=True)])
 
 
 def _obstacle(chance: random.Random) -> list[Wall]:

@@ -123,10 +123,11 @@ class _Tally:
     def __init__(self, grid: np.ndarray, returns: int) -> None:
         self.longer = np.zeros(len(grid), np.int64)  # the recurrences that outlast each time of the grid
         self.count = self.lost = 0
+        self.longest_time = 0.0
         self._grid = grid
         self._returns = returns
         self._longer_squares = np.zeros(len(grid))
-        self._total = self._squares = self._longest = 0.0
+        self._total = self._squares = self._heaviest = 0.0
 
     def add(self, orbits: np.ndarray) -> None:
         times = orbits[~np.isnan(orbits).any(axis=1)]
@@ -144,7 +145,8 @@ class _Tally:
         self._squares += float(np.square(times.sum(axis=1)).sum())
         if len(times):  # several long times in a row weigh as one of their total length
             excess = times.sum(axis=1).max() - self._returns * self._total / self.count
-            self._longest = float(max(self._longest, times.max(), excess))
+            self.longest_time = max(self.longest_time, float(times.max()))
+            self._heaviest = max(self._heaviest, self.longest_time, float(excess))
 
     def curve(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The `t`, `share`, `low` and `high` of `Recurrences`."""
@@ -158,7 +160,7 @@ class _Tally:
         if not self.count:
             return Measured(math.nan, math.nan)
         mean = self._total / self.count
-        scatter = max(self._squares - self._returns * self._total * mean, 0) + (_UNSEEN * self._longest) ** 2
+        scatter = max(self._squares - self._returns * self._total * mean, 0) + (_UNSEEN * self._heaviest) ** 2
         is_trusted = self.count >= max(_TRUSTED, _TRUSTED_ORBITS * self._returns)
         return Measured(mean, math.sqrt(scatter) / self.count if is_trusted else math.nan)
 
@@ -189,7 +191,8 @@ def _statistics(
         mean = tally.mean
         kac = _kac_mean(sea, on_section)
         # Starts that are slow to show chaos or to reach the section lie in episodes that these orbits may have missed.
-        unseen = math.hypot(on_section.missing, sea.missing)
+        # On average a start waits for half of its recurrence, and the survey sees only those that wait long enough.
+        unseen = math.hypot(on_section.missing, sea.missing, 2 * sea.fraction_waiting(tally.longest_time))
         regular = on_section.regular_share
         yield Recurrences(
             *tally.curve(),

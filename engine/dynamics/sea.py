@@ -110,6 +110,10 @@ class Sea(_Part):
         horizon = min(_RETURNS * collisions_a_return, _LONGEST_FIRST_HORIZON)
         return Survey(self._billiard, self._draw, self._stop, self._billiard.section_of(self._section), horizon)
 
+    def fraction_waiting(self, time: float) -> float:
+        """The fraction of its flow that the survey has seen take longer than this to meet the section."""
+        return self._survey.fraction_waiting(time) if self._survey else 0.0
+
     @property
     def mean_free_path(self) -> Measured:
         ratio = self._survey.flight_ratio if self._survey else EXACTLY_ONE

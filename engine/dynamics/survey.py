@@ -9,8 +9,8 @@ A survey adds starts, or doubles the horizon if that error is the larger, so bot
 benchmarks/sea.py measures how often they cover.
 """
 
+import heapq
 import math
-from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -18,8 +18,9 @@ import numpy as np
 
 from engine.dynamics.billiard import Billiard
 from engine.dynamics.chaos import RANDOM_GROWTH, advance_probes, new_probes
-from engine.kernels.scalar.chaos import COLLISIONS, HAS_PASSED, MEAN_FLIGHT, PROBE_SIZE
+from engine.kernels.scalar.chaos import COLLISIONS, HAS_PASSED, MEAN_FLIGHT, PROBE_SIZE, WAIT
 from engine.kernels.scalar.recurrences import Section
+from engine.kernels.scalar.tracer import STATE_SIZE
 from engine.stop import Stop
 
 _FIRST_HORIZON = 1024
@@ -34,6 +35,7 @@ _LATE_MAX = 0.25  # of the chaotic starts. With more, the horizon is too short t
 _FEWEST_FLIGHTS, _MOST_FLIGHTS = 10**6, 6 * 10**6
 _SPARE_MAX = 4096
 _DOUBLINGS_MAX = 64
+_WAITS = np.append(0, np.geomspace(1e-2, 1e10, 241))  # the lower edges of bins of time, in the table's units
 
 
 class Measured(NamedTuple):
@@ -84,9 +86,13 @@ class Survey:
         self._has_pilot_passed = False
         self.horizon = 2 ** math.ceil(math.log2(self._first_horizon(max(round(horizon), _FIRST_HORIZON))))
         self._undecided = np.empty((0, PROBE_SIZE))
+        self._undecided_starts = np.empty((0, 1 + STATE_SIZE))  # after its number, which is nan if it is not wanted
         self._passed = np.zeros((_DOUBLINGS_MAX, 3))  # row k has the `_Sums` of those that took up to 2ᵏ collisions
         self._chaotic = self._late = self._others = _Sums(0, 0, 0)
-        self._spare = deque[np.ndarray]()
+        self._spare: list[list[float]] = []  # a heap of numbered starts
+        self._drawn = 0
+        self._wait_edges = _WAITS * billiard.table.unit
+        self._waiting = np.zeros(len(_WAITS))  # the mean flights of the chaotic starts, by their time to the section
         self._work = self._rounds()
         self._longest_flight = _diagonal(billiard)
         flights = 0
@@ -99,8 +105,11 @@ class Survey:
             flights -= next(self._work)
 
     def take(self, count: int) -> np.ndarray:
-        """Up to `count` of the states that have passed, in the order of their drawing. None is given twice."""
-        return np.array([self._spare.popleft() for _ in range(min(count, len(self._spare)))])
+        """Up to `count` of the states that have passed, in the order of their drawing. None is given twice.
+
+        Those that pass only at a later horizon take their turn then. Without them the starts would be the quick ones.
+        """
+        return np.array([heapq.heappop(self._spare)[1:] for _ in range(min(count, len(self._spare)))])
 
     @property
     def spare(self) -> int:
@@ -155,6 +164,10 @@ class Survey:
         """The fraction of the chaotic starts that may be too sticky to have passed, which `take` therefore lacks."""
         return self._beyond.count / max(self._chaotic.count, 1)
 
+    def fraction_waiting(self, time: float) -> float:
+        """The fraction of the chaotic flow that takes longer than this to meet the section."""
+        return float(self._waiting[self._wait_edges > time].sum() / (self._waiting.sum() or 1))
+
     @property
     def _is_promising(self) -> bool:
         return not self.is_resolved and (self._chaotic.count > 0 or self._has_pilot_passed)
@@ -203,17 +216,18 @@ class Survey:
             if self._needs_longer_orbits:
                 yield from self._test(self._undecided, 2 * self.horizon)
                 self.horizon *= 2
-                self._undecided = self._record(self._undecided)
+                self._undecided, self._undecided_starts = self._record(self._undecided, self._undecided_starts)
                 self._others = _Sums.of(self._undecided)
             else:
                 starts = self._draw(batch)
                 probes = new_probes(starts, must_meet_section=self._section is not None)
                 yield from self._test(probes, self.horizon)
-                if len(self._spare) < _SPARE_MAX:
-                    self._spare.extend(starts[probes[:, HAS_PASSED] > 0])
-                undecided = self._record(probes)
+                numbers = self._drawn + np.arange(batch) if len(self._spare) < _SPARE_MAX else np.full(batch, np.nan)
+                self._drawn += batch
+                undecided, their_starts = self._record(probes, np.column_stack([numbers, starts]))
                 if len(undecided):
                     self._undecided = np.vstack([self._undecided, undecided])
+                    self._undecided_starts = np.vstack([self._undecided_starts, their_starts])
                     self._others = _Sums(*(np.array(self._others) + _Sums.of(undecided)).tolist())
             yield _FLIGHTS_A_DRAW * batch
 
@@ -225,16 +239,19 @@ class Survey:
             row, flights = advance_probes(self._billiard, section, probes, row, RANDOM_GROWTH, horizon)
             yield flights
 
-    def _record(self, probes: np.ndarray) -> np.ndarray:
-        """Count the probes that have passed, and return the others."""
+    def _record(self, probes: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Count the probes that have passed and keep their numbered starts. Return the others, and their starts."""
         has_passed = probes[:, HAS_PASSED] > 0
         flights = probes[has_passed, MEAN_FLIGHT]
+        for start in starts[has_passed & ~np.isnan(starts[:, 0])].tolist():
+            heapq.heappush(self._spare, start)
+        np.add.at(self._waiting, np.searchsorted(self._wait_edges[1:], probes[has_passed, WAIT]), flights)
         doublings = np.ceil(np.log2(probes[has_passed, COLLISIONS])).astype(np.intp)
         np.add.at(self._passed, doublings, np.column_stack([np.ones(len(flights)), flights, flights**2]))
         first_late = self.horizon.bit_length() - _LATE_DOUBLINGS
         self._chaotic = _Sums(*self._passed.sum(axis=0).tolist())
         self._late = _Sums(*self._passed[first_late:].sum(axis=0).tolist())
-        return probes[~has_passed]
+        return probes[~has_passed], starts[~has_passed]
 
 
 def _diagonal(billiard: Billiard) -> float:

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine import Stop, Table, escapes, limits, measures
+from engine import Stop, Table, escapes, limits
 from explorer.cards.zoom import Window
 from explorer.drawing import style
 
@@ -74,7 +74,7 @@ class EscapeMap:
 
 def escape_maps(table: Table, window: Window, shape: tuple[int, int], stop: Stop) -> Iterator[EscapeMap]:
     """The best map so far, after each short step. The last has about this `shape`."""
-    free_path = measures(table).mean_free_path
+    free_path = math.pi * table.area / table.perimeter  # of the whole table, which needs no theory
     effort = math.ceil(len(table.pieces) / _MANY_WALLS)
     first_t_max = min(10.0 ** math.floor(math.log10(_FIRST_FLIGHTS * free_path)), limits.TIME_MAX)
     best = None

@@ -129,6 +129,18 @@ def test_a_survey_looks_longer_at_orbits_that_are_slow_to_show_chaos():
     assert agrees(*survey.fraction, 1, 0.15)
 
 
+def test_the_first_mean_allows_for_long_recurrences_that_only_the_survey_has_met():
+    """An eighth of this sea is in rare long episodes, which the first 10⁵ recurrences usually miss."""
+    firsts = [next(stream_recurrences(engine.Annulus(0.001, 0.0005), seed=seed)) for seed in range(8)]
+    assert all(abs(first.mean - first.kac_mean) < 2 * first.mean_error for first in firsts)
+
+
+def test_the_first_starts_are_not_only_those_that_are_quick_to_show_chaos():
+    """Those would be the ones that meet the small disc often, and their mean would be 15% too low."""
+    firsts = [next(stream_recurrences(engine.Annulus(0.001, 0.5), seed=seed)) for seed in range(8)]
+    assert np.mean([first.mean / first.kac_mean for first in firsts]) == pytest.approx(1, abs=0.06)
+
+
 def test_the_times_of_one_orbit_count_as_one_sample():
     """Each orbit here repeats one time, so its hundred returns say no more than one would."""
     times = np.random.default_rng(0).exponential(size=(400, 1))

@@ -60,6 +60,14 @@ def test_an_exponential_that_turns_into_a_tail_is_no_power_law_across_the_turn()
     assert all(not curve.fitted_exponent or abs(curve.fitted_exponent.value - 1) < 0.3 for curve in curves)
 
 
+@pytest.mark.parametrize("t_max", [130, 200])
+def test_the_rates_error_allows_for_a_plateau_that_the_run_is_too_short_to_show(t_max):
+    lives = (np.where(chances(30_000, 100 + seed) < 0.007, np.inf, exponential(30_000, seed)) for seed in range(30))
+    fits = [fit for times in lives if (fit := curve_of(times, t_max=t_max, table=WITH_ISLANDS).fitted_rate)]
+    misses = np.array([(fit.value - 0.02) / fit.error for fit in fits])
+    assert len(fits) > 10 and 0.3 < np.sqrt(np.mean(misses**2)) < 1.3
+
+
 def test_a_plateau_is_subtracted():
     times = np.where(chances(100_000, 1) < 0.25, np.inf, exponential(100_000))
     curve = curve_of(times, table=WITH_ISLANDS)

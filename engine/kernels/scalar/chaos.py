@@ -15,8 +15,8 @@ from engine.kernels.scalar.tangent_map import tangent_step
 from engine.kernels.scalar.tracer import STATE_SIZE, read_state, write_state
 
 # The tangent vector, the collisions so far (inf once it is lost), the mean of the first EARLY flights, whether it has
-# met the section, and whether it has passed the test.
-OFFSET, ANGLE, COLLISIONS, MEAN_FLIGHT, HAS_MET, HAS_PASSED, PROBE_SIZE = range(STATE_SIZE, STATE_SIZE + 7)
+# met the section, its time before the flight that did so, and whether it has passed the test.
+OFFSET, ANGLE, COLLISIONS, MEAN_FLIGHT, HAS_MET, WAIT, HAS_PASSED, PROBE_SIZE = range(STATE_SIZE, STATE_SIZE + 8)
 EARLY = 32
 
 
@@ -44,7 +44,10 @@ def follow_probes(
         has_passed = False
         while budget > 0 and collisions < horizon and not has_passed:
             budget -= 1
-            crossing = math.inf if has_met else next_crossing(section, particle)
+            crossing = math.inf
+            if not has_met:
+                crossing = next_crossing(section, particle)
+                probes[row, WAIT] = particle.t
             particle = step(boundary, holes, particle)
             if particle.fate == LOST:
                 collisions = math.inf

@@ -56,15 +56,16 @@ def drawn_tolerance(rounding: float) -> float:
 
 def drawn_rounding(points: Iterable[complex], radius: float) -> float:
     """How far, in radii, a coordinate of these points may be from what was meant, by their decimals."""
-    decimals = max(_decimals_of(part) for point in points for part in (point.real, point.imag))
+    decimals = _decimals_of([part for point in points for part in (point.real, point.imag)])
     rounding = 0.5 * 10.0**-decimals / radius
     return rounding if rounding <= _COARSEST else 0.0
 
 
-def _decimals_of(value: float) -> int:
-    """Relative commands add the rounding of a sum, which is no decimal of the text."""
-    noise = 1e-13 * (1 + abs(value))
-    for count in range(_DECIMALS_MAX):
-        if abs(math.remainder(value, 10.0**-count)) <= noise:
-            return count
-    return _DECIMALS_MAX
+def _decimals_of(values: list[float]) -> int:
+    """The most that any has. Relative commands add the rounding of a sum, which is no decimal of the text."""
+    count = 0
+    for value in values:
+        noise = 1e-13 * (1 + abs(value))
+        while count < _DECIMALS_MAX and abs(math.remainder(value, 10.0**-count)) > noise:
+            count += 1
+    return count

@@ -141,6 +141,8 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
     else:
         counts = np.array(tally.counts[1:])[usual]
         survivors = Survivors(t, counts, total=tally.counts[0], on_plateau=int(counts[-1]) if plateau else 0)
+        if not plateau and (known or (bound is not None and _may_have_unknown_islands(table))):
+            survivors = survivors._replace(hidden=float(points.survival[-1]) * tally.counts[0])
     rate = fit_rate(survivors, _TRANSIENT * _width_of(table), windows.rate_window)
     if known and not plateau:
         rate, exponent, constant = (_clear_of(known, fit, series) for fit in (rate, exponent, constant))
@@ -172,6 +174,11 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
         half_life=half_life,
         far_field=read_far_field(tally, setup.emission_window) if setup.emission_window and tally.counts[0] else None,
     )
+
+
+def _may_have_unknown_islands(table: Table) -> bool:
+    sizes = measures(table)
+    return sizes.island_is_lower_bound or sizes.island_leaks
 
 
 def _drained_by(table: Table, glass: Glass | None) -> float:

@@ -30,6 +30,7 @@ class Survivors(NamedTuple):
     """The `counts` of particles that are left at the times t, out of a `total`, of which some are `on_plateau`.
 
     Counts that stand for other samples may also err together. Then all up to each time share the error in `offsets`.
+    A plateau that the curve has not shown, and that is not subtracted, could hold at most so many as are `hidden`.
     """
 
     t: np.ndarray
@@ -37,11 +38,12 @@ class Survivors(NamedTuple):
     total: int
     on_plateau: int
     offsets: np.ndarray | None = None
+    hidden: float = 0.0
 
 
 def fit_rate(survivors: Survivors, transient: float, window: Window | None) -> Fit | None:
     """γ, in a `window` or else in the most surely exponential of those that begin after the time `transient`."""
-    t, counts, total, plateau, offsets = survivors
+    t, counts, total, plateau, offsets, hidden = survivors
     usable = np.count_nonzero(counts - plateau >= _FEWEST_SURVIVORS)
     if plateau:  # which takes in those that are still to escape, so that the last times fall too fast
         usable = min(usable, np.count_nonzero(_BEFORE_PLATEAU * t <= t[-1]))
@@ -93,7 +95,12 @@ def fit_rate(survivors: Survivors, transient: float, window: Window | None) -> F
 
     drift_bound = (abs(differences) + _CAUTION * noises).max(axis=0) / rate
     best = np.argmin(np.where(is_good, drift_bound, np.inf))
-    error = math.hypot(rate[best] / math.sqrt(escapes[best]), drift[best] / 2, shift[best])
+    # Particles on a plateau add to the time at risk and to no escape. That slows the last third more than the first.
+    risks, durations = part_risks[:, best], np.diff(t[cuts[:, best]])
+    slowing = max(differences[0, best], 0) + noises[0, best]
+    allowed = slowing / (rate[best] * (durations[-1] / risks[-1] - durations[0] / risks[0]))
+    bias = rate[best] * min(hidden, allowed) * durations.sum() / risks.sum()
+    error = math.hypot(rate[best] / math.sqrt(escapes[best]), drift[best] / 2, shift[best], bias)
     span = float(t[first[best]]), float(t[last[best]])
     return Fit(float(rate[best]), error, span, provisional=not is_settled[best])
 
