@@ -53,9 +53,9 @@ EXACTLY_ONE = Measured(1.0, 0.0)
 
 
 class _Sums(NamedTuple):
-    """The `count` of some starts, and the sums of their mean flights and of the squares of those."""
+    """The number of some `starts`, and the sums of their mean flights and of the squares of those."""
 
-    count: float  # type: ignore[assignment]
+    starts: float
     flights: float
     squares: float
 
@@ -94,7 +94,7 @@ class Survey:
         self._wait_edges = _WAITS * billiard.table.unit
         self._waiting = np.zeros(len(_WAITS))  # the mean flights of the chaotic starts, by their time to the section
         self._work = self._rounds()
-        self._longest_flight = _diagonal(billiard)
+        self._longest_flight = math.hypot(*billiard.table.extent)
         flights = 0
         while flights < _FEWEST_FLIGHTS or (flights < _MOST_FLIGHTS and self._is_promising):
             flights += next(self._work) * billiard.effort
@@ -119,16 +119,16 @@ class Survey:
     @property
     def is_resolved(self) -> bool:
         """Whether enough starts have passed, and early enough, for the errors to be trusted."""
-        return self._chaotic.count >= _FEW and self._late.count <= _LATE_MAX * self._chaotic.count
+        return self._chaotic.starts >= _FEW and self._late.starts <= _LATE_MAX * self._chaotic.starts
 
     @property
     def fraction(self) -> Measured:
         """The chaotic fraction of the starts."""
-        total = self._chaotic.count + self._others.count
+        total = self._chaotic.starts + self._others.starts
         if not total:
             return Measured(0.0, 1.0)
         sea, _ = self._split()
-        return Measured(min(sea.count / total, 1), math.hypot(self._counting_error, self._beyond.count / total))
+        return Measured(min(sea.starts / total, 1), math.hypot(self._counting_error, self._beyond.starts / total))
 
     @property
     def flow_fraction(self) -> Measured:
@@ -146,23 +146,23 @@ class Survey:
     def flight_ratio(self) -> Measured:
         """The mean flight of the chaotic starts over that of all."""
         sea, rest = self._split()
-        count, flights = sea.count + rest.count, sea.flights + rest.flights
+        count, flights = sea.starts + rest.starts, sea.flights + rest.flights
         if not sea.flights:
             return Measured(1.0, 1.0)
         # To first order, a start with the mean flight τ moves the ratio's logarithm by a·τ − b.
         variance = 0.0
         for part, a, b in (
-            (sea, 1 / sea.flights - 1 / flights, 1 / sea.count - 1 / count),
+            (sea, 1 / sea.flights - 1 / flights, 1 / sea.starts - 1 / count),
             (rest, -1 / flights, -1 / count),
         ):
-            variance += a * a * part.squares - 2 * a * b * part.flights + b * b * part.count
-        ratio = sea.flights / sea.count / (flights / count)
+            variance += a * a * part.squares - 2 * a * b * part.flights + b * b * part.starts
+        ratio = sea.flights / sea.starts / (flights / count)
         return Measured(ratio, ratio * math.sqrt(max(variance, 0) + (self._longest_flight / sea.flights) ** 2))
 
     @property
     def missing(self) -> float:
         """The fraction of the chaotic starts that may be too sticky to have passed, which `take` therefore lacks."""
-        return self._beyond.count / max(self._chaotic.count, 1)
+        return self._beyond.starts / max(self._chaotic.starts, 1)
 
     def fraction_waiting(self, time: float) -> float:
         """The fraction of the chaotic flow that takes longer than this to meet the section."""
@@ -170,12 +170,12 @@ class Survey:
 
     @property
     def _is_promising(self) -> bool:
-        return not self.is_resolved and (self._chaotic.count > 0 or self._has_pilot_passed)
+        return not self.is_resolved and (self._chaotic.starts > 0 or self._has_pilot_passed)
 
     @property
     def _beyond(self) -> _Sums:
         """The undecided starts that are expected to pass beyond the horizon."""
-        share = min(_BEYOND * self._late.count / max(self._others.count, 1), 1)
+        share = min(_BEYOND * self._late.starts / max(self._others.starts, 1), 1)
         return _Sums(*(share * value for value in self._others))
 
     def _split(self) -> tuple[_Sums, _Sums]:
@@ -186,17 +186,17 @@ class Survey:
     @property
     def _counting_error(self) -> float:
         """The binomial error of `fraction`, with one more start of each kind so that it is never 0."""
-        chaotic, others = self._chaotic.count + 1, self._others.count + 1
+        chaotic, others = self._chaotic.starts + 1, self._others.starts + 1
         return math.sqrt(chaotic * others / (chaotic + others) ** 3)
 
     @property
     def _needs_longer_orbits(self) -> bool:
-        total = self._chaotic.count + self._others.count
-        if self._others.count > 4 * self.horizon:  # which also bounds the memory
+        total = self._chaotic.starts + self._others.starts
+        if self._others.starts > 4 * self.horizon:  # which also bounds the memory
             return True
-        if self._chaotic.count < _FEW:  # chaos may be rare or weak, so both ways are tried in turn
+        if self._chaotic.starts < _FEW:  # chaos may be rare or weak, so both ways are tried in turn
             return 4 * total > self.horizon / self._billiard.effort and total > 0
-        return not self.is_resolved or self._beyond.count > self._counting_error * total
+        return not self.is_resolved or self._beyond.starts > self._counting_error * total
 
     def _first_horizon(self, least: int) -> float:
         """A few starts that don't count look further if none passes early, as in a table with a long thin stem."""
@@ -252,10 +252,3 @@ class Survey:
         self._chaotic = _Sums(*self._passed.sum(axis=0).tolist())
         self._late = _Sums(*self._passed[first_late:].sum(axis=0).tolist())
         return probes[~has_passed], starts[~has_passed]
-
-
-def _diagonal(billiard: Billiard) -> float:
-    """The diagonal of the box round the table, which no flight exceeds."""
-    outline = billiard.table.path(0, billiard.table.perimeter)
-    outline = outline[~np.isnan(outline)]
-    return math.hypot(np.ptp(outline.real), np.ptp(outline.imag))

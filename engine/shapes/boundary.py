@@ -89,6 +89,13 @@ class Boundary:
         *obstacles, outside = sorted(abs(signed_area(loop)) for loop in self.loops)
         return outside - sum(obstacles)
 
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The width and the height of the box about the table."""
+        points = self.path(0, self.perimeter)
+        points = points[~np.isnan(points)]
+        return float(np.ptp(points.real)), float(np.ptp(points.imag))
+
     # Its holes.
 
     @property

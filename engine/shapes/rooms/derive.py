@@ -65,7 +65,7 @@ def derive_rooms(
     table: Boundary, hints: Sequence[RoomHint] = (), numbers: tuple[float, ...] = (), *, is_drawn: bool = True
 ) -> DerivedRooms:
     """A room's sizes are taken from among the shape's `numbers` where those fit. A drawing's walls may be rounded."""
-    named = Counter(piece.name for piece in table.pieces)
+    pieces_named = Counter(piece.name for piece in table.pieces)
     found: list[_Found] = []
     with_island: set[int] = set()
     candidates = list(_candidates(table, hints, is_drawn=is_drawn))
@@ -75,7 +75,7 @@ def derive_rooms(
         most = BARRIERS_MAX if candidates[index].sector.conic.height == 1 else max(left, 0)
         new = _room_on(table, candidates[index], numbers, most, is_drawn=is_drawn)
         # A room names its walls, so it must have the whole of each. The kernels know of one island on a wall.
-        if new and sum(named[name] for name in new.room.walls) == len(new.pieces):
+        if new and sum(pieces_named[name] for name in new.room.walls) == len(new.pieces):
             if new.room.has_island and with_island.intersection(new.pieces):
                 continue
             with_island.update(new.pieces if new.room.has_island else ())
@@ -123,10 +123,10 @@ def _room_on(
     misfit = max(floor.misfit, *(abs(abs(sector.local(end)) - 1) for end in ends))
     slack = _slack_of(sector, misfit, numbers)
     arcs = sorted(arc.piece for arc in sector.arcs)
-    names = [list(dict.fromkeys(table.pieces[index].name for index in part)) for part in (arcs, floor.pieces)]
+    arc_names, floor_names = (dict.fromkeys(table.pieces[at].name for at in part) for part in (arcs, floor.pieces))
     opening = _opening_of(sector, slack, hint)
     bare = Room(
-        walls=(*names[0], *names[1]),
+        walls=(*arc_names, *floor_names),
         centre=(conic.centre.real, conic.centre.imag),
         radius=conic.radius,
         opening=opening,
@@ -134,7 +134,7 @@ def _room_on(
         floor=sector.floor,
         height=1.0 if conic.height == 1 else slack.meant(conic.height),
         name="hat" if sector.floor else "circle" if conic.height == 1 else "ellipse",
-        arcs=len(names[0]),
+        arcs=len(arc_names),
         side=_side_of(sector),
     )
     bare = replace(bare, tilt=upright_or(conic.tilt + (sector.begin - bare.begin), slack))

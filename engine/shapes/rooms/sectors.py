@@ -160,10 +160,7 @@ def _as_meant(arc: FocusingArc) -> FocusingArc:
     if 1 - half_chord > 0.75 * arc.tolerance:
         return arc
     for neighbour, joint in ((arc.before, arc.first), (arc.after, arc.last)):
-        is_curved = isinstance(neighbour, Arc | EllipticArc)
-        if is_curved and abs(conic.on_unit_circle(complex(*neighbour.centre))) < arc.tolerance:  # type: ignore[attr-defined]
-            return arc
-        if _is_mirror(neighbour, joint, conic, _CONFIRMING):
+        if _is_concentric(neighbour, conic, arc.tolerance) or _is_mirror(neighbour, joint, conic, _CONFIRMING):
             return arc
     meant = replace(conic, centre=(arc.first + arc.last) / 2)
     return arc._replace(conic=meant, middle=arc.middle + meant.centre - conic.centre, sweep=math.pi)
@@ -224,6 +221,10 @@ def _sectors_on(conic: Conic, arcs: list[FocusingArc]) -> Iterator[Sector]:
     # A whole circle's angles start with its first arc, so that they turn with the table.
     first_arc = min(rest, key=lambda arc: arc.piece)
     yield Sector(conic, tuple(rest), begin=angle(first_arc.first) if conic.height == 1 else 0.0)
+
+
+def _is_concentric(piece: Piece, conic: Conic, tolerance: float) -> bool:
+    return isinstance(piece, Arc | EllipticArc) and abs(conic.on_unit_circle(complex(*piece.centre))) < tolerance
 
 
 def _is_mirror(piece: Piece, joint: complex, conic: Conic, tolerance: float) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -143,7 +142,7 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
         survivors = Survivors(t, counts, total=tally.counts[0], on_plateau=int(counts[-1]) if plateau else 0)
         if not plateau and (known or (bound is not None and _may_have_unknown_islands(table))):
             survivors = survivors._replace(hidden=float(points.survival[-1]) * tally.counts[0])
-    rate = fit_rate(survivors, _TRANSIENT * _width_of(table), windows.rate_window)
+    rate = fit_rate(survivors, _TRANSIENT * max(table.section.extent), windows.rate_window)
     if known and not plateau:
         rate, exponent, constant = (_clear_of(known, fit, series) for fit in (rate, exponent, constant))
     slope, slope_error = (np.interp(np.log(times), np.log(t), each) for each in series.local_slope())
@@ -190,13 +189,6 @@ def _drained_by(table: Table, glass: Glass | None) -> float:
         return max(_LIFETIMES * by_leaks, _drained_by(table, None) if table.holes else 0)
     sizes = measures(table)
     return _LIFETIMES * max(1 / sizes.escape_rate, sizes.mean_return_time)
-
-
-@lru_cache(maxsize=64)
-def _width_of(table: Table) -> float:
-    """The longer side of the box about the table."""
-    outline = table.section.path(0, table.section.perimeter)
-    return float(max(np.nanmax(side) - np.nanmin(side) for side in (outline.real, outline.imag)))
 
 
 def _points(table: Table, grid: Times, tally: Tally) -> Points:

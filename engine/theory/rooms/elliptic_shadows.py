@@ -1,8 +1,8 @@
 """The exit set of an elliptic room with any barriers.
 
 On the caustic s, the lines that meet a hull of barriers form intervals of the phase. Each ends at a line that just
-touches the hull, which `engine.shapes.rooms.support` has tabulated, so the ends are where a monotonic branch of that
-table passes s. One line between each two ends tells which intervals they are. Until the last step, a line is named by
+touches the hull, which `engine.shapes.rooms.support` has tabulated, so the ends are where a monotonic branch of its
+caustic passes s. One line between each two ends tells which intervals they are. Until the last step, a line is named by
 the amplitude am(4Ku) of `action_angle.py`, whose sine and cosine are sn and cn.
 
 A floor adds the mirror images. That in the long axis takes u to −u. That in the short axis takes it to ½ − u outside
@@ -23,7 +23,7 @@ from engine.theory.rooms.shadows import union_of
 
 
 class _Hull(NamedTuple):
-    """A hull's `support`, and that table cut into `branches` along which the caustic rises."""
+    """A hull's `support`, and that cut into `branches` along which the caustic rises."""
 
     support: Support
     branches: list[Support]
@@ -81,9 +81,9 @@ def _touching_amplitudes(hull: _Hull, focus: float, s: np.ndarray) -> np.ndarray
     squared = s * s
     ends = np.full((len(hull.branches) + 1, len(s)), np.nan)
     for row, branch in zip(ends, hull.branches, strict=False):
-        table = branch.caustic_squared
-        at = np.flatnonzero((squared >= table[0]) & (squared < table[-1]))
-        psi, momentum = (np.interp(squared[at], table, column) for column in (branch.psi, branch.momentum))
+        rising = branch.caustic_squared
+        at = np.flatnonzero((squared >= rising[0]) & (squared < rising[-1]))
+        psi, momentum = (np.interp(squared[at], rising, column) for column in (branch.psi, branch.momentum))
         vx, vy = np.cos(psi), np.sin(psi)
         is_between = s[at] < focus
         sense = np.where(np.where(is_between, vy, momentum) < 0, -1, 1)
@@ -96,13 +96,14 @@ def _touching_amplitudes(hull: _Hull, focus: float, s: np.ndarray) -> np.ndarray
 
 
 def _meets(support: Support, focus: float, s: np.ndarray, amplitude: np.ndarray) -> np.ndarray:
-    """Whether each line meets the hull. It goes by the table's caustics, as the ends of the intervals do."""
+    """Whether each line meets the hull. It goes by the tabulated caustics, as the ends of the intervals do."""
     is_between = s < focus
     upward = np.arccos(np.minimum(s / focus, 1) * np.sin(amplitude))
     psi = np.where(is_between, upward, amplitude - math.pi / 2)
     momentum_sign = np.where(is_between, np.cos(amplitude), 1)
     is_met = ~np.isnan(amplitude)
+    columns = support.momentum, support.caustic_squared
     for direction, sign in ((psi, momentum_sign), (psi + math.pi, -momentum_sign)):
-        momentum, squared = (np.interp(direction % math.tau, support.psi, column) for column in support[1:])
+        momentum, squared = (np.interp(direction % math.tau, support.psi, column) for column in columns)
         is_met &= np.where(sign > 0, (momentum > 0) & (s * s < squared), (momentum >= 0) | (s * s >= squared))
     return is_met
