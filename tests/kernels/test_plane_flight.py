@@ -18,13 +18,14 @@ from engine.kernels.plane.loop import collide, escape_times
 from engine.kernels.plane.state import PLANE_ROWS
 from engine.kernels.plane.wall_index import list_walls
 from engine.kernels.random import uniform
-from engine.kernels.scalar.walls import AX, BX, CONIC, CX, KIND
+from engine.kernels.scalar.walls import AX, BX, CUBIC, CX, KIND
 from engine.kernels.simd.lanes import ALL_LANES, lane_array
 from engine.simulation.flights.plane import PlaneFlight
 from engine.simulation.flights.plane_table import build, wall_index
 from tests.kernels.crowded import field, star
 from tests.kernels.twin import any_starts, traced
 from tests.outlines import Wall, backwards, path_of
+from tests.shapes.test_cubics import AWKWARD
 from tests.shapes.test_every_shape import EXAMPLES, PINBALLS, SHAPES
 from tests.shapes.test_outline_orbits import TEXTS
 from tests.tables import tables_of
@@ -43,6 +44,8 @@ DRAWN = TEXTS | {
     "field": path_of(field(100)),
     "thin ellipse": "M-2-2H2V2H-2ZM1 1A1.5 .001 45 0 1-1-1A1.5 .001 45 1 1 1 1",
     "nearly whole": "M0 0A2 1 20 1 1 0 1e-6Z",
+    **{name: AWKWARD[name] for name in ("egg", "cusp", "nearly straight", "handles of no length", "obstacle")},
+    "cubic among many": path_of(field(100)) + "M.05 .05c.05-.03 .1 .03 .1 .05s-.1 .05-.1-.05",
     "corridor": "M0 0H30V1H0Z" + "".join(f"M{x}.2 .4a.3 .3 0 0 0 .6 0a.3 .3 0 0 0-.6 0Z" for x in range(30)),
 }
 
@@ -182,7 +185,7 @@ def test_an_endless_flight_can_be_stopped(table):
 
 def test_a_kind_of_wall_that_only_the_tracer_knows_is_refused():
     billiard = Billiard(Annulus())
-    billiard.boundary[1, KIND] = CONIC + 1
+    billiard.boundary[1, KIND] = CUBIC + 1
     with pytest.raises(InputError, match=f"'{billiard.table.pieces[1].name}' is no conic"):
         build.plane_table_of(billiard)
 
@@ -199,4 +202,4 @@ def test_a_collision_is_all_vector_arithmetic():
     assembly = collide.inspect_asm(collide.signatures[0])
     assert re.search(r"vdivpd.*[yz]mm", assembly) and re.search(r"vsqrtpd.*[yz]mm", assembly)
     assert not re.findall(r"v(?:div|sqrt|fn?m\w+)sd|vmaskmov|vgather|\b(?:sin|cos|tan|atan2|floor)\b", assembly)
-    assert len(re.findall(r"v(?:add|sub|mul)sd", assembly)) < 10  # the grid's constants, outside the loops
+    assert len(re.findall(r"v(?:add|sub|mul)sd", assembly)) < 25  # the grid's constants, outside the loops

@@ -1,7 +1,8 @@
 """A table as the general kernel's data: arrays with a row for each piece. `engine.simulation.flights` fills them.
 
 Every piece is held as a conic, for the collision with it. It is held once more in the form that is quickest to search:
-as a segment, as an *oval*, which is a circular or elliptic arc measured from its centre, or else as that conic.
+as a segment, as an *oval*, which is a circular or elliptic arc measured from its centre, or else as that conic. A
+cubic is the conic 0, which no ray meets, and is searched as *spans*, which have an index of their own.
 """
 
 from typing import Any, NamedTuple
@@ -34,6 +35,11 @@ DISC_RADIUS_SQUARED, DISC_X, DISC_Y, DISC_IS_HOLE = 11, 12, 13, 14
 # angular momentum about the centre of the piece's room. The room is on the INWARD side of that centre.
 INNER_SQUARED, REACH_SQUARED, FOCUS_X, FOCUS_Y, ROOM_X, ROOM_Y, INWARD_X, INWARD_Y = range(15, 23)
 CONIC_COLUMNS = 23
+# On a table with a cubic the rows go on. Its points are P + u·(a + u·(b + u·c)), and POWERS has a, b and c as (x, y).
+IS_CUBIC, POWERS, PIECE_COLUMNS = 23, 24, 30
+
+# A span has the points P + u·(U + u·(b + u·c)), for u from −1 to 1. b and c follow SQUARE_X, and SPAN_SCALE is 1/|U|.
+SPAN_SCALE, SQUARE_X, SPAN_COLUMNS = 5, 6, 10
 
 # A *facet* is a part of a piece that hardly turns, from which starts are drawn. It begins at the fraction FACET_START
 # of the perimeter, and fits into that FACET_RATE times. Seen from its piece's P, its points are nearly a cubic in the
@@ -49,6 +55,7 @@ class Walls(NamedTuple):
     circles: np.ndarray
     ellipses: np.ndarray
     conics: np.ndarray
+    spans: np.ndarray
 
 
 class Facets(NamedTuple):
@@ -77,11 +84,18 @@ class WallIndex(NamedTuple):
     listed: Any
 
 
+class WallIndices(NamedTuple):
+    """One for the pieces that are conics, and one for the spans."""
+
+    conics: WallIndex
+    spans: WallIndex
+
+
 class PlaneTable(NamedTuple):
     """All of the above, and the plain tracer's arrays. A collision within `margin` of a corner is left to that."""
 
     walls: Walls
-    wall_index: WallIndex
+    wall_index: WallIndices
     facets: Facets
     boundary: np.ndarray
     holes: np.ndarray

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from engine.kernels.plane import arrays
 from engine.kernels.plane.arrays import FXX, FXY, FYY, GXX, GXY, GYY, PIECE_LABEL, PX, PY, UX, UY
-from engine.kernels.plane.state import FLIGHT, GRADIENT_X, GRADIENT_Y, LANDED, NEXT_WALL
+from engine.kernels.plane.state import CUBIC_NX, CUBIC_NY, FLIGHT, GRADIENT_X, GRADIENT_Y, LANDED, NEXT_WALL
 from engine.kernels.scalar.tracer import PIECE, VX, VY, T, X, Y
 from engine.kernels.simd.memory import Particles, Row, SharedArray, SharedLookup
 from engine.kernels.simd.vector import Mask, Vector, only, where
@@ -114,17 +114,29 @@ search_conics = vectorized(partial(_search, cross=cross_conic))
 @vectorized
 def land(particles: Particles, pieces: SharedLookup, margin: Vector, alarm: Vector) -> Mask:
     """Move to the nearest wall. Gives the lanes that fall back, may be in a hole, or are past the time `alarm`."""
+    return _land(particles, pieces.rows_of(particles, NEXT_WALL), margin, alarm, has_cubics=False)
+
+
+@vectorized
+def land_among_cubics(particles: Particles, pieces: SharedArray, margin: Vector, alarm: Vector) -> Mask:
+    return _land(particles, pieces.gather(particles.indices(NEXT_WALL)), margin, alarm, has_cubics=True)
+
+
+def _land(particles: Particles, wall: Row, margin: Vector, alarm: Vector, *, has_cubics: bool) -> Mask:
     ray = ray_of(particles)
     flight = particles[FLIGHT]
-    wall = pieces.rows_of(particles, NEXT_WALL)
     x, y = ray.x + flight * ray.vx, ray.y + flight * ray.vy
     t = particles[T] + flight
     dx, dy = x - wall(arrays.DISC_X), y - wall(arrays.DISC_Y)
     may_end = (dx * dx + dy * dy < wall(arrays.DISC_RADIUS_SQUARED)) | (t > alarm)
     dx, dy = x - wall(PX), y - wall(PY)
     gx, gy, _ = gradient(wall, dx, dy)
-    # With no wall ahead the flight is inf, which is beyond any end.
-    lands = (_beyond_ends(wall, dx, dy) < -margin) & (flight > margin) & (gx * ray.vx + gy * ray.vy < -GRAZING)
+    is_clear = _beyond_ends(wall, dx, dy) < -margin  # with no wall ahead the flight is inf, which is beyond any end
+    if has_cubics:
+        is_cubic = wall(arrays.IS_CUBIC) > 0
+        gx, gy = where(is_cubic, particles[CUBIC_NX], gx), where(is_cubic, particles[CUBIC_NY], gy)
+        is_clear |= is_cubic & (flight < math.inf)
+    lands = is_clear & (flight > margin) & (gx * ray.vx + gy * ray.vy < -GRAZING)
     particles.update(lands, {PIECE: particles[NEXT_WALL], X: x, Y: y, T: t})
     particles[LANDED] = only(lands, 1.0)
     particles[GRADIENT_X], particles[GRADIENT_Y] = only(lands, gx), only(lands, gy)

@@ -11,14 +11,31 @@ import math
 import numpy as np
 
 from engine.kernels.jit import inlined, kernel, subroutine
-from engine.kernels.plane.arrays import DISC_IS_HOLE, PlaneTable, WallIndex, Walls
-from engine.kernels.plane.collide import land, reflect, search_circles, search_conics, search_ellipses, search_segments
+from engine.kernels.plane.arrays import DISC_IS_HOLE, PlaneTable, WallIndex, WallIndices, Walls
+from engine.kernels.plane.collide import (
+    land,
+    land_among_cubics,
+    reflect,
+    search_circles,
+    search_conics,
+    search_ellipses,
+    search_segments,
+)
+from engine.kernels.plane.cubics import meet_candidates
 from engine.kernels.plane.exits import LEAK, Exits, record_exit
 from engine.kernels.plane.leaks import find_leaks
 from engine.kernels.plane.starts import QUEUED_NUMBER, USED_DRAWS, draw_starts
 from engine.kernels.plane.state import FALLBACK, FLIGHT, GRADIENT_X, GRADIENT_Y, LANDED, OVERDUE, SINCE, STREAM
 from engine.kernels.plane.timing import PlaneTimer, start_timing, time_flights
-from engine.kernels.plane.wall_index import classify_rays, open_lists, try_next_conic, try_next_segment
+from engine.kernels.plane.wall_index import (
+    classify_rays,
+    find_open_lists,
+    open_lists,
+    pick_span,
+    shorten_lists,
+    try_next_conic,
+    try_next_segment,
+)
 from engine.kernels.random import skipped, stream_of
 from engine.kernels.scalar.episodes import PAUSED
 from engine.kernels.scalar.fresnel import FIRST_DRAW, Fresnel
@@ -174,11 +191,11 @@ def escape_times(
 
 
 @inlined
-def collide(particles: np.ndarray, lanes: int, walls: Walls, index: WallIndex, margin: float, alarm: float) -> int:
+def collide(particles: np.ndarray, lanes: int, walls: Walls, indices: WallIndices, margin: float, alarm: float) -> int:
     """One iteration. Gives the lanes that fall back to the tracer, may be in a hole, or are past the time `alarm`."""
+    index = indices.conics
     if index.grid.slabs:
-        classify_rays(particles, lanes, index.grid)
-        open_lists(particles, lanes, index.firsts)
+        _open_index(particles, lanes, index)
         searching = lanes
         while searching:
             if len(walls.segments) == len(walls.pieces.rows):
@@ -194,9 +211,33 @@ def collide(particles: np.ndarray, lanes: int, walls: Walls, index: WallIndex, m
             search_ellipses(particles, lanes, walls.ellipses, margin)
         if len(walls.conics):
             search_conics(particles, lanes, walls.conics, margin)
-    waiting = land(particles, lanes, walls.pieces, margin, alarm)
+    if len(walls.spans):
+        waiting = _land_among_cubics(particles, lanes, walls, indices.spans, margin, alarm)
+    else:
+        waiting = land(particles, lanes, walls.pieces, margin, alarm)
     reflect(particles, lanes)
     return waiting
+
+
+@subroutine
+def _open_index(particles: np.ndarray, lanes: int, index: WallIndex) -> None:
+    classify_rays(particles, lanes, index.grid)
+    open_lists(particles, lanes, index.firsts)
+
+
+@subroutine
+def _land_among_cubics(
+    particles: np.ndarray, lanes: int, walls: Walls, index: WallIndex, margin: float, alarm: float
+) -> int:
+    _open_index(particles, lanes, index)
+    searching = lanes
+    while searching:
+        picking = searching
+        while picking:
+            picking = pick_span(particles, picking, index, walls.spans, margin)
+        meet_candidates(particles, searching, walls.spans, margin)
+        searching = shorten_lists(particles, find_open_lists(particles, searching), index)
+    return land_among_cubics(particles, lanes, walls.pieces.rows, margin, alarm)
 
 
 @subroutine

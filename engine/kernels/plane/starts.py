@@ -12,12 +12,13 @@ from engine.kernels.jit import inlined, kernel, subroutine
 from engine.kernels.plane import arrays
 from engine.kernels.plane.arrays import CUBIC, FACET_PIECE_LABEL, PX, PY, SENSE, Facets
 from engine.kernels.plane.collide import GRAZING, gradient, ray_of
+from engine.kernels.plane.cubics import Polynomial, onto_cubic
 from engine.kernels.plane.state import SPARE
 from engine.kernels.random import uniform
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, VX, VY, X, Y
 from engine.kernels.simd.lanes import LANES, check_lanes
-from engine.kernels.simd.memory import LABEL, Lookup, Particles, SharedArray, SharedLookup
-from engine.kernels.simd.vector import Mask, only
+from engine.kernels.simd.memory import LABEL, Lookup, Particles, Row, SharedArray, SharedLookup
+from engine.kernels.simd.vector import Mask, Vector, only, where
 from engine.kernels.simd.vectorize import lowest_bit, vectorized
 
 # A slot of the queue has its particle's number in the batch, and the random numbers spent on rejected starts.
@@ -51,7 +52,10 @@ def draw_starts(
         queue[_FACET, slot] = LABEL + facet
         queue[PIECE, slot] = facets.rows[facet, FACET_PIECE_LABEL]
     _place_near_wall(queue, slots, facets.rows)
-    _place_on_wall(queue, slots, pieces)
+    if pieces.rows.shape[1] == arrays.CONIC_COLUMNS:
+        _place_on_wall(queue, slots, pieces)
+    else:
+        _place_among_cubics(queue, slots, pieces.rows)
     return _aim(queue, slots, pieces)
 
 
@@ -100,11 +104,27 @@ def _place_near_wall(queue: Particles, facets: SharedArray) -> None:
 def _place_on_wall(queue: Particles, pieces: SharedLookup) -> None:
     """Put the point on the piece by Newton's method. VX and VY get the gradient there."""
     wall = pieces.rows_of(queue, PIECE)
+    _set_place(queue, wall, *_onto_conic(wall, queue[X], queue[Y]))
+
+
+@vectorized
+def _place_among_cubics(queue: Particles, pieces: SharedArray) -> None:
+    wall = pieces.gather(queue.indices(PIECE))
     dx, dy = queue[X], queue[Y]
+    x, y = (Polynomial(dx.like(0), *(wall(arrays.POWERS + 2 * k + axis) for k in range(3))) for axis in (0, 1))
+    choices = zip(onto_cubic(x, y, dx, dy), _onto_conic(wall, dx, dy), strict=True)
+    _set_place(queue, wall, *(where(wall(arrays.IS_CUBIC) > 0, *choice) for choice in choices))
+
+
+def _onto_conic(wall: Row, dx: Vector, dy: Vector) -> tuple[Vector, Vector, Vector, Vector]:
     for _ in range(2):
         gx, gy, depth = gradient(wall, dx, dy)
         step = -0.5 * depth / (gx * gx + gy * gy)
         dx, dy = dx + step * gx, dy + step * gy
+    return dx, dy, gx, gy
+
+
+def _set_place(queue: Particles, wall: Row, dx: Vector, dy: Vector, gx: Vector, gy: Vector) -> None:
     queue[X], queue[Y] = wall(PX) + dx, wall(PY) + dy
     queue[VX], queue[VY] = gx, gy
 

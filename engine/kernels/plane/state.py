@@ -13,6 +13,10 @@ STREAM = OVERDUE + 1
 SPARE = STREAM + 1
 # At the end of an iteration two of them are along the inward normal where a lane has landed, and else 0.
 GRADIENT_X, GRADIENT_Y = SPARE, SPARE + 1
+# Where the nearest wall is a cubic, the search leaves a vector along its inward normal.
+CUBIC_NX, CUBIC_NY = SPARE + 5, SPARE + 6
+# CANDIDATE is the label of a span that the ray may meet, or 0. `cubics.py` has eleven more rows for its own use.
+CANDIDATE, CUBIC_SPARE = CUBIC_NY + 1, CUBIC_NY + 2
 # This row does not go by lane. It begins with the state that the plain tracer is working on.
-FALLBACK = SPARE + 5
+FALLBACK = CUBIC_SPARE + 11
 PLANE_ROWS = FALLBACK + 1

@@ -17,7 +17,8 @@ import numpy as np
 from engine.kernels.jit import lean_kernel, subroutine
 from engine.kernels.plane.arrays import PIECE_LABEL, IndexGrid, WallIndex
 from engine.kernels.plane.collide import Crossing, cross_conic, cross_segment, meet, ray_of
-from engine.kernels.plane.state import FLIGHT, NEXT_WALL, SPARE
+from engine.kernels.plane.cubics import may_leave_by
+from engine.kernels.plane.state import CANDIDATE, FLIGHT, NEXT_WALL, SPARE
 from engine.kernels.simd.memory import LABEL, Particles, SharedArray
 from engine.kernels.simd.vector import Mask, Vector, only, where
 from engine.kernels.simd.vectorize import vectorized
@@ -119,12 +120,35 @@ def _try_next(particles: Particles, index: WallIndex, walls: SharedArray, margin
     wall = walls.gather(index.listed.items(particles.indices(_CURSOR)))
     time, is_hit = meet(cross, wall, ray_of(particles), particles[FLIGHT], margin)
     particles.update(is_open & is_hit, {FLIGHT: time, NEXT_WALL: wall(PIECE_LABEL)})
-    last_slab = _whole(particles[_SLAB] + particles[_PACE] * particles[FLIGHT], index.grid.slabs)
-    particles[_END] = particles[_BEAM] + last_slab + 1
-    particles[_END] = index.firsts.labels(particles.indices(_END))
     particles[_CURSOR] += only(is_open, 1.0)
+    return _end_at_flight(particles, index)
+
+
+@vectorized
+def pick_span(particles: Particles, index: WallIndex, spans: SharedArray, margin: Vector) -> Mask:
+    """Pass the next span of each lane's list, or make it the CANDIDATE. A lane waits at a second candidate."""
+    is_open = particles[_CURSOR] < particles[_END]
+    places = particles.indices(_CURSOR)
+    is_candidate = is_open & may_leave_by(spans.gather(index.listed.items(places)), ray_of(particles), margin)
+    moves_on = is_open & ~(is_candidate & (particles[CANDIDATE] > 0))
+    particles.update(is_candidate & moves_on, {CANDIDATE: index.listed.labels(places)})
+    particles[_CURSOR] += only(moves_on, 1.0)
+    return moves_on & (particles[_CURSOR] < particles[_END])
+
+
+@vectorized
+def find_open_lists(particles: Particles) -> Mask:
     return particles[_CURSOR] < particles[_END]
 
 
+def _end_at_flight(particles: Particles, index: WallIndex) -> Mask:
+    """End each list with the slab of the nearest hit so far, and give the lanes that have more to try."""
+    last_slab = _whole(particles[_SLAB] + particles[_PACE] * particles[FLIGHT], index.grid.slabs)
+    particles[_END] = particles[_BEAM] + last_slab + 1
+    particles[_END] = index.firsts.labels(particles.indices(_END))
+    return particles[_CURSOR] < particles[_END]
+
+
+shorten_lists = vectorized(_end_at_flight)
 try_next_segment = vectorized(partial(_try_next, cross=cross_segment))
 try_next_conic = vectorized(partial(_try_next, cross=cross_conic))

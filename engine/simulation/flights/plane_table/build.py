@@ -4,7 +4,7 @@ from engine.dynamics.billiard import Billiard
 from engine.kernels.plane.arrays import PX, PlaneTable
 from engine.kernels.scalar.walls import AX, BX, CX
 from engine.simulation.flights.plane_table.facets import CutBoundary, facets_of
-from engine.simulation.flights.plane_table.wall_index import wall_index_of
+from engine.simulation.flights.plane_table.wall_index import wall_indices_of
 from engine.simulation.flights.plane_table.walls import complex_column, walls_of
 
 _MARGIN = 1e-9  # of the table's unit
@@ -24,6 +24,6 @@ def plane_table_of(billiard: Billiard) -> tuple[PlaneTable, complex]:
         boundary[:, column : column + 2] -= origin.real, origin.imag
 
     walls = walls_of(billiard, boundary, origin, margin)
-    wall_index = wall_index_of(table, cut, walls, margin)
+    wall_index = wall_indices_of(table, cut, walls, margin)
     facets = facets_of(cut, complex_column(walls.pieces.rows, PX))
     return PlaneTable(walls, wall_index, facets, boundary, billiard.holes, margin), origin

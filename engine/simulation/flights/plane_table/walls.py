@@ -8,9 +8,10 @@ from engine.dynamics.billiard import Billiard
 from engine.errors import InputError
 from engine.kernels.plane import arrays
 from engine.kernels.plane.arrays import GXX, GXY, GYY, PIECE_LABEL, PX, PY, UX, UY, WX, WY, Walls
-from engine.kernels.scalar.walls import ARC, AX, BX, CONIC, CX, KIND, NX, QXX, QXY, QYY, RADIUS, SEGMENT
+from engine.kernels.scalar.walls import ARC, AX, BX, CONIC, CUBIC, CX, KIND, NX, QXX, QXY, QYY, RADIUS, SEGMENT
 from engine.kernels.simd.memory import LABEL, lookup_of
 from engine.shapes.table import Table
+from engine.simulation.flights.plane_table.cubics import powers_of, spans_of
 
 # An ellipse that is larger, in units, or thinner than this would lose digits if it were measured from its centre.
 _LARGEST_OVAL, _THINNEST_OVAL = 100, 1 / 30
@@ -20,14 +21,21 @@ def walls_of(billiard: Billiard, boundary: np.ndarray, origin: complex, margin: 
     """`boundary` is the billiard's, measured from `origin`."""
     table = billiard.table
     for piece, kind in zip(table.pieces, boundary[:, KIND].tolist(), strict=True):
-        if kind not in (SEGMENT, ARC, CONIC):
-            raise InputError(f"the wall {piece.name!r} is no conic, and the general kernel knows no other kind")
+        if kind not in (SEGMENT, ARC, CONIC, CUBIC):
+            raise InputError(
+                f"the wall {piece.name!r} is no conic or cubic, and the general kernel knows no other kind"
+            )
     conics = _conics(boundary)
     chords = complex_column(boundary, BX) - complex_column(boundary, AX)
     _mark_ends(conics, chords, np.diff(table.joints), margin)
     _mark_holes(conics, table, origin, margin)
     _mark_rooms(conics, billiard, origin)
-    return _by_kind(conics, chords, table.unit, margin)
+    is_cubic = boundary[:, KIND] == CUBIC
+    walls = _by_kind(conics[~is_cubic], chords[~is_cubic], table.unit, margin)
+    if not is_cubic.any():
+        return walls
+    pieces = np.column_stack([conics, is_cubic, powers_of(boundary).view(float)])
+    return walls._replace(pieces=lookup_of(pieces), spans=spans_of(boundary))
 
 
 def complex_column(rows: np.ndarray, column: int) -> np.ndarray:
@@ -77,7 +85,7 @@ def _mark_ends(conics: np.ndarray, chords: np.ndarray, lengths: np.ndarray, marg
 
 
 def _mark_holes(conics: np.ndarray, table: Table, origin: complex, margin: float) -> None:
-    """Put a disc about each piece's holes. On a line or a circle, the disc about a single hole holds nothing else."""
+    """Put a disc about each piece's holes. Except on an ellipse, the disc about a single hole holds nothing else."""
     bands = table.hole_bands
     is_round = _is_round(conics)
     for index in {part.piece for part in table.hole_parts}:
@@ -87,7 +95,10 @@ def _mark_holes(conics: np.ndarray, table: Table, origin: complex, margin: float
         if not holes:
             continue
         low, high = max(holes[0][0], 0), min(holes[-1][1], piece.length)
-        (end_x, middle_x), (end_y, middle_y) = piece.point(np.array([low, (low + high) / 2]))
+        x, y = piece.point(np.array([low, (low + high) / 2, high]))
+        (end_x, middle_x, _), (end_y, middle_y, _) = x, y
+        if not conics[index, [UX, UY]].any():  # a cubic turns so little that its chord may be the diameter
+            middle_x, middle_y = x[::2].mean(), y[::2].mean()
         is_exact = len(holes) == 1 and is_round[index]
         radius = math.hypot(middle_x - end_x, middle_y - end_y) if is_exact else (high - low) / 2 + margin
         conics[index, arrays.DISC_RADIUS_SQUARED] = radius**2
@@ -122,6 +133,7 @@ def _by_kind(conics: np.ndarray, chords: np.ndarray, unit: float, margin: float)
         circles=_ovals(conics[is_oval & is_round], margin),
         ellipses=_ovals(conics[is_oval & ~is_round], margin),
         conics=conics[~is_straight & ~is_oval],
+        spans=np.empty((0, arrays.SPAN_COLUMNS)),
     )
 
 
