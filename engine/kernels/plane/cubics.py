@@ -70,7 +70,7 @@ def _signs(side: Polynomial, margin: Vector) -> tuple[Mask, Mask, Mask]:
 
 @inlined
 def meet_candidates(particles: np.ndarray, lanes: int, spans: np.ndarray, margin: float) -> None:
-    """Try each lane's CANDIDATE, and clear it. The steps are loops of their own, so that the processor overlaps them."""
+    """Try each lane's CANDIDATE, and clear it. The steps are loops of their own, which the processor overlaps."""
     _begin(particles, lanes, spans)
     _improve(particles, lanes)
     _finish(particles, lanes, margin)
