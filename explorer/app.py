@@ -9,6 +9,7 @@ from explorer.parts.board import Board, tabs_of
 from explorer.parts.controls import Controls, chosen_controls
 from explorer.parts.drawer import Drawer
 from explorer.parts.facts import Facts
+from explorer.parts.svg_file import SvgOpener
 from explorer.resources import LOGO
 from explorer.runtime.component import Component
 from explorer.runtime.feed import Feed
@@ -26,7 +27,7 @@ class Explorer(Component):
     def __init__(self, state: State | None = None) -> None:
         super().__init__(state)
         Feed.start(self.state)
-        self._parts: list[Component] = [kind(self.state) for kind in (Controls, Facts, Board, Drawer)]
+        self._parts: list[Component] = [kind(self.state) for kind in (Controls, Facts, Board, Drawer, SvgOpener)]
         if self.session.served:
             self._parts.append(Backup(self.state))
         self.fragment.parts = [part.fragment for part in self._parts]

@@ -1,17 +1,19 @@
 // Sends what the user does to a named control to the server, and presses buttons for their keyboard shortcuts.
 
 import {isShown, onControl, pieceOf, targetOf} from "./dom.js"
+import {openAsSvg} from "./upload.js"
 /** @import {Screen} from "./screen.js" */
 
-const PIECE_LENGTH = 500_000
 const TEXT_FIELDS = "[type=text], textarea"
 
-/** @type {(control: HTMLInputElement, text: string, name?: string) => void} */
-const sendFrom = (control, text, name = control.name) => pieceOf(control).send(name, text, control)
+/** @type {(control: HTMLInputElement, text: string) => void} */
+const sendFrom = (control, text) => pieceOf(control).send(control.name, text, control)
 
 /** @param {HTMLInputElement} input */
 function commit(input) {
   input.typing = false
+  const piece = pieceOf(input)
+  if (input.localName === "textarea" && openAsSvg(piece.screen.root, input.value)) return piece.paint()
   sendFrom(input, input.type === "checkbox" ? String(Number(input.checked)) : input.value)
 }
 
@@ -28,31 +30,10 @@ export function reportControls({root}) {
     commit(field)
   })
   onControl(root, "change", "[type=checkbox], [type=radio], select", commit)
-  onControl(root, "change", "[type=file]", upload)
   // A button that removes its row must not pass the second half of a double click to the next row's.
   onControl(root, "click", "button", (button, {detail}) => {
     if (detail < 2 || !("once" in button.dataset)) sendFrom(button, button.value)
   })
-}
-
-// Sends a file in base64, in pieces, since a server hangs up on a message above its limit. Then "name/" opens it.
-// Only "name/!" is sent for a file above our own limit, and only "name/?" for one that can't be read.
-/** @param {HTMLInputElement} input */
-function upload(input) {
-  const [file] = input.files
-  if (!file) return
-  input.value = ""
-  if (file.size > Number(input.dataset.limit)) return sendFrom(input, `${file.name}/!`)
-  const reader = new FileReader()
-  reader.onloadend = () => {
-    if (reader.error) return sendFrom(input, `${file.name}/?`)
-    const text = String(reader.result).split(",")[1] ?? ""
-    for (let n = 0; n * PIECE_LENGTH < text.length; n++) {
-      sendFrom(input, text.slice(n * PIECE_LENGTH, (n + 1) * PIECE_LENGTH), `piece:${n}`)
-    }
-    sendFrom(input, `${file.name}/`)
-  }
-  reader.readAsDataURL(file)
 }
 
 /** @param {Screen} screen */

@@ -12,6 +12,7 @@ import {ANSWER_POLL_MS, newGesture, sendControl} from "./inputs.js"
 import {onChange} from "./internals.js"
 import {Piece} from "./piece.js"
 import {reportSliders} from "./sliders.js"
+import {takeFiles} from "./upload.js"
 /** @import {Backup} from "./backup.js" */
 
 /** @typedef {{piece: Piece, name: string, text: string, control?: HTMLElement, number?: number}} Input */
@@ -32,6 +33,7 @@ export class Screen {
     if (!root.firstElementChild) root.append(this.top.root)
     reportControls(this)
     reportSliders(this)
+    takeFiles(this)
     handleKeysAndMenus(this)
     offerExports(this)
     readGestures(this)

@@ -7,4 +7,5 @@ facts, solid                what is known of its orbits, such as a `Room`, and t
 rooms/, facing              finding its rooms and its parallel walls from its walls and holes
 validation                  the checks that its walls pass when it is made
 paths/                      reading and writing SVG path data, for `outline.py`
+svg/                        finding that path data in a whole SVG file
 """

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 from engine import limits
 from engine.messages import quoted
@@ -66,6 +66,16 @@ class Outline(Table):
             return table  # type: ignore[return-value]
         closed = cls(path_text(table.loops), holes=[])
         return closed.replace(holes=slid(_apart(table.hole_bands), closed.perimeter))
+
+    @classmethod
+    def from_svg(cls, text: str | bytes, *, pick: int | str | None = None, holes: Any = None) -> Self:
+        """The table that an SVG file draws, upright and in the file's own units. Give the file's text or its bytes.
+
+        If it draws several, an `OutlineError` lists them, and `pick` is the number of one.
+        """
+        from engine.shapes.svg.choice import read_svg  # whose libraries nothing else needs
+
+        return cls(read_svg(text, pick), holes=holes)
 
     @property
     def loops(self) -> Sequence[Loop]:

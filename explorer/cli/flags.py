@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import engine
+from explorer.cli.outline_file import outline_from_file
 from explorer.cli.output import tell_notes
 
 _TABLE, _SIMULATION, _GLASS, _FITS, _FILES = "Table", "Simulation", "Glass walls", "Fits", "Files"
@@ -32,13 +33,16 @@ class _Table:
     hole: list[Any] | None
     hole_on: list[Any] | None
     no_hole: bool
+    outline_file: str | None
+    outline_pick: str | None
 
     def changes(self) -> dict[str, Any]:
         """The table's values that were given."""
         holes = [*(self.hole or ()), *(self.hole_on or ())]
         if holes and self.no_hole:
             raise engine.InputError(f"give {'--hole' if self.hole else '--hole-on'} or --no-hole, not both")
-        values = {name: value for name, value in vars(self).items() if name not in ("hole", "hole_on", "no_hole")}
+        values = _given(**{name: value for name, value in vars(self).items() if name not in _Table.__annotations__})
+        values |= outline_from_file(self.outline_file, self.outline_pick, values)
         return _given(**values, holes=[] if self.no_hole else holes or None)
 
     def table(self) -> engine.Table:
@@ -56,6 +60,10 @@ def _table_flags() -> Iterator[tuple[str, Any, Any]]:
         first = next(iter(uses.values()))
         kind: Any = list[Any] if first.row_length else str
         yield first.name, Annotated[kind | None, flag(first.metavar, text, _TABLE, f"--{name}")], None
+    text = "An SVG file from a drawing or CAD program, in place of --outline. It implies --shape custom."
+    yield "outline_file", Annotated[str | None, flag("FILE", text, _TABLE)], None
+    text = "Which of that file's shapes is the table, if it has several. They count from 1, the largest."
+    yield "outline_pick", Annotated[str | None, flag("N", text, _TABLE)], None
     text = "A hole, measured along the shape's usual wall for holes. May repeat. Default 0.3 0.5."
     yield "hole", Annotated[list[Any] | None, flag("START END", text, _TABLE)], None
     text = "A hole on any wall of a plane table, such as arc or left-stem, measured from that wall's start. May repeat."

@@ -1,20 +1,15 @@
 """The drawer that leads from the page to a large run, and back."""
 
-import base64
-import binascii
 import zlib
-from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any
 
 from engine import InputError, Run, Scenario, Sweep, limits, read_file
 from explorer.model.state import Pin, State, named_starts
-from explorer.runtime.component import Component
-from explorer.runtime.logs import engine_warnings
+from explorer.parts.upload import Uploading
 from explorer.text.notation import number, plain
 from explorer.text.wording import quoted
 
 _UNITS = ("particles", "seconds")
-_TOO_LARGE, _UNREADABLE = "!", "?"  # what the browser sends in place of such a file
 _SPANS = (("years", 365.25 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60))
 
 
@@ -36,30 +31,7 @@ def _short(size: float) -> str:
     return f"{digits}e{zeros}" if text.isdigit() and zeros > 3 else text
 
 
-class _Upload(NamedTuple):
-    content: Scenario | Run | Sweep | InputError
-    warnings: list[str]
-
-
-# A stream of one item, since the pool would keep every computed file in its cache.
-def _read(name: str, encoded: str) -> Iterator[_Upload]:
-    with engine_warnings() as warnings:
-        content = _content(name, encoded)
-    yield _Upload(content, warnings)
-
-
-def _content(name: str, encoded: str) -> Scenario | Run | Sweep | InputError:
-    if encoded == _UNREADABLE:
-        return InputError(f"cannot read {quoted(name)}: the browser could not open it")
-    try:
-        return read_file(bytes(limits.FILE_MAX + 1) if encoded == _TOO_LARGE else base64.b64decode(encoded), name=name)
-    except InputError as error:
-        return error
-    except binascii.Error:
-        return InputError(f"cannot read {quoted(name)}: it was damaged on its way from the browser")
-
-
-class FileDesk(Component):
+class FileDesk(Uploading):
     """Saves the page's scenario at a chosen size, and opens scenario, run and sweep files."""
 
     template = "parts/files"
@@ -70,11 +42,7 @@ class FileDesk(Component):
         super().__init__(state)
         self.size, self.unit = "1e8", "particles"
         self.scenario: Scenario | None = None
-        self.reading = self.news = self.trouble = ""
-        self.warnings: list[str] = []
         self._opened = Scenario()
-        self._pieces: list[str] = []
-        self._upload = ""
         self._is_download_due = False
 
     def update(self, flowing: bool) -> float:
@@ -85,8 +53,7 @@ class FileDesk(Component):
         return delay
 
     def refresh(self) -> None:
-        if self.reading:
-            self.stream(self._take, _read, self.reading, self._upload)
+        super().refresh()
         # A bad size stays until it is mended, so that no other size is ever saved in its place.
         try:
             self.scenario = self._scenario()
@@ -138,37 +105,22 @@ class FileDesk(Component):
     def on_download(self, _: str) -> None:
         self._is_download_due = True  # in the next tick, since a notebook drops what is sent in answer to an input
 
-    def on_piece(self, text: str, index: int) -> None:
-        """Collect one piece of an uploaded file, in base64. Of a file far above the limit, the rest is dropped."""
-        del self._pieces[index:]
-        if sum(map(len, self._pieces)) < 2 * self.limit:
-            self._pieces.append(text)
+    @staticmethod
+    def read(data: bytes, name: str) -> Scenario | Run | Sweep:
+        return read_file(data, name=name)
 
-    def on_open(self, text: str) -> None:
-        name, _, trouble = text.partition("/")
-        self._upload, self._pieces = trouble or "".join(self._pieces), []
-        self.reading = "".join(filter(str.isprintable, name[: limits.LABEL_MAX])) or "the file"
-        self.news = self.trouble = ""
-        self.warnings = []
+    def take(self, content: Any, name: str) -> None:
+        if isinstance(content, Scenario):
+            self.news = f"{name}: {self._take_scenario(content)}"
+        elif isinstance(content, Run):
+            self.news = f"{name}: {self._take_run(content, name)}"
+        else:
+            self.state.param.update(sweep=content, tab="sweep")
+            self.news = f"{name}: the sweep is in its tab."
 
-    def _take(self, upload: _Upload | None) -> None:
-        if upload is None:
-            return
-        content, self.warnings = upload
-        name, self.reading, self._upload = self.reading, "", ""
-        try:
-            if isinstance(content, InputError):
-                raise content
-            if isinstance(content, Scenario):
-                self.news = f"{name}: {self._take_scenario(content)}"
-            elif isinstance(content, Run):
-                self.news = f"{name}: {self._take_run(content, name)}"
-            else:
-                self.state.param.update(sweep=content, tab="sweep")
-                self.news = f"{name}: the sweep is in its tab."
-        except InputError as error:
-            self.trouble = str(error)
-        self.repaint()
+    def forget_file(self) -> None:
+        super().forget_file()
+        self.news = ""
 
     def _take_scenario(self, scenario: Scenario) -> str:
         state, t_max = self.state, scenario.experiment.t_max

@@ -42,7 +42,7 @@ def tour():
 def visit(tab, slugs, sweep_file):
     if "sweep" in slugs:
         tab.press("Files")
-        tab.page.locator("input[type=file]").set_input_files(sweep_file)
+        tab.page.get_by_label("Open a file", exact=True).set_input_files(sweep_file)
         tab.view("sweep").locator(".sweep-point").wait_for()
         tab.settle()
     for slug in slugs:

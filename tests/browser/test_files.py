@@ -39,7 +39,7 @@ def upload(tab, name, text):
         file = text
     else:
         file = {"name": name, "mimeType": "text/plain", "buffer": text if isinstance(text, bytes) else text.encode()}
-    tab.page.locator("input[type=file]").set_input_files(file)
+    tab.page.get_by_label("Open a file", exact=True).set_input_files(file)
     answer = tab.page.locator('[aria-label="Back into the page"] > [role]:not(.warning)').filter(has_not_text="Reading")
     return answer.filter(has_text=name).inner_text()
 

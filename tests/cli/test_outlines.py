@@ -90,3 +90,15 @@ def test_a_first_wall_that_the_sea_never_meets_has_no_recurrence_time(command):
     line = "theory --shape custom --outline M-.3,0H.3H.7L.8,-1L.9,0H1A1,.8,0,0,1,-1,0Z --hole 1.2 1.4"
     assert command.json(line)["mean_return_time"] is None
     assert "never meets wall 1" in command.text(line)
+
+
+def test_a_table_comes_from_an_svg_file(command):
+    Path("two.svg").write_text('<svg><rect width="4" height="3"/><circle id="é" cx="9" r="1"/></svg>', "utf-16")
+    assert (
+        "2 is circle 'é'" in (refusal := command.refusal("theory --outline-file two.svg"))
+        and "--outline-pick" in refusal
+    )
+    assert command.json("theory --outline-file two.svg --outline-pick 2")["perimeter"] == pytest.approx(2 * math.pi)
+    assert "no such file" in command.refusal("run --outline-file none.svg")
+    assert "leave out --shape 'stadium'" in command.refusal("run --outline-file two.svg --shape stadium")
+    assert "give --outline-file" in command.refusal("run --outline-pick 2")

@@ -13,10 +13,11 @@ from engine.numerics import own_numerics
 from engine.shapes.paths.conic_arcs import ConicArcs
 from engine.shapes.paths.cusps import trim_cusps, uncross_cubics
 from engine.shapes.paths.errors import OutlineError, place
+from engine.shapes.paths.joining import joined
 from engine.shapes.paths.layout import EmptyLoop, Extent, Overlap, extent_of, first_fault
 from engine.shapes.paths.loops import Sketch, no_area, sketch_of
 from engine.shapes.paths.notes import KINKED
-from engine.shapes.paths.strokes import subpaths_of
+from engine.shapes.paths.strokes import Subpath, subpaths_of
 from engine.shapes.pieces import Piece
 
 # A text that begins so has each Bézier curve read as a circular arc, as files of format versions 1 and 2 had.
@@ -57,6 +58,16 @@ def read_drawing(text: str) -> Drawing:
     path = text.replace(ONLY_ARCS, " " * len(ONLY_ARCS), 1) if only_arcs else text
     if not (subpaths := subpaths_of(path, only_arcs=only_arcs)):
         raise OutlineError(f"the outline {quoted(text)} draws no wall, so it encloses no area", (0, len(text)))
+    try:
+        return _drawing(text, subpaths)
+    except OutlineError:
+        # Only now, so that no outline which is a table as it stands is ever read as another.
+        if len(whole := joined(subpaths)) == len(subpaths):
+            raise
+    return _drawing(text, whole)
+
+
+def _drawing(text: str, subpaths: list[Subpath]) -> Drawing:
     sketch = sketch_of(subpaths)
     stretches = ConicArcs.of(sketch.loops)
     extent = extent_of(stretches)

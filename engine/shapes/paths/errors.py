@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from engine.errors import InputError
 from engine.shapes.pieces import Loop, Point
@@ -9,13 +10,24 @@ from engine.shapes.pieces import Loop, Point
 Span = tuple[int, int]
 
 
+class FoundShape(NamedTuple):
+    """A closed shape of an SVG file, with its obstacles. `box` is its least x and y, and then its largest."""
+
+    words: str
+    path_data: str
+    box: tuple[float, float, float, float]
+
+
 class OutlineError(InputError):
     """`span` is the (start, end) of the text at fault, and `point` the (x, y) of the fault. Either may be None.
 
-    `loops` are the walls that the text draws, if the fault is only in how they lie.
+    `loops` are the walls that the text draws, if the fault is only in how they lie. `shapes` are the first
+    dozen that an SVG file has, in the order of their numbers. `needs_pick` says that their number is the only fault.
     """
 
     loops: Sequence[Loop] = ()
+    shapes: Sequence[FoundShape] = ()
+    needs_pick = False
 
     def __init__(self, message: str, span: Span | None = None, point: complex | None = None) -> None:
         super().__init__(message)

@@ -15,7 +15,7 @@ from engine.shapes.paths.strokes import Stroke, Subpath, check_count
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Segment, signed_area
 
 _SPECK = 2e-9  # a stroke that is shorter than this fraction of its loop is rounding, and no wall
-_HAIR = 1e-3  # the widest gap that is welded, as a fraction of the loop's breadth
+HAIR = 1e-3  # the widest gap that is welded, as a fraction of the loop's breadth
 _ENLARGED = 1e-9  # a radius that grows by less is not worth a note
 
 
@@ -81,7 +81,7 @@ def _closed(subpath: Subpath, sketch: Sketch, first: int) -> tuple[list[Stroke],
     # Against the breadth and not the length, or the short end of a thin table would be welded away.
     perimeter = sum(wall.length for wall in walls)
     is_speck = gap <= _SPECK * perimeter
-    if not is_speck and gap > min(_HAIR * 4 * abs(signed_area(walls)) / perimeter, walls[-2].length / 10):
+    if not is_speck and gap > min(HAIR * 4 * abs(signed_area(walls)) / perimeter, walls[-2].length / 10):
         if subpath.closing is None:
             sketch.notes.add(UNCLOSED, loop, f"Loop {loop} has no Z, and a straight wall closes it.")
         return [*strokes, back], walls

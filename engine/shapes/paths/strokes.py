@@ -37,8 +37,11 @@ class Subpath:
     closing: Span | None = None
 
 
-def subpaths_of(text: str, *, only_arcs: bool = False) -> list[Subpath]:
-    """A move that draws nothing is left out, as in SVG. With `only_arcs`, each Bézier curve must be a circular arc."""
+def subpaths_of(text: str, *, only_arcs: bool = False, is_from_a_file: bool = False) -> list[Subpath]:
+    """A move that draws nothing is left out, as in SVG. With `only_arcs`, each Bézier curve must be a circular arc.
+
+    An arc that ends where it starts is a slip if it was typed, but a program's rounding if it `is_from_a_file`.
+    """
     subpaths = [Subpath(0j)]
     at = 0j
     count = 0
@@ -55,7 +58,7 @@ def subpaths_of(text: str, *, only_arcs: bool = False) -> list[Subpath]:
         *handles, end = _points(command, at)
         if letter == "M":
             subpaths.append(Subpath(end))
-        elif letter == "A":
+        elif letter == "A" and not (is_from_a_file and _is_null(at, end)):
             subpaths[-1].strokes.append(_arc(command, at, end))
         elif handles or letter == "T":
             if letter in "ST":
@@ -95,12 +98,16 @@ def _points(command: Command, at: complex) -> list[complex]:
     return points
 
 
+def _is_null(at: complex, end: complex) -> bool:
+    return abs(end - at) <= NOISE * max(abs(at), limits.SIZE_MIN)
+
+
 def _arc(command: Command, at: complex, end: complex) -> Stroke:
     a, b = map(abs, command.numbers[:2])
     degrees, large, sweep = command.numbers[2:5]
     if not (a and b):
         return Stroke(end, command.span)
-    if abs(end - at) <= NOISE * max(abs(at), limits.SIZE_MIN):
+    if _is_null(at, end):
         raise _refusal(command, "ends where it starts, so SVG draws nothing; draw a whole circle as two arcs", at)
     if max(a / b, b / a) > limits.ASPECT_MAX:
         raise _refusal(command, f"is too thin an ellipse; one radius can be {limits.ASPECT_MAX} times the other", at)

@@ -32,7 +32,7 @@ _PATTERNS = {
     for letter in "".join(_ARGUMENTS) + "".join(_ARGUMENTS).lower()
 }
 _MARKUP = re.compile(r"<[a-zA-Z?!]|\bd\s?=\s?[\"']")
-_ONLY_DATA = 'give only the path data, which is between the quotes of d="…" in a <path>'
+_ONLY_DATA = 'give only the path data, which is between the quotes of d="…" in a <path>, or open it as an SVG file'
 
 
 class Command(NamedTuple):

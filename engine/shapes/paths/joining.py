@@ -1,0 +1,122 @@
+"""Joining edges that were written one by one, in any order and sense, as CAD programs do. Points are x + iy."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+from engine import limits
+from engine.shapes.cubic import Cubic
+from engine.shapes.paths.strokes import Subpath
+from engine.shapes.pieces import Arc, EllipticArc, Piece
+
+# The gaps to bridge, in units of the drawing's size. The narrowest come first, so that small details stay apart.
+_GAPS = (1e-10, 1e-7, 1e-5, 1e-4, 1e-3)
+
+
+class Link(NamedTuple):
+    """An edge's place in its list, and whether a cycle goes through it from its end to its start."""
+
+    number: int
+    is_reversed: bool
+
+
+def cycles(edges: Sequence[tuple[complex, complex]], size: float) -> list[list[Link]]:
+    """The closed chains among edges, each given by its two ends. A chain follows the sense of its first edge."""
+    found: list[list[Link]] = []
+    left = dict(enumerate(edges))
+    for gap in _GAPS if size >= limits.SIZE_MIN else ():
+        for cycle in list(_cycles(_joints_of(left, gap * size))):
+            found.append(cycle)
+            for link in cycle:
+                del left[link.number]
+    return sorted(found)
+
+
+def _joints_of(edges: dict[int, tuple[complex, complex]], gap: float) -> dict[int, tuple[complex, complex]]:
+    """The edges with each end moved to the first end that is within the gap of it."""
+    cells: dict[tuple[float, float], list[complex]] = defaultdict(list)
+
+    def joint(point: complex) -> complex:
+        column, row = point.real // gap, point.imag // gap
+        for cell in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
+            for known in cells.get(cell, ()):
+                if abs(known - point) <= gap:
+                    return known
+        cells[column, row].append(point)
+        return point
+
+    return {number: (joint(start), joint(end)) for number, (start, end) in edges.items()}
+
+
+def _cycles(edges: dict[int, tuple[complex, complex]]) -> Iterator[list[Link]]:
+    """A depth-first search, which gives up each edge that leads nowhere, such as a dimension's line."""
+    leaving: dict[complex, list[Link]] = defaultdict(list)
+    for number, (start, end) in reversed(edges.items()):
+        leaving[start].append(Link(number, is_reversed=False))
+        leaving[end].append(Link(number, is_reversed=True))
+    unused = set(edges)
+    for origin, _ in edges.values():
+        chain: list[Link] = []
+        joints = {origin: 0}  # on the way, each with the number of links before it
+        while leaving[at := next(reversed(joints))] or chain:
+            if not leaving[at]:
+                joints.popitem()
+                chain.pop()
+            elif (link := leaving[at].pop()).number in unused:
+                unused.remove(link.number)
+                chain.append(link)
+                reached = edges[link.number][0 if link.is_reversed else 1]
+                first = joints.setdefault(reached, len(chain))
+                if first < len(chain):
+                    yield _from_first_edge(chain[first:])
+                    del chain[first:]
+                    while len(joints) > first + 1:
+                        joints.popitem()
+
+
+def _from_first_edge(cycle: list[Link]) -> list[Link]:
+    if min(cycle).is_reversed:
+        cycle = [Link(number, not is_reversed) for number, is_reversed in reversed(cycle)]
+    first = cycle.index(min(cycle))
+    return cycle[first:] + cycle[:first]
+
+
+def backwards(piece: Piece) -> Piece:
+    """The same curve from its end to its start."""
+    changes: dict[str, object] = {"start": piece.end, "end": piece.start}
+    if isinstance(piece, Arc):
+        changes["turn"] = -piece.turn
+    elif isinstance(piece, EllipticArc):
+        changes["sweep"] = -piece.sweep
+    elif isinstance(piece, Cubic):
+        changes |= {"first": piece.second, "second": piece.first}
+    return replace(piece, **changes)  # type: ignore[type-var]
+
+
+def joined(subpaths: list[Subpath]) -> list[Subpath]:
+    """Subpaths without a Z that together make a loop become one, in the place of the first of them."""
+    places = [place for place, subpath in enumerate(subpaths) if subpath.closing is None]
+    ends = [(subpaths[place].start, subpaths[place].strokes[-1].end) for place in places]
+    size = max((abs(point - ends[0][0]) for pair in ends for point in pair), default=0)
+    whole = dict(enumerate(subpaths))
+    for cycle in cycles(ends, size):
+        parts = [whole.pop(places[link.number]) for link in cycle]
+        parts = [_reversed(part) if link.is_reversed else part for part, link in zip(parts, cycle, strict=True)]
+        whole[places[cycle[0].number]] = Subpath(parts[0].start, [each for part in parts for each in part.strokes])
+    return [whole[place] for place in sorted(whole)]
+
+
+def _reversed(subpath: Subpath) -> Subpath:
+    starts = [subpath.start, *(stroke.end for stroke in subpath.strokes)]
+    strokes = [
+        stroke._replace(end=start, draw=partial(_drawn_backwards, stroke.draw))
+        for stroke, start in zip(subpath.strokes, starts, strict=False)
+    ]
+    return Subpath(starts[-1], strokes[::-1])
+
+
+def _drawn_backwards(draw: Callable[[str, complex, complex], Piece], name: str, start: complex, end: complex) -> Piece:
+    return backwards(draw(name, end, start))
