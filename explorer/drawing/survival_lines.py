@@ -83,12 +83,13 @@ def _tail_legend(tail: Theory | None) -> str:
 def island_line(curve: SurvivalCurve | None, table: Table | None = None) -> Line:
     """The level below which a further island may have gone unseen. It comes from the run, and not from theory.
 
-    Beside a plateau, which is an island that was seen, it would only mislead, and so where the
-    `table`'s walls rule one out.
+    Beside a plateau, which is an island that was seen, it would only mislead. Where the `table`'s walls rule out a
+    further island, it still bounds whatever else the run has missed, and widens the intervals.
     """
-    if curve is None or curve.island_bound is None or curve.level or (table and not _may_hide_islands(table)):
+    if curve is None or curve.island_bound is None or curve.level:
         return (), (), LINES["island"][0]
-    return curve.t[[0, -1]], np.full(2, curve.island_bound), LINES["island"][0]
+    words = LINES["island"][0] if table is None or _may_hide_islands(table) else "missed survivors, 95% bound"
+    return curve.t[[0, -1]], np.full(2, curve.island_bound), words
 
 
 def _may_hide_islands(table: Table) -> bool:

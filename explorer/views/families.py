@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from engine import Family, Shares, Stop, Table, find_families, limits, parse_number, stream_shares, theory_of
 from explorer.cards.bands import shadowing_start
-from explorer.cards.view import Offer, View
+from explorer.cards.view import Offer, Size, View
 from explorer.model.state import TIME_MIN
 
 _CLOSED = Offer("This table has no hole, so every ball survives.", "Open a hole", {"holes": "default"})
@@ -83,6 +83,7 @@ class FamiliesView(View):
     follows = ("table", "family", "family_time", "seed", "restarts")
     places, needs, turn = {"explore": 3, "correlation": 3}, ("plane",), "mupos_as"
     precedence = 1
+    least_sizes = (Size(34, 22), Size(27, 24))
     theory = _Theory()
     shares: Shares | None = None
     _to_launch = ""  # the name of a family that was clicked

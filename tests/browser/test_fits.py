@@ -38,4 +38,4 @@ def test_the_island_bound_is_drawn_and_sinks_as_particles_come(open_tab):
     early = tab.until(lambda: tab.data("survival-island")["p"].tolist())[0]
     tab.until(lambda: tab.data("survival-island")["p"][0] < early)
     tab.go_to("shape=custom&enlarge=survival")  # Sinai's table, whose walls rule out an island
-    tab.until(lambda: len(tab.data("survival-points")["t"]) and not len(tab.data("survival-island")["t"]), seconds=30)
+    tab.view("survival").get_by_text("missed survivors, 95% bound").wait_for()
