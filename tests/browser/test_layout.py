@@ -43,10 +43,11 @@ def resize(tab, size):
 @pytest.mark.parametrize("present", [0, 1])
 def test_every_scene_is_legible_on_every_screen(open_tab, present):
     tab, faults, screens = open_tab("running=0", reduced_motion="reduce"), [], SCREENS
-    for query in scenes():
+    for number, query in enumerate(scenes()):
         wanted = wanted_views(link.read(query))
-        has_curves = any(view.slug == "survival" for view in wanted)
-        for pins in ("", SIX_PINS)[: 1 + has_curves]:
+        # A scene with curves gets the pins in one of the two types, which take turns, since pins are slow to draw.
+        gets_pins = any(view.slug == "survival" for view in wanted) and number.bit_count() % 2 == present
+        for pins in ("", SIX_PINS)[: 1 + gets_pins]:
             tab.go_to(f"{query}&running=0&present={present}&{pins}")
             for size in (screens := screens[::-1]):
                 resize(tab, size)
