@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from engine import limits
-from engine.arguments import number_within
+from engine.arguments import SEED_MAX, count_within, number_within
 from engine.errors import InputError
 from engine.messages import parse_choice, quoted
 
@@ -29,3 +29,10 @@ def parse_glass(index: object, polarisation: object) -> Glass | None:
         return None
     number = number_within(index, "index", limits.INDEX_MIN, limits.INDEX_MAX)
     return Glass(number, "tm" if polarisation is None else parse_choice(polarisation, "polarisation", POLARISATIONS))
+
+
+def parse_leak_seed(seed: object, glass: Glass | None) -> int:
+    """The seed for given initial conditions. Mirrors use none, so it may be left out only with those."""
+    if seed is None and glass:
+        raise InputError(f"index {glass.index!r} needs a seed, such as seed=0, since chance decides where a ray leaks")
+    return 0 if seed is None else count_within(seed, "seed", 0, SEED_MAX)

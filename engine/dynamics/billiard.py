@@ -11,7 +11,7 @@ from engine.glass import Glass
 from engine.kernels.random import stream_of
 from engine.kernels.scalar.fresnel import FIRST_DRAW, MIRRORS, Fresnel
 from engine.kernels.scalar.recurrences import Section
-from engine.kernels.scalar.step import FLYING, LOST
+from engine.kernels.scalar.step import FLYING, LOST, hole_at
 from engine.kernels.scalar.tracer import NO_LEAKS, PIECE, STATE_SIZE, VX, VY, Leaks, T, X, Y, follow, follow_all
 from engine.kernels.scalar.walls import KIND, ROUNDING, SEGMENT
 from engine.shapes.table import Table, check_table
@@ -80,6 +80,10 @@ class Billiard:
             z[rows] = np.clip(joints[index] + along, joints[index], math.nextafter(joints[index + 1], 0))
         nx, ny = self.normals(states)
         return z, np.clip(states[:, VX] * ny - states[:, VY] * nx, -1, 1) * self.senses[piece]
+
+    def hole_of(self, state: np.ndarray) -> int:
+        """The number of the hole that a state is in, or 0."""
+        return hole_at(self.boundary, self.holes, int(state[PIECE]), state[X], state[Y])
 
     def in_island(self, states: np.ndarray) -> np.ndarray:
         """Which states are known to be regular."""

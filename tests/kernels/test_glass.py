@@ -17,6 +17,7 @@ from engine.simulation.flights import plane
 from engine.simulation.flights.plane import PlaneFlight
 from engine.simulation.flights.plane_table import build
 from tests.kernels.test_plane_flight import TABLES, free_path
+from tests.kernels.twin import any_starts
 
 CIRCLE = Outline("M1 0 A1 1 0 0 1 -1 0 A1 1 0 0 1 1 0 Z", holes=[])
 ELLIPSE = Outline("M8 9 A5 4 53.13010235415598 0 1 2 1 A5 4 53.13010235415598 0 1 8 9 Z", holes=[])
@@ -67,7 +68,11 @@ def test_a_particle_does_not_depend_on_its_batch():
     parts = [flight.departures(3, first, end - first, Stop()) for first, end in pairwise(cuts)]
     whole = flight.departures(3, 0, 3000, Stop())
     np.testing.assert_array_equal(np.concatenate(parts, axis=1), whole)
-    np.testing.assert_array_equal(flight.uniform(3, 0, 3000), whole.time)
+
+
+def test_between_mirrors_recording_changes_no_time():
+    flight = PlaneFlight(Annulus(), 100)
+    np.testing.assert_array_equal(flight.departures(3, 9, 3000, Stop()).time, flight.uniform(3, 9, 3000))
 
 
 def assert_counts_agree(counts, others, particles):
@@ -100,8 +105,9 @@ def test_a_circle_has_its_exact_survival(glass):
 @pytest.mark.parametrize("table", [ELLIPSE, Annulus(), Annulus(0.1, 0.1, holes=[]), Mushroom()], ids=repr)
 def test_rays_that_are_not_followed_would_have_stayed(table, monkeypatch):
     def times_and_work():
-        flight = PlaneFlight(table, 300, glass=Glass(1.5, "tm"))
-        return flight._run(plane.ParticleSource(3000), None, *flight._untimed)
+        flight, fates = PlaneFlight(table, 300, glass=Glass(1.5, "tm")), plane.empty_fates(3000)
+        flight.follow(*any_starts(table, 3000), fates, Stop())
+        return fates.time, fates.collisions.sum()
 
     times, work = times_and_work()
     monkeypatch.setattr(plane, "marking_trapped_starts", lambda walls, *_: walls.pieces.rows)

@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 from engine import Annulus, InputError, Mushroom, Outline, Stop, Stopped
 from engine.dynamics.billiard import Billiard, billiard_of
-from engine.kernels.plane.loop import collide, escape_times
+from engine.kernels.plane.fates import record_fates
+from engine.kernels.plane.loop import collide
 from engine.kernels.plane.state import PLANE_ROWS
 from engine.kernels.plane.wall_index import list_walls
 from engine.kernels.random import uniform
@@ -88,7 +89,7 @@ def test_each_start_escapes_when_the_tracer_says(name, monkeypatch):
         fast = flight.from_starts(*starts, Stop())
         assert np.isfinite(plain).sum() > 100 and not np.isnan(fast).any()
         assert share_that_differs(table, fast, plain) < 0.001
-    assert len(escape_times.signatures) == len(list_walls.signatures) == 1
+    assert len(record_fates.signatures) == len(list_walls.signatures) == 1
 
 
 @pytest.mark.parametrize("name", TABLES)

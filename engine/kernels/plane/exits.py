@@ -1,87 +1,78 @@
-"""What the general kernel records of each particle's way out, and the directions that follow from that record."""
+"""What the general kernel records of each particle's way out.
+
+Those that leave are collected, so that their directions and coordinates are worked out a vector at a time.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.kernels.jit import inlined, lean_kernel
-from engine.kernels.plane.state import GRADIENT_X, GRADIENT_Y
+from engine.kernels.jit import inlined, subroutine
+from engine.kernels.plane.coordinates import BoundaryChart, Z, locate
+from engine.kernels.plane.starts import SINE
+from engine.kernels.plane.state import FLIGHT, GRADIENT_X, GRADIENT_Y, LANDED, NEXT_WALL
 from engine.kernels.scalar.tracer import PIECE, VX, VY, X, Y
-from engine.kernels.simd.lanes import ALL_LANES, LANES, check_lanes
+from engine.kernels.simd.lanes import ALL_LANES, check_lanes
 from engine.kernels.simd.memory import Particles
 from engine.kernels.simd.trig import polar_angle
 from engine.kernels.simd.vector import Vector, where
 from engine.kernels.simd.vectorize import vectorized
 
-LEAK = -1  # in place of a hole's number
-
-# The rows of a block of exits, after PIECE, X, Y, VX and VY: the inward normal, of any length.
-NORMAL_X, NORMAL_Y, EXIT_ROWS = range(VY + 1, VY + 4)
+# A collected particle has its number in the batch, the refractive index of what it went through, and then its angle.
+_NUMBER, _INDEX, _ANGLE = FLIGHT, NEXT_WALL, LANDED
 
 
-class Exits(NamedTuple):
-    """What a batch records besides its times. With no entries in `collisions`, nothing is recorded.
+class Fates(NamedTuple):
+    """The arrays of `engine.simulation.escapes.Escapes`. The kernel fills `z` and `sin_theta` if they have entries."""
 
-    `holes` gets each particle's hole, which is 0 for none or LEAK. If it leaves, its last collision goes to `blocks`,
-    each of which has a column for LANES particles. `collisions` gets their number up to its escape or `t_max`. Every
-    busy lane collides once in an iteration, so that is a difference of two readings of `iterations[0]`, which counts
-    them. The tracer sends off the given starts that are `delicate`.
-    """
-
-    holes: np.ndarray
-    blocks: np.ndarray
+    time: np.ndarray
+    hole: np.ndarray
+    z: np.ndarray
+    sin_theta: np.ndarray
     collisions: np.ndarray
-    delicate: np.ndarray
-    iterations: np.ndarray
-
-
-def new_exits(count: int, delicate: np.ndarray) -> Exits:
-    blocks = np.empty((math.ceil(count / LANES), EXIT_ROWS, LANES))
-    return Exits(np.empty(count, np.int64), blocks, np.empty(count, np.int64), delicate, np.zeros(1, np.int64))
+    in_island: np.ndarray
+    angle: np.ndarray
 
 
 @inlined
-def record_exit(particles: np.ndarray, lane: int, blocks: np.ndarray, number: np.uint64) -> None:
-    block, column = number // np.uint64(LANES), number % np.uint64(LANES)
-    for row in (PIECE, X, Y, VX, VY):
-        blocks[block, row, column] = particles[row, lane]
-    blocks[block, NORMAL_X, column] = particles[GRADIENT_X, lane]
-    blocks[block, NORMAL_Y, column] = particles[GRADIENT_Y, lane]
+def record_staying(fates: Fates, number: np.uint64) -> None:
+    fates.hole[number] = 0
+    fates.angle[number] = math.nan
+    if len(fates.z):
+        fates.z[number] = fates.sin_theta[number] = math.nan
 
 
-@lean_kernel
-def fill_angles(exits: Exits, refractive_index: float, angles: np.ndarray) -> None:
-    """The direction of each ray outside, from 0 to under 2π, or nan. Afterwards a block has sin θ in place of VX."""
-    for first in range(0, len(angles), LANES):
-        block = exits.blocks[first // LANES]
-        check_lanes(block)
-        holes, block_angles = exits.holes[first : first + LANES], angles[first : first + LANES]
-        _to_sines(block, ALL_LANES)
-        for column in range(len(holes)):
-            block[VY, column] = refractive_index if holes[column] == LEAK else 1.0
-        _refract(block, ALL_LANES)
-        for column in range(len(holes)):
-            block_angles[column] = block[VY, column] if holes[column] else math.nan
+@inlined
+def collect(particles: np.ndarray, lane: int, number: np.uint64, index: float, into: np.ndarray, slot: int) -> None:
+    """Keep the last collision of a particle that has left through a wall of this refractive index."""
+    for row in (PIECE, X, Y, VX, VY, GRADIENT_X, GRADIENT_Y):
+        into[row, slot] = particles[row, lane]
+    into[_NUMBER, slot], into[_INDEX, slot] = np.int64(number), index
 
 
-@vectorized
-def _to_sines(block: Particles) -> None:
-    """The normal gets the length 1, and VX becomes sin θ, which is positive with the table on the ray's left."""
-    nx, ny = block[NORMAL_X], block[NORMAL_Y]
-    scale = 1 / (nx * nx + ny * ny).call("sqrt")
-    block[NORMAL_X], block[NORMAL_Y] = nx * scale, ny * scale
-    block[VX] = _within_one((block[VX] * ny - block[VY] * nx) * scale)
+@subroutine
+def record_collected(collected: np.ndarray, count: int, chart: BoundaryChart, margin: float, fates: Fates) -> None:
+    check_lanes(collected)
+    _refract(collected, ALL_LANES)
+    for slot in range(count):
+        fates.angle[np.uint64(np.int64(collected[_NUMBER, slot]))] = collected[_ANGLE, slot]
+    if len(fates.z):
+        locate(collected, count, chart, margin)
+        for slot in range(count):
+            number = np.uint64(np.int64(collected[_NUMBER, slot]))
+            fates.z[number], fates.sin_theta[number] = collected[Z, slot], collected[SINE, slot]
 
 
 @vectorized
-def _refract(block: Particles) -> None:
-    """By Snell's law, with the index in VY, which becomes the angle. A hole has the index 1."""
-    nx, ny = block[NORMAL_X], block[NORMAL_Y]
-    sin = _within_one(block[VY] * block[VX])
+def _refract(collected: Particles) -> None:
+    """By Snell's law. SINE gets the sin θ inside, for a z that has the table on its left."""
+    gx, gy = collected[GRADIENT_X], collected[GRADIENT_Y]
+    inside = _within_one((collected[VX] * gy - collected[VY] * gx) / (gx * gx + gy * gy).call("sqrt"))
+    sin = _within_one(collected[_INDEX] * inside)
     cos = ((1 - sin) * (1 + sin)).call("sqrt")
-    turns = polar_angle(sin * ny - cos * nx, -sin * nx - cos * ny)
-    block[VY] = where(turns < 1, turns * math.tau, 0.0)
+    turns = polar_angle(sin * gy - cos * gx, -sin * gx - cos * gy)
+    collected[SINE], collected[_ANGLE] = inside, where(turns < 1, turns * math.tau, 0.0)
 
 
 def _within_one(sine: Vector) -> Vector:

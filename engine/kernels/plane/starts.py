@@ -24,7 +24,7 @@ from engine.kernels.simd.vectorize import lowest_bit, vectorized
 # A slot of the queue has its particle's number in the batch, and the random numbers spent on rejected starts.
 QUEUED_NUMBER, USED_DRAWS = SPARE, SPARE + 1
 # Two random numbers, of which the second becomes sin θ, and the label of the facet that the first falls in.
-_PLACE, _SINE, _FACET = range(SPARE + 2, SPARE + 5)
+_PLACE, SINE, _FACET = range(SPARE + 2, SPARE + 5)
 
 
 @subroutine
@@ -56,7 +56,7 @@ def draw_starts(
         _place_on_wall(queue, slots, pieces)
     else:
         _place_among_cubics(queue, slots, pieces.rows)
-    return _aim(queue, slots, pieces)
+    return aim(queue, slots, pieces)
 
 
 @inlined
@@ -64,7 +64,7 @@ def _draw_numbers(queue: np.ndarray, slot: int, seed: np.uint64, first: int | np
     particle = first + np.int64(queue[QUEUED_NUMBER, slot])
     draw = np.int64(queue[USED_DRAWS, slot])
     queue[_PLACE, slot] = uniform(seed, particle, draw)
-    queue[_SINE, slot] = uniform(seed, particle, draw + 1)
+    queue[SINE, slot] = uniform(seed, particle, draw + 1)
 
 
 @kernel(_nrt=False, no_rewrites=True)
@@ -90,14 +90,14 @@ def fill_starts(
 
 @vectorized
 def _place_near_wall(queue: Particles, facets: SharedArray) -> None:
-    """X and Y get a point that is nearly on the piece, as seen from the piece's start, and _SINE gets sin θ."""
+    """X and Y get a point that is nearly on the piece, as seen from the piece's start, and SINE gets sin θ."""
     facet = facets.gather(queue.indices(_FACET))
     fraction = (queue[_PLACE] - facet(arrays.FACET_START)) * facet(arrays.FACET_RATE)
     dx, dy = facet(CUBIC), facet(CUBIC + 1)
     for column in range(CUBIC + 2, SENSE, 2):
         dx, dy = dx * fraction + facet(column), dy * fraction + facet(column + 1)
     queue[X], queue[Y] = dx, dy
-    queue[_SINE] = (2 * queue[_SINE] - 1) * (1 - GRAZING**2) * facet(SENSE)
+    queue[SINE] = (2 * queue[SINE] - 1) * (1 - GRAZING**2) * facet(SENSE)
 
 
 @vectorized
@@ -130,11 +130,11 @@ def _set_place(queue: Particles, wall: Row, dx: Vector, dy: Vector, gx: Vector, 
 
 
 @vectorized
-def _aim(queue: Particles, pieces: SharedLookup) -> Mask:
+def aim(queue: Particles, pieces: SharedLookup) -> Mask:
     """Turn the gradient into the velocity. Gives the lanes that are outside the islands."""
     wall = pieces.rows_of(queue, PIECE)
     x, y, gx, gy = ray_of(queue)
-    sin = queue[_SINE]
+    sin = queue[SINE]
     cos = (1 - sin * sin).call("sqrt")
     scale = 1 / (gx * gx + gy * gy).call("sqrt")
     vx, vy = (sin * gy + cos * gx) * scale, (cos * gy - sin * gx) * scale

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.kernels.jit import inlined, subroutine
+from engine.kernels.jit import inlined, kernel, subroutine
 from engine.kernels.scalar.fresnel import Fresnel, reflectance
 from engine.kernels.scalar.intersection import next_collision
 from engine.kernels.scalar.walls import AX, AY, NOWHERE, RADIUS, ROUNDING, normal, project
@@ -29,6 +29,7 @@ FLYING, ESCAPED, LOST, LEAKED = range(4)
 # the inward normal at its middle. Measured from the piece's start and across that normal, it runs from LOW to HIGH.
 # A hole's NUMBER counts from 1 in the order of z.
 HOLE_PIECE, HOLE_LOW, HOLE_HIGH, HOLE_NX, HOLE_NY, HOLE_NUMBER, HOLE_COLUMNS = range(7)
+LEAK = -1  # in place of that number
 
 _TANGENT = 1e-7  # below this cos θ, sin θ is 1 to within rounding
 _CREEP = 1e-4  # the cos θ with which a tangent ray follows an arc, since chords of no length would never advance
@@ -125,7 +126,7 @@ def in_hole(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: fl
     return hole_at(boundary, holes, piece, x, y) > 0
 
 
-@inlined
+@kernel(_nrt=False, forceinline=True)
 def hole_at(boundary: np.ndarray, holes: np.ndarray, piece: int, x: float, y: float) -> int:
     """The number of the hole at a point of a piece, or 0. A hole's ends belong to it."""
     for hole in range(len(holes)):

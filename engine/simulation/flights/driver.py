@@ -41,22 +41,24 @@ class Flight:
         times, _ = self._run(ParticleSource(count, seed=seed, first=first), stop, *self._untimed)
         return times
 
-    @property
-    def _is_closed(self) -> bool:
-        return not len(self._arrays.holes)
-
-    def _run(self, source: ParticleSource, stop: Stop | None, *further: Any) -> tuple[np.ndarray, int]:
+    def _run(self, source: ParticleSource, stop: Stop | None, *timer: Any) -> tuple[np.ndarray, int]:
         """The escape times, and the work that they took in iterations of one lane."""
         stop = stop or Stop()
         stop.check()
-        if self._is_closed:
+        if not len(self._arrays.holes):
             return np.full(source.size, math.inf), 0
         times = np.empty(source.size)
+        return times, self._drive(self._kernel, source, times, stop, *timer)
+
+    def _drive(
+        self, kernel: Callable[..., KernelProgress], source: ParticleSource, times: np.ndarray, stop: Stop, *more: Any
+    ) -> int:
+        """Call a kernel until it has filled in the `times`. Returns the work."""
         batch = Batch(source.starts, np.uint64(source.seed), int(source.first), self.t_max, times, stop.flag)
         workspace = new_workspace(self._rows)
         progress = KernelProgress(busy=0, launched=0, queued=0, work=0)
         while True:  # at least once, so that even an empty batch compiles the kernel
-            progress = self._kernel(self._arrays, batch, workspace, progress, *further)
+            progress = kernel(self._arrays, batch, workspace, progress, *more)
             stop.check()
             if progress.launched == source.size and not progress.busy and not progress.queued:
-                return times, progress.work
+                return progress.work

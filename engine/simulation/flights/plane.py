@@ -2,6 +2,7 @@
 
 import copy
 import math
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,27 +10,26 @@ import numpy as np
 from engine.dynamics.billiard import billiard_of, fresnel_of
 from engine.glass import Glass
 from engine.kernels.plane.arrays import INNER_SQUARED, REACH_SQUARED, PlaneTable
-from engine.kernels.plane.coordinates import BoundaryChart, Fates, GivenStarts, fill_fates, fill_states
-from engine.kernels.plane.exits import Exits, fill_angles, new_exits
+from engine.kernels.plane.coordinates import DELICATE, BoundaryChart, GivenStarts
+from engine.kernels.plane.exits import Fates
+from engine.kernels.plane.fates import Recorder, record_fates
 from engine.kernels.plane.loop import escape_times
 from engine.kernels.plane.starts import fill_starts
 from engine.kernels.plane.state import PLANE_ROWS
 from engine.kernels.plane.timing import PlaneTimer
 from engine.kernels.scalar.fresnel import MIRRORS
 from engine.kernels.scalar.tracer import PIECE, STATE_SIZE, X, Y
-from engine.kernels.scalar.walls import ARC, KIND, SEGMENT
-from engine.kernels.simd.lanes import LANES, lane_array
+from engine.kernels.simd.lanes import lane_array
 from engine.kernels.simd.memory import LABEL, lookup_of
 from engine.shapes.table import Table
 from engine.simulation.flights.driver import Flight, ParticleSource
 from engine.simulation.flights.plane_table.build import plane_table_of
+from engine.simulation.flights.plane_table.chart import chart_of
 from engine.simulation.flights.trapped import marking_trapped_starts
 from engine.stop import Stop
 
 _SHIFTED = [PIECE, X, Y]  # the columns in which a state of the kernel differs from the tracer's
 _NO_TIMER = PlaneTimer(np.empty((0, 0)), math.inf, math.inf, np.empty((0, 0)), np.empty(0))
-_NONE_DELICATE = np.empty(0, bool)
-_NO_EXITS = new_exits(0, _NONE_DELICATE)
 
 
 class Timing(NamedTuple):
@@ -65,7 +65,20 @@ class Departures(NamedTuple):
 
 
 def empty_fates(count: int) -> Fates:
-    return Fates(*(np.empty(count, kind) for kind in (float, np.int64, float, float, np.int64, bool)))
+    """In one piece of memory, for which NumPy asks for large pages. Small ones cost a third as much as an orbit."""
+    time, hole, z, sin_theta, collisions, angle = np.empty((6, count))
+    return Fates(time, hole.view(np.int64), z, sin_theta, collisions.view(np.int64), np.zeros(count, bool), angle)
+
+
+def _read_only(numbers: np.ndarray) -> np.ndarray:
+    """The one kind of array for which the kernel is compiled, whatever kind a user gives."""
+    view = np.require(numbers, float, ("C", "A", "E")).view()
+    view.flags.writeable = False
+    return view
+
+
+_NO_CHART = BoundaryChart(np.empty((0, 0)), np.empty((0, 0)), np.empty(0, np.int64))
+_NOT_GIVEN = GivenStarts(_NO_CHART, _read_only(np.empty(0)), _read_only(np.empty(0)), np.empty(0, np.int64))
 
 
 def accepting_all_starts(arrays: PlaneTable) -> PlaneTable:
@@ -84,26 +97,20 @@ class PlaneFlight(Flight):
 
     _kernel = staticmethod(escape_times)
     _rows = PLANE_ROWS
+    _untimed = (_NO_TIMER,)
 
     def __init__(self, table: Table, t_max: float, *, with_islands: bool = False, glass: Glass | None = None) -> None:
         self.t_max = float(t_max)
         self._billiard = billiard_of(table)
         self._arrays, self._origin = plane_table_of(self._billiard)
-        self._chart = BoundaryChart(np.array(table.joints), self._billiard.senses)
-        kinds = self._billiard.boundary[:, KIND]
-        self._other_kinds = np.flatnonzero((kinds != SEGMENT) & (kinds != ARC)).tolist()
         self._fresnel = fresnel_of(glass)
-        self._untimed = _NO_TIMER, _NO_EXITS, self._fresnel
+        self._is_closed = not table.holes and glass is None
         if with_islands or glass:
             self._arrays = accepting_all_starts(self._arrays)
         if glass:
             pieces = marking_trapped_starts(self._arrays.walls, self._billiard, glass.index)
             self._arrays = _with_pieces(self._arrays, pieces)
         self._shift = LABEL, -self._origin.real, -self._origin.imag
-
-    @property
-    def _is_closed(self) -> bool:
-        return super()._is_closed and self._fresnel == MIRRORS
 
     def until(self, t_max: float) -> Self:
         """The same prepared table with another `t_max`."""
@@ -120,24 +127,18 @@ class PlaneFlight(Flight):
         states[:, _SHIFTED] -= self._shift
         return states
 
+    def uniform(self, seed: int, first: int, count: int, stop: Stop | None = None) -> np.ndarray:
+        if self._fresnel == MIRRORS:
+            return super().uniform(seed, first, count, stop)
+        return self.departures(seed, first, count, stop or Stop()).time
+
     def departures(self, seed: int, first: int, count: int, stop: Stop) -> Departures:
         """Those of the particles of `uniform`."""
-        return self._recorded(ParticleSource(count, seed=seed, first=first), _NONE_DELICATE, stop)[0]
+        return self._departures(ParticleSource(count, seed=seed, first=first), stop)
 
     def departures_of(self, states: np.ndarray, seed: int, first: int, stop: Stop) -> Departures:
         """Those of the tracer's `states`, which are numbered from `first` on for the random numbers of their leaks."""
-        starts = np.array(states, float, order="C")
-        starts[:, _SHIFTED] += self._shift
-        return self._recorded(ParticleSource(len(starts), starts, seed, first), np.zeros(len(starts), bool), stop)[0]
-
-    def _recorded(self, source: ParticleSource, delicate: np.ndarray, stop: Stop) -> tuple[Departures, Exits]:
-        exits = new_exits(source.size, delicate)
-        if self._is_closed:
-            exits.holes[:] = exits.collisions[:] = 0
-        times, _ = self._run(source, stop, _NO_TIMER, exits, self._fresnel)
-        angles = np.empty(source.size)
-        fill_angles(exits, self._fresnel.refractive_index, angles)
-        return Departures(times, exits.holes, angles), exits
+        return self._departures(ParticleSource(len(states), self._shifted(states), seed, first), stop)
 
     def from_starts(self, z: np.ndarray, sin_theta: np.ndarray, stop: Stop) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates."""
@@ -145,31 +146,49 @@ class PlaneFlight(Flight):
         self.follow(z % self._billiard.table.perimeter, sin_theta, fates, stop)
         return fates.time
 
-    def follow(self, z: np.ndarray, sin_theta: np.ndarray, fates: Fates, stop: Stop) -> None:
-        """Fill in the `fates` of starts with z from 0 to the perimeter. Those in a known island are not traced."""
-        table, origin = self._billiard.table, self._origin
-        z = np.where(z < table.perimeter, z, 0.0)
-        starts = GivenStarts(np.empty((len(z), STATE_SIZE)), np.empty(len(z), bool), np.empty(len(z), np.intp))
-        for piece, rows in self._on_other_kinds(z):
-            x, y = table.pieces[piece].point(z[rows] - table.joints[piece])
-            starts.states[rows, X] = x - origin.real
-            starts.states[rows, Y] = y - origin.imag
-        count = fill_states(self._arrays, self._chart, z, np.array(sin_theta, float), starts, fates)
+    def follow(
+        self, z: np.ndarray, sin_theta: np.ndarray, fates: Fates, stop: Stop, seed: int = 0, first: int = 0
+    ) -> None:
+        """Fill in the `empty_fates` of starts with z from 0 to the perimeter. Those that provably stay are not traced.
 
-        (times, _, _), exits = self._recorded(ParticleSource(count, starts.states), starts.delicate, stop)
-        fill_fates(self._arrays.boundary, self._chart, starts, times, exits, fates)
-        for piece, numbers in self._on_other_kinds(fates.z, starts.rows[:count]):
-            last = exits.blocks[numbers // LANES, :, numbers % LANES]
-            x, y = last[:, X] + origin.real, last[:, Y] + origin.imag
-            exit_z = table.joints[piece] + np.clip(table.pieces[piece].along(x, y), 0, table.pieces[piece].length)
-            fates.z[starts.rows[numbers]] = exit_z
+        They are numbered from `first` on for the random numbers of their leaks.
+        """
+        charted = _NOT_GIVEN._replace(chart=self.chart)
+        given = charted._replace(z=_read_only(z), sin_theta=_read_only(sin_theta))
+        self._record(ParticleSource(len(z), seed=seed, first=first), given, fates, stop)
+        if self._is_closed:
+            fates.in_island[:] = self._billiard.starts_in_island(z, sin_theta)
+        if len(delicate := np.flatnonzero(fates.time == DELICATE)):
+            states = self._shifted(self._billiard.states(z[delicate], sin_theta[delicate]))
+            source, theirs = ParticleSource(len(states), states, seed, first), empty_fates(len(states))
+            self._record(source, charted._replace(numbers=delicate), theirs, stop)
+            for column, part in zip(fates, theirs, strict=True):
+                column[delicate] = part
 
-    def _on_other_kinds(self, z: np.ndarray, rows: np.ndarray | slice = slice(None)) -> list[tuple[int, np.ndarray]]:
-        """Each piece that is neither segment nor arc, and alone knows its arc length, with the `z[rows]` on it."""
-        if not self._other_kinds:
-            return []
-        pieces = np.where(np.isnan(z[rows]), -1, self._billiard.table.piece_at(z[rows]))
-        return [(piece, on_it) for piece in self._other_kinds if len(on_it := np.flatnonzero(pieces == piece))]
+    @cached_property
+    def chart(self) -> BoundaryChart:
+        return chart_of(self._billiard, self._origin)
+
+    def _departures(self, source: ParticleSource, stop: Stop) -> Departures:
+        fates = empty_fates(source.size)
+        self._record(source, _NOT_GIVEN, fates._replace(z=fates.z[:0]), stop)
+        return Departures(fates.time, fates.hole, fates.angle)
+
+    def _record(self, source: ParticleSource, given: GivenStarts, fates: Fates, stop: Stop) -> None:
+        stop.check()
+        if self._is_closed:
+            fates.time[:] = math.inf
+            fates.hole[:] = fates.collisions[:] = 0
+            fates.z[:] = fates.sin_theta[:] = fates.angle[:] = math.nan
+        else:
+            recorder = Recorder(fates, lane_array(PLANE_ROWS), np.zeros(1, np.int64))
+            self._drive(record_fates, source, fates.time, stop, given, self._fresnel, recorder)
+
+    def _shifted(self, states: np.ndarray) -> np.ndarray:
+        """The tracer's states as the kernel's."""
+        shifted = np.array(states, float, order="C")
+        shifted[:, _SHIFTED] += self._shift
+        return shifted
 
     def launch(self, seed: int, first: int, count: int, timing: Timing, stop: Stop) -> PlaneResult:
         """The particles of `uniform`, as far as a pause and with their episodes timed."""
@@ -193,5 +212,5 @@ class PlaneFlight(Flight):
             paused=np.empty((source.size, STATE_SIZE + 1)),
             overdue=np.full(source.size, math.inf),
         )
-        times, collisions = self._run(source, stop, timer, _NO_EXITS, MIRRORS)
+        times, collisions = self._run(source, stop, timer)
         return PlaneResult(times, timer.paused.T, timer.overdue, collisions)
