@@ -1,6 +1,6 @@
 """Starting and resuming runs and sweeps, with their files kept up to date."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +12,14 @@ from engine.messages import quoted, quoted_path
 from engine.runs.files import read_file
 from engine.runs.grid import Grid
 from engine.runs.locking import sole_writer
+from engine.runs.particle_file import ParticleFile
 from engine.runs.paths import PathLike, as_path, is_same_file
 from engine.runs.run import Run, advance, warn_of_restart
 from engine.runs.saving import Checkpoint, check_output, claimed
 from engine.runs.scenario import Scenario, check_scenario
 from engine.runs.sweep import Sweep, advance_sweep, check_file_size
 from engine.runs.workers import open_workers
+from engine.simulation.batches import parse_threads
 from engine.simulation.results.fits.fit import WindowLike
 from engine.stop import Stop
 
@@ -25,10 +27,11 @@ Result = TypeVar("Result", Run, Sweep)
 
 
 class _Outputs(NamedTuple):
-    """The run or sweep file and the CSV file, once they are checked and locked."""
+    """The run or sweep file, the CSV file and that of the particles, once they are checked and locked."""
 
     file: Path | None
     csv: Path | None
+    particles: ParticleFile | None = None
 
 
 class _Options(NamedTuple):
@@ -45,6 +48,7 @@ def run_scenario(
     *,
     out: PathLike | None = None,
     csv: PathLike | None = None,
+    escapes: PathLike | None = None,
     force: bool = False,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -55,14 +59,14 @@ def run_scenario(
 ) -> Run:
     """Simulate a scenario.
 
-    `out` is a run file, saved every two seconds and however the run ends. `csv` is written at the end. Neither is
-    overwritten without `force`, nor while another run writes it. `scheduler` is a Dask address, or "local" for
-    `threads` worker processes on this machine. `progress` is called with the run so far after each batch.
-    The windows are those of `Run.refit`.
+    `out` is a run file, saved every two seconds and however the run ends. `csv` is written at the end. `escapes` is
+    a CSV file that gets a row for each particle as the run goes. None of them is overwritten without `force`, nor
+    while another run writes it. `scheduler` is a Dask address, or "local" for `threads` worker processes on this
+    machine. `progress` is called with the run so far after each batch. The windows are those of `Run.refit`.
     """
     run = _refitted(Run(check_scenario(scenario), scenario.experiment.empty()), rate_window, tail_window)
-    with _outputs(out, csv, force) as outputs:
-        return _complete(run, outputs, _Options(threads, scheduler, progress, stop))
+    with _outputs(out, csv, force) as outputs, _particle_output(escapes, run, force, stop, outputs[:2]) as rows:
+        return _complete(run, outputs._replace(particles=rows), _Options(threads, scheduler, progress, stop))
 
 
 def run_sweep(
@@ -102,6 +106,7 @@ def resume(
     seconds: float | str | None = None,
     out: PathLike | None = None,
     csv: PathLike | None = None,
+    escapes: PathLike | None = None,
     force: bool = False,
     threads: int | None = None,
     scheduler: str | None = None,
@@ -113,6 +118,7 @@ def resume(
     """Finish the run or sweep in a file, and save it there or in `out`.
 
     `particles` or `seconds` sets a new total size, for each point of a sweep. The other options are `run_scenario`'s.
+    `escapes` goes on in a file that has the run's first particles, and else begins with particle 0.
     """
     source = as_path(path)
     if out is not None and is_same_file(as_path(out), source):
@@ -134,8 +140,11 @@ def resume(
         else:
             target = check_output(source, force=True)
         csv_target = locks.enter_context(_csv_output(csv, force, source, target))
+        rows = locks.enter_context(
+            _particle_output(escapes, resized, force, stop, (source, target, csv_target), resumes=True)
+        )
         warn_of_restart(_runs(resized))
-        return _complete(resized, _Outputs(target, csv_target), _Options(threads, scheduler, progress, stop))
+        return _complete(resized, _Outputs(target, csv_target, rows), _Options(threads, scheduler, progress, stop))
 
 
 def _refitted(result: Result, rate_window: WindowLike, tail_window: WindowLike) -> Result:
@@ -176,6 +185,27 @@ def _csv_output(csv: PathLike | None, force: bool, *others: Path | None) -> Abst
     return claimed(csv, force=force)
 
 
+@contextmanager
+def _particle_output(
+    path: PathLike | None,
+    run: Run | Sweep,
+    force: bool,
+    stop: Stop | None,
+    others: Sequence[Path | None],
+    *,
+    resumes: bool = False,
+) -> Iterator[ParticleFile | None]:
+    if path is None:
+        yield None
+        return
+    if not isinstance(run, Run):
+        raise InputError("escapes is for the particles of one run, and this is a sweep")
+    if any(other is not None and is_same_file(as_path(path), other) for other in others):
+        raise InputError(f"{quoted_path(path)} is another of the run's files; give escapes its own name")
+    with claimed(path, force=force or resumes) as target:
+        yield ParticleFile(target, run, parse_stop(stop), continues=resumes and not force)
+
+
 def _complete(result: Result, outputs: _Outputs, options: _Options) -> Result:
     """Do what is left of a run or a sweep, and save it on the way and however it ends."""
     progress = options.progress
@@ -186,6 +216,8 @@ def _complete(result: Result, outputs: _Outputs, options: _Options) -> Result:
     spreadsheet = Checkpoint(outputs.csv)
     with open_workers(options.threads, options.scheduler) as workers:
         steps: Any = advance(result, workers, stop) if isinstance(result, Run) else advance_sweep(result, workers, stop)
+        if outputs.particles is not None and isinstance(result, Run):
+            steps = outputs.particles.following(result, steps, parse_threads(options.threads), stop)
         checkpoint.begin(result.to_json)
         try:
             with closing(steps):

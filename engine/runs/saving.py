@@ -30,7 +30,7 @@ def check_output(path: PathLike, *, force: bool = False) -> Path:
     target = as_path(path)
     if not isinstance(force, bool):
         raise InputError(f"force must be True or False, not {quoted(force)}")
-    with _reported(target):
+    with reported(target):
         real = real_path(target)
         if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):
             raise InputError(f"cannot write {quoted_path(target)}: it is a folder or a device; name a file")
@@ -53,7 +53,7 @@ def claimed(path: PathLike, *, force: bool = False) -> Iterator[Path]:
 @contextmanager
 def output_file(path: PathLike, *, force: bool = False) -> Iterator[Path]:
     """A scratch path to write to, which becomes `path` when the block ends well. An existing file needs `force`."""
-    with claimed(path, force=force) as target, _reported(target), _scratch_for(real := real_path(target)) as scratch:
+    with claimed(path, force=force) as target, reported(target), _scratch_for(real := real_path(target)) as scratch:
         yield scratch
         try:
             _put_in_place(scratch, real, PATIENCE_SECONDS)
@@ -68,7 +68,7 @@ class Checkpoint:
         self._path = path
         if path is not None:
             # Found once, so that it stays the locked file when a link or the working folder changes.
-            with _reported(path):
+            with reported(path):
                 self._real = real_path(path)
         self._spare: Path | None = None
         self._due = 0.0
@@ -77,7 +77,7 @@ class Checkpoint:
     def begin(self, text: Callable[[], str]) -> None:
         """The save before any work, whose failure loses nothing."""
         if self._path is not None:
-            with self._timed(), _reported(self._path):
+            with self._timed(), reported(self._path):
                 _write(self._real, text().encode(), PATIENCE_SECONDS)
 
     def save_if_due(self, text: Callable[[], str]) -> None:
@@ -194,7 +194,8 @@ def _unsaved(path: Path, error: OSError, spare: Path | None) -> InputError:
 
 
 @contextmanager
-def _reported(path: Path) -> Iterator[None]:
+def reported(path: Path) -> Iterator[None]:
+    """Turn the system's refusal to write a file into the user's error."""
     try:
         yield
     except OSError as error:

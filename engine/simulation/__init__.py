@@ -13,6 +13,6 @@ Start with `experiment.py`, which numbers the particles and hands them to a meth
 `starts` says which initial conditions count: those of the sea, or all of them.
 `options` says which options go together, and `transmissions` injects through each hole in turn.
 `batches` spreads a run over threads or workers, and `time_grid` has the times at which survivors are counted.
-`escapes` gives each particle's own result, for the user's initial conditions.
+`escapes` gives each particle's own result, for the user's initial conditions, and `particles` for an experiment's.
 `survivors` finds initial conditions that outlast a given time, and `correlation` is for the closed table.
 """

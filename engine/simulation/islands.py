@@ -15,7 +15,12 @@ def falls_in_island(table: Table, seed: int, first: int, count: int) -> np.ndarr
     That turns the sea's particles into those of all starts. Such a particle survives for ever, and any other is the
     sea's particle of the same number. So the plateau is counted, and has the error of a count.
     """
+    return billiard_of(table).starts_in_island(*points_drawn(table, seed, first, count))
+
+
+def points_drawn(table: Table, seed: int, first: int, count: int) -> np.ndarray:
+    """The rows z and sin θ of those points."""
     random = np.empty((2, count))
     fill_uniform(np.uint64(seed), first, _FIRST_DRAW, random)
     place, sine = random
-    return billiard_of(table).starts_in_island(table.perimeter * place, 2 * sine - 1)
+    return np.array([table.perimeter * place, 2 * sine - 1])

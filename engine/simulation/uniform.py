@@ -78,9 +78,13 @@ def plane_flight(table: Table, t_max: float, setup: Setup) -> PlaneFlight:
     return PlaneFlight(table, t_max, with_islands=with_islands, glass=setup.glass)
 
 
+def takes_round_kernel(table: Table, setup: Setup) -> bool:
+    return ROUND_HAT in table.features and setup.inject is None and setup.glass is None
+
+
 def _fastest_flight(table: Table, t_max: float, setup: Setup) -> Flight:
     if table.solid:
         return SolidFlight(table, t_max, with_islands=setup.starts == ALL)
-    if ROUND_HAT in table.features and setup.inject is None and setup.glass is None:
+    if takes_round_kernel(table, setup):
         return RoundFlight(round_mushroom(table, "the round kernel"), t_max, with_islands=setup.starts == ALL)
     return plane_flight(table, t_max, setup)

@@ -127,7 +127,7 @@ class RunFlags:
     ] = None
     out: Annotated[str | None, flag("FILE", "Keep the work in this file, saved every 2 s.", _FILES)] = None
     csv: Annotated[str | None, flag("FILE", "Write the results as CSV.", _FILES)] = None
-    force: Annotated[bool, switch("--force", "Let --out and --csv overwrite.", _FILES)] = False
+    force: Annotated[bool, switch("--force", "Let the files that are written overwrite others.", _FILES)] = False
     resume: Annotated[
         str | None, flag("FILE", "Finish the work in this file. A larger --particles extends it.", _FILES)
     ] = None
@@ -145,6 +145,9 @@ class RunFlags:
     def options(self) -> dict[str, Any]:
         threads = parse_threads(self.threads)
         return {"out": self.out, "csv": self.csv, "force": self.force, "threads": threads, "scheduler": self.scheduler}
+
+
+EscapesFile = Annotated[str | None, flag("FILE", "Write a row of CSV for each particle, as the run goes.", _FILES)]
 
 
 def parse_threads(text: str | None) -> int | None:

@@ -9,7 +9,16 @@ from typing import Annotated, Any
 import typer
 
 import engine
-from explorer.cli.flags import FitFlags, Json, RunFlags, TableFlags, check_unchanged, check_working_folder, flag
+from explorer.cli.flags import (
+    EscapesFile,
+    FitFlags,
+    Json,
+    RunFlags,
+    TableFlags,
+    check_unchanged,
+    check_working_folder,
+    flag,
+)
 from explorer.cli.output import print_json, tell_notes
 from explorer.cli.reports import print_run, print_sweep
 from explorer.cli.streams import complain
@@ -21,7 +30,14 @@ ScenarioFile = Annotated[
 ]
 
 
-def run(table: TableFlags, flags: RunFlags, fits: FitFlags, file: ScenarioFile = None, json: Json = False) -> None:
+def run(
+    table: TableFlags,
+    flags: RunFlags,
+    fits: FitFlags,
+    file: ScenarioFile = None,
+    escapes: EscapesFile = None,
+    json: Json = False,
+) -> None:
     """Simulate the survival P_e(t) of the chaotic starts, or P(t) of all.
 
     Example: mushrooms run --rho 0.64 --method tail --particles 1e7 --out run.json
@@ -32,7 +48,8 @@ def run(table: TableFlags, flags: RunFlags, fits: FitFlags, file: ScenarioFile =
         work = _resumption(flags.resume, saved, _read_scenario(file, saved).replace(**changes))
     else:
         work = partial(engine.run_scenario, _noted(_read_scenario(file).replace(**changes)))
-    _perform(partial(work, **fits.windows()), flags, "run", json)
+    again = [] if escapes is None else ["--escapes", escapes]
+    _perform(partial(work, escapes=escapes, **fits.windows()), flags, "run", json, *again)
 
 
 def sweep(
@@ -133,7 +150,8 @@ def _as_numbers(ranges: dict[str, str]) -> list[tuple[str, list[float]]]:
     return [(name, [engine.parse_number(part, "--vary") for part in span.split(":")]) for name, span in ranges.items()]
 
 
-def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool) -> None:
+def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool, *again: str) -> None:
+    """`again` has the flags that a resumption needs too."""
     check_working_folder()
     watch = Watch("compiling" if flags.scheduler is None else "waiting for workers, and compiling")
 
@@ -152,7 +170,7 @@ def _perform(work: Callable[..., Any], flags: RunFlags, command: str, json: bool
             complain(NOTHING_DONE)
         else:
             report(watch.latest)
-            resume = saved and command_line(["mushrooms", command, "--resume", saved])
+            resume = saved and command_line(["mushrooms", command, "--resume", saved, *again])
             advice = f"go on with: {resume}" if resume else "--out saves a run"
             complain(f"stopped after {watch.latest.particles:,} particles; {advice}")
         raise typer.Exit(128 + watch.signal_number) from None

@@ -77,3 +77,11 @@ def test_a_stored_run_with_glass_and_an_injection_opens_whole_and_goes_on(comman
     assert result["far_field"]["window"] == [12, 100]
     assert result["by_exit"]["share"] == [part["particles"] / 2000 for part in tally["by_hole"]]
     assert command.json("run --resume run.json --particles 3000")["escaped"][1][-1] > 0
+
+
+def test_each_particle_gets_a_row_and_a_resumption_adds_its_own(command):
+    command.text(f"{RUN} --particles 300 --out run.json --escapes rows.csv")
+    result = command.json("run --resume run.json --particles 500 --escapes rows.csv")
+    rows = pd.read_csv("rows.csv")
+    assert rows.particle.tolist() == list(range(500))
+    assert [(rows.time > t).sum() for t in result["t"]] == [round(500 * share) for share in result["survival"]]

@@ -43,7 +43,7 @@ def assert_is_the_tracers(table, glass, count=100):
     flight = PlaneFlight(table, t_max, glass=glass)
     starts = flight.starts(7, 50 + np.arange(count))
     plain = np.array([traced_departure(table, glass, each, 7, 50 + k, t_max) for k, each in enumerate(starts)]).T
-    for found in flight.departures(7, 50, count, Stop()), flight.departures_of(starts, 7, 50, Stop()):
+    for found in flight.departures(7, 50, count, Stop()), flight.fates(7, 50, count, Stop()):
         np.testing.assert_allclose(found.time, plain[0], rtol=0, atol=1e-5 * table.unit)
         np.testing.assert_array_equal(found.hole, plain[1])
         np.testing.assert_allclose(np.exp(1j * found.angle), np.exp(1j * plain[2]), rtol=0, atol=1e-4)

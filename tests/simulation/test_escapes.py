@@ -73,7 +73,7 @@ def test_the_tip_of_a_thin_ellipse_is_as_its_piece_has_it():
 
 def test_an_exit_is_located_even_if_the_nearest_panel_does_not_have_it():
     flight, (z, sin_theta) = PlaneFlight(AWKWARD, 100), any_starts(AWKWARD, 300)
-    flight.chart.panels[:, CHORD_SQUARED] = math.nan  # so each piece's first panel is taken
+    flight._charted.chart.panels[:, CHORD_SQUARED] = math.nan  # so each piece's first panel is taken
     flight.follow(z, sin_theta, fates := empty_fates(300), Stop())
     np.testing.assert_allclose(fates.z, escapes(AWKWARD, z, sin_theta, t_max=100).z, rtol=0, atol=1e-12)
 

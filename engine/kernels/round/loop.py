@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from engine.kernels.jit import kernel, subroutine
+from engine.kernels.jit import inlined, kernel, lean_kernel, subroutine
 from engine.kernels.round.hat import cross_half_disc, cross_narrow_sector, cross_wide_sector
 from engine.kernels.round.skips import skip_hat, skip_triangle
-from engine.kernels.round.starts import DRAWS, RANDOM_Z, propose, to_lines
+from engine.kernels.round.starts import DRAWS, RANDOM_Z, START_SIN, START_Z, propose, to_lines
 from engine.kernels.round.state import (
     CLOCK,
     DIRECTION_X,
@@ -142,12 +142,28 @@ def _fill_queue(table: RoundTable, batch: Batch, queue: np.ndarray, launched: in
         for slot in range(LANES if left > LANES else left):
             queue[row, slot] = batch.starts[row, np.uint64(launched + slot)]
 
-    undrawn = 0 if given_rows else ALL_LANES
+    if not given_rows:
+        _draw_starts(table, queue, batch.seed, batch.first + launched)
+    if given_rows < LINE_SIZE:
+        to_lines(queue, ALL_LANES, table.hat, table.stem, table.sides)
+
+
+@inlined
+def _draw_starts(table: RoundTable, queue: np.ndarray, seed: np.uint64, first: int) -> None:
+    """Put the (z, sin θ) of LANES particles from number `first` on in the queue."""
+    undrawn = int(np.int64(ALL_LANES))
     draw = np.int64(0)  # a literal would compile `uniform` a second time
     while undrawn:
-        draw_uniform(queue, undrawn, RANDOM_Z, DRAWS, batch.seed, batch.first + launched, draw)
+        draw_uniform(queue, undrawn, RANDOM_Z, DRAWS, seed, first, draw)
         undrawn = propose(queue, undrawn, table.hat, table.sides)
         draw += DRAWS
 
-    if given_rows < LINE_SIZE:
-        to_lines(queue, ALL_LANES, table.hat, table.stem, table.sides)
+
+@lean_kernel
+def fill_starts(table: RoundTable, queue: np.ndarray, seed: np.uint64, first: int, starts: np.ndarray) -> None:
+    """Fill the rows z and sin θ of `starts` with those that `escape_times` draws from particle `first` on."""
+    check_lanes(queue)
+    for number in range(starts.shape[1]):
+        if number % LANES == 0:
+            _draw_starts(table, queue, seed, first + number)
+        starts[0, number], starts[1, number] = queue[START_Z, number % LANES], queue[START_SIN, number % LANES]

@@ -23,11 +23,12 @@ Bands = Sequence[tuple[float, float]]
 
 
 class HoleFlight(PlaneFlight):
-    """Its starts are uniform in (z, sin θ) over one `hole`, counted from 1."""
+    """Its starts are uniform in (z, sin θ) over one `hole`, counted from 1, or with None over all holes."""
 
-    def __init__(self, table: Table, t_max: float, hole: int, glass: Glass | None) -> None:
+    def __init__(self, table: Table, t_max: float, hole: int | None, glass: Glass | None) -> None:
         super().__init__(table, t_max, glass=glass)
-        self._arrays = _starting_in(self._arrays, self._billiard, self._origin, [table.hole_bands[hole - 1]])
+        bands = table.hole_bands if hole is None else [table.hole_bands[hole - 1]]
+        self._arrays = _starting_in(self._arrays, self._billiard, self._origin, bands)
 
 
 class InjectedFlight(Flight):

@@ -132,13 +132,23 @@ class PlaneFlight(Flight):
             return super().uniform(seed, first, count, stop)
         return self.departures(seed, first, count, stop or Stop()).time
 
+    def birkhoff_starts(self, seed: int, first: int, count: int) -> np.ndarray:
+        """The rows z and sin θ of the starts of `uniform`."""
+        return np.array(self._billiard.birkhoff(self.starts(seed, first + np.arange(count))))
+
     def departures(self, seed: int, first: int, count: int, stop: Stop) -> Departures:
         """Those of the particles of `uniform`."""
-        return self._departures(ParticleSource(count, seed=seed, first=first), stop)
+        fates = empty_fates(count)
+        self._record(ParticleSource(count, seed=seed, first=first), _NOT_GIVEN, fates._replace(z=fates.z[:0]), stop)
+        return Departures(fates.time, fates.hole, fates.angle)
 
-    def departures_of(self, states: np.ndarray, seed: int, first: int, stop: Stop) -> Departures:
-        """Those of the tracer's `states`, which are numbered from `first` on for the random numbers of their leaks."""
-        return self._departures(ParticleSource(len(states), self._shifted(states), seed, first), stop)
+    def fates(self, seed: int, first: int, count: int, stop: Stop) -> Fates:
+        """The whole results of the particles of `uniform`."""
+        return self._fates(ParticleSource(count, seed=seed, first=first), self._charted, stop)
+
+    def fates_of(self, states: np.ndarray, stop: Stop) -> Fates:
+        """Those of the tracer's `states`, which may begin anywhere and at any time."""
+        return self._fates(ParticleSource(len(states), self._shifted(states)), self._charted, stop)
 
     def from_starts(self, z: np.ndarray, sin_theta: np.ndarray, stop: Stop) -> np.ndarray:
         """The escape times of starts in Birkhoff coordinates."""
@@ -153,26 +163,26 @@ class PlaneFlight(Flight):
 
         They are numbered from `first` on for the random numbers of their leaks.
         """
-        charted = _NOT_GIVEN._replace(chart=self.chart)
-        given = charted._replace(z=_read_only(z), sin_theta=_read_only(sin_theta))
+        given = self._charted._replace(z=_read_only(z), sin_theta=_read_only(sin_theta))
         self._record(ParticleSource(len(z), seed=seed, first=first), given, fates, stop)
         if self._is_closed:
             fates.in_island[:] = self._billiard.starts_in_island(z, sin_theta)
         if len(delicate := np.flatnonzero(fates.time == DELICATE)):
             states = self._shifted(self._billiard.states(z[delicate], sin_theta[delicate]))
-            source, theirs = ParticleSource(len(states), states, seed, first), empty_fates(len(states))
-            self._record(source, charted._replace(numbers=delicate), theirs, stop)
+            source = ParticleSource(len(states), states, seed, first)
+            theirs = self._fates(source, self._charted._replace(numbers=delicate), stop)
             for column, part in zip(fates, theirs, strict=True):
                 column[delicate] = part
 
     @cached_property
-    def chart(self) -> BoundaryChart:
-        return chart_of(self._billiard, self._origin)
+    def _charted(self) -> GivenStarts:
+        """No starts, and the chart in which exits are located."""
+        return _NOT_GIVEN._replace(chart=chart_of(self._billiard, self._origin))
 
-    def _departures(self, source: ParticleSource, stop: Stop) -> Departures:
+    def _fates(self, source: ParticleSource, given: GivenStarts, stop: Stop) -> Fates:
         fates = empty_fates(source.size)
-        self._record(source, _NOT_GIVEN, fates._replace(z=fates.z[:0]), stop)
-        return Departures(fates.time, fates.hole, fates.angle)
+        self._record(source, given, fates, stop)
+        return fates
 
     def _record(self, source: ParticleSource, given: GivenStarts, fates: Fates, stop: Stop) -> None:
         stop.check()

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from engine.errors import InputError
 from engine.kernels.random import fill_uniform
 from engine.kernels.round.hat import OVERLAP
-from engine.kernels.round.loop import escape_times
+from engine.kernels.round.loop import escape_times, fill_starts
 from engine.kernels.round.starts import SIDE_NAMES, TANGENT_X, TANGENT_Y
 from engine.kernels.round.state import LINE_SIZE, ROUND_ROWS, HatGeometry, RoundTable, StemGeometry
 from engine.kernels.round.timing import RoundTimer
+from engine.kernels.simd.lanes import lane_array
 from engine.shapes.mushroom import Mushroom
 from engine.simulation.flights.driver import Flight, ParticleSource
 from engine.stop import Stop
@@ -70,6 +71,14 @@ class RoundFlight(Flight):
         for divide in (ends[:-1] + starts[1:]) / 2:
             holes += along > divide
         return times, holes * np.isfinite(times)
+
+    def birkhoff_starts(self, seed: int, first: int, count: int) -> np.ndarray:
+        """The rows z and sin θ of the starts of `uniform`."""
+        if self._with_islands:
+            return self._source(seed, first, count).starts
+        starts = np.empty((2, count))
+        fill_starts(self._arrays, lane_array(ROUND_ROWS), np.uint64(seed), first, starts)
+        return starts
 
     def _source(self, seed: int, first: int, count: int) -> ParticleSource:
         if not self._with_islands:
