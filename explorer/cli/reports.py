@@ -11,7 +11,6 @@ _LOST = "left the table through a numerical fault"
 _NO_RATE = "the decay is not exponential, or too few particles show it"
 _NO_EXPONENT = "the tail is not a power of t, or too few particles show it"
 _NO_CONSTANT = "t·P_e is not level, or too few particles show it"
-_LIFETIMES = ("mean_lifetime", "half_life")
 _CAVEATS = {
     "provisional": ("?", "provisional, as more particles may withdraw it"),
     "below_island_bound": ("!", "measured below the island bound"),
@@ -48,9 +47,10 @@ def print_run(run: "engine.Run") -> None:
         no_constant = f"{symbol} levels off" if summary["level"] else _NO_CONSTANT
         facts.append(("measured C", _with_window(summary, "measured_c", no_constant)))
     facts += theory[1:]
+    if summary["half_life"]:
+        facts.append(("half-life", _with_error(summary["half_life"])))
     if summary["mean_lifetime"]:
-        mean, median = (_with_error(summary[name]) for name in _LIFETIMES)
-        facts.append(("lifetime", f"mean {mean} and median {median}, of the particles that have left"))
+        facts.append(("mean lifetime", f"{_with_error(summary['mean_lifetime'])}, of the particles that have left"))
     if (share := summary["sea_share"]) is not None:
         measured = _with_error({"value": share, "error": summary["sea_share_stderr"]})
         facts.append(("sea's share B", f"{measured} of all starts, by injection through the holes"))

@@ -29,7 +29,7 @@ QUANTITIES = {
     "constant": Quantity("C", "measured_c", "measured", "no level t·Pₑ", "c_total"),
     "exponent": Quantity("exponent", "fitted_exponent", "fitted", "no power law"),
     "plateau": Quantity("plateau", "level", "measured", "no plateau"),
-    "half-life": Quantity("half-life", "half_life", "measured", "not drained"),
+    "half-life": Quantity("half-life", "half_life", "measured", "half still inside"),
     "lifetime": Quantity("mean lifetime", "mean_lifetime", "measured", "not drained"),
 }
 LAYERS = ("simulated", "theory", "ratio")

@@ -24,19 +24,18 @@ def test_a_delay_that_the_grid_does_not_resolve_is_in_the_error():
 
 
 def test_a_run_that_ends_too_soon_has_none():
-    curve = curve_of(np.random.default_rng(3).exponential(37, 3000), t_max=100)
-    assert (curve.mean_lifetime, curve.half_life) == (None, None)
+    times = np.random.default_rng(3).exponential(37, 3000)
+    short, shorter = curve_of(times, t_max=100), curve_of(times, t_max=26)
+    assert (short.mean_lifetime, shorter.half_life) == (None, None)
+    assert short.half_life.value == pytest.approx(np.median(times), rel=0.03)
 
 
-def test_islands_and_the_way_of_sampling_change_neither():
+def test_the_mean_ignores_islands_and_a_measured_sea_gives_the_same():
     options = {"particles": 50_000, "t_max": 1e4}
     sea = simulate_survival(Mushroom(), seed=1, **options)
-    others = (
-        simulate_survival(Mushroom(), starts="all", **options),
-        simulate_survival(Outline.of(Mushroom()), starts="sea", **options),
-    )
-    for other in others:
-        for name in ("mean_lifetime", "half_life"):
-            one, two = getattr(sea, name), getattr(other, name)
-            assert one.value == pytest.approx(two.value, abs=4 * math.hypot(one.error, two.error))
-            assert two.error < 0.1 * two.value
+    whole = simulate_survival(Mushroom(), starts="all", **options)
+    drawn = simulate_survival(Outline.of(Mushroom()), starts="sea", **options)
+    for other, name in ((whole, "mean_lifetime"), (drawn, "mean_lifetime"), (drawn, "half_life")):
+        one, two = getattr(sea, name), getattr(other, name)
+        assert one.value == pytest.approx(two.value, abs=4 * math.hypot(one.error, two.error))
+        assert two.error < 0.1 * two.value

@@ -18,7 +18,7 @@ from engine.simulation.results.fits.plateau import fit_plateau
 from engine.simulation.results.fits.rate import Survivors, fit_rate
 from engine.simulation.results.fits.series import Series
 from engine.simulation.results.injected import equivalent_survivors, injected_points, sea_share
-from engine.simulation.results.lifetimes import read_lifetimes
+from engine.simulation.results.lifetimes import read_half_life, read_mean_lifetime
 from engine.simulation.results.self_checks import checked_points, island_bound
 from engine.simulation.results.tally import Tally
 from engine.simulation.starts import SEA, Setup, known_plateau
@@ -51,8 +51,8 @@ class SurvivalCurve:
     which is evidence of another regular component. No C is then measured, and the other fits are of P_e less the
     plateau. So is the `local_slope`, −d ln P_e/d ln t, which is γ·t in an exponential decay and k in a tail.
 
-    `mean_lifetime` and `half_life` are the mean and the median time of the particles that have left. They are None
-    until the curve has fallen to 1% or to a plateau.
+    `half_life` is the time at which the curve falls to ½. `mean_lifetime` is that of the particles that have left, and
+    is None until the curve has fallen to 1% or to a plateau.
 
     `island_bound` is the 95% bound on the measure of an island that the run could have missed, as a fraction of the
     sea. `high` allows for it. It is None where a theorem excludes such an island, or there is no hole.
@@ -149,7 +149,6 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
     share, share_error = sea_share(table, tally) if any(tally.collisions) else (None, None)
     escaped, escaped_error, by_exit = read_exits(tally, reported) if tally.by_hole and tally.counts[0] else (None,) * 3
     counted = 0 if tally.weights or tally.collisions else tally.counts[0]
-    mean_lifetime, half_life = read_lifetimes(t, points, counted, has_plateau=plateau is not None)
     return SurvivalCurve(
         t=np.array(times),
         **{name: getattr(shown, name) for name in _COLUMNS},
@@ -169,8 +168,8 @@ def read_curve(table: Table, setup: Setup, grid: Times, times: Times, tally: Tal
         escaped=escaped,
         escaped_stderr=escaped_error,
         by_exit=by_exit,
-        mean_lifetime=mean_lifetime,
-        half_life=half_life,
+        mean_lifetime=read_mean_lifetime(t, points, counted, has_plateau=plateau is not None),
+        half_life=read_half_life(t, points),
         far_field=read_far_field(tally, setup.emission_window) if setup.emission_window and tally.counts[0] else None,
     )
 

@@ -1,8 +1,7 @@
-"""The mean and the median of the escape times, among the particles that have left by the end of the run.
+"""How long particles live, by two measures that assume no law: the half-life, and the mean of those that have left.
 
-With Q(t) the fraction of those that is still inside, the mean is ∫Q dt, by the trapezium rule in ln t, and the median
-is where Q = ½. What each changes by on every second time is in its error. Under a C/t tail the mean grows as
-C·ln t_max, so the median is the steadier measure. tests/simulation/test_lifetimes.py checks both on known laws.
+Both are read from the curve's own times, and what each changes by on every second time is in its error.
+tests/simulation/test_lifetimes.py checks them on known laws.
 """
 
 import math
@@ -13,32 +12,52 @@ from engine.simulation.results.error_bars import FEW, Points
 from engine.simulation.results.fits.fit import Fit
 
 _DRAINED = 0.01  # the P at which a curve without a plateau has said how long particles live
+_CLEARLY_BELOW = 3  # standard errors
+_LEAST = 1e-6  # stands for P = 0 in a logarithm
 _FEWEST_TIMES = 4
 
 
-def read_lifetimes(t: np.ndarray, points: Points, counted: int, *, has_plateau: bool) -> tuple[Fit | None, Fit | None]:
-    """The mean lifetime and the half-life, if the table has drained. `counted` is 0 for weighted points."""
+def read_half_life(t: np.ndarray, points: Points) -> Fit | None:
+    """The time at which P = ½, if the curve falls clearly below that."""
+    survival = points.survival
+    noise = float(points.stderr[np.argmin(abs(survival - 0.5))])
+    if len(t) < _FEWEST_TIMES or not survival[-1] < 0.5 - _CLEARLY_BELOW * noise:
+        return None
+    value = _time_of(0.5, t, survival)
+    error = (_time_of(0.5 - noise, t, survival) - _time_of(0.5 + noise, t, survival)) / 2
+    coarse = _time_of(0.5, _halved(t), _halved(survival))
+    return Fit(value, math.hypot(error, (value - coarse) / 2), (0.0, float(t[-1])))
+
+
+def read_mean_lifetime(t: np.ndarray, points: Points, counted: int, *, has_plateau: bool) -> Fit | None:
+    """∫Q dt once the table has drained, where Q is the part still inside of the particles that leave by the last time.
+
+    `counted` is the number of particles, or 0 if the points are weighted.
+    """
     left = 1 - points.survival[-1]
     is_drained = left >= 1 - _DRAINED or (has_plateau and left > 0)
     if not is_drained or len(t) < _FEWEST_TIMES or 0 < left * counted < FEW:
-        return None, None
+        return None
     inside = 1 - (1 - points.survival) / left
-    mean, median = _mean(t, inside), _median(t, inside)
+    value = _mean(t, inside)
     if counted:
-        escapes = left * counted
-        mean_error = math.sqrt(max(_mean(t**2, inside) - mean**2, 0) / escapes)
-        half_error = 0.5 / math.sqrt(escapes)
+        error = math.sqrt(max(_mean(t**2, inside) - value**2, 0) / (left * counted))
     else:
         # The errors of weighted points are added as if they all erred together, which is an upper bound.
-        mean_error = _integral(t, np.where(inside > 0, points.stderr, 0)) / left
-        half_error = float(np.interp(median, t, points.stderr)) / left
-    median_error = (_median(t, inside, 0.5 - half_error) - _median(t, inside, 0.5 + half_error)) / 2
-    coarse = slice((len(t) - 1) % 2, None, 2)
-    window = 0.0, float(t[-1])
-    return (
-        Fit(mean, math.hypot(mean_error, (mean - _mean(t[coarse], inside[coarse])) / 2), window),
-        Fit(median, math.hypot(median_error, (median - _median(t[coarse], inside[coarse])) / 2), window),
-    )
+        error = _integral(t, np.where(inside > 0, points.stderr, 0)) / left
+    coarse = _mean(_halved(t), _halved(inside))
+    return Fit(value, math.hypot(error, (value - coarse) / 2), (0.0, float(t[-1])))
+
+
+def _halved(values: np.ndarray) -> np.ndarray:
+    """Every second one, with the last."""
+    return values[(len(values) - 1) % 2 :: 2]
+
+
+def _time_of(level: float, t: np.ndarray, survival: np.ndarray) -> float:
+    """When P falls to this level, with an exponential decay from each time to the next."""
+    falls = np.maximum.accumulate(-np.log(np.maximum(np.append(1, survival), _LEAST)))
+    return float(np.interp(-math.log(level), falls, np.append(0, t)))
 
 
 def _mean(t: np.ndarray, inside: np.ndarray) -> float:
@@ -46,11 +65,6 @@ def _mean(t: np.ndarray, inside: np.ndarray) -> float:
 
 
 def _integral(t: np.ndarray, values: np.ndarray) -> float:
+    """By the trapezium rule in ln t."""
     terms = t * values
     return float(np.sum(np.diff(np.log(t)) * (terms[1:] + terms[:-1]) / 2))
-
-
-def _median(t: np.ndarray, inside: np.ndarray, level: float = 0.5) -> float:
-    """When Q falls to this level, with an exponential decay from each time to the next."""
-    falls = -np.log(np.maximum(np.append(1, inside), 1e-6))
-    return float(np.interp(-math.log(min(max(level, 1e-3), 1)), np.maximum.accumulate(falls), np.append(0, t)))
