@@ -17,10 +17,11 @@ def test_an_exponential_decay_has_its_mean_and_median_with_honest_errors():
 
 
 def test_a_delay_that_the_grid_does_not_resolve_is_in_the_error():
-    times = 3 + np.random.default_rng(2).exponential(1, 10**6)
-    curve = curve_of(times, t_max=1e3)
-    assert curve.mean_lifetime.value == pytest.approx(4, abs=2 * curve.mean_lifetime.error)
-    assert curve.half_life.value == pytest.approx(3 + math.log(2), abs=2 * curve.half_life.error)
+    times = np.random.default_rng(2).exponential(0.3, 10**6)
+    for delay in np.linspace(3, 5, 11):
+        curve = curve_of(delay + times, t_max=1e3)
+        assert curve.mean_lifetime.value == pytest.approx(delay + 0.3, abs=3 * curve.mean_lifetime.error)
+        assert curve.half_life.value == pytest.approx(delay + 0.3 * math.log(2), abs=3 * curve.half_life.error)
 
 
 def test_a_run_that_ends_too_soon_has_none():

@@ -1,6 +1,6 @@
 """How long particles live, by two measures that assume no law: the half-life, and the mean of those that have left.
 
-Both are read from the curve's own times, and what each changes by on every second time is in its error.
+Both are read from the curve's own times, and each error includes what lies unseen between those.
 tests/simulation/test_lifetimes.py checks them on known laws.
 """
 
@@ -25,8 +25,7 @@ def read_half_life(t: np.ndarray, points: Points) -> Fit | None:
         return None
     value = _time_of(0.5, t, survival)
     error = (_time_of(0.5 - noise, t, survival) - _time_of(0.5 + noise, t, survival)) / 2
-    coarse = _time_of(0.5, _halved(t), _halved(survival))
-    return Fit(value, math.hypot(error, (value - coarse) / 2), (0.0, float(t[-1])))
+    return Fit(value, math.hypot(error, _unresolved(value, t, survival) / 2), (0.0, float(t[-1])))
 
 
 def read_mean_lifetime(t: np.ndarray, points: Points, counted: int, *, has_plateau: bool) -> Fit | None:
@@ -45,13 +44,20 @@ def read_mean_lifetime(t: np.ndarray, points: Points, counted: int, *, has_plate
     else:
         # The errors of weighted points are added as if they all erred together, which is an upper bound.
         error = _integral(t, np.where(inside > 0, points.stderr, 0)) / left
-    coarse = _mean(_halved(t), _halved(inside))
-    return Fit(value, math.hypot(error, (value - coarse) / 2), (0.0, float(t[-1])))
+    # A kink in the curve leaves an error that grows as the square of the step.
+    unresolved = max(abs(_mean(t[::-n][::-1], inside[::-n][::-1]) - value) / (n * n - 2) for n in (2, 3))
+    return Fit(value, math.hypot(error, unresolved), (0.0, float(t[-1])))
 
 
-def _halved(values: np.ndarray) -> np.ndarray:
-    """Every second one, with the last."""
-    return values[(len(values) - 1) % 2 :: 2]
+def _unresolved(half_life: float, t: np.ndarray, survival: np.ndarray) -> float:
+    """How far off it can be if ln P bends only one way: as far as the nearer of the two neighbouring steps leads."""
+    after = min(max(int(np.searchsorted(t, half_life)), 2), len(t) - 2)
+    logs = np.log(np.maximum(survival, _LEAST))
+    misses = [float(t[after] - t[after - 1])]
+    for one, other in ((after - 2, after - 1), (after, after + 1)):
+        if fall := logs[one] - logs[other]:
+            misses.append(abs(t[one] + (logs[one] + math.log(2)) / fall * (t[other] - t[one]) - half_life))
+    return float(min(misses))
 
 
 def _time_of(level: float, t: np.ndarray, survival: np.ndarray) -> float:
