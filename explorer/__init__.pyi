@@ -3,11 +3,14 @@ from .figures import plot as plot
 from .model.state import State as State
 from .notebook import extension as extension
 from .views.approximations import ApproximationsView as ApproximationsView
+from .views.basins import BasinsView as BasinsView
 from .views.birkhoff import BirkhoffView as BirkhoffView
+from .views.by_exit import ByExitView as ByExitView
 from .views.correlation import CorrelationView as CorrelationView
 from .views.design import DesignView as DesignView
 from .views.editor import EditorView as EditorView
 from .views.episodes import EpisodesView as EpisodesView
+from .views.far_field import FarFieldView as FarFieldView
 from .views.intervals import IntervalsView as IntervalsView
 from .views.landscape import LandscapeView as LandscapeView
 from .views.lyapunov import LyapunovView as LyapunovView
@@ -21,3 +24,4 @@ from .views.survival import SurvivalView as SurvivalView
 from .views.survivors import SurvivorsView as SurvivorsView
 from .views.sweep import SweepView as SweepView
 from .views.table import TableView as TableView
+from .views.transmissions import TransmissionsView as TransmissionsView

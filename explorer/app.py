@@ -44,7 +44,7 @@ class Explorer(Component):
 
     def refresh(self) -> None:
         state = self.state
-        self.open_tabs = tabs_of(state.table.features)
+        self.open_tabs = tabs_of(state.table.features, state.conditions)
         self.tabs = {
             tab: TABS[tab] for tab in tabs_of(state.usual_features) if tab != "sweep" or state.sweep or state.tab == tab
         }

@@ -45,12 +45,12 @@ function extent(points, axis) {
 
 // Shows points of the plane centred, with y upwards, and as large as they fit.
 export class FlatCamera extends Camera {
-  /** @param {Line} points @param {number} width @param {number} height */
-  constructor(points, width, height) {
+  /** @param {Line} points @param {number} width @param {number} height @param {number} [margin] */
+  constructor(points, width, height, margin = TABLE_MARGIN) {
     super(width, height)
     const [left, right] = extent(points, 0)
     const [bottom, top] = extent(points, 1)
-    const scale = Math.min((width - 2 * TABLE_MARGIN) / (right - left), (height - 2 * TABLE_MARGIN) / (top - bottom))
+    const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (top - bottom))
     this.scale = Math.max(scale, 0)
     this.middle = [(left + right) / 2, (bottom + top) / 2]
   }

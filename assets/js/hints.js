@@ -16,6 +16,8 @@ const SYMBOLS = {
   Chat: "The part of the tail's constant C that comes from MUPOs.",
   P: "P is the share of all starts that are still inside, counting the island.",
   Pe: "Pₑ is the share of the starts outside the island that are still inside.",
+  n: "n is the refractive index of the glass. The higher it is, the fewer rays get out.",
+  T: "T is a transmission: the share of the balls that come in by one hole and leave by another.",
   N: "N is the number of collisions with the arc that a start must last.",
   θ: "θ is the angle between a ball's path and the wall's normal.",
   θin: "The angle at which a ball drifts up the stem, from the wall's normal.",

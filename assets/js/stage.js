@@ -8,6 +8,7 @@ import {between, firstAfter} from "./numbers.js"
 import {holesMovedBy, sliderValue} from "./sliders.js"
 import {stroked, tag} from "./svg.js"
 /** @import {Camera} from "./camera.js" */
+/** @import {Emission} from "./emission.js" */
 /** @import {Line} from "./numbers.js" */
 /** @import {Keyframe} from "./outline.js" */
 /** @import {Piece} from "./piece.js" */
@@ -27,7 +28,8 @@ import {stroked, tag} from "./svg.js"
  * @property {Line} [caustic]
  */
 
-const COLORS = ["paper", "ink", "muted", "table", "glass", "simulation", "hole", "orbit", "mupo", "selected"]
+const HOLE_COLORS = Array.from({length: 16}, (_, index) => `hole-${index + 1}`)
+const COLORS = ["paper", "ink", "muted", "grid", "table", "sea", "glass", "simulation", "hole", "orbit", "mupo", "selected", ...HOLE_COLORS]
 const TRAIL = {seconds: 2, pieces: 40}
 const TRACK_POINTS = 300 // of the faint path under the moving trail
 const REST_SECONDS = 1.5 // before an example plays again
@@ -44,7 +46,7 @@ const framed = ({width, height}, inside) => tag("svg", {
 
 /** @template {Camera} OwnCamera @template {Body} OwnBody */
 export class Stage {
-  /** @type {{body?: OwnBody, orbit?: Orbit, mupo?: Line, band?: Band, keyframes?: Record<string, Keyframe[]>}} The slot's data. */
+  /** @type {{body?: OwnBody, orbit?: Orbit, mupo?: Line, band?: Band, emission?: Emission, keyframes?: Record<string, Keyframe[]>}} The slot's data. */
   scene = {}
   /** @type {Record<string, string>} The same, as the server wrote it. */
   texts = {}

@@ -2,7 +2,9 @@
 
 import {FlatCamera} from "./camera.js"
 import {tapPixels} from "./dom.js"
+import {emissionMarkup, ringAround} from "./emission.js"
 import {HoleDrag, isOnHole} from "./holedrag.js"
+import {BADGE_RADIUS, holeMarkup, partsOf} from "./holemarks.js"
 import {boundaryOf, holeOn} from "./holes.js"
 import {inBetween} from "./outline.js"
 import {Stage} from "./stage.js"
@@ -13,7 +15,7 @@ import {filled, stroked, tag} from "./svg.js"
 /** @import {Attributes} from "./svg.js" */
 
 /**
- * @typedef {object} FlatBody The table, as explorer/views/table.py sends it.
+ * @typedef {object} FlatBody The table, as explorer/cards/flat_stage.py sends it.
  * @property {Record<string, number>} values Its parameters.
  * @property {Line} walls
  * @property {Line} holes
@@ -25,9 +27,11 @@ import {filled, stroked, tag} from "./svg.js"
  * @property {Line} twin The walls of an unfolded table's other half.
  * @property {Line} slit
  * @property {Point[]} foci
+ * @property {number | null} inject The number of the hole in which the balls start.
+ * @property {boolean} has_glass
  */
 
-const LEAST_HOLE = 4 // pixels
+const GLASS_MARGIN = 0.12 // of the picture, for the rays that leave
 const BAND_OPACITY = 0.45
 const ENSEMBLE_FRAMES_A_SECOND = 24
 
@@ -68,11 +72,25 @@ export class FlatStage extends Stage {
     /** @type {FlatBody} The table as it is drawn, which may be ahead of the server's. */
     this.body = keyframes ? {...this.scene.body, ...inBetween(keyframes, moved[1])} : {...this.scene.body}
     const {movedHoles} = this
-    if (movedHoles) {
-      const boundary = boundaryOf(this.scene.body.walls, this.body.perimeter)
-      this.body.holes = movedHoles.flatMap((hole) => [...holeOn(boundary, hole), null])
+    const {body} = this
+    /** @type {Line[]} In the order of their numbers. */
+    this.holes = partsOf(body.holes)
+    // A hole that runs from one loop to the next has a gap of its own.
+    if (movedHoles || this.holes.length !== body.hole_bands.length) {
+      const boundary = boundaryOf(this.scene.body.walls, body.perimeter)
+      const bands = movedHoles ?? body.hole_bands
+      body.holes = bands.flatMap((band) => [...holeOn(boundary, band), null])
+      this.holes = [...bands].sort((a, b) => a[0] - b[0]).map((band) => holeOn(boundary, band))
+      if (body.inject && bands[body.inject - 1]) body.inject = bands.filter(([start]) => start <= bands[body.inject - 1][0]).length
     }
-    return new FlatCamera([...this.body.walls, ...this.body.twin], width, height)
+    this.ring = "emission" in this.scene ? ringAround(body.walls) : null
+    if (this.ring) {
+      const {centre: [x, y], outer} = this.ring
+      return new FlatCamera([[x - outer, y - outer], [x + outer, y + outer]], width, height, 3)
+    }
+    const forNumbers = this.holes.length > 1 || body.inject ? 3.3 * BADGE_RADIUS * Math.sqrt(this.weight) : 0
+    const forRays = body.has_glass ? GLASS_MARGIN * Math.min(width, height) : 0
+    return new FlatCamera([...body.walls, ...body.twin], width, height, Math.max(forNumbers, forRays) || undefined)
   }
 
   stillMarkup() {
@@ -82,32 +100,19 @@ export class FlatStage extends Stage {
     /** @param {Point} pixel */
     const ring = ([cx, cy]) => tag("circle", {cx, cy, r: 3.5 * weight, fill: colors.paper, stroke: colors.ink, "stroke-width": 1.5})
     return [
-      filled(camera.path(body.walls), colors.table, 1),
+      this.ring ? emissionMarkup(this, this.scene.emission, this.ring) : "",
+      filled(camera.path(body.walls), body.has_glass ? colors.sea : colors.table, 1),
       line("borders", body.borders, "muted", 1, {"stroke-dasharray": "6 6"}),
       ...(band?.areas ?? []).map((area) => filled(camera.path(area), colors.mupo, BAND_OPACITY, {class: "band"})),
       ...(band?.orbits ?? []).map((points) => stroked(camera.path(points), colors.mupo, weight, BAND_OPACITY, {class: "band"})),
       this.stillTrack,
       line("caustic", orbit?.caustic ?? [], "ink", 1.5, {"stroke-dasharray": "1 5"}),
       line("mupo", mupo ?? band?.orbits[0] ?? [], "selected", 1.3),
-      line("walls", [...body.walls, null, ...body.twin], "ink", 2),
+      line("walls", [...body.walls, null, ...body.twin], "ink", body.has_glass ? 1.2 : 2),
       line("slit", body.slit, "muted", 3),
       ...body.foci.map((focus) => ring(camera.place(focus))),
-      line("holes", body.holes, "hole", 6, {"stroke-linecap": "butt"}),
-      ...this.tinyHoles.map((point) => stroked(camera.dot(point), colors.hole, 7 * weight, 1)),
+      holeMarkup(this, this.holes),
     ].join("")
-  }
-
-  // A point of each hole that is too short to see as a line.
-  get tinyHoles() {
-    /** @type {Point[][]} */
-    const lines = [[]]
-    for (const point of this.body.holes) {
-      if (point) lines.at(-1).push(point)
-      else lines.push([])
-    }
-    /** @type {(first: Point) => (other: Point) => boolean} */
-    const isNear = ([x0, y0]) => ([x, y]) => Math.hypot(x - x0, y - y0) * this.camera.scale < LEAST_HOLE
-    return lines.filter((points) => points.length && points.every(isNear(points[0]))).map(([first]) => first)
   }
 
   /** @param {number} step */

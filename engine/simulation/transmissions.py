@@ -3,6 +3,8 @@
 With ε_i the width of hole i, time reversal gives ε_i·T_ij = ε_j·T_ji, which tests/simulation/test_exits.py checks.
 """
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -17,6 +19,7 @@ from engine.simulation.results.tally import Tally
 from engine.stop import Stop
 
 _GROWTH = 1.3  # of the particles from one result to the next, since reading the curves costs time too
+_LONGEST_WAIT = 1.0  # seconds for a result, so that a caller can pause a long run
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +59,14 @@ def stream_transmissions(
 
 def _stream(experiments: list[Experiment], particles: int, stop: Stop) -> Iterator[Transmissions]:
     samplers = [experiment.sampler(particles) for experiment in experiments]
-    shown = 0
+    shown, due = 0, math.inf
     while shown < particles:
         next(min(samplers, key=lambda sampler: sampler.tally.particles).steps(stop))
         done = min(sampler.tally.particles for sampler in samplers)
-        if done > _GROWTH * shown or done == particles:
+        if done > _GROWTH * shown or done == particles or time.monotonic() > due:
             shown = done
             yield _read(experiments, [sampler.tally for sampler in samplers])
+            due = time.monotonic() + _LONGEST_WAIT
 
 
 def _read(experiments: list[Experiment], tallies: list[Tally]) -> Transmissions:

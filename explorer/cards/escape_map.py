@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -72,28 +73,32 @@ class EscapeMap:
         return codes
 
 
-def escape_maps(table: Table, window: Window, shape: tuple[int, int], stop: Stop) -> Iterator[EscapeMap]:
-    """The best map so far, after each short step. The last has about this `shape`."""
+def escape_maps(table: Table, window: Window, shape: tuple[int, int], stop: Stop, **glass: Any) -> Iterator[EscapeMap]:
+    """The best map so far, after each short step. The last has about this `shape`.
+
+    `glass` has the options of `escapes` for that. Its survivors are not followed further, since a second try would
+    decide their leaks again, and so count the early ones twice.
+    """
     free_path = math.pi * table.area / table.perimeter  # of the whole table, which needs no theory
     effort = math.ceil(len(table.pieces) / _MANY_WALLS)
     first_t_max = min(10.0 ** math.floor(math.log10(_FIRST_FLIGHTS * free_path)), limits.TIME_MAX)
     best = None
     for sides in _ever_finer(shape, _FIRST_PIXELS // effort):
         flights = np.full(sides, effort * (1 + first_t_max / free_path))
-        best = yield from _followed(table, _untraced(window, sides), first_t_max, flights, best, stop)
+        best = yield from _followed(table, _untraced(window, sides), first_t_max, flights, best, stop, glass)
         yield best
-    while best and (t_max := best.t_max * _DEEPENING) <= limits.TIME_MAX:
+    while best and not glass and (t_max := best.t_max * _DEEPENING) <= limits.TIME_MAX:
         # By each survivor's own pace, since one in a whispering gallery or a thin stem has very short flights.
         flights = effort * _DEEPENING * (1 + best.collisions)
         least = 0 if best.t_max == first_t_max else _FEW_SURVIVORS
         if best.survives.mean() <= least or flights[best.survives].sum() > _DEEPENING_FLIGHTS:
             return
-        best = yield from _followed(table, best, t_max, flights, best, stop)
+        best = yield from _followed(table, best, t_max, flights, best, stop, glass)
         yield best
 
 
-def finished_escape_map(table: Table, window: Window, shape: tuple[int, int], stop: Stop) -> EscapeMap:
-    return deque(escape_maps(table, window, shape, stop), maxlen=1)[0]
+def finished_escape_map(table: Table, window: Window, shape: tuple[int, int], stop: Stop, **glass: Any) -> EscapeMap:
+    return deque(escape_maps(table, window, shape, stop, **glass), maxlen=1)[0]
 
 
 def _ever_finer(shape: tuple[int, int], first_pixels: int) -> list[tuple[int, int]]:
@@ -108,7 +113,13 @@ def _untraced(window: Window, sides: tuple[int, int]) -> EscapeMap:
 
 
 def _followed(
-    table: Table, before: EscapeMap, t_max: float, flights: np.ndarray, meanwhile: EscapeMap | None, stop: Stop
+    table: Table,
+    before: EscapeMap,
+    t_max: float,
+    flights: np.ndarray,
+    meanwhile: EscapeMap | None,
+    stop: Stop,
+    glass: dict[str, Any],
 ) -> Generator[EscapeMap, None, EscapeMap]:
     """Return a map whose survivors have been followed to `t_max`, and yield another one, if any, `meanwhile`.
 
@@ -121,7 +132,8 @@ def _followed(
     for number, some in enumerate(np.split(pixels, 1 + np.flatnonzero(np.diff(steps)))):
         if number and meanwhile:
             yield meanwhile
-        found = escapes(table, z[some], sin_theta[some], t_max=t_max, threads=1, stop=stop)
+        leaks: dict[str, Any] = glass | {"seed": number} if glass else {}
+        found = escapes(table, z[some], sin_theta[some], t_max=t_max, threads=1, stop=stop, **leaks)
         for name, image in images.items():
             image.flat[some] = getattr(found, name)
     after = EscapeMap(before.window, t_max, **images)

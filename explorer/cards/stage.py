@@ -22,7 +22,7 @@ class StageView(View):
     """
 
     title = "Table"
-    least_sizes = (Size(17, 19),)
+    least_sizes: tuple[Size, ...] = (Size(17, 19),)
     urgent = has_picture = True
     orbit_columns: tuple[str, ...]
     story: Story | None = None
@@ -47,6 +47,11 @@ class StageView(View):
             self.compute(self._draw_mupo, mupo_and_path, self.state.table, self.state.selection, at_once=True)
 
     def settings_in_words(self) -> list[str]:
+        injection = [] if self.state.inject is None else [f"injected through hole {self.state.inject}"]
+        return [*injection, *self.glass_in_words, *self.start_in_words]
+
+    @property
+    def start_in_words(self) -> list[str]:
         return [start_in_words(self.state.table, self.state.start)] if self.state.start else []
 
     def tracks(self, orbit: Any) -> dict[str, Any]:

@@ -5,6 +5,7 @@ It is an ordinary orbit. Only its start is chosen, by tracing back from near tha
 
 import contextlib
 import math
+import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -88,6 +89,13 @@ def first_episode(orbit: Any) -> int | None:
 def trace(table: Table, start: Start, **options: Any) -> Any:
     """The orbit of a start, in the plane or in space."""
     return (trace_ray if table.solid else trace_orbit)(table, *start, **options)
+
+
+def launched(table: Table, start: Start, seed: int, stop: Stop, **glass: Any) -> Story:
+    """The orbit of a start that the user has chosen. `glass` has the options of `trace_orbit` for that."""
+    # Each start gets its own luck. With one seed for all, every ball would leak at about the same bounce.
+    luck = {"seed": zlib.crc32(repr((seed, *map(float, start))).encode())} if glass else {}
+    return Story(trace(table, start, stop=stop, **glass, **luck))
 
 
 def _reversed(table: Table, orbit: Any, row: int) -> Start:

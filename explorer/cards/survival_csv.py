@@ -19,6 +19,9 @@ def curves_as_csv(curves: list[tuple[Experiment, SurvivalCurve, str]], mupo: Mup
     """
     frames = []
     for run, curve, label in curves:
+        if run.why_not("theory"):
+            frames.append(curve_rows(run, curve).assign(**run.table.to_columns(), label=label))
+            continue
         hat = hat_survival(run.table, curve.t) if run.table.rooms and run.table.holes else math.nan
         selected = mupo.c if mupo and mupo.c and run.table == curves[0][0].table else math.nan
         theory = {"hat_survival": hat, "theory_selected_mupo": selected / curve.t}
@@ -30,7 +33,11 @@ def curves_as_csv(curves: list[tuple[Experiment, SurvivalCurve, str]], mupo: Mup
 
 @np.errstate(all="ignore")
 def curve_rows(experiment: Experiment, curve: SurvivalCurve) -> Any:
-    """One row for each time of a curve, with the lines of theory that are quick to compute."""
+    """One row for each time of a curve, with the lines of theory that hold for it and are quick to compute."""
+    if experiment.why_not("theory"):
+        options = {name: getattr(experiment, name) for name in ("method", "seed", "inject", "index", "polarisation")}
+        slope = {"local_slope": curve.local_slope, "local_slope_stderr": curve.local_slope_stderr}
+        return curve.to_frame().assign(**options, particles=curve.particles, **slope, **_fit_columns(curve))
     known = theory_of(experiment.table)
     plateau = known_plateau(experiment)
     left_out = left_out_of(experiment, curve)

@@ -10,14 +10,14 @@ from bokeh.models import GlyphRenderer
 from bokeh.plotting import figure
 from markupsafe import Markup
 
-from engine import InputError, Mushroom, Room, Stop, Table, limits, parse_number
+from engine import Experiment, InputError, Mushroom, Room, Table, limits, parse_number
 from explorer.cards.export import Export, csv_pieces
-from explorer.cards.story import Story, story_of, trace
+from explorer.cards.story import launched, story_of
 from explorer.drawing import marks
 from explorer.drawing.style import Restyler
-from explorer.model.starts import Start
 from explorer.model.state import TABS, State
 from explorer.runtime.component import Component, Draw
+from explorer.text.survival import setup_in_words
 from explorer.text.wording import quoted, unknown
 
 _PIXELS_MAX, _EXPORTED_PIXELS_MAX = 1600, 2400  # along either side of an image
@@ -29,6 +29,13 @@ _FEATURES = {
     "round hat": "with a round hat and holes only in its right stem",
     "parallel walls": "with parallel walls",
     "drawn outline": "with a drawn outline",
+}
+# The same for a state's `conditions`.
+_CONDITIONS = {
+    "mirrors": "with mirror walls",
+    "glass": "with glass walls",
+    "uniform starts": "with mirror walls and no injection",
+    "exits": "with a hole",
 }
 NOTHING_YET = "there is nothing to export yet"
 
@@ -51,12 +58,13 @@ class Offer:
 
 def _check_statements(view: type["View"]) -> None:
     """Raise InputError for a mistake in a view's class, with which it would never show or never refresh."""
-    for name, kind in {"places": dict, "stands_in": dict, "needs": tuple, "follows": tuple}.items():
+    for name, kind in {"places": dict, "stands_in": dict, "needs": tuple, "assumes": tuple, "follows": tuple}.items():
         if not isinstance(stated := getattr(view, name), kind):
             raise InputError(f"{view.__name__}.{name} must be a {kind.__name__}, not {quoted(stated)}")
     for kind_of_name, names, known in (
         ("tab", [*view.places, *view.stands_in], list(TABS)),
         ("need", view.needs, list(_FEATURES)),
+        ("condition", view.assumes, list(_CONDITIONS)),
         ("parameter", view.follows, list(State.param)),
     ):
         for name in names:
@@ -65,10 +73,6 @@ def _check_statements(view: type["View"]) -> None:
     owner = view.registry.get(view.slug, view) if "places" in vars(view) else view
     if owner.__module__ != view.__module__ and not issubclass(view, owner):
         raise InputError(f"the slug {quoted(view.slug)} is {owner.__name__}'s; give {view.__name__} another")
-
-
-def _launched(table: Table, start: Start, stop: Stop) -> Story:
-    return Story(trace(table, start, stop=stop))
 
 
 class View(Component):
@@ -83,6 +87,7 @@ class View(Component):
     places: ClassVar[dict[str, int]] = {}  # its rank on each tab that has it
     stands_in: ClassVar[dict[str, int]] = {}  # the same, for a rank that it takes only if no other view does
     needs: ClassVar[tuple[str, ...]] = ()  # the features that a table must have
+    assumes: ClassVar[tuple[str, ...]] = ()  # the `conditions` of the state without which it doesn't hold
     turn: ClassVar[str] = ""  # the setting that chooses among views which share one place
     is_tall: ClassVar[bool] = False  # takes an empty rank's room, so that no view stands in there
     leads: ClassVar[bool] = False  # is built first when many tabs open at once
@@ -91,6 +96,7 @@ class View(Component):
     exports: ClassVar[bool] = True
     has_picture: ClassVar[bool] = False  # other than its plots
     closes_holes: ClassVar[bool] = False  # shows the closed table
+    ignores_glass: ClassVar[bool] = False  # shows what the shape does with mirror walls, and says so beside glass
     has_image: ClassVar[bool] = False  # of `image_pixels`, which is computed again, and finer, for an export
     credit: ClassVar[str] = f"Open Mushrooms, after Dettmann and Georgiou, {limits.PAPER_ID}"
     actions_on_any_table = ("csv", "piece", "magnify")
@@ -147,23 +153,30 @@ class View(Component):
         return table.features.issuperset(cls.needs)
 
     @classmethod
-    def rivals(cls, table: Table) -> dict[str, str]:
-        """The slugs and titles of the views that take turns in its place on this table, itself among them."""
+    def is_offered(cls, state: State) -> bool:
+        return cls.fits(state.table) and state.conditions.issuperset(cls.assumes)
+
+    @classmethod
+    def rivals(cls, state: State) -> dict[str, str]:
+        """The slugs and titles of the views that take turns in its place in this state, itself among them."""
         sharing = [cls.registry[slug] for slug in State.param[cls.turn].objects] if cls.turn else [cls]
-        return {view.slug: view.title for view in sharing if view.fits(table)}
+        if state.tab in cls.places:
+            sharing = [view for view in sharing if state.tab in view.places]
+        return {view.slug: view.title for view in sharing if view.is_offered(state)}
 
     @classmethod
     def is_enlarged(cls, state: State) -> bool:
-        return state.enlarge in cls.rivals(state.table)
+        return state.enlarge in cls.rivals(state)
 
     @property
     def applies(self) -> bool:
-        return self.fits(self.state.table)
+        return self.is_offered(self.state)
 
     @property
     def lack(self) -> str:
         """What it needs of a table, in words."""
-        return " and ".join(_FEATURES[need] for need in self.needs)
+        lacking = [_CONDITIONS[name] for name in self.assumes if name not in self.state.conditions]
+        return " and ".join([*(_FEATURES[need] for need in self.needs), *lacking])
 
     @property
     def mushroom(self) -> Mushroom:
@@ -185,7 +198,7 @@ class View(Component):
 
     def mark(self, names: set[str]) -> None:
         super().mark(names)
-        if "enlarge" in names:
+        if names.intersection(("enlarge", "tab", "inject", "index")):  # which the card's frame depends on
             self.outdated = True
 
     def restyle(self) -> None:
@@ -201,18 +214,31 @@ class View(Component):
         phrases = {"shape": self.state.table.shape} | self.state.table.to_words()
         if self.closes_holes:
             phrases["holes"] = "closed"
+        if self.ignores_glass and self.state.glass:
+            phrases["walls"] = "mirror walls"
         table = ", ".join(phrases.values())
         return "; ".join([table[0].upper() + table[1:], *self.settings_in_words()])
 
     def settings_in_words(self) -> list[str]:
         return []
 
+    @property
+    def glass_in_words(self) -> list[str]:
+        state = self.state
+        return setup_in_words(Experiment(state.table, **state.glass))[1:] if state.glass else []
+
+    def run_columns(self, rows: int) -> dict[str, list[Any]]:
+        """The settings of a simulation, as columns for its `data`."""
+        values = {"seed": self.state.seed, "t_max": self.state.t_max, **self.state.glass}
+        return {name: [value] * rows for name, value in values.items()}
+
     def follow_orbit(self, draw: Draw) -> None:
         """Have `draw` called with the `Story` of the orbit on show, and with None while this table has none."""
-        if self.state.start:
-            self.compute(draw, _launched, self.state.table, self.state.start, at_once=self.urgent)
-        elif self.state.shows_example:
-            self.compute(draw, story_of, self.state.table, can_wait=True)
+        state = self.state
+        if state.start:
+            self.compute(draw, launched, state.table, state.start, state.seed, at_once=self.urgent, **state.glass)
+        elif state.shows_example:
+            self.compute(draw, story_of, state.table, can_wait=True)
 
     def follow_event(self, plot: figure, kind: type[Event], handle: Callable[[Any], None]) -> None:
         """Have `handle` called for each such gesture on a plot, unless it comes too late for the table on show."""

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,12 @@ PAPER, INK, MUTED, GRID = "#ffffff", "#1c2430", "#5d6878", "#e7eaef"
 SIMULATION, SEA = "#0072b2", "#cfe4f3"
 ISLAND, ISLAND_FILL = "#009e73", "#bfe6da"
 HOLE = "#d55e00"
+# Each hole's, by its number. Each is as far as can be from those before it, also with any one kind of cone missing.
+HOLES = (
+    *(HOLE, "#2277dd", "#00cc77", "#994444", "#ee99ff", "#884488", "#aa9944", "#bb2222"),
+    *("#66aa88", "#aa7755", "#aa88cc", "#007766", "#8844bb", "#88cc55", "#ff99cc", "#6677aa"),
+)
+LEAK = "#8a93a0"  # the way out through glass
 ORBIT = "#e69f00"
 MUPO, SELECTED = "#cc79a7", "#8e1f6b"
 SURVIVOR = "#f0e442"
@@ -44,6 +51,15 @@ _DARK = {
     CATEGORIES[5]: "#8fce70",
 }
 _DARK_STAY = interp_palette(["#1d1b2b", "#33265a", "#563591", "#7f52c9", "#a87ff0"], 254)
+
+
+def _fading(color: str, paper: str) -> tuple[str, ...]:
+    return interp_palette([color, paper], 22)[:14]
+
+
+# Of each hole and then of the glass, from an early escape to a late one.
+BASINS = tuple(_fading(color, PAPER) for color in (*HOLES, LEAK))
+_DARK_BASINS = tuple(_fading(_DARK.get(color, color), _DARK[PAPER]) for color in (*HOLES, LEAK))
 FONT = "Inter, Segoe UI, Roboto, Helvetica Neue, Arial, sans-serif"
 COLOR_BAR: dict[str, Any] = {
     "width": 9,
@@ -143,7 +159,7 @@ def columns(**arrays: Any) -> dict[str, np.ndarray]:
 
 @functools.cache
 def _dark_palette(palette: tuple[str, ...]) -> list[str]:
-    colors = dict(zip(STAY, _DARK_STAY, strict=True)) | _DARK
+    colors = dict(zip(chain(STAY, *BASINS), chain(_DARK_STAY, *_DARK_BASINS), strict=True)) | _DARK
     return [colors.get(color, color) for color in palette]
 
 

@@ -27,14 +27,15 @@ Line = tuple[Any, Any, str]  # t, P_e and the words in the legend
 
 def known_plateau(run: Experiment) -> float:
     """The A by which theory's P_e becomes A + (1 − A)·P_e beside a run of all starts. Beside one of the sea it is 0."""
-    return measures(run.table).island_measure if run.starts == "all" and run.table.rooms else 0.0
+    is_known = run.starts == "all" and run.table.rooms and not run.why_not("theory")
+    return measures(run.table).island_measure if is_known else 0.0
 
 
 def left_out_of(run: Experiment, curve: SurvivalCurve | None) -> float:
     """The fraction of all starts that a run doesn't count, from theory unless the run has measured it."""
     if curve and curve.sea_share is not None:
         return max(1 - curve.sea_share, 0)
-    return measures(run.table).island_measure if run.starts == "sea" else 0.0
+    return measures(run.table).island_measure if run.starts == "sea" and run.inject is None else 0.0
 
 
 def above_plateau(name: str, line: Line, plateau: float) -> Line:
@@ -65,7 +66,8 @@ def theory_lines(escape_rate: float, tail: Theory | None, run: Experiment, mupo:
     t = np.geomspace(first, max(run.t_max, 2 * first), _LINE_POINTS)
     late = t[t >= max(10, 10 * c)]  # earlier, C/t would pass for more than it is: an asymptote
     tail_t, own_t = (late if constant else late[:0] for constant in (c, own))
-    early = t if run.table.holes and not (tail and tail.sea_is_undrained) else t[:0]
+    is_exponential = run.table.holes and not run.why_not("theory") and not (tail and tail.sea_is_undrained)
+    early = t if is_exponential else t[:0]
     return {
         "exponential": (early, np.exp(-escape_rate * early), LINES["exponential"][0]),
         "tail": (tail_t, c / tail_t, _tail_legend(tail)),

@@ -40,7 +40,7 @@ def _draw_points(plot: Any, name: str, color: str, size: float) -> Any:
     )
 
 
-def _log_figure(name: str, x_label: str, y_label: str) -> figure:
+def log_figure(name: str, x_label: str, y_label: str) -> figure:
     spans = {"x_range": Range1d(1, 10), "y_range": Range1d(0.1, 1)}
     plot = style.make_figure(name, x_label, y_label, x_axis_type="log", y_axis_type="log", **spans)
     plot.yaxis.ticker = plot.ygrid.ticker = FixedTicker()
@@ -61,7 +61,7 @@ class SurvivalPlot:
     def __init__(self) -> None:
         self.offset = 0.0
         self._lines = {name: ColumnDataSource(columns(t=[], p=[]), name=f"survival-{name}") for name in LINES}
-        self.main = main = _log_figure("survival", "time t", "")
+        self.main = main = log_figure("survival", "time t", "")
         self._renderers = lines = {
             name: style.draw(main, self._lines[name], Line(x="t", y="p", **look)) for name, (_, look) in LINES.items()
         }
@@ -116,7 +116,7 @@ class Inset:
     """t·P_e(t), which levels off at C."""
 
     def __init__(self) -> None:
-        self.plot = _log_figure("survival-inset", "time t", "t·Pₑ")
+        self.plot = log_figure("survival-inset", "time t", "t·Pₑ")
         self.plot.xaxis.ticker = LogTicker(desired_num_ticks=4)
         self._level = ColumnDataSource(columns(y=[]), name="survival-level")
         self.plot.hspan(y="y", source=self._level, **LINES["tail"][1])
@@ -137,7 +137,7 @@ class Ripple:
     """t²·P_e(t) of a MUPO-free table beside t²·P_hat(t), with a line at each repeat of theory's pattern."""
 
     def __init__(self) -> None:
-        self.plot = plot = _log_figure("survival-ripple", "time t", "t²·Pₑ")
+        self.plot = plot = log_figure("survival-ripple", "time t", "t²·Pₑ")
         plot.xaxis.ticker = LogTicker(desired_num_ticks=4)
         plot.xgrid.visible = False
         self._repeats = ColumnDataSource(columns(t=[]), name="survival-repeats")

@@ -97,6 +97,7 @@ class SweepData:
         parameters = sweep.scenario.table.ranges
         self.symbols = {name: getattr(parameters.get(name), "symbol", name.replace("-", " ")) for name in sweep.varied}
         self.is_grid = len(self.axes) == 2
+        self.has_one_boundary = not any(name in parameters for name in sweep.varied)
         self.unfinished = frame.index.isin(sweep.unfinished_rows)
         self.invalid = (frame.error != "").to_numpy() & ~self.unfinished
         self.notes = [self._note(*row) for row in zip(frame.to_dict("records"), self.invalid, strict=True)]
@@ -111,8 +112,20 @@ class SweepData:
             phrases["holes"] = "a hole that varies"
         return list(phrases.values())
 
+    def place_of(self, row: int) -> str:
+        """A point's varied values in words."""
+        return self._place(self.frame.iloc[row].to_dict())
+
+    def _place(self, row: dict[str, Any]) -> str:
+        table, phrases = self.sweep.scenario.table, []
+        for name in self.sweep.varied:
+            phrases.append(f"{self.symbols[name]} = {number(row[name], 8)}")
+            if name.endswith("-position") and self.has_one_boundary:
+                phrases[-1] += f" ({table.pieces[int(table.piece_at(row[name] % 1 * table.perimeter))].name})"
+        return ", ".join(phrases)
+
     def _note(self, row: dict[str, Any], invalid: bool) -> str:
-        place = ", ".join(f"{self.symbols[name]} = {number(row[name], 8)}" for name in self.sweep.varied)
+        place = self._place(row)
         if row["error"]:
             return f"{place}: not a table: {row['error']}" if invalid else f"{place}: {row['error']}"
         theory = ("≥ " if row["c_is_lower_bound"] else "") + number(row["c_total"])

@@ -9,6 +9,8 @@ import numpy as np
 from engine import Orbit, Table
 from explorer.drawing import solid_lines
 
+_WAY_OUT = 0.08  # of the perimeter
+
 
 def joined(lines: Iterable[Any]) -> np.ndarray:
     """One line through them all, with gaps between them."""
@@ -43,6 +45,15 @@ def caustic(table: Table, orbit: Orbit) -> np.ndarray:
             heading = (end - start) / abs(end - start)
             return joined(room.caustic_lines(room.caustic(start.real, start.imag, heading.real, heading.imag)))
     return joined([])
+
+
+def flight(table: Table, orbit: Orbit, *, with_way_out: bool) -> tuple[np.ndarray, np.ndarray]:
+    """An orbit's times and points. With its way out, it goes on for a stretch after it has left."""
+    path = orbit.x + 1j * orbit.y
+    if orbit.angle is None or not with_way_out:
+        return orbit.t, path
+    length = _WAY_OUT * table.perimeter
+    return np.append(orbit.t, orbit.t[-1] + length), np.append(path, path[-1] + length * np.exp(1j * orbit.angle))
 
 
 def icon(table: Table, spacing: float = 0.06) -> str:

@@ -4,6 +4,7 @@ from engine import Table, limits
 
 _T_MAX = 1e6  # of the shapes
 _LINKED_DECADE, _DRAWN_DECADE = 4, 5  # of a drawn table's last time, in its own units
+_GLASS_DECADE = 3  # early, since each ray that total reflection holds is followed to the very end
 
 
 def _t_max(table: Table, decade: int) -> float:
@@ -23,12 +24,12 @@ def t_max_for_drawing(table: Table) -> float:
     return _t_max(table, _DRAWN_DECADE)
 
 
-def t_max_after(t_max: float, old: Table, new: Table) -> float:
-    """The last time once the table has changed. It follows the table unless the user has chosen it."""
-    for default in (t_max_for_drawing, usual_t_max):
-        if t_max == default(old):
-            return default(new)
-    return t_max
+def usual_t_maxes(table: Table, index: float | None, window: tuple[float, ...] | None) -> tuple[float, float]:
+    """`t_max_for_drawing` and `usual_t_max`. Glass has its own, which takes in the emission `window`."""
+    if index is None:
+        return t_max_for_drawing(table), usual_t_max(table)
+    t_max = min(max(10.0 ** (_GLASS_DECADE + table.decade), 1, *window or ()), limits.TIME_MAX)
+    return t_max, t_max
 
 
 def first_views(table: Table) -> dict[str, str]:

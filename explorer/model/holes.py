@@ -4,6 +4,8 @@ import math
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from engine import InputError, Table, limits
 from explorer.text.wording import quoted, unknown
 
@@ -149,3 +151,35 @@ def moved_to_wall(table: Table, index: int, wall: str) -> Holes:
     if wall == hole.wall:
         return list(table.holes)
     return [*others, _in_widest_gap(table, wall, others, hole.end - hole.start)]
+
+
+def number_after(old: Table, new: Table, number: int) -> int | None:
+    """The number that a hole of the old table has in the new one, or None if it is gone or can't be told.
+
+    Holes count from 1 in the order of z, so a change of any hole can renumber the others.
+    """
+    if number > len(old.holes):
+        return None
+    walls = [[hole[:-2] for hole in table.holes] for table in (old, new)]
+    if new.hole_wall and old.closed != new.closed and walls[0] == walls[1]:  # they slide along their walls, in order
+        return number
+    if old.closed == new.closed or new.hole_wall:
+        if (hole := old.holes[number - 1]) in new.holes:
+            return new.holes.index(hole) + 1
+        gone = [index for index, hole in enumerate(old.holes) if hole not in new.holes]
+        come = [index for index, hole in enumerate(new.holes) if hole not in old.holes]
+    else:  # z itself may have moved on a drawing
+        gone, come = list(range(len(old.holes))), list(range(len(new.holes)))
+    if not come:
+        return None
+    distances = abs(_middles(old)[gone, None] - _middles(new)[come])
+    row = gone.index(number - 1)
+    nearest = int(distances[row].argmin())
+    is_mutual = distances[:, nearest].argmin() == row
+    has_stayed = distances[row, nearest] < np.ptp(old.hole_bands[number - 1])
+    return come[nearest] + 1 if is_mutual and (has_stayed or len(gone) == len(come)) else None
+
+
+def _middles(table: Table) -> np.ndarray:
+    x, y = table.point(np.mean(table.hole_bands, axis=1))
+    return x + 1j * y

@@ -5,12 +5,13 @@ from pathlib import Path
 from engine import Experiment, InputError, Table, limits, parse_count
 from explorer.model import settings
 from explorer.model.editing import DEFAULT_TABLE
+from explorer.model.exits import named_options
 from explorer.model.lessons import find_lesson
 from explorer.model.presets import all_presets
 from explorer.model.query import join, split
 from explorer.model.scenes import Scene, look_up
 from explorer.model.settings import Pairs, Problems
-from explorer.model.state import Pin, State, named_starts
+from explorer.model.state import EXPERIMENT, Pin, State
 from explorer.text.notation import plain
 from explorer.text.wording import quoted
 
@@ -21,8 +22,7 @@ def _write_pin(pin: Pin) -> str:
     experiment = pin.experiment
     run = {"method": experiment.method, "seed": str(experiment.seed), "t-max": plain(experiment.t_max)}
     run["particles"] = str(pin.particles)
-    if starts := named_starts(experiment):
-        run["starts"] = starts
+    run |= settings.as_texts(named_options(experiment))
     if pin.label:
         run["label"] = pin.label
     if pin.is_hidden:
@@ -37,7 +37,7 @@ def _read_pin(text: str) -> Pin:
         raise InputError(f"in a pin, {problems[0]}")
     if "particles" not in values:
         raise InputError(f"a pin must give a table and its particles, not {quoted(text)}")
-    names = [name for name in ("method", "starts", "seed", "t-max") if name in values]
+    names = [name for name in values if settings.attribute(name) in EXPERIMENT and name in settings.SETTINGS]
     run = {name: settings.read_setting(name, values[name]) for name in names}
     experiment = Experiment(table, **{settings.attribute(name): value for name, value in run.items()})
     particles, label = parse_count(values["particles"], "a pin's particles"), values.get("label", "")

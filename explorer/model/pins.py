@@ -11,8 +11,12 @@ def _traits(experiment: Experiment) -> dict[str, str]:
         "holes": f"hole {rounded}" if rounded else "no hole",
         "method": f"{experiment.method} method",
         "starts": "all starts" if experiment.starts == "all" else "starts in the sea",
+        "walls": "mirrors" if experiment.index is None else f"glass n = {experiment.index:.10g}",
+        "polarisation": (experiment.polarisation or "").upper(),
         "seed": f"seed {experiment.seed}",
     }
+    if experiment.inject is not None:
+        run["starts"] = f"in by hole {experiment.inject}"
     return {"shape": table.shape} | table.to_words() | run
 
 

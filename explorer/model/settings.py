@@ -8,8 +8,9 @@ from typing import Any
 import param
 
 from engine import Experiment, InputError, Table, limits, parse_count, parse_number
-from explorer.model.defaults import first_views, usual_t_max
+from explorer.model.defaults import first_views, usual_t_maxes
 from explorer.model.editing import DEFAULT_TABLE
+from explorer.model.exits import EXIT_OPTIONS
 from explorer.model.starts import IN_SPACE, ON_A_WALL, check_start
 from explorer.model.state import ALL, VIEWS, State
 from explorer.text.notation import plain
@@ -20,7 +21,7 @@ HOLES = ("hole", "hole-on", "no-hole")
 _PARAMETERS = {flag: next(iter(uses.values())) for flag, uses in Table.flags().items()}
 OF_THE_TABLE = ("shape", *_PARAMETERS, *HOLES)
 REPEATED = ("hole", "hole-on", *(flag for flag, parameter in _PARAMETERS.items() if parameter.row_length))
-CONTROLS_OF_ANY_SHAPE = ("shape", "hole", "start", "running", "method", "starts")
+CONTROLS_OF_ANY_SHAPE = ("shape", "hole", "inject", "index", "start", "running", "method", "starts")
 CONTROLS = (*CONTROLS_OF_ANY_SHAPE, *_PARAMETERS)
 _TERMS_MAX = 1000  # characters
 _BATCHES_MAX = 10**5  # about an hour's work
@@ -117,6 +118,11 @@ def _read_batches(text: str, name: str) -> dict[str, int]:
     return counts
 
 
+def _optional(read: Callable[[str, str], Any], write: Callable[[Any], str]) -> Setting:
+    """A setting that an empty text switches off."""
+    return Setting(lambda text, name: read(text, name) if text.strip() else None, write)
+
+
 _CHOICE = Setting(lambda text, _: text.strip().lower())
 _FLAG = Setting(read_flag, lambda flag: str(int(flag)))
 _COUNT = Setting(parse_count)
@@ -129,6 +135,10 @@ SETTINGS = {
     "starts": _CHOICE,
     "seed": Setting(lambda text, name: Experiment(DEFAULT_TABLE, seed=text).seed),
     "t-max": _NUMBER,
+    "inject": _optional(parse_count, str),
+    "index": _optional(parse_number, plain),
+    "polarisation": _CHOICE,
+    "emission-window": _optional(lambda text, name: read_list(text, name, "from, to"), _write_list),
     "running": _FLAG,
     "particles": _COUNT,
     "batches": Setting(_read_batches, lambda counts: ",".join(f"{slug}:{count}" for slug, count in counts.items())),
@@ -165,6 +175,7 @@ SETTINGS = {
     "observable": _CHOICE,
     "band": _window("from, to", 0, 1),
     "linear": _FLAG,
+    "each-hole": _FLAG,
     "tab": _CHOICE,
     "enlarge": _CHOICE,
     "views": _names("view", VIEWS, (ALL,)),
@@ -183,6 +194,12 @@ _PERSONAL = ("theme", "present")  # how the reader likes the page, which a prese
 
 def attribute(name: str) -> str:
     return name.replace("-", "_")
+
+
+def as_texts(values: Mapping[str, Any]) -> dict[str, str]:
+    """Some parameters of the state as a link names and writes them."""
+    settings = {name.replace("_", "-"): value for name, value in values.items()}
+    return {name: SETTINGS[name].write(value) for name, value in settings.items()}
 
 
 def read_setting(name: str, text: str) -> Any:
@@ -208,6 +225,12 @@ def _changes(pairs: Pairs) -> dict[str, object]:
     return changes
 
 
+def _check_option(name: str, value: Any, table: Table, others: Mapping[str, Any]) -> None:
+    """Have the engine refuse one of the EXIT_OPTIONS that doesn't go with the table, or with these other settings."""
+    needed = {"polarisation": ("index",), "emission_window": ("index", "t_max")}.get(name, ())
+    Experiment(table, **{each: others[each] for each in needed if each in others}, **{name: value})
+
+
 def change(state: State, name: str, text: str) -> None:
     """Change one setting, or raise InputError and change nothing."""
     if name in OF_THE_TABLE and name not in HOLES:
@@ -216,6 +239,10 @@ def change(state: State, name: str, text: str) -> None:
     value = read_setting(name, text)
     if name == "start":
         check_start(value, state.table)
+    if attribute(name) in EXIT_OPTIONS:  # a later window takes the last time along
+        _check_option(attribute(name), value, state.table, {"index": state.index})
+    if name == "t-max":
+        _check_option("emission_window", state.emission_window, state.table, {"index": state.index, "t_max": value})
     # A window means nothing on the other vertical axis, nor a selection in another room.
     others: dict[str, Any] = {"zoom": None} if name == "vertical" and state.zoom != "mupo" else {}
     if name == "room" and value != state.room:
@@ -281,7 +308,9 @@ def read_table(pairs: Pairs, base: Table, problems: Problems) -> Table:
 def _defaults(table: Table, given: Mapping[str, Any]) -> dict[str, Any]:
     """What the settings are if a link leaves them out. That depends on its table, and on those that are `given`."""
     defaults = {attribute(name): State.param[attribute(name)].default for name in SETTINGS}
-    defaults["t_max"] = usual_t_max(table)
+    defaults["t_max"] = usual_t_maxes(table, given.get("index"), given.get("emission_window"))[-1]
+    if given.get("index") is not None:
+        defaults["table_as"] = "far-field"
     if all(given.get(name, defaults[name]) == defaults[name] for name in _ABOUT_VIEWS):
         return defaults | first_views(table)
     # Stored links enlarge a drawn table's Birkhoff map without giving it the turn.
@@ -304,10 +333,16 @@ def load(state: State, pairs: Pairs, base: Table = DEFAULT_TABLE) -> Problems:
                 if name == "start":
                     check_start(value, table)
                 given[attribute(name)] = value
+    for name in EXIT_OPTIONS:
+        if name in given:
+            with problems.noted():
+                value = given.pop(name)
+                _check_option(name, value, table, given)
+                given[name] = value
     values = {name: value for name, value in _defaults(table, given).items() if name not in _PERSONAL} | given
-    state.param.update(table=table, **values)
+    state.open_table(table, **values)
     # A new table, time or selection may have changed these.
-    for name in ("t_max", "running", "particles", "batches", "collisions", "phase", "mupos_as"):
+    for name in ("t_max", "running", "particles", "batches", "collisions", "phase", "mupos_as", "table_as"):
         setattr(state, name, values[name])
     return problems
 

@@ -1,7 +1,8 @@
 """Text that reproduces the survival curve on show."""
 
-from explorer.model.settings import REPEATED
-from explorer.model.state import State, named_starts
+from explorer.model.exits import named_options
+from explorer.model.settings import REPEATED, as_texts
+from explorer.model.state import State
 from explorer.text.notation import plain
 from explorer.text.shell import command_line
 
@@ -14,14 +15,13 @@ def _particles(state: State) -> int:
 
 def as_python(state: State) -> str:
     options = f"method={state.experiment.method!r}, seed={state.seed}, t_max={plain(state.t_max)}"
-    if starts := named_starts(state.experiment):
-        options += f", starts={starts!r}"
+    options += "".join(f", {name}={value!r}" for name, value in named_options(state.experiment).items())
     options += "".join(f", {name}={window}" for name, window in state.windows.items() if window)
     return (
         "from engine import Table, simulate_survival\n\n"
         f"table = Table.from_dict({state.table.to_dict()!r})\n"
         f"curve = simulate_survival(table, particles={_particles(state)}, {options})\n"
-        "print(curve.to_frame().to_string())\n"
+        "print(curve.to_frame().to_string())\n" + ("print(curve.far_field.share)\n" if state.glass else "")
     )
 
 
@@ -38,8 +38,8 @@ def as_command(state: State) -> str:
     for name, text in state.table.to_texts():
         words += [f"--{name}", *_values_of_flag(name, text)]
     words += ["--method", state.experiment.method, "--seed", str(state.seed), "--t-max", plain(state.t_max)]
-    if starts := named_starts(state.experiment):
-        words += ["--starts", starts]
+    for name, text in as_texts(named_options(state.experiment)).items():
+        words += [f"--{name}", *text.split(",")]
     words += ["--particles", str(_particles(state))]
     for name, window in state.windows.items():
         if window:

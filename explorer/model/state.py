@@ -9,9 +9,10 @@ from uuid import uuid4
 import param
 
 from engine import Experiment, InputError, Outline, SurvivalCurve, Sweep, Table, Tally, limits
-from explorer.model.defaults import first_views, t_max_after, t_max_for_drawing, usual_t_max
+from explorer.model.defaults import first_views, t_max_for_drawing, usual_t_max
 from explorer.model.draft import Draft
-from explorer.model.editing import EditedTable, usual_table
+from explorer.model.editing import usual_table
+from explorer.model.exits import EXIT_OPTIONS, OpenTable, named_options
 from explorer.model.starts import check_start
 from explorer.resources import ASSETS
 from explorer.text.wording import unknown
@@ -22,15 +23,19 @@ TABS = {
     "stem": "Stem",
     "closed": "Closed table",
     "correlation": "Correlations",
+    "exits": "Exits",
     "sweep": "Sweep",
 }
 VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")))
 ALL = "all"  # among the names of views or of controls, it stands for the rest
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
+EACH_HOLE_MAX = 4  # holes, for which a plot can show a curve for each way in and out
 TIME_MIN = 1e-6
 # What decides which orbit is on show.
-ORBIT = ("table", "start", "example", "mupo", "family", "room", "ensemble", "preset", "lesson", "tab")
+LAUNCH = ("table", "start", "index", "polarisation", "seed")
+ORBIT = (*LAUNCH, "example", "mupo", "family", "room", "ensemble", "inject", "preset", "lesson", "tab")
+EXPERIMENT = ("table", "method", "starts", "seed", "t_max", *EXIT_OPTIONS)  # and the tab, which can change the method
 Selection = tuple[int, int, int]  # a MUPO's key and its room
 _Choice = param.Parameter[str]
 _Names = param.Parameter[tuple[str, ...]]
@@ -45,11 +50,6 @@ def _renamed(key: Any, old: Table, new: Table) -> Any:
         return key
     scale = Fraction(1 + new.rooms[0].is_round, 1 + old.rooms[0].is_round)
     return key if scale == 1 else (Fraction(*key) * scale).as_integer_ratio()
-
-
-def named_starts(experiment: Experiment) -> str:
-    """An experiment's starts as a link or a command must name them. Its table's default needs no name."""
-    return "" if experiment.starts == Experiment(experiment.table).starts else experiment.starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Pin:
         return self.curve is not None and self.curve.particles >= self.particles
 
 
-class State(EditedTable):
+class State(OpenTable):
     """What the explorer shows. Change a parameter, and every view on this state follows."""
 
     method: _Choice = param.Selector(default="tail", objects=["tail", "uniform"])
@@ -76,7 +76,6 @@ class State(EditedTable):
         default="", objects=["", "sea", "all"], doc="Which count, if not the table's usual"
     )
     seed = param.Integer(0, bounds=(0, None))
-    t_max = param.Number(1e6, bounds=(1, limits.TIME_MAX))
     running = param.Boolean(True, doc="Whether simulations advance")
     particles = param.Integer(0, bounds=(0, limits.PARTICLES_MAX), doc="Those of a paused curve, which a link repeats")
     batches = param.Dict({}, doc="How many batches each other simulation had at the pause, by its view's slug")
@@ -89,7 +88,7 @@ class State(EditedTable):
     unfold = param.Boolean(False, doc="Show the hat unfolded into a circle beside the table")
     ensemble = param.Boolean(False, doc="Animate a draining ensemble in the table")
 
-    table_as: _Choice = param.Selector(default="editor", objects=["editor", "table"], doc="How a drawn table is shown")
+    table_as: _Choice = param.Selector(default="editor", objects=["editor", "table", "far-field"])
     phase: _Choice = param.Selector(default="sticky", objects=["sticky", "escapes", "birkhoff"])
     collisions = param.Integer(200, bounds=(1, COLLISIONS_MAX), doc="N of the sticky sets")
     vertical: _Choice = param.Selector(default="theta", objects=["theta", "distance"])
@@ -123,6 +122,8 @@ class State(EditedTable):
     band = param.NumericTuple(None, length=2, doc="Range of |ℓ| to correlate, if not about a MUPO")
     linear = param.Boolean(False, doc="Show the correlation on linear axes")
 
+    each_hole = param.Boolean(False, doc="Show the survival by exit after an injection through each hole in turn")
+
     tab: _Choice = param.Selector(default="explore", objects=list(TABS))
     enlarge: _Choice = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
     views: _Names = param.Parameter((ALL,), doc="The views to show. A small screen leaves out the last ones")
@@ -142,27 +143,57 @@ class State(EditedTable):
     failure = param.String("", doc="Why the simulation stopped, if it failed")
     sweep: param.Parameter[Sweep | None] = param.Parameter(None, doc="An opened sweep")
     lesson_folder = param.Parameter(None, doc="A folder of further lessons")
-    notices = param.List([], item_type=str)
     restarts = param.Integer(0)
     resting = param.Boolean(False, doc="Paused by the time budget, not by the user")
     _session: Any  # set by Session.of
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self.t_max = params.get("t_max", usual_t_max(self.table))
+        self.table_as = params.get("table_as", "far-field" if self.glass else "editor")
         self._opened_views = first_views(self.table)
         self.param.update({name: params.get(name, view) for name, view in self._opened_views.items()})
         self._raised: tuple[int, int] | None = None  # N before a MUPO was selected, and after
         self.param.watch(self._table_changed, "table")
         self.param.watch(self._selection_changed, "mupo")
-        self.param.watch(self._start_afresh, ["table", "method", "starts", "seed", "t_max", "restarts"])
+        self.param.watch(self._start_afresh, [*EXPERIMENT, "restarts"])
+        self.param.watch(self._index_changed, "index")
+        self.param.watch(self._tab_changed, "tab")
 
     @property
     def experiment(self) -> Experiment:
         """The simulation behind the survival curve."""
-        starts = self.starts or None
-        method = self.method if self.method in Experiment.methods_for(self.table) else "uniform"
-        return Experiment(self.table, method=method, seed=self.seed, t_max=self.t_max, starts=starts)
+        starts = None if self.glass else self.starts or None
+        method = "uniform" if self.why_not_tail else self.method
+        return Experiment(
+            self.table, method=method, seed=self.seed, t_max=self.t_max, starts=starts, **self.exit_options
+        )
+
+    @property
+    def shows_each_hole(self) -> bool:
+        return self.each_hole and len(self.table.holes) <= EACH_HOLE_MAX
+
+    @property
+    def is_live(self) -> bool:
+        """Whether the open tab shows anything of the `experiment`, which runs only then."""
+        return self.tab == "explore" or (self.tab == "exits" and (bool(self.glass) or not self.shows_each_hole))
+
+    @property
+    def why_not_tail(self) -> str:
+        """Why the tail method is not offered, or "" if it is."""
+        return self._why_not_tail_on(self.tab)
+
+    def _why_not_tail_on(self, tab: str) -> str:
+        reason = Experiment(self.table, inject=self.inject, index=self.index).why_not("tail")
+        return reason or ("only the uniform method tells the exits apart" if tab == "exits" else "")
+
+    @property
+    def why_no_theory(self) -> str:
+        """Why γ, C, A and what rests on them are not offered, or "" if they are."""
+        return Experiment(self.table, inject=self.inject, index=self.index).why_not("theory")
+
+    def take_table_of(self, experiment: Experiment) -> None:
+        """Show an experiment's table, with its starts and its walls."""
+        self.open_table(experiment.table, **{"starts": ""} | named_options(experiment))
 
     @property
     def windows(self) -> dict[str, Any]:
@@ -180,8 +211,14 @@ class State(EditedTable):
 
     @property
     def has_room_for_example(self) -> bool:
-        is_taken = self.start or self.mupo or self.family or self.ensemble or self.preset or self.lesson
+        is_taken = (
+            self.start or self.mupo or self.family or self.shows_ensemble or self.preset or self.lesson or self.glass
+        )
         return not is_taken and self.tab == "explore" and "drawn outline" not in self.table.features
+
+    @property
+    def shows_ensemble(self) -> bool:
+        return self.ensemble and "uniform starts" in self.conditions
 
     @property
     def shows_example(self) -> bool:
@@ -278,13 +315,22 @@ class State(EditedTable):
     def _table_changed(self, event: param.parameterized.Event) -> None:
         if event.old == event.new:
             return
-        self.t_max = t_max_after(self.t_max, event.old, self.table)
         if self.table.shape != event.old.shape:
             self._open_first_views(event.old)
         try:
             check_start(self.start, self.table)
         except InputError:
             self.start = None
+
+    def _index_changed(self, event: param.parameterized.Event) -> None:
+        if event.old is None and self.glass:
+            self.table_as = "far-field"
+        elif not self.glass and self.table_as == "far-field":
+            self.table_as = "editor"
+
+    def _tab_changed(self, event: param.parameterized.Event) -> None:
+        if self.method == "tail" and bool(self._why_not_tail_on(event.old)) != bool(self.why_not_tail):
+            self._start_afresh()
 
     def _open_first_views(self, old: Table) -> None:
         """Turn to a new table's own views, but keep any that the user chose."""

@@ -16,10 +16,11 @@ from bokeh.model import DataModel
 
 from engine import Experiment, InputError, Run, Scenario, Sweep, Tally, limits, read_file
 from explorer.model import link
-from explorer.model.state import PINS_MAX, Pin, State
+from explorer.model.exits import EXIT_OPTIONS
+from explorer.model.state import EXPERIMENT, PINS_MAX, Pin, State
 from explorer.runtime.component import Component
 
-_SETTINGS = ("method", "starts", "seed", "t_max", "times")  # of an experiment
+_SETTINGS = ("method", "starts", "seed", "t_max", "times", *EXIT_OPTIONS)  # of an experiment
 _FILE_MAX = 500_000  # characters, which pass any server's limit for a message, and a slow line before it seems dead
 _FILES_MAX = PINS_MAX + 2  # with the paused curve and the sweep
 _TOO_LARGE = "!"  # what stands for a larger sweep
@@ -61,7 +62,7 @@ def _read(files: tuple[str, ...]) -> Iterator[list[Scenario | Run | Sweep]]:
 
 
 def _as_in_a_link(experiment: Experiment, particles: int) -> tuple[object, ...]:
-    return experiment.table, experiment.method, experiment.starts, experiment.seed, experiment.t_max, particles
+    return *(getattr(experiment, name) for name in EXPERIMENT), particles
 
 
 def _with_results(pin: Pin, runs: list[Run]) -> Pin:

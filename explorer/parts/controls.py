@@ -2,12 +2,12 @@
 
 import functools
 
-from engine import Experiment, InputError, Stop, Table, Verdict, find_mupos, parse_count, parse_number, verdict
+from engine import InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
 from explorer.drawing import scene, table_lines
 from explorer.model import holes, settings
 from explorer.model.sliders import Slider, ValidRange, log_step, valid_ranges
 from explorer.model.starts import form_of, start_as_text
-from explorer.model.state import ALL, State
+from explorer.model.state import ALL, EXPERIMENT, State
 from explorer.runtime.component import Component
 from explorer.runtime.session import BUDGET_SECONDS
 from explorer.text.notation import number
@@ -17,6 +17,7 @@ _VERDICTS = {
     "finite": "finitely many MUPOs",
     "infinite": "infinitely many MUPOs",
 }
+_FIRST_INDEX = 3.3  # of the semiconductors from which microlasers are made
 _OTHER_SIZE = 2  # times as long a boundary, or as short
 
 
@@ -40,28 +41,37 @@ def _verdict_in_words(table: Table, stop: Stop) -> tuple[Verdict, str]:
     return found, f"{words}, plus {others}" if others else words
 
 
+def _for_exits(state: State) -> list[str]:
+    """The controls of injection and glass that are on show. They keep to their own tab unless in use or asked for."""
+    if state.table.solid:
+        return []
+    names = ("inject", "index") if state.table.holes else ("index",)
+    return [name for name in names if state.tab == "exits" or name in state.controls or getattr(state, name)]
+
+
 def chosen_controls(state: State) -> list[str]:
     """The names of the few controls on show, or none if all are. A lesson that names none may need any."""
     of_the_shape = [*(parameter.flag for parameter in state.table.parameters.values()), "hole"]
     if state.controls:
         offered = (*of_the_shape, *settings.CONTROLS_OF_ANY_SHAPE)
         return [] if ALL in state.controls else [name for name in state.controls if name in offered]
-    return of_the_shape if state.present and not state.lesson else []
+    return [*of_the_shape, *_for_exits(state)] if state.present and not state.lesson else []
 
 
 class Controls(Component):
     template = "parts/controls"
-    follows = ("table", "draft", "start", "running", "resting", "method", "starts", "controls", "present", "lesson")
+    follows = (*EXPERIMENT, "tab", "draft", "start", "running", "resting", "controls", "present", "lesson")
     budget = round(BUDGET_SECONDS)
     verdict: Verdict | None = None
     icons = staticmethod(_icons)
     log_step = staticmethod(log_step)
+    index_ends = limits.INDEX_MIN, limits.INDEX_MAX
     valid: dict[str, ValidRange]
 
     def refresh(self) -> None:
         table, start = self.state.table, self.state.start
         self.chosen = chosen_controls(self.state)
-        self.methods = Experiment.methods_for(table)
+        self.for_exits = _for_exits(self.state)
         self.holes = [holes.hole_number(table, index) for index in range(len(table.holes))]
         self.hole_walls = holes.walls_for_holes(table)
         self.start = start_as_text(start)
@@ -146,6 +156,10 @@ class Controls(Component):
         """Remove the hole with these ends. By its number, a late second click would remove another."""
         named = settings.read_hole(text) if text.count(",") > 1 else settings.read_list(text, "hole", "start, end")
         self.state.move_holes([hole for hole in self.state.table.holes if hole != named])
+
+    def on_glass(self, text: str) -> None:
+        has_glass = settings.read_flag(text, "glass")
+        self.change("index", str(self.state.index or _FIRST_INDEX) if has_glass else "")
 
     def on_running(self, text: str) -> None:
         self.state.pause(text != "1")

@@ -4,7 +4,7 @@ import zlib
 from typing import Any
 
 from engine import InputError, Run, Scenario, Sweep, limits, read_file
-from explorer.model.state import Pin, State, named_starts
+from explorer.model.state import EXPERIMENT, Pin, State
 from explorer.parts.upload import Uploading
 from explorer.text.notation import number, plain
 from explorer.text.wording import quoted
@@ -35,7 +35,7 @@ class FileDesk(Uploading):
     """Saves the page's scenario at a chosen size, and opens scenario, run and sweep files."""
 
     template = "parts/files"
-    follows = ("table", "method", "starts", "seed", "t_max", "rate")
+    follows = (*EXPERIMENT, "tab", "rate")
     limit = limits.FILE_MAX
 
     def __init__(self, state: State | None = None) -> None:
@@ -72,6 +72,7 @@ class FileDesk(Uploading):
                 **state.table.to_dict(),
                 "method": state.experiment.method,
                 "starts": state.experiment.starts,
+                **state.exit_options,
                 self.unit: self.size,
                 "t_max": state.t_max,
                 "times": opened.times if opened.experiment.t_max == state.t_max else None,
@@ -125,9 +126,10 @@ class FileDesk(Uploading):
     def _take_scenario(self, scenario: Scenario) -> str:
         state, t_max = self.state, scenario.experiment.t_max
         shown = max(t_max, State.param.t_max.bounds[0])
-        starts = named_starts(scenario.experiment)
-        state.param.update(table=scenario.table, method=scenario.method, starts=starts, seed=scenario.seed)
-        state.t_max = shown
+        state.take_table_of(scenario.experiment)
+        state.param.update(method=scenario.method, seed=scenario.seed, t_max=shown)
+        if state.tab == "exits" and scenario.method == "tail":  # which that tab doesn't offer
+            state.tab = "explore"
         self._opened, self.unit = scenario, "particles" if scenario.seconds is None else "seconds"
         self.size = _short(scenario.seconds or scenario.particles or 0)
         self.refused.clear()
@@ -142,7 +144,8 @@ class FileDesk(Uploading):
             state.pin(Pin(scenario.experiment, run.particles, scenario.label or name, run.curve, run.tally))
         except InputError as error:
             raise InputError(f"cannot open {quoted(name)}: {error}") from None
-        state.param.update(table=scenario.table, starts=named_starts(scenario.experiment), tab="explore")
+        state.take_table_of(scenario.experiment)
+        state.tab = "explore"
         if state.enlarge != "survival":
             state.bring_forward("survival")
         rest = "" if run.finished else f" The run is {int(100 * run.share_done)}% done; --resume finishes it."

@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import replace
 
 from engine import Experiment, Sampler, limits
-from explorer.model.state import Pin, State
+from explorer.model.state import EXPERIMENT, Pin, State
 from explorer.runtime.component import Component, Draw
 from explorer.runtime.jobs import STREAM_THREADS
 from explorer.runtime.session import Session
@@ -29,7 +29,7 @@ class _Simulating(Component):
 class Feed(_Simulating):
     """Simulates the live survival curve, and writes it to `state.curve` for as long as the page runs."""
 
-    follows = ("table", "method", "starts", "seed", "t_max", "restarts", "rate_window", "tail_window", "running")
+    follows = (*EXPERIMENT, "tab", "restarts", "rate_window", "tail_window", "running")
 
     @classmethod
     def start(cls, state: State) -> None:
@@ -43,7 +43,7 @@ class Feed(_Simulating):
         self._counts: deque[tuple[float, int]] = deque(maxlen=6)
 
     def update(self, flowing: bool) -> float:
-        self.shown = self.state.tab == "explore"
+        self.shown = self.state.is_live
         if not (flowing and self.shown):
             self._counts.clear()  # a pause says nothing of the speed
         delay = super().update(flowing)
@@ -51,7 +51,7 @@ class Feed(_Simulating):
         return delay
 
     def refresh(self) -> None:
-        particles = limits.PARTICLES_MAX if self.state.table.holes else _PARTICLES_WITHOUT_A_HOLE
+        particles = _PARTICLES_WITHOUT_A_HOLE if self.state.experiment.is_closed else limits.PARTICLES_MAX
         # A link or a backup has brought a longer curve than this simulation has made, so it goes on from there.
         tally, live = self.state.tally, self._samplers.get("live")
         if self.state.running and tally and live and tally.particles > live.tally.particles:
@@ -71,8 +71,9 @@ class Feed(_Simulating):
         now = time.monotonic()
         self._counts.append((now, tally.particles))
         then, before = self._counts[0]
-        rate = (tally.particles - before) / (now - then) if now > then and self.state.table.holes else self.state.rate
-        curve = self.state.experiment.curve(tally, **self.state.windows)
+        experiment = self.state.experiment
+        rate = (tally.particles - before) / (now - then) if now > then and not experiment.is_closed else self.state.rate
+        curve = experiment.curve(tally, **self.state.windows)
         self.state.param.update(curve=curve, tally=tally, rate=rate)
 
 
@@ -84,7 +85,7 @@ class Replay(_Simulating):
 
     def update(self, flowing: bool) -> float:
         state, session = self.state, self.session
-        self.shown, self._has_run = state.tab == "explore", self._has_run or state.running
+        self.shown, self._has_run = state.is_live, self._has_run or state.running
         is_opening = not (self._has_run or state.resting) and session.attended and session.until_calm <= 0
         delay = super().update(flowing or is_opening)
         state.failure = state.failure or self.error

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from explorer.resources import ASSETS
 from explorer.text import notation
+from explorer.text.survival import setup_in_words
 
 # Autoescaping is what keeps users' text from becoming markup.
 templates = jinja2.Environment(
@@ -24,6 +25,7 @@ templates = jinja2.Environment(
     auto_reload=False,
 )
 templates.filters.update(number=notation.number, with_error=notation.with_error, plain=notation.plain, log10=math.log10)
+templates.filters.update(setup_in_words=setup_in_words)
 templates.globals["ui"] = templates.get_template("templates/macros.html").module
 _SLOT = re.compile(r'data-part="(\d+)"[^>]*>')
 _PIECE = Markup('<div class="piece" data-script="{}">{}</div>')

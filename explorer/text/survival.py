@@ -15,6 +15,12 @@ def symbol_of(run: "Experiment | SurvivalCurve") -> str:
     return SYMBOLS[run.starts if run.inject is None else "all"]
 
 
+def run_in_words(experiment: "Experiment", particles: int) -> str:
+    """How a curve was simulated, for the caption of a picture."""
+    size = f"{number(particles, 3)} particles"
+    return ", ".join([f"{experiment.method} method", *setup_in_words(experiment), f"seed {experiment.seed}", size])
+
+
 def setup_in_words(experiment: "Experiment", *, varies_index: bool = False) -> list[str]:
     """A phrase for each setting that makes a curve other than P_e."""
     phrases = ["all starts"] if experiment.starts == "all" else []

@@ -67,6 +67,8 @@ class BirkhoffView(ZoomableView):
         }
         self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
         self.compute(self._draw_curves, invariant_curves, closed, window, keep=self.state.table.shape)
+        if self.changed("index", self.state.index):
+            self._marks.show_critical_lines(self.state.index)
         self.follow_orbit(self._draw_orbit)
         if self.changed("survivors", found := self.state.survivors or ()):
             z, sin_theta = np.reshape(found, (-1, 2)).T
@@ -98,6 +100,9 @@ class BirkhoffView(ZoomableView):
     def _launch(self, event: Tap) -> None:
         if 0 <= event.x <= self.state.table.perimeter and -1 < event.y < 1:
             self.state.start = (event.x, event.y)
+
+    def settings_in_words(self) -> list[str]:
+        return self.glass_in_words
 
     def data(self) -> dict[str, Any]:
         if self._map is None:

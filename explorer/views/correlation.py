@@ -33,6 +33,7 @@ class CorrelationView(View):
 
     slug, title = "correlation", "Correlation"
     places, needs = {"correlation": 1}, ("round hat",)
+    ignores_glass = True
     follows = ("table", "observable", "band", "mupo", "linear", "seed", "restarts")
     closes_holes = True
     least_sizes = (Size(27, 30),)

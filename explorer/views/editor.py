@@ -15,6 +15,7 @@ from explorer.cards.story import Story
 from explorer.cards.view import Size, View
 from explorer.drawing import scene, table_lines
 from explorer.model.examples import example_outlines
+from explorer.model.state import LAUNCH
 from explorer.text.wording import unknown
 
 _DRAWN_COLLISIONS = 120
@@ -45,7 +46,7 @@ class EditorView(View):
     """The outline of a custom table, to redraw by mouse, finger or keyboard."""
 
     slug, title = "editor", "Draw"
-    follows = ("table", "draft", "start", "family")
+    follows = (*LAUNCH, "draft", "family")
     places, needs, turn = {"explore": 1, "closed": 1}, ("drawn outline",), "table_as"
     script = "editor/editor.js"
     least_sizes = (Size(24, 30),)
@@ -80,9 +81,10 @@ class EditorView(View):
         self.band = scene.band(band.areas, band.orbits, self.state.table) if band else ""
 
     def _draw_orbit(self, story: Story | None) -> None:
-        orbit = story and story.orbit
-        digits = 5 - self.state.table.decade
-        self.orbit = json.dumps(np.c_[orbit.x, orbit.y][:_DRAWN_COLLISIONS].round(digits).tolist()) if orbit else ""
+        self.orbit, table = "", self.state.table
+        if story:
+            path = table_lines.flight(table, story.orbit, with_way_out=bool(self.state.glass))[1][:_DRAWN_COLLISIONS]
+            self.orbit = json.dumps(np.c_[path.real, path.imag].round(5 - table.decade).tolist())
 
     def on_edit(self, text: str) -> None:
         """Take an edit from the browser, which ignores our drawings until that edit's id comes back as `answered`."""

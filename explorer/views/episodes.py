@@ -60,7 +60,7 @@ class EpisodesView(View):
     slug, title = "episodes", "Sticky episodes"
     places, needs = {"closed": 4}, ("plane",)
     follows = ("table", "start")
-    closes_holes = True
+    closes_holes = ignores_glass = True
     found: FiniteTimeLyapunov | None = None
     _searches, _searching = 0, False
 
@@ -85,6 +85,8 @@ class EpisodesView(View):
             self.compute(self._launch, _sticky_start, state.table, (state.seed, self._searches))
         if state.start:
             self.compute(self._draw, _along, state.table, state.start)
+        if self.changed("glass", bool(state.glass)):
+            self._draw(self.found)
 
     def _draw(self, found: FiniteTimeLyapunov | None) -> None:
         self.found = found
@@ -94,7 +96,7 @@ class EpisodesView(View):
         t = found.t
         rows = np.unique(np.searchsorted(t, np.linspace(t[0], t[-1], _DRAWN_POINTS)))
         self._curve.data = columns(t=t[rows], exponent=found.exponent[rows], running=found.running[rows])
-        self._escape.data = columns(t=[found.escape_time] if found.escape_time else [])
+        self._escape.data = columns(t=[found.escape_time] if found.escape_time and not self.state.glass else [])
         low, high = min(found.exponent.min(), 0), max(found.exponent.max(), found.running.max(), 1 / found.window)
         self.plots[0].x_range.update(start=0, end=t[-1])
         self.plots[0].y_range.update(start=low - (high - low) / 20, end=high + (high - low) / 20)

@@ -82,6 +82,7 @@ class FamiliesView(View):
     slug, title = "families", "Who survives?"
     follows = ("table", "family", "family_time", "seed", "restarts")
     places, needs, turn = {"explore": 3, "correlation": 3}, ("plane",), "mupos_as"
+    assumes = ("uniform starts",)
     precedence = 1
     least_sizes = (Size(34, 22), Size(27, 24))
     theory = _Theory()

@@ -35,6 +35,7 @@ class IntervalsView(RhoView):
     follows = ("table", "rho_zoom", "mupo", "room", "present")
     needs = ("room",)
     places, turn = {"explore": 3, "correlation": 3}, "mupos_as"
+    ignores_glass = True
     window_setting = "rho_zoom"
     least_sizes = (Size(30, 23), Size(28, 26))
     intervals: MupoIntervals | None = None

@@ -36,6 +36,7 @@ class LandscapeView(RhoView):
 
     slug, title = "landscape", "Landscape C(ρ)"
     places = {"numbers": 4}
+    assumes = ("uniform starts",)
     follows = ("table", "landscape_zoom")
     window_setting = "landscape_zoom"
     landscape: TailLandscape | None = None

@@ -39,6 +39,7 @@ class LyapunovView(View):
 
     slug, title = "lyapunov", "Lyapunov exponent"
     places, needs = {"closed": 3}, ("plane",)
+    ignores_glass = True
     follows = ("table", "seed", "restarts")
     closes_holes = True
     history: History = ()

@@ -38,6 +38,7 @@ class MupoListView(View):
     slug, title = "list", "MUPO list"
     follows = ("table", "max_q", "mupo", "room", "tab")
     places, needs, turn = {"explore": 3, "correlation": 3}, ("room",), "mupos_as"
+    ignores_glass = True
     stands_in = {"numbers": 2}
     found = _Listing()
     order, falling, first = "period", False, 0

@@ -14,6 +14,7 @@ class ReasonsView(View):
 
     slug, title = "reasons", "Verdict"
     places, needs = {"numbers": 1}, ("room",)
+    ignores_glass = True
     follows = ("table",)
     verdict: Verdict | None = None
 

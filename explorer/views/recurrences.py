@@ -33,6 +33,7 @@ class RecurrencesView(View):
 
     slug, title = "recurrences", "Recurrences"
     places, stands_in, needs = {"closed": 2}, {"explore": 3}, ("plane",)
+    ignores_glass = True
     follows = ("table", "section", "seed", "restarts")
     closes_holes = True
     found: Recurrences | None = None

@@ -42,6 +42,7 @@ class ReturnsView(View):
 
     slug, title = "returns", "Returns from the hat"
     places, needs = {"stem": 2}, ("round hat",)
+    assumes = ("mirrors",)
     follows = ("table",)
     returns: _Returns | None = None
 

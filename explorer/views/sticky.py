@@ -130,6 +130,7 @@ class StickyView(ZoomableView):
     slug, title = "sticky", "Sticky sets"
     follows = (*ORBIT, "collisions", "vertical", "dashes", "zoom", "band", "observable")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("room",), "phase"
+    assumes = ("mirrors",)
     window_setting, setting_for_all = "zoom", "all"
     least_sizes = (Size(42, 23), Size(28, 27))
     has_image = True

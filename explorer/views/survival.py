@@ -33,9 +33,9 @@ from explorer.drawing.survival_lines import hat_curve, hat_legend, known_plateau
 from explorer.drawing.survival_plot import Inset, Ripple, SurvivalPlot
 from explorer.model.pins import pin_labels
 from explorer.model.settled_fits import SettledFits
-from explorer.model.state import Pin, Selection, State, named_starts
+from explorer.model.state import Pin, Selection, State
 from explorer.runtime.feed import Feed
-from explorer.text.notation import number
+from explorer.text.survival import run_in_words, symbol_of
 
 _SEMILOG_LIFETIMES = 25
 _RIPPLE_POINTS_A_DECADE = 48
@@ -59,6 +59,7 @@ class SurvivalView(View):
 
     slug, title = "survival", "Survival"
     places, leads, precedence = {"explore": 4}, True, 2
+    stands_in = {"exits": 4}
     has_long_key, pin_categories = True, style.PINS
     follows = (
         *Feed.follows,
@@ -109,7 +110,12 @@ class SurvivalView(View):
 
     @property
     def side_plots(self) -> int:
-        return self.state.inset + self.state.slope + bool(self.state.ripple and self.mupo_free)
+        return self.shows_inset + self.state.slope + bool(self.state.ripple and self.mupo_free)
+
+    @property
+    def shows_inset(self) -> bool:
+        """t·P is for reading off C, which needs theory's conditions."""
+        return self.state.inset and not self.state.why_no_theory
 
     @property
     def least_sizes(self) -> tuple[Size, ...]:  # type: ignore[override]
@@ -129,13 +135,13 @@ class SurvivalView(View):
         """What the plot shows: "chaotic" for P_e, or "all" for P."""
         if self.offers_measure:
             return self.state.measure
-        return "all" if self.state.experiment.starts == "all" else "chaotic"
+        return "chaotic" if symbol_of(self.state.experiment) == "P_e" else "all"
 
     @property
     def offers_measure(self) -> bool:
         """Whether P follows from the live curve's P_e and an exact A."""
         experiment = self.state.experiment
-        return experiment.starts == "sea" and not experiment.measures_sea
+        return symbol_of(experiment) == "P_e" and not experiment.measures_sea
 
     @property
     def mupo_free(self) -> Verdict | None:
@@ -149,21 +155,16 @@ class SurvivalView(View):
 
     def settings_in_words(self) -> list[str]:
         state = self.state
-        particles = number(state.curve.particles if state.curve else 0, 3)
-        starts = "all starts, " if state.experiment.starts == "all" else ""
-        return [f"{state.experiment.method} method, {starts}seed {state.seed}, {particles} particles"]
+        return [run_in_words(state.experiment, state.curve.particles if state.curve else 0)]
 
     def refresh(self) -> None:
         state = self.state
-        if self.changed("table", state.table):
+        has_theory = not state.why_no_theory
+        if self.changed("table", state.table, has_theory):
             sizes = measures(state.table)
-            self.escape_rate, self.island_measure = sizes.escape_rate, sizes.island_measure
-        self.compute(self._keep_theory, _theory, state.table, state.selection, keep=state.table)
-        self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
-        self.compute(self._keep_findings, findings_of, state.table)
-        if self._sought and self._sought[0] == state.table:
-            self.compute(self._show_survivors, find_survivors, *self._sought, seed=state.seed)
-        self.compute(self._keep_proof, _proof_of_no_mupos, state.table)
+            self.escape_rate, self.island_measure = sizes.escape_rate, sizes.island_measure if has_theory else 0.0
+        if has_theory:
+            self._order_theory()
         self._plot.offset = self.island_measure if self.measure == "all" else 0.0
         if self.changed("pins", state.pins, self.measure):
             curves = [(None if pin.is_hidden else pin.curve, self._offset(pin)) for pin in state.pins]
@@ -177,6 +178,15 @@ class SurvivalView(View):
         self.settled = state.curve and self._fits.of(state.curve, state.windows, is_paused=not state.running)
         self._plot.show_curve(state.curve, state.table)
         self._draw_inset()
+
+    def _order_theory(self) -> None:
+        state = self.state
+        self.compute(self._keep_theory, _theory, state.table, state.selection, keep=state.table)
+        self.compute(self._keep_hat, hat_curve, state.table, state.t_max, keep=state.table)
+        self.compute(self._keep_findings, findings_of, state.table)
+        if self._sought and self._sought[0] == state.table:
+            self.compute(self._show_survivors, find_survivors, *self._sought, seed=state.seed)
+        self.compute(self._keep_proof, _proof_of_no_mupos, state.table)
 
     def restyle(self) -> None:
         if self.plots and not self.busy:
@@ -233,7 +243,7 @@ class SurvivalView(View):
 
     def _draw_inset(self) -> None:
         state = self.state
-        if state.inset:
+        if self.shows_inset:
             level = self.tail.total if self.tail and not self.plateau else None
             self._built_insets()[0].show(state.curve, level, state.experiment)
         if state.slope:
@@ -250,7 +260,7 @@ class SurvivalView(View):
         """Whether the uniform method in the sea would leave out an island that this curve counts."""
         return Experiment(self.state.table, starts="sea").measures_sea and not self.state.experiment.measures_sea
 
-    def on_inject(self, _: str) -> None:
+    def on_sea_alone(self, _: str) -> None:
         self.state.param.update(method="uniform", starts="sea", measure="chaotic")
 
     def on_survivors(self, _: str) -> None:
@@ -302,7 +312,7 @@ class SurvivalView(View):
 
     def on_return(self, text: str) -> None:
         for pin in self.state.pins[parse_count(text, "pin") :][:1]:
-            self.state.param.update(table=pin.experiment.table, starts=named_starts(pin.experiment))
+            self.state.take_table_of(pin.experiment)
 
     def data(self) -> Any:
         return curve_rows(self.state.experiment, self.state.curve) if self.state.curve else {}

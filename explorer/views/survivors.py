@@ -50,6 +50,7 @@ class SurvivorsView(ZoomableView):
 
     slug, title = "survivors", "Survivors"
     places, needs = {"stem": 3}, ("round hat",)
+    assumes = ("mirrors",)
     follows = ("table", "stem_time", "stem_zoom", "start", "theme")
     has_image = True
     window_setting = "stem_zoom"

@@ -11,11 +11,21 @@ from bokeh.plotting import figure
 from engine import InputError, Sweep, Table, parse_count
 from explorer.cards.view import NOTHING_YET, View
 from explorer.drawing import style
+from explorer.drawing.boundary_marks import names_axis
 from explorer.drawing.style import columns
 from explorer.drawing.sweep_data import GUIDE, LAYERS, MARKS, NOTE_TOOLTIP, QUANTITIES, SweepData, SweepPicture
+from explorer.drawing.sweep_holes import Fastest, fastest, walls_along
+from explorer.text.survival import is_about_draining, setup_in_words
 from explorer.text.wording import quoted
 
 _CORNERS = ("x0", "x1", "y0", "y1")
+_QUANTITIES = {
+    "rate": "escape rate <var>γ</var>",
+    "constant": "tail constant <var>C</var>",
+    "exponent": "exponent",
+    "plateau": "plateau",
+}
+_LIFETIMES = {"half-life": "half-life", "lifetime": "mean lifetime"}
 
 
 # A stream of one item, since the pool would keep the sweep of every computed result alive in its cache.
@@ -24,7 +34,8 @@ def _prepared(sweep: Sweep) -> Iterator[tuple[SweepData, str]]:
     if not isinstance(sweep, Sweep):
         raise InputError(f"state.sweep must be an engine.Sweep, not {quoted(sweep)}")
     rows = SweepData(sweep)
-    yield rows, f"{', '.join(rows.table_in_words())}; {rows.summary}"
+    setup = setup_in_words(sweep.scenario.experiment, varies_index="index" in sweep.varied)
+    yield rows, f"{', '.join([*rows.table_in_words(), *setup])}; {rows.summary}"
 
 
 def _one_of(text: str, name: str, options: Collection[str]) -> str:
@@ -41,11 +52,12 @@ class SweepView(View):
     """`state.sweep` as points against theory, or as a heat map if two names vary. A click sets the table."""
 
     slug, title = "sweep", "Sweep"
-    follows = ("sweep", "table", "restarts")
+    follows = ("sweep", "table", "restarts", "present")
     places = {"sweep": 1}
     quantity, layer = "rate", "simulated"
     rows: SweepData | None = None
     row: int | None = None  # the one that was chosen, for as long as the page has its table
+    fastest: Fastest | None = None
     _picture: SweepPicture | None = None
     _caption = ""
     _table_then: Table | None = None
@@ -58,6 +70,8 @@ class SweepView(View):
         shade = {"field": "value", "transform": self._colors}
         cells = plot.quad("x0", "x1", "y1", "y0", source=self._cells, fill_color=shade, line_color=shade)
         plot.quad("x0", "x1", "y1", "y0", source=self._chosen, fill_color=None, line_color=style.ORBIT, line_width=2)
+        self._corners, self._names = _source("corners", "x"), names_axis(plot)
+        plot.vspan(x="x", source=self._corners, line_color=style.MUTED, line_alpha=0.6)
         plot.line(source=self._guide, **GUIDE)
         self._marks = {
             name: plot.scatter(source=_source(name, "x", "y", "size"), **look | {"size": "size"})
@@ -68,6 +82,7 @@ class SweepView(View):
         plot.add_layout(self._bar, "right")
         plot.add_tools(HoverTool(renderers=[cells], tooltips=NOTE_TOOLTIP, point_policy="follow_mouse"))
         plot.on_event(Tap, self._tapped)
+        self.follow_size(plot)
         return [plot]
 
     @property
@@ -84,15 +99,36 @@ class SweepView(View):
 
     def _keep(self, prepared: tuple[SweepData, str] | None) -> None:
         self.rows, self._caption = prepared or (None, "")
-        self.row = None
+        self.row, self.fastest = None, fastest(self.rows) if self.rows else None
+        if self.fastest:
+            self.quantity = "half-life"
+        elif self.rows and self.quantity not in self.quantities:
+            self.quantity = "rate"
         self._draw()
+
+    @property
+    def why_no_theory(self) -> str:
+        return self.rows.sweep.scenario.experiment.why_not("theory") if self.rows else ""
+
+    @property
+    def quantities(self) -> dict[str, str]:
+        """Those that this sweep has, each with its name as HTML."""
+        names = dict(_QUANTITIES)
+        if self.why_no_theory:
+            del names["constant"]
+        return (_LIFETIMES if self.rows and is_about_draining(self.rows.sweep) else {}) | names
 
     def _draw(self) -> None:
         if self.rows is None:
             return
         if self.changed("picture", self.rows, self.quantity, self.layer):
-            self._picture = self.rows.picture(self.quantity, self.layer)
+            self._picture = self.rows.picture(self.quantity, "simulated" if self.why_no_theory else self.layer)
             self._show(self.rows, self._picture)
+        if self._picture and self.changed("walls", self.rows, self.pixels[1], self.state.present):
+            low, high = self._picture.window[:2]
+            names, corners = walls_along(self.rows, low, high, self.pixels[1], self.state.present)
+            self._names.update(visible=bool(names), major_label_overrides=names)
+            self._names.ticker.ticks, self._corners.data = list(names), columns(x=corners)
         if self._picture and self.changed("chosen", self._picture, self.row):
             chosen = [] if self.row is None else [self.row]
             self._chosen.data = columns(**{name: self._picture.cells[name][chosen] for name in _CORNERS})
@@ -101,9 +137,11 @@ class SweepView(View):
         plot, (x0, x1, y0, y1) = self.plots[0], picture.window
         plot.x_range.update(start=x0, end=x1)
         plot.y_range.update(start=y0, end=y1)
-        plot.xaxis.axis_label = rows.symbols[rows.axes[0]]
+        unit = ", as a share of the perimeter" if rows.axes[0].endswith("-position") else ""
+        plot.below[0].axis_label = rows.symbols[rows.axes[0]] + unit
         plot.yaxis.axis_label = rows.symbols[rows.axes[1]] if rows.is_grid else QUANTITIES[self.quantity].symbol
         plot.grid.visible = not rows.is_grid
+        plot.xgrid.visible = not (rows.is_grid or unit)
         self._colors.update(low=picture.colors[0], high=picture.colors[1])
         self._bar.update(visible=rows.is_grid, title=picture.title)
         self._cells.data, self._bars.data, self._guide.data = picture.cells, picture.bars, picture.guide
@@ -121,7 +159,7 @@ class SweepView(View):
     def _choose(self, rows: SweepData, row: int) -> None:
         """Put one point's table on the page. A point that is no table leaves it alone, and its note says why."""
         with contextlib.suppress(InputError):
-            self.state.table = rows.sweep.table_at(row)
+            self.state.take_table_of(rows.sweep.grid.scenario(rows.sweep.scenario, row).experiment)
         self.row, self._table_then = row, self.state.table
         self.repaint()
 

@@ -30,7 +30,7 @@ def tour():
     selectors = [each for each in State.param.objects().values() if isinstance(each, param.Selector)]
     unseen, stops = set(VIEWS), []
     queries = [f"{each.name}={choice}" for each in selectors for choice in each.objects]
-    for query in [*queries, *(f"shape={shape}" for shape in Table.shapes())]:
+    for query in [*queries, "index=2", *(f"shape={shape}" for shape in Table.shapes())]:
         slugs = {view.slug for view in views_of(link.read(query))}
         if slugs & unseen:
             stops.append((query, slugs))

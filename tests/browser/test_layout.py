@@ -12,15 +12,23 @@ from tests.browser.legibility import layout_faults
 
 PROJECTOR = (1280, 720)
 SCREENS = [(1024, 768), PROJECTOR, (1366, 768), (1920, 1080)]
-ADD_TWO_TABS = """() => { const tabs = document.querySelector(".masthead nav")
-    const copy = (textContent) => Object.assign(tabs.lastElementChild.cloneNode(), {textContent})
-    tabs.append(copy("Exits"), copy("Waves")) }"""
+ADD_A_TAB = """() => { const tabs = document.querySelector(".masthead nav")
+    tabs.append(Object.assign(tabs.lastElementChild.cloneNode(), {textContent: "Waves"})) }"""
 # The middle of a picture, and the heights at which a finger would meet it there.
 IN_SIGHT = """(picture) => { const {x, width} = picture.getBoundingClientRect(), middle = x + width / 2
     const heights = [...Array(innerHeight).keys()]
     return [middle, ...heights.filter((y) => picture.contains(document.elementFromPoint(middle, y)))] }"""
 ON_A_PHONE = (200, 160)  # the least frame
 SIX_PINS = join([("pin", f"rho=cos((5+sqrt(2))*pi/23)&hole=0.{n},0.9&t-max=100&particles=9") for n in range(1, 7)])
+
+SIXTEEN_HOLES = "&".join(f"hole-on=arc,{n / 6:.2f},{n / 6 + 0.1:.2f}" for n in range(16))
+EXITS = (
+    "index=3.3&inject=1&start=1,0.6",
+    "index=1.5&no-hole&tab=exits",
+    "hole=0.1,0.2&hole=0.3,0.4&hole=0.5,0.6&hole=0.7,0.8&index=2&tab=exits&each-hole",
+    f"{SIXTEEN_HOLES}&index=2&tab=exits&views=transmissions,basins,all",
+    f"{SIXTEEN_HOLES}&tab=exits",
+)
 
 
 def scenes():
@@ -34,6 +42,7 @@ def scenes():
                 stem = "&stem=rectangular" * (name == "stem")
                 yield from (f"shape={shape}&tab={name}{stem}&drawer={drawer}" for drawer in ("closed", "files"))
     yield "rho=cos((5%2Bsqrt(2))*pi/23)&slope=1&inset=1&ripple=1&views=survival,all"
+    yield from EXITS
 
 
 def resize(tab, size):
@@ -89,9 +98,9 @@ def test_a_step_shows_its_own_views_and_controls_until_all_are_asked_for(open_ta
 
 
 @pytest.mark.parametrize("present", [0, 1])
-def test_the_header_has_room_for_two_more_tabs_from_360_px_up(open_tab, present):
+def test_the_header_has_room_for_one_more_tab_from_360_px_up(open_tab, present):
     tab = open_tab(f"running=0&tab=sweep&present={present}")
-    tab.page.evaluate(ADD_TWO_TABS)
+    tab.page.evaluate(ADD_A_TAB)
     for width in (360, 480, 700, 860, 1001, 1024, 1180, 1280, 1440, 1920):
         resize(tab, (width, 800))
         boxes = [each.bounding_box() for each in tab.page.locator(".masthead :is(button, summary):visible").all()]

@@ -8,12 +8,13 @@ import pytest
 from engine import Table
 
 SEQUENCES, INPUTS = int(os.environ.get("MUSHROOMS_SEQUENCES", 1)), 12
+EXITS = "&tab=exits&hole=0.2,0.4&hole=1,1.3&hole-on=upper arc,1,1.2&inject=2&index=2"
 # What two pages with one link must share: the controls, the views and the facts of theory.
 CONTENT = """() => [...document.querySelectorAll("input, select, .card h2, .facts > :not(.progress, .rate) dd")]
     .filter((each) => each.getClientRects().length)
     .map((each) => [each.name, each.checked, each.disabled, each.value ?? each.textContent].join())"""
 CLICKABLE = {
-    "table": ".choice-parameter input, [name$=-hole], [name*=-row]",
+    "table": ".choice-parameter input, [name$=-hole], [name*=-row], [name=glass], [name=polarisation]",
     "view": ".card :is([type=checkbox], [type=radio], [name^=zoom], [name=select], [name=enlarge], [name=offer])",
     "family": "[name=mupos-as][value=families]:not(:checked), [data-view=families] [name=select]",
     "page": ".masthead nav button, [name=shape], .other-views button",
@@ -80,17 +81,19 @@ def act_at_random(tab, chance):
         keyboard.type(f"{chance.random():.2f}\n")
 
 
-@pytest.mark.parametrize("shape", Table.shapes())
-@pytest.mark.parametrize("delay", [0, 0.8])
-def test_random_inputs_leave_a_sound_page_that_its_link_gives_and_undo_takes_back(open_tab, line, shape, delay):
-    first = f"shape={shape}&running=0&example=0"
+@pytest.mark.parametrize(
+    "shape, delay, more",
+    [*((shape, delay, "") for shape in Table.shapes() for delay in (0, 0.8)), ("stadium", 0.8, EXITS)],
+)
+def test_random_inputs_leave_a_sound_page_that_its_link_gives_and_undo_takes_back(open_tab, line, shape, delay, more):
+    first = f"shape={shape}&running=0&example=0{more}"
     tab = open_tab(first, url=line.url)
     table = Table.shapes()[shape]()
     of_the_table = {"shape", "hole", "hole-on", "no-hole", *(parameter.flag for parameter in table.parameters.values())}
     at_first = {name: tab.link().get(name) for name in of_the_table}
 
     for sequence in range(SEQUENCES):
-        chance, line.delay = random.Random(f"{shape} {delay} {sequence}"), delay
+        chance, line.delay = random.Random(f"{shape} {delay} {sequence}{more}"), delay
         for _ in range(INPUTS):
             act_at_random(tab, chance)
         tab.answered()

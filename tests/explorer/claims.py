@@ -113,3 +113,10 @@ def parting(table, ray, collisions):
     """The greatest distance between an orbit in a solid and its close neighbour."""
     first, second = (trace_ray(table, *ray[:5], ray[5] + nudge, collisions=collisions) for nudge in (0, 1e-10))
     return np.linalg.norm([first.x - second.x, first.y - second.y, first.z - second.z], axis=0).max()
+
+
+@functools.cache
+def have_tails(table):
+    """For each way in and out of a stadium, whether balls outlast the exponential, which is at 2·10⁻⁶ by t = 700."""
+    runs = (simulate_survival(table, particles=3e5, times=[700, 1e5], inject=hole, threads=1) for hole in (1, 2))
+    return [(curve.by_exit.survival[:, 0] > 2e-5).tolist() for curve in runs]

@@ -7,7 +7,8 @@ from pytest import approx
 
 import engine
 from engine import measures, tail_constants, trace_orbit, trace_ray, verdict
-from tests.explorer.claims import level, mupo, parting, stay, survival
+from explorer.cards.story import launched
+from tests.explorer.claims import have_tails, level, mupo, parting, stay, survival
 
 
 def foci(table, digits=3):
@@ -107,3 +108,46 @@ def draw_a_sticky_table_5(table, state):
         and engine.simulate_survival(blocked, starts="sea", method="tail", particles=2e4, t_max=1e4).level
     )
     yield state.family.removeprefix("MUPO ")
+
+
+def transmissions(table):
+    return list(engine.stream_transmissions(table, particles=40_000, t_max=1e4))[-1]
+
+
+def ways_out_1(table, state):
+    assert len(table.holes) == 2
+    yield "two holes"
+
+
+def ways_out_2(table, state):
+    wider = transmissions(table.replace(holes=[table.holes[0], (table.holes[1][0], 1.1)])).matrix
+    assert wider[0, 1] / wider[1, 0] == approx(2, rel=0.04)
+    assert transmissions(table).matrix[[0, 1], [1, 0]] == approx(0.442, abs=0.01)
+    yield from ("44% cross", "hole 2 twice as wide", "1.1", "from 1 to 2 is now twice that from 2 to 1", "two flows")
+
+
+def ways_out_3(table, state):
+    assert have_tails(table) == [[False, False], [False, True]]
+    assert have_tails(table.replace(holes=[table.holes[0], ("lower arc", 1.5, 1.7)])) == [[True, True], [True, True]]
+    yield from ("One tail in four", "Three plunge", "only 2 → 2", "hole 2", "all four")
+
+
+def ways_out_4(table, state):
+    first, lower = (launched(table, state.start, 0, engine.Stop(), index=n).orbit for n in (state.index, 1.5))
+    assert len(lower.t) == 2 and first.hole == lower.hole == -1
+    yield from (f"n = {state.index}", "about 1.5", f"lasted for {len(first.t) - 1}")
+
+
+def ways_out_5(table, state):
+    usual, late = (
+        engine.simulate_survival(table, particles=4e5, index=state.index, emission_window=window, threads=1).far_field
+        for window in (None, (100, 1000))
+    )
+    beams = late.angle[late.share > 5 * late.share.mean()]
+    assert usual.share.max() < 1.5 * usual.share.mean()
+    assert (np.sin(beams) < 0).all() and set(np.sign(np.cos(beams))) == {-1, 1}
+    z, sin_theta = np.random.default_rng(0).uniform((0, -1), (table.perimeter, 1), (200_000, 2)).T
+    times = engine.escapes(table, z, sin_theta, t_max=1000, index=state.index, seed=0).time
+    orbits = [trace_orbit(table, z[n], sin_theta[n], collisions=60) for n in np.flatnonzero(abs(times - 550) < 450)]
+    assert np.mean([np.nanmedian(abs(orbit.theta - mupo(table, 1, 2).theta)) < 0.04 for orbit in orbits]) > 0.5
+    yield "100, 1000"

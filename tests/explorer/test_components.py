@@ -9,12 +9,12 @@ import pytest
 
 from engine import Mushroom, Stadium, Table, csv_text, find_mupos, simulate_survival
 from explorer import MupoListView, State, SurvivalView, TableView
-from explorer.cards import export, survival_csv
+from explorer.cards import export, flat_stage, survival_csv
 from explorer.model.state import VIEWS, Pin
 from explorer.parts import board, facts, lessons
 from explorer.runtime import session
 from explorer.text.notation import number, with_error
-from explorer.views import View, intervals, mupo_list, survival, table
+from explorer.views import View, intervals, mupo_list, survival
 from tests.explorer.loop import on_a_loop, until
 
 
@@ -182,7 +182,7 @@ def test_slow_work_stays_off_the_event_loop_and_ignores_numpys_settings(monkeypa
     slow = {
         export: "csv_text",
         survival_csv: "theory_of",
-        table: "start_from_ray",
+        flat_stage: "start_from_ray",
         mupo_list: "search_mupos",
         lessons: "find_sources",
     }
@@ -322,7 +322,7 @@ def test_every_view_shows_a_shape_or_says_what_it_needs(shape):
             await until(lambda: not any(view.busy for view in views))
             assert [view.error for view in views if view.error] == []
             assert [("This view needs a table" in view.fragment.html) for view in views] == [
-                not view.fits(shown) for view in views
+                not view.is_offered(state) for view in views
             ]
         assert "the None" not in "".join(view.fragment.html for view in views)
         assert sum(1 + view.is_tall for view in board.views_of(state)) == 4

@@ -14,6 +14,7 @@ from explorer.parts.board import views_of
 from explorer.parts.presets import PresetList
 from explorer.resources import ASSETS
 from tests.explorer.claims import (
+    have_tails,
     largest_change_of_tilt,
     level,
     mupo,
@@ -152,6 +153,11 @@ def off_centre(table, state):
 
 def annulus(table, state):
     yield from (f"than {table.rooms[0].reach:.2f}", island_of(table, state))
+
+
+def two_holes(table, state):
+    assert have_tails(table) == [[False, False], [False, True]] and table.holed_walls == {"upper arc", "right wall"}
+    yield from ("two holes", "four curves only 2 → 2", "arXiv:1006.1316")
 
 
 def sinai(table, state):

@@ -104,7 +104,8 @@ export function handlesOf({loops, holes}, frame) {
   /** @type {Handle[]} */
   const ofHoles = holes.map((hole, index) => {
     const {loop, curve, share, point} = wallAt(walls, middleOf(hole))
-    return {kind: "hole", index, foot: frame.pixel(point), pixel: beside(curve, share, HOLE_TAB_PIXELS * senses[loop], frame)}
+    const label = holes.length > 1 ? {number: index + 1} : {}
+    return {kind: "hole", index, foot: frame.pixel(point), pixel: beside(curve, share, HOLE_TAB_PIXELS * senses[loop], frame), ...label}
   })
   return [...ofWalls, ...ofHoles]
 }
@@ -156,9 +157,10 @@ function handleMarkup(handle, loops, looks) {
   const shape = {
     corner: '<circle r="5.5"/>',
     wall: '<path d="M0-5.5L5.5 0 0 5.5-5.5 0Z"/>',
-    hole: `<path d="M0 0L${pair(minus(handle.foot ?? pixel, pixel))}"/><circle r="6.5"/>`,
+    hole: `<path d="M0 0L${pair(minus(handle.foot ?? pixel, pixel))}"/>${handle.number ? `<circle class="ring" r="8"/><text>${handle.number}</text>` : '<circle r="6.5"/>'}`,
   }[kind]
-  return `<g class="handle of-${kind} ${joint} ${looks}" transform="translate(${pair(pixel)})"><circle class="halo" r="13"/>${shape}</g>`
+  const color = kind === "hole" ? ` style="--own: var(--hole-${handle.index + 1})"` : ""
+  return `<g class="handle of-${kind} ${joint} ${looks}"${color} transform="translate(${pair(pixel)})"><circle class="halo" r="13"/>${shape}</g>`
 }
 
 // The walls have the numbers that the Birkhoff map and the messages give them.
@@ -192,7 +194,7 @@ export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, 
     band?.orbits.length ? `<path class="band first" d="${line(band.orbits[0], frame)}"/>` : "",
     stress(hovered, "hovered") + stress(chosen, "chosen"),
     `<path class="walls" d="${loops.map(closed).join("")}"/>`,
-    `<path class="holes" d="${holes.map((hole) => holeLine(walls, hole, frame)).join("")}"/>`,
+    ...holes.map((hole, index) => `<path class="holes" style="--own: var(--hole-${index + 1})" d="${holeLine(walls, hole, frame)}"/>`),
     ...shown.filter(({kind, isHidden}) => kind === "wall" && !isHidden).map(numberMarkup),
     fault?.point ? `<circle class="fault" r="12" transform="translate(${pair(frame.pixel(fault.point))})"/>` : "",
     ...shown.map((handle) => handleMarkup(handle, loops, looks(handle))),
