@@ -6,7 +6,7 @@ from explorer.cards.escape_map import SURVIVES
 
 
 def test_a_table_without_a_room_shows_escape_times_that_zoom_launch_and_export(open_tab):
-    tab = open_tab("preset=sinai&views=all&running=0")
+    tab = open_tab("preset=sinai&views=escapes,all&running=0")
     tab.until(lambda: "still inside at t = 10000" in tab.view("escapes").inner_text())
     tab.until(lambda: tab.data("escapes-image")["image"][0].size > 50_000)
     assert 0 < (tab.data("escapes-image")["image"][0] == SURVIVES).mean() < 0.01

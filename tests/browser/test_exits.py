@@ -37,7 +37,9 @@ def test_two_holes_give_basins_a_matrix_and_four_curves_and_an_injection_follows
     tab.answered().press("Remove hole 1")
     assert tab.answered().link()["inject"] == ["1"] and tab.view("table").locator(".injection").count() == 1
     tab.press("Remove hole")
-    assert "inject" not in tab.answered().link() and "no longer start in hole 1" in tab.page.inner_text(".notice:visible")
+    assert "inject" not in tab.answered().link() and "no longer start in hole 1" in tab.page.inner_text(
+        ".notice:visible"
+    )
 
 
 def test_glass_gives_a_far_field_that_follows_the_sliders_and_an_orbit_that_leaks(open_tab):
@@ -54,7 +56,9 @@ def test_glass_gives_a_far_field_that_follows_the_sliders_and_an_orbit_that_leak
         tab.slide(name, value)
         assert tab.answered().page.evaluate(BARS) != before
     assert list(tab.data("escapes-critical")["y"]) == [-0.5, 0.5]
-    assert "glass of index 2, TM polarisation" in " ".join(re.findall(">([^<]+)</text>", tab.export("far-field", "Picture as SVG").decode()))
+    assert "glass of index 2, TM polarisation" in " ".join(
+        re.findall(">([^<]+)</text>", tab.export("far-field", "Picture as SVG").decode())
+    )
 
     tab.type("start", "1, 0.1")
     assert "leaked at" in tab.answered().view("far-field").inner_text()
@@ -73,8 +77,5 @@ def test_a_sweep_of_a_hole_opens_on_its_half_life_and_a_link_chooses_the_fastest
     half_lives = sweep.to_frame().half_life
     assert list(tab.answered().data("sweep-simulated")["y"]) == list(half_lives)
     assert len(tab.data("sweep-corners")["x"]) >= 4 and not tab.page.locator("[value=constant]").count()
-    assert (
-        tab.link()["index"] == ["10"]
-        and tab.link().items()
-        >= {name: [text] for name, text in sweep.table_at(int(half_lives.idxmin())).to_texts()}.items()
-    )
+    state = link.read(tab.query())
+    assert (state.index, state.table) == (10, sweep.table_at(int(half_lives.idxmin())))
