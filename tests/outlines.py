@@ -153,3 +153,12 @@ def states_aimed_at_corners(table, count, random):
     way, billiard = corners - states[:, [X, Y]], billiard_of(table)
     states[:, Y + 1 : T] = way / np.hypot(*way.T)[:, None]
     return states[(billiard.normals(states) * states[:, Y + 1 : T].T).sum(axis=0) > 1e-3]
+
+
+def limacon(dipole, cubics):
+    """The path data of r = 1 + dipole·cos φ, by Hermite interpolation."""
+    phi = np.arange(cubics) * math.tau / cubics
+    points = (1 + dipole * np.cos(phi)) * np.exp(1j * phi)
+    handles = (1j * points - dipole * np.sin(phi) * np.exp(1j * phi)) * math.tau / cubics / 3
+    controls = np.c_[points + handles, np.roll(points - handles, -1), np.roll(points, -1)].view(float)
+    return f"M{1 + dipole} 0 " + " ".join("C" + " ".join(map(repr, row)) for row in controls.tolist()) + " Z"

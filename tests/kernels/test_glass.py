@@ -18,6 +18,7 @@ from engine.simulation.flights.plane import PlaneFlight
 from engine.simulation.flights.plane_table import build
 from tests.kernels.test_plane_flight import TABLES, free_path
 from tests.kernels.twin import any_starts
+from tests.outlines import limacon
 
 CIRCLE = Outline("M1 0 A1 1 0 0 1 -1 0 A1 1 0 0 1 1 0 Z", holes=[])
 ELLIPSE = Outline("M8 9 A5 4 53.13010235415598 0 1 2 1 A5 4 53.13010235415598 0 1 8 9 Z", holes=[])
@@ -86,6 +87,14 @@ def test_a_glass_mushroom_has_the_stored_survival_and_far_field():
     time, _, angle = PlaneFlight(table, 100, glass=Glass(3.3, "tm")).departures(0, 0, 2_000_000, Stop())
     assert_counts_agree([(time > t).sum() for t in (3, 10, 30, 100)], [1412266, 442135, 27619, 2512], len(time))
     far_field = [37255, 31444, 32551, 32647, 31587, 37093, 42062, 39260, 37028, 37089, 39166, 42441]
+    assert_counts_agree(np.histogram(angle[time > 10], 12, (0, math.tau))[0], far_field, len(time))
+
+
+def test_a_glass_limacon_has_the_stored_survival_and_far_field():
+    table = Outline(limacon(0.43, 48), holes=[])
+    time, _, angle = PlaneFlight(table, 100, glass=Glass(3.3, "te")).departures(0, 0, 200_000, Stop())
+    assert_counts_agree([(time > t).sum() for t in (3, 10, 30, 100)], [151956, 119406, 90021, 45199], len(time))
+    far_field = [28765, 756, 467, 175, 2572, 4336, 4479, 2587, 174, 515, 806, 28575]
     assert_counts_agree(np.histogram(angle[time > 10], 12, (0, math.tau))[0], far_field, len(time))
 
 

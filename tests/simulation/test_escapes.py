@@ -63,7 +63,7 @@ def test_the_coordinates_keep_their_digits(name):
 
 def test_the_tip_of_a_thin_ellipse_is_as_its_piece_has_it():
     table = test_plane_flight.TABLES["thin ellipse"]
-    billiard, z = billiard_of(table), table.joints[-2] + np.geomspace(1e-8, 1e-3, 200)
+    billiard, z = billiard_of(table), table.joints[-2] + table.pieces[-1].stations(0.03)
     found = escapes(table, z, 0.1, index=1.01, seed=0)
     landed = np.array([billiard.trace(start, 1, Stop())[0][1] for start in billiard.states(z, 0 * z + 0.1)])
     once = found.collisions == 1
