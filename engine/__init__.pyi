@@ -40,6 +40,7 @@ from .shapes.honey import Honey as Honey
 from .shapes.mushroom import Mushroom as Mushroom
 from .shapes.mushroom_3d import Mushroom3D as Mushroom3D
 from .shapes.outline import Outline as Outline
+from .shapes.oval import Oval as Oval
 from .shapes.paths.errors import OutlineError as OutlineError
 from .shapes.stadium import Stadium as Stadium
 from .shapes.table import Table as Table

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.errors import InputError
+from engine.shapes.oval import Oval
 from engine.shapes.paths.drawing import ONLY_ARCS, read_drawing
 
 _TRUE_CURVES_SINCE = 3
@@ -16,14 +17,18 @@ _BEZIER = re.compile("[CSQTcsqt]")
 
 
 def has_true_curves(values: Mapping[str, Any]) -> bool:
-    """Whether a scenario's values have an outline that an older format would give another meaning."""
+    """Whether a scenario's values have a curve that an older format lacks, or would give another meaning."""
+    return values.get("shape") == Oval.shape or _has_unmarked_beziers(values)
+
+
+def _has_unmarked_beziers(values: Mapping[str, Any]) -> bool:
     text = values.get("outline")
     return isinstance(text, str) and not text.startswith(ONLY_ARCS) and bool(_BEZIER.search(text))
 
 
 def as_read(values: dict[str, Any], version: int) -> dict[str, Any]:
     """A scenario's values from a file of this version."""
-    if version >= _TRUE_CURVES_SINCE or not has_true_curves(values):
+    if version >= _TRUE_CURVES_SINCE or not _has_unmarked_beziers(values):
         return values
     try:
         return values | {"outline": read_drawing(ONLY_ARCS + values["outline"]).text}

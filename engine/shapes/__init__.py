@@ -3,6 +3,7 @@
 table, parameters, holes    what every table is, and the numbers that it is made from
 values                      those numbers, written out for files, links and prose
 pieces, cubic, boundary     its walls, and the Birkhoff coordinate z along them
+splines                     a curve from a formula, as cubics
 facts, solid                what is known of its orbits, such as a `Room`, and the sizes of a table in space
 rooms/, facing              finding its rooms and its parallel walls from its walls and holes
 validation                  the checks that its walls pass when it is made

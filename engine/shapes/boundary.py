@@ -15,6 +15,7 @@ from engine.errors import InputError
 from engine.exact import parse_number
 from engine.messages import quoted, suggestion
 from engine.numerics import own_numerics
+from engine.shapes.cubic import Cubic
 from engine.shapes.facts import Wall
 from engine.shapes.holes import Hole, Intervals, WrittenHole, by_wall, on_wall, overlap_error
 from engine.shapes.pieces import ROUNDING, Loop, Piece, between, signed_area
@@ -211,11 +212,18 @@ class Boundary:
             first = max(start - z, 0)
             last = min(end - z, piece.length)
             if last - first > 1e-12 * (end - start):
-                x, y = piece.point(between(piece, first, last, _DRAWN_TURN))
-                if points and abs(points[-1] - complex(x[0], y[0])) > 1e-9 * self.perimeter:
+                drawn = _drawn_points(piece, first, last)
+                if points and abs(points[-1] - drawn[0]) > 1e-9 * self.perimeter:
                     points.append(complex(math.nan, math.nan))
-                points.extend(x + 1j * y)
+                points.extend(drawn)
         return np.array(points, complex)
+
+
+def _drawn_points(piece: Piece, first: float, last: float) -> Sequence[complex]:
+    if isinstance(piece, Cubic) and last - first > piece.length * (1 - ROUNDING):  # which needs no arc length
+        return [piece.at(u) for u in piece.parameters(_DRAWN_TURN)]
+    x, y = piece.point(between(piece, first, last, _DRAWN_TURN))
+    return x + 1j * y
 
 
 def _plain(name: str) -> str:

@@ -14,9 +14,12 @@ from engine.shapes.pieces import Point
 PLANE = "plane"
 SOLID = "solid"
 DRAWN = "drawn outline"
+SMOOTH = "smooth curve"  # as a wall, which is no conic
 ROOM = "room"
 ROUND_HAT = "round hat"
 PARALLEL_WALLS = "parallel walls"
+
+UNKNOWN_ISLANDS = frozenset({DRAWN, SMOOTH})  # with either, a table is expected to have islands that no formula knows
 
 _DRAWN_POINTS = 120
 

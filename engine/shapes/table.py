@@ -15,8 +15,9 @@ from engine.arguments import count_within
 from engine.errors import InputError
 from engine.messages import parse_choice, quoted, suggestion
 from engine.shapes.boundary import Boundary
+from engine.shapes.cubic import Cubic
 from engine.shapes.facing import faces_parallel_wall
-from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, Mouth, Room, RoomHint
+from engine.shapes.facts import PARALLEL_WALLS, PLANE, ROOM, SMOOTH, Mouth, Room, RoomHint
 from engine.shapes.holes import Hole, Intervals, WrittenHole, parse_holes, shrunk, slid_on_walls
 from engine.shapes.parameters import Parameter, Range
 from engine.shapes.rooms.derive import DerivedRooms, derive_rooms
@@ -180,6 +181,8 @@ class Table(Values):
         features = {PLANE}
         if self.rooms:
             features.add(ROOM)
+        if any(isinstance(piece, Cubic) for piece in self.pieces):
+            features.add(SMOOTH)
         if faces_parallel_wall(self):
             features.add(PARALLEL_WALLS)
         return frozenset(features)

@@ -17,7 +17,7 @@ from engine.exact import parse_count, parse_number
 from engine.glass import parse_glass
 from engine.messages import parse_choice, quoted
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN
+from engine.shapes.facts import UNKNOWN_ISLANDS
 from engine.shapes.table import Table, check_table
 from engine.simulation.batches import LOCAL, REMOTE, RunLength, Sampler, Submit, batches, parse_threads, thread_pool
 from engine.simulation.options import parse_emission_window, parse_setup, usual_emission_window, why_not
@@ -232,8 +232,8 @@ class Experiment:
     @property
     def measures_sea(self) -> bool:
         """Whether its particles come in through the holes, to measure a sea whose islands no formula knows."""
-        is_drawn_and_open = DRAWN in self.table.features and bool(self.table.holes)
-        return is_drawn_and_open and self.starts == SEA and self.method == "uniform" and self.inject is None
+        is_unknown_and_open = bool(self.table.features & UNKNOWN_ISLANDS and self.table.holes)
+        return is_unknown_and_open and self.starts == SEA and self.method == "uniform" and self.inject is None
 
     @property
     def _setup(self) -> Setup:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from engine.glass import Glass
 from engine.messages import parse_choice
-from engine.shapes.facts import DRAWN
+from engine.shapes.facts import UNKNOWN_ISLANDS
 from engine.shapes.table import Table
 from engine.theory.measures import measures
 
@@ -24,7 +24,7 @@ class Setup(NamedTuple):
 
 
 def default_starts(table: Table) -> str:
-    return ALL if DRAWN in table.features else SEA
+    return ALL if table.features & UNKNOWN_ISLANDS else SEA
 
 
 def parse_starts(starts: object, table: Table) -> str:

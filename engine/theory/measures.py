@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 from engine.messages import parse_choice
 from engine.numerics import own_numerics
-from engine.shapes.facts import DRAWN, ROUND_HAT
+from engine.shapes.facts import ROUND_HAT, UNKNOWN_ISLANDS
 from engine.shapes.mushroom import round_mushroom
 from engine.shapes.solid import Solid
 from engine.shapes.table import Table, check_table
@@ -76,14 +76,14 @@ def measures(table: Table, *, starts: str | None = None) -> Measures:
     """The table's measures: the mean free path is 2πV/Z, and γ = Σε/(πV) (eqs. 26–28).
 
     In space they are 4V/(S·B) and the holes' area over 4V, with `perimeter` the surface S and `sea_area` a volume.
-    With `starts="sea"`, an outline's V and mean free path leave out its known islands, as any other table's do.
+    With `starts="sea"`, V and the mean free path of an outline or an oval leave out its known islands, as others' do.
     """
     is_sea_asked_for = starts is not None and parse_choice(starts, "starts", ("sea", "all")) == "sea"
     if solid := check_table(table).solid:
         return _in_space(table, solid)
     sea = sea_size_of(table)
     sea_area = sea_area_of(table)
-    is_whole = DRAWN in table.features and not is_sea_asked_for
+    is_whole = bool(table.features & UNKNOWN_ISLANDS) and not is_sea_asked_for
     size, area = (2 * table.perimeter, table.area) if is_whole else (sea, sea_area)
     island_leaks = any(room.misfit and room.has_island for room in table.rooms)
     return Measures(

@@ -5,6 +5,7 @@ semidiameters and its sweep. Between two keyframes, all these numbers are as goo
 """
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,10 @@ from engine import InputError, Stop, Table
 from explorer.drawing import scene
 
 _HOLE_POINTS = 7
+_POLYGON_WALLS = 96
 _TOLERANCE = 0.002  # of the largest of those numbers
 _HALVINGS = 5
+_SMOOTH_HALVINGS = 3  # for a smooth curve, whose frames are larger and take longer
 
 
 class _Frame(NamedTuple):
@@ -38,7 +41,24 @@ def _frame(table: Table, value: float) -> _Frame:
     starts, ends = np.reshape(table.hole_bands, (-1, 2)).T
     along = np.linspace(starts, ends, _HOLE_POINTS).T
     holes = np.stack(table.point(along * (1 - 1e-12)), axis=-1).round(4).tolist()
+    if "smooth curve" in table.features:
+        return _Frame(value, _polygons(table), holes)
     return _Frame(value, [[_wall(piece) for piece in loop] for loop in table.loops], holes)
+
+
+def _polygons(table: Table) -> list[list[list[float]]]:
+    """Each loop as so many straight walls, since the number of a spline's pieces changes along a slider.
+
+    A curve r(φ) is cut at equal angles, where it is often linear in the value. Any other is cut into equal lengths.
+    """
+    polygons = []
+    for first, last in pairwise(accumulate(map(len, table.loops), initial=0)):
+        points = table.path(table.joints[first], table.joints[last])
+        turns = np.angle(points[1:] * points[:-1].conj())
+        way = np.append(0, (turns if turns.min() > -1e-9 else abs(np.diff(points))).cumsum())
+        corners = np.interp(np.linspace(0, way[-1], _POLYGON_WALLS, endpoint=False), way, points)
+        polygons.append(np.c_[corners.real, corners.imag].round(4).tolist())
+    return polygons
 
 
 def _filled_in(at: Callable[[float], _Frame | None], low: float, high: float, halvings: int) -> list[float]:
@@ -74,7 +94,8 @@ def _along(table: Table, name: str, value: float, stop: Stop) -> list[_Frame]:
     low, high = (float(end) for end in (table.ranges[name].low, table.ranges[name].high))
     inside = float(np.clip(value, low + (high - low) / 1e4, high - (high - low) / 1e4))
     at(inside)
-    needed = [low, *_filled_in(at, low, inside, _HALVINGS), inside, *_filled_in(at, inside, high, _HALVINGS), high]
+    halvings = _SMOOTH_HALVINGS if "smooth curve" in table.features else _HALVINGS
+    needed = [low, *_filled_in(at, low, inside, halvings), inside, *_filled_in(at, inside, high, halvings), high]
     return list(filter(None, map(at, needed)))
 
 

@@ -7,9 +7,14 @@ _LINKED_DECADE, _DRAWN_DECADE = 4, 5  # of a drawn table's last time, in its own
 _GLASS_DECADE = 3  # early, since each ray that total reflection holds is followed to the very end
 
 
+def has_unknown_islands(table: Table) -> bool:
+    """Whether a table is drawn or has a smooth curve, so that it may well have islands that no formula knows."""
+    return not table.features.isdisjoint({"drawn outline", "smooth curve"})
+
+
 def _t_max(table: Table, decade: int) -> float:
-    """It is early on a drawn table, which may have unknown islands whose every orbit is followed to the very end."""
-    if "drawn outline" not in table.features:
+    """It is early on a table with unknown islands, whose every orbit is followed to the very end."""
+    if not has_unknown_islands(table):
         return _T_MAX
     return min(max(10.0 ** (decade + table.decade), 1), limits.TIME_MAX)
 

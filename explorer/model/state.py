@@ -9,7 +9,7 @@ from uuid import uuid4
 import param
 
 from engine import Experiment, InputError, Outline, SurvivalCurve, Sweep, Table, Tally, limits
-from explorer.model.defaults import first_views, t_max_for_drawing, usual_t_max
+from explorer.model.defaults import first_views, has_unknown_islands, t_max_for_drawing, usual_t_max
 from explorer.model.draft import Draft
 from explorer.model.editing import usual_table
 from explorer.model.exits import EXIT_OPTIONS, OpenTable, named_options
@@ -240,8 +240,8 @@ class State(OpenTable):
         chosen, old = self._with_chosen_holes, self.table
         table = self._reshaped(changes)
         forgotten = dict.fromkeys(("start", "mupo", "zoom", "map_zoom") if table.shape != old.shape else ())
-        is_new_drawing = "drawn outline" in table.features and table.shape not in (old.shape, *self._last_of)
-        starts = self.starts or ("sea" if is_new_drawing else "")
+        is_new_and_unknown = has_unknown_islands(table) and table.shape not in (old.shape, *self._last_of)
+        starts = self.starts or ("sea" if is_new_and_unknown else "")
         self.param.update(table=table, starts=starts, **{"mupo": _renamed(self.mupo, old, table)} | forgotten)
         if "holes" not in changes:
             self._with_chosen_holes = chosen

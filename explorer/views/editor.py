@@ -5,7 +5,7 @@ import functools
 import json
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,7 +22,18 @@ _DRAWN_COLLISIONS = 120
 
 
 def _walls(piece: Any) -> Iterator[list[float]]:
-    """A piece as the walls of assets/js/editor/walls.js: [x, y, turn, skew x, skew y]. A whole circle makes two."""
+    """A piece as the walls of assets/js/editor/walls.js: [x, y, turn, skew x, skew y]. A whole loop makes two.
+
+    A cubic goes on with the (x, y) of its two `controls`.
+    """
+    if hasattr(piece, "controls"):
+        start, first, second, end = piece.controls
+        if start == end:  # which has no chord to measure from
+            yield from (wall for half in ((0, 0.5), (0.5, 1)) for wall in _walls(piece.cut(*half)))
+            return
+        first, second = ((2 * point - start - end) / (end - start) for point in (first, second))
+        yield [*piece.start, 0, 0, 1, first.real, first.imag, second.real, second.imag]
+        return
     if not piece.turn:
         yield [*piece.start, 0, 0, 1]
         return
@@ -59,7 +70,7 @@ class EditorView(View):
         if self.changed("drawing", table.to_dict(), draft):
             # A text that breaks the grammar draws nothing, so the table stays on show.
             shown = draft if draft and draft.error.loops else None
-            loops = shown.error.loops if shown else table.loops
+            loops = shown.error.loops if shown else cast(Outline, table).outline.drawn
             fault = None
             if shown:
                 fault = {"message": shown.message, "point": shown.error.point, "is_drawn": True}

@@ -58,7 +58,7 @@ def test_a_sweep_varies_one_hat_of_a_honey_mushroom(command):
     [
         ("theory --shape stadium --rho 0.5", "the stadium table has no 'rho'"),
         ("theory --radius 0.5", "the mushroom table has no 'radius'"),
-        ("theory --shape oval", "shape must be"),
+        ("theory --shape blob", "shape must be"),
         ("theory --shape honey --hat 1 0.5", "hats must be 2 to 6 rows"),
         ("theory --shape honey --hat 1 0.5 --hat 1 2", "a hat's rho must be"),
         ("theory --height 0.8 --alpha 0.4", "alpha must be 1/2"),

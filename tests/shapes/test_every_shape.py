@@ -131,6 +131,8 @@ def test_an_orbit_escapes_at_its_first_collision_in_a_hole(table):
 def test_the_measures_are_those_of_traced_orbits(table):
     if table in (EXAMPLES["ellipse-further-island"], EXAMPLES["ellipse-two-islands"]):
         table = table.replace(rho=0.9, length=1.5, offset=0)  # the measures count a further island as sea
+    if table == EXAMPLES["oval"]:
+        table = table.replace(dipole=0.9)  # since a circle has no chaos
     sizes, lyapunov = engine.measures(table), nth(engine.stream_lyapunov(table), 2)
     assert lyapunov.time / lyapunov.collisions == pytest.approx(sizes.mean_free_path, rel=0.01)
     assert lyapunov.exponent > 0 and lyapunov.lost == 0
@@ -164,7 +166,7 @@ def test_runs_and_sweeps_are_stored_and_resumed(kind, tmp_path):
     name, usual = (*ranges, ("hole-start", 0.3))[0]
     engine.run_scenario(scenario.replace(particles=200), out=tmp_path / "run.json")
     assert engine.resume(tmp_path / "run.json", particles=500).tally == scenario.experiment.simulate(0, 500)
-    span = (usual, 0.9 * float(usual), 2)
+    span = (usual, 0.9 * float(usual) or 0.1, 2)
     engine.run_sweep(scenario, {name: span, "hole-size": "0.1:0.2:2"}, out=tmp_path / "sweep.json")
     sweep = engine.read_file(tmp_path / "sweep.json")
     assert sweep.to_frame().escape_rate.tolist() == [

@@ -174,6 +174,15 @@ def test_an_episode_is_not_skipped_past_a_hole_in_its_own_room():
     assert escapes == pytest.approx(np.array([path[-1, T] for path in traced])[in_one_episode])
 
 
+def test_a_skip_ends_where_its_orbit_touches_a_cubic():
+    table = Outline("M0 0 H2 V1 H0 V.9 Q.9 .3 0 .1 Z", holes=[(2.2, 2.4)])
+    propagator, billiard = PlanePropagator(table, 1e4, Stop()), billiard_of(table)
+    start = billiard.states(np.array([1.5]), np.array([-1e-3]))
+    path, _ = billiard.trace(start[0], 2000, Stop())
+    until_cubic = path[np.argmax(path[:, PIECE] > 3), T]
+    assert propagator.remaining_episode(start.T, 1e4, Stop()).lengths == pytest.approx([until_cubic], abs=2)
+
+
 @pytest.mark.parametrize("tilt", [1e-11, 1e-8, 1e-5])
 def test_a_drift_between_walls_that_are_nearly_parallel_is_skipped_as_it_is_traced(tilt):
     table = Outline(f"M0 0 H2 V{2 + 2 * tilt} L{tilt} 2 Z" + disc(1, 1, 0.5))

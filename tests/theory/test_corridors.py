@@ -37,6 +37,7 @@ TABLES = {
     "ellipse": Outline("M0 0 V1.5 H2 V0 Z M1.4 .9 A.45 .2 30 0 1 .7 .5 A.45 .2 30 0 1 1.4 .9 Z"),
     "scalene": Outline("M0 0 H3 L1.2 2.5 Z" + disc(1.3, 0.8, 0.2)),
     "equilateral": Outline("M0 0 H3 L1.5 2.598076211353316 Z" + disc(1.5, 0.8, 0.25)),
+    "cubics": Outline("M0 0 H2 V2 C1.5 2.5 1 1.5 .6 2 H0 Z M1.4 1 C1.4 1.6 .6 1.3 .6 1 S1.4 .2 1.4 1 Z"),
     "hole in an arc": Outline(STADIUM, holes=[(3, 3.6)]),
     "steps": Outline("M0 0 H3 V1 H1.2 V2.3 H0 Z" + disc(0.55, 0.5, 0.3), holes=[(2.3, 2.6)]),
 }
@@ -45,6 +46,11 @@ TABLES = {
 def weight(table):
     """Z·C_stem."""
     return sum(corridor.c for corridor in search_corridors(table).corridors) * sea_size_of(table)
+
+
+def test_a_cubic_bounds_a_band_at_its_tangent_and_not_at_its_chord():
+    search = search_corridors(Outline("M0 0 H2 V1 H0 V.9 Q1 .5 0 .1 Z", holes=[(2.2, 2.4)]))
+    assert [(each.period, each.width) for each in search.corridors if each.width > 1] == [(2, pytest.approx(1.5))]
 
 
 def test_sinais_table_has_four_bands_of_bouncing_balls_and_two_senses_of_diamonds():

@@ -42,6 +42,7 @@ TRACED = {
     "a hole in the hat": (HAT, (0.4, 0.7)),
     "a disc in the hat": (HAT + " M.4 .4 A.1 .1 0 0 1 .2 .4 A.1 .1 0 0 1 .4 .4 Z", (4, 4.2)),
     "half a mushroom, clockwise": ("M0 1 A1 1 0 0 0 1 0 H0.55 L0 -2 Z", (2.3, 2.5)),
+    "a bean of cubics": (HAT + " M.4 .4 C.5 .6 .2 .5 .2 .4 S.3 .3 .4 .4 Z", (4, 4.2)),
     "a triangle and an oval": (
         CIRCLE + " M.3 .1 L.55 .2 L.4 .3 Z M-.3 0 A.1 .05 0 0 1 -.5 0 A.1 .05 0 0 1 -.3 0 Z",
         (6.3, 6.4),

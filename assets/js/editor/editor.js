@@ -6,7 +6,7 @@ import {PARTS} from "./parts.js"
 import {Frame, handlesOf, isSame, pictureMarkup} from "./picture.js"
 import {readPointers} from "./pointers.js"
 import {apart, norm, scaled} from "./vectors.js"
-import {boxOf, pathText, pointsOf} from "./walls.js"
+import {boxOf, pathText, pointsOf, wallOf} from "./walls.js"
 /** @import {Point} from "../numbers.js" */
 /** @import {Piece} from "../piece.js" */
 /** @import {Drawing, Hole} from "./edits.js" */
@@ -95,7 +95,7 @@ export class Editor {
     this.tell()
     if (!this.awaited && !this.isDragging) {
       const moved = holesMovedBy(this.slider)
-      this.adopt({text, holes: moved ?? holes, loops: loops.map((loop) => loop.map(([x, y, turn, ...skew]) => ({at: [x, y], turn, skew})))})
+      this.adopt({text, holes: moved ?? holes, loops: loops.map((loop) => loop.map(wallOf))})
     }
     this.show()
   }

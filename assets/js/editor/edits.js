@@ -3,8 +3,8 @@
 import {clamp} from "../shared.js"
 import {least, minus, norm, onGrid, over, plus, range, scaled, tidy} from "./vectors.js"
 import {
-  boxOf, Curve, encloses, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallFrom, wallsOf,
-  wrapped,
+  boxOf, cubicWall, Curve, encloses, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallFrom,
+  wallsOf, wrapped,
 } from "./walls.js"
 /** @import {Point} from "../numbers.js" */
 /** @import {Loop, PlacedWall, Wall} from "./walls.js" */
@@ -90,7 +90,7 @@ export function withCorner(drawing, {loop, index}, point) {
 }
 
 /** @type {(drawing: Drawing, where: Where, bend: Partial<Wall>) => Drawing} */
-export const withBend = (drawing, {loop, index}, bend) => withLoop(drawing, loop, changed(drawing.loops[loop], index, bend))
+export const withBend = (drawing, {loop, index}, bend) => withLoop(drawing, loop, changed(drawing.loops[loop], index, {controls: undefined, ...bend}))
 
 // The bend that takes a wall's middle this far to the left of its chord. An ellipse is stretched, and an arc curls.
 /** @type {(curve: Curve, depth: number) => Partial<Wall>} */
@@ -110,7 +110,7 @@ export const depthOf = (curve, point = curve.point(0.5)) => over(minus(point, cu
 export function withNewCorner(drawing, {loop, index}, share) {
   const walls = drawing.loops[loop]
   const curve = new Curve(walls, index)
-  const parts = [[0, share], [share, 1]].map(([from, to]) => {
+  const parts = curve.bezier ? curve.halves(share).map(cubicWall) : [[0, share], [share, 1]].map(([from, to]) => {
     const wall = wallFrom(from ? curve.point(from) : curve.at, curve.turn * (to - from))
     const next = wallFrom(curve.point(to))
     return isRound(curve) ? wall : {...wall, skew: new Curve([wall, next], 0).skewThrough(curve.point((from + to) / 2))}

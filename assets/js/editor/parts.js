@@ -8,12 +8,12 @@ import {
 import {smoothTurns, snapBend, snapCorner} from "./snapping.js"
 import {apart, least, minus, norm, onGrid, over, plus, range, scaled, toStep} from "./vectors.js"
 import {
-  boxOf, curvesOf, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallsOf,
+  boxOf, Curve, curvesOf, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallsOf,
 } from "./walls.js"
 /** @import {Point} from "../numbers.js" */
 /** @import {Drawing, Hole, Where} from "./edits.js" */
 /** @import {Magnet} from "./snapping.js" */
-/** @import {Curve, Loop} from "./walls.js" */
+/** @import {Loop} from "./walls.js" */
 
 /**
  * @typedef {object} Part Something in a drawing that the user can choose.
@@ -59,7 +59,7 @@ function jointWords(loop, index) {
 export function newCorner(drawing, part, {step}) {
   const curve = curveOf(drawing, part)
   const pressed = curve.shareAt(part.along ?? curve.length / 2)
-  const share = curve.turn ? pressed : over(minus(onGrid(curve.point(pressed), step), curve.at), curve.half)[0] / 2
+  const share = !curve.isStraight ? pressed : over(minus(onGrid(curve.point(pressed), step), curve.at), curve.half)[0] / 2
   const inside = [share, pressed, 0.5].find((each) => each > 0.01 && each < 0.99)
   return [withNewCorner(drawing, part, inside), {kind: "corner", loop: part.loop, index: part.index + 1}]
 }
@@ -104,7 +104,7 @@ export const PARTS = {
     nudge: (drawing, part, way, step) => [withCorner(drawing, part, plus(cornerOf(drawing, part), scaled(way, step))), part],
     actions(drawing, part, {step}) {
       const loop = drawing.loops[part.loop]
-      const isSharp = !loop[part.index].turn && !loop.at(part.index - 1).turn && !isSmooth(loop, part.index)
+      const isSharp = [0, 1].every((back) => new Curve(loop, part.index - back).isStraight) && !isSmooth(loop, part.index)
       return [
         isSharp && ["Round it off", "r", () => [withRoundedCorner(drawing, part, step), {...part, kind: "wall"}]],
         loop.length > 2 && ["Remove corner", "Delete", () => [withoutCorner(drawing, part), null]],
@@ -116,7 +116,8 @@ export const PARTS = {
     words(drawing, part) {
       const curve = curveOf(drawing, part)
       const [a, b] = curve.turn ? curve.ellipse.map(short) : []
-      const shape = !curve.turn ? "straight" : isRound(curve) ? `an arc of radius ${a}` : `an ellipse of radii ${a} and ${b}`
+      const arc = isRound(curve) ? `an arc of radius ${a}` : `an ellipse of radii ${a} and ${b}`
+      const shape = curve.bezier ? "a Bézier curve" : curve.turn ? arc : "straight"
       return `Wall ${part.number}, ${shape}, ${Number(curve.length.toPrecision(4))} long`
     },
     drag(drawing, part, from, to, magnet) {
@@ -131,7 +132,7 @@ export const PARTS = {
       return [withBend(drawing, part, bendTo(curve, depth)), part]
     },
     actions(drawing, part, magnet) {
-      const {turn} = curveOf(drawing, part)
+      const {turn, isStraight} = curveOf(drawing, part)
       const smooth = smoothTurns(drawing.loops[part.loop], part.index).find((each) => Math.abs(each - turn) > 1e-6)
       /** @type {(to: number) => () => Outcome} */
       const bending = (to) => () => [withBend(drawing, part, {turn: to, skew: ROUND}), part]
@@ -139,7 +140,7 @@ export const PARTS = {
         ["Add corner", "Enter", () => newCorner(drawing, part, magnet)],
         ["Hole here", "h", () => holeHere(drawing, part, magnet)],
         smooth && ["Smooth", "s", bending(smooth)],
-        turn && ["Straighten", "Delete", bending(0)],
+        !isStraight && ["Straighten", "Delete", bending(0)],
       ]
     },
   },

@@ -3,12 +3,15 @@
 // A wall runs from its corner `at` to the next wall's. It is the circular arc that turns by `turn` radians, under the
 // linear map that keeps its chord and takes the chord's normal to `skew`. So a wall keeps its shape as its ends move, and
 // an ellipse is no special case. z is the arc length along all walls, counted from the first corner.
+//
+// A wall with `controls` is a cubic Bézier curve instead, and has no turn. They are in the frame in which its chord runs
+// from (−1, 0) to (1, 0).
 
 import {between, clamp} from "../shared.js"
 import {apart, least, midway, minus, norm, over, phase, plus, range, scaled, sum, tidy, times, unit} from "./vectors.js"
 /** @import {Point} from "../numbers.js" */
 
-/** @typedef {{at: Point, turn: number, skew: Point}} Wall */
+/** @typedef {{at: Point, turn: number, skew: Point, controls?: Point[]}} Wall */
 /** @typedef {Wall[]} Loop */
 /** @typedef {{loop: number, index: number, curve: Curve, z: number}} PlacedWall Its loop, its index in that, and its first z. */
 /** @typedef {{low: Point, high: Point, centre: Point, sides: Point}} Box */
@@ -21,8 +24,23 @@ export const ROUND = [0, 1] // the skew of a circular arc
 export const isRound = (wall) => apart(wall.skew, ROUND) < 1e-9
 /** @type {(at: Point, turn?: number) => Wall} */
 export const wallFrom = (at, turn = 0) => ({at, turn, skew: ROUND})
+// From the numbers that explorer/views/editor.py sends.
+/** @type {(numbers: number[]) => Wall} */
+export function wallOf([x, y, turn, skewX, skewY, ...rest]) {
+  const wall = {at: [x, y], turn, skew: [skewX, skewY]}
+  return rest.length ? {...wall, controls: [rest.slice(0, 2), rest.slice(2)]} : wall
+}
 
-// A wall together with its end. `share` runs from 0 to 1 along it, evenly unless it is elliptic.
+// The cubic with these four control points.
+/** @type {(points: Point[]) => Wall} */
+export function cubicWall([at, first, second, end]) {
+  const middle = midway(at, end)
+  return {...wallFrom(at), controls: [first, second].map((point) => over(minus(point, middle), minus(end, middle)))}
+}
+
+const CUBIC_POINTS = 96
+
+// A wall together with its end. `share` runs from 0 to 1 along it, evenly unless it is elliptic or cubic.
 export class Curve {
   /** @type {Point[] | undefined} */
   knownPoints
@@ -31,13 +49,26 @@ export class Curve {
 
   /** @param {Loop} loop @param {number} index */
   constructor(loop, index) {
-    const {at, turn, skew} = loop[wrapped(loop, index)]
+    const {at, turn, skew, controls} = loop[wrapped(loop, index)]
     this.at = at
     this.turn = turn
     this.skew = skew
     this.end = loop[wrapped(loop, index + 1)].at
     this.middle = midway(this.at, this.end)
     this.half = minus(this.end, this.middle)
+    this.bezier = controls && [at, ...controls.map((point) => plus(this.middle, times(this.half, point))), this.end]
+  }
+
+  get isStraight() {
+    return !this.turn && !this.bezier
+  }
+
+  // The control points of a cubic's parts before and after a share, by De Casteljau's steps.
+  /** @param {number} share */
+  halves(share) {
+    const rows = [this.bezier]
+    for (const row of rows) if (row.length > 1) rows.push(row.slice(1).map((point, n) => between(row[n], point, share)))
+    return [rows.map((row) => row[0]), rows.map((row) => row.at(-1)).reverse()]
   }
 
   // The linear map that makes the wall from a circular arc whose chord runs from (−1, 0) to (1, 0).
@@ -48,6 +79,7 @@ export class Curve {
 
   /** @param {number} share */
   point(share) {
+    if (this.bezier) return this.halves(share)[1][0]
     if (!this.turn) return between(this.at, this.end, share)
     const h = this.turn / 2
     const along = Math.sin(h * (2 * share - 1))
@@ -58,11 +90,15 @@ export class Curve {
   // A tangent, of any length.
   /** @param {number} share */
   heading(share) {
+    if (this.bezier) { // just inside, since a handle may have no length
+      const [before, after] = this.halves(clamp(share, 1e-8, 1 - 1e-8))
+      return minus(after[1], before[2])
+    }
     return this.mapped(unit(this.turn * (share - 0.5)))
   }
 
   get points() {
-    const count = Math.ceil(Math.abs(this.turn) * (isRound(this) ? 20 : 80)) || 1
+    const count = this.bezier ? CUBIC_POINTS : Math.ceil(Math.abs(this.turn) * (isRound(this) ? 20 : 80)) || 1
     this.knownPoints ??= range(count + 1).map((step) => this.point(step / count))
     return this.knownPoints
   }
@@ -209,6 +245,7 @@ export function pathText(loops) {
   const words = (curve, index, {length}) => {
     const [fromX, fromY] = numbers(curve.at)
     const [x, y] = numbers(curve.end)
+    if (curve.bezier) return `C${curve.bezier.slice(1).flatMap(numbers).join(" ")}`
     if (curve.turn && norm(curve.half)) return `${arcText(curve)} ${x} ${y}`
     if (index === length - 1) return [] // "Z" draws it
     if (y === fromY) return `H${x}`

@@ -14,14 +14,20 @@ _LAST_STEP = 1e-6  # which leaves an error of about its cube
 
 
 @subroutine
+def turning_points(linear: float, square: float, cube: float) -> tuple[float, float]:
+    """In order. One that is not from 0 to 1 becomes an end."""
+    discriminant = square * square - 3 * linear * cube
+    if not discriminant > 0:
+        return 1.0, 1.0
+    larger = -(square + math.copysign(math.sqrt(discriminant), square))
+    one, other = min(max(linear / larger, 0.0), 1.0), min(max(larger / (3 * cube), 0.0), 1.0)
+    return min(one, other), max(one, other)
+
+
+@subroutine
 def rising_crossing(constant: float, linear: float, square: float, cube: float, at_end: float) -> float:
     """The root, or nan. `at_end` is the value at u = 1, whose sign counts whatever the coefficients add up to."""
-    early = late = 1.0
-    discriminant = square * square - 3 * linear * cube
-    if discriminant > 0:
-        larger = -(square + math.copysign(math.sqrt(discriminant), square))
-        one, other = linear / larger, larger / (3 * cube)
-        early, late = max(min(one, other, 1.0), 0.0), min(max(one, other, 0.0), 1.0)
+    early, late = turning_points(linear, square, cube)
     # A simple cubic has one rising stretch. Rounding may add a sliver of another at an end, so the widest counts.
     low = high = at_low = at_high = 0.0
     left, at_left = 0.0, constant

@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.kernels.jit import lean_kernel, subroutine
+from engine.kernels.scalar.cubic_roots import turning_points
 from engine.kernels.scalar.episodes import NO_REGION, PAUSED, REGION
 from engine.kernels.scalar.step import ESCAPED, LOST, Particle, new_particle, step, translated
 from engine.kernels.scalar.tracer import COLLISIONS_A_CALL, STATE_SIZE, read_state, write_state
-from engine.kernels.scalar.walls import KIND, NX, NY, SEGMENT
+from engine.kernels.scalar.walls import AX, AY, CUBIC, KIND, NX, NY, RADIUS, SEGMENT, cubic_powers
 
 # The columns of a timed state, after those of the tracer's.
 EPISODE_START = STATE_SIZE  # nan before the first flight
@@ -40,7 +41,7 @@ class TimedTable(NamedTuple):
     """The tracer's arrays, the `regions`, and the `marks` that end a skip.
 
     A mark is an ellipse, as a row with the (x, y) of its centre and of two conjugate semidiameters. Those are 0 for a
-    corner or a hole's end.
+    corner or a hole's end. The dispersing cubics of the boundary end a skip too.
     """
 
     boundary: np.ndarray
@@ -121,7 +122,7 @@ def _follow_one(table: TimedTable, ending: Ending, states: np.ndarray, row: int,
                 reference, has_reference = particle, True
                 left = right = math.inf
             if has_reference:
-                clearances = _clearances(table.marks, particle)  # each reflection swaps the sides
+                clearances = _clearances(table.boundary, table.marks, particle)  # each reflection swaps the sides
                 left = min(left, clearances[on_segments % 2])
                 right = min(right, clearances[1 - on_segments % 2])
     write_state(states, row, particle)
@@ -187,7 +188,7 @@ def _unit(angle: float) -> complex:
 
 
 @subroutine
-def _clearances(marks: np.ndarray, particle: Particle) -> tuple[float, float]:
+def _clearances(boundary: np.ndarray, marks: np.ndarray, particle: Particle) -> tuple[float, float]:
     """How far a particle's line is from the nearest parallel that touches a mark, on its left and on its right."""
     vx, vy = particle.vx, particle.vy
     left = right = math.inf
@@ -196,7 +197,21 @@ def _clearances(marks: np.ndarray, particle: Particle) -> tuple[float, float]:
         first = vx * marks[mark, 3] - vy * marks[mark, 2]
         second = vx * marks[mark, 5] - vy * marks[mark, 4]
         half_width = math.sqrt(first * first + second * second)
-        for side in (middle - half_width, middle + half_width):
-            left = min(left, side if side >= 0 else math.inf)
-            right = min(right, -side if side <= 0 else math.inf)
+        left, right = _narrowed(left, right, middle - half_width, middle + half_width)
+    for piece in range(len(boundary)):
+        if boundary[piece, KIND] == CUBIC and boundary[piece, RADIUS] < 0:
+            start = vx * (boundary[piece, AY] - particle.y) - vy * (boundary[piece, AX] - particle.x)
+            linear, square, cube = cubic_powers(boundary, piece, -vy, vx)
+            u, v = turning_points(linear, square, cube)
+            early, late = u * (linear + u * (square + u * cube)), v * (linear + v * (square + v * cube))
+            left, right = _narrowed(left, right, start + early, start + late)
+    return left, right
+
+
+@subroutine
+def _narrowed(left: float, right: float, one: float, other: float) -> tuple[float, float]:
+    """The two clearances, with two more points at these distances to the left."""
+    for side in (one, other):
+        left = min(left, side if side >= 0 else math.inf)
+        right = min(right, -side if side <= 0 else math.inf)
     return left, right

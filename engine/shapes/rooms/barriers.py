@@ -2,18 +2,20 @@
 
 All is in the sector's own frame, where its conic is the unit circle and its first radius runs along +x. A wall is cut
 where it enters the sector, and where it is nearest to the centre or farthest from it. A wall that is elliptic in this
-frame is followed by short circular arcs, to about 10⁻⁵ of its size.
+frame is followed by short circular arcs, to about 10⁻⁵ of its size, and a cubic to 10⁻⁵ radii.
 """
 
 import cmath
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.shapes.boundary import Boundary
+from engine.shapes.cubic import Cubic, halved
 from engine.shapes.facts import Barrier
 from engine.shapes.pieces import Arc, EllipticArc, Piece, Segment
 from engine.shapes.rooms.sectors import Sector
@@ -22,6 +24,7 @@ Interval = tuple[float, float]
 
 _CIRCULAR_TURN = 4.0  # radians between the stations of a circle, so that a whole one has two ends
 _ELLIPTIC_TURN = 0.25
+_CUBIC_MISFIT = 1e-5  # radii
 _LARGE = 100  # radii. A circle of a larger radius may be straight, to every digit that matters
 _FLAT = 1e-7  # radii. An arc that is this near to its chord counts as straight, or to the centre as concentric
 
@@ -104,13 +107,31 @@ def walls_within(table: Boundary, sector: Sector, nearby: Iterable[int]) -> Iter
 
 
 def _of_curve(sector: Sector, piece: Piece) -> Iterator[Barrier]:
-    stations = piece.stations(_ELLIPTIC_TURN)
-    x, y = piece.point(np.array([stations[:-1], (stations[:-1] + stations[1:]) / 2, stations[1:]]).T)
-    for start, middle, end in sector.local(x + 1j * y).tolist():
+    if isinstance(piece, Cubic):
+        points = piece.at(_with_middles(np.array(halved(partial(_is_nearly_circular, sector, piece)))))
+    else:
+        x, y = piece.point(_with_middles(piece.stations(_ELLIPTIC_TURN)))
+        points = x + 1j * y
+    for start, middle, end in sector.local(points).tolist():
         if start == end:  # two stations that differ by less than rounding
             continue
         is_straight = abs(((middle - start) / (end - start)).imag * (end - start)) < _FLAT
         yield from _of_line(sector, start, end) if is_straight else _of_arc_through(sector, start, middle, end)
+
+
+def _with_middles(ends: np.ndarray) -> np.ndarray:
+    return np.array([ends[:-1], (ends[:-1] + ends[1:]) / 2, ends[1:]]).T
+
+
+def _is_nearly_circular(sector: Sector, cubic: Cubic, low: float, high: float) -> bool:
+    """Whether a part keeps near the circle through its ends and its middle, or is well outside the sector's."""
+    start, early, middle, late, end = (sector.local(cubic.at(low + (high - low) * step / 4)) for step in range(5))
+    if abs(middle) - abs(middle - start) - abs(middle - end) > 1:
+        return True
+    # All the points of that circle see the chord under one angle.
+    from_middle = (middle - end) / (start - middle)
+    angles = [cmath.phase((point - end) / (start - point) / from_middle) for point in (early, late)]
+    return max(map(abs, angles)) * abs(end - start) / 4 < _CUBIC_MISFIT
 
 
 def _of_line(sector: Sector, start: complex, end: complex) -> Iterator[Barrier]:

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.shapes.cubic import Cubic
 from engine.shapes.facts import DRAWN
 from engine.shapes.holes import Intervals
-from engine.shapes.pieces import Arc, EllipticArc, Loop, Segment, senses_of
+from engine.shapes.pieces import Arc, EllipticArc, Loop, Piece, Segment, senses_of
 from engine.shapes.table import Table
 from engine.stop import Stop, slices
+from engine.theory.corridors.cubics import Cubics
 
 NO_MIRROR = -1
 _DRAWN_ROUNDING = 1e-6  # of the table's size: what a coordinate with six or seven digits is off by
@@ -33,7 +35,7 @@ def cross(a: Any, b: Any) -> Any:
 class Curve(NamedTuple):
     """A curved piece. An end that lies in a hole is not among its `solid_ends`."""
 
-    piece: Arc | EllipticArc
+    piece: Piece
     is_focusing: bool
     solid_ends: tuple[complex, ...]
 
@@ -78,10 +80,10 @@ class Walls:
                 parts = list(_stretches(piece, z, sense, holes, self.rounding))
                 stretches += parts
                 piece_lengths += [piece.length] * len(parts)
-            elif isinstance(piece, Arc | EllipticArc):
+            else:
                 ends = ((piece.start, z + self.rounding), (piece.end, z + piece.length - self.rounding))
                 solid = tuple(complex(*end) for end, at in ends if not _is_in_hole(at, holes))
-                self.curves.append(Curve(piece, piece.sweep * sense > 0, solid))
+                self.curves.append(Curve(piece, piece.turn * sense > 0, solid))
         self.stretches = stretches
         self.slack = np.minimum(self.rounding / np.array(piece_lengths), _LARGEST_TILT)
         self.least_slack = noise / np.array(piece_lengths)
@@ -112,11 +114,11 @@ class Walls:
 
     def tangent_points(self, direction: np.ndarray) -> np.ndarray:
         """For each direction, a row of the points at which it touches the dispersing curves, with nan for none."""
-        conics = self._dispersing
+        conics, cubics = self._dispersing
         along = conics.to_circle(direction[:, None])
         radial = 1j * along / np.abs(along)
         points = [np.where(conics.covers(side), conics.from_circle(side), np.nan) for side in (radial, -radial)]
-        return np.concatenate(points, axis=1)
+        return np.concatenate([*points, cubics.tangent_points(direction)] if cubics else points, axis=1)
 
     def next_mirror(self, point: np.ndarray, direction: np.ndarray, stop: Stop) -> tuple[np.ndarray, np.ndarray]:
         """The stretch that each ray meets first and the distance to it, or NO_MIRROR if that is a hole or a curve."""
@@ -124,8 +126,8 @@ class Walls:
         distance = np.empty(len(point))
         for rays in slices(len(point), 1 + _PAIRS_AT_ONCE // (len(self.start) + len(self.curves)), stop):
             wall[rays], distance[rays] = self._next_stretch(point[rays], direction[rays])
-            if self.curves:
-                wall[rays][self._conics.blocks(point[rays], direction[rays], distance[rays])] = NO_MIRROR
+            for curves in self._kinds_of_curves:
+                wall[rays][curves.blocks(point[rays], direction[rays], distance[rays])] = NO_MIRROR
         return wall, distance
 
     def _next_stretch(self, point: np.ndarray, direction: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -149,12 +151,13 @@ class Walls:
         return np.array([start.real, start.imag, ones]), np.array([end.real, end.imag, ones]), lines
 
     @cached_property
-    def _conics(self) -> "_Conics":
-        return _Conics([curve.piece for curve in self.curves])
+    def _kinds_of_curves(self) -> list["_Conics | Cubics"]:
+        kinds: list[_Conics | Cubics] = [*_by_kind([curve.piece for curve in self.curves])]
+        return [kind for kind in kinds if len(kind)]
 
     @cached_property
-    def _dispersing(self) -> "_Conics":
-        return _Conics([curve.piece for curve in self.curves if not curve.is_focusing])
+    def _dispersing(self) -> tuple["_Conics", Cubics]:
+        return _by_kind([curve.piece for curve in self.curves if not curve.is_focusing])
 
 
 class _Conics:
@@ -168,6 +171,9 @@ class _Conics:
         area = cross(self.u, self.v)
         self._direct = (np.conj(self.u) + 1j * np.conj(self.v)) / (2 * area)
         self._mirrored = -(self.u + 1j * self.v) / (2 * area)
+
+    def __len__(self) -> int:
+        return len(self.centre)
 
     def to_circle(self, vector: np.ndarray) -> np.ndarray:
         return self._direct * vector + self._mirrored * np.conj(vector)
@@ -189,6 +195,11 @@ class _Conics:
         time = (np.array([-root, root]) - dot(origin, velocity)) / square[crossing]
         is_met = (time > 0) & (time < distance[ray]) & self.covers(origin + time * velocity, arc)
         return ray[is_met.any(axis=0)]
+
+
+def _by_kind(pieces: list[Piece]) -> tuple[_Conics, Cubics]:
+    conics = [piece for piece in pieces if isinstance(piece, Arc | EllipticArc)]
+    return _Conics(conics), Cubics([piece for piece in pieces if isinstance(piece, Cubic)])
 
 
 def _size_of(table: Table) -> float:
