@@ -95,3 +95,7 @@ from .theory.summary import Theory as Theory
 from .theory.summary import theory_of as theory_of
 from .theory.tail_constants import tail_constants as tail_constants
 from .theory.verdict import verdict as verdict
+from .waves.mode import Mode as Mode
+from .waves.statistics import LevelStatistics as LevelStatistics
+from .waves.statistics import level_statistics as level_statistics
+from .waves.stream import stream_modes as stream_modes

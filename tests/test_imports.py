@@ -27,7 +27,7 @@ def libraries(*packages):
 
 def test_the_engine_uses_no_library_of_user_interfaces():
     numerical = {"llvmlite", "mpmath", "numba", "numpy", "pandas", "scipy"}
-    plumbing = {"cachetools", "dask", "distributed", "filelock", "lazy_loader", "tomli_w"}
+    plumbing = {"cachetools", "dask", "distributed", "filelock", "lazy_loader", "threadpoolctl", "tomli_w"}
     assert libraries("engine") - numerical - plumbing == set()
 
 

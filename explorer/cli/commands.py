@@ -8,6 +8,7 @@ import typer
 from engine import InputError
 from explorer.cli.correlation import correlation
 from explorer.cli.flags import with_flag_groups
+from explorer.cli.modes import modes
 from explorer.cli.pages import plot, serve
 from explorer.cli.runs import run, sweep
 from explorer.cli.streams import REFUSED, complain
@@ -51,7 +52,7 @@ def dispatch(words: list[str]) -> int:
 
 def _command() -> Any:
     app = typer.Typer(help=_HELP, add_completion=False, context_settings=_SETTINGS)
-    for function in (serve, theory, mupos, run, sweep, correlation, plot):
+    for function in (serve, theory, mupos, run, sweep, correlation, modes, plot):
         app.command()(with_flag_groups(function))
     group: Any = typer.main.get_command(app)
     for command in (group, *group.commands.values()):
