@@ -86,15 +86,15 @@ class Mesh:
         least = ((by_xi.conjugate() * by_eta).imag / (a.conjugate() * b).imag[:, None]).min(axis=1)
         return ~(least > np.where(self.angles[self.triangles].min(axis=1) < 0.5, 0, 0.25))
 
-    def graded(self, order: int, stop: Stop) -> "Mesh":
-        """With as many layers at each corner as its singularity needs."""
+    def graded(self, order: int, most: int, stop: Stop) -> "Mesh":
+        """With as many layers at each corner as its singularity needs, or until it has over `most` elements."""
         exponents = np.pi / self.angles.clip(0.1)
         mesh, outer = self, self._reaches()
         strengths = (np.sin(np.pi * exponents) * outer.clip(max=0.5)) ** 2
         for _ in stop.during(range(_LAYERS_MAX)):
             inner = mesh._reaches()[: len(outer)]
             is_coarse = strengths * (inner / (outer * order**2)) ** (2 * exponents) > _CORNER_ERROR
-            if not is_coarse.any():
+            if len(mesh) > most or not is_coarse.any():
                 break
             mesh = mesh._split(np.flatnonzero(is_coarse), np.zeros(len(mesh.edges[0]), bool))
         return mesh
@@ -178,9 +178,10 @@ def _restricted(shapes: np.ndarray, corners: np.ndarray) -> np.ndarray:
     """The maps of triangles with these corners in the basis's triangle, each within the element of one shape."""
     parts = np.zeros_like(shapes)
     parts[:, :3] = shapes[:, :1] + _along_sides(shapes, corners)
-    is_curved = shapes[:, 3:].any(axis=1)
+    curved = np.flatnonzero(shapes[:, 3:].any(axis=1))
     nodes, to_coefficients = _interpolation()
-    places = corners[is_curved, :1] + _along_sides(corners[is_curved], nodes)
-    bends = np.einsum("enf,ef->en", basis.values(SHAPE_ORDER, places)[..., 3:], shapes[is_curved, 3:])
-    parts[is_curved] += bends @ to_coefficients
+    for some in np.array_split(curved, 1 + len(curved) // 500):
+        places = corners[some, :1] + _along_sides(corners[some], nodes)
+        bends = np.einsum("enf,ef->en", basis.values(SHAPE_ORDER, places)[..., 3:], shapes[some, 3:])
+        parts[some] += bends @ to_coefficients
     return parts

@@ -6,7 +6,7 @@ class, which the inertia gives. So none is missed or doubled, even where two win
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,9 +22,9 @@ RELATIVE_ERROR = 1e-4  # the most that a level's error may be, of k
 SPACING_ERROR = 0.05  # and of the mean spacing
 
 # For each order: an element's size times k, and the most elements that the memory allows. The first that fits is used.
-_ORDERS = {10: (10.0, 1900), 8: (7.5, 3600), 6: (4.8, 7500), 4: (2.4, 20_000)}
+_ORDERS = {10: (10.2, 1900), 8: (7.5, 3000), 6: (4.8, 5500), 4: (2.4, 12_000)}
 _SIZE_MAX = 0.5
-_SAFETY = 4  # at the tip of a slit, two more orders remove only 30% of the error
+_SAFETY = 5  # at the tip of a slit, two more orders remove only 30% of the error
 _ROUNDING = 2e-8  # of k, which the iteration and the factors may leave
 _WINDOW = 40  # levels
 _BLOCK = 4
@@ -33,6 +33,10 @@ _ATTEMPTS = 200  # at one window
 _REFINEMENTS = 10
 
 T = TypeVar("T")
+
+
+def allowed_error(k: Any) -> Any:
+    return np.minimum(RELATIVE_ERROR * k, SPACING_ERROR * 2 * math.pi / k)
 
 
 class Window(NamedTuple):
@@ -80,8 +84,9 @@ class Discretisation:
 
     def _coarsest(self, k: float) -> tuple[Mesh, int]:
         for order, (size, most) in _ORDERS.items():
+            size *= (allowed_error(k) / (RELATIVE_ERROR * k)) ** (1 / (2 * order))
             mesh = triangulate(self.walls, self.mirror, min(size / k, _SIZE_MAX), self.stop)
-            if len(mesh) <= most and len(mesh := mesh.graded(order, self.stop)) <= most:
+            if len(mesh := mesh.graded(order, most, self.stop)) <= most:
                 return mesh, order
         raise Unsolvable(TOO_FINE)
 
@@ -174,7 +179,7 @@ class SymmetryClass(Generic[T]):
             excesses = pencil.excesses(k**2, coefficients)
             del pencil, pairs
             errors, floors = shared.errors(k, excesses)
-            allowed = np.minimum(RELATIVE_ERROR * k, SPACING_ERROR * 2 * math.pi / k)
+            allowed = allowed_error(k)
             is_rough = ~(errors <= np.maximum(allowed - floors, allowed / 4))
             if not is_rough.any():
                 self._left -= len(k)

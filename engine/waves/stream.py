@@ -23,7 +23,7 @@ from engine.waves.threads import one_thread
 from engine.waves.walls import Unsolvable, Walls
 
 _Unnumbered = Callable[[int], Mode]
-_HEADROOM = 1.25  # above the highest `near`, in which the levels on its far side lie
+_HEADROOM = 1.15  # above the highest `near`, in which the levels on its far side lie
 
 
 @own_numerics
@@ -45,6 +45,9 @@ def stream_modes(
         digits = 3 - math.floor(math.log10(highest))
         allowed = math.floor(highest * 10**digits) / 10**digits
         raise InputError(f"near must be from 0 to {allowed:g} on this table, not {quoted(near)}")
+    if _expected_k(table, count, centre) > 1.05 * limits.WAVENUMBER_MAX:
+        reach = f"{count} levels near {centre:g} would reach too far above the highest k, which is {highest:.4g} here"
+        raise InputError(f"{reach}; ask for fewer, or for a lower near")
     return _guarded(_modes(table, count, centre, parse_stop(stop)))
 
 
@@ -67,8 +70,8 @@ def _modes(table: Table, count: int, near: float, stop: Stop) -> Iterator[Mode]:
     stop.check()
     walls = Walls(table.closed)
     mirror = find_mirror(walls, stop)
+    shared = Discretisation(walls, mirror, _expected_k(table, count, near), stop)
     near *= walls.unit
-    shared = Discretisation(walls, mirror, _expected_k(walls, count, near), stop)
     spaces: dict[int | None, Space] = {}
 
     def make(window: Window) -> list[_Unnumbered]:
@@ -100,8 +103,10 @@ def _modes(table: Table, count: int, near: float, stop: Stop) -> Iterator[Mode]:
     raise Unsolvable(f"only {above + below} of them lie within reach, which ends at k = {highest / walls.unit:.4g}")
 
 
-def _expected_k(walls: Walls, count: int, near: float) -> float:
-    """The highest k that the stream will need, by Weyl's law. Long thin parts add walls but no levels."""
-    perimeter = min(walls.table.perimeter / walls.unit, 12)
+def _expected_k(table: Table, count: int, near: float) -> float:
+    """The highest k that the stream will need, times the root of the area, by Weyl's law."""
+    unit = math.sqrt(table.area)
+    near *= unit
+    perimeter = min(table.perimeter / unit, 12)  # long thin parts add walls but take away no levels
     last = max((near**2 - perimeter * near) / (4 * math.pi) + count / 2, count) + 8
     return perimeter / 2 + math.sqrt(perimeter**2 / 4 + 4 * math.pi * last)

@@ -41,6 +41,10 @@ def triangulate(walls: Walls, mirror: Mirror | None, size: float, stop: Stop) ->
     inner = outline.lattice(stop)
     if mirror:
         inner = inner[(inner / mirror.direction).imag > size / 2]
+    # Edges are graded only at first. Later, lining up a channel's sides and grading them could feed each other.
+    for _ in stop.during(range(_ROUNDS)):
+        if len(border.points) > _POINTS_MAX or not (border.split_rough(*border.fit()) or border.split_long()):
+            break
     for _ in stop.during(range(_ROUNDS)):
         if len(border.points) + len(inner) > _POINTS_MAX:
             break
@@ -187,12 +191,14 @@ class _Border:
         return bends, abs(offsets - bends @ _BENDS.T).mean(axis=1) * self.lengths
 
     def split_rough(self, bends: np.ndarray, misfits: np.ndarray) -> bool:
-        """Split the edges that turn too far, fit badly, share both ends, or dwarf a neighbour."""
+        """Split the edges that turn too far, fit badly, or share both ends with another."""
         steps = np.diff(bends @ _BENDS.T + np.diff(self.points[self.ends]) * _ALONG)
         turns = abs(np.angle(steps[:, 1:] * steps[:, :-1].conjugate())).sum(axis=1)
         _, twins, counts = np.unique(edge_keys(self.ends), return_inverse=True, return_counts=True)
-        if self.split((turns > _TURN_MAX) | (misfits > _MISFIT_MAX) | (counts[twins] > 1), 0.5):
-            return True
+        return self.split((turns > _TURN_MAX) | (misfits > _MISFIT_MAX) | (counts[twins] > 1), 0.5)
+
+    def split_long(self) -> bool:
+        """Split the edges that dwarf a neighbour."""
         lengths = self.lengths
         shortest = np.full(len(self.points), np.inf)
         np.minimum.at(shortest, self.ends, lengths[:, None])
@@ -206,7 +212,8 @@ class _Border:
         is_own = (near[:, :, None] == self.ends[:, None]).any(axis=2)
         angles = np.where(is_own, 0, abs(np.angle((start - points[near]) * (end - points[near]).conjugate())))
         feet = ((points[near] - start) / (end - start)).real[np.arange(len(near)), angles.argmax(axis=1)]
-        return self.split(is_missing | (angles.max(axis=1) > _FLATTEST), feet.clip(0.02, 0.98))
+        widest = angles.max(axis=1)
+        return self.split(is_missing | (widest > _FLATTEST), np.where(widest > math.pi / 2, feet, 0.5))
 
     def mesh(self, points: np.ndarray, triangles: np.ndarray, bends: np.ndarray, misfits: np.ndarray) -> Mesh:
         triangles = np.sort(triangles).astype(np.int64)
