@@ -110,7 +110,7 @@ class Mesh:
     def _reaches(self) -> np.ndarray:
         """The longest edge at each vertex."""
         lengths = abs(np.diff(self.shapes[:, basis.SIDES]))
-        reaches = np.zeros(len(self.angles))
+        reaches = np.full(len(self.angles), np.finfo(float).tiny)
         np.maximum.at(reaches, self.triangles[:, basis.SIDES], lengths)
         return reaches
 

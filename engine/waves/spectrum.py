@@ -22,7 +22,8 @@ RELATIVE_ERROR = 1e-4  # the most that a level's error may be, of k
 SPACING_ERROR = 0.05  # and of the mean spacing
 
 # For each order: an element's size times k, and the most elements that the memory allows. The first that fits is used.
-_ORDERS = {10: (10.2, 1900), 8: (7.5, 3000), 6: (4.8, 5500), 4: (2.4, 12_000)}
+_ORDERS = {12: (13.8, 1100), 10: (10.2, 1700), 8: (7.5, 3000), 6: (4.8, 5500), 4: (2.4, 12_000)}
+_HIGH_K = 100  # below it the highest order doesn't pay, since corners take so many of the elements
 _SIZE_MAX = 0.5
 _SAFETY = 5  # at the tip of a slit, two more orders remove only 30% of the error
 _ROUNDING = 2e-8  # of k, which the iteration and the factors may leave
@@ -83,7 +84,7 @@ class Discretisation:
         self._use(mesh, orders[0])
 
     def _coarsest(self, k: float) -> tuple[Mesh, int]:
-        for order, (size, most) in _ORDERS.items():
+        for order, (size, most) in list(_ORDERS.items())[k < _HIGH_K :]:
             size *= (allowed_error(k) / (RELATIVE_ERROR * k)) ** (1 / (2 * order))
             mesh = triangulate(self.walls, self.mirror, min(size / k, _SIZE_MAX), self.stop)
             if len(mesh := mesh.graded(order, most, self.stop)) <= most:
