@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.kernels.jit import lean_kernel, subroutine
 
-_SLACK = 1e-6  # of a triangle, so that no point falls between two, and a point on a wall is inside
-_NEWTON_STEPS = 12
+_SLACK = 1e-5  # of a triangle, so that no point falls between two, and a point on a wall is inside
+_NEWTON_STEPS = 8
 
 
 @subroutine
@@ -30,9 +30,10 @@ def _place_in(maps: np.ndarray, element: int, point: complex, place: complex) ->
     """The place that a curved triangle maps to the point, from a guess. It is far outside if there is none."""
     size = maps.shape[1]
     for _ in range(_NEWTON_STEPS):
+        outside = _outside_by(place.real, place.imag)
+        if outside > 0.1:  # where the map may fold, so come back towards the centroid
+            place *= (1 / 3 + 0.1) / (1 / 3 + outside)
         xi, eta = place.real, place.imag
-        if not _outside_by(xi, eta) < 0.7:
-            break
         value = by_xi = by_eta = 0j
         for i in range(size - 1, -1, -1):
             row = slope = 0j

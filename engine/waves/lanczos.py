@@ -20,9 +20,7 @@ def _normalised(pencil: Pencil, block: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return block @ axes, weighted @ axes
 
 
-def eigenpairs(
-    pencil: Pencil, low: float, high: float, width: int, stop: Stop
-) -> tuple[np.ndarray, np.ndarray] | None:
+def eigenpairs(pencil: Pencil, low: float, high: float, width: int, stop: Stop) -> tuple[np.ndarray, np.ndarray] | None:
     """The λ from low to high in rising order, and their vectors. None if blocks of this width don't find all."""
     wanted = pencil.count_below(high) - pencil.count_below(low)
     stop.check()
@@ -53,5 +51,5 @@ def eigenpairs(
         if len(inside) == wanted and np.linalg.norm(residuals, axis=0).max() < _TOLERANCE:
             # Adding the residual is one more inverse iteration, which damps what is rough in the vectors.
             return shift + 1 / inverses[inside], krylov[: size + width].T @ np.r_[ritz[:, inside], residuals]
-        next_look = 1.08 * size
+        next_look = size + size // 12
     return None

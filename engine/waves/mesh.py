@@ -53,7 +53,7 @@ class Mesh:
 
     @cached_property
     def is_curved(self) -> np.ndarray:
-        return self.shapes[:, 3:].any(axis=1)
+        return np.count_nonzero(self.shapes[:, 3:], axis=1) > 0
 
     @cached_property
     def edges(self) -> tuple[np.ndarray, np.ndarray]:

@@ -86,8 +86,8 @@ def _mirror_along(walls: Walls, direction: complex, stop: Stop) -> Mirror | None
     for loop, partner in stop.during(zip(walls.loops, partners, strict=True)):
         other = walls.loops[partner]
         longest = max(loop.pieces, key=lambda index: walls.table.pieces[index].length)
-        anchor = np.mean(walls.table.joints[longest : longest + 2])
-        landing = _nearest_z(walls, other, direction**2 * np.conjugate(walls.point(anchor)))
+        anchor = sum(walls.table.joints[longest : longest + 2]) / 2
+        landing = _nearest_z(walls, other, direction**2 * complex(walls.point(anchor)).conjugate())
         offsets.append((landing - other.start + loop.sense * other.sense * (anchor - loop.start)) % other.length)
     mirror = Mirror(walls, direction, partners, np.array(offsets))
     misfits = abs(walls.point(mirror.image_of_z(walls.z)) - mirror.image(walls.samples))
@@ -100,9 +100,9 @@ def _nearest_z(walls: Walls, loop: LoopSpan, point: complex) -> float:
     """Where a loop passes through a point, if it does, by projecting onto the tangents at the nearest samples."""
     own = np.flatnonzero((walls.z > loop.start) & (walls.z < loop.start + loop.length))
     z = walls.z[own[np.argsort(abs(walls.samples[own] - point))[:12]]]
-    step = 1e-5 * loop.length
+    steps = 1e-5 * loop.length * np.array([[-1], [0], [1]])
     for _ in range(5):
-        behind, here, ahead = walls.point(loop.start + (z + [[-step], [0], [step]] - loop.start) % loop.length)
+        behind, here, ahead = walls.point(loop.start + (z + steps - loop.start) % loop.length)
         z = z + ((point - here) * np.exp(-1j * np.angle(ahead - behind))).real * walls.unit
         z = loop.start + (z - loop.start) % loop.length
     return float(z[abs(walls.point(z) - point).argmin()])

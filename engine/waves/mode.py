@@ -41,7 +41,7 @@ class Space:
 
     @cached_property
     def _geometry(self) -> tuple[np.ndarray, ...]:
-        """The elements with the straight ones first, whether each is curved, its map's monomials, and a box round it."""
+        """The elements, straight ones first: whether each is curved, its map's monomials, and a box round it."""
         order = np.argsort(self.mesh.is_curved, kind="stable")
         shapes = self.mesh.shapes[order]
         first, second = basis.VERTICES[basis.SIDES].T[:, :, None]
@@ -141,5 +141,7 @@ def _points_along(table: Table, mupo: Mupo) -> tuple[np.ndarray, np.ndarray, np.
     along = (np.arange(_SCAR_POINTS) + 0.5) / _SCAR_POINTS * ends[-1]
     which = np.searchsorted(ends, along)
     room = table.rooms[mupo.room - 1]
-    z, sines = np.array([start_in(table, room, phi, mupo.invariant) for phi in phases[which, 1] - ends[which] + along]).T
+    z, sines = np.array(
+        [start_in(table, room, phi, mupo.invariant) for phi in phases[which, 1] - ends[which] + along]
+    ).T
     return z, *np.unique(abs(sines), return_inverse=True)

@@ -6,7 +6,6 @@ needles in a narrow channel or a cusp, which no wave enters. The rounds and the 
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse, spatial
@@ -22,6 +21,7 @@ _ROUNDS = 80
 _POINTS_MAX = 20_000
 _TURN_MAX = 0.9  # radians, along one edge
 _MISFIT_MAX = 1e-7  # the area between an edge and its polynomial
+_BULGE_MIN = 1e-10  # the area between an edge and its chord, below which a fold is simply straightened
 _FLATTEST = 2.3  # radians: the widest angle under which a point may see an edge of the border
 _NARROW = 0.1  # of an element's size, which is about a sixth of a wavelength
 _GROWTH = 6  # from an edge of the border to the next
@@ -63,7 +63,8 @@ def triangulate(walls: Walls, mirror: Mirror | None, size: float, stop: Stop) ->
         is_inside = _flood(delaunay, border.ends, lefts)
         if (lefts < 0).any() or (delaunay.simplices[is_inside] >= len(points) - len(frame)).any():
             break
-        centres = _circumcentres(points[delaunay.simplices[is_inside]], size, border)
+        is_ear = np.bincount(lefts, minlength=len(is_inside))[is_inside] > 1
+        centres = _circumcentres(points[delaunay.simplices[is_inside]], is_ear, size, border)
         centres = centres[is_inside[delaunay.find_simplex(_plane(centres))]]
         if len(centres):
             inner = np.r_[inner, centres]
@@ -72,8 +73,10 @@ def triangulate(walls: Walls, mirror: Mirror | None, size: float, stop: Stop) ->
         is_folded = mesh.folded()[np.cumsum(is_inside)[lefts] - 1] & bends.any(axis=1)
         if not is_folded.any():
             return mesh
-        if not border.split(is_folded, 0.5):
-            break
+        bulges = abs(bends @ _BENDS.T).mean(axis=1) * border.lengths
+        if not border.split(is_folded & (bulges > _BULGE_MIN), 0.5):
+            bends[is_folded] = 0
+            return border.mesh(points, delaunay.simplices[is_inside], bends, misfits + is_folded * bulges)
     raise Unsolvable(TOO_FINE)
 
 
@@ -244,25 +247,31 @@ def _flood(delaunay: spatial.Delaunay, ends: np.ndarray, seeds: np.ndarray) -> n
     return np.isin(labels, labels[seeds])
 
 
-def _circumcentres(corners: np.ndarray, size: float, border: _Border) -> np.ndarray:
-    """Those of the triangles that are too large, thin or blunt, if they keep clear of the border and of each other."""
+def _circumcentres(corners: np.ndarray, is_ear: np.ndarray, size: float, border: _Border) -> np.ndarray:
+    """Those of the triangles that are too large, thin or blunt, if they keep clear of the border and of each other.
+
+    An ear has two sides on the border. A blunt one may come nearer to that, since splitting its sides would not mend it.
+    """
     a, b = (corners[:, 1:] - corners[:, :1]).T
     offsets = 1j * (a * abs(b) ** 2 - b * abs(a) ** 2) / (2 * (a.conjugate() * b).imag)
     radii = abs(offsets)
     short, middle, long = np.sort(abs(np.array([a, b, a - b])), axis=0)
     is_blunt = long**2 > short**2 + middle**2 + short * middle  # beyond 120°
     is_bad = ((radii > 0.72 * size) | (radii > 2 * short) | is_blunt) & (radii < border.walls.extent)
-    centres, radii = (corners[:, 0] + offsets)[is_bad], radii[is_bad]
+    # A blunt triangle on an arc has its circumcentre at the arc's centre, which may be no place for a point.
+    centroids = (a + b) / 3
+    ways = offsets - centroids
+    offsets = np.where(is_blunt, centroids + ways * np.minimum(0.5 * long / abs(ways), 1), offsets)
+    centres, radii = (corners[:, 0] + offsets)[is_bad], np.minimum(radii, abs(offsets))[is_bad]
     tree = spatial.KDTree(_plane(centres))
     middles = border.points[border.ends].mean(axis=1)
     is_free = abs(centres) < border.walls.extent
+    is_urgent = (is_ear & is_blunt)[is_bad]
     for near in tree.query_ball_point(_plane(middles), 0.5 * border.lengths):
-        is_free[near] = False
-
-    def spread() -> Iterator[complex]:
-        for index in np.argsort(-radii):
-            if is_free[index]:
-                is_free[tree.query_ball_point(tree.data[index], 0.8 * radii[index])] = False
-                yield centres[index]
-
-    return np.fromiter(spread(), complex)
+        is_free[near] &= is_urgent[near]
+    chosen = []
+    for index in np.argsort(-radii):
+        if is_free[index]:
+            is_free[tree.query_ball_point(tree.data[index], 0.8 * radii[index])] = False
+            chosen.append(index)
+    return centres[chosen]

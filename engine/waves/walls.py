@@ -66,7 +66,7 @@ class Walls:
         self.finest = _FINEST * self.extent
         self.corners = {z: angle for loop in self.loops for z, angle in self._corners_of(loop).items()}
 
-    def point(self, z: np.ndarray) -> np.ndarray:
+    def point(self, z: np.ndarray | float) -> np.ndarray:
         x, y = self.table.point(z)
         return (x + 1j * y - self.origin) / self.unit
 
