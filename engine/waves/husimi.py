@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.dynamics.billiard import billiard_of
+from engine.shapes.pieces import senses_of
 from engine.shapes.table import Table
 from engine.stop import Stop, slices
 from engine.theory.measures import measures
@@ -105,7 +105,7 @@ class Husimi:
         return image / self._mean
 
 
-def knows_islands(table: Table) -> bool:
+def _knows_islands(table: Table) -> bool:
     """Whether a closed table's rooms have an island, or are known to leave none."""
     return any(room.has_island for room in table.rooms) or (
         bool(table.rooms) and not measures(table).island_is_lower_bound
@@ -121,11 +121,26 @@ def _cells(
     widths = np.repeat([loop.length / count for loop, count in zip(loops, counts, strict=True)], counts)
     z, sin_theta = np.cumsum(widths) - widths / 2, (np.arange(rows) + 0.5) / rows
     areas = widths / (table.perimeter * rows)
-    if not knows_islands(table):
+    if not _knows_islands(table):
         return z, sin_theta, areas, None
     # A Fibonacci lattice in each cell, whose points all differ in sin θ, since most borders are level.
-    islands = np.zeros((rows, len(z)))
-    for point in range(13):
-        across, up = np.meshgrid(z + widths * ((point * 8 % 13 - 6) / 13), sin_theta + (point - 6) / (13 * rows))
-        islands += billiard_of(table).starts_in_island(across.ravel(), up.ravel()).reshape(islands.shape)
-    return z, sin_theta, areas, islands / 13
+    steps = np.arange(13)[:, None]
+    across = z + widths * (steps * 8 % 13 - 6) / 13
+    up = sin_theta + (steps - 6) / (13 * rows)
+    return z, sin_theta, areas, np.mean([_in_island(table, *each) for each in zip(across, up, strict=True)], axis=0)
+
+
+def _in_island(table: Table, z: np.ndarray, sin_theta: np.ndarray) -> np.ndarray:
+    """Which points of a grid [sin θ, z] are in a room's island. The tracer's answer would wait for numba."""
+    is_regular = np.zeros((len(sin_theta), len(z)), bool)
+    which, senses = table.piece_at(z), senses_of(table.loops)
+    for index in np.unique(which):
+        piece, own = table.pieces[index], which == index
+        for room in table.rooms:
+            if piece.name in room.walls:
+                along = z[own] - table.joints[index]
+                tangent_x, tangent_y = piece.tangent(along)
+                turns = sin_theta + 1j * senses[index] * np.sqrt(1 - sin_theta**2)
+                headings = np.outer(turns, tangent_x + 1j * tangent_y)
+                is_regular[:, own] |= room.is_regular(*piece.point(along), headings.real, headings.imag)
+    return is_regular

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from engine.arguments import finite_array
 from engine.errors import InputError
-from engine.kernels.mesh_values import evaluate
 from engine.messages import quoted
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
@@ -56,6 +55,8 @@ class Space:
         return order, self.mesh.is_curved[order], maps, np.c_[low - margin, high + margin]
 
     def values(self, packed: np.ndarray, points: np.ndarray) -> np.ndarray:
+        from engine.kernels.mesh_values import evaluate  # levels alone don't wait for numba
+
         points = (points - self.walls.origin) / self.walls.unit
         factors = np.full(len(points), 1 / self.walls.unit)
         if self.mirror and self.parity:
@@ -141,7 +142,6 @@ def _points_along(table: Table, mupo: Mupo) -> tuple[np.ndarray, np.ndarray, np.
     along = (np.arange(_SCAR_POINTS) + 0.5) / _SCAR_POINTS * ends[-1]
     which = np.searchsorted(ends, along)
     room = table.rooms[mupo.room - 1]
-    z, sines = np.array(
-        [start_in(table, room, phi, mupo.invariant) for phi in phases[which, 1] - ends[which] + along]
-    ).T
+    spread = phases[which, 1] - ends[which] + along
+    z, sines = np.array([start_in(table, room, phi, mupo.invariant) for phi in spread]).T
     return z, *np.unique(abs(sines), return_inverse=True)

@@ -250,7 +250,7 @@ def _flood(delaunay: spatial.Delaunay, ends: np.ndarray, seeds: np.ndarray) -> n
 def _circumcentres(corners: np.ndarray, is_ear: np.ndarray, size: float, border: _Border) -> np.ndarray:
     """Those of the triangles that are too large, thin or blunt, if they keep clear of the border and of each other.
 
-    An ear has two sides on the border. A blunt one may come nearer to that, since splitting its sides would not mend it.
+    An ear has two sides on the border. A blunt one may come nearer to that, since splitting its sides won't mend it.
     """
     a, b = (corners[:, 1:] - corners[:, :1]).T
     offsets = 1j * (a * abs(b) ** 2 - b * abs(a) ** 2) / (2 * (a.conjugate() * b).imag)

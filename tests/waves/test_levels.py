@@ -15,8 +15,7 @@ from engine.waves import mesh, spectrum
 from tests.outlines import path_of, wobbly_loops
 from tests.waves.known import DISC, ROWS, SQUARE, assert_levels, column, drawn, polygon, reference_modes
 
-SQUARE_LEVELS = sorted((math.pi * math.hypot(m, n), (-1) ** (m + 1)) for m in range(1, 60) for n in range(1, 60))
-SQUARE_K = np.array([k for k, _ in SQUARE_LEVELS])
+SQUARE_K = np.sort([math.pi * math.hypot(m, n) for m in range(1, 60) for n in range(1, 60)])
 ELL = np.array([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j])
 ELL_K = math.sqrt(9.6397238440219)  # Trefethen and Betcke
 
@@ -42,9 +41,8 @@ def test_a_square_has_every_degenerate_level_with_its_parity_and_number():
     first = modes[0].number - 1
     assert first > 100
     assert_levels(modes, SQUARE_K[first : first + 130])
-    assert (
-        sorted(mode.parity for mode in modes if mode.k == pytest.approx(math.pi * 325**0.5, 1e-4)) == [-1] * 3 + [1] * 3
-    )
+    sixfold = [mode.parity for mode in modes if mode.k == pytest.approx(math.pi * math.sqrt(325), 1e-4)]
+    assert sorted(sixfold) == [-1, -1, -1, 1, 1, 1]
 
 
 def test_a_disc_has_the_zeros_of_bessel_functions():

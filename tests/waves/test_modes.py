@@ -5,22 +5,15 @@ import pytest
 from scipy.integrate import trapezoid
 from scipy.special import jn_zeros, jv
 
-from engine import (
-    InputError,
-    Mushroom,
-    Stop,
-    Table,
-    birkhoff_map,
-    find_mupos,
-    level_statistics,
-    mupo_phases,
-    stream_modes,
-)
+from engine import InputError, Mushroom, Stop, Table, find_mupos, level_statistics, mupo_phases, stream_modes
+from engine.dynamics.billiard import billiard_of
 from engine.waves.husimi import boundary_functions
 from engine.waves.mirror import find_mirror
 from engine.waves.spectrum import Discretisation, SymmetryClass
 from engine.waves.walls import Walls
 from tests.waves.known import column, drawn, reference_modes
+
+ELLIPTIC_HAT = "M0 1A1 .7 90 0 0 0-1V-.6L-1 0L0 .3Z"
 
 
 def test_values_are_those_of_the_disc_and_nan_outside():
@@ -74,14 +67,17 @@ def test_the_husimi_function_is_the_plain_integral_on_each_loop():
 
 @pytest.mark.parametrize(
     "values",
-    [{"rho": "0.4", "alpha": "0.3"}, {"shape": "annulus"}, {"shape": "honey"}],
-    ids=["hat", "annulus", "honey"],
+    [
+        {"rho": "0.4", "alpha": "0.3"},
+        {"shape": "annulus"},
+        {"shape": "honey"},
+        {"shape": "custom", "outline": ELLIPTIC_HAT},
+    ],
 )
-def test_the_island_share_is_the_husimi_weight_on_the_birkhoff_maps_island(values):
+def test_the_island_share_is_the_husimi_weight_on_the_tracers_island(values):
     table = Table.from_dict(values)
-    island = birkhoff_map(table, collisions=1000).island
-    rows, columns = island.shape
-    z, sines = (np.arange(columns) + 0.5) * table.perimeter / columns, (np.arange(rows) + 0.5) * 2 / rows - 1
+    z, sines = (np.arange(500) + 0.5) * table.perimeter / 500, (np.arange(400) + 0.5) / 200 - 1
+    island = billiard_of(table.closed).starts_in_island(np.tile(z, 400), np.repeat(sines, 500)).reshape(400, 500)
     for mode in stream_modes(table, 4, near=20 / math.sqrt(table.area)):
         image = mode.husimi(z, sines)
         assert image.mean() == pytest.approx(1, abs=3e-3)
@@ -102,7 +98,7 @@ def test_scarring_is_the_mean_of_the_husimi_function_on_the_mupos_intervals():
     modes = reference_modes("fig5")
     table = modes[0].table
     square = find_mupos(table)[0]
-    phases = np.concatenate([np.linspace(*interval, 200) for interval in mupo_phases(table, square)])
+    phases = np.concatenate([np.arange(*interval, 1e-3) for interval in mupo_phases(table, square)])
     arc = table.wall("arc")
     z = arc.z_start + math.pi - abs(phases - math.pi)
     plain = [mode.husimi(z, math.sin(square.theta)).mean() for mode in modes[100:120]]
