@@ -28,7 +28,8 @@ def libraries(*packages):
 def test_the_engine_uses_no_library_of_user_interfaces():
     numerical = {"llvmlite", "mpmath", "numba", "numpy", "pandas", "scipy"}
     plumbing = {"cachetools", "dask", "distributed", "filelock", "lazy_loader", "threadpoolctl", "tomli_w"}
-    assert libraries("engine") - numerical - plumbing == set()
+    drawings = {"cssselect2", "svgelements", "tinycss2"}
+    assert libraries("engine") - numerical - plumbing - drawings == set()
 
 
 def test_every_imported_library_has_its_bounds():
