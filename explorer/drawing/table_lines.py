@@ -9,7 +9,7 @@ import numpy as np
 from engine import Orbit, Table
 from explorer.drawing import solid_lines
 
-_WAY_OUT = 0.08  # of the perimeter
+_WAY_OUT = 0.05  # of the perimeter
 
 
 def joined(lines: Iterable[Any]) -> np.ndarray:

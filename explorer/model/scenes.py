@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from engine import InputError, Table
 from explorer.model import settings
@@ -26,6 +26,7 @@ class Scene:
 
     pairs: tuple[tuple[str, str], ...]
     table: Table
+    exit_options: dict[str, Any] = field(default_factory=dict, compare=False)
     hides_pins: bool = False
 
     @classmethod
@@ -42,7 +43,11 @@ class Scene:
         trial = State()
         if problems := settings.load(trial, kept):
             raise InputError(problems[0])
-        return cls(kept, trial.table, hides_pins)
+        return cls(kept, trial.table, trial.exit_options, hides_pins)
+
+    def describes(self, state: State) -> bool:
+        """Whether the page still has its table, with the same walls and starts."""
+        return (self.table, self.exit_options) == (state.table, state.exit_options)
 
     def show(self, state: State, **place: object) -> None:
         """Put the scene on the page. `place` says which drawer, preset and step the reader is at."""

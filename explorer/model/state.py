@@ -1,5 +1,6 @@
 """The one model that every control writes and every view reads."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -50,6 +51,11 @@ def _renamed(key: Any, old: Table, new: Table) -> Any:
         return key
     scale = Fraction(1 + new.rooms[0].is_round, 1 + old.rooms[0].is_round)
     return key if scale == 1 else (Fraction(*key) * scale).as_integer_ratio()
+
+
+@functools.lru_cache(maxsize=64)  # since templates ask many times over
+def _why_not(topic: str, table: Table, inject: int | None, index: float | None) -> str:
+    return Experiment(table, inject=inject, index=index).why_not(topic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,13 +189,13 @@ class State(OpenTable):
         return self._why_not_tail_on(self.tab)
 
     def _why_not_tail_on(self, tab: str) -> str:
-        reason = Experiment(self.table, inject=self.inject, index=self.index).why_not("tail")
+        reason = _why_not("tail", self.table, self.inject, self.index)
         return reason or ("only the uniform method tells the exits apart" if tab == "exits" else "")
 
     @property
     def why_no_theory(self) -> str:
         """Why γ, C, A and what rests on them are not offered, or "" if they are."""
-        return Experiment(self.table, inject=self.inject, index=self.index).why_not("theory")
+        return _why_not("theory", self.table, self.inject, self.index)
 
     def take_table_of(self, experiment: Experiment) -> None:
         """Show an experiment's table, with its starts and its walls."""

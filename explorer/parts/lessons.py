@@ -4,6 +4,7 @@ import time
 from pathlib import Path
 
 from engine import parse_count
+from explorer.model.exits import EXIT_OPTIONS
 from explorer.model.lessons import Lesson, Step, find_sources, read_lesson
 from explorer.model.scenes import look_up
 from explorer.model.state import ALL
@@ -16,7 +17,7 @@ def _read_all(folder: Path | None, _moment: float) -> tuple[Lesson, ...]:
 
 class LessonPlayer(Component):
     template = "parts/lessons"
-    follows = ("lesson", "step", "table", "drawer", "lesson_folder")
+    follows = ("lesson", "step", "table", "drawer", "lesson_folder", *EXIT_OPTIONS)
     lessons: tuple[Lesson, ...] = ()
 
     def mark(self, names: set[str]) -> None:

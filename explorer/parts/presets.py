@@ -1,5 +1,6 @@
 """The presets in the drawer, and the caption of the chosen one."""
 
+from explorer.model.exits import EXIT_OPTIONS
 from explorer.model.presets import all_presets
 from explorer.model.scenes import look_up
 from explorer.runtime.component import Component
@@ -7,7 +8,7 @@ from explorer.runtime.component import Component
 
 class PresetList(Component):
     template = "parts/presets"
-    follows = ("preset", "table")
+    follows = ("preset", "table", *EXIT_OPTIONS)
 
     def refresh(self) -> None:
         presets = all_presets()

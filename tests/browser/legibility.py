@@ -58,7 +58,7 @@ _FAULTS = """async ([leastFrame, leastSideFrame, leastTicks]) => {
     const overlaps = (a, b) => common(a, b).width > 2 && common(a, b).height > 0.35 * Math.min(a.height, b.height)
     lines.forEach(([node, box, layer], index) => {
         for (const [other, otherBox, otherLayer = null] of [...lines.slice(index + 1), ...frames]) {
-            const isCovered = !other.data && document.querySelector(`[data-view=${other.split("-")[0]}] .cover`)
+            const isCovered = !other.data && document.querySelector(`:is([data-view=${other}], [data-view=${other.split("-")[0]}]) .cover`)
             if (other === node || layer !== otherLayer || !overlaps(box, otherBox) || isCovered) continue
             faults.push(`${JSON.stringify(node.data)} lies over ${JSON.stringify(other.data ?? other)}`)
         }

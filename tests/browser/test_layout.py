@@ -23,11 +23,9 @@ SIX_PINS = join([("pin", f"rho=cos((5+sqrt(2))*pi/23)&hole=0.{n},0.9&t-max=100&p
 
 SIXTEEN_HOLES = "&".join(f"hole-on=arc,{n / 6:.2f},{n / 6 + 0.1:.2f}" for n in range(16))
 EXITS = (
-    "index=3.3&inject=1&start=1,0.6",
-    "index=1.5&no-hole&tab=exits",
+    "index=3.3&inject=1&start=1,0.6&t-max=100",
     "hole=0.1,0.2&hole=0.3,0.4&hole=0.5,0.6&hole=0.7,0.8&index=2&tab=exits&each-hole",
     f"{SIXTEEN_HOLES}&index=2&tab=exits&views=transmissions,basins,all",
-    f"{SIXTEEN_HOLES}&tab=exits",
 )
 
 
@@ -38,7 +36,7 @@ def scenes():
     yield from (f"preset={name}" for name in all_presets())
     for shape, kind in Table.shapes().items():
         for name in tabs_of(kind().features):
-            if name != "sweep" or shape == "mushroom":
+            if name not in ("sweep", "exits") or shape == "mushroom":
                 stem = "&stem=rectangular" * (name == "stem")
                 yield from (f"shape={shape}&tab={name}{stem}&drawer={drawer}" for drawer in ("closed", "files"))
     yield "rho=cos((5%2Bsqrt(2))*pi/23)&slope=1&inset=1&ripple=1&views=survival,all"

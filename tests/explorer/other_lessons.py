@@ -123,7 +123,13 @@ def ways_out_2(table, state):
     wider = transmissions(table.replace(holes=[table.holes[0], (table.holes[1][0], 1.1)])).matrix
     assert wider[0, 1] / wider[1, 0] == approx(2, rel=0.04)
     assert transmissions(table).matrix[[0, 1], [1, 0]] == approx(0.442, abs=0.01)
-    yield from ("44% cross", "hole 2 twice as wide", "1.1", "from 1 to 2 is now twice that from 2 to 1", "two flows")
+    yield from (
+        "share of 0.44",
+        "hole 2 twice as wide",
+        "1.1",
+        "from 1 to 2 is now twice that from 2 to 1",
+        "two flows",
+    )
 
 
 def ways_out_3(table, state):

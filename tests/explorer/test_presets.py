@@ -253,5 +253,8 @@ def test_the_caption_goes_when_the_table_changes_and_the_readers_choices_stay():
     presets.on_open("fig2")
     assert "36.7%" in shown()
     assert (state.drawer, state.theme, state.lesson, state.step) == ("presets", "dark", "the-tail", 3)
+    state.index = 2
+    assert "36.7%" not in shown()
+    state.index = None
     state.reshape(rho="0.6")
     assert "36.7%" not in shown() and "no longer" in shown()
