@@ -28,6 +28,7 @@ _SIZE_MAX = 0.5
 _SAFETY = 5  # at the tip of a slit, two more orders remove only 30% of the error
 _ROUNDING = 2e-8  # of k, which the iteration and the factors may leave
 _WINDOW = 40  # levels
+_FIRST_WINDOW = 28  # levels of all classes about a high k, so that the first come soon
 _BLOCK = 4
 _KRYLOV_MAX = 25e6  # numbers
 _ATTEMPTS = 200  # at one window
@@ -125,7 +126,7 @@ class SymmetryClass(Generic[T]):
 
     def outwards(self, near: float, highest: float) -> Iterator[tuple[float, T]]:
         """Each k and its mode, in order of distance from `near`, as far as that can be known below `highest`."""
-        lower, upper, waiting = self._window(near**2, near**2, None, None, highest**2)
+        lower, upper, waiting = self._window(near**2, None, None, highest**2)
         self.below = lower.below + sum(k < near for k, _ in waiting)
         while True:
             down = near - math.sqrt(lower.level) if lower.below else math.inf
@@ -134,19 +135,21 @@ class SymmetryClass(Generic[T]):
             while waiting and abs(waiting[-1][0] - near) <= min(down, up):
                 yield waiting.pop()
             if down < up:
-                lower, _, found = self._window(lower.level, lower.level, None, lower.below, highest**2)
+                lower, _, found = self._window(lower.level, None, lower.below, highest**2)
             elif upper.level < highest**2:
-                _, upper, found = self._window(upper.level, upper.level, upper.below, None, highest**2)
+                _, upper, found = self._window(upper.level, upper.below, None, highest**2)
             else:
                 return
             waiting += found
 
     def _window(
-        self, low: float, high: float, first: int | None, last: int | None, ceiling: float
+        self, anchor: float, first: int | None, last: int | None, ceiling: float
     ) -> tuple[Edge, Edge, list[tuple[float, T]]]:
         """Solve a window about a λ, or one that goes on after the level `first` or ends with the level `last`."""
-        anchor, shared = low, self.shared
+        shared = self.shared
         size = min(max(self._left + 2, 8), _WINDOW)
+        if anchor and first is None and last is None:
+            size = min(size, _FIRST_WINDOW // (2 if self.parity else 1))
         span = size * self._spacing
         block, refinements, overlap = _BLOCK, 0, 0.0
         for _ in shared.stop.during(range(_ATTEMPTS)):
@@ -190,4 +193,6 @@ class SymmetryClass(Generic[T]):
             if (refinements := refinements + 1) > _REFINEMENTS:
                 break
             shared.refine(excesses @ (errors / allowed > 0.5))
-        raise Unsolvable(f"the levels near k = {math.sqrt(high) / shared.walls.unit:.4g} don't converge on any mesh")
+        raise Unsolvable(
+            f"the levels near k = {math.sqrt(anchor + span) / shared.walls.unit:.4g} don't converge on any mesh"
+        )

@@ -261,7 +261,7 @@ def _circumcentres(corners: np.ndarray, is_ear: np.ndarray, size: float, border:
     # A blunt triangle on an arc has its circumcentre at the arc's centre, which may be no place for a point.
     centroids = (a + b) / 3
     ways = offsets - centroids
-    offsets = np.where(is_blunt, centroids + ways * np.minimum(0.5 * long / abs(ways), 1), offsets)
+    offsets = np.where(is_blunt, centroids + ways / np.maximum(2 * abs(ways) / long, 1), offsets)
     centres, radii = (corners[:, 0] + offsets)[is_bad], np.minimum(radii, abs(offsets))[is_bad]
     tree = spatial.KDTree(_plane(centres))
     middles = border.points[border.ends].mean(axis=1)
