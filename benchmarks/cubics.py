@@ -39,6 +39,7 @@ REFERENCES: dict[str, tuple[Table, dict[str, Any]]] = {
         {"particles": 200_000, "t": [3, 10, 30, 100], "survivors": [188857, 158555, 112956, 68328]},
     ),
 }
+_THINNEST = 1e-3  # area over squared perimeter. In the tip of a sliver, one particle takes most of the time
 targets = Targets()
 
 
@@ -52,7 +53,8 @@ def spline(terms: tuple[float, ...], tolerance: float) -> Outline:
 def random_tables() -> Iterator[Table]:
     """Loops of cubics, with corners, inflections, tiny handles and obstacles. Each has a hole of 3% of its boundary."""
     for table in filter(None, (table_or_none(curvy_path(Random(seed))) for seed in count())):
-        yield table.replace(holes=[(0.05 * table.perimeter, 0.08 * table.perimeter)])
+        if table.area > _THINNEST * table.perimeter**2:
+            yield table.replace(holes=[(0.05 * table.perimeter, 0.08 * table.perimeter)])
 
 
 def speed(yardstick: str | None) -> None:
@@ -75,13 +77,13 @@ def soundness() -> None:
     """With a hole too small to find, a particle has one collision for each mean free path."""
     lost, gaps = 0, []
     tables = [table for table, _ in REFERENCES.values()] + list(islice(random_tables(), RANDOM_TABLES))
-    for table in tables:
+    for seed, table in enumerate(tables):
         free_path = math.pi * table.area / table.perimeter
-        first = PlaneFlight(table.replace(holes=[(0, table.perimeter)]), math.inf).uniform(1, 0, 200_000, Stop())
+        first = PlaneFlight(table.replace(holes=[(0, table.perimeter)]), math.inf).uniform(seed, 0, 200_000, Stop())
         gaps.append((first.mean() - free_path) / first.std() * math.sqrt(len(first)))
         flight = PlaneFlight(table.replace(holes=[(0, 1e-8)]), 1000 * free_path, with_islands=True)
         lost += int(
-            np.isnan([*flight.uniform(2, 0, math.ceil(COLLISIONS / len(tables) / 1000), Stop()), first.sum()]).sum()
+            np.isnan([*flight.uniform(seed, 0, math.ceil(COLLISIONS / len(tables) / 1000), Stop()), first.sum()]).sum()
         )
     print(f"The mean free paths of {len(tables)} tables scatter by {np.std(gaps):.2f} standard errors.")
     targets.at_most(f"Particles lost in {COLLISIONS:.0e} collisions", lost, 0)
@@ -119,7 +121,7 @@ def tail() -> None:
     tables = [*(table for table, _ in REFERENCES.values()), Oval(0.43), *islice(random_tables(), 7)]
     scores = [calibrate(table, number, {"seconds": 2}, {"seconds": 2}) for number, table in enumerate(tables)]
     for table, score in zip(tables, scores, strict=True):
-        print(f"{table!r:50.50}{score}")
+        print(f"{table!r:50.50}{score.certain:4} of {score.points} points are certain, and {score.off} off")
     targets.at_most("Certain points of the tail method that are off", sum(score.off for score in scores), 0)
 
 

@@ -4,7 +4,7 @@ import {test} from "node:test"
 import {
   bendTo, withCorner, withHole, withLoop, withNewCorner, withObstacle, withoutCorner, withRoundedCorner,
 } from "../../assets/js/editor/edits.js"
-import {Curve, curvesOf, pointsOf} from "../../assets/js/editor/walls.js"
+import {cubicWall, Curve, curvesOf, pathText, pointsOf, wallFrom} from "../../assets/js/editor/walls.js"
 import {assertClose} from "./close.js"
 import {circle, ellipse, rectangle} from "./loops.js"
 
@@ -64,4 +64,11 @@ test("an obstacle takes half of the widest free place", () => {
   const empty = {loops: [rectangle(4, 4)], holes: []}
   assertClose(cornersOf(withObstacle(empty, "disc", 0.25).loops[1]), [[3, 2], [1, 2]])
   assertClose(cornersOf(withObstacle(empty, "box", 0.25).loops[1]), [[1, 1], [3, 1], [3, 3], [1, 3]])
+})
+
+test("a cubic is written as it is drawn, and keeps its shape when it is split", () => {
+  const drawing = {loops: [[cubicWall([[0, 0], [0, 4], [4, 4], [4, 0]]), wallFrom([4, 0])]], holes: []}
+  assert.equal(pathText(drawing.loops), "M0 0 C0 4 4 4 4 0 Z")
+  const {loops} = withNewCorner(drawing, {loop: 0, index: 0}, 0.5)
+  assert.equal(pathText(loops), "M0 0 C0 2 1 3 2 3 C3 3 4 2 4 0 Z")
 })

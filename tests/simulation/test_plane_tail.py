@@ -175,9 +175,9 @@ def test_an_episode_is_not_skipped_past_a_hole_in_its_own_room():
 
 
 def test_a_skip_ends_where_its_orbit_touches_a_cubic():
-    table = Outline("M0 0 H2 V1 H0 V.9 Q.9 .3 0 .1 Z", holes=[(2.2, 2.4)])
+    table = Outline("M0 0 H2 V1 H0 V.9 C1.125 .7 0 .3 0 .1 Z", holes=[(2.2, 2.4)])
     propagator, billiard = PlanePropagator(table, 1e4, Stop()), billiard_of(table)
-    start = billiard.states(np.array([1.5]), np.array([-1e-3]))
+    start = billiard.states(np.array([0.6]), np.array([-1e-4]))
     path, _ = billiard.trace(start[0], 2000, Stop())
     until_cubic = path[np.argmax(path[:, PIECE] > 3), T]
     assert propagator.remaining_episode(start.T, 1e4, Stop()).lengths == pytest.approx([until_cubic], abs=2)

@@ -49,7 +49,7 @@ def weight(table):
 
 
 def test_a_cubic_bounds_a_band_at_its_tangent_and_not_at_its_chord():
-    search = search_corridors(Outline("M0 0 H2 V1 H0 V.9 Q1 .5 0 .1 Z", holes=[(2.2, 2.4)]))
+    search = search_corridors(Outline("M0 0 H2 V1 H0 V.9 C1.125 .7 0 .3 0 .1 Z", holes=[(2.2, 2.4)]))
     assert [(each.period, each.width) for each in search.corridors if each.width > 1] == [(2, pytest.approx(1.5))]
 
 
