@@ -31,7 +31,7 @@ def test_a_curve_that_levels_off_offers_the_sea_alone():
         view = SurvivalView(state)
         state.param.update(table=WITH_A_DISC, method="tail", starts="sea")
         await until(lambda: "Show the sea alone" in view.fragment.html)
-        view.on_inject("")
+        view.on_sea_alone("")
         await until(lambda: state.curve and state.curve.sea_share and "Show the sea alone" not in view.fragment.html)
         assert not state.curve.level
 
