@@ -74,7 +74,9 @@ class ByExitView(ExitsView):
 
     def build(self) -> list[figure]:
         self._lines: dict[tuple[int, int], GlyphRenderer] = {}  # by their dashes and their way out
-        return [log_figure(self.slug, "time t", "share yet to leave")]
+        plot = log_figure(self.slug, "time t", "share yet to leave")
+        style.tick_logarithmically(plot.yaxis[0], plot.y_range.start, 1)
+        return [plot]
 
     @property
     def _is_live(self) -> bool:
