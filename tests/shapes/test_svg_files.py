@@ -59,6 +59,16 @@ def test_a_table_stands_as_it_was_drawn_in_the_files_own_units():
         (f'<switch><g requiredExtensions="x">{SQUARE}</g>{TRIANGLE}{DISC}</switch>', 6, [0, 7, 4, 10]),
         (SQUARE + DISC, 100 - math.pi, [0, 0, 10, 10]),
         (DISC + '<g fill="#fff">' + SQUARE + "</g>", math.pi, [4, 4, 6, 6]),
+        (DISC + '<g fill="#fff" stroke="white">' + SQUARE + "</g>", math.pi, [4, 4, 6, 6]),
+        (DISC + '<circle cx="5" cy="5" r=".9" fill="none" stroke="red" stroke-width=".2"/>', math.pi, [4, 4, 6, 6]),
+        (
+            DISC + '<circle cx="5" cy="5" r=".5" fill="none" stroke="red" stroke-width=".2"/>',
+            0.75 * math.pi,
+            [4, 4, 6, 6],
+        ),
+        (SQUARE + '<rect x="-.5" y="-.5" width="11" height="11" fill="none" stroke="red"/>', 100, [0, 0, 10, 10]),
+        (f'<g style="transform: rotate(180deg); transform-origin: center">{TRIANGLE}</g>', 6, [6, 0, 10, 3]),
+        (f'<g transform="scale(2)" transform-origin="top 4px">{TRIANGLE}</g>', 24, [-4, 4, 4, 10]),
         (DISC + '<path d="M5 4a1 1 0 0 1 0 2a1 1 0 0 1 0-2" fill="none" stroke="red"/>', math.pi, [4, 4, 6, 6]),
     ],
 )
@@ -99,6 +109,26 @@ def test_separate_edges_are_joined_in_any_order_and_sense(seed):
         assert (table.area, table.perimeter) == pytest.approx((whole.area, whole.perimeter), rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("others", "areas"),
+    [
+        (["M4 0H0", "M4 2A1 1 0 0 0 4 0"], [8 + math.pi]),
+        (["M0 0L4 2"], [8 + math.pi, *[4 + math.pi / 2] * 2]),
+        (["M0 0V2", "M4 0V2"], [8 + math.pi, *[8 + math.pi / 2] * 2, 8, *[math.pi / 2] * 2]),
+        (["M0 0V2", "M1 .5H2V1.5", "M1 .5V1.5H2", "M1 .5L2 1.5"], [7 + math.pi, 7 + math.pi / 2, math.pi / 2]),
+    ],
+)
+def test_lines_that_branch_or_are_drawn_twice_give_the_same_shapes_in_any_order(others, areas):
+    edges = ["M0 0H4", "M0 2H4", "M4 0A1 1 0 0 1 4 2", "M0 0A1 1 0 0 0 0 2", *others]
+    for seed in range(4):
+        Random(seed).shuffle(edges)
+        body = "".join(f'<path d="{edge}" fill="none" stroke="#000"/>' for edge in edges)
+        assert [read(body, pick=number + 1).area for number in range(len(areas))] == pytest.approx(areas)
+        if len(areas) > 1:
+            with pytest.raises(OutlineError, match=f"has {len(areas)} tables"):
+                read(body)
+
+
 def test_several_tables_are_listed_and_one_is_picked():
     body = f'{TRIANGLE}<g transform="translate(20)"><rect id="plate" width="10" height="10"/>{DISC}</g>'
     with pytest.raises(
@@ -132,6 +162,10 @@ REFUSALS = {
     "circle, its r must be a length.*'big'": svg('<circle r="big"/>'),
     "g, its transform must be.*'spin": svg(f'<g transform="spin(3)">{TRIANGLE}</g>'),
     "its transform must be.*1e999": svg(f'<g transform="rotate(3 5 1e999)">{TRIANGLE}</g>'),
+    "transform-box must be": svg(f'<g style="transform: scale(2); transform-box: fill-box">{TRIANGLE}</g>'),
+    "lines branch into": svg(
+        f'<path d="M0 0{" h1" * 900}"/>' + "".join(f'<path d="M0 0V{n}L900 0"/>' for n in range(1, 9))
+    ),
     "goes too far": svg(f'<g transform="scale(1e200) scale(1e200)">{TRIANGLE}</g>'),
     "damaged at line 2": svg("\n<g>"),
     "first element is 'svg'.*'html'": "<html/>",

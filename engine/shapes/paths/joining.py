@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 from engine import limits
@@ -14,6 +14,7 @@ from engine.shapes.pieces import Arc, EllipticArc, Piece
 
 # The gaps to bridge, in units of the drawing's size. The narrowest come first, so that small details stay apart.
 _GAPS = (1e-10, 1e-7, 1e-5, 1e-4, 1e-3)
+_MOST_DIFFERENCES = 200  # since a grid of lines has exponentially many cycles
 
 
 class Link(NamedTuple):
@@ -23,16 +24,17 @@ class Link(NamedTuple):
     is_reversed: bool
 
 
-def cycles(edges: Sequence[tuple[complex, complex]], size: float) -> list[list[Link]]:
-    """The closed chains among edges, each given by its two ends. A chain follows the sense of its first edge."""
-    found: list[list[Link]] = []
+def cycles(edges: Sequence[tuple[complex, complex]], size: float, *, may_share: bool = False) -> Iterator[list[Link]]:
+    """The closed chains among edges, each given by its two ends. A chain follows the sense of its first edge.
+
+    Where edges branch, the order of the edges decides which chains close, unless those `may_share` edges.
+    """
     left = dict(enumerate(edges))
     for gap in _GAPS if size >= limits.SIZE_MIN else ():
-        for cycle in list(_cycles(_joints_of(left, gap * size))):
-            found.append(cycle)
+        for cycle in (_every_cycle if may_share else _cycles)(_joints_of(left, gap * size)):
+            yield cycle
             for link in cycle:
-                del left[link.number]
-    return sorted(found)
+                left.pop(link.number, None)
 
 
 def _joints_of(edges: dict[int, tuple[complex, complex]], gap: float) -> dict[int, tuple[complex, complex]]:
@@ -75,6 +77,48 @@ def _cycles(edges: dict[int, tuple[complex, complex]]) -> Iterator[list[Link]]:
                     del chain[first:]
                     while len(joints) > first + 1:
                         joints.popitem()
+
+
+def _every_cycle(edges: dict[int, tuple[complex, complex]]) -> Iterator[list[Link]]:
+    """The fundamental cycles, and then their symmetric differences which are cycles, up to a limit."""
+    basis = []
+    for numbers in _fundamental_cycles(edges):
+        basis.append(numbers)
+        yield from _cycles({number: edges[number] for number in sorted(numbers)})
+    found = basis.copy()
+    differences = (one ^ other for one in found for other in basis if one & other and one != other)
+    for numbers in islice(differences, _MOST_DIFFERENCES):
+        if numbers not in found and len(chains := list(_cycles({each: edges[each] for each in sorted(numbers)}))) == 1:
+            found.append(numbers)
+            yield chains[0]
+
+
+def _fundamental_cycles(edges: dict[int, tuple[complex, complex]]) -> Iterator[frozenset[int]]:
+    """The numbers of the edges in each cycle that one more edge closes in a breadth-first spanning forest."""
+    leaving: dict[complex, list[tuple[int, complex]]] = defaultdict(list)
+    for number, (start, end) in edges.items():
+        leaving[start].append((number, end))
+        leaving[end].append((number, start))
+    parents: dict[complex, tuple[int, complex]] = {}
+    unused = set(edges)
+
+    def to_root(joint: complex) -> Iterator[int]:
+        while joint in parents:
+            number, joint = parents[joint]
+            yield number
+
+    for root in leaving:
+        queue = [root]
+        for joint in queue:
+            for number, reached in leaving[joint]:
+                if number not in unused:
+                    continue
+                unused.remove(number)
+                if reached == root or reached in parents:
+                    yield frozenset(to_root(joint)) ^ frozenset(to_root(reached)) | {number}
+                else:
+                    parents[reached] = number, joint
+                    queue.append(reached)
 
 
 def _from_first_edge(cycle: list[Link]) -> list[Link]:

@@ -31,7 +31,7 @@ def read_svg(source: object, pick: object = None) -> str:
     if not contours:
         raise OutlineError(f"the SVG file has no closed shape{_what_it_has(root, open_lines)}")
     shapes = _without_paper(contours)
-    tables = sorted(_tables(nested(shapes)), key=_largest_first)
+    tables = sorted(dict.fromkeys(_tables(nested(shapes))), key=_largest_first)
     numbered = [*tables, *sorted((each for each in shapes if each not in tables), key=_largest_first)]
     if pick is None and len(tables) > 1:
         message = f"the SVG file has {len(tables)} tables, so pick one by its number: {_named(tables)}"

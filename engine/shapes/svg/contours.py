@@ -23,6 +23,8 @@ _NO_AREA = 1e-9  # of the square of its perimeter
 _STEP = 0.04  # radians between the points of a polygon that stands for an arc
 _POLYGON_ERROR = _STEP**2 / 10  # how far such a polygon may be from its curve, in units of the perimeter
 _ON_A_CUBIC = np.linspace(0, 1, 24, endpoint=False)
+_DECIMALS = 9  # of the size, to which two lines are the same
+_MITRE = 2  # how much further than its sides a corner of 60° moves, when they move sideways
 _PROBES = 16  # points by which a curve is found to be inside another
 
 
@@ -42,12 +44,14 @@ class Line(NamedTuple):
 class Contour:
     """A closed curve. Its `area` and its box, from `low` to `high`, are those of a fine `polygon` of points x + iy.
 
-    `inner` are the curves directly inside it, and `order` is its place in the file.
+    `inner` are the curves directly inside it, and `order` is its place in the file. `lines` are the places of the open
+    lines that were joined to make it, which other curves have too where lines branch.
     """
 
     pieces: list[Piece]
     element: Drawn
     order: int
+    lines: frozenset[int] = frozenset()
     inner: list["Contour"] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -76,7 +80,9 @@ class Contour:
 
     def holds(self, other: "Contour") -> bool:
         """Whether the other is inside it. One probe may fail, so that a touching obstacle is refused and not lost."""
-        if not self.boxes(other) or not self._count_inside(other.probes[:2]):  # which settles most at little cost
+        if self.lines & other.lines or not self.boxes(other):
+            return False
+        if not self._count_inside(other.probes[:2]):  # which settles most at little cost
             return False
         return self._count_inside(other.probes) >= _PROBES - 1
 
@@ -168,18 +174,24 @@ def closed_curves(lines: list[Line]) -> tuple[list[Contour], list[Line]]:
     Open lines are joined where their ends meet. One that is left is closed if it is filled, as it then appears.
     """
     contours = [Contour(line.pieces, line.element, order) for order, line in enumerate(lines) if line.is_closed]
-    loose = list({tuple(line.pieces): order for order, line in enumerate(lines) if not line.is_closed}.values())
+    loose = [order for order, line in enumerate(lines) if not line.is_closed]
     points = np.concatenate([[0j][: not loose], *(_points(piece) for order in loose for piece in lines[order].pieces)])
-    size = float(abs(points - points[0]).max())
-    left = set(loose)
-    for cycle in cycles([lines[order].ends for order in loose], size):
+    size = max(float(abs(points - points[0]).max()), limits.SIZE_MIN)
+    loose = list({_trace(lines[order], size): order for order in loose}.values())
+    left, edges = set(loose), 0
+    for cycle in cycles([lines[order].ends for order in loose], size, may_share=True):
         pieces: list[Piece] = []
         for number, is_reversed in cycle:
             own = lines[loose[number]].pieces
             pieces += map(backwards, reversed(own)) if is_reversed else own
-            left.remove(loose[number])
-        first = loose[cycle[0].number]
-        contours.append(Contour(pieces, lines[first].element, first))
+        if (edges := edges + len(pieces)) > limits.SVG_EDGES_MAX:
+            raise OutlineError(
+                f"the SVG file's lines branch into shapes with more than {limits.SVG_EDGES_MAX} edges in all; "
+                "keep only the table's"
+            )
+        first, used = loose[cycle[0].number], frozenset(loose[link.number] for link in cycle)
+        contours.append(Contour(pieces, lines[first].element, first, used))
+        left -= used
     for order in sorted(left):
         if lines[order].element.is_filled and _has_area(
             filled := Contour(lines[order].pieces, lines[order].element, order)
@@ -192,6 +204,13 @@ def closed_curves(lines: list[Line]) -> tuple[list[Contour], list[Line]]:
     return _without_copies(contours), [lines[order] for order in sorted(left)]
 
 
+def _trace(line: Line, size: float) -> frozenset[bytes]:
+    """What a line has in common with one that is drawn over it, in either sense."""
+    pieces = line.pieces
+    points = np.array([pieces[0].start, pieces[-1].end, *(piece.point(piece.length / 2) for piece in pieces)], float)
+    return frozenset(point.tobytes() for point in np.round(points / size, _DECIMALS) + 0.0)
+
+
 def _has_area(contour: Contour) -> bool:
     """The two halves of a figure of eight cancel, and it must be refused as one. So this asks only if it is flat."""
     offsets = contour.polygon - contour.polygon[0]
@@ -200,27 +219,45 @@ def _has_area(contour: Contour) -> bool:
 
 
 def _without_copies(contours: list[Contour]) -> list[Contour]:
-    """Programs often save a shape's fill and its stroke apart."""
+    """Programs often save a shape's fill and then its stroke."""
     kept: list[Contour] = []
     for contour in contours:
-        alike = (other for other in kept if abs(other.area - contour.area) <= _POLYGON_ERROR * contour.perimeter**2)
-        if not any(other.boxes(contour) and contour.boxes(other) and _runs_along(contour, other) for other in alike):
+        if not any(_runs_along(contour, other, 0) or _is_border_of(contour, other) for other in kept):
             kept.append(contour)
     return kept
 
 
-def _runs_along(contour: Contour, other: Contour) -> bool:
-    """Whether the one's probes lie on the other, as nearly as their polygons can tell."""
+def _is_border_of(contour: Contour, other: Contour) -> bool:
+    """SVG has no stroke inside or outside a shape, so a program moves such a stroke by half of its width."""
+    stroke, fill = contour.element, other.element
+    are_parts = stroke.stroke_width > 0 and not stroke.is_filled and fill.is_filled and not fill.stroke_width
+    return are_parts and _runs_along(contour, other, stroke.stroke_width / 2)
+
+
+def _runs_along(contour: Contour, other: Contour, distance: float) -> bool:
+    """Whether the one is the other, moved sideways by up to this distance, as nearly as their polygons can tell."""
+    margin = _POLYGON_ERROR * other.perimeter + _MITRE * distance
+    is_alike = max(abs(contour.low - other.low), abs(contour.high - other.high)) <= 2 * margin
+    if not is_alike or abs(contour.area - other.area) > margin * other.perimeter:
+        return False
     offsets = contour.probes - other.polygon[:, None]
     sides = (np.roll(other.polygon, -1) - other.polygon)[:, None]
     shares = np.clip((offsets * sides.conjugate()).real / np.fmax(abs(sides) ** 2, np.finfo(float).tiny), 0, 1)
-    return bool(abs(offsets - shares * sides).min(axis=0).max() <= _POLYGON_ERROR * other.perimeter)
+    return bool(abs(offsets - shares * sides).min(axis=0).max() <= margin)
 
 
 def nested(contours: list[Contour]) -> list[Contour]:
-    """The outermost curves. This fills the `inner` of all."""
+    """The outermost curves. This fills the `inner` of all.
+
+    Curves that share a line are alternatives. Each may have the same obstacles, and only the largest is an obstacle.
+    """
     outermost: list[Contour] = []
     for contour in sorted(contours, key=lambda each: each.area):
-        contour.inner = sorted(filter(contour.holds, outermost), key=lambda each: each.order)
-        outermost = [*(each for each in outermost if each not in contour.inner), contour]
+        shared = (each for other in contours if other.lines & contour.lines for each in other.inner)
+        held = list(filter(contour.holds, dict.fromkeys([*outermost, *shared])))
+        for each in sorted(held, key=lambda each: -each.area):
+            if not any(each.lines & other.lines or (contour.lines and other.holds(each)) for other in contour.inner):
+                contour.inner.append(each)
+        contour.inner.sort(key=lambda each: each.order)
+        outermost = [*(each for each in outermost if each not in held), contour]
     return outermost

@@ -1,7 +1,8 @@
 """The walk through a document's groups and copies, which finds each visible shape with its place on the page."""
 
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -13,7 +14,7 @@ from engine.shapes.paths.errors import OutlineError
 from engine.shapes.svg.basic_shapes import PATH_DATA
 from engine.shapes.svg.document import check_count, check_depth
 from engine.shapes.svg.styles import Style, StyleSheet, is_blank, is_displayed, is_painted
-from engine.shapes.svg.units import Viewport, fitted, transform_of, view_box_of
+from engine.shapes.svg.units import Viewport, about_origin, fitted, transform_of, view_box_of
 
 _USUAL_PAGE = Viewport(300, 150)  # a browser's, for a file that gives no size
 _GROUPS = ("g", "a", "switch")
@@ -23,7 +24,7 @@ _VIEWPORTS = ("svg", "symbol")
 class Drawn(NamedTuple):
     """A visible element. `matrix` takes its `path_data` to the table's plane, and `name` is for messages.
 
-    `is_blank` says that it is white and has no stroke.
+    `is_blank` says that it is all white. `stroke_width` is in the table's plane, and 0 without a stroke.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Drawn(NamedTuple):
     matrix: Matrix
     is_filled: bool
     is_blank: bool
+    stroke_width: float
 
 
 class _Context(NamedTuple):
@@ -95,7 +97,7 @@ class _Walk:
             path_data = PATH_DATA[tag](element, around.viewport) if tag in PATH_DATA else ""
         is_filled = is_painted(style, "fill") and tag != "line"
         if path_data and (is_filled or is_painted(style, "stroke")):
-            yield Drawn(name, path_data, inside.matrix, is_filled, is_blank(style))
+            yield Drawn(name, path_data, inside.matrix, is_filled, is_blank(style), _stroke_width(inside))
         if tag not in PATH_DATA and min(inside.viewport) > 0:
             for child in self._children(element):
                 yield from self.visit(child, inside)
@@ -126,7 +128,7 @@ class _Walk:
 
 def _entered(element: Element, user: Element | None, style: Style, around: _Context) -> _Context:
     """The context inside an element. `user` is the `use` that copies it, if any."""
-    matrix = transform_of(style.get("transform", "")) * around.matrix
+    matrix = _own_transform(style, around.viewport) * around.matrix
     viewport = outer = around.viewport
     is_inner_viewport = element.tag in _VIEWPORTS and bool(around.ancestors)
     if element.tag == "use" or is_inner_viewport:
@@ -141,3 +143,20 @@ def _entered(element: Element, user: Element | None, style: Style, around: _Cont
             fit, viewport = fitted(element, viewport)
             matrix = fit * matrix
     return _Context(matrix, viewport, style, (*around.ancestors, element))
+
+
+def _own_transform(style: Style, viewport: Viewport) -> Matrix:
+    matrix = transform_of(style.get("transform", ""))
+    if (matrix.a, matrix.b, matrix.c, matrix.d) == (1, 0, 0, 1):  # a shift is the same about any point
+        return matrix
+    if (box := style.get("transform-box", "view-box")) != "view-box":
+        raise OutlineError(f"its transform-box must be view-box, not {quoted(box)}; apply the transform to the shape")
+    return about_origin(matrix, style.get("transform-origin", "0 0"), viewport)
+
+
+def _stroke_width(context: _Context) -> float:
+    if is_painted(context.style, "stroke"):
+        with suppress(OutlineError):  # a width moves no wall, so one that can't be read is no fault
+            width = context.viewport.measure(context.style.get("stroke-width", "1"), "stroke-width")
+            return width * math.sqrt(abs(context.matrix.determinant))
+    return 0.0

@@ -14,8 +14,8 @@ from engine.shapes.paths.errors import OutlineError
 
 Style = dict[str, str]
 
-_INHERITED = ("visibility", "fill", "fill-opacity", "stroke", "stroke-opacity")
-_PROPERTIES = (*_INHERITED, "display", "opacity", "transform")
+_INHERITED = ("visibility", "fill", "fill-opacity", "stroke", "stroke-opacity", "stroke-width")
+_PROPERTIES = (*_INHERITED, "display", "opacity", "transform", "transform-origin", "transform-box")
 _EMBEDDED = re.compile(r"data:[\w/+.;=-]{0,80}base64,[A-Za-z0-9+/=\s]*+")  # a font or an image, which can be huge
 # Names, classes, ids and the descendant and child combinators. Others depend on a pointer or are costly to match.
 _SELECTOR = re.compile(r"[\w\s.#*>-]{1,200}")
@@ -106,7 +106,8 @@ def is_painted(style: Style, paint: str) -> bool:
 
 def is_blank(style: Style) -> bool:
     """Whether a shape is plain white, like paper."""
-    return not is_painted(style, "stroke") and _color(style.get("fill", "black"))[:3] == _WHITE
+    paints = ("fill", "stroke") if is_painted(style, "stroke") else ("fill",)
+    return all(_color(style.get(paint, "black"))[:3] == _WHITE for paint in paints)
 
 
 def _color(value: str) -> tuple[float, ...]:

@@ -21,6 +21,7 @@ _TRANSFORM = re.compile(
     rf"[\s,]*+(?:(?:matrix|translate[xy]?|scale[xy]?|rotate|skew[xy])\s*+\((?:[\s,]*+{_ARGUMENT})++\s*+\)[\s,]*+)*+"
 )
 _TRANSFORM_MAX = 2000  # characters
+_PLACES = {"left": "0", "top": "0", "center": "50%", "right": "100%", "bottom": "100%"}
 
 
 class Viewport(NamedTuple):
@@ -31,11 +32,14 @@ class Viewport(NamedTuple):
 
     def length(self, element: Element, name: str, default: float = 0.0) -> float:
         """The value of an attribute such as x or r."""
-        if (text := element.get(name, "").strip().lower()) in ("", "auto"):
-            return default
+        text = element.get(name, "").strip().lower()
+        return default if text in ("", "auto") else self.measure(text, name)
+
+    def measure(self, text: str, name: str) -> float:
+        """The length in a text, which is the value of the attribute or property `name`."""
         if not (found := _LENGTH.fullmatch(text)) or math.isinf(float(found[1])):
             raise OutlineError(f"its {name} must be a length such as 12 or 3mm, not {quoted(text)}")
-        if name == "r":
+        if name in ("r", "stroke-width"):
             whole = math.hypot(*self) / math.sqrt(2)
         else:
             whole = self.width if "x" in name or name == "width" else self.height
@@ -61,6 +65,16 @@ def transform_of(text: str) -> Matrix:
             if isinstance(matrix.e + matrix.f, float | int):  # and no length that still has a unit
                 return matrix
     raise OutlineError(f"its transform must be like translate(1 2) rotate(30), not {quoted(text)}")
+
+
+def about_origin(matrix: Matrix, origin: str, viewport: Viewport) -> Matrix:
+    """The same transform about the point that CSS's `transform-origin` names."""
+    first, second, *_ = *origin.split(), "center", "center"
+    if first in ("top", "bottom") or second in ("left", "right"):
+        first, second = second, first
+    x = viewport.measure(_PLACES.get(first, first), "transform-origin's x")
+    y = viewport.measure(_PLACES.get(second, second), "transform-origin's y")
+    return Matrix.translate(-x, -y) * matrix * Matrix.translate(x, y)
 
 
 def _plain_number(found: re.Match[str]) -> str:
