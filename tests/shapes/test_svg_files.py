@@ -62,7 +62,7 @@ def test_a_table_stands_as_it_was_drawn_in_the_files_own_units():
         (DISC + '<g fill="#fff" stroke="white">' + SQUARE + "</g>", math.pi, [4, 4, 6, 6]),
         (DISC + '<circle cx="5" cy="5" r=".9" fill="none" stroke="red" stroke-width=".2"/>', math.pi, [4, 4, 6, 6]),
         (
-            DISC + '<circle cx="5" cy="5" r=".5" fill="none" stroke="red" stroke-width=".2"/>',
+            DISC + '<circle cx="5" cy="5" r=".5" fill="none" stroke="red" stroke-width=".6"/>',
             0.75 * math.pi,
             [4, 4, 6, 6],
         ),

@@ -236,14 +236,16 @@ def _is_border_of(contour: Contour, other: Contour) -> bool:
 
 def _runs_along(contour: Contour, other: Contour, distance: float) -> bool:
     """Whether the one is the other, moved sideways by up to this distance, as nearly as their polygons can tell."""
-    margin = _POLYGON_ERROR * other.perimeter + _MITRE * distance
+    error = _POLYGON_ERROR * other.perimeter
+    margin = error + _MITRE * distance
     is_alike = max(abs(contour.low - other.low), abs(contour.high - other.high)) <= 2 * margin
     if not is_alike or abs(contour.area - other.area) > margin * other.perimeter:
         return False
     offsets = contour.probes - other.polygon[:, None]
     sides = (np.roll(other.polygon, -1) - other.polygon)[:, None]
     shares = np.clip((offsets * sides.conjugate()).real / np.fmax(abs(sides) ** 2, np.finfo(float).tiny), 0, 1)
-    return bool(abs(offsets - shares * sides).min(axis=0).max() <= margin)
+    gaps = abs(offsets - shares * sides).min(axis=0)
+    return bool(gaps.max() <= margin and np.median(gaps) <= error + distance)
 
 
 def nested(contours: list[Contour]) -> list[Contour]:
