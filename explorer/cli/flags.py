@@ -164,12 +164,15 @@ def check_unchanged(saved: "engine.Scenario", wanted: "engine.Scenario") -> None
     def physics(scenario: engine.Scenario) -> Mapping[str, Any]:
         table = {name: getattr(scenario.table, name) for name in ("shape", *scenario.table.parameters, "holes")}
         experiment = scenario.experiment
-        names = ("method", "inject", "index", "polarisation", "starts", "seed", "t_max", "times", "emission_window")
         return table | {name: getattr(experiment, name) for name in names}
 
+    # A window that is given may move t_max, and the usual one follows t_max. The cause must be named first.
+    ends = ("emission_window", "t_max", "times") if wanted.emission_window else ("t_max", "times", "emission_window")
+    names = ("method", "inject", "index", "polarisation", "starts", "seed", *ends)
     before, after = physics(saved), physics(wanted)
     for name, value in before.items():
-        if value != after[name]:
+        # An older file keeps its own reading of the outline that was typed for it.
+        if value != after[name] and not (name == "outline" and value.path_data == after[name].text):
             shown = shorten(str(saved.to_dict().get(name, value)), _LONGEST_VALUE, placeholder=" …")
             found = f"no {name}" if value is None else f"{name} = {shown}"
             if name == "times":

@@ -91,8 +91,10 @@ def print_sweep(sweep: "engine.Sweep") -> None:
     print_sweep_exits(sweep, rows)
     if sweep.scenario.times:
         header = [*sweep.varied, "t", symbol_of(sweep.scenario.experiment), "standard error"]
-        header.append("P_hat" if starts == "sea" else "A + B·P_hat")
-        print_rows(header, (line for row in rows if row["survival"] for line in _curve_rows(sweep, row)))
+        if not sweep.scenario.experiment.why_not("theory"):
+            header.append("P_hat" if starts == "sea" else "A + B·P_hat")
+        lines = (line for row in rows if row["survival"] for line in _curve_rows(sweep, row))
+        print_rows(header, (line[: len(header)] for line in lines))
     lost = sum(row["lost"] for row in rows)
     print(f"\n{sweep.particles:,} particles in {sweep.seconds:.2f} s, {lost:,} lost.")
     print("– marks what the data don't support or theory doesn't define, and ≥ a lower bound.")

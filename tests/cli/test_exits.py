@@ -67,6 +67,17 @@ def test_a_sweep_says_where_the_hole_drains_fastest(command):
     assert "at hole-position = 0.84: hole (0.4" in text
     rows = command.json("sweep --vary index=2:3:2 --polarisation te --particles 100")["rows"]
     assert [len(row["far_field"]["share"]) for row in rows] == [72, 72]
+    assert "P_hat" not in command.text("sweep --vary index=2:3:2 --times 10 --particles 100")
+
+
+def test_a_resumption_names_the_flag_that_differs_and_takes_those_that_made_the_file(command):
+    command.text("run --index 2 --times 3 --emission-window 1 9 --particles 10 --out run.json")
+    assert "emission_window = (1.0, 9.0)" in command.refusal("run --resume run.json --emission-window 1 8")
+    command.text("run --index 2 --times 3 --particles 10 --out usual.json")
+    assert "t_max = 3" in command.refusal("run --resume usual.json --t-max 4")
+    shutil.copy(DATA / "version-2" / "run-beziers.json", "old.json")
+    outline = json.loads(Path("old.json").read_text())["scenario"]["outline"]
+    assert command.json(["run", "--resume", "old.json", "--shape", "custom", "--outline", outline])["particles"] == 2000
 
 
 def test_a_stored_run_with_glass_and_an_injection_opens_whole_and_goes_on(command):

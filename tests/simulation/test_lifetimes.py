@@ -24,6 +24,15 @@ def test_a_delay_that_the_grid_does_not_resolve_is_in_the_error():
         assert curve.half_life.value == pytest.approx(delay + 0.3 * math.log(2), abs=3 * curve.half_life.error)
 
 
+def test_a_fall_between_two_gentler_ones_is_in_the_error_of_the_half_life():
+    """Rays that leave a circle at their first collision, after the chord 2·cos θ, and a few that stay."""
+    sines = np.random.default_rng(4).random(10**5)
+    for radius in np.linspace(1, 1.25, 11):
+        times = 2 * radius * np.sqrt(1 - sines**2) * np.where(np.arange(10**5) % 20, 1, 1.2)
+        half_life = curve_of(np.append(times, np.full(1000, math.inf)), t_max=1e3).half_life
+        assert half_life.value == pytest.approx(np.quantile(times, 0.505), abs=3 * half_life.error)
+
+
 def test_a_run_that_ends_too_soon_has_none():
     times = np.random.default_rng(3).exponential(37, 3000)
     short, shorter = curve_of(times, t_max=100), curve_of(times, t_max=26)

@@ -44,6 +44,11 @@ class Drawing:
         return self.text
 
     @property
+    def path_data(self) -> str:
+        """The text without the mark that an outline from an older file has."""
+        return self.text.removeprefix(ONLY_ARCS)
+
+    @property
     def summary(self) -> str:
         walls = sum(map(len, self.drawn))
         obstacles = len(self.loops) - 1

@@ -44,20 +44,22 @@ def read_mean_lifetime(t: np.ndarray, points: Points, counted: int, *, has_plate
     else:
         # The errors of weighted points are added as if they all erred together, which is an upper bound.
         error = _integral(t, np.where(inside > 0, points.stderr, 0)) / left
-    # A kink in the curve leaves an error that grows as the square of the step.
-    unresolved = max(abs(_mean(t[::-n][::-1], inside[::-n][::-1]) - value) / (n * n - 2) for n in (2, 3))
+    # A kink in the curve leaves an error that grows as the square of the step, and depends on where the steps fall.
+    coarser = ((n, slice(first, None, n)) for n in (2, 3) for first in range(n))
+    unresolved = max(abs(_mean(t[some], inside[some]) - value) / (n * n - 2) for n, some in coarser)
     return Fit(value, math.hypot(error, unresolved), (0.0, float(t[-1])))
 
 
 def _unresolved(half_life: float, t: np.ndarray, survival: np.ndarray) -> float:
-    """How far off it can be if ln P bends only one way: as far as the nearer of the two neighbouring steps leads."""
+    """How far off it can be: as far as the decay of either neighbouring step leads, and at most its own step.
+
+    The nearer of the two would be a bound only if ln P bent one way, and it need not where most leave at once.
+    """
     after = min(max(int(np.searchsorted(t, half_life)), 2), len(t) - 2)
-    logs = np.log(np.maximum(survival, _LEAST))
-    misses = [float(t[after] - t[after - 1])]
-    for one, other in ((after - 2, after - 1), (after, after + 1)):
-        if fall := logs[one] - logs[other]:
-            misses.append(abs(t[one] + (logs[one] + math.log(2)) / fall * (t[other] - t[one]) - half_life))
-    return float(min(misses))
+    t, logs = t[after - 2 : after + 2], np.log(np.maximum(survival[after - 2 : after + 2], _LEAST))
+    rates = -np.diff(logs) / np.diff(t)
+    misses = [abs(t[n] + (logs[n] + math.log(2)) / rates[n] - half_life) if rates[n] else math.inf for n in (0, 2)]
+    return float(min(max(misses), t[2] - t[1]))
 
 
 def _time_of(level: float, t: np.ndarray, survival: np.ndarray) -> float:
