@@ -22,6 +22,9 @@ ELEMENTS = [
     '<ellipse rx="3" ry="1" transform="rotate(30 5 5) skewX(10) matrix(1 0 0 1 0 0)"/>',
     '<polygon points="0,0 4,0 0,3"/>',
     '<line x2="4" stroke="red"/><polyline points="4 0 0 3 0 0" fill="none" stroke="red"/>',
+    '<path d="M0 0H4M0 2H4M4 0A1 1 0 0 1 4 2M0 0V2M4 0V2M0 0L4 2" fill="none" stroke="red"/>',
+    '<circle r="2"/><circle r="1.9" fill="none" stroke="red" stroke-width=".2" transform="scale(1 -1)"'
+    ' transform-origin="top 0"/>',
     '<use href="#a" x="20" transform="scale(2,1) translate(1)"/>',
     '<symbol id="s" viewBox="0 0 4 3" preserveAspectRatio="xMinYMax slice"><circle r="1"/></symbol>'
     '<use href="#s" width="2"/>',

@@ -89,6 +89,7 @@ def test_each_kind_of_element_is_read_where_it_is_drawn(body, area, box):
         f'<style><![CDATA[#a {{ display: none !important }}]]></style><g id="a" style="display:inline">{DISC}</g>',
         '<text x="1">a&nbsp;<tspan>b</tspan></text><image href="a.png"/><script>alert(1)</script>',
         '<use href="other.svg#a"/><use href="#missing"/><path d=""/><circle r="0"/><rect width="1"/>',
+        '<path d="M0 0v1e-160"/>',
         '<line x1="0" y1="0" x2="9" y2="9" stroke="black"/>',
     ],
 )

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from svgelements import Matrix
@@ -101,9 +101,12 @@ def _points(piece: Piece) -> np.ndarray:
         return piece.at(_ON_A_CUBIC)
     if not isinstance(piece, Arc | EllipticArc):
         return np.array([complex(*piece.start)])
-    out, ahead = piece.semidiameters
-    angles = np.linspace(0, piece.sweep, 1 + int(abs(piece.sweep) / _STEP), endpoint=False)
-    return complex(*piece.start) + out * (np.cos(angles) - 1) + ahead * np.sin(angles)
+    return _on_arc(piece, np.linspace(0, piece.sweep, 1 + int(abs(piece.sweep) / _STEP), endpoint=False))
+
+
+def _on_arc(arc: Arc | EllipticArc, angle: Any) -> Any:
+    out, ahead = arc.semidiameters
+    return complex(*arc.start) + out * (np.cos(angle) - 1) + ahead * np.sin(angle)
 
 
 def lines_of(elements: list[Drawn]) -> list[Line]:
@@ -204,11 +207,18 @@ def closed_curves(lines: list[Line]) -> tuple[list[Contour], list[Line]]:
     return _without_copies(contours), [lines[order] for order in sorted(left)]
 
 
-def _trace(line: Line, size: float) -> frozenset[bytes]:
+def _trace(line: Line, size: float) -> frozenset[complex]:
     """What a line has in common with one that is drawn over it, in either sense."""
-    pieces = line.pieces
-    points = np.array([pieces[0].start, pieces[-1].end, *(piece.point(piece.length / 2) for piece in pieces)], float)
-    return frozenset(point.tobytes() for point in np.round(points / size, _DECIMALS) + 0.0)
+    points = np.array([*line.ends, *map(_middle, line.pieces)])
+    return frozenset(np.round(points / size, _DECIMALS).tolist())
+
+
+def _middle(piece: Piece) -> complex:
+    if isinstance(piece, Cubic):
+        return piece.at(0.5)
+    if isinstance(piece, Arc | EllipticArc):
+        return _on_arc(piece, piece.sweep / 2)
+    return (complex(*piece.start) + complex(*piece.end)) / 2
 
 
 def _has_area(contour: Contour) -> bool:
