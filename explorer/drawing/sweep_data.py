@@ -109,7 +109,9 @@ class SweepData:
         phrases = table.to_words() | varied
         done = np.flatnonzero(~self.invalid & ~self.unfinished).tolist()
         if any(sweep.table_at(row).holes != table.holes for row in done):
-            phrases["holes"] = "a hole that varies"
+            phrases["holes"] = (
+                "a hole that varies" if len(table.holes) == 1 else f"{len(table.holes)} holes, not all fixed"
+            )
         return list(phrases.values())
 
     def place_of(self, row: int) -> str:

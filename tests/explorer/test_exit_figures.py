@@ -45,3 +45,9 @@ def test_a_sweep_that_moves_a_hole_begins_with_the_half_life():
     first = next(iter(explorer.plot(sweep)))
     [dots] = [each for each in first if each.label == "measured ± s.e."]
     assert dots["half-life"].tolist() == sweep.to_frame().half_life.tolist()
+
+
+def test_a_figure_says_where_the_rest_has_gone(tmp_path):
+    save_html(engine.run_scenario(TWO.replace(index=1.5)), tmp_path / "run.html")
+    text = (tmp_path / "run.html").read_text("utf-8")
+    assert ("leaked through the glass" in text, "ends too low" in text) == (True, False)
