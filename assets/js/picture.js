@@ -89,7 +89,7 @@ const captionsIn = (card, selector) => [...card.querySelectorAll(selector)].map(
 // Each mark or swatch on the card with its words, and the remarks that name a line.
 /** @type {(card: HTMLElement) => Caption[]} */
 function keyOf(card) {
-  const signs = [...card.querySelectorAll(".mark, .swatch, :checked + * .dash")]
+  const signs = [...card.querySelectorAll(".mark, .swatch, .dash.ink, :checked + * .dash")]
   /** @type {Caption[]} */
   const entries = signs.map((sign) => [wordsOf(sign.parentElement), markOf(sign)])
   return [...entries, ...captionsIn(card, "[data-key]")]

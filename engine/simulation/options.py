@@ -31,7 +31,7 @@ def why_not(topic: object, table: Table, method: str, setup: Setup) -> str:
             (has_glass, "the formulas assume that walls reflect every ray, and glass leaks"),
             (is_injected, "the formulas are for uniform starts, and an injected tail falls as 1/t², not as C/t"),
         ],
-        "sea": [(has_glass, "islands leak through glass too, so all starts count")],
+        "sea": [(has_glass, "islands can leak through glass too, so all starts count")],
         "exits": [
             (in_space, "exits are told apart only in the plane"),
             (not table.holes, _NO_HOLE),

@@ -19,6 +19,7 @@ from engine.simulation.results.tally import Tally
 from engine.stop import Stop
 
 _GROWTH = 1.3  # of the particles from one result to the next, since reading the curves costs time too
+_FIRST_WAIT = 0.05  # seconds from the first batches to the first result, since those alone give a matrix of noise
 _LONGEST_WAIT = 1.0  # seconds for a result, so that a caller can pause a long run
 
 
@@ -59,11 +60,14 @@ def stream_transmissions(
 
 def _stream(experiments: list[Experiment], particles: int, stop: Stop) -> Iterator[Transmissions]:
     samplers = [experiment.sampler(particles) for experiment in experiments]
-    shown, due = 0, math.inf
+    shown, earliest, due = 0, math.inf, math.inf
     while shown < particles:
         next(min(samplers, key=lambda sampler: sampler.tally.particles).steps(stop))
         done = min(sampler.tally.particles for sampler in samplers)
-        if done > _GROWTH * shown or done == particles or time.monotonic() > due:
+        now = time.monotonic()
+        if done:
+            earliest = min(earliest, now + _FIRST_WAIT)
+        if (done > _GROWTH * shown and now > earliest) or done == particles or now > due:
             shown = done
             yield _read(experiments, [sampler.tally for sampler in samplers])
             due = time.monotonic() + _LONGEST_WAIT

@@ -67,6 +67,10 @@ class EscapeMapView(ZoomableView):
         self.offer = None if table.holes or glass else _CLOSED
         if self.offer:
             return
+        if self.changed("shape", table.shape) and self.t_max:  # the old image says nothing of another shape
+            self._image.data = style.image()
+            style.clear(self._head_on)
+            self._show_axes(self.window())
         if not np.allclose(self._shape, self.pixels, rtol=_SAME_SIZE):
             self._shape = self.pixels
         if self.image_pixels == self.pixels:
@@ -94,8 +98,11 @@ class EscapeMapView(ZoomableView):
         self.has_island = bool((picture.codes == ISLAND).any())
         self.has_survivors = bool((picture.codes == SURVIVES).any())
         self.lost = int((picture.codes == LOST).sum())
-        self._marks.show(self.state.table, picture.window[0], picture.window[1], self.pixels[1], self.state.present)
-        self.show_window(picture.window)
+        self._show_axes(picture.window)
+
+    def _show_axes(self, window: Window) -> None:
+        self._marks.show(self.state.table, window[0], window[1], self.pixels[1], self.state.present)
+        self.show_window(window)
 
     def _draw_orbit(self, story: Story | None) -> None:
         style.clear(self._orbit)

@@ -1,6 +1,6 @@
 """Where the page's particles come in and how they leave: the injected hole and glass walls, kept true to the table."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import param
 
@@ -25,6 +25,14 @@ def named_options(experiment: Experiment) -> dict[str, Any]:
     return {name: value for name, value in named.items() if value is not None}
 
 
+class _Ended(NamedTuple):
+    """The EXIT_OPTIONS of a `table`, which a change of that table has ended with these `notices`."""
+
+    table: Table
+    options: dict[str, Any]
+    notices: list[str]
+
+
 class OpenTable(EditedTable):
     """The part of `State` that holds the EXIT_OPTIONS, and the last time, whose default depends on them."""
 
@@ -39,6 +47,7 @@ class OpenTable(EditedTable):
         super().__init__(**params)
         self._usual_t_maxes = usual_t_maxes(self.table, self.index, self.emission_window)
         self.t_max = params.get("t_max", self._usual_t_maxes[-1])
+        self._ended: _Ended | None = None
         self.param.watch(self._keep_options_valid, ["table", *EXIT_OPTIONS])
 
     @property
@@ -60,16 +69,20 @@ class OpenTable(EditedTable):
 
     def open_table(self, table: Table, **settings: Any) -> None:
         """Take a table with settings of its own. The EXIT_OPTIONS that are not among them return to their defaults."""
+        self._ended = None
         self.inject = None  # or the same number would be taken for the old table's hole, and follow that
         self.param.update(table=table, **{name: self.param[name].default for name in EXIT_OPTIONS} | settings)
 
     def _keep_options_valid(self, *events: param.parameterized.Event) -> None:
         before = {event.name: event.old for event in events}
-        if "table" in before and "inject" not in before and self.inject is not None:
-            self._follow_hole(before["table"], self.inject)
-        if self.glass and (reason := Experiment(self.table).why_not("glass")):
-            self.index = None
-            self._notify(f"The walls are mirrors again: {reason}.")
+        ended, self._ended = self._ended, None
+        options = {name: getattr(self, name) for name in EXIT_OPTIONS}
+        notices = self._end_options(None if "inject" in before else before.get("table"))
+        if before.keys() == {"table"}:  # which may be undone, unless the user sets an option meanwhile
+            if ended and ended.table == self.table:
+                self.param.update(notices=[each for each in self.notices if each not in ended.notices], **ended.options)
+            else:
+                self._ended = _Ended(before["table"], options, notices) if notices else ended
         if "index" in before and not self.glass:
             self.param.update(polarisation="tm", emission_window=None)
         # The last time follows its default unless the user has chosen it.
@@ -77,11 +90,17 @@ class OpenTable(EditedTable):
         t_max = self._usual_t_maxes[old.index(self.t_max)] if self.t_max in old else self.t_max
         self.t_max = max(t_max, self.emission_window[1]) if self.emission_window else t_max
 
-    def _follow_hole(self, old: Table, number: int) -> None:
-        reason = Experiment(self.table).why_not("inject")
-        self.inject = None if reason else number_after(old, self.table, number)
-        if self.inject is None:
-            self._notify(f"The balls no longer start in hole {number}: {reason or 'that hole is gone'}.")
-
-    def _notify(self, notice: str) -> None:
-        self.notices = list(dict.fromkeys([*self.notices, notice]))
+    def _end_options(self, old: Table | None) -> list[str]:
+        """Follow the injected hole from an `old` table, end what this one doesn't allow, and give the new notices."""
+        notices = []
+        if self.glass and (reason := Experiment(self.table).why_not("glass")):
+            self.index = None
+            notices.append(f"The walls are mirrors again: {reason}.")
+        if old is not None and (number := self.inject) is not None:
+            reason = Experiment(self.table).why_not("inject")
+            self.inject = None if reason else number_after(old, self.table, number)
+            if self.inject is None:
+                notices.append(f"The balls no longer start in hole {number}: {reason or 'that hole is gone'}.")
+        if notices:
+            self.notices = list(dict.fromkeys([*self.notices, *notices]))
+        return notices

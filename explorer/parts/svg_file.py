@@ -23,9 +23,10 @@ class SvgOpener(Uploading):
 
     def report(self, error: InputError, name: str) -> None:
         self.shapes = getattr(error, "shapes", ())
-        # The pictures say it better than the list in the message.
-        is_choice = isinstance(error, OutlineError) and error.needs_pick
-        self.trouble = f"{quoted(name)} has several shapes. Choose one:" if is_choice else f"{quoted(name)}: {error}."
+        self.trouble = f"{quoted(name)}: {error}."
+        if isinstance(error, OutlineError) and error.needs_pick:  # the pictures say it better than the message's list
+            offered = f" of the {len(self.shapes)} largest" if error.shape_count > len(self.shapes) else ""
+            self.trouble = f"{quoted(name)} has {error.shape_count} shapes. Choose one{offered}:"
 
     def forget_file(self) -> None:
         super().forget_file()

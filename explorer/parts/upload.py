@@ -2,7 +2,7 @@
 
 import base64
 import binascii
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from engine import InputError, limits
@@ -14,14 +14,13 @@ from explorer.text.wording import quoted
 _TOO_LARGE, _UNREADABLE = "!", "?"  # what the browser sends in place of such a file
 
 
-# A stream of one item, since the pool would keep every computed file in its cache.
-def _read(read: Callable[[bytes, str], Any], name: str, encoded: str, limit: int) -> Iterator[tuple[Any, list[str]]]:
+def _read(read: Callable[[bytes, str], Any], name: str, encoded: str, limit: int) -> tuple[Any, list[str]]:
     with engine_warnings() as warnings:
         try:
             content = read(_decoded(name, encoded, limit), name)
         except InputError as error:
             content = error
-    yield content, warnings
+    return content, warnings
 
 
 def _decoded(name: str, encoded: str, limit: int) -> bytes:
@@ -64,7 +63,8 @@ class Uploading(Component):
 
     def refresh(self) -> None:
         if self.reading:
-            self.stream(self._receive_content, _read, self.read, self.reading, self._upload, self.limit)
+            file = self.reading, self._upload, self.limit
+            self.compute(self._receive_content, _read, self.read, *file, at_once=True, is_cached=False)
 
     def on_piece(self, text: str, index: int) -> None:
         """Collect one piece of a file, in base64. Of a file far above the limit, the rest is dropped."""

@@ -132,17 +132,19 @@ class Component(Viewer):
         keep: Any = None,
         at_once: bool = False,
         can_wait: bool = False,
+        is_cached: bool = True,
         **options: Any,
     ) -> None:
         """Call `function` on a worker, and then `draw` with its result. Asking again for the same costs nothing.
 
         A new request first calls `draw(None)`, to clear the old result, unless its `keep` is given and unchanged. The
         work waits until the table's sliders rest, unless it is wanted `at_once`. Work that `can_wait` also lets the
-        other views answer them first.
+        other views answer them first. Unless it `is_cached`, neither the request nor the result is kept for others.
         """
         key, session = (function, args, tuple(options.items())), self.session
         work = functools.partial(_call, function, args, options)
-        start = functools.partial(shared_pool().compute, id(session), key, work, session.wake_from_thread)
+        shared_key = key if is_cached else None
+        start = functools.partial(shared_pool().compute, id(session), shared_key, work, session.wake_from_thread)
         self._place(draw, _Order(key, keep, start, at_once=at_once, can_wait=can_wait))
 
     def stream(self, draw: Draw, function: Callable[..., Any], *args: Any, lanes: int = 1, **options: Any) -> None:

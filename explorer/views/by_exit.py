@@ -87,6 +87,10 @@ class ByExitView(ExitsView):
         return super().busy or (self._is_live and self.state.curve is None and self.state.running and not self.error)
 
     @property
+    def awaits_first_batch(self) -> bool:
+        return self.state.curve is None if self._is_live else super().awaits_first_batch
+
+    @property
     def error(self) -> str:
         return super().error or (self.state.failure if self._is_live else "")
 

@@ -56,9 +56,8 @@ def test_glass_gives_a_far_field_that_follows_the_sliders_and_an_orbit_that_leak
         tab.slide(name, value)
         assert tab.answered().page.evaluate(BARS) != before
     assert list(tab.data("escapes-critical")["y"]) == [-0.5, 0.5]
-    assert "glass of index 2, TM polarisation" in " ".join(
-        re.findall(">([^<]+)</text>", tab.export("far-field", "Picture as SVG").decode())
-    )
+    words = re.findall(">([^<]+)</text>", tab.export("far-field", "Picture as SVG").decode())
+    assert "glass of index 2, TM polarisation" in " ".join(words) and "mean" in words
 
     tab.type("start", "1, 0.1")
     assert "leaked at" in tab.answered().view("far-field").inner_text()

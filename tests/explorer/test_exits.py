@@ -21,7 +21,8 @@ from explorer.parts.backup import _as_run_file, _with_results
 from explorer.parts.board import tabs_of, views_of
 from explorer.parts.files import FileDesk
 from explorer.views import View
-from explorer.views.by_exit import _branches
+from explorer.views.basins import BasinsView
+from explorer.views.by_exit import ByExitView, _branches
 from tests.explorer.loop import on_a_loop, until
 
 THREE = "hole=0.1,0.2&hole=0.5,0.7&hole-on=arc,1,1.3"
@@ -128,6 +129,19 @@ def test_an_injection_outlasts_a_redrawing_that_moves_z_and_a_solid_ends_it_and_
     assert (state.experiment.inject, state.experiment.index, len(state.notices)) == (None, None, 2)
 
 
+@pytest.mark.parametrize("changes", [{"shape": "mushroom-3d"}, {"holes": [(0.5, 0.7)]}])
+def test_undo_brings_back_the_options_that_a_change_of_the_table_ended(changes):
+    state = link.read(EVERYTHING)
+    experiment = state.experiment
+    for gesture, step in enumerate((changes, {"rho": 0.7})):
+        with state.in_gesture(str(gesture)):
+            state.reshape(**step)
+    assert state.inject is None and state.notices
+    state.undo()
+    state.undo()
+    assert (state.experiment, state.notices) == (experiment, [])
+
+
 def test_what_needs_mirrors_or_uniform_starts_is_not_offered():
     def slugs(query):
         return [view.slug for view in views_of(link.read(query))]
@@ -154,6 +168,20 @@ def test_every_view_draws_with_these_options_or_says_what_it_needs(query):
         assert [view.error for view in views if view.error] == []
         told = {view.slug for view in views if "the glass is left out" in view.fragment.html}
         assert told >= {"lyapunov", "recurrences", "list"} if state.glass else not told
+
+    on_a_loop(scenario)
+
+
+def test_views_that_wait_for_another_shape_say_so_and_show_nothing_of_the_last():
+    async def scenario(state):
+        link.load(state, f"{THREE}&tab=exits&running=0")
+        basins, by_exit = BasinsView(state), ByExitView(state)
+        basins.repaint()
+        await until(lambda: basins.picture and by_exit.curves)
+        state.reshape(shape="stadium", holes=[(0.1, 0.2), (0.5, 0.7)])
+        for view in (basins, by_exit):
+            view.refresh()
+        assert by_exit.activity and not len(basins._image.data["image"])
 
     on_a_loop(scenario)
 

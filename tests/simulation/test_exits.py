@@ -25,6 +25,7 @@ from engine import (
     stream_transmissions,
 )
 from engine.kernels.random import uniform
+from engine.simulation import transmissions
 from engine.simulation.flights.round import RoundFlight
 from tests.outlines import path_of, wobbly_loops
 
@@ -141,6 +142,12 @@ def test_reciprocity_holds_at_every_time(table):
         last.matrix[1].tolist()
         == simulate_survival(table, particles=20_000, t_max=100, inject=2).by_exit.share.tolist()
     )
+
+
+def test_the_first_transmissions_wait_for_more_than_one_batch(monkeypatch):
+    monkeypatch.setattr(transmissions, "_FIRST_WAIT", math.inf)
+    first = next(stream_transmissions(RANDOM_TABLES[0], particles=1000, t_max=100))
+    assert {curve.particles for curve in first.curves} == {1000}
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -32,6 +32,11 @@ def test_a_belt_s_bound_is_the_last_polygon_that_can_miss_its_mouth(radius, leng
     assert [mupo.key for mupo in find_mupos(table)] == polygons(last_q)
 
 
+def test_a_complete_search_that_finds_nothing_proves_a_room_mupo_free():
+    table = Stadium(holes=[("upper arc", 1, 1.2)])
+    assert (verdict(table).kind, find_mupos(table)) == ("mupo-free", ())
+
+
 def test_a_search_that_is_cut_short_proves_nothing_and_is_complete_as_far_as_it_says():
     table = Stadium(0.5, 0.500000002)  # whose mouth lets every polygon up to q = 35,000 pass
     found, search = verdict(table), search_mupos(table)

@@ -22,11 +22,13 @@ class OutlineError(InputError):
     """`span` is the (start, end) of the text at fault, and `point` the (x, y) of the fault. Either may be None.
 
     `loops` are the walls that the text draws, if the fault is only in how they lie. `shapes` are the first
-    dozen that an SVG file has, in the order of their numbers. `needs_pick` says that their number is the only fault.
+    dozen of the `shape_count` that an SVG file has, in the order of their numbers. `needs_pick` says that their number
+    is the only fault.
     """
 
     loops: Sequence[Loop] = ()
     shapes: Sequence[FoundShape] = ()
+    shape_count = 0
     needs_pick = False
 
     def __init__(self, message: str, span: Span | None = None, point: complex | None = None) -> None:

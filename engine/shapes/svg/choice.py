@@ -97,7 +97,7 @@ def _named(shapes: list[Contour]) -> str:
 
 def _refusal(message: str, numbered: list[Contour], needs_pick: bool = False) -> OutlineError:
     error = OutlineError(message)
-    error.needs_pick = needs_pick
+    error.needs_pick, error.shape_count = needs_pick, len(numbered)
     error.shapes = tuple(
         FoundShape(_words(shape), _path_data(shape), (shape.low.real, shape.low.imag, shape.high.real, shape.high.imag))
         for shape in numbered[:_MOST_OFFERED]

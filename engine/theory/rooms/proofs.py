@@ -81,7 +81,8 @@ def verdict_on(room: Room, stop: Stop) -> Verdict:
     if last_q and last_q <= found.max_q:
         way = "mouth" if room.mouth else "widest gap in the arc"
         bound = f"The {way} takes over 1/{last_q + 1} of the circle, so it catches every polygon with q above {last_q}."
-        return Verdict("finite", (bound, f"A direct check {finds}."), "", None, checked_to=last_q)
+        kind = "finite" if len(found.q) else "mupo-free"
+        return Verdict(kind, (bound, f"A direct check {finds}."), "", None, checked_to=last_q)
     reasons = [f"A direct check {finds} up to q = {found.max_q:,}. No proof is known of what lies beyond."]
     reasons += _remarks_on(room)
     if room.focus:
