@@ -157,16 +157,22 @@ class View(Component):
         return cls.fits(state.table) and state.conditions.issuperset(cls.assumes)
 
     @classmethod
-    def rivals(cls, state: State) -> dict[str, str]:
-        """The slugs and titles of the views that take turns in its place in this state, itself among them."""
+    def rivals(cls, table: Table) -> dict[str, str]:
+        """The slugs and titles of the views that can take turns in its place on this table, itself among them."""
         sharing = [cls.registry[slug] for slug in State.param[cls.turn].objects] if cls.turn else [cls]
+        return {view.slug: view.title for view in sharing if view.fits(table)}
+
+    @classmethod
+    def rivals_in(cls, state: State) -> dict[str, str]:
+        """Those of them that the open tab offers, with the state's walls and starts."""
+        sharing = [cls.registry.get(slug, cls) for slug in cls.rivals(state.table)]
         if state.tab in cls.places:
             sharing = [view for view in sharing if state.tab in view.places]
         return {view.slug: view.title for view in sharing if view.is_offered(state)}
 
     @classmethod
     def is_enlarged(cls, state: State) -> bool:
-        return state.enlarge in cls.rivals(state)
+        return state.enlarge in cls.rivals_in(state)
 
     @property
     def applies(self) -> bool:

@@ -24,7 +24,7 @@ def views_of(state: State) -> list[type[View]]:
 
 
 def _has_turn(view: type[View], state: State) -> bool:
-    rivals, chosen = list(view.rivals(state)), getattr(state, view.turn, None)
+    rivals, chosen = list(view.rivals_in(state)), getattr(state, view.turn, None)
     return view.slug == (chosen if chosen in rivals else rivals[0])
 
 
