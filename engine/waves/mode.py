@@ -118,10 +118,20 @@ class Mode:
 
     def scarring(self, mupo: Mupo) -> float:
         """The mean of `husimi` along a MUPO's intervals. It is 1 for a mode that is spread evenly over the map."""
+        z, sin_theta = self.scar_points(mupo)
+        sines, rows = np.unique(sin_theta, return_inverse=True)
+        return float(self.husimi(z, sines)[rows, np.arange(len(z))].mean())
+
+    def scar_points(self, mupo: Mupo) -> np.ndarray:
+        """The z and the |sin θ| of the points at which `scarring` looks, which lie evenly on the MUPO's intervals."""
         if not isinstance(mupo, Mupo):
             raise InputError(f"mupo must be one of those that find_mupos returns, not {quoted(mupo)}")
-        z, sines, rows = _points_along(self.table, mupo)
-        return float(self.husimi(z, sines)[rows, np.arange(len(z))].mean())
+        return _points_along(self.table, mupo).copy()
+
+    @property
+    def nbytes(self) -> int:
+        """The memory of its coefficients. Its mesh is shared with its neighbours, and is not counted."""
+        return self._packed.nbytes
 
 
 def _numbers(value: ArrayLike, name: str) -> np.ndarray:
@@ -131,8 +141,7 @@ def _numbers(value: ArrayLike, name: str) -> np.ndarray:
 
 
 @lru_cache(maxsize=64)
-def _points_along(table: Table, mupo: Mupo) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Points spread evenly over a MUPO's intervals: their z, the values of |sin θ|, and which of these each has."""
+def _points_along(table: Table, mupo: Mupo) -> np.ndarray:
     try:
         phases = mupo_phases(table.closed, mupo)
         table = table.closed
@@ -143,5 +152,4 @@ def _points_along(table: Table, mupo: Mupo) -> tuple[np.ndarray, np.ndarray, np.
     which = np.searchsorted(ends, along)
     room = table.rooms[mupo.room - 1]
     spread = phases[which, 1] - ends[which] + along
-    z, sines = np.array([start_in(table, room, phi, mupo.invariant) for phi in spread]).T
-    return z, *np.unique(abs(sines), return_inverse=True)
+    return abs(np.array([start_in(table, room, phi, mupo.invariant) for phi in spread]).T)

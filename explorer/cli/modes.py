@@ -2,10 +2,14 @@
 
 from typing import Annotated, Any
 
+import typer
+
 import engine
 from engine import limits
 from explorer.cli.flags import Json, TableFlags, check_working_folder, flag
 from explorer.cli.output import describe, number, print_json, print_rows
+from explorer.cli.streams import complain
+from explorer.cli.watch import Watch
 
 _COLUMNS = ("number", "k", "error", "parity", "island_share")
 _PARITIES = {1: "even", -1: "odd", None: "–"}
@@ -26,7 +30,21 @@ def modes(
     table = flags.table().closed
     check_working_folder()
     options: dict[str, Any] = {"count": count, "near": near}
-    rows = [[getattr(mode, name) for name in _COLUMNS] for mode in engine.stream_modes(table, **options)]
+    watch = Watch("solving")
+    rows: list[list[Any]] = []
+    try:
+        with watch.active():
+            for mode in engine.stream_modes(table, **options, stop=watch.stop):
+                rows.append([getattr(mode, name) for name in _COLUMNS])
+    except (engine.Stopped, KeyboardInterrupt):
+        if rows:
+            _print(table, rows, json)
+        complain("stopped early" if rows else "stopped before the first level")
+        raise typer.Exit(128 + watch.signal_number) from None
+    _print(table, rows, json)
+
+
+def _print(table: engine.Table, rows: list[list[Any]], json: bool) -> None:
     numbers, *columns = zip(*sorted(rows, key=lambda row: row[1]), strict=True)
     found = dict(zip(_COLUMNS, [sorted(numbers), *columns], strict=True))
     if json:

@@ -26,6 +26,7 @@ HOLES = (
 LEAK = "#8a93a0"  # the way out through glass
 ORBIT = "#e69f00"
 MUPO, SELECTED = "#cc79a7", "#8e1f6b"
+CREST, TROUGH = "#b4530a", "#1f5fa8"  # where a wave is above and below 0
 SURVIVOR = "#f0e442"
 # For labelled categories that have no meaning above: pins, kinds of return.
 CATEGORIES = ("#332288", "#999933", "#56b4e9", "#8c564b", "#7f7f7f", "#117733")
@@ -45,6 +46,8 @@ _DARK = {
     ISLAND_FILL: "#17493d",
     HOLE: "#ff7a26",
     SELECTED: "#ffc2e8",
+    CREST: "#ffab5c",
+    TROUGH: "#62b0ff",
     CATEGORIES[0]: "#9488f0",
     CATEGORIES[2]: "#b4e4f5",
     CATEGORIES[3]: "#c9998c",
@@ -160,7 +163,7 @@ def columns(**arrays: Any) -> dict[str, np.ndarray]:
 @functools.cache
 def _dark_palette(palette: tuple[str, ...]) -> list[str]:
     colors = dict(zip(chain(STAY, *BASINS), chain(_DARK_STAY, *_DARK_BASINS), strict=True)) | _DARK
-    return [colors.get(color, color) for color in palette]
+    return [colors.get(color[:7], color[:7]) + color[7:] for color in palette]  # the rest is its opacity
 
 
 def blend(shares: np.ndarray, colors: list[str], dark: bool) -> np.ndarray:

@@ -7,7 +7,7 @@ import holoviews as hv
 import numpy as np
 
 import engine
-from explorer.figures import dynamics, exits, runs, theory
+from explorer.figures import dynamics, exits, runs, theory, waves
 from explorer.figures.document import save_html
 from explorer.text.wording import quoted
 
@@ -30,6 +30,8 @@ _FIGURES: dict[type, Callable[[Any], Any]] = {
     engine.SurvivalCurve: runs.survival_curve,
     engine.FarField: exits.far_field,
     engine.Transmissions: exits.transmissions,
+    engine.Mode: waves.mode,
+    engine.LevelStatistics: waves.level_statistics,
     engine.Run: runs.run,
     engine.Sweep: runs.sweep,
 }

@@ -25,12 +25,14 @@ TABS = {
     "closed": "Closed table",
     "correlation": "Correlations",
     "exits": "Exits",
+    "waves": "Waves",
     "sweep": "Sweep",
 }
 VIEWS = tuple(sorted(path.stem for path in ASSETS.glob("templates/views/*.html")))
 ALL = "all"  # among the names of views or of controls, it stands for the rest
 COLLISIONS_MAX = 10**6
 PINS_MAX = 6
+MODE_MAX = 1000  # the page's own limit, which bounds a tab's memory
 EACH_HOLE_MAX = 4  # holes, for which a plot can show a curve for each way in and out
 TIME_MIN = 1e-6
 # What decides which orbit is on show.
@@ -42,7 +44,7 @@ _Choice = param.Parameter[str]
 _Names = param.Parameter[tuple[str, ...]]
 
 
-def _renamed(key: Any, old: Table, new: Table) -> Any:
+def renamed_mupo(key: Any, old: Table, new: Table) -> Any:
     """The key (p, q) that a MUPO of the old table has in the new one.
 
     A round hat counts p/q in half turns and any other in whole ones, and a drag between them must keep the orbit.
@@ -129,6 +131,10 @@ class State(OpenTable):
     linear = param.Boolean(False, doc="Show the correlation on linear axes")
 
     each_hole = param.Boolean(False, doc="Show the survival by exit after an injection through each hole in turn")
+
+    mode = param.Integer(100, bounds=(1, MODE_MAX), doc="The number of the quantum mode on show")
+    wave: _Choice = param.Selector(default="psi", objects=["psi", "intensity"], doc="ψ or |ψ|²")
+    parity: _Choice = param.Selector(default="both", objects=["even", "odd", "both"], doc="Whose spacings are shown")
 
     tab: _Choice = param.Selector(default="explore", objects=list(TABS))
     enlarge: _Choice = param.Selector(default="", objects=["", *VIEWS], doc="The view that fills the page, if any")
@@ -248,7 +254,7 @@ class State(OpenTable):
         forgotten = dict.fromkeys(("start", "mupo", "zoom", "map_zoom") if table.shape != old.shape else ())
         is_new_and_unknown = has_unknown_islands(table) and table.shape not in (old.shape, *self._last_of)
         starts = self.starts or ("sea" if is_new_and_unknown else "")
-        self.param.update(table=table, starts=starts, **{"mupo": _renamed(self.mupo, old, table)} | forgotten)
+        self.param.update(table=table, starts=starts, **{"mupo": renamed_mupo(self.mupo, old, table)} | forgotten)
         if "holes" not in changes:
             self._with_chosen_holes = chosen
 
@@ -315,7 +321,7 @@ class State(OpenTable):
 
     def _go_to(self, table: Table, draft: Draft | None, gesture: str = "") -> None:
         """Undo, redo and the editor keep the selected orbit, as a slider does."""
-        self.mupo = _renamed(self.mupo, self.table, table) if table.shape == self.table.shape else None
+        self.mupo = renamed_mupo(self.mupo, self.table, table) if table.shape == self.table.shape else None
         super()._go_to(table, draft, gesture)
 
     def _table_changed(self, event: param.parameterized.Event) -> None:

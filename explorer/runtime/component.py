@@ -147,6 +147,12 @@ class Component(Viewer):
         start = functools.partial(shared_pool().compute, id(session), shared_key, work, session.wake_from_thread)
         self._place(draw, _Order(key, keep, start, at_once=at_once, can_wait=can_wait))
 
+    def solve(self, draw: Draw, function: Callable[..., Any], *args: Any) -> None:
+        """Like `compute`, for work that takes much memory. Each result that it yields is drawn, and the last cached."""
+        key, work = (function, args), functools.partial(_call, function, args, {})
+        start = functools.partial(shared_pool().solve, id(self.session), key, work, self.session.wake_from_thread)
+        self._place(draw, _Order(key, None, start))
+
     def stream(self, draw: Draw, function: Callable[..., Any], *args: Any, lanes: int = 1, **options: Any) -> None:
         """Like `compute`, for an iterator: its latest item is drawn while the page is watched and running."""
         key, session = (function, args, tuple(options.items()), self.state.restarts), self.session

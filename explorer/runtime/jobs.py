@@ -10,7 +10,7 @@ import os
 import sys
 import threading
 from collections import Counter, OrderedDict, deque
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,7 @@ from explorer.runtime.turns import TURNS, PatientStop, Turns
 CORES = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 # The most that one tab can have. The pool has twice as many.
 STREAM_THREADS, PICTURE_THREADS = min(CORES, 8), 4
+_SOLVER_THREADS = 2  # of all tabs together, since a solver may take 1 GB while it works
 _CACHE_BYTES = 100_000_000
 _SMALLEST_RESULT_BYTES = 100_000  # what a result without large arrays is charged, which bounds their number
 _ITEM_BYTES = 500  # of a record in a tuple, such as a MUPO
@@ -144,12 +145,22 @@ class Pool:
         self._pictures = _Rota("picture", 2 * PICTURE_THREADS, niceness=0)
         self._streams = _Rota("stream", 2 * STREAM_THREADS, niceness=10)
         self._beginnings = _Rota("beginning", 2 * STREAM_THREADS, niceness=10)  # a first item waits for no stream
+        self._solvers = _Rota("solver", _SOLVER_THREADS, niceness=0)
         self._lock, self._turns = threading.Lock(), turns
         self._running: dict[Hashable, Job] = {}
         self._finished: LRUCache[Hashable, Any] = LRUCache(_CACHE_BYTES, getsizeof=_size)
 
     def compute(self, owner: Hashable, key: Hashable, work: Callable[[Stop], Any], listener: Listener) -> Job:
         """Run `work` once for everybody who asks with the same key. Under None it is neither shared nor kept."""
+        return self._share(self._pictures, owner, key, lambda stop: [work(stop)], listener)
+
+    def solve(self, owner: Hashable, key: Hashable, work: Callable[[Stop], Iterable[Any]], listener: Listener) -> Job:
+        """Like `compute`, for work that takes much memory, and so waits in line. It may yield early results."""
+        return self._share(self._solvers, owner, key, work, listener)
+
+    def _share(
+        self, rota: _Rota, owner: Hashable, key: Hashable, work: Callable[[Stop], Iterable[Any]], listener: Listener
+    ) -> Job:
         job = Job(listener, PatientStop(self._turns))
         with self._lock:
             if key in self._finished:
@@ -162,14 +173,14 @@ class Pool:
             elif key is not None:
                 self._running[key] = job
         # A shared job stands in every owner's queue, since the first one's may be long.
-        self._pictures.add(owner, functools.partial(self._compute, job, key, work))
+        rota.add(owner, functools.partial(self._compute, job, key, work))
         return job
 
     def knows(self, key: Hashable) -> bool:
         with self._lock:
             return key in self._finished
 
-    def _compute(self, job: Job, key: Hashable, work: Callable[[Stop], Any]) -> None:
+    def _compute(self, job: Job, key: Hashable, work: Callable[[Stop], Iterable[Any]]) -> None:
         with self._lock:
             if job.begun:
                 return
@@ -177,11 +188,14 @@ class Pool:
         with job.guarded():
             self._turns.begin_step()
             job.stop.check()
-            job.post(work(job.stop))
+            for result in (results := work(job.stop)):
+                job.post(result)
+                if isinstance(results, Iterator):  # more may follow
+                    job.notify()
             job.done = True
             job.notify()
         with self._lock:
-            if key is not None and job.posts and _size(job.result) < _CACHE_BYTES / 4:
+            if key is not None and job.done and not job.error and _size(job.result) < _CACHE_BYTES / 4:
                 self._finished[key] = job.result
             if self._running.get(key) is job:
                 del self._running[key]

@@ -12,8 +12,6 @@ from tests.browser.legibility import layout_faults
 
 PROJECTOR = (1280, 720)
 SCREENS = [(1024, 768), PROJECTOR, (1366, 768), (1920, 1080)]
-ADD_A_TAB = """() => { const tabs = document.querySelector(".masthead nav")
-    tabs.append(Object.assign(tabs.lastElementChild.cloneNode(), {textContent: "Waves"})) }"""
 # The middle of a picture, and the heights at which a finger would meet it there.
 IN_SIGHT = """(picture) => { const {x, width} = picture.getBoundingClientRect(), middle = x + width / 2
     const heights = [...Array(innerHeight).keys()]
@@ -27,6 +25,7 @@ EXITS = (
     "hole=0.1,0.2&hole=0.3,0.4&hole=0.5,0.6&hole=0.7,0.8&index=2&tab=exits&each-hole",
     f"{SIXTEEN_HOLES}&index=2&tab=exits&views=transmissions,basins,all",
 )
+WAVES = ("tab=waves&mupo=1,2&index=2&views=spectrum,spacings,all", "tab=waves&shape=oval&views=husimi,spacings,all")
 
 
 def scenes():
@@ -36,11 +35,12 @@ def scenes():
     yield from (f"preset={name}" for name in all_presets())
     for shape, kind in Table.shapes().items():
         for name in tabs_of(kind().features):
-            if name not in ("sweep", "exits") or shape == "mushroom":
+            if name not in ("sweep", "exits", "waves") or shape == "mushroom":
                 stem = "&stem=rectangular" * (name == "stem")
                 yield from (f"shape={shape}&tab={name}{stem}&drawer={drawer}" for drawer in ("closed", "files"))
     yield "rho=cos((5%2Bsqrt(2))*pi/23)&slope=1&inset=1&ripple=1&views=survival,all"
     yield from EXITS
+    yield from WAVES
 
 
 def resize(tab, size):
@@ -96,9 +96,8 @@ def test_a_step_shows_its_own_views_and_controls_until_all_are_asked_for(open_ta
 
 
 @pytest.mark.parametrize("present", [0, 1])
-def test_the_header_has_room_for_one_more_tab_from_360_px_up(open_tab, present):
+def test_the_header_has_room_for_every_tab_from_360_px_up(open_tab, present):
     tab = open_tab(f"running=0&tab=sweep&present={present}")
-    tab.page.evaluate(ADD_A_TAB)
     for width in (360, 480, 700, 860, 1001, 1024, 1180, 1280, 1440, 1920):
         resize(tab, (width, 800))
         boxes = [each.bounding_box() for each in tab.page.locator(".masthead :is(button, summary):visible").all()]

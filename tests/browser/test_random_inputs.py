@@ -9,6 +9,7 @@ from engine import Table
 
 SEQUENCES, INPUTS = int(os.environ.get("MUSHROOMS_SEQUENCES", 1)), 12
 EXITS = "&tab=exits&hole=0.2,0.4&hole=1,1.3&hole-on=upper arc,1,1.2&inject=2&index=2"
+WAVES = "&tab=waves&mupo=1,2"
 # What two pages with one link must share: the controls, the views and the facts of theory.
 CONTENT = """() => [...document.querySelectorAll("input, select, .card h2, .facts > :not(.progress, .rate) dd")]
     .filter((each) => each.getClientRects().length)
@@ -83,7 +84,11 @@ def act_at_random(tab, chance):
 
 @pytest.mark.parametrize(
     "shape, delay, more",
-    [*((shape, delay, "") for shape in Table.shapes() for delay in (0, 0.8)), ("stadium", 0.8, EXITS)],
+    [
+        *((shape, delay, "") for shape in Table.shapes() for delay in (0, 0.8)),
+        ("stadium", 0.8, EXITS),
+        ("mushroom", 0.8, WAVES),
+    ],
 )
 def test_random_inputs_leave_a_sound_page_that_its_link_gives_and_undo_takes_back(open_tab, line, shape, delay, more):
     first = f"shape={shape}&running=0&example=0{more}"

@@ -1,6 +1,12 @@
+import itertools
+import json
 import math
+import signal
 
 import pytest
+
+import engine
+from explorer.cli import main
 
 SQUARE = "modes --shape custom --outline M0,0H1V1H0Z"
 
@@ -21,3 +27,16 @@ def test_a_mushrooms_levels_are_printed_with_parity_and_share(command):
 
 def test_too_high_a_level_is_refused(command):
     assert "near must be from 0 to 200" in command.refusal(f"{SQUARE} --near 1e4")
+
+
+def test_ctrl_c_prints_the_levels_so_far(monkeypatch, capsys):
+    stream_modes = engine.stream_modes
+
+    def interrupted(table, **options):
+        yield from itertools.islice(stream_modes(table, **options), 2)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(engine, "stream_modes", interrupted)
+    assert main([*SQUARE.split(), "--json"]) == 130
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["number"] == [1, 2] and "stopped early" in printed.err

@@ -1,12 +1,17 @@
 """The numbers of the lessons that go beyond the round mushroom, for test_lesson_numbers.py."""
 
+import functools
 import math
+import re
+from pathlib import Path
 
 import numpy as np
 from pytest import approx
+from scipy import special
 
 import engine
 from engine import measures, tail_constants, trace_orbit, trace_ray, verdict
+from explorer.cards.levels import BLOCK, Block, is_regular, stream_levels
 from explorer.cards.story import launched
 from tests.explorer.claims import have_tails, level, mupo, parting, stay, survival
 
@@ -157,3 +162,68 @@ def ways_out_5(table, state):
     orbits = [trace_orbit(table, z[n], sin_theta[n], collisions=60) for n in np.flatnonzero(abs(times - 550) < 450)]
     assert np.mean([np.nanmedian(abs(orbit.theta - mupo(table, 1, 2).theta)) < 0.04 for orbit in orbits]) > 0.5
     yield "100, 1000"
+
+
+@functools.cache
+def levels(table, number):
+    return list(stream_levels(Block.around(table, number), engine.Stop()))[-1]
+
+
+def mode_of(table, state):
+    return levels(table, (state.mode - 1) // BLOCK * BLOCK + 1).modes[state.mode]
+
+
+def share_in_stem(mode):
+    x = np.linspace(-1, 1, 120)
+    density = np.nan_to_num(mode.values(x, x[:, None])) ** 2
+    return density[x < 0].sum() / density.sum()
+
+
+def the_quantum_mushroom_1(table, state):
+    mode = mode_of(table, state)
+    assert mode.island_share > 0.75 and share_in_stem(mode) < 1e-3
+    assert min(abs(special.jn_zeros(order, 1)[0] - mode.k) for order in range(40, 50)) < 1e-3
+    yield from (f"Mode {state.mode}", "|ψ|²")
+
+
+def the_quantum_mushroom_2(table, state):
+    mode, block = mode_of(table, state), levels(table, 401)
+    assert mode.island_share < 0.05 and share_in_stem(mode) > 0.2 and mode.k == approx(block.modes[473].k, rel=0.03)
+    yield from (f"Mode {state.mode}", f"modes 401 to 600, only {sum(map(is_regular, block.modes.values()))} are")
+
+
+def the_quantum_mushroom_3(table, state):
+    orbit, modes = mupo(table, *state.mupo), levels(table, 401).modes.values()
+    scars = sorted((mode for mode in modes if not is_regular(mode)), key=lambda mode: -mode.scarring(orbit))[:3]
+    usual = np.median([share_in_stem(mode) for mode in list(modes)[::10]])
+    assert scars[0].number == state.mode and all(share_in_stem(mode) < usual / 2 for mode in scars)
+    yield from (f"Mode {state.mode}", orbit.label)
+
+
+def the_quantum_mushroom_4(table, state):
+    first, second = (levels(table, 1).modes[state.mode + step] for step in (0, 1))
+    # They share one mode of the half disc, J₂₄(kr)·sin 24φ, whose caustic is in the island.
+    k, (r, phi) = special.jn_zeros(24, 1)[0], np.meshgrid(np.arange(0.5, 60) / 60, np.arange(0.5, 120) * np.pi / 120)
+    ring = special.jv(24, k * r) * np.sin(24 * phi)
+    overlaps = [(mode.values(r * np.cos(phi), r * np.sin(phi)) * ring * r).sum() for mode in (first, second)]
+    weights = np.square(overlaps) / (ring**2 * r).sum() * np.pi / 7200
+    assert first.k < k < second.k and 24 / k > float(table.rho) and weights.min() > 0.3 and weights.sum() > 0.85
+    yield from (f"Mode {first.number}", f"mode {second.number}")
+    yield f"{first.island_share:.2f} of the one and {second.island_share:.2f}"
+
+
+def the_quantum_mushroom_5(table, state):
+    now, wider = (levels(each, 1).statistics[None] for each in (table, table.replace(rho="0.6")))
+    yield from (f"here {now.island_of_flow:.3f}", f"first 200 modes, {200 * now.regular_share:.0f} are", "to 0.6,")
+    yield f"to {wider.island_of_flow:.3f}, and the count to {200 * wider.regular_share:.0f} of 200"
+
+
+def the_quantum_mushroom_6(table, state):
+    """The long run's figures are the manual's, which benchmarks/quantum_stickiness.py measures."""
+    assert verdict(table).kind == "mupo-free"
+    manual = (Path(__file__).parents[2] / "docs/waves.md").read_text(encoding="utf-8")
+    for row in ("Spacings under ¼", "Share of them with over 3 there"):
+        for value, error in re.findall(r"([\d.]+) ± ([\d.]+)", manual.partition(f"| {row} |")[2])[:2]:
+            yield f"{100 * float(value):.1f} ± {float(error):.1%}"
+    assert "modes 201 to 2000" in manual
+    yield from ("0.63", engine.find_mupos(table.replace(rho="0.63"))[0].label, "modes 201 to 2000", "s < ¼")

@@ -40,6 +40,8 @@ def interrupted(vary, after):
 
 
 RESULTS = {
+    "mode": lambda: next(engine.stream_modes(TABLE, 1)),
+    "spacings": lambda: engine.level_statistics(engine.stream_modes(TABLE, 8)),
     "table": lambda: TABLE,
     "closed stadium": lambda: STADIUM.replace(holes=[]),
     "solid": engine.Mushroom3D,
