@@ -1,6 +1,5 @@
 """What the map of escape times and the escape basins share."""
 
-import sys
 from typing import Any, ClassVar
 
 import numpy as np
@@ -28,7 +27,7 @@ class EscapeMapView(ZoomableView):
     hole_alpha: ClassVar[float]
     follows = (*ORBIT, "map_zoom", "present")
     needs = ("plane",)
-    window_setting = "map_zoom"
+    window_setting, streams_picture = "map_zoom", True
     least_sizes = (Size(34, 23), Size(28, 27))
     has_image = True
     picture: EscapeMap | None = None
@@ -37,11 +36,6 @@ class EscapeMapView(ZoomableView):
     lost = 0
     t_max = 0.0
     _shape = (0, 0)  # of the finest picture
-
-    @property
-    def batches_to_repeat(self) -> int:
-        """It is a picture, whose stream ends, so a pause doesn't leave it coarse."""
-        return sys.maxsize
 
     def whole(self) -> Window:
         return (0, self.state.table.perimeter, -1, 1)

@@ -1,5 +1,6 @@
 """A view is a component on a card: plots, a title, exports and a way to enlarge it."""
 
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, cast
@@ -151,6 +152,10 @@ class View(Component):
     @classmethod
     def fits(cls, table: Table) -> bool:
         return table.features.issuperset(cls.needs)
+
+    @classmethod
+    def precedence_on(cls, table: Table) -> int:
+        return cls.precedence
 
     @classmethod
     def is_offered(cls, state: State) -> bool:
@@ -307,7 +312,7 @@ class View(Component):
 
     @property
     def batches_to_repeat(self) -> int:
-        return self.state.batches.get(self.slug, 0)
+        return sys.maxsize if self.streams_picture else self.state.batches.get(self.slug, 0)
 
     def on_piece(self, filename: str) -> None:
         if filename in self.saving:

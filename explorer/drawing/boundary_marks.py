@@ -21,6 +21,8 @@ from engine import Table
 from explorer.drawing import style
 
 _LETTER_PIXELS, _CORNER_PIXELS, _NUMBER_PIXELS = 6.5, 8, 21
+_MOST_JOINTS = 12  # of a table with curves, beyond which only those that turn have a line
+_LEAST_TURN, _CHORD = 0.05, 1e-6  # in radians, and in perimeters
 
 
 def birkhoff_figure(name: str) -> figure:
@@ -112,4 +114,11 @@ def corners(table: Table, pixel: float) -> list[float]:
     """The z of each corner beside a wall that is some pixels long. A line at every corner could hide the map."""
     least = _CORNER_PIXELS * pixel
     pairs = itertools.pairwise(table.walls)
-    return [pair[0].z_end for pair in pairs if any(wall.z_end - wall.z_start >= least for wall in pair)]
+    joints = [pair[0].z_end for pair in pairs if any(wall.z_end - wall.z_start >= least for wall in pair)]
+    if "smooth curve" not in table.features or len(joints) <= _MOST_JOINTS:
+        return joints
+    # A spline's joints are no corners. Two short chords give the direction on either side of each.
+    z = np.add.outer(_CHORD * table.perimeter * np.array([-2, -1, 1, 2]), joints).clip(0, table.perimeter)
+    x, y = table.point(z)
+    before, _, after = np.diff(x + 1j * y, axis=0)
+    return np.compress(abs(np.angle(after * before.conj())) > _LEAST_TURN, joints).tolist()

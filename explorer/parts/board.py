@@ -39,7 +39,7 @@ def wanted_views(state: State) -> list[type[View]]:
     if enlarged := [view for view in views if view.is_enlarged(state)]:
         return enlarged
     named = [view for slug in state.views for view in views if slug in _sharing_place(view)]
-    usual = [*views[:1], *sorted(views[1:], key=lambda view: -view.precedence)]
+    usual = [*views[:1], *sorted(views[1:], key=lambda view: -view.precedence_on(state.table))]
     return list(dict.fromkeys([*named, *usual] if ALL in state.views or not named else named))
 
 

@@ -72,6 +72,7 @@ class Component(Viewer):
     follows: ClassVar[tuple[str, ...]] = ()
     script: ClassVar[str] = ""  # the first module, in assets/js, of a script that is too large to send to every page
     urgent: ClassVar[bool] = False  # follows every step of a drag, ahead of the others
+    streams_picture: ClassVar[bool] = False  # ever finer, to an end that it reaches even while the page is paused
     actions_on_any_table: ClassVar[tuple[str, ...]] = ()  # the `on_…` methods that don't need it to apply
 
     is_built = True
@@ -157,7 +158,9 @@ class Component(Viewer):
         """Like `compute`, for an iterator: its latest item is drawn while the page is watched and running."""
         key, session = (function, args, tuple(options.items()), self.state.restarts), self.session
         work = functools.partial(_call, function, args, options)
-        start = functools.partial(shared_pool().stream, id(session), work, session.wake_from_thread, lanes)
+        start = functools.partial(
+            shared_pool().stream, id(session), work, session.wake_from_thread, lanes, self.streams_picture
+        )
         self._place(draw, _Order(key, None, start, streams=True))
 
     def has_ordered(self, draw: Draw) -> bool:

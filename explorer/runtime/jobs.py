@@ -200,10 +200,17 @@ class Pool:
             if self._running.get(key) is job:
                 del self._running[key]
 
-    def stream(self, owner: Hashable, work: Callable[[Stop], Iterator[Any]], listener: Listener, lanes: int) -> Job:
+    def stream(
+        self,
+        owner: Hashable,
+        work: Callable[[Stop], Iterator[Any]],
+        listener: Listener,
+        lanes: int,
+        is_picture: bool = False,
+    ) -> Job:
         """Go through the iterator `work`, whose steps must be short, and post each item.
 
-        After the first item, `lanes` copies of it run side by side.
+        After the first item, `lanes` copies of it run side by side. A picture's first item waits for no simulation.
         """
         job = Job(listener, PatientStop(self._turns))
         live = [0]
@@ -226,7 +233,7 @@ class Pool:
                         self._continue(owner, job, functools.partial(step, None))
                 self._continue(owner, job, functools.partial(step, items))
 
-        self._beginnings.add(owner, functools.partial(step, None))
+        (self._pictures if is_picture else self._beginnings).add(owner, functools.partial(step, None))
         return job
 
     def _continue(self, owner: Hashable, job: Job, step: Step) -> None:

@@ -83,11 +83,15 @@ class FamiliesView(View):
     follows = ("table", "family", "family_time", "seed", "restarts")
     places, needs, turn = {"explore": 3, "correlation": 3}, ("plane",), "mupos_as"
     assumes = ("uniform starts",)
-    precedence = 1
     least_sizes = (Size(34, 22), Size(27, 24))
     theory = _Theory()
     shares: Shares | None = None
     _to_launch = ""  # the name of a family that was clicked
+
+    @classmethod
+    def precedence_on(cls, table: Table) -> int:
+        """A smooth table seldom has a family, and its Birkhoff map says more."""
+        return 0 if "smooth curve" in table.features else 1
 
     @property
     def t(self) -> float:

@@ -89,6 +89,8 @@ def test_pins_differ_in_the_start_of_their_labels_and_wait_while_a_lesson_opens(
         ("views=list,sticky&phase=birkhoff", "list birkhoff"),
         ("shape=custom&views=sticky,editor", "escapes editor"),
         ("views=sticky,all", "sticky table survival intervals"),
+        ("shape=oval&quadrupole=0.1&phase=birkhoff", "table survival birkhoff families"),
+        ("shape=stadium", "table survival families escapes"),
         ("views=returns", "table survival sticky intervals"),
         ("views=table&enlarge=survival", "survival"),
     ],

@@ -8,7 +8,8 @@ import time
 import numpy as np
 import pytest
 
-from engine import Mushroom, Outline, Stadium, Stop
+from engine import Mushroom, Outline, Oval, Stadium, Stop
+from explorer.drawing.boundary_marks import corners
 from explorer.model import link
 from explorer.model.examples import example_outlines
 from explorer.model.state import State
@@ -76,3 +77,10 @@ def test_the_stems_finer_picture_is_the_same_on_a_slow_machine(monkeypatch):
     real, racing, here = time.monotonic, itertools.count(step=10), threading.current_thread()
     monkeypatch.setattr(time, "monotonic", lambda: next(racing) if threading.current_thread() is here else real())
     np.testing.assert_array_equal(survivors._picture(*wanted).colors, usual)
+
+
+def test_the_maps_mark_a_spline_s_corners_and_not_its_many_joints():
+    spline = Outline.of(Oval(quadrupole=0.1))
+    assert len(spline.walls) > 30 and corners(spline, 1e-3) == []
+    boxed = Outline(f"{spline.outline.text} M0 0H0.2V0.2H0Z")
+    assert corners(boxed, 1e-3) == pytest.approx(spline.perimeter + np.arange(4) / 5)

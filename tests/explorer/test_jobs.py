@@ -115,6 +115,17 @@ def test_a_held_stream_loses_nothing(pool):
     assert (job.result, job.posts, job.done) == (5, 5, True)
 
 
+def test_a_streamed_picture_begins_while_the_tab_s_simulations_are_still_beginning(pool):
+    gate, listener = threading.Event(), Listener()
+    try:
+        for _ in range(STREAM_THREADS):
+            pool.stream("tab", lambda stop: iter(gate.wait, True), lambda: None, 1)
+        pool.stream("tab", lambda stop: iter([1]), listener, 1, is_picture=True)
+        listener.wait()
+    finally:
+        gate.set()
+
+
 @pytest.mark.parametrize(("kind", "most"), [("picture", PICTURE_THREADS), ("stream", STREAM_THREADS)])
 def test_a_tab_of_endless_steps_leaves_threads_for_the_others(pool, kind, most):
     gate, began, listener = threading.Event(), Listener(), Listener()
