@@ -45,6 +45,7 @@ def everything(rho):
         "sticky_image": ([table, 100], small | {"vertical_range": (0, TINY)}),
         "tail_landscape": ([table], {"points": 16}),
         "stream_shares": ([table, 1000], {}),
+        "stream_transmissions": ([table], {"particles": 1}),  # with more, the clock decides what comes first
         "trace_orbit": ([table, 1, TINY], {"collisions": 50}),
         "trace_ray": ([engine.Mushroom3D(rho), TINY, 0, 0.5, 1, TINY, -0.4], {"collisions": 50}),
     }
