@@ -9,6 +9,8 @@ from .dynamics.lyapunov import stream_lyapunov as stream_lyapunov
 from .dynamics.observables import correlation_band as correlation_band
 from .dynamics.orbits import Orbit as Orbit
 from .dynamics.orbits import trace_orbit as trace_orbit
+from .dynamics.portrait import PhasePortrait as PhasePortrait
+from .dynamics.portrait import stream_phase_portrait as stream_phase_portrait
 from .dynamics.recurrences import Recurrences as Recurrences
 from .dynamics.recurrences import stream_recurrences as stream_recurrences
 from .dynamics.space import SolidOrbit as SolidOrbit

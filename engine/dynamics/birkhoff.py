@@ -10,6 +10,7 @@ from engine.dynamics.arguments import Range, centres, generator, parse_range, pa
 from engine.dynamics.billiard import Billiard, billiard_of
 from engine.dynamics.chaos import are_chaotic
 from engine.dynamics.starts import chaotic_starts
+from engine.dynamics.window import pixel_of
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
 from engine.stop import Stop
@@ -72,7 +73,7 @@ def birkhoff_map(
         visits = np.zeros(rows * columns, np.int64)
         for path in paths:
             z, sin_theta = billiard.birkhoff(path[1:])
-            row, column = _pixel(sin_theta, sin_range, rows), _pixel(z, z_range, columns)
+            row, column = pixel_of(sin_theta, sin_range, rows), pixel_of(z, z_range, columns)
             seen = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
             np.add.at(visits, (row[seen] * columns + column[seen]).astype(np.intp), 1)
         return visits.reshape(rows, columns)
@@ -93,7 +94,3 @@ def _probe(
     starts = np.vstack([in_window[~billiard.in_island(in_window)], anywhere])
     is_chaotic = are_chaotic(billiard, starts, _PROBED_COLLISIONS, stop)
     return [billiard.trace(start, _PROBED_COLLISIONS, stop)[0] for start in starts[~is_chaotic]], starts[is_chaotic]
-
-
-def _pixel(values: np.ndarray, span: Range, count: int) -> np.ndarray:
-    return np.floor((values - span[0]) / (span[1] - span[0]) * count)

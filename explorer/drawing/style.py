@@ -63,6 +63,16 @@ def _fading(color: str, paper: str) -> tuple[str, ...]:
 # Of each hole and then of the glass, from an early escape to a late one.
 BASINS = tuple(_fading(color, PAPER) for color in (*HOLES, LEAK))
 _DARK_BASINS = tuple(_fading(_DARK.get(color, color), _DARK[PAPER]) for color in (*HOLES, LEAK))
+
+
+def _portrait(paper: str, sea: str, curve: str) -> tuple[str, ...]:
+    seas, curves = (interp_palette([paper, color], 21) for color in (sea, curve))
+    return (paper, *(seas[step] for step in (4, 6, 8, 11)), *(curves[step] for step in (11, 17, 19, 20)))
+
+
+# Of an empty pixel, of one with 1 to 4 points of the sea, and of one with as many of an invariant curve.
+PORTRAIT = _portrait(PAPER, SIMULATION, ISLAND)
+_DARK_PORTRAIT = _portrait(_DARK[PAPER], _DARK[SIMULATION], _DARK[ISLAND])
 FONT = "Inter, Segoe UI, Roboto, Helvetica Neue, Arial, sans-serif"
 COLOR_BAR: dict[str, Any] = {
     "width": 9,
@@ -162,7 +172,8 @@ def columns(**arrays: Any) -> dict[str, np.ndarray]:
 
 @functools.cache
 def _dark_palette(palette: tuple[str, ...]) -> list[str]:
-    colors = dict(zip(chain(STAY, *BASINS), chain(_DARK_STAY, *_DARK_BASINS), strict=True)) | _DARK
+    light, dark = chain(STAY, *BASINS, PORTRAIT), chain(_DARK_STAY, *_DARK_BASINS, _DARK_PORTRAIT)
+    colors = dict(zip(light, dark, strict=True)) | _DARK
     return [colors.get(color[:7], color[:7]) + color[7:] for color in palette]  # the rest is its opacity
 
 

@@ -42,7 +42,9 @@ def first_views(table: Table) -> dict[str, str]:
 
     MUPOs crowd along an island's border, which is what the sticky sets and the intervals show. Without an island they
     would show little, nor round a concentric disc, which leaves no MUPO. The intervals are those of only one room.
+    Smooth walls have islands of their own, which the Birkhoff map shows.
     """
     with_island = [room for room in table.rooms if room.has_island and not (room.disc and room.disc.offset == 0)]
     has_intervals = len(with_island) == 1 and with_island[0].has_dial
-    return {"phase": "sticky" if with_island else "escapes", "mupos_as": "intervals" if has_intervals else "families"}
+    phase = "sticky" if with_island else "birkhoff" if "smooth curve" in table.features else "escapes"
+    return {"phase": phase, "mupos_as": "intervals" if has_intervals else "families"}

@@ -12,11 +12,13 @@ from explorer.model.draft import Draft
 from explorer.model.history import History
 
 DEFAULT_TABLE = Mushroom(holes="default")
+_FIRST_VALUES: dict[str, dict[str, Any]] = {"oval": {"quadrupole": 0.1}}  # since its defaults make a mere circle
 
 
 @functools.cache
 def usual_table(shape: str) -> Table:
-    return Table.shapes()[shape]()
+    """The table that stands for a shape in the page."""
+    return Table.shapes()[shape](**_FIRST_VALUES.get(shape, {}))
 
 
 class EditedTable(param.Parameterized):
@@ -39,6 +41,8 @@ class EditedTable(param.Parameterized):
         if isinstance(shape, str) and shape != self.table.shape and shape in self._last_of:
             earlier = {name: value for name, value in self._last_of[shape].to_dict().items() if name != "holes"}
             changes = earlier | changes
+        elif isinstance(shape, str) and shape != self.table.shape and changes.keys() <= {"shape", "holes"}:
+            changes = _FIRST_VALUES.get(shape, {}) | changes
         if "holes" in changes:
             return self.table.refit(**changes)
         return self.table.replace(**changes, holes=[]).with_holes_of(self._with_chosen_holes)

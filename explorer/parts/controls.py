@@ -5,6 +5,7 @@ import functools
 from engine import InputError, Stop, Table, Verdict, find_mupos, limits, parse_count, parse_number, verdict
 from explorer.drawing import scene, table_lines
 from explorer.model import holes, settings
+from explorer.model.editing import usual_table
 from explorer.model.sliders import Slider, ValidRange, log_step, valid_ranges
 from explorer.model.starts import form_of, start_as_text
 from explorer.model.state import ALL, EXPERIMENT, State
@@ -23,7 +24,7 @@ _OTHER_SIZE = 2  # times as long a boundary, or as short
 
 @functools.cache
 def _icons() -> dict[str, str]:
-    return {name: table_lines.icon(kind()) for name, kind in Table.shapes().items()}
+    return {name: table_lines.icon(usual_table(name)) for name in Table.shapes()}
 
 
 def _verdict_in_words(table: Table, stop: Stop) -> tuple[Verdict, str]:

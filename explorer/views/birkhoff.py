@@ -1,6 +1,7 @@
 """The Birkhoff map (Fig. 2): island and sea over the whole boundary."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,13 @@ from explorer.cards.zoom import Window, ZoomableView
 from explorer.drawing import style
 from explorer.drawing.boundary_marks import BoundaryMarks, birkhoff_figure
 from explorer.drawing.invariant_curves import invariant_curves
+from explorer.drawing.portrait import Portrait, portraits
 from explorer.drawing.style import columns
 from explorer.model.state import ORBIT
 
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
 _MANY_WALLS = 128  # beyond which a flight is slow enough to be waited for
+_PALETTE = (style.PAPER, style.SEA, style.ISLAND_FILL, style.ISLAND)
 
 
 class BirkhoffView(ZoomableView):
@@ -33,6 +36,17 @@ class BirkhoffView(ZoomableView):
     has_island = has_sea = True  # in the picture on show
     has_regular = False  # sample orbits outside the known islands
     _map: BirkhoffMap | None = None
+    _portrait: Portrait | None = None
+
+    @property
+    def is_portrait(self) -> bool:
+        """A smooth table has islands at every scale, which only many orbits show."""
+        return "smooth curve" in self.state.table.features
+
+    @property
+    def batches_to_repeat(self) -> int:
+        """It is a picture, whose stream ends, so a pause doesn't leave it half drawn."""
+        return sys.maxsize
 
     def whole(self) -> Window:
         return (0, self.state.table.perimeter, -1, 1)
@@ -41,9 +55,7 @@ class BirkhoffView(ZoomableView):
         plot = birkhoff_figure(self.slug)
         self._image = ColumnDataSource(style.image(), name="birkhoff-image")
         self._orbit = ColumnDataSource(columns(t=[], x=[], y=[]), name="birkhoff-orbit")
-        colors = LinearColorMapper(
-            palette=[style.PAPER, style.SEA, style.ISLAND_FILL, style.ISLAND], low=-0.5, high=3.5
-        )
+        colors = LinearColorMapper(palette=[*_PALETTE, *style.PORTRAIT], low=-0.5, high=len(_PALETTE + style.PORTRAIT) - 0.5)
         plot.image(source=self._image, color_mapper=colors)
         self._curves = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-curves")
         plot.line(source=self._curves, line_color=style.ISLAND, line_width=1.2)
@@ -56,6 +68,22 @@ class BirkhoffView(ZoomableView):
         return [plot]
 
     def refresh(self) -> None:
+        if self.changed("kind", self.state.table.shape, self.is_portrait):
+            style.clear(self._image)
+        if self.is_portrait:
+            self.stream(self._draw_portrait, portraits, self.state.table.closed, self.window(), self.pixels)
+            self._marks.show(self.state.table, *self.window()[:2], self.pixels[1], self.state.present)
+            self.show_window(self.window())
+        else:
+            self._ask_for_map()
+        if self.changed("index", self.state.index):
+            self._marks.show_critical_lines(self.state.index)
+        self.follow_orbit(self._draw_orbit)
+        if self.changed("survivors", found := self.state.survivors or ()):
+            z, sin_theta = np.reshape(found, (-1, 2)).T
+            self._survivors.data = columns(x=z, y=sin_theta)
+
+    def _ask_for_map(self) -> None:
         window = self.window()
         closed = self.state.table.closed
         collisions = min(_COLLISIONS_A_PIXEL * self.pixels[0] * self.pixels[1], _COLLISIONS_MAX)
@@ -67,18 +95,22 @@ class BirkhoffView(ZoomableView):
         }
         self.compute(self._draw, birkhoff_map, self.state.table, keep=self.state.table.shape, **options)
         self.compute(self._draw_curves, invariant_curves, closed, window, keep=self.state.table.shape)
-        if self.changed("index", self.state.index):
-            self._marks.show_critical_lines(self.state.index)
-        self.follow_orbit(self._draw_orbit)
-        if self.changed("survivors", found := self.state.survivors or ()):
-            z, sin_theta = np.reshape(found, (-1, 2)).T
-            self._survivors.data = columns(x=z, y=sin_theta)
+
+    def _draw_portrait(self, portrait: Portrait | None) -> None:
+        """The last image stays until the next comes, so that a zoom or a slider doesn't blink."""
+        self._portrait = portrait
+        if portrait:
+            self.has_island = False
+            self.has_sea = bool(portrait.chaotic.any())
+            self.has_regular = bool(portrait.regular.any())
+            self._image.data = style.image(portrait.codes + len(_PALETTE), portrait.window)
 
     def _draw(self, picture: BirkhoffMap | None) -> None:
         self._map = picture
         if picture is None:
-            style.clear(self._image)
-            self._marks.clear()
+            if not self.is_portrait:
+                style.clear(self._image)
+                self._marks.clear()
             return
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
         codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
@@ -105,6 +137,10 @@ class BirkhoffView(ZoomableView):
         return self.glass_in_words
 
     def data(self) -> dict[str, Any]:
+        if portrait := self._portrait:
+            z, sin_theta = style.pixel_centres(portrait.regular.shape, portrait.window)
+            regular, chaotic = ((image > 0).ravel().astype(int) for image in (portrait.regular, portrait.chaotic))
+            return {"z": z, "sin_theta": sin_theta, "regular": regular, "chaotic": chaotic}
         if self._map is None:
             return {}
         z, sin_theta = style.pixel_centres(self._map.island.shape, (*self._map.z_range, *self._map.sin_range))

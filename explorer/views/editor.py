@@ -14,6 +14,7 @@ from explorer.cards.bands import Band, band_of
 from explorer.cards.story import Story
 from explorer.cards.view import Size, View
 from explorer.drawing import scene, table_lines
+from explorer.model.editing import usual_table
 from explorer.model.examples import example_outlines
 from explorer.model.state import LAUNCH
 from explorer.text.wording import unknown
@@ -22,16 +23,13 @@ _DRAWN_COLLISIONS = 120
 
 
 def _walls(piece: Any) -> Iterator[list[float]]:
-    """A piece as the walls of assets/js/editor/walls.js: [x, y, turn, skew x, skew y]. A whole loop makes two.
+    """A piece as the walls of assets/js/editor/walls.js: [x, y, turn, skew x, skew y]. A whole circle makes two.
 
-    A cubic goes on with the (x, y) of its two `controls`.
+    A cubic goes on with the (x, y) of its two handles.
     """
     if hasattr(piece, "controls"):
         start, first, second, end = piece.controls
-        if start == end:  # which has no chord to measure from
-            yield from (wall for half in ((0, 0.5), (0.5, 1)) for wall in _walls(piece.cut(*half)))
-            return
-        first, second = ((2 * point - start - end) / (end - start) for point in (first, second))
+        first, second = first - start, second - end
         yield [*piece.start, 0, 0, 1, first.real, first.imag, second.real, second.imag]
         return
     if not piece.turn:
@@ -48,7 +46,7 @@ def _walls(piece: Any) -> Iterator[list[float]]:
 @functools.cache
 def _starts() -> dict[str, str]:
     """The name and the icon of each table that a drawing can start from."""
-    shapes = {name: kind() for name, kind in Table.shapes().items() if kind is not Outline}
+    shapes = {name: usual_table(name) for name, kind in Table.shapes().items() if kind is not Outline}
     tables = example_outlines() | {name: table for name, table in shapes.items() if "plane" in table.features}
     return {name: table_lines.icon(table) for name, table in tables.items()}
 

@@ -1,7 +1,8 @@
 // The script of the editor's view. It draws each edit at once and tells the server, whose answer says whether the drawing is a table.
 
 import {clamp, create, holesMovedBy, targetOf} from "../shared.js"
-import {withObstacle} from "./edits.js"
+import {isWithinCurve, simplified} from "./curving.js"
+import {withFewerCorners, withObstacle} from "./edits.js"
 import {PARTS} from "./parts.js"
 import {Frame, handlesOf, isSame, pictureMarkup} from "./picture.js"
 import {readPointers} from "./pointers.js"
@@ -15,12 +16,14 @@ import {boxOf, pathText, pointsOf, wallOf} from "./walls.js"
 
 const ADVICE = {
   pointer: "Drag a corner, bend a wall by its diamond, or pull a new corner out of a wall. Click a part for more.",
+  crowded: "This curve is made of many short ones. Simplify it to bend it as a whole, or zoom in to see their handles.",
   keys: "Tab chooses a part, the arrows move it, with Shift finely, and Escape lets go. O adds a disc, and B a box.",
 }
 /** @type {Record<string, Point>} */
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
 /** @type {Record<string, string>} */
-const ALIASES = {Backspace: "Delete", "=": "+", "−": "-", o: "disc", b: "box", g: "snap", f: "fit"}
+const ALIASES = {Backspace: "Delete", "=": "+", "−": "-", o: "disc", b: "box", g: "snap", f: "fit", m: "simplify"}
+const MANY_JOINTS = 20 // within smooth curves
 const SNAP_PIXELS = {mouse: 7, finger: 10}
 
 /** @typedef {{message: string, point?: Point, is_drawn?: boolean}} Fault Why the server says that a drawing is no table. */
@@ -46,6 +49,8 @@ export class Editor {
   awaited = null
   /** @type {{gesture: string, part: Part, text: string} | undefined} The latest move by an arrow key, and its result. */
   nudged
+  /** @type {{of: Drawing["loops"], isWorthIt: boolean} | undefined} */
+  simplifying
   name = Math.random().toString(36).slice(2)
   count = 0
   offered = "" // what the buttons of the advice were made for
@@ -69,6 +74,17 @@ export class Editor {
 
   get box() {
     return boxOf(this.drawing.loops.flatMap(pointsOf))
+  }
+
+  // Whether it has enough short cubics to be worth simplifying.
+  get isCrowded() {
+    const {loops} = this.drawing
+    if (this.simplifying?.of !== loops && !this.isDragging) {
+      const joints = loops.flatMap((loop) => loop.filter((_, index) => isWithinCurve(loop, index))).length
+      const saved = joints >= MANY_JOINTS ? loops.flat().length - loops.flatMap(simplified).length : 0
+      this.simplifying = {of: loops, isWorthIt: saved > joints / 3}
+    }
+    return Boolean(this.simplifying?.isWorthIt)
   }
 
   // Alt inverts the setting for snapping. Without snapping, a point is only rounded to about a pixel.
@@ -173,6 +189,7 @@ export class Editor {
     const action = this.actions.find(([, key]) => key === name)
     const tools = new Map(Object.entries({
       disc: add, box: add, fit: () => frame.fit(this.box), snap: () => { this.snaps = !this.snaps },
+      simplify: () => this.isCrowded && this.edit([withFewerCorners(drawing), null]),
       "zoom-in": zoom(1.6), "+": zoom(1.6), "zoom-out": zoom(1 / 1.6), "-": zoom(1 / 1.6),
     }))
     if (action) this.edit(action[2]())
@@ -220,7 +237,7 @@ export class Editor {
 
   show() {
     if (!this.drawing) return
-    this.handles = handlesOf(this.drawing, this.frame)
+    this.handles = handlesOf(this.drawing, this.frame, this.chosen)
     /** @param {Part | null} part */
     const current = (part) => {
       const handle = this.handles.find((each) => isSame(each, part))
@@ -230,6 +247,7 @@ export class Editor {
     this.hovered = current(this.hovered)
     this.svg.innerHTML = pictureMarkup(this)
     this.root.querySelector("[data-do=snap]")?.setAttribute("aria-pressed", String(this.snaps))
+    this.root.querySelector("[data-do=simplify]")?.toggleAttribute("hidden", !this.isCrowded)
     this.showFault()
     this.showAdvice()
   }
@@ -248,7 +266,7 @@ export class Editor {
   showAdvice() {
     const {chosen, words, buttons, actions} = this
     const byKeys = this.svg.matches(":focus-visible")
-    const text = chosen ? PARTS[chosen.kind].words(this.drawing, chosen) : ADVICE[byKeys ? "keys" : "pointer"]
+    const text = chosen ? PARTS[chosen.kind].words(this.drawing, chosen) : ADVICE[byKeys ? "keys" : this.isCrowded ? "crowded" : "pointer"]
     if (words.textContent !== text) words.textContent = text
     words.className = chosen ? "named" : ""
     // The buttons are replaced only if they change, since one that is replaced under a finger loses its click.
@@ -285,7 +303,7 @@ export function start({root, screen, signal, send}) {
     const button = targetOf(event).closest("[data-do]")
     if (!button) return
     editor.act(button.dataset.do)
-    if (!button.isConnected) svg.focus()
+    if (!button.isConnected || button.hidden) svg.focus()
   })
   readPointers(editor, signal)
   svg.addEventListener("focus", () => {

@@ -1,7 +1,9 @@
 // The edits. Each takes a drawing and returns a new one.
 
 import {clamp} from "../shared.js"
-import {least, minus, norm, onGrid, over, plus, range, scaled, tidy} from "./vectors.js"
+import {split, windingOf} from "./bezier.js"
+import {asConic, asCubics, asOneCubic, bridge, simplified, smoothWay, turnedHandles} from "./curving.js"
+import {direction, least, minus, norm, onGrid, over, plus, range, scaled, tidy, times, unit} from "./vectors.js"
 import {
   boxOf, cubicWall, Curve, encloses, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallFrom,
   wallsOf, wrapped,
@@ -90,7 +92,38 @@ export function withCorner(drawing, {loop, index}, point) {
 }
 
 /** @type {(drawing: Drawing, where: Where, bend: Partial<Wall>) => Drawing} */
-export const withBend = (drawing, {loop, index}, bend) => withLoop(drawing, loop, changed(drawing.loops[loop], index, {controls: undefined, ...bend}))
+export const withBend = (drawing, {loop, index}, bend) => withLoop(drawing, loop, changed(drawing.loops[loop], index, {handles: undefined, ...bend}))
+
+// Turns a straight wall or an arc into cubics, or a cubic into an arc. Its joints stay smooth if an ellipse allows that.
+/** @type {(drawing: Drawing, where: Where) => Drawing} */
+export function withOtherKind(drawing, {loop, index}) {
+  const curve = new Curve(drawing.loops[loop], index)
+  const walls = curve.bezier ? [asConic(curve) ?? {...wallFrom(curve.at), ...bendTo(curve, depthOf(curve))}] : asCubics(curve)
+  return withLoop(drawing, loop, replaced(drawing.loops[loop], index, ...walls))
+}
+
+// Turns the handle at a cubic's start (0) or end (1), so that it meets its neighbour smoothly.
+/** @type {(drawing: Drawing, where: Where, side: number) => Drawing} */
+export function withSmoothEnd(drawing, where, side) {
+  const walls = drawing.loops[where.loop]
+  return withBend(drawing, where, {handles: turnedHandles(new Curve(walls, where.index), side, smoothWay(walls, where.index, side))})
+}
+
+// Makes a corner of a cubic smooth. Two cubics meet each other half way.
+/** @type {(drawing: Drawing, where: Where) => Drawing} */
+export function withSmoothCorner(drawing, {loop, index}) {
+  const walls = drawing.loops[loop]
+  const last = wrapped(walls, index - 1)
+  const after = new Curve(walls, index)
+  if (!after.bezier) return withSmoothEnd(drawing, {loop, index: last}, 1)
+  if (!walls[last].handles) return withSmoothEnd(drawing, {loop, index}, 0)
+  const way = times(direction(after.heading(0)), unit(-kinkAt(walls, index) / 2))
+  return withSmoothEnd(withBend(drawing, {loop, index}, {handles: turnedHandles(after, 0, way)}), {loop, index: last}, 1)
+}
+
+// Replaces each chain of many short cubics by a few long ones.
+/** @type {(drawing: Drawing) => Drawing} */
+export const withFewerCorners = (drawing) => withLoops(drawing, drawing.loops.map(simplified))
 
 // The bend that takes a wall's middle this far to the left of its chord. An ellipse is stretched, and an arc curls.
 /** @type {(curve: Curve, depth: number) => Partial<Wall>} */
@@ -110,7 +143,7 @@ export const depthOf = (curve, point = curve.point(0.5)) => over(minus(point, cu
 export function withNewCorner(drawing, {loop, index}, share) {
   const walls = drawing.loops[loop]
   const curve = new Curve(walls, index)
-  const parts = curve.bezier ? curve.halves(share).map(cubicWall) : [[0, share], [share, 1]].map(([from, to]) => {
+  const parts = curve.bezier ? split(curve.bezier, share).map(cubicWall) : [[0, share], [share, 1]].map(([from, to]) => {
     const wall = wallFrom(from ? curve.point(from) : curve.at, curve.turn * (to - from))
     const next = wallFrom(curve.point(to))
     return isRound(curve) ? wall : {...wall, skew: new Curve([wall, next], 0).skewThrough(curve.point((from + to) / 2))}
@@ -118,34 +151,54 @@ export function withNewCorner(drawing, {loop, index}, share) {
   return {loops: replaced(drawing.loops, loop, replaced(walls, index, ...parts)), holes: drawing.holes}
 }
 
-// Removes a corner. Two parts of one curve become that curve again, and any other two walls become a straight one.
+// Removes a corner. Two parts of one curve become that curve again. Other walls become a straight one, or a cubic if either is.
 /** @type {(drawing: Drawing, where: Where) => Drawing} */
 export function withoutCorner(drawing, {loop, index}) {
   const walls = drawing.loops[loop]
   const before = new Curve(walls, index - 1)
   const after = new Curve(walls, index)
+  /** @param {Wall} wall */
+  const joinedAs = (wall) => withLoop(drawing, loop, replaced(replaced(walls, wrapped(walls, index - 1), wall), index))
+  if (before.bezier || after.bezier) return joinedAs(asOneCubic([before, after]).wall)
   const isOne = before.turn * after.turn > 0 && isSmooth(walls, index) && Math.abs(before.ellipse[0] / after.ellipse[0] - 1) < 1e-6
   const joined = wallFrom(before.at, isOne ? before.turn + after.turn : 0)
   if (isOne && !isRound(before)) {
     joined.skew = new Curve([joined, wallFrom(after.end)], 0).skewThrough(before.point(joined.turn / 2 / before.turn))
   }
-  return withLoop(drawing, loop, replaced(replaced(walls, wrapped(walls, index - 1), joined), index))
+  return joinedAs(joined)
 }
 
-// An arc that meets two straight walls smoothly, in place of their corner.
+// An arc that meets two walls smoothly, in place of their corner.
 /** @type {(drawing: Drawing, where: Where, step: number) => Drawing} */
 export function withRoundedCorner(drawing, {loop, index}, step) {
   const walls = drawing.loops[loop]
   const before = new Curve(walls, index - 1)
   const after = new Curve(walls, index)
-  const room = Math.min(before.length, after.length) / 3
+  // A third of the shorter wall, and little enough of a curved one that it hardly turns on the way.
+  const room = Math.min(...[before, after].map(({length, bezier, turn}) => length / Math.max(3, 4 * (bezier ? windingOf(bezier) : Math.abs(turn)))))
   const way = Math.floor(room / step) * step || room
-  const arc = wallFrom(before.point(1 - way / before.length), kinkAt(walls, index))
-  return withLoop(drawing, loop, replaced(walls, index, arc, wallFrom(after.point(way / after.length))))
+  if (before.isStraight && after.isStraight) {
+    const arc = wallFrom(before.point(1 - way / before.length), kinkAt(walls, index))
+    return withLoop(drawing, loop, replaced(walls, index, arc, wallFrom(after.point(way / after.length))))
+  }
+  // Each wall is split at that distance from the corner, and the arc replaces the two short parts.
+  const cutAfter = withNewCorner(drawing, {loop, index}, after.shareAt(way))
+  const last = wrapped(cutAfter.loops[loop], index - 1)
+  const cutBefore = new Curve(cutAfter.loops[loop], last)
+  const cut = withNewCorner(cutAfter, {loop, index: last}, cutBefore.shareAt(cutBefore.length - way)).loops[loop]
+  const corner = wrapped(cut, last + 2)
+  const arc = bridge(new Curve(cut, corner - 2), new Curve(cut, corner + 1))
+  return withLoop(drawing, loop, replaced(replaced(cut, corner, arc), last + 1))
 }
 
-/** @type {(drawing: Drawing, loop: number, move: (corner: Point) => Point) => Drawing} */
-export const withMovedLoop = (drawing, loop, move) => withLoop(drawing, loop, drawing.loops[loop].map((wall) => ({...wall, at: move(wall.at)})))
+// Shifts or scales a loop.
+/** @type {(drawing: Drawing, loop: number, move: (point: Point) => Point) => Drawing} */
+export function withMovedLoop(drawing, loop, move) {
+  const walls = drawing.loops[loop].map((wall, index, all) => {
+    return wall.handles ? cubicWall(new Curve(all, index).bezier.map(move)) : {...wall, at: move(wall.at)}
+  })
+  return withLoop(drawing, loop, walls)
+}
 
 // Adds a "disc" or a "box" in the widest free place of the table, and makes it half as wide as that place.
 /** @type {(drawing: Drawing, kind: string, step: number) => Drawing} */

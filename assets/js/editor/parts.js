@@ -1,25 +1,28 @@
 // What each kind of part says of itself, and how it is dragged, nudged by the arrow keys and acted on.
 
 import {between, clamp} from "../shared.js"
+import {bentHandles} from "./curving.js"
 import {
   bendTo, depthOf, middleOf, replaced, withBend, withCorner, withHole, withLoop, withMovedLoop, withNewCorner,
-  withoutCorner, withRoundedCorner,
+  withOtherKind, withoutCorner, withRoundedCorner, withSmoothCorner, withSmoothEnd,
 } from "./edits.js"
-import {smoothTurns, snapBend, snapCorner} from "./snapping.js"
+import {smoothTurns, snapBend, snapCorner, snapHandle} from "./snapping.js"
 import {apart, least, minus, norm, onGrid, over, plus, range, scaled, toStep} from "./vectors.js"
 import {
-  boxOf, Curve, curvesOf, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallsOf,
+  boxOf, curvesOf, isCircle, isRound, isSmooth, kinkAt, nearestWall, pointsOf, ROUND, wallAt, wallsOf,
 } from "./walls.js"
 /** @import {Point} from "../numbers.js" */
 /** @import {Drawing, Hole, Where} from "./edits.js" */
 /** @import {Magnet} from "./snapping.js" */
-/** @import {Loop} from "./walls.js" */
+/** @import {Curve, Loop} from "./walls.js" */
 
 /**
  * @typedef {object} Part Something in a drawing that the user can choose.
- * @property {"corner" | "wall" | "obstacle" | "hole"} kind
+ * @property {"corner" | "wall" | "control" | "obstacle" | "hole"} kind
  * @property {number} [loop]
  * @property {number} [index] In its loop, or among the holes.
+ * @property {number} [side] Whether a control point belongs to its wall's start (0) or end (1).
+ * @property {Point} [grip] Where a control point is shown, which is never on top of its corner.
  * @property {number} [number] A wall's number for the user.
  * @property {number} [along] How far along a wall it was pressed.
  * @property {boolean} [isBody] Whether a wall was pressed away from its handle.
@@ -93,6 +96,23 @@ function resizedHole(drawing, part, change) {
   return choosingHole(withHole(drawing, part.index, middleOf(hole), width), part)
 }
 
+/** @type {(drawing: Drawing, part: Part, handle: Point) => Outcome} */
+const withHandle = (drawing, part, handle) => [withBend(drawing, part, {handles: replaced(curveOf(drawing, part).handles, part.side, handle)}), part]
+
+/** @type {(drawing: Drawing, part: Part, change: number) => Outcome} */
+function resizedHandle(drawing, part, change) {
+  const curve = curveOf(drawing, part)
+  const length = norm(curve.handles[part.side])
+  return withHandle(drawing, part, scaled(curve.wayOfHandle(part.side), Math.max(length + change, length / 2)))
+}
+
+// Moves a cubic's middle. If it `snaps`, its smooth joints stay smooth as long as they can.
+/** @type {(drawing: Drawing, part: Part, shift: Point, snaps: boolean) => Outcome} */
+function bentCubic(drawing, part, shift, snaps) {
+  const held = [0, 1].map((side) => snaps && isSmooth(drawing.loops[part.loop], part.index + side))
+  return [withBend(drawing, part, {handles: bentHandles(curveOf(drawing, part), shift, held)}), part]
+}
+
 /** @type {Record<Part["kind"], Behaviour>} */
 export const PARTS = {
   corner: {
@@ -104,9 +124,11 @@ export const PARTS = {
     nudge: (drawing, part, way, step) => [withCorner(drawing, part, plus(cornerOf(drawing, part), scaled(way, step))), part],
     actions(drawing, part, {step}) {
       const loop = drawing.loops[part.loop]
-      const isSharp = [0, 1].every((back) => new Curve(loop, part.index - back).isStraight) && !isSmooth(loop, part.index)
+      const isSharp = !isSmooth(loop, part.index)
+      const isOfCubic = Boolean(loop[part.index].handles ?? loop.at(part.index - 1).handles)
       return [
         isSharp && ["Round it off", "r", () => [withRoundedCorner(drawing, part, step), {...part, kind: "wall"}]],
+        isSharp && isOfCubic && ["Smooth", "s", () => [withSmoothCorner(drawing, part), part]],
         loop.length > 2 && ["Remove corner", "Delete", () => [withoutCorner(drawing, part), null]],
       ]
     },
@@ -122,27 +144,50 @@ export const PARTS = {
     },
     drag(drawing, part, from, to, magnet) {
       const curve = curveOf(drawing, part)
+      if (curve.bezier) return bentCubic(drawing, part, onGrid(minus(to, from), magnet.step / 10), magnet.reach > 0)
       const depth = depthOf(curve, plus(curve.point(0.5), minus(to, from)))
       return [withBend(drawing, part, snapBend(drawing.loops[part.loop], part.index, depth, magnet)), part]
     },
     nudge(drawing, part, way, step) {
       const curve = curveOf(drawing, part)
+      if (curve.bezier) return bentCubic(drawing, part, scaled(way, step), true)
       const [along, across] = over(way, curve.half)
       const depth = toStep(depthOf(curve) + step * Math.sign(Math.abs(across) > 1e-9 * Math.abs(along) ? across : along), step)
       return [withBend(drawing, part, bendTo(curve, depth)), part]
     },
     actions(drawing, part, magnet) {
-      const {turn, isStraight} = curveOf(drawing, part)
-      const smooth = smoothTurns(drawing.loops[part.loop], part.index).find((each) => Math.abs(each - turn) > 1e-6)
+      const loop = drawing.loops[part.loop]
+      const {turn, isStraight, bezier, half} = curveOf(drawing, part)
+      const smooth = !bezier && smoothTurns(loop, part.index).find((each) => Math.abs(each - turn) > 1e-6)
+      const kinks = bezier && loop.length > 1 ? [0, 1].filter((side) => !isSmooth(loop, part.index + side)) : []
       /** @type {(to: number) => () => Outcome} */
       const bending = (to) => () => [withBend(drawing, part, {turn: to, skew: ROUND}), part]
       return [
         ["Add corner", "Enter", () => newCorner(drawing, part, magnet)],
         ["Hole here", "h", () => holeHere(drawing, part, magnet)],
         smooth && ["Smooth", "s", bending(smooth)],
-        !isStraight && ["Straighten", "Delete", bending(0)],
+        kinks.length && ["Smooth", "s", () => [kinks.reduce((each, side) => withSmoothEnd(each, part, side), drawing), part]],
+        norm(half) && [bezier ? "To arc" : "To curve", "c", () => [withOtherKind(drawing, part), part]],
+        !isStraight && norm(half) && ["Straighten", "Delete", bending(0)],
       ]
     },
+  },
+
+  control: {
+    words(drawing, part) {
+      const point = curveOf(drawing, part).bezier[part.side + 1].map(short).join(", ")
+      const loop = drawing.loops[part.loop]
+      return `Handle at (${point}), joint ${jointWords(loop, part.index + part.side)}`
+    },
+    drag(drawing, part, from, to, magnet) {
+      return withHandle(drawing, part, snapHandle(drawing.loops[part.loop], part.index, part.side, plus(part.grip, minus(to, from)), magnet))
+    },
+    nudge: (drawing, part, way, step) => withHandle(drawing, part, plus(curveOf(drawing, part).handles[part.side], scaled(way, step))),
+    actions: (drawing, part, {step}) => [
+      ["Longer", "+", () => resizedHandle(drawing, part, step)],
+      ["Shorter", "-", () => resizedHandle(drawing, part, -step)],
+      !isSmooth(drawing.loops[part.loop], part.index + part.side) && ["Smooth", "s", () => [withSmoothEnd(drawing, part, part.side), part]],
+    ],
   },
 
   obstacle: {

@@ -1,9 +1,10 @@
 // What the editor shows: its window on the plane, its handles, and their SVG.
 
 import {clamp} from "../shared.js"
+import {isWithinCurve} from "./curving.js"
 import {middleOf} from "./edits.js"
 import {minus, norm, phase, plus, range, scaled, toStep, unit} from "./vectors.js"
-import {boxOf, curvesOf, kinkAt, outsideOf, pointsOf, signedArea, wallAt, wallsOf} from "./walls.js"
+import {boxOf, curvesOf, kinkAt, outsideOf, pointsOf, signedArea, wallAt, wallsOf, wrapped} from "./walls.js"
 /** @import {Point} from "../numbers.js" */
 /** @import {Editor} from "./editor.js" */
 /** @import {Drawing, Hole} from "./edits.js" */
@@ -12,13 +13,15 @@ import {boxOf, curvesOf, kinkAt, outsideOf, pointsOf, signedArea, wallAt, wallsO
 
 /**
  * @typedef {Part & {pixel: Point, isHidden?: boolean, numberAt?: Point, foot?: Point}} Handle
- * A part with its place on the screen. A wall's number stands at `numberAt`, and a hole's handle points to its `foot`.
+ * A part with its place on the screen. A wall's number stands at `numberAt`, and a hole's handle or a control point is tied to its `foot`.
  */
 
 const GRID_PIXELS = 11
 const HOLE_TAB_PIXELS = 22 // how far outside its wall a hole's handle stands, clear of the wall's own
 const NUMBER_PIXELS = 15
 const CROWDED_PIXELS = 18 // a shorter wall shows no handles until one zooms in
+const CROWDED_CURVE_PIXELS = 56 // the same within a smooth curve, whose joints are nothing to see
+const CONTROL_PIXELS = 16 // the least distance at which a control point is shown from its corner
 
 // The window on the plane. `size` is in pixels, and `scale` in pixels per unit of length.
 export class Frame {
@@ -82,19 +85,35 @@ function beside(curve, share, pixels, frame) {
   return plus(frame.pixel(curve.point(share)), scaled([y, x], pixels))
 }
 
+// The control point at a cubic's start (0) or end (1). It shows only while its wall, its corner or a control point of
+// either is chosen.
+/** @type {(loops: Loop[], wall: PlacedWall, side: number, frame: Frame, chosen: Part | null) => Handle} */
+function controlOf(loops, {loop, index, curve}, side, frame, chosen) {
+  const corner = side ? curve.end : curve.at
+  const grip = plus(corner, scaled(curve.wayOfHandle(side), Math.max(norm(curve.handles[side]), CONTROL_PIXELS / frame.scale)))
+  const isOfWall = chosen?.kind !== "corner" && chosen?.index === index
+  const isOfCorner = chosen?.kind !== "wall" && wrapped(loops[loop], chosen?.index + (chosen?.side ?? 0)) === wrapped(loops[loop], index + side)
+  const isHidden = !(chosen?.loop === loop && (isOfWall || isOfCorner))
+  return {kind: "control", loop, index, side, grip, pixel: frame.pixel(grip), foot: frame.pixel(corner), isHidden}
+}
+
 // The handles of all that can be chosen, in the order of the Tab key.
-/** @type {(drawing: Drawing, frame: Frame) => Handle[]} */
-export function handlesOf({loops, holes}, frame) {
+/** @type {(drawing: Drawing, frame: Frame, chosen: Part | null) => Handle[]} */
+export function handlesOf({loops, holes}, frame, chosen) {
   const walls = wallsOf(loops)
   const outside = outsideOf(loops)
   const senses = sensesOf(loops)
-  const ofWalls = walls.flatMap(({loop, index, curve}, number) => {
+  const ofWalls = walls.flatMap((wall, number) => {
+    const {loop, index, curve} = wall
     const [pixels, before] = [curve, curvesOf(loops[loop]).at(index - 1)].map(({length}) => length * frame.scale)
     const label = {number: number + 1, numberAt: beside(curve, 0.5, -NUMBER_PIXELS * senses[loop], frame)}
+    const crowded = isWithinCurve(loops[loop], index) ? CROWDED_CURVE_PIXELS : CROWDED_PIXELS
+    const controls = curve.bezier ? [0, 1].map((side) => controlOf(loops, wall, side, frame, chosen)) : []
     /** @type {Handle[]} */
     const handles = [
-      {kind: "corner", loop, index, pixel: frame.pixel(curve.at), isHidden: Math.max(pixels, before) < CROWDED_PIXELS},
-      {kind: "wall", loop, index, ...label, pixel: frame.pixel(curve.point(0.5)), isHidden: pixels < 2 * CROWDED_PIXELS},
+      {kind: "corner", loop, index, pixel: frame.pixel(curve.at), isHidden: Math.max(pixels, before) < crowded},
+      {kind: "wall", loop, index, ...label, pixel: frame.pixel(curve.point(0.5)), isHidden: pixels < CROWDED_PIXELS + crowded},
+      ...controls,
     ]
     if (index === 0 && loop !== outside) {
       handles.unshift({kind: "obstacle", loop, pixel: frame.pixel(boxOf(pointsOf(loops[loop])).centre), isHidden: true})
@@ -111,7 +130,7 @@ export function handlesOf({loops, holes}, frame) {
 }
 
 /** @type {(a?: Part, b?: Part) => boolean} */
-export const isSame = (a, b) => Boolean(a && b) && a.kind === b.kind && a.loop === b.loop && a.index === b.index
+export const isSame = (a, b) => Boolean(a && b) && a.kind === b.kind && a.loop === b.loop && a.index === b.index && a.side === b.side
 // Far outside the window, a browser draws a line wrongly or not at all.
 /** @type {(pixel: Point) => string} */
 const pair = (pixel) => pixel.map((value) => clamp(value, -1e7, 1e7).toFixed(1)).join(" ")
@@ -157,6 +176,7 @@ function handleMarkup(handle, loops, looks) {
   const shape = {
     corner: '<circle r="5.5"/>',
     wall: '<path d="M0-5.5L5.5 0 0 5.5-5.5 0Z"/>',
+    control: `<path d="M0 0L${pair(minus(handle.foot ?? pixel, pixel))}"/><rect x="-4" y="-4" width="8" height="8"/>`,
     hole: `<path d="M0 0L${pair(minus(handle.foot ?? pixel, pixel))}"/>${handle.number ? `<circle class="ring" r="8"/><text>${handle.number}</text>` : '<circle r="6.5"/>'}`,
   }[kind]
   const color = kind === "hole" ? ` style="--own: var(--hole-${handle.index + 1})"` : ""
@@ -166,6 +186,10 @@ function handleMarkup(handle, loops, looks) {
 // The walls have the numbers that the Birkhoff map and the messages give them.
 /** @param {Handle} handle */
 const numberMarkup = ({number, numberAt}) => `<text class="number" transform="translate(${pair(numberAt)})">${number}</text>`
+
+// Control points are drawn first, so that their stems end under their corners.
+/** @param {Handle} handle */
+const isControl = ({kind}) => kind === "control"
 
 /** @param {Editor} editor */
 export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, band, fault}) {
@@ -177,11 +201,11 @@ export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, 
   const stress = (part, looks) => {
     const loop = part && loops[part.loop]
     if (!loop || part.kind === "corner") return ""
-    const d = part.kind === "wall" ? line(curvesOf(loop)[part.index].points, frame) : closed(loop)
+    const d = part.kind !== "obstacle" ? line(curvesOf(loop)[part.index].points, frame) : closed(loop)
     return `<path class="stress ${looks}" d="${d}"/>`
   }
   /** @param {Handle} handle */
-  const isInside = ({pixel}) => pixel.every((value, axis) => value > -20 && value < frame.size[axis] + 20)
+  const isInside = ({pixel, foot = pixel}) => [pixel, foot].some((place) => place.every((value, axis) => value > -20 && value < frame.size[axis] + 20))
   const shown = handles.filter((handle) => isInside(handle) && (!handle.isHidden || isSame(handle, chosen)))
   /** @param {Handle} handle */
   const looks = (handle) => (isSame(handle, chosen) ? "chosen" : isSame(handle, hovered) ? "hovered" : "")
@@ -197,6 +221,6 @@ export function pictureMarkup({drawing, frame, handles, chosen, hovered, orbit, 
     ...holes.map((hole, index) => `<path class="holes" style="--own: var(--hole-${index + 1})" d="${holeLine(walls, hole, frame)}"/>`),
     ...shown.filter(({kind, isHidden}) => kind === "wall" && !isHidden).map(numberMarkup),
     fault?.point ? `<circle class="fault" r="12" transform="translate(${pair(frame.pixel(fault.point))})"/>` : "",
-    ...shown.map((handle) => handleMarkup(handle, loops, looks(handle))),
+    ...[...shown.filter(isControl), ...shown.filter((handle) => !isControl(handle))].map((handle) => handleMarkup(handle, loops, looks(handle))),
   ].join("")
 }

@@ -15,6 +15,10 @@ export const times = (p, q) => [p[0] * q[0] - p[1] * q[1], p[0] * q[1] + p[1] * 
 export const over = (p, q) => scaled(times(p, [q[0], -q[1]]), 1 / (q[0] ** 2 + q[1] ** 2))
 /** @type {(p: Point) => number} */
 export const norm = (p) => Math.hypot(...p)
+/** @type {(p: Point) => Point} */
+export const direction = (p) => scaled(p, 1 / norm(p))
+/** @type {(p: Point, q: Point) => number} */
+export const dot = (p, q) => p[0] * q[0] + p[1] * q[1]
 /** @type {(p: Point) => number} */
 export const phase = (p) => Math.atan2(p[1], p[0])
 /** @type {(angle: number) => Point} */

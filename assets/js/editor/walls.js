@@ -4,14 +4,15 @@
 // linear map that keeps its chord and takes the chord's normal to `skew`. So a wall keeps its shape as its ends move, and
 // an ellipse is no special case. z is the arc length along all walls, counted from the first corner.
 //
-// A wall with `controls` is a cubic Bézier curve instead, and has no turn. They are in the frame in which its chord runs
-// from (−1, 0) to (1, 0).
+// A wall with `handles` is a cubic Bézier curve instead, and has no turn. They lead from its two ends to their control
+// points. So a corner takes its handles along, and a joint of two cubics stays smooth as it moves.
 
 import {between, clamp} from "../shared.js"
-import {apart, least, midway, minus, norm, over, phase, plus, range, scaled, sum, tidy, times, unit} from "./vectors.js"
+import {headingOn, lengthOn, pointOn, windingOf} from "./bezier.js"
+import {apart, direction, least, midway, minus, norm, over, phase, plus, range, scaled, sum, tidy, times, unit} from "./vectors.js"
 /** @import {Point} from "../numbers.js" */
 
-/** @typedef {{at: Point, turn: number, skew: Point, controls?: Point[]}} Wall */
+/** @typedef {{at: Point, turn: number, skew: Point, handles?: Point[]}} Wall */
 /** @typedef {Wall[]} Loop */
 /** @typedef {{loop: number, index: number, curve: Curve, z: number}} PlacedWall Its loop, its index in that, and its first z. */
 /** @typedef {{low: Point, high: Point, centre: Point, sides: Point}} Box */
@@ -28,17 +29,12 @@ export const wallFrom = (at, turn = 0) => ({at, turn, skew: ROUND})
 /** @type {(numbers: number[]) => Wall} */
 export function wallOf([x, y, turn, skewX, skewY, ...rest]) {
   const wall = {at: [x, y], turn, skew: [skewX, skewY]}
-  return rest.length ? {...wall, controls: [rest.slice(0, 2), rest.slice(2)]} : wall
+  return rest.length ? {...wall, handles: [rest.slice(0, 2), rest.slice(2)]} : wall
 }
 
 // The cubic with these four control points.
 /** @type {(points: Point[]) => Wall} */
-export function cubicWall([at, first, second, end]) {
-  const middle = midway(at, end)
-  return {...wallFrom(at), controls: [first, second].map((point) => over(minus(point, middle), minus(end, middle)))}
-}
-
-const CUBIC_POINTS = 96
+export const cubicWall = ([at, first, second, end]) => ({...wallFrom(at), handles: [minus(first, at), minus(second, end)]})
 
 // A wall together with its end. `share` runs from 0 to 1 along it, evenly unless it is elliptic or cubic.
 export class Curve {
@@ -49,26 +45,19 @@ export class Curve {
 
   /** @param {Loop} loop @param {number} index */
   constructor(loop, index) {
-    const {at, turn, skew, controls} = loop[wrapped(loop, index)]
+    const {at, turn, skew, handles} = loop[wrapped(loop, index)]
     this.at = at
     this.turn = turn
     this.skew = skew
     this.end = loop[wrapped(loop, index + 1)].at
     this.middle = midway(this.at, this.end)
     this.half = minus(this.end, this.middle)
-    this.bezier = controls && [at, ...controls.map((point) => plus(this.middle, times(this.half, point))), this.end]
+    this.handles = handles
+    this.bezier = handles && [at, plus(at, handles[0]), plus(this.end, handles[1]), this.end]
   }
 
   get isStraight() {
     return !this.turn && !this.bezier
-  }
-
-  // The control points of a cubic's parts before and after a share, by De Casteljau's steps.
-  /** @param {number} share */
-  halves(share) {
-    const rows = [this.bezier]
-    for (const row of rows) if (row.length > 1) rows.push(row.slice(1).map((point, n) => between(row[n], point, share)))
-    return [rows.map((row) => row[0]), rows.map((row) => row.at(-1)).reverse()]
   }
 
   // The linear map that makes the wall from a circular arc whose chord runs from (−1, 0) to (1, 0).
@@ -79,7 +68,7 @@ export class Curve {
 
   /** @param {number} share */
   point(share) {
-    if (this.bezier) return this.halves(share)[1][0]
+    if (this.bezier) return pointOn(this.bezier, share)
     if (!this.turn) return between(this.at, this.end, share)
     const h = this.turn / 2
     const along = Math.sin(h * (2 * share - 1))
@@ -90,27 +79,34 @@ export class Curve {
   // A tangent, of any length.
   /** @param {number} share */
   heading(share) {
-    if (this.bezier) { // just inside, since a handle may have no length
-      const [before, after] = this.halves(clamp(share, 1e-8, 1 - 1e-8))
-      return minus(after[1], before[2])
-    }
+    if (this.bezier) return headingOn(this.bezier, share)
     return this.mapped(unit(this.turn * (share - 0.5)))
   }
 
+  // The unit vector along a cubic's handle at its start (0) or its end (1).
+  /** @param {number} side */
+  wayOfHandle(side) {
+    return scaled(direction(this.heading(side)), side ? -1 : 1)
+  }
+
   get points() {
-    const count = this.bezier ? CUBIC_POINTS : Math.ceil(Math.abs(this.turn) * (isRound(this) ? 20 : 80)) || 1
-    this.knownPoints ??= range(count + 1).map((step) => this.point(step / count))
+    if (this.knownPoints) return this.knownPoints
+    const count = Math.ceil(this.bezier ? 8 + 30 * windingOf(this.bezier) : Math.abs(this.turn) * (isRound(this) ? 20 : 80)) || 1
+    this.knownPoints = range(count + 1).map((step) => this.point(step / count))
     return this.knownPoints
   }
 
   // The distance along it to each of its points.
   get marks() {
     if (this.knownMarks) return this.knownMarks
-    const {points} = this
-    const step = this.turn / 2 / (points.length - 1)
+    const {points, bezier} = this
+    const count = points.length - 1
+    const step = this.turn / 2 / count
     const stretch = step ? step / Math.sin(step) : 1 // of an arc over its chord
     const marks = [0]
-    for (let n = 1; n < points.length; n++) marks.push(marks[n - 1] + stretch * apart(points[n], points[n - 1]))
+    for (let n = 0; n < count; n++) {
+      marks.push(marks[n] + (bezier ? lengthOn(bezier, n / count, (n + 1) / count) : stretch * apart(points[n + 1], points[n])))
+    }
     this.knownMarks = marks
     return marks
   }
@@ -245,7 +241,12 @@ export function pathText(loops) {
   const words = (curve, index, {length}) => {
     const [fromX, fromY] = numbers(curve.at)
     const [x, y] = numbers(curve.end)
-    if (curve.bezier) return `C${curve.bezier.slice(1).flatMap(numbers).join(" ")}`
+    if (curve.bezier) {
+      // A quadratic curve stays one, since the engine never takes that for an arc.
+      const [first, second] = [curve.at, curve.end].map((end, side) => plus(end, scaled(curve.handles[side], 1.5)))
+      const isQuadratic = apart(first, second) < 10 * grain
+      return `${isQuadratic ? "Q" : "C"}${(isQuadratic ? [first, curve.end] : curve.bezier.slice(1)).flatMap(numbers).join(" ")}`
+    }
     if (curve.turn && norm(curve.half)) return `${arcText(curve)} ${x} ${y}`
     if (index === length - 1) return [] // "Z" draws it
     if (y === fromY) return `H${x}`
