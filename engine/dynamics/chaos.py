@@ -46,17 +46,20 @@ def are_chaotic(billiard: Billiard, states: np.ndarray, collisions: int, stop: S
     """
     z, sin_theta = billiard.birkhoff(states)
     neighbours = billiard.states(z, sin_theta - np.copysign(_NUDGE, sin_theta))
-    is_chaotic = _have_passed(billiard, states, collisions, stop)
-    is_chaotic[is_chaotic] = _have_passed(billiard, neighbours[is_chaotic], collisions, stop)
+    is_chaotic = have_passed(billiard, states, collisions, stop)
+    is_chaotic[is_chaotic] = have_passed(billiard, neighbours[is_chaotic], collisions, stop)
     return is_chaotic
 
 
-def _have_passed(billiard: Billiard, states: np.ndarray, collisions: int, stop: Stop) -> np.ndarray:
+def have_passed(
+    billiard: Billiard, states: np.ndarray, collisions: int, stop: Stop, growth: float = _CHOSEN_GROWTH
+) -> np.ndarray:
+    """Which orbits pass the test by themselves, which is enough for random starts."""
     probes = new_probes(states)
     horizon = max(collisions, _LEAST_HORIZON // billiard.effort)
     nowhere = billiard.section_of()
     row = 0
     while row < len(probes) and not billiard.is_polygon:
         stop.check()
-        row, _ = advance_probes(billiard, nowhere, probes, row, _CHOSEN_GROWTH, horizon)
+        row, _ = advance_probes(billiard, nowhere, probes, row, growth, horizon)
     return probes[:, HAS_PASSED] > 0

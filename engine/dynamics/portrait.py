@@ -16,7 +16,7 @@ import numpy as np
 from engine.arguments import parse_stop
 from engine.dynamics.arguments import Range, generator, parse_range, parse_shape
 from engine.dynamics.billiard import Billiard, billiard_of
-from engine.dynamics.chaos import are_chaotic
+from engine.dynamics.chaos import RANDOM_GROWTH, are_chaotic, have_passed
 from engine.dynamics.window import Window
 from engine.numerics import own_numerics
 from engine.shapes.table import Table
@@ -26,14 +26,15 @@ _CELLS = 60_000  # of the coarse grid on which gaps are measured
 _LEAST_CELL = 4  # pixels along its side, so that a cell of the sea is seldom empty
 _GAP, _GAP_IN_SEA = 2.9, 1.4  # cells: the radius of the widest gap that is left
 _ORBITS_MAX = 600
-_FIRST_LENGTH, _LONGEST = 2000, 4_000_000  # collisions of one orbit
+_FIRST_LENGTH, _LONGEST = 2000, 2_000_000  # collisions of one orbit
 _FEWEST_POINTS = 100  # in the window, without the prospect of which an orbit is given up
 _NEW = 0.1  # an orbit ends once fewer than this share of its points are in pixels of their own
+_NEW_IF_LONG, _LONG = 0.5, 200_000  # the same after so many collisions, since other orbits are waiting
 _SEA_DENSITY = 0.2  # points a pixel
 _SEA_STEP, _SEA_MAX = 200_000, 40_000_000  # collisions
-_SMALL = 3e-3  # of the phase space: a window in which a test gives a point of the sea sooner than an orbit does
-_TESTS = 600  # starts in one step there
-_TEST_COST = 500  # collisions, roughly
+_SMALL = 1.5e-3  # of the phase space: a window in which a test gives a point of the sea sooner than an orbit does
+_FIRST_TESTS, _TESTS = 50, 1500  # starts in one step there
+_TEST_COST = 200  # collisions, roughly
 _RESULT_INTERVAL = 150_000  # collisions, at first
 
 
@@ -66,6 +67,13 @@ def stream_phase_portrait(
     z_range = (0.0, table.perimeter) if z_range is None else parse_range(z_range, "z_range", 0, table.perimeter)
     window = Window(billiard, z_range, parse_range(sin_range, "sin_range", -1, 1), parse_shape(shape))
     return _Drawing(billiard, window, generator(seed), parse_stop(stop)).pictures()
+
+
+def _distances(is_taken: np.ndarray) -> np.ndarray:
+    """From each cell to the nearest one that is taken."""
+    from scipy.ndimage import distance_transform_edt  # which is slow to import
+
+    return distance_transform_edt(~is_taken) if is_taken.any() else np.full(is_taken.shape, np.inf)
 
 
 class _Drawing:
@@ -121,16 +129,13 @@ class _Drawing:
 
     def _widest_gap(self) -> int | None:
         """The cell that is farthest from any orbit and from the window's edge, unless none is far."""
-        from scipy.ndimage import distance_transform_edt  # which is slow to import
-
-        gaps = distance_transform_edt(np.pad(~(self.has_curve | self.has_sea), 1))[1:-1, 1:-1]
+        gaps = _distances(np.pad(self.has_curve | self.has_sea, 1, constant_values=True))[1:-1, 1:-1]
         if gaps.max() > _GAP or not self.orbits:
             return int(gaps.argmax())
         if self._wants_sea:
             return None
         # Once the sea is full, a narrower gap in it is a small island.
-        if self.has_curve.any():
-            gaps[distance_transform_edt(~self.has_curve) <= _GAP] = 0
+        gaps[_distances(self.has_curve) <= _GAP] = 0
         return int(gaps.argmax()) if gaps.max() > _GAP_IN_SEA else None
 
     def _add_orbit(self, cell: int) -> None:
@@ -142,19 +147,19 @@ class _Drawing:
         total = 0
         points = 0
         length = _FIRST_LENGTH
-        # It is tested again and again, since a sticky orbit leaves its curve in the end.
-        while not (is_chaotic := self._is_chaotic(state, length)):
-            if total and not self._is_worth_more(total, points):
-                break
+        is_done = False
+        # It is tested again and again, since a sticky orbit leaves its curve in the end, and last for weak chaos.
+        while not (is_chaotic := self._is_chaotic(state, total // 3 if is_done else 0)) and not is_done:
             state, pixels = self._follow(state, length)
-            is_drawn = len(pixels) > _FEWEST_POINTS / 2 and len(np.unique(pixels[~met[pixels]])) < _NEW * len(pixels)
+            new = len(np.unique(pixels[~met[pixels]]))
+            is_drawn = len(pixels) > _FEWEST_POINTS / 2 and new < (_NEW_IF_LONG if total > _LONG else _NEW) * len(
+                pixels
+            )
             met[pixels] = True
             total += length
             points += len(pixels)
-            length = total
-            if is_drawn:
-                is_chaotic = self._is_chaotic(state, length)
-                break
+            length = max(total // 2, _FIRST_LENGTH)
+            is_done = is_drawn or not self._is_worth_more(total, points)
         pixels = np.flatnonzero(met)
         if is_chaotic:
             self._mark_sea(pixels)
@@ -169,9 +174,9 @@ class _Drawing:
         """Whether an orbit with so many points in so many collisions may yet have enough. Three more allow for luck."""
         return total < _LONGEST and (points + 3) * _LONGEST >= _FEWEST_POINTS * total
 
-    def _is_chaotic(self, state: np.ndarray, length: int) -> bool:
-        self.collisions += _FIRST_LENGTH + length // 4
-        return bool(are_chaotic(self.billiard, state[None], length // 4, self.stop)[0])
+    def _is_chaotic(self, state: np.ndarray, horizon: int) -> bool:
+        self.collisions += _FIRST_LENGTH + horizon
+        return bool(are_chaotic(self.billiard, state[None], horizon, self.stop)[0])
 
     def _follow(self, state: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
         """The state after so many collisions, and the pixel of each that is in the window."""
@@ -188,7 +193,7 @@ class _Drawing:
     @property
     def _wants_sea(self) -> bool:
         wanted = _SEA_DENSITY * self.cell**2 * np.count_nonzero(self.has_sea & ~self.has_curve)
-        return np.count_nonzero(self.chaotic) < wanted and self.sea_collisions < _SEA_MAX
+        return bool(np.count_nonzero(self.chaotic) < wanted) and self.sea_collisions < _SEA_MAX
 
     def _add_sea(self) -> None:
         before = self.collisions
@@ -201,12 +206,11 @@ class _Drawing:
         self.sea_collisions += self.collisions - before
 
     def _test_starts(self) -> None:
-        """Regular starts cost the most, so none is tried where a curve passes, nor far from the known sea."""
-        from scipy.ndimage import binary_dilation
-
-        cells = np.flatnonzero(binary_dilation(self.has_sea, iterations=6) & ~binary_dilation(self.has_curve))
+        """Regular starts cost the most, so none is tried where a curve is nearer than the sea."""
+        cells = np.flatnonzero(_distances(self.has_sea) < _distances(self.has_curve))
         cells = cells if len(cells) else np.flatnonzero(self.has_sea)
-        states, pixels = self._starts_in(self.random.choice(cells, _TESTS))
-        is_chaotic = are_chaotic(self.billiard, states, _FIRST_LENGTH, self.stop)
+        count = min(_FIRST_TESTS + int(np.count_nonzero(self.chaotic)), _TESTS)  # few, while the sea is little known
+        states, pixels = self._starts_in(self.random.choice(cells, count))
+        is_chaotic = have_passed(self.billiard, states, _FIRST_LENGTH, self.stop, RANDOM_GROWTH)
         self._mark_sea(pixels[is_chaotic])
-        self.collisions += _TEST_COST * _TESTS + _FIRST_LENGTH * int(np.count_nonzero(~is_chaotic))
+        self.collisions += _TEST_COST * count + _FIRST_LENGTH * int(np.count_nonzero(~is_chaotic))

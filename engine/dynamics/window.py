@@ -49,7 +49,7 @@ class Window:
         return self.billiard.states(z, np.interp(row, (0, self.shape[0]), self.sin_range))
 
     def pixels_of(self, states: np.ndarray) -> np.ndarray:
-        """The flat indices of the pixels of some states and of their time reverses, as far as they are in the window."""
+        """The flat indices of the pixels of some states and of their time reverses, where the window has them."""
         states = states[self._is_shown[states[:, PIECE].astype(np.intp)]]
         piece = states[:, PIECE].astype(np.intp)
         is_flat = self._is_flat[piece]

@@ -67,7 +67,7 @@ _DARK_BASINS = tuple(_fading(_DARK.get(color, color), _DARK[PAPER]) for color in
 
 def _portrait(paper: str, sea: str, curve: str) -> tuple[str, ...]:
     seas, curves = (interp_palette([paper, color], 21) for color in (sea, curve))
-    return (paper, *(seas[step] for step in (4, 6, 8, 11)), *(curves[step] for step in (11, 17, 19, 20)))
+    return (paper, *(seas[step] for step in (4, 6, 9, 14)), *(curves[step] for step in (11, 17, 19, 20)))
 
 
 # Of an empty pixel, of one with 1 to 4 points of the sea, and of one with as many of an invariant curve.

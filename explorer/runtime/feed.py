@@ -101,6 +101,7 @@ class Replay(_Simulating):
     def refresh(self) -> None:
         state = self.state
         if not state.running and self._is_longer(state.particles):
+            self._has_run = False  # a lesson's step opens its paused curve on a page that has run
             self._simulate("paused", self._fill_curve, state.experiment, state.particles)
         if pin := self._waiting_pin:
             self._simulate("pin", self._fill_pin, pin.experiment, min(pin.particles, limits.PARTICLES_MAX))

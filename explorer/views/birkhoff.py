@@ -55,7 +55,9 @@ class BirkhoffView(ZoomableView):
         plot = birkhoff_figure(self.slug)
         self._image = ColumnDataSource(style.image(), name="birkhoff-image")
         self._orbit = ColumnDataSource(columns(t=[], x=[], y=[]), name="birkhoff-orbit")
-        colors = LinearColorMapper(palette=[*_PALETTE, *style.PORTRAIT], low=-0.5, high=len(_PALETTE + style.PORTRAIT) - 0.5)
+        colors = LinearColorMapper(
+            palette=[*_PALETTE, *style.PORTRAIT], low=-0.5, high=len(_PALETTE + style.PORTRAIT) - 0.5
+        )
         plot.image(source=self._image, color_mapper=colors)
         self._curves = ColumnDataSource(columns(x=[], y=[]), name="birkhoff-curves")
         plot.line(source=self._curves, line_color=style.ISLAND, line_width=1.2)
@@ -71,9 +73,10 @@ class BirkhoffView(ZoomableView):
         if self.changed("kind", self.state.table.shape, self.is_portrait):
             style.clear(self._image)
         if self.is_portrait:
-            self.stream(self._draw_portrait, portraits, self.state.table.closed, self.window(), self.pixels)
-            self._marks.show(self.state.table, *self.window()[:2], self.pixels[1], self.state.present)
-            self.show_window(self.window())
+            table, window = self.state.table, self.window()
+            self.stream(self._draw_portrait, portraits, table.closed, window, self.pixels)
+            self._marks.show(table, window[0], window[1], self.pixels[1], self.state.present)
+            self.show_window(window)
         else:
             self._ask_for_map()
         if self.changed("index", self.state.index):

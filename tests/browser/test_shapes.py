@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from engine import Annulus, Honey, Mushroom, Table, find_mupos, measures, mupo_path, theory_of
+from explorer.model.editing import usual_table
 
 
 def outline(tab, source="walls"):
@@ -13,19 +14,19 @@ def outline(tab, source="walls"):
 
 def test_the_picker_gives_each_shape_its_sliders_a_full_screen_and_a_link(open_tab):
     tab = open_tab("stem=rectangular&length=3&hole=2.5,3", size=(1280, 720))
-    for shape, kind in reversed(Table.shapes().items()):
+    for shape in reversed(Table.shapes()):
         tab.choose("shape", shape)
         tab.until(lambda shape=shape: tab.link().get("shape", ["mushroom"]) == [shape])
         link = tab.settle().link()
         start, end = map(float, link["hole"][0].split(","))
         assert end - start == pytest.approx(0.5)
-        for parameter in kind.parameters.values():
+        for parameter in usual_table(shape).parameters.values():
             assert tab.page.locator(f'.controls [name^="{parameter.name}"]').count()
         cards = [card.bounding_box() for card in tab.page.locator(".card:visible").all()]
-        assert len(cards) == 3 + bool(kind().rooms)
+        assert len(cards) == 3 + bool(usual_table(shape).rooms)
         assert all(box["height"] > 280 and box["y"] + box["height"] <= 720 for box in cards)
         tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
-        assert tab.page.get_by_role("button", name="Number theory").count() == bool(kind().rooms)
+        assert tab.page.get_by_role("button", name="Number theory").count() == bool(usual_table(shape).rooms)
         assert tab.page.locator("[role=alert]:visible").count() == 0
     assert (link["length"], link["hole"]) == (["3"], ["2.5,3"])
 

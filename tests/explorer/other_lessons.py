@@ -13,7 +13,7 @@ import engine
 from engine import measures, tail_constants, trace_orbit, trace_ray, verdict
 from explorer.cards.levels import BLOCK, Block, is_regular, stream_levels
 from explorer.cards.story import launched
-from tests.explorer.claims import have_tails, level, mupo, parting, stay, survival
+from tests.explorer.claims import have_tails, level, mupo, parting, stay, survival, tail_power
 
 
 def foci(table, digits=3):
@@ -227,3 +227,37 @@ def the_quantum_mushroom_6(table, state):
             yield f"{100 * float(value):.1f} ± {float(error):.1%}"
     assert "modes 201 to 2000" in manual
     yield from ("0.63", engine.find_mupos(table.replace(rho="0.63"))[0].label, "modes 201 to 2000", "s < ¼")
+
+
+def two_borders_1(table, state):
+    z0, z1, low, high = state.map_zoom
+    picture = engine.birkhoff_map(table, shape=(20, 20), z_range=(z0, z1), sin_range=(low, high))
+    assert picture.island[10:].all() and picture.visits[:10].all() and not picture.visits[10:].any()
+    yield f"ρ = {(low + high) / 2:g}"
+
+
+def two_borders_2(table, state):
+    circle = trace_orbit(table.replace(quadrupole=0, holes=[]), 1, 0.3, collisions=50)
+    assert circle.sin_theta == approx(0.3) and trace_orbit(table, table.perimeter / 4, 0.2).kind == "undecided"
+    yield "down to 0"
+
+
+def two_borders_3(table, state):
+    z, sine = np.reshape(state.map_zoom, (2, 2)).mean(axis=1)
+    window = {"z_range": (z - 0.02, z + 0.02), "sin_range": (sine - 0.006, sine + 0.006)}
+    pictures = engine.stream_phase_portrait(table, shape=(100, 100), **window)
+    assert any(picture.chaotic.any() and picture.regular.max() > 3 for picture in pictures)
+    return ()
+
+
+def two_borders_4(table, state):
+    yield f"It is {tail_power(table)} within"
+
+
+def two_borders_5(table, state):
+    tally = state.experiment.simulate(0, state.particles)
+    curve, early = (state.experiment.curve(tally, tail_window=window) for window in (state.tail_window, (30, 300)))
+    fit, slopes = curve.fitted_exponent, curve.local_slope[curve.t > 60]
+    assert fit.provisional and fit.value + 3 * fit.error < 1 and early.fitted_exponent is None
+    yield from ("t = {:g} to {:g}".format(*fit.window), f"about {fit.value:.1f}", "30, 300")
+    yield f"between {np.nanmin(slopes):.1f} and {round(np.nanmax(slopes), 1):g}"

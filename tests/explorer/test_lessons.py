@@ -16,7 +16,7 @@ from explorer.text import prose
 from tests.explorer.claims import mupo, state_of, words
 
 OWN = ["island-and-sea", "what-a-mupo-is", "the-tail", "mupo-free", "bouncing-balls", "no-sticking", "in-space"]
-OWN += ["draw-a-sticky-table", "ways-out", "the-quantum-mushroom"]
+OWN += ["draw-a-sticky-table", "ways-out", "two-borders", "the-quantum-mushroom"]
 SAMPLE = """# Café billiards
 
 A short one.

@@ -166,6 +166,33 @@ def sinai(table, state):
     yield "like 1/t"
 
 
+def islands_visited(table, start):
+    """How many separate stretches of the wall an orbit keeps to."""
+    orbit = engine.trace_orbit(table.closed, *start, collisions=3000)
+    z = np.sort(orbit.z)
+    assert orbit.kind == "undecided"
+    return np.count_nonzero(np.diff(z, append=z[0] + table.perimeter) > 0.1)
+
+
+def quadrupole(table, state):
+    assert islands_visited(table, state.start) == 4
+    yield "four islands"
+
+
+def limacon(table, state):
+    assert islands_visited(table, state.start) == 2
+    return ()
+
+
+def glass_limacon(table, state):
+    far_field = engine.simulate_survival(
+        table, particles=5e4, t_max=100, threads=1, emission_window=state.emission_window, **state.glass
+    ).far_field
+    ahead = far_field.share[np.cos(far_field.angle) > math.cos(math.pi / 6)].sum() / far_field.share.sum()
+    assert ahead == pytest.approx(0.77, abs=0.015)
+    yield from (f"index {state.index}", "t = {:g} and {:g}".format(*state.emission_window), "77% go within 30°")
+
+
 @each_preset
 def test_the_engine_supports_every_number_of_a_caption(name):
     preset = all_presets()[name]
