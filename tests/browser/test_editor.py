@@ -23,7 +23,7 @@ class Sheet:
 
     @property
     def table(self):
-        return link.read(self.tab.settle().page.locator("[data-link]").get_attribute("data-link")[1:]).table
+        return link.read(self.tab.answered().page.locator("[data-link]").get_attribute("data-link")[1:]).table
 
     def handle(self, kind, index=0):
         return spot(self.svg.locator(f".of-{kind} .halo").nth(index))

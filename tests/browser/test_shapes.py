@@ -23,7 +23,7 @@ def test_the_picker_gives_each_shape_its_sliders_a_full_screen_and_a_link(open_t
         for parameter in usual_table(shape).parameters.values():
             assert tab.page.locator(f'.controls [name^="{parameter.name}"]').count()
         cards = [card.bounding_box() for card in tab.page.locator(".card:visible").all()]
-        assert len(cards) == 3 + bool(usual_table(shape).rooms)
+        assert len(cards) == 4 - ("drawn outline" in usual_table(shape).features)  # the editor has both rows
         assert all(box["height"] > 280 and box["y"] + box["height"] <= 720 for box in cards)
         tab.until(lambda: len(tab.data("survival-points")["t"]) > 10)
         assert tab.page.get_by_role("button", name="Number theory").count() == bool(usual_table(shape).rooms)
