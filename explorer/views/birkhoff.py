@@ -1,7 +1,6 @@
 """The Birkhoff map (Fig. 2): island and sea over the whole boundary."""
 
 import math
-import sys
 from typing import Any
 
 import numpy as np
@@ -32,6 +31,7 @@ class BirkhoffView(ZoomableView):
     follows = (*ORBIT, "map_zoom", "survivors", "present")
     places, needs, turn = {"explore": 2, "correlation": 2}, ("plane",), "phase"
     window_setting = "map_zoom"
+    streams_picture = True
     least_sizes = (Size(34, 24), Size(27, 26))
     has_island = has_sea = True  # in the picture on show
     has_regular = False  # sample orbits outside the known islands
@@ -42,11 +42,6 @@ class BirkhoffView(ZoomableView):
     def is_portrait(self) -> bool:
         """A smooth table has islands at every scale, which only many orbits show."""
         return "smooth curve" in self.state.table.features
-
-    @property
-    def batches_to_repeat(self) -> int:
-        """It is a picture, whose stream ends, so a pause doesn't leave it half drawn."""
-        return sys.maxsize
 
     def whole(self) -> Window:
         return (0, self.state.table.perimeter, -1, 1)
