@@ -22,6 +22,7 @@ from explorer.model.state import ORBIT
 _COLLISIONS_A_PIXEL, _COLLISIONS_MAX = 3, 10**6
 _MANY_WALLS = 128  # beyond which a flight is slow enough to be waited for
 _PALETTE = (style.PAPER, style.SEA, style.ISLAND_FILL, style.ISLAND)
+_DARKEST_SEA = len(_PALETTE) + len(style.PORTRAIT) // 2  # the code of that shade of a portrait
 
 
 class BirkhoffView(ZoomableView):
@@ -113,6 +114,8 @@ class BirkhoffView(ZoomableView):
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
         codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
         self.has_sea, self.has_island, self.has_regular = (bool((codes == code).any()) for code in (1, 2, 3))
+        if (codes == 1).sum() < (codes == 0).sum():  # a zoom has thinned the sea to dots, too pale for a projector
+            codes[codes == 1] = _DARKEST_SEA
         self._image.data = style.image(codes.astype(np.uint8), window)
         self._marks.show(table, *picture.z_range, self.pixels[1], self.state.present)
         self.show_window(window)
