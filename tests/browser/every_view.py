@@ -20,6 +20,8 @@ LINES = (
     "mupos",
     "run --method tail --particles 1e4 --scheduler local --threads 1 --out run.json --csv run.csv",
     "sweep --vary rho=0.6:0.8:3 --particles 1e4 --out sweep.json",
+    "modes --count 3",
+    "theory --outline-file disc.svg",
     "plot run.json",
     "plot sweep.json",
 )
@@ -60,6 +62,7 @@ def visit(tab, slugs, sweep_file):
 
 def main(command):
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        (Path(folder) / "disc.svg").write_text('<svg><style>*{fill:red}</style><circle r="1"/></svg>')
         for line in LINES:
             subprocess.run([command, *line.split()], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         with running_server("serve", "--no-browser", "--port", "0", program=[command], cwd=folder) as server:
