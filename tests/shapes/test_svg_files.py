@@ -33,6 +33,8 @@ def test_a_table_stands_as_it_was_drawn_in_the_files_own_units():
     assert read(TRIANGLE).outline.text == "M0 10 H4 L0 7 Z"
     from_cad = svg(f'<g transform="scale(1,-1)">{TRIANGLE}</g>', 'width="40mm" height="30mm" viewBox="0 -3 4 3"')
     assert Outline.from_svg(from_cad).outline.text == "M0 0 H4 L0 3 Z"
+    in_micrometres = svg('<path d="M0 0H40000L0-30000Z"/>', 'viewBox="0 -30000 40000 30000"')
+    assert Outline.from_svg(in_micrometres).outline.text == "M0 0 H4 L0 3 Z"
     stretched = svg(DISC, 'width="20" height="60" viewBox="0 0 10 10" preserveAspectRatio="none"')
     assert Outline.from_svg(stretched).area == pytest.approx(3 * math.pi)
 

@@ -1,9 +1,12 @@
 """Which of a file's closed curves is the table. The curves directly inside it are its obstacles."""
 
 import logging
+import math
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
+
+from svgelements import Matrix
 
 from engine import limits
 from engine.exact import parse_count
@@ -12,12 +15,13 @@ from engine.numerics import own_numerics
 from engine.shapes.paths.drawing import read_drawing
 from engine.shapes.paths.errors import FoundShape, OutlineError, place
 from engine.shapes.paths.writing import path_text
-from engine.shapes.svg.contours import Contour, Line, closed_curves, lines_of, nested
+from engine.shapes.svg.contours import Contour, Line, closed_curves, lines_of, mapped, nested
 from engine.shapes.svg.document import read_document
 from engine.shapes.svg.elements import drawn_elements
 
 _MOST_NAMED = 8  # shapes in a message
 _MOST_OFFERED = 12
+_WIDEST = 2000  # units. Times end at limits.TIME_MAX, which would leave a wider table too few collisions for a tail
 _FILLS_ITS_BOX = 1 - 1e-9
 _PASSED_OVER = ("text", "image", "use")  # kinds of element that a user may have taken for a shape
 _log = logging.getLogger(__name__)
@@ -50,6 +54,8 @@ def read_svg(source: object, pick: object = None) -> str:
         _log.warning("the SVG file's open lines are left out: %s", _first_open(open_lines))
     if len(shapes) < len(contours):
         _log.warning("the SVG file's white background is left out")
+    if (divisor := _divisor(numbered[number - 1])) > 1:
+        _log.warning("the SVG file's lengths are divided by %d, so that its orbits can be followed for long", divisor)
     return text
 
 
@@ -78,8 +84,23 @@ def _tables(outermost: list[Contour]) -> Iterator[Contour]:
         outermost = [each for table in outermost for obstacle in table.inner for each in obstacle.inner]
 
 
+def _divisor(table: Contour) -> int:
+    """The power of ten that brings a wide table to between 1 and 10 units, or else 1."""
+    box = table.high - table.low
+    size = max(box.real, box.imag)
+    return 10 ** math.floor(math.log10(size)) if size > _WIDEST else 1
+
+
 def _path_data(table: Contour) -> str:
-    return path_text([contour.loop for contour in (table, *table.inner)])
+    loops = [contour.loop for contour in (table, *table.inner)]
+    if (divisor := _divisor(table)) > 1:
+        loops = [[mapped(piece, Matrix.scale(1 / divisor)) for piece in loop] for loop in loops]
+    return path_text(loops)
+
+
+def _found(shape: Contour) -> FoundShape:
+    low, high = shape.low / _divisor(shape), shape.high / _divisor(shape)
+    return FoundShape(_words(shape), _path_data(shape), (low.real, low.imag, high.real, high.imag))
 
 
 def _words(contour: Contour) -> str:
@@ -98,10 +119,7 @@ def _named(shapes: list[Contour]) -> str:
 def _refusal(message: str, numbered: list[Contour], needs_pick: bool = False) -> OutlineError:
     error = OutlineError(message)
     error.needs_pick, error.shape_count = needs_pick, len(numbered)
-    error.shapes = tuple(
-        FoundShape(_words(shape), _path_data(shape), (shape.low.real, shape.low.imag, shape.high.real, shape.high.imag))
-        for shape in numbered[:_MOST_OFFERED]
-    )
+    error.shapes = tuple(map(_found, numbered[:_MOST_OFFERED]))
     return error
 
 

@@ -131,11 +131,11 @@ def _placed(subpath: Subpath, matrix: Matrix) -> Iterator[Piece]:
     for stroke in subpath.strokes:
         piece = stroke.draw("", start, stroke.end)
         if stroke.end != start or isinstance(piece, Cubic):
-            yield _mapped(piece, matrix)
+            yield mapped(piece, matrix)
         start = stroke.end
 
 
-def _mapped(piece: Piece, matrix: Matrix) -> Piece:
+def mapped(piece: Piece, matrix: Matrix) -> Piece:
     """An affine map takes each kind of piece to its own kind, but for a circle, which may become an ellipse."""
     # The map is z ↦ keeping·z + mirroring·z̄ + shift.
     keeping = complex(matrix.a + matrix.d, matrix.b - matrix.c) / 2
