@@ -33,8 +33,9 @@ def tour():
     unseen, stops = set(VIEWS), []
     queries = [f"{each.name}={choice}" for each in selectors for choice in each.objects]
     for query in [*queries, "index=2", *(f"shape={shape}" for shape in Table.shapes())]:
-        slugs = {view.slug for view in views_of(link.read(query))}
-        if slugs & unseen:
+        state = link.read(query)
+        slugs = {view.slug for view in views_of(state)}
+        if slugs & unseen and not state.notices:  # which a setting leaves if it needs another
             stops.append((query, slugs))
             unseen -= slugs
     assert not unseen, f"no single setting shows {unseen}"
