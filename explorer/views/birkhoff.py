@@ -99,9 +99,11 @@ class BirkhoffView(ZoomableView):
         """The last image stays until the next comes, so that a zoom or a slider doesn't blink."""
         self._portrait = portrait
         if portrait:
-            self.has_island = False
-            self.has_sea = bool(portrait.chaotic.any())
-            self.has_regular = bool(portrait.regular.any())
+            # What was found here stays found: other words resize the frame, and that starts the portrait again.
+            if self.changed("found", self.state.table.closed, portrait.window):
+                self.has_island = self.has_sea = self.has_regular = False
+            self.has_sea |= bool(portrait.chaotic.any())
+            self.has_regular |= bool(portrait.regular.any())
             self._image.data = style.image(portrait.codes + len(_PALETTE), portrait.window)
 
     def _draw(self, picture: BirkhoffMap | None) -> None:
@@ -112,6 +114,7 @@ class BirkhoffView(ZoomableView):
                 self._marks.clear()
             return
         table, window = self.state.table, (*picture.z_range, *picture.sin_range)
+        self.changed("found", table.closed, window)
         codes = np.select([picture.island, picture.regular], [2, 3], picture.visits > 0)
         self.has_sea, self.has_island, self.has_regular = (bool((codes == code).any()) for code in (1, 2, 3))
         if (codes == 1).sum() < (codes == 0).sum():  # a zoom has thinned the sea to dots, too pale for a projector

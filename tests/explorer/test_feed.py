@@ -22,3 +22,17 @@ def test_run_goes_on_from_the_curve_of_a_paused_link():
         assert state.tally == state.experiment.simulate(0, state.tally.particles)
 
     on_a_loop(scenario)
+
+
+def test_a_paused_curve_is_simulated_on_a_page_that_has_already_run():
+    async def scenario(state):
+        Feed.start(state)
+        Session.of(state).wake()
+        await until(lambda: state.tally)
+
+        state.t_max = 100
+        state.param.update(running=False, particles=200_000)  # as a lesson's step does
+        await until(lambda: state.tally and state.tally.particles == 200_000)
+        assert state.tally == state.experiment.simulate(0, 200_000)
+
+    on_a_loop(scenario)
