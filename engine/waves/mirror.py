@@ -36,6 +36,16 @@ class Mirror:
         """Which points are on the axis's right. The solver takes the left half."""
         return (points / self.direction).imag < 0
 
+    def is_wall_beyond(self, z: np.ndarray) -> np.ndarray:
+        """The same for places on the walls. Rounding can put one beside a crossing on either side of the axis.
+
+        So on a loop that the axis cuts, the point midway between the crossings speaks for both halves.
+        """
+        own = self.walls.loop_at(z)
+        starts, lengths = np.array([loop[:2] for loop in self.walls.loops])[own].T
+        middles = np.where(self.partners[own] == own, starts + self.offsets[own] / 2 + lengths / 4, z)
+        return self.is_beyond(self.walls.point(middles)) == (abs(z - middles) < lengths / 4)
+
     def image_of_z(self, z: np.ndarray) -> np.ndarray:
         starts, lengths, senses = np.array([loop[:3] for loop in self.walls.loops]).T
         own = self.walls.loop_at(z)
@@ -45,9 +55,11 @@ class Mirror:
     @property
     def crossings(self) -> np.ndarray:
         """The z at which the axis meets the walls, in order along it. Each pair encloses a part of the table."""
-        loops = self.walls.loops
-        cut = np.flatnonzero(self.partners == np.arange(len(loops)))
-        z = np.array([loops[i].start + (self.offsets[i] + turn * loops[i].length) / 2 for i in cut for turn in (0, 1)])
+        is_cut = self.partners == np.arange(len(self.partners))
+        starts, lengths = np.array([loop[:2] for loop in self.walls.loops])[is_cut].T
+        along = np.array([self.offsets[is_cut], self.offsets[is_cut] + lengths]) / 2
+        # The z of a loop's end belongs to the next loop, so a crossing there is put at the start.
+        z = (starts + np.where(lengths - along > self.walls.finest * self.walls.unit, along, 0)).ravel()
         return z[np.argsort((self.walls.point(z) / self.direction).real)]
 
     @property

@@ -139,7 +139,7 @@ class _Border:
         self.angles = np.full(len(breaks), math.pi)
         self.angles[nearest(np.array(list(walls.corners), float))] = list(walls.corners.values())
         if mirror:
-            is_kept = ~mirror.is_beyond(walls.point(self.z.mean(axis=1)))
+            is_kept = ~mirror.is_wall_beyond(self.z.mean(axis=1))
             axis = nearest(crossings).reshape(-1, 2)
             used, ends = np.unique(np.r_[self.ends[is_kept], axis], return_inverse=True)
             self.points, self.angles, self.ends = self.points[used], self.angles[used], ends.reshape(-1, 2)
