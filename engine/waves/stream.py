@@ -69,6 +69,10 @@ def _guarded(modes: Iterator[Mode]) -> Iterator[Mode]:
 def _modes(table: Table, count: int, near: float, stop: Stop) -> Iterator[Mode]:
     stop.check()
     walls = Walls(table.closed)
+    highest = _HEADROOM * limits.WAVENUMBER_MAX
+    if walls.is_narrower_than(math.pi / highest):  # half a wavelength
+        width = math.pi / highest * walls.unit
+        raise Unsolvable(f"it is nowhere {width:.3g} wide, which even the shortest waves within reach need; widen it")
     mirror = find_mirror(walls, stop)
     shared = Discretisation(walls, mirror, _expected_k(table, count, near), stop)
     near *= walls.unit
@@ -90,7 +94,6 @@ def _modes(table: Table, count: int, near: float, stop: Stop) -> Iterator[Mode]:
 
     parities = (1, -1) if mirror else (None,)
     classes = [SymmetryClass(shared, parity, -(-count // len(parities)), make) for parity in parities]
-    highest = _HEADROOM * limits.WAVENUMBER_MAX
     merged = heapq.merge(*(each.outwards(near, highest) for each in classes), key=lambda item: abs(item[0] - near))
     above = below = 0
     for k, unnumbered in stop.during(merged):
@@ -100,7 +103,8 @@ def _modes(table: Table, count: int, near: float, stop: Stop) -> Iterator[Mode]:
         below += k < near
         if above + below == count:
             return
-    raise Unsolvable(f"only {above + below} of them lie within reach, which ends at k = {highest / walls.unit:.4g}")
+    found = f"only {above + below} of them lie" if above + below else "none lies"
+    raise Unsolvable(f"{found} within reach, which ends at k = {highest / walls.unit:.4g}")
 
 
 def _expected_k(table: Table, count: int, near: float) -> float:

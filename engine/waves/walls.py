@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from engine.errors import InputError
 from engine.shapes.pieces import Piece, senses_of
@@ -17,6 +18,7 @@ _FINEST = 1.5e-6  # of the table's extent. Qhull can't tell nearer points apart
 _STRAIGHT = 1e-3  # radians. A joint that turns less is no corner
 _SAME_CURVATURE = 0.05
 _STATION_TURN = 0.3
+_PROBES_MAX = 200_000
 
 
 class Unsolvable(InputError):
@@ -72,6 +74,20 @@ class Walls:
 
     def loop_at(self, z: np.ndarray) -> np.ndarray:
         return np.searchsorted([loop.start for loop in self.loops], z, side="right") - 1
+
+    def is_narrower_than(self, width: float) -> bool:
+        """Whether no disc of this diameter, in the walls' frame, fits anywhere. In doubt it is False."""
+        perimeter = self.table.perimeter / self.unit
+        count = math.ceil(4 * perimeter / width)
+        if perimeter * width < 2 or count > _PROBES_MAX:  # the mean width is 2/perimeter
+            return False
+        z = (np.arange(count) + 0.5) / count * self.table.perimeter
+        points = self.point(z)
+        senses = np.array([loop.sense for loop in self.loops])[self.loop_at(z)]
+        headings = self.point(z + 1e-3 * z[0]) - points
+        centres = points + 0.5j * width * senses * np.exp(1j * np.angle(headings))
+        clearances = KDTree(np.c_[points.real, points.imag]).query(np.c_[centres.real, centres.imag])[0]
+        return bool(clearances.max() < 0.49 * width)
 
     def _corners_of(self, loop: LoopSpan) -> dict[float, float]:
         pieces = self.table.pieces

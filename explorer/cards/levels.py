@@ -55,6 +55,12 @@ class Levels:
         return len(self.statistics) > 1
 
     @property
+    def is_narrow(self) -> bool:
+        """Whether the walls' term of Weyl's law is over a fifth of the area's, even at the highest level."""
+        last = self.modes[max(self.modes)]
+        return last.table.perimeter > 0.2 * last.table.area * last.k
+
+    @property
     def nbytes(self) -> int:
         return sum(mode.nbytes for mode in self.modes.values())
 

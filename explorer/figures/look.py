@@ -55,7 +55,7 @@ def framed(
 def to_scale(layers: Sequence[hv.Element], series: Series) -> hv.Overlay:
     """A square frame with one scale for both axes."""
     first, *others = layers
-    spans = {axis.name: first.range(axis) for axis in first.dimensions()}
+    spans = {axis.name: first.range(axis) for axis in first.dimensions()[:2]}
     half = 0.55 * max(high - low for low, high in spans.values()) or 1.0
     square = {name: (sum(span) / 2 - half, sum(span) / 2 + half) for name, span in spans.items()}
     return framed([first.redim.soft_range(**square), *others], series, data_aspect=1, show_grid=False)

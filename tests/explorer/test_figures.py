@@ -189,6 +189,11 @@ def test_a_table_keeps_its_shape_at_any_size(options, width):
     assert across / up == pytest.approx(plot.frame_width / plot.frame_height, rel=0.01)
 
 
+def test_a_mode_fills_its_frame_whatever_its_height():
+    mode = next(engine.stream_modes(engine.Outline("M0 0H.01V.01H0Z", holes=[]), 1))
+    assert np.diff(window(hv.render(explorer.plot(mode)))).ravel() == pytest.approx([0.011, 0.011], rel=0.1)
+
+
 def test_a_sweep_shows_each_row_for_what_it_is():
     sweep = interrupted({"alpha": "1:0.2:5"}, after=3)
     frame, (rate, constant) = sweep.to_frame(), explorer.plot(sweep)

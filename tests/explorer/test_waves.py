@@ -40,6 +40,14 @@ def test_a_rotational_symmetry_is_found():
     assert [has_rotation(table) for table in tables] == [True] * 4 + [False] * 2
 
 
+def test_a_table_too_narrow_for_weyls_law_is_known_as_such():
+    for length, is_narrow in ((1, False), (100, True)):
+        *_, block = stream_levels(
+            Block.around(Mushroom("0.001", length=length, stem="rectangular", holes=[]), 1), Stop()
+        )
+        assert block.is_narrow == is_narrow == (abs(block.statistics[None].spacings.mean() - 1) > 0.1)
+
+
 def test_a_hole_in_the_hat_changes_no_mupo():
     opened = Mushroom(holes=[("arc", 1.5, 1.6)])
     listed = orbits_of(opened, None, Stop()).listed

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import jn_zeros, jv, yv
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from engine import InputError, Mushroom, Mushroom3D, Stop, Stopped, Table, stream_modes
+from engine import Annulus, InputError, Mushroom, Mushroom3D, Stop, Stopped, Table, stream_modes
 from engine.waves import mesh, spectrum
 from tests.outlines import path_of, wobbly_loops
 from tests.waves.known import DISC, ROWS, SQUARE, assert_levels, column, drawn, polygon, reference_modes
@@ -100,6 +100,24 @@ def test_only_a_true_mirror_gives_parities(path, is_symmetric):
     assert (next(stream_modes(drawn(path), 1)).parity is not None) == is_symmetric
 
 
+def test_a_loop_may_start_on_the_axis_or_within_rounding_of_it():
+    def ring(low, high):
+        outer = "M256 464C141.601 464 48 370.399 48 256S141.601 48 256 48S464 141.601 464 256S370.399 464 256 464Z"
+        left = f"C164.482 {low} {low} 164.483 {low} 256S164.482 {high} 256 {high}"
+        return drawn(f"{outer}M256 {low}{left}S{high} 347.518 {high} 256S347.518 {low} 256 {low}Z")
+
+    rounded, even = (list(stream_modes(ring(low, 422.4), 3)) for low in (89.601, 89.6))
+    assert rounded[0].parity == 1 and column(rounded, "k") == pytest.approx(column(even, "k"), rel=1e-4)
+
+
+def test_it_does_not_matter_where_an_obstacle_starts():
+    kite = "M2.1 -1.7L.6 .3L-.9 -1.7L.6 -3.2Z"
+    rim = ["0.85 -1.25", "0.6 -1", "0.35 -1.25", "0.6 -1.5"]
+    discs = [f"M{rim[i]}A.25 .25 0 0 1 {rim[i - 2]}A.25 .25 0 0 1 {rim[i]}Z" for i in range(4)]
+    levels = [next(stream_modes(drawn(kite + disc), 1)).k for disc in discs]
+    assert levels == pytest.approx(levels[:1] * 4, rel=1e-4)
+
+
 AWKWARD = {
     "thin stem": Mushroom("0.001", length=100, stem="triangular", holes=[]),
     "narrow shelf": Mushroom("0.9999958", length=10, stem="rectangular", holes=[]),
@@ -158,6 +176,18 @@ def test_a_stop_ends_the_stream_and_blas_gets_its_threads_back():
 def test_what_is_out_of_range_is_refused_before_any_work(table, options, words):
     with pytest.raises(InputError, match=words):
         stream_modes(table, **options)
+
+
+@pytest.mark.parametrize("table", [Annulus(radius=0.999, offset=0), drawn("M0 0V1H.0001V0Z")])
+def test_a_table_that_is_narrow_everywhere_is_refused_without_a_mesh(table, monkeypatch):
+    monkeypatch.delattr(spectrum, "triangulate")
+    with pytest.raises(InputError, match=r"it is nowhere .* wide"):
+        next(stream_modes(table))
+
+
+def test_one_wide_place_is_enough_for_a_table_that_is_narrow_in_the_mean():
+    table = drawn("M0 0H.001V.0005H1V.0006H.001V.001H0Z")
+    assert next(stream_modes(table, 1)).k == pytest.approx(1000 * SQUARE_K[0], rel=0.01)
 
 
 def test_a_table_that_needs_too_many_elements_gets_one_line(monkeypatch):
