@@ -34,7 +34,7 @@ def is_defocusing(table: Table) -> bool:
     if not curved or len(arcs) < len(focusing):
         return False
     if len(arcs) == len(curved) and _surround_one_centre(table, arcs, senses):
-        return True
+        return bool(table.rooms)  # a closed disc or sector has no way out and so no room, and is regular throughout
     straight = [piece for piece in table.pieces if not piece.turn]
     corners = table.corners @ [1, 1j]
     if not all(_is_disc_clear(arc, corners, straight) for arc in arcs):  # which settles most tables at once

@@ -33,3 +33,8 @@ def test_only_an_island_that_is_known_to_be_empty_has_the_measure_0_in_json():
     assert theory_of(WITHOUT["stadium"]).to_dict()["island_measure"] == 0
     assert theory_of(WITH["lemon"]).to_dict()["island_measure"] is None
     assert theory_of(Outline("M0 0 H2 V1 H0 Z")).to_dict()["island_measure"] is None
+
+
+@pytest.mark.parametrize("text", ["M-1 0A1 1 0 0 1 1 0A1 1 0 0 1-1 0", "M-1 0H1A1 1 0 0 1-1 0", "M0 0H1A1 1 0 0 1 0 1"])
+def test_a_closed_disc_or_sector_is_not_said_to_have_no_island(text):
+    assert measures(Outline(text, holes=[])).island_is_lower_bound
