@@ -78,4 +78,5 @@ def level_statistics(modes: Iterable[Mode], parity: int | None = None) -> LevelS
     if not shares:
         return LevelStatistics(np.concatenate(spacings), None, None, flow)
     regular = sum(share > 0.5 for share in shares) / len(shares)
-    return LevelStatistics(np.concatenate(spacings), regular, math.sqrt(regular * (1 - regular) / len(shares)), flow)
+    error = math.sqrt(max(regular * (1 - regular), 1 / len(shares)) / len(shares))  # one mode, if none or all are
+    return LevelStatistics(np.concatenate(spacings), regular, error, flow)
