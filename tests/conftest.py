@@ -29,5 +29,7 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.nodeid.removeprefix("tests/").startswith(SLOW):
             item.add_marker(pytest.mark.slow)
+    # The longest file begins first, so that no worker is left with it alone at the end.
+    items.sort(key=lambda item: item.path.name != "test_layout.py")
     if not config.option.markexpr and config.args_source != pytest.Config.ArgsSource.ARGS:
         config.option.markexpr = "not slow"

@@ -48,7 +48,9 @@ def test_every_preset_opens_with_its_caption(open_tab):
         if name == "fig5b":
             assert np.mean(tab.window("sticky")[2:]) == pytest.approx(np.pi / 4)
 
-    tab.press("Remove hole")
+    name, preset = "two-holes", all_presets()["two-holes"]
+    tab.page.locator(f".presets .group button[value={name}]").click()
+    tab.answered().press("Remove hole 2")
     tab.until(lambda: "no longer" in text_of(tab, ".caption"))
     assert words(preset.caption) not in text_of(tab, ".caption")
     tab.press("Return to it")
